@@ -1,0 +1,36 @@
+//! Benchmarks. `cargo bench --features internals -- NAME [ARGUMENT...]` runs one.
+
+#![allow(clippy::unwrap_used, clippy::expect_used)]
+
+mod browsing;
+mod hand_latency;
+mod pipeline;
+mod reading;
+mod recording;
+
+type Benchmark = fn(&[String]);
+
+const BENCHMARKS: [(&str, Benchmark); 5] = [
+    ("browsing", browsing::run),
+    ("hand-latency", hand_latency::run),
+    ("pipeline", pipeline::run),
+    ("reading", reading::run),
+    ("recording", recording::run),
+];
+
+fn main() {
+    let words: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| word != "--bench")
+        .collect();
+    match BENCHMARKS
+        .iter()
+        .find(|(name, _)| words.first().is_some_and(|word| word == name))
+    {
+        Some((_, run)) => run(&words[1..]),
+        None => eprintln!(
+            "Name one of: {}",
+            BENCHMARKS.map(|(name, _)| name).join(", ")
+        ),
+    }
+}

@@ -1,0 +1,13 @@
+//! What every other module needs: errors, progress, safe writing and escaping.
+
+mod error;
+pub mod escape;
+mod progress;
+pub mod storage;
+#[cfg(test)]
+pub mod testing;
+mod thread;
+
+pub use error::{Error, ErrorKind, Result};
+pub use progress::{Progress, ProgressSnapshot};
+pub use thread::spawn_named;

@@ -1,0 +1,156 @@
+//! Replacing files atomically, and JSON files that carry a `format_version`.
+
+use std::io::{self, BufWriter, Write};
+use std::{fs, path::Path};
+
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::Value;
+
+use super::{Error, Result};
+
+/// Replaces `path` so that a crash leaves either the old content or the new.
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
+    stream_atomically(path, |file| {
+        file.write_all(bytes)
+            .map_err(|source| Error::io("write", path, &source))
+    })
+}
+
+/// As [`write_atomically`], for content too large to hold in memory. Creates missing folders.
+pub fn stream_atomically(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    let failed = |source: io::Error| Error::io("write", path, &source);
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty());
+    let folder = folder.unwrap_or(Path::new("."));
+    fs::create_dir_all(folder).map_err(failed)?;
+    // Created by `File`, not by `tempfile`, whose files only their owner may read.
+    let mut temporary = tempfile::Builder::new()
+        .prefix(".gripwork-")
+        .make_in(folder, |name| fs::File::create_new(name))
+        .map_err(failed)?;
+    let mut writer = BufWriter::new(temporary.as_file_mut());
+    fill(&mut writer)?;
+    writer.flush().map_err(failed)?;
+    drop(writer);
+    temporary.as_file().sync_all().map_err(failed)?;
+    temporary
+        .persist(path)
+        .map_err(|error| failed(error.error))?;
+    Ok(())
+}
+
+/// One of our stored JSON formats. The value itself has no `format_version` field.
+#[derive(Clone, Copy, Debug)]
+pub struct JsonFormat {
+    /// What users call such a file, such as "model".
+    pub noun: &'static str,
+    /// The version that this release writes, and the newest that it reads.
+    pub version: u64,
+}
+
+impl JsonFormat {
+    pub fn load<T: DeserializeOwned>(self, path: &Path) -> Result<T> {
+        let bytes = fs::read(path).map_err(|source| Error::io("read", path, &source))?;
+        // Editors on Windows add a byte-order mark, or save as UTF-16.
+        let (text, _, is_damaged) = encoding_rs::UTF_8.decode(&bytes);
+        let parsed = if is_damaged {
+            Err(self.unusable("it is not UTF-8 text"))
+        } else {
+            self.parse(&text)
+        };
+        parsed.map_err(|error| error.at(path.display()))
+    }
+
+    pub fn parse<T: DeserializeOwned>(self, text: &str) -> Result<T> {
+        let mut value: Value = serde_json::from_str(text)
+            .map_err(|error| self.unusable(format!("it is not valid JSON ({error})")))?;
+        let stated = value
+            .as_object_mut()
+            .and_then(|fields| fields.shift_remove("format_version"));
+        match stated.as_ref().and_then(Value::as_u64) {
+            None | Some(0) => Err(self.unusable("it has no `format_version` of 1 or more")),
+            Some(version) if version > self.version => Err(Error::input(format!(
+                "This {} has format version {version}, which is newer than this gripwork reads (up to {}). Update gripwork to open it.",
+                self.noun, self.version
+            ))),
+            Some(_) => serde_json::from_value(value).map_err(|error| self.unusable(error)),
+        }
+    }
+
+    pub fn save<T: Serialize>(self, path: &Path, value: &T) -> Result<()> {
+        write_atomically(path, self.to_text(value)?.as_bytes())
+    }
+
+    pub fn to_text<T: Serialize>(self, value: &T) -> Result<String> {
+        #[derive(Serialize)]
+        struct Versioned<'a, T> {
+            format_version: u64,
+            #[serde(flatten)]
+            value: &'a T,
+        }
+        let versioned = Versioned {
+            format_version: self.version,
+            value,
+        };
+        let text =
+            serde_json::to_string_pretty(&versioned).map_err(|error| self.unusable(error))?;
+        Ok(text + "\n")
+    }
+
+    /// The error for a file of this format whose content is wrong.
+    pub fn unusable(self, cause: impl std::fmt::Display) -> Error {
+        Error::input(format!(
+            "This is not a usable {} file: {cause}. Correct it, or use another copy.",
+            self.noun
+        ))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FORMAT: JsonFormat = JsonFormat {
+        noun: "note",
+        version: 2,
+    };
+
+    #[derive(Debug, PartialEq, Serialize, serde::Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Note {
+        text: String,
+    }
+
+    #[test]
+    fn a_saved_file_loads_again_even_with_a_byte_order_mark() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("new/note.json");
+        let note = Note { text: "é".into() };
+        FORMAT.save(&path, &note).unwrap();
+        let marked = format!("\u{feff}{}", fs::read_to_string(&path).unwrap());
+        fs::write(&path, marked).unwrap();
+        assert_eq!(FORMAT.load::<Note>(&path).unwrap(), note);
+    }
+
+    #[test]
+    fn a_newer_version_is_refused_as_newer() {
+        let error = FORMAT
+            .parse::<Note>(r#"{"format_version": 3}"#)
+            .unwrap_err();
+        assert!(error.to_string().contains("newer"), "{error}");
+    }
+
+    #[test]
+    fn a_failed_write_leaves_the_old_file_and_no_litter() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("kept.txt");
+        write_atomically(&path, b"old").unwrap();
+        assert!(stream_atomically(&path, |_| Err(Error::cancelled())).is_err());
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

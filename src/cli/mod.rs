@@ -1,0 +1,80 @@
+//! The command line. It parses options and prints results; the modules above it compute.
+
+mod export;
+mod features;
+mod import;
+mod info;
+mod predict;
+mod recalibrate;
+mod record;
+mod run;
+mod terminal;
+mod train;
+
+use std::{path::PathBuf, process::ExitCode};
+
+use clap::{Parser, Subcommand};
+
+use crate::base::{ErrorKind, Result};
+
+/// From EMG and EEG electrodes to a moving robotic hand. A research tool, not a medical device.
+///
+/// With no command, gripwork opens its window. The commands need no display.
+#[derive(Parser)]
+#[command(name = "gripwork", version, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    /// A recording, session, trial list or model to open in the window
+    path: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Describe a recording or a session, as JSON
+    Info(info::Arguments),
+    /// Make sessions from files
+    Import(import::Arguments),
+    /// Record a session from a board or a simulator
+    Record(record::Arguments),
+    /// Cross-validate a recipe, then fit a model on everything
+    Train(train::Arguments),
+    /// Print a model's decision for each window, as CSV
+    Predict(predict::Arguments),
+    /// Print the features of each window, as CSV
+    Features(features::Arguments),
+    /// Update a model from a few new repetitions
+    Recalibrate(recalibrate::Arguments),
+    /// Decode a live source and drive a hand
+    Run(run::Arguments),
+    /// Write a session or a model in another format
+    Export(export::Arguments),
+}
+
+/// Runs a subcommand or, without one, `open_window`.
+pub fn main(open_window: impl FnOnce(Option<PathBuf>) -> Result<()>) -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = match arguments.command {
+        None => open_window(arguments.path),
+        Some(Command::Info(arguments)) => info::run(arguments),
+        Some(Command::Import(arguments)) => import::run(arguments),
+        Some(Command::Record(arguments)) => record::run(arguments),
+        Some(Command::Train(arguments)) => train::run(arguments),
+        Some(Command::Predict(arguments)) => predict::run(arguments),
+        Some(Command::Features(arguments)) => features::run(arguments),
+        Some(Command::Recalibrate(arguments)) => recalibrate::run(arguments),
+        Some(Command::Run(arguments)) => run::run(arguments),
+        Some(Command::Export(arguments)) => export::run(arguments),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            terminal::tell(format_args!("error: {error}"));
+            ExitCode::from(if error.kind() == ErrorKind::Usage {
+                2
+            } else {
+                1
+            })
+        }
+    }
+}

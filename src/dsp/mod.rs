@@ -1,0 +1,1 @@
+//! Filters, envelopes, onsets, spectra and resampling.

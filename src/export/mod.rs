@@ -1,0 +1,6 @@
+//! Files for other programs and for people.
+
+pub mod model;
+pub mod model_report;
+pub mod recording;
+pub mod subject_report;

@@ -1,0 +1,1 @@
+//! Sessions as BDF+, CSV and BIDS.

@@ -1,0 +1,1 @@
+//! From a window of signal to numbers.

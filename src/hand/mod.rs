@@ -1,0 +1,1 @@
+//! Serial links to a hand, its controller, and tests of control.

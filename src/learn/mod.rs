@@ -1,0 +1,1 @@
+//! Scaling, PCA, classifiers and metrics, on matrices.

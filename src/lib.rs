@@ -1,0 +1,51 @@
+//! From EMG and EEG electrodes to a moving robotic hand.
+
+#![allow(dead_code, unused_imports)]
+
+// A module uses only the modules listed before it.
+mod base;
+
+mod signal;
+
+mod gesture;
+
+mod dsp;
+
+mod learn;
+
+mod features;
+
+mod formats;
+
+mod device;
+
+mod session;
+
+mod pipeline;
+
+mod hand;
+
+mod export;
+
+mod cli;
+
+pub use base::{Error, ErrorKind, Result};
+pub use pipeline::public::*;
+
+/// Runs the `gripwork` program with the arguments of this process.
+#[doc(hidden)]
+pub fn main() -> std::process::ExitCode {
+    cli::main(|_| Err(Error::usage("This build of gripwork has no window.")))
+}
+
+/// Private modules, opened for `benches/`. They may change in any release.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    macro_rules! open {
+        ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
+    }
+    open!(
+        base, signal, gesture, dsp, learn, features, formats, device, session, pipeline, hand
+    );
+}

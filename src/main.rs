@@ -1,0 +1,5 @@
+//! The `gripwork` program.
+
+fn main() -> std::process::ExitCode {
+    gripwork::main()
+}

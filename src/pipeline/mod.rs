@@ -1,0 +1,3 @@
+//! Trials, recipes, models, cross-validation and the live decoder.
+
+pub mod public;

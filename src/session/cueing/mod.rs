@@ -1,0 +1,1 @@
+//! Cue protocols and the recorder.

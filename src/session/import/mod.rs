@@ -1,0 +1,1 @@
+//! Making sessions from other files.

@@ -1,0 +1,1 @@
+//! Editing and checking the labels of a session.

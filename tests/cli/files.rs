@@ -1,0 +1,1 @@
+//! `info`, `import` and the export of sessions.
