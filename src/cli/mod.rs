@@ -8,6 +8,7 @@ mod predict;
 mod recalibrate;
 mod record;
 mod run;
+mod source_options;
 mod terminal;
 mod train;
 

@@ -1,1 +1,18 @@
-//! Sources of live signal.
+//! Live sources: boards on a serial port, simulators, and files played back.
+
+mod acquisition;
+mod clock;
+mod options;
+mod outlet;
+mod playback;
+pub mod ports;
+pub mod scalp;
+mod simulator;
+mod spec;
+mod status;
+
+pub use acquisition::Acquisition;
+pub use options::{CYTON_GAINS, SourceOptions};
+pub use simulator::simulate;
+pub use spec::{BoardKind, SourceSpec};
+pub use status::{LinkState, Status};

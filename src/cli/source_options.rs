@@ -1,0 +1,97 @@
+//! The options of a live source, which `record` and `run` share.
+
+use clap::ValueEnum;
+
+use super::terminal;
+use crate::base::Result;
+use crate::device::{Acquisition, SourceOptions, SourceSpec};
+use crate::signal::Modality;
+
+#[derive(clap::Args)]
+pub struct SourceArguments {
+    /// cyton:PORT, ganglion:PORT, serial:PORT, spikershield:PORT, olimex:PORT, sim:emg, sim:eeg or replay:FILE
+    #[arg(long, value_name = "SOURCE")]
+    pub source: SourceSpec,
+    /// Let a simulated or replayed source run unpaced
+    #[arg(long, help_heading = HEADING)]
+    pub fast: bool,
+    /// Samples a second of a simulator, an Arduino board, or a file that does not state them
+    #[arg(long, value_name = "HZ", help_heading = HEADING)]
+    rate: Option<f64>,
+    /// Use this many channels, from the first
+    #[arg(long, value_name = "COUNT", help_heading = HEADING)]
+    channels: Option<usize>,
+    /// Switch these channels off and leave them out, as in 3,7,8
+    #[arg(long, value_name = "NUMBERS", value_delimiter = ',', help_heading = HEADING)]
+    off: Vec<usize>,
+    /// A muscle or site for each channel, as in C3,C4,Cz
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', help_heading = HEADING)]
+    names: Vec<String>,
+    /// What the electrodes are on [default: emg, or what a file says]
+    #[arg(long, value_name = "KIND", help_heading = HEADING)]
+    signal: Option<SignalKind>,
+    /// The speed of an Arduino board's port
+    #[arg(long, help_heading = HEADING)]
+    baud: Option<u32>,
+    /// Cyton: 1, 2, 4, 6, 8, 12 or 24, once for all channels or once for each [default: 24]
+    #[arg(long, value_delimiter = ',', help_heading = HEADING)]
+    gain: Vec<u8>,
+    /// Ganglion: add the accelerometer, at the cost of one bit of the signal
+    #[arg(long, help_heading = HEADING)]
+    accelerometer: bool,
+    /// Cyton, Ganglion: take the built-in square wave instead of the electrodes
+    #[arg(long, help_heading = HEADING)]
+    test_signal: bool,
+    /// Cyton, Ganglion: measure and print each electrode's impedance first
+    #[arg(long, help_heading = HEADING)]
+    impedance: bool,
+    /// The seed of everything random, such as a simulator's noise
+    #[arg(long, default_value_t = 0)]
+    pub seed: u64,
+}
+
+const HEADING: &str = "Source options";
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SignalKind {
+    /// Muscles. A Cyton takes an electrode pair on each channel.
+    Emg,
+    /// The scalp. A Cyton's channels share the reference on SRB.
+    Eeg,
+}
+
+impl SourceArguments {
+    pub fn options(&self) -> SourceOptions {
+        SourceOptions {
+            rate_hz: self.rate,
+            channel_count: self.channels,
+            channels_off: self.off.clone(),
+            names: self.names.clone(),
+            modality: self.signal.map(|kind| match kind {
+                SignalKind::Emg => Modality::Emg,
+                SignalKind::Eeg => Modality::Eeg,
+            }),
+            baud: self.baud,
+            gains: self.gain.clone(),
+            accelerometer: self.accelerometer,
+            test_signal: self.test_signal,
+            impedance: self.impedance,
+            fast: self.fast,
+            seed: self.seed,
+        }
+    }
+
+    /// Connects, and prints the impedances if they were asked for.
+    pub fn start(&self) -> Result<Acquisition> {
+        let acquisition = Acquisition::start(&self.source, &self.options())?;
+        for (channel, ohm) in acquisition
+            .info()
+            .channels
+            .iter()
+            .zip(acquisition.status().impedances_ohm)
+        {
+            terminal::tell(format_args!("{}: {:.1} kOhm", channel.name, ohm / 1000.0));
+        }
+        Ok(acquisition)
+    }
+}
