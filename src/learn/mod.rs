@@ -1,1 +1,31 @@
-//! Scaling, PCA, classifiers and metrics, on matrices.
+//! Scaling, PCA, classifiers and metrics, on matrices with a row a sample.
+//!
+//! A [`Method`] says what to fit and gives a [`Fitted`]. The seven `classifiers` train in their own
+//! ways, but each ends as one of four `deciders`, which are all that a model file or an export holds.
+
+mod classifiers;
+pub mod deciders;
+mod eigen;
+mod fitted;
+mod matrix;
+pub mod metrics;
+mod pca;
+mod recalibration;
+mod samples;
+mod scaling;
+mod settings;
+mod statistics;
+#[cfg(test)]
+mod tests;
+mod vector;
+mod worker;
+
+pub use classifiers::ClassifierSpec;
+pub use eigen::SymmetricEigen;
+pub use fitted::{Fitted, Method};
+pub use matrix::Matrix;
+pub use pca::{Components, Pca};
+pub use scaling::{Scaler, Scaling};
+pub use settings::{Choice, Setting};
+pub use statistics::{correlations, separability};
+pub use vector::best;

@@ -1,0 +1,37 @@
+//! Labelled points, of which the nearest decides.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::Result;
+use crate::learn::matrix::{require, validate_indices, validate_positive};
+use crate::learn::{Matrix, vector};
+
+/// An output's evidence is `-sharpness` times the distance to its nearest prototype.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Prototypes {
+    pub prototypes: Matrix,
+    /// The output that each prototype stands for.
+    pub outputs: Vec<usize>,
+    pub sharpness: f32,
+}
+
+impl Prototypes {
+    pub(in crate::learn) fn evidence(&self, inputs: &[f32], outputs: usize) -> Vec<f32> {
+        let mut nearest = vec![f32::INFINITY; outputs];
+        let squares = vector::squared_distances(&self.prototypes, inputs);
+        for (&output, square) in self.outputs.iter().zip(squares) {
+            nearest[output] = nearest[output].min(square);
+        }
+        nearest.iter().map(|square| -self.sharpness * square.sqrt()).collect()
+    }
+
+    pub(super) fn validate(&self, inputs: usize, outputs: usize) -> Result<()> {
+        self.prototypes.validate("prototypes", self.outputs.len(), inputs)?;
+        validate_indices("outputs", &self.outputs, outputs)?;
+        require((0..outputs).all(|output| self.outputs.contains(&output)), || {
+            "`outputs` leaves a class without a prototype".into()
+        })?;
+        validate_positive("sharpness", self.sharpness)
+    }
+}

@@ -1,0 +1,92 @@
+//! Arithmetic on rows, written so that the compiler can use SIMD.
+//!
+//! Sums run in fixed lanes and never fuse a multiplication, so every processor gives the same bits.
+
+use multiversion::multiversion;
+
+use super::Matrix;
+
+const LANES: usize = 8;
+
+#[inline(always)]
+fn sum_of(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
+    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let mut lanes = [0.0; LANES];
+    for (a, b) in a_chunks.iter().zip(b_chunks) {
+        for lane in 0..LANES {
+            lanes[lane] += term(a[lane], b[lane]);
+        }
+    }
+    let rest: f32 = a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum();
+    lanes.iter().sum::<f32>() + rest
+}
+
+/// The dot product of `x` with each row.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn dots(matrix: &Matrix, x: &[f32]) -> Vec<f32> {
+    let mut dots = vec![0.0; matrix.row_count()];
+    for (dot, row) in dots.iter_mut().zip(matrix.rows()) {
+        *dot = sum_of(row, x, |a, b| a * b);
+    }
+    dots
+}
+
+/// The squared distance from `x` to each row.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn squared_distances(matrix: &Matrix, x: &[f32]) -> Vec<f32> {
+    let mut distances = vec![0.0; matrix.row_count()];
+    for (distance, row) in distances.iter_mut().zip(matrix.rows()) {
+        *distance = sum_of(row, x, |a, b| (a - b) * (a - b));
+    }
+    distances
+}
+
+/// Replaces each `x` by `exp(factor * x)`, to a few parts in ten million.
+///
+/// The standard `exp` is a call for each value, which would be most of the time of an RBF kernel.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn exponentiate(values: &mut [f32], factor: f32) {
+    /// Adding this rounds to a whole number, and leaves that number in the lowest bits.
+    const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
+    /// ln 2 in two parts, the first so short that its whole multiples are exact.
+    const LN_2: (f32, f32) = (355.0 / 512.0, -2.121_944_4e-4);
+    const TAYLOR: [f32; 7] = [1.0 / 720.0, 1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0];
+    for value in values {
+        let x = (factor * *value).clamp(-60.0, 60.0);
+        let rounded = x * std::f32::consts::LOG2_E + ROUNDER;
+        let doublings = rounded - ROUNDER;
+        let rest = x - doublings * LN_2.0 - doublings * LN_2.1;
+        let power_of_two = f32::from_bits(rounded.to_bits().wrapping_add(127) << 23);
+        *value = TAYLOR.iter().fold(0.0, |sum, term| sum * rest + term) * power_of_two;
+    }
+}
+
+/// Turns evidence into confidences that sum to 1.
+pub fn softmax(values: &mut [f32]) {
+    let (_, highest) = best(values);
+    values.iter_mut().for_each(|x| *x = (*x - highest).exp());
+    let total: f32 = values.iter().sum();
+    values.iter_mut().for_each(|x| *x /= total);
+}
+
+/// The position and the value of the highest score; the first, if several are equal.
+pub fn best(scores: &[f32]) -> (usize, f32) {
+    let higher = |best: (usize, f32), next: (usize, f32)| if next.1 > best.1 { next } else { best };
+    let scores = scores.iter().copied().enumerate();
+    scores.fold((0, f32::NEG_INFINITY), higher)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn our_exponential_matches_the_standard_one() {
+        let inputs: Vec<f32> = (-6000..6000).map(|step| step as f32 / 100.0).collect();
+        let mut ours = inputs.clone();
+        exponentiate(&mut ours, 1.0);
+        for (x, ours) in inputs.iter().zip(ours) {
+            assert!((ours / x.exp() - 1.0).abs() < 5e-7, "exp({x}) = {ours}");
+        }
+    }
+}
