@@ -208,7 +208,9 @@ mod tests {
         let matrix: Vec<f64> = cells.map(|cell| cell.parse().unwrap()).collect();
         let mut eigen = SymmetricEigen::new(8);
         eigen.decompose(&matrix);
-        let printed = [4.4341, 2.0318, 0.8973, 0.4273, 0.0935, 0.0796, 0.0268, 0.0095];
+        let printed = [
+            4.4341, 2.0318, 0.8973, 0.4273, 0.0935, 0.0796, 0.0268, 0.0095,
+        ];
         for (ours, printed) in eigen.values().iter().zip(printed) {
             assert!((ours - printed).abs() < 1e-4, "{ours} is not {printed}");
         }

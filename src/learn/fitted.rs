@@ -68,8 +68,18 @@ impl Method {
             inputs = pca.transform(inputs.view()).into();
         }
         let classes = outputs_of(classes, &output_classes)?;
-        let (decider, recalibration) = self.classifier.fit(Samples { inputs, classes }, seed, progress)?;
-        Fitted { class_count, output_classes, scaler, pca, decider, recalibration }.unless_diverged()
+        let (decider, recalibration) =
+            self.classifier
+                .fit(Samples { inputs, classes }, seed, progress)?;
+        Fitted {
+            class_count,
+            output_classes,
+            scaler,
+            pca,
+            decider,
+            recalibration,
+        }
+        .unless_diverged()
     }
 }
 
@@ -109,7 +119,10 @@ impl Fitted {
         let outputs = self.output_classes.len();
         let is_finite = |values: &[f32]| values.iter().all(|value| value.is_finite());
         let confidences = (features.len() == self.feature_count() && is_finite(features))
-            .then(|| self.decider.confidences(&self.inputs(features.to_vec()), outputs))
+            .then(|| {
+                self.decider
+                    .confidences(&self.inputs(features.to_vec()), outputs)
+            })
             .filter(|confidences| is_finite(confidences))
             .unwrap_or_else(|| vec![1.0 / outputs as f32; outputs]);
         let mut scores = vec![0.0; self.class_count];
@@ -158,8 +171,14 @@ impl Fitted {
         }
         let classes = outputs_of(classes, &self.output_classes)?;
         let new = Samples { inputs, classes };
-        let (decider, recalibration) = classifier.refit(&self.recalibration, new, seed, progress)?;
-        Self { decider, recalibration, ..self.clone() }.unless_diverged()
+        let (decider, recalibration) =
+            classifier.refit(&self.recalibration, new, seed, progress)?;
+        Self {
+            decider,
+            recalibration,
+            ..self.clone()
+        }
+        .unless_diverged()
     }
 
     /// For a forest or a tree, each feature's share of the impurity that the splits removed.
@@ -184,9 +203,14 @@ impl Fitted {
         let name = |names: &[String], index: usize| names.get(index).cloned().unwrap_or_default();
         let test = |input: usize, threshold: f32| match self.pca {
             Some(_) => (format!("component {}", input + 1), threshold),
-            None => (name(feature_names, input), self.scaler.unscale(input, threshold)),
+            None => (
+                name(feature_names, input),
+                self.scaler.unscale(input, threshold),
+            ),
         };
-        trees.rules(test, |output| name(class_names, self.output_classes[output]))
+        trees.rules(test, |output| {
+            name(class_names, self.output_classes[output])
+        })
     }
 
     /// LVQ's prototypes or the SVM's support vectors: the class of each, and its place as features.
@@ -197,24 +221,34 @@ impl Fitted {
             Decider::Network(_) | Decider::Trees(_) => return Vec::new(),
         };
         let classes = outputs.iter().map(|&output| self.output_classes[output]);
-        classes.zip(points.rows().map(|point| self.features_at(point))).collect()
+        classes
+            .zip(points.rows().map(|point| self.features_at(point)))
+            .collect()
     }
 
     /// Refuses anything that could make a later call panic or hang. The error is a clause.
     pub fn validate(&self) -> Result<()> {
         let outputs = self.output_classes.len();
-        require(self.class_count <= MAX_CLASSES, || format!("`class_count` is above {MAX_CLASSES}"))?;
-        require(outputs >= 2 && self.output_classes.is_sorted_by(|a, b| a < b), || {
-            "`output_classes` must list two or more classes in rising order".into()
+        require(self.class_count <= MAX_CLASSES, || {
+            format!("`class_count` is above {MAX_CLASSES}")
         })?;
+        require(
+            outputs >= 2 && self.output_classes.is_sorted_by(|a, b| a < b),
+            || "`output_classes` must list two or more classes in rising order".into(),
+        )?;
         validate_indices("output_classes", &self.output_classes, self.class_count)?;
         self.scaler.validate().map_err(|error| error.at("scaler"))?;
         if let Some(pca) = &self.pca {
-            pca.validate(self.feature_count()).map_err(|error| error.at("pca"))?;
+            pca.validate(self.feature_count())
+                .map_err(|error| error.at("pca"))?;
         }
         let inputs = self.input_count();
-        self.decider.validate(inputs, outputs).map_err(|error| error.at("decider"))?;
-        self.recalibration.validate(inputs, outputs).map_err(|error| error.at("recalibration"))
+        self.decider
+            .validate(inputs, outputs)
+            .map_err(|error| error.at("decider"))?;
+        self.recalibration
+            .validate(inputs, outputs)
+            .map_err(|error| error.at("recalibration"))
     }
 
     fn unless_diverged(self) -> Result<Self> {
@@ -248,7 +282,8 @@ impl Fitted {
 
 fn check_rows(x: ArrayView2<f32>, classes: &[usize]) -> Result<()> {
     require(!x.is_empty() && x.nrows() == classes.len(), || {
-        "There is nothing to learn from. Add labelled trials that are at least one window long.".into()
+        "There is nothing to learn from. Add labelled trials that are at least one window long."
+            .into()
     })?;
     // Squares of larger values overflow. Written without a branch, so that it is quick.
     let is_usable = |value: &f32| value.abs() < 1e18;
@@ -271,13 +306,18 @@ fn distinct(classes: &[usize]) -> Result<Vec<usize>> {
         "The training data holds only one class. Add trials of another, with at least two repetitions of each.".into()
     })?;
     require(distinct.len() <= MAX_CLASSES, || {
-        format!("There are {} classes, and at most {MAX_CLASSES} can be learned. Check that the right column holds the labels.", distinct.len())
+        format!(
+            "There are {} classes, and at most {MAX_CLASSES} can be learned. Check that the right column holds the labels.",
+            distinct.len()
+        )
     })?;
     Ok(distinct)
 }
 
 fn outputs_of(classes: &[usize], output_classes: &[usize]) -> Result<Vec<usize>> {
-    let outputs = classes.iter().map(|class| output_classes.binary_search(class));
+    let outputs = classes
+        .iter()
+        .map(|class| output_classes.binary_search(class));
     outputs.collect::<Result<_, _>>().map_err(|_| {
         Error::input("The new data has a class that the model never learned. Train a new model.")
     })

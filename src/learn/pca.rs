@@ -23,10 +23,14 @@ pub enum Components {
 impl Components {
     pub(super) fn check(self) -> Result<()> {
         match self {
-            Self::Count(count) => require(count > 0, || "PCA must keep at least 1 component.".into()),
+            Self::Count(count) => {
+                require(count > 0, || "PCA must keep at least 1 component.".into())
+            }
             Self::EigenvalueAboveOne => Ok(()),
             Self::VarianceShare(share) => require(share > 0.0 && share <= 1.0, || {
-                format!("PCA cannot keep a share of {share} of the variance. Choose above 0 and up to 1, such as 0.95.")
+                format!(
+                    "PCA cannot keep a share of {share} of the variance. Choose above 0 and up to 1, such as 0.95."
+                )
             }),
         }
     }
@@ -77,7 +81,11 @@ impl Pca {
             components.push(&with_largest_positive(eigen.vector(index)));
         }
         let variances = eigen.values().iter().map(|&x| x.max(0.0) as f32).collect();
-        Ok(Self { mean, components, variances })
+        Ok(Self {
+            mean,
+            components,
+            variances,
+        })
     }
 
     pub fn transform(&self, x: ArrayView2<f32>) -> Array2<f32> {
@@ -125,7 +133,9 @@ mod tests {
 
     #[test]
     fn each_rule_keeps_its_number_of_components() {
-        let variances = [4.4341, 2.0318, 0.8973, 0.4273, 0.0935, 0.0796, 0.0268, 0.0095];
+        let variances = [
+            4.4341, 2.0318, 0.8973, 0.4273, 0.0935, 0.0796, 0.0268, 0.0095,
+        ];
         assert_eq!(Components::EigenvalueAboveOne.count(&variances), 2);
         assert_eq!(Components::VarianceShare(0.95).count(&variances), 4);
         assert_eq!(Components::Count(20).count(&variances), 8);

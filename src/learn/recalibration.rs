@@ -35,7 +35,9 @@ impl Memory {
                 validate_indices("classes", &sample.classes, outputs)?;
                 let by_class = sample.rows_by_class();
                 let present = by_class.iter().filter(|rows| !rows.is_empty());
-                require(present.count() == outputs, || "`classes` lacks a class".into())
+                require(present.count() == outputs, || {
+                    "`classes` lacks a class".into()
+                })
             }
         }
     }

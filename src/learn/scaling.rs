@@ -92,7 +92,9 @@ fn means_and_deviations(x: ArrayView2<f32>) -> Vec<(f64, f64)> {
 
 fn middles_and_half_ranges(x: ArrayView2<f32>) -> Vec<(f64, f64)> {
     let empty = vec![(f64::MAX, f64::MIN); x.ncols()];
-    let ranges = fold_columns(x, empty, |range, x| *range = (range.0.min(x), range.1.max(x)));
+    let ranges = fold_columns(x, empty, |range, x| {
+        *range = (range.0.min(x), range.1.max(x))
+    });
     let finish = |(low, high)| (f64::midpoint(low, high), (high - low) / 2.0);
     ranges.into_iter().map(finish).collect()
 }

@@ -36,7 +36,12 @@ impl Setting {
         }
     }
 
-    pub(super) const fn number(name: &'static str, label: &'static str, min: f64, max: f64) -> Self {
+    pub(super) const fn number(
+        name: &'static str,
+        label: &'static str,
+        min: f64,
+        max: f64,
+    ) -> Self {
         Self {
             name,
             label,
@@ -61,7 +66,11 @@ impl Setting {
         let Self { name, min, max, .. } = self;
         let is_whole_enough = !self.is_integer || value.fract() == 0.0;
         require((min..=max).contains(&&value) && is_whole_enough, || {
-            let noun = if self.is_integer { "a whole number" } else { "a value" };
+            let noun = if self.is_integer {
+                "a whole number"
+            } else {
+                "a value"
+            };
             format!("The setting `{name}` cannot be {value}. Choose {noun} from {min} to {max}.")
         })
     }

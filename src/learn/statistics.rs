@@ -42,17 +42,25 @@ pub(super) fn covariance(centred: ArrayView2<f32>, progress: &Progress) -> Resul
     })?;
     let mut sums = Array2::<f64>::zeros((width, width));
     let bands: Vec<_> = sums.axis_chunks_iter_mut(Axis(0), BAND_COLUMNS).collect();
-    bands.into_par_iter().enumerate().try_for_each(|(index, mut band)| {
-        // Only the lower triangle is computed.
-        let start = index * BAND_COLUMNS;
-        let end = start + band.nrows();
-        centred.axis_chunks_iter(Axis(0), BLOCK_ROWS).try_for_each(|block| {
-            let products = block.slice(s![.., start..end]).t().dot(&block.slice(s![.., ..end]));
-            let mut lower = band.slice_mut(s![.., ..end]);
-            lower.zip_mut_with(&products, |sum, &product| *sum += f64::from(product));
-            progress.check()
-        })
-    })?;
+    bands
+        .into_par_iter()
+        .enumerate()
+        .try_for_each(|(index, mut band)| {
+            // Only the lower triangle is computed.
+            let start = index * BAND_COLUMNS;
+            let end = start + band.nrows();
+            centred
+                .axis_chunks_iter(Axis(0), BLOCK_ROWS)
+                .try_for_each(|block| {
+                    let products = block
+                        .slice(s![.., start..end])
+                        .t()
+                        .dot(&block.slice(s![.., ..end]));
+                    let mut lower = band.slice_mut(s![.., ..end]);
+                    lower.zip_mut_with(&products, |sum, &product| *sum += f64::from(product));
+                    progress.check()
+                })
+        })?;
     let count = centred.nrows().max(1) as f64;
     let mirrored = |(i, j): (usize, usize)| sums[(i.max(j), i.min(j))] / count;
     Ok(Array2::from_shape_fn((width, width), mirrored))
@@ -73,7 +81,11 @@ pub fn separability(x: ArrayView2<f32>, classes: &[usize]) -> Vec<f32> {
         classes: classes.to_vec(),
     };
     let mut shares = vec![0.0; x.ncols()];
-    for (rows, means) in samples.rows_by_class().iter().zip(samples.class_means().rows()) {
+    for (rows, means) in samples
+        .rows_by_class()
+        .iter()
+        .zip(samples.class_means().rows())
+    {
         let weight = rows.len() as f32 / samples.len() as f32;
         for (share, mean) in shares.iter_mut().zip(means) {
             *share = f32::min(*share + weight * mean * mean, 1.0);
@@ -90,7 +102,12 @@ mod tests {
 
     #[test]
     fn a_feature_separates_as_far_as_its_class_means_differ() {
-        let x = array![[0.0, 1.0, 7.0, 0.0], [0.0, 2.0, 7.0, 2.0], [4.0, 1.0, 7.0, 2.0], [4.0, 2.0, 7.0, 4.0]];
+        let x = array![
+            [0.0, 1.0, 7.0, 0.0],
+            [0.0, 2.0, 7.0, 2.0],
+            [4.0, 1.0, 7.0, 2.0],
+            [4.0, 2.0, 7.0, 4.0]
+        ];
         let shares = separability(x.view(), &[0, 0, 2, 2]);
         for (ours, expected) in shares.iter().zip([1.0, 0.0, 0.0, 0.5]) {
             assert!((ours - expected).abs() < 1e-6, "{shares:?}");
@@ -109,6 +126,9 @@ mod tests {
     fn covariance_in_bands_and_blocks_is_the_plain_product() {
         let x = Array2::from_shape_fn((600, 70), |(i, j)| ((i * 7 + j * j) % 11) as f32 - 5.0);
         let expected = x.t().dot(&x).mapv(|sum| f64::from(sum) / 600.0);
-        assert_eq!(covariance(x.view(), &Progress::default()).unwrap(), expected);
+        assert_eq!(
+            covariance(x.view(), &Progress::default()).unwrap(),
+            expected
+        );
     }
 }

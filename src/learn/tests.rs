@@ -15,9 +15,12 @@ pub type Table = (Array2<f32>, Vec<usize>);
 /// Round clouds of four features. Class `k` is moved along feature `k`.
 pub fn blobs(class_count: usize, rows_a_class: usize, deviation: f32, seed: u64) -> Table {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let classes: Vec<_> = (0..class_count * rows_a_class).map(|row| row / rows_a_class).collect();
+    let classes: Vec<_> = (0..class_count * rows_a_class)
+        .map(|row| row / rows_a_class)
+        .collect();
     let x = Array2::from_shape_fn((classes.len(), 4), |(row, feature)| {
-        2.0 * f32::from(classes[row] == feature) + deviation * random.sample::<f32, _>(StandardNormal)
+        2.0 * f32::from(classes[row] == feature)
+            + deviation * random.sample::<f32, _>(StandardNormal)
     });
     (x, classes)
 }
@@ -29,12 +32,20 @@ fn method(classifier: Value) -> Method {
 /// Every classifier, made small enough for an unoptimised build.
 fn every_method() -> Vec<Method> {
     let small = |mut classifier: ClassifierSpec| {
-        for (name, value) in [("units", 30.0), ("trees", 20.0), ("layers.0", 8.0), ("epochs", 10.0)] {
+        for (name, value) in [
+            ("units", 30.0),
+            ("trees", 20.0),
+            ("layers.0", 8.0),
+            ("epochs", 10.0),
+        ] {
             if classifier.get(name).is_some() {
                 classifier.set(name, value).unwrap();
             }
         }
-        Method { classifier, ..Method::default() }
+        Method {
+            classifier,
+            ..Method::default()
+        }
     };
     ClassifierSpec::all().map(small).to_vec()
 }
@@ -47,11 +58,15 @@ fn fit(method: &Method, (x, classes): &Table, seed: u64) -> Fitted {
 
 /// For each row, whether it was decided rightly, and with what confidence.
 fn outcomes(fitted: &Fitted, (x, classes): &Table) -> Vec<(bool, f32)> {
-    let scores = fitted.scores_of_rows(x.view(), &Progress::default()).unwrap();
+    let scores = fitted
+        .scores_of_rows(x.view(), &Progress::default())
+        .unwrap();
     let outcome = |(row, &class): (usize, &usize)| {
         let scores = scores.row(row).to_vec();
         assert_eq!(scores, fitted.scores(&x.row(row).to_vec()));
-        assert!((scores.iter().sum::<f32>() - 1.0).abs() < 1e-5 && scores.iter().all(|&x| x >= 0.0));
+        assert!(
+            (scores.iter().sum::<f32>() - 1.0).abs() < 1e-5 && scores.iter().all(|&x| x >= 0.0)
+        );
         (best(&scores).0 == class, best(&scores).1)
     };
     classes.iter().enumerate().map(outcome).collect()
@@ -65,7 +80,13 @@ fn accuracy(outcomes: &[(bool, f32)]) -> f32 {
 fn every_classifier_learns_with_each_of_its_options() {
     let (train, test) = (blobs(3, 25, 0.4, 1), blobs(3, 25, 0.4, 2));
     for method in every_method() {
-        let mut variants = vec![method.clone(), Method { pca: Some(Components::Count(2)), ..method.clone() }];
+        let mut variants = vec![
+            method.clone(),
+            Method {
+                pca: Some(Components::Count(2)),
+                ..method.clone()
+            },
+        ];
         for choice in method.classifier.choices() {
             for option in choice.options {
                 let mut variant = method.clone();
@@ -93,7 +114,10 @@ fn confidence_tells_right_decisions_from_wrong_ones() {
         let (doubtful, sure) = outcomes.split_at(100);
         assert!(accuracy(sure) > accuracy(doubtful) + 0.05, "{method:?}");
         let confidence = outcomes.iter().map(|outcome| outcome.1).sum::<f32>() / 300.0;
-        assert!((confidence - accuracy(&outcomes)).abs() < 0.17, "{method:?}: {confidence}");
+        assert!(
+            (confidence - accuracy(&outcomes)).abs() < 0.17,
+            "{method:?}: {confidence}"
+        );
     }
 }
 
@@ -104,7 +128,10 @@ fn a_seed_gives_one_model_on_any_number_of_threads() {
     let table = (x.mapv(f32::round), classes);
     for method in every_method() {
         let [one, three] = [1, 3].map(|threads| {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let pool = rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap();
             pool.install(|| fit(&method, &table, 7))
         });
         assert!(one == three, "{method:?}");
@@ -117,25 +144,55 @@ fn awkward_tables_are_fitted() {
     let all_alike = (Array2::ones((6, 1)), vec![0, 1, 0, 1, 0, 1]);
     for method in every_method() {
         let fitted = fit(&method, &one_row_a_class, 1);
-        assert_eq!(accuracy(&outcomes(&fitted, &one_row_a_class)), 1.0, "{method:?}");
+        assert_eq!(
+            accuracy(&outcomes(&fitted, &one_row_a_class)),
+            1.0,
+            "{method:?}"
+        );
         assert_eq!(fitted.scores(&[0.5, 5.0])[1], 0.0, "class 1 was never seen");
         assert_eq!(fitted.scores(&[f32::NAN, 5.0]), [0.5, 0.0, 0.5]);
-        assert_eq!(accuracy(&outcomes(&fit(&method, &all_alike, 1), &all_alike)), 0.5);
+        assert_eq!(
+            accuracy(&outcomes(&fit(&method, &all_alike, 1), &all_alike)),
+            0.5
+        );
     }
 }
 
 #[test]
 fn unusable_tables_and_settings_are_explained() {
     let refusal = |method: Method, x: Array2<f32>, classes: &[usize]| {
-        method.fit(x.view(), classes, 2, 0, &Progress::default()).unwrap_err().to_string()
+        method
+            .fit(x.view(), classes, 2, 0, &Progress::default())
+            .unwrap_err()
+            .to_string()
     };
     let two_rows = || array![[0.0], [1.0]];
     assert!(refusal(Method::default(), two_rows(), &[1, 1]).contains("only one class"));
     assert!(refusal(Method::default(), array![[0.0], [f32::NAN]], &[0, 1]).contains("row 2"));
     assert!(refusal(Method::default(), Array2::zeros((0, 3)), &[]).contains("nothing to learn"));
-    assert!(refusal(method(json!({"kind": "rf", "trees": 0})), two_rows(), &[0, 1]).contains("from 1 to"));
-    assert!(refusal(method(json!({"kind": "mlp", "layers": []})), two_rows(), &[0, 1]).contains("layers"));
-    assert!("knn".parse::<ClassifierSpec>().unwrap_err().to_string().contains("lvq"));
+    assert!(
+        refusal(
+            method(json!({"kind": "rf", "trees": 0})),
+            two_rows(),
+            &[0, 1]
+        )
+        .contains("from 1 to")
+    );
+    assert!(
+        refusal(
+            method(json!({"kind": "mlp", "layers": []})),
+            two_rows(),
+            &[0, 1]
+        )
+        .contains("layers")
+    );
+    assert!(
+        "knn"
+            .parse::<ClassifierSpec>()
+            .unwrap_err()
+            .to_string()
+            .contains("lvq")
+    );
 }
 
 #[test]
@@ -143,7 +200,11 @@ fn every_setting_can_be_set_to_its_candidates_and_limits() {
     for mut classifier in ClassifierSpec::all() {
         assert_eq!(classifier.name().parse(), Ok(classifier.clone()));
         for setting in classifier.settings() {
-            for &value in setting.candidates.iter().chain([&setting.min, &setting.max]) {
+            for &value in setting
+                .candidates
+                .iter()
+                .chain([&setting.min, &setting.max])
+            {
                 classifier.set(setting.name, value).unwrap();
                 assert_eq!(classifier.get(setting.name), Some(value));
             }
@@ -169,14 +230,22 @@ fn recalibration_learns_a_moved_class_and_keeps_the_old_data() {
     let moved = |rows_a_class, seed| {
         let (mut x, classes) = blobs(3, rows_a_class, 0.3, seed);
         for mut row in x.rows_mut().into_iter().take(rows_a_class) {
-            row += &array![-2.0, 2.0, 0.0, 3.0];
+            row += &array![-2.0, 2.0, 2.0, 0.0];
         }
         (x, classes)
     };
     let (old, new, later) = (blobs(3, 30, 0.3, 1), moved(8, 2), moved(30, 3));
     for method in every_method() {
         let before = fit(&method, &old, 1);
-        let after = before.recalibrated(&method.classifier, new.0.view(), &new.1, 1, &Progress::default()).unwrap();
+        let after = before
+            .recalibrated(
+                &method.classifier,
+                new.0.view(),
+                &new.1,
+                1,
+                &Progress::default(),
+            )
+            .unwrap();
         assert!(accuracy(&outcomes(&before, &later)) < 0.9, "{method:?}");
         assert!(accuracy(&outcomes(&after, &later)) > 0.9, "{method:?}");
         assert!(accuracy(&outcomes(&after, &old)) > 0.9, "{method:?}");
@@ -186,11 +255,21 @@ fn recalibration_learns_a_moved_class_and_keeps_the_old_data() {
 /// Pointers to every field, and to the first entries of every list.
 fn places(value: &Value, at: String) -> Vec<String> {
     let inner: Vec<_> = match value {
-        Value::Object(fields) => fields.iter().map(|(key, value)| (key.clone(), value)).collect(),
-        Value::Array(items) => items.iter().take(4).enumerate().map(|(index, item)| (index.to_string(), item)).collect(),
+        Value::Object(fields) => fields
+            .iter()
+            .map(|(key, value)| (key.clone(), value))
+            .collect(),
+        Value::Array(items) => items
+            .iter()
+            .take(4)
+            .enumerate()
+            .map(|(index, item)| (index.to_string(), item))
+            .collect(),
         _ => Vec::new(),
     };
-    let below = inner.into_iter().flat_map(|(key, value)| places(value, format!("{at}/{key}")));
+    let below = inner
+        .into_iter()
+        .flat_map(|(key, value)| places(value, format!("{at}/{key}")));
     below.chain([at.clone()]).collect()
 }
 
@@ -202,10 +281,17 @@ fn a_stored_model_reloads_and_an_edited_one_is_refused_or_harmless() {
         method.pca = Some(Components::Count(2));
         let fitted = fit(&method, &table, 1);
         let stored: Value = serde_json::from_str(&serde_json::to_string(&fitted).unwrap()).unwrap();
-        assert_eq!(serde_json::from_value::<Fitted>(stored.clone()).unwrap(), fitted);
+        assert_eq!(
+            serde_json::from_value::<Fitted>(stored.clone()).unwrap(),
+            fitted
+        );
         for place in places(&stored, String::new()) {
             let edits = match stored.pointer(&place).unwrap() {
-                Value::Array(items) if !items.is_empty() => vec![json!([]), json!(items[1..]), json!([&items[..], &items[..1]].concat())],
+                Value::Array(items) if !items.is_empty() => vec![
+                    json!([]),
+                    json!(items[1..]),
+                    json!([&items[..], &items[..1]].concat()),
+                ],
                 Value::Number(_) => vec![json!(0), json!(-99), json!(99_999), json!(1e300)],
                 _ => Vec::new(),
             };
@@ -216,7 +302,11 @@ fn a_stored_model_reloads_and_an_edited_one_is_refused_or_harmless() {
                 if let Some(loaded) = loaded.filter(|loaded| loaded.validate().is_ok()) {
                     let total: f32 = loaded.scores(&[1.0; 4]).iter().sum();
                     assert!((total - 1.0).abs() < 1e-3, "{place}");
-                    let _ = (loaded.rules(&names, &names), loaded.landmarks(), loaded.importances());
+                    let _ = (
+                        loaded.rules(&names, &names),
+                        loaded.landmarks(),
+                        loaded.importances(),
+                    );
                 }
             }
         }
@@ -225,17 +315,37 @@ fn a_stored_model_reloads_and_an_edited_one_is_refused_or_harmless() {
 
 #[test]
 fn a_cyclic_tree_is_refused_as_cyclic() {
-    let mut stored = json!(fit(&method(json!({"kind": "tree"})), &blobs(3, 5, 0.1, 1), 1));
+    let mut stored = json!(fit(
+        &method(json!({"kind": "tree"})),
+        &blobs(3, 5, 0.1, 1),
+        1
+    ));
     stored["decider"]["trees"]["splits"][1][2] = json!(0);
-    let error = serde_json::from_value::<Fitted>(stored).unwrap().validate().unwrap_err();
+    let error = serde_json::from_value::<Fitted>(stored)
+        .unwrap()
+        .validate()
+        .unwrap_err();
     assert!(error.to_string().contains("cyclic"), "{error}");
 }
 
 #[test]
 fn a_tree_reads_as_rules_in_the_units_of_the_features() {
-    let x = array![[10.0, 1.0], [12.0, 3.0], [11.0, 2.0], [20.0, 1.0], [20.0, 3.0]];
-    let fitted = fit(&method(json!({"kind": "tree"})), &(x, vec![0, 0, 0, 1, 2]), 1);
-    let rules = fitted.rules(&["MAV", "WL"].map(String::from), &["rest", "fist", "open"].map(String::from));
+    let x = array![
+        [10.0, 1.0],
+        [12.0, 3.0],
+        [11.0, 2.0],
+        [20.0, 1.0],
+        [20.0, 3.0]
+    ];
+    let fitted = fit(
+        &method(json!({"kind": "tree"})),
+        &(x, vec![0, 0, 0, 1, 2]),
+        1,
+    );
+    let rules = fitted.rules(
+        &["MAV", "WL"].map(String::from),
+        &["rest", "fist", "open"].map(String::from),
+    );
     let expected = "if MAV <= 16: rest (100%)\nif MAV > 16:\n  if WL <= 2: fist (100%)\n  if WL > 2: open (100%)";
     assert_eq!(rules.unwrap(), expected);
 }
@@ -244,7 +354,10 @@ fn a_tree_reads_as_rules_in_the_units_of_the_features() {
 fn a_forest_ranks_the_features_that_matter_first() {
     let fitted = fit(&method(json!({"kind": "rf"})), &blobs(2, 40, 0.5, 1), 1);
     let shares = fitted.importances().unwrap();
-    assert!(shares[0].min(shares[1]) > 4.0 * shares[2].max(shares[3]), "{shares:?}");
+    assert!(
+        shares[0].min(shares[1]) > 4.0 * shares[2].max(shares[3]),
+        "{shares:?}"
+    );
     assert!((shares.iter().sum::<f32>() - 1.0).abs() < 1e-5);
 }
 
@@ -253,7 +366,10 @@ fn landmarks_lie_among_the_features_of_their_class() {
     let (x, classes) = blobs(2, 20, 0.1, 1);
     let table = (x * 100.0, classes);
     for kind in ["lvq", "svm"] {
-        let method = Method { pca: Some(Components::Count(3)), ..method(json!({ "kind": kind })) };
+        let method = Method {
+            pca: Some(Components::Count(3)),
+            ..method(json!({ "kind": kind }))
+        };
         let landmarks = fit(&method, &table, 1).landmarks();
         assert!(landmarks.len() >= 2);
         for (class, point) in landmarks {
@@ -265,15 +381,28 @@ fn landmarks_lie_among_the_features_of_their_class() {
 /// For each of 20 seeds, how many of the gait thesis's 18 trials are right, one held out in turn.
 fn gait_table_spread(method: &Method) -> Option<Vec<usize>> {
     let text = std::fs::read_to_string(shared("data/papers/gait_graph_features.csv")?).unwrap();
-    let cells = text.lines().skip(1).flat_map(|line| line.split(',').skip(2));
-    let x = Array2::from_shape_vec((18, 32), cells.map(|cell| cell.parse().unwrap()).collect()).unwrap();
-    let part = |rows: Vec<usize>| (x.select(Axis(0), &rows), rows.iter().map(|row| row / 3).collect());
+    let cells = text
+        .lines()
+        .skip(1)
+        .flat_map(|line| line.split(',').skip(2));
+    let x = Array2::from_shape_vec((18, 32), cells.map(|cell| cell.parse().unwrap()).collect())
+        .unwrap();
+    let part = |rows: Vec<usize>| {
+        (
+            x.select(Axis(0), &rows),
+            rows.iter().map(|row| row / 3).collect(),
+        )
+    };
     let right = |seed: u64, trial: usize| {
         let (test, train) = (0..18).partition(|row| row % 3 == trial);
         let outcomes = outcomes(&fit(method, &part(train), seed), &part(test));
         outcomes.iter().filter(|outcome| outcome.0).count()
     };
-    Some((0..20).map(|seed| (0..3).map(|trial| right(seed, trial)).sum()).collect())
+    Some(
+        (0..20)
+            .map(|seed| (0..3).map(|trial| right(seed, trial)).sum())
+            .collect(),
+    )
 }
 
 #[test]
@@ -289,7 +418,14 @@ fn the_gait_table_scores_as_independent_implementations_do() {
             return;
         };
         println!("{}: {spread:?}", method.classifier.name());
-        assert!(means.contains(&(spread.iter().sum::<usize>() as f64 / 20.0)), "{spread:?}");
-        assert_ne!(spread.iter().min(), spread.iter().max(), "the seed must matter");
+        assert!(
+            means.contains(&(spread.iter().sum::<usize>() as f64 / 20.0)),
+            "{spread:?}"
+        );
+        assert_ne!(
+            spread.iter().min(),
+            spread.iter().max(),
+            "the seed must matter"
+        );
     }
 }

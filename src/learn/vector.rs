@@ -50,7 +50,15 @@ pub fn exponentiate(values: &mut [f32], factor: f32) {
     const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
     /// ln 2 in two parts, the first so short that its whole multiples are exact.
     const LN_2: (f32, f32) = (355.0 / 512.0, -2.121_944_4e-4);
-    const TAYLOR: [f32; 7] = [1.0 / 720.0, 1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0];
+    const TAYLOR: [f32; 7] = [
+        1.0 / 720.0,
+        1.0 / 120.0,
+        1.0 / 24.0,
+        1.0 / 6.0,
+        0.5,
+        1.0,
+        1.0,
+    ];
     for value in values {
         let x = (factor * *value).clamp(-60.0, 60.0);
         let rounded = x * std::f32::consts::LOG2_E + ROUNDER;

@@ -69,11 +69,13 @@ impl Classifier for Elm {
                 .help("Random mixtures of the features, of which the output is a weighted sum.")
                 .trying(&[10.0, 50.0, 200.0, 500.0, 1000.0]),
         ];
-        settings.extend((self.solver == Solver::Ridge).then_some(
-            Setting::number("ridge", "Ridge", 1e-6, 1e4)
-                .help("A penalty on large output weights. More gives a smoother fit.")
-                .trying(&[0.01, 0.1, 1.0, 10.0, 100.0]),
-        ));
+        settings.extend(
+            (self.solver == Solver::Ridge).then_some(
+                Setting::number("ridge", "Ridge", 1e-6, 1e4)
+                    .help("A penalty on large output weights. More gives a smoother fit.")
+                    .trying(&[0.01, 0.1, 1.0, 10.0, 100.0]),
+            ),
+        );
         settings
     }
 
@@ -83,7 +85,14 @@ impl Classifier for Elm {
                 name: "activation",
                 label: "Activation",
                 help: "The curve that each hidden unit applies to its weighted sum.",
-                options: &["tanh", "sigmoid", "sine", "hard-limit", "triangular", "radial"],
+                options: &[
+                    "tanh",
+                    "sigmoid",
+                    "sine",
+                    "hard-limit",
+                    "triangular",
+                    "radial",
+                ],
             },
             Choice {
                 name: "solver",
@@ -100,19 +109,29 @@ impl Classifier for Elm {
         ]
     }
 
-    fn fit(&self, samples: Samples, mut random: Random, progress: &Progress) -> Result<(Decider, Memory)> {
+    fn fit(
+        &self,
+        samples: Samples,
+        mut random: Random,
+        progress: &Progress,
+    ) -> Result<(Decider, Memory)> {
         let hidden = self.hidden_layer(samples.width(), &mut random);
         let (gram, moments) = normal_equations(&hidden, &samples, progress)?;
         let ridge = (self.solver == Solver::Ridge).then_some(self.ridge);
         let solution = abandon_on_cancel(progress, move || solve(gram, moments, ridge))?;
         let outputs = samples.class_count();
         let output_layer = |scale: f32| Layer {
-            weights: Matrix::from_fn(outputs, self.units, |class, unit| scale * solution[(unit, class)] as f32),
+            weights: Matrix::from_fn(outputs, self.units, |class, unit| {
+                scale * solution[(unit, class)] as f32
+            }),
             biases: vec![0.0; outputs],
             activation: Activation::Identity,
         };
-        let mut network = Network { layers: vec![hidden, output_layer(1.0)] };
-        network.layers[1] = output_layer(sharpness::fit(&samples, |inputs| network.evidence(inputs)));
+        let mut network = Network {
+            layers: vec![hidden, output_layer(1.0)],
+        };
+        network.layers[1] =
+            output_layer(sharpness::fit(&samples, |inputs| network.evidence(inputs)));
         Ok((Decider::Network(network), Memory::sample_of(&samples)))
     }
 }
@@ -133,7 +152,11 @@ impl Elm {
 }
 
 /// `H'H` and `H'T`, for hidden values `H` and targets `T` of plus and minus one.
-fn normal_equations(hidden: &Layer, samples: &Samples, progress: &Progress) -> Result<(DMatrix<f64>, DMatrix<f64>)> {
+fn normal_equations(
+    hidden: &Layer,
+    samples: &Samples,
+    progress: &Progress,
+) -> Result<(DMatrix<f64>, DMatrix<f64>)> {
     let (units, outputs) = (hidden.biases.len(), samples.class_count());
     let mut gram = Array2::zeros((units, units));
     let mut moments = Array2::zeros((units, outputs));
@@ -161,7 +184,10 @@ fn solve(mut gram: DMatrix<f64>, moments: DMatrix<f64>, ridge: Option<f64>) -> D
     let mut eigen = SymmetricEigen::new(gram.nrows());
     eigen.decompose(gram.as_slice());
     let least = LEAST_EIGENVALUE_RATIO * eigen.values()[0];
-    eigen.map_into(|value| if value > least { value.recip() } else { 0.0 }, gram.as_mut_slice());
+    eigen.map_into(
+        |value| if value > least { value.recip() } else { 0.0 },
+        gram.as_mut_slice(),
+    );
     gram * moments
 }
 

@@ -21,7 +21,10 @@ pub struct Forest {
 
 impl Default for Forest {
     fn default() -> Self {
-        Self { trees: 100, depth: 64 }
+        Self {
+            trees: 100,
+            depth: 64,
+        }
     }
 }
 
@@ -41,16 +44,29 @@ impl Classifier for Forest {
         ]
     }
 
-    fn fit(&self, samples: Samples, mut random: Random, progress: &Progress) -> Result<(Decider, Memory)> {
+    fn fit(
+        &self,
+        samples: Samples,
+        mut random: Random,
+        progress: &Progress,
+    ) -> Result<(Decider, Memory)> {
         let columns = Column::all_of(&samples.inputs, progress)?;
         let class_count = samples.class_count();
         let grow = |seed: u64| {
             let mut random = Random::seed_from_u64(seed);
             let members = bootstrap(&samples, &mut random);
             let mut splitter = Splitter::new(&columns, class_count, random);
-            Sapling::grow(&columns, class_count, members, self.depth, |members, class_weights| {
-                progress.check().map(|()| splitter.choose(members, class_weights))
-            })
+            Sapling::grow(
+                &columns,
+                class_count,
+                members,
+                self.depth,
+                |members, class_weights| {
+                    progress
+                        .check()
+                        .map(|()| splitter.choose(members, class_weights))
+                },
+            )
         };
         // Each tree has its seed beforehand, so it does not matter which thread grows it.
         let seeds: Vec<u64> = (0..self.trees).map(|_| random.r#gen()).collect();
@@ -110,7 +126,8 @@ impl<'a> Splitter<'a> {
             self.inputs.swap(drawn, next as usize);
             self.best_cut(members, self.inputs[drawn])
         });
-        cuts.take(width.isqrt()).max_by(|a, b| a.gain.total_cmp(&b.gain))
+        cuts.take(width.isqrt())
+            .max_by(|a, b| a.gain.total_cmp(&b.gain))
     }
 
     fn best_cut(&mut self, members: &[Member], input: usize) -> Option<Cut> {
@@ -119,7 +136,8 @@ impl<'a> Splitter<'a> {
         for member in members {
             let bin = usize::from(bins[member.row as usize]);
             is_occupied[bin] = 1;
-            self.histogram[bin * classes + self.places[usize::from(member.class)]] += u32::from(member.weight);
+            self.histogram[bin * classes + self.places[usize::from(member.class)]] +=
+                u32::from(member.weight);
         }
         let (occupied, count) = list_occupied(&is_occupied);
 
@@ -137,12 +155,17 @@ impl<'a> Splitter<'a> {
             }
             // After the last bin this is 0 / 0, which is never the best.
             let (low, high) = (f64::from(weight), total - f64::from(weight));
-            let both_purities = (low_squares as f64 * high + high_squares as f64 * low) / (low * high);
+            let both_purities =
+                (low_squares as f64 * high + high_squares as f64 * low) / (low * high);
             if both_purities > best.0 {
                 best = (both_purities, at);
             }
         }
-        (count > 1).then(|| Cut { input, bins: (occupied[best.1], occupied[best.1 + 1]), gain: best.0 - purity(&self.totals) })
+        (count > 1).then(|| Cut {
+            input,
+            bins: (occupied[best.1], occupied[best.1 + 1]),
+            gain: best.0 - purity(&self.totals),
+        })
     }
 }
 
@@ -153,7 +176,9 @@ fn list_occupied(flags: &[u8; BINS]) -> ([u8; BINS], usize) {
     let (mut bins, mut count) = ([0; BINS], 0);
     for (group, flags) in flags.as_chunks::<64>().0.iter().enumerate() {
         let words = flags.as_chunks::<8>().0.iter().rev();
-        let mut bits = words.fold(0, |bits, &word| bits << 8 | u64::from_le_bytes(word).wrapping_mul(GATHER) >> 56);
+        let mut bits = words.fold(0, |bits, &word| {
+            bits << 8 | u64::from_le_bytes(word).wrapping_mul(GATHER) >> 56
+        });
         while bits != 0 {
             bins[count] = 64 * group as u8 + bits.trailing_zeros() as u8;
             count += 1;
@@ -175,13 +200,21 @@ mod tests {
     fn the_splitter_finds_the_gain_that_linfa_finds() {
         let (x, classes) = blobs(4, 50, 1.0, 3);
         let dataset = linfa::Dataset::new(x.clone(), Array1::from(classes.clone()));
-        let stump = linfa_trees::DecisionTree::params().max_depth(Some(1)).fit(&dataset).unwrap();
+        let stump = linfa_trees::DecisionTree::params()
+            .max_depth(Some(1))
+            .fit(&dataset)
+            .unwrap();
         let (input, _, gain) = stump.root_node().split();
 
-        let samples = Samples { inputs: x.into(), classes };
+        let samples = Samples {
+            inputs: x.into(),
+            classes,
+        };
         let columns = Column::all_of(&samples.inputs, &Progress::default()).unwrap();
         let mut splitter = Splitter::new(&columns[input..=input], 4, Random::seed_from_u64(0));
-        let cut = splitter.choose(&Member::all_of(&samples, [1; 200]), &[50; 4]).unwrap();
+        let cut = splitter
+            .choose(&Member::all_of(&samples, [1; 200]), &[50; 4])
+            .unwrap();
         assert!((cut.gain / 200.0 - f64::from(gain)).abs() < 1e-6, "{cut:?}");
     }
 }

@@ -19,7 +19,11 @@ pub struct Column {
 
 impl Column {
     pub fn all_of(inputs: &Matrix, progress: &Progress) -> Result<Vec<Self>> {
-        let column = |input: usize| progress.check().map(|()| Self::new(inputs.rows().map(|row| row[input])));
+        let column = |input: usize| {
+            progress
+                .check()
+                .map(|()| Self::new(inputs.rows().map(|row| row[input])))
+        };
         (0..inputs.width()).into_par_iter().map(column).collect()
     }
 
@@ -34,10 +38,13 @@ impl Column {
         for run in runs() {
             let (value, open) = (run[0].0, ranges.len());
             match ranges.last_mut() {
-                Some(range) if !fits_unmerged && placed * BINS < open * sorted.len() => range.1 = value,
+                Some(range) if !fits_unmerged && placed * BINS < open * sorted.len() => {
+                    range.1 = value
+                }
                 _ => ranges.push((value, value)),
             }
-            run.iter().for_each(|&(_, row)| bins[row as usize] = (ranges.len() - 1) as u8);
+            run.iter()
+                .for_each(|&(_, row)| bins[row as usize] = (ranges.len() - 1) as u8);
             placed += run.len();
         }
         Self { bins, ranges }
@@ -45,8 +52,13 @@ impl Column {
 
     /// Halfway between two bins, and never on the upper one.
     fn threshold(&self, low_bin: u8, high_bin: u8) -> f32 {
-        let (low, high) = (self.ranges[usize::from(low_bin)].1, self.ranges[usize::from(high_bin)].0);
-        Some(low.midpoint(high)).filter(|&middle| middle < high).unwrap_or(low)
+        let (low, high) = (
+            self.ranges[usize::from(low_bin)].1,
+            self.ranges[usize::from(high_bin)].0,
+        );
+        Some(low.midpoint(high))
+            .filter(|&middle| middle < high)
+            .unwrap_or(low)
     }
 }
 
@@ -63,7 +75,11 @@ impl Member {
     /// The rows that have a weight.
     pub fn all_of(samples: &Samples, weights: impl IntoIterator<Item = u16>) -> Vec<Self> {
         let rows = (0..).zip(&samples.classes).zip(weights);
-        let members = rows.map(|((row, &class), weight)| Self { row, class: class as u16, weight });
+        let members = rows.map(|((row, &class), weight)| Self {
+            row,
+            class: class as u16,
+            weight,
+        });
         members.filter(|member| member.weight > 0).collect()
     }
 }
@@ -80,7 +96,10 @@ pub struct Cut {
 
 /// The sum of squared class weights over their total. Gini gain is the rise in this.
 pub fn purity(class_weights: &[u32]) -> f64 {
-    let squares: u64 = class_weights.iter().map(|&weight| u64::from(weight).pow(2)).sum();
+    let squares: u64 = class_weights
+        .iter()
+        .map(|&weight| u64::from(weight).pow(2))
+        .sum();
     squares as f64 / f64::from(class_weights.iter().sum::<u32>().max(1))
 }
 
@@ -130,7 +149,11 @@ impl<'a> Sapling<'a> {
         for member in &*members {
             class_weights[usize::from(member.class)] += u32::from(member.weight);
         }
-        let cut = if depth_left > 0 { choose(members, &class_weights)? } else { None };
+        let cut = if depth_left > 0 {
+            choose(members, &class_weights)?
+        } else {
+            None
+        };
         let Some(cut) = cut else {
             return Ok(self.mixed_leaf(&class_weights));
         };
@@ -143,14 +166,19 @@ impl<'a> Sapling<'a> {
         });
         let low_count = self.partition(members, cut);
         let (low, high) = members.split_at_mut(low_count);
-        self.splits[index].branches = [self.branch(low, depth_left - 1, choose)?, self.branch(high, depth_left - 1, choose)?];
+        self.splits[index].branches = [
+            self.branch(low, depth_left - 1, choose)?,
+            self.branch(high, depth_left - 1, choose)?,
+        ];
         Ok(Node::Split(index).into())
     }
 
     fn mixed_leaf(&mut self, class_weights: &[u32]) -> Link {
         let total = class_weights.iter().sum::<u32>() as f32;
         let index = class_weights.len() + self.mixed_leaves.row_count();
-        self.mixed_leaves.push(&Vec::from_iter(class_weights.iter().map(|&weight| weight as f32 / total)));
+        self.mixed_leaves.push(&Vec::from_iter(
+            class_weights.iter().map(|&weight| weight as f32 / total),
+        ));
         Node::Leaf(index).into()
     }
 
@@ -175,24 +203,40 @@ pub fn join(saplings: &[Sapling], class_count: usize, width: usize) -> Trees {
     let mut trees = Trees {
         roots: Vec::new(),
         splits: Vec::new(),
-        leaves: Matrix::from_fn(class_count, class_count, |leaf, class| f32::from(leaf == class)),
+        leaves: Matrix::from_fn(class_count, class_count, |leaf, class| {
+            f32::from(leaf == class)
+        }),
         importances: Vec::new(),
     };
     for sapling in saplings {
-        let (splits_before, mixed_before) = (trees.splits.len(), trees.leaves.row_count() - class_count);
+        let (splits_before, mixed_before) =
+            (trees.splits.len(), trees.leaves.row_count() - class_count);
         let renumber = |link: Link| match link.node() {
             Node::Split(index) => Node::Split(index + splits_before).into(),
             Node::Leaf(index) if index >= class_count => Node::Leaf(index + mixed_before).into(),
             Node::Leaf(_) => link,
         };
         trees.roots.push(renumber(sapling.root));
-        let renumbered = |split: &Split| Split { branches: split.branches.map(renumber), ..*split };
+        let renumbered = |split: &Split| Split {
+            branches: split.branches.map(renumber),
+            ..*split
+        };
         trees.splits.extend(sapling.splits.iter().map(renumbered));
-        sapling.mixed_leaves.rows().for_each(|leaf| trees.leaves.push(leaf));
+        sapling
+            .mixed_leaves
+            .rows()
+            .for_each(|leaf| trees.leaves.push(leaf));
     }
-    let gain = |input: usize| saplings.iter().map(|sapling| sapling.gains[input]).sum::<f64>();
+    let gain = |input: usize| {
+        saplings
+            .iter()
+            .map(|sapling| sapling.gains[input])
+            .sum::<f64>()
+    };
     let total = (0..width).map(gain).sum::<f64>().max(f64::MIN_POSITIVE);
-    trees.importances = (0..width).map(|input| (gain(input) / total) as f32).collect();
+    trees.importances = (0..width)
+        .map(|input| (gain(input) / total) as f32)
+        .collect();
     trees
 }
 
@@ -206,12 +250,20 @@ mod tests {
         assert_eq!(few.bins, [2, 0, 2, 1]);
         assert_eq!(few.threshold(0, 2), 2.0);
         let many = Column::new((0..1024).map(|value| value as f32));
-        assert!(many.bins.iter().enumerate().all(|(row, &bin)| usize::from(bin) == row / 4));
+        assert!(
+            many.bins
+                .iter()
+                .enumerate()
+                .all(|(row, &bin)| usize::from(bin) == row / 4)
+        );
     }
 
     #[test]
     fn a_threshold_parts_neighbouring_floats() {
         let low = 1.0_f32.next_up();
-        assert_eq!(Column::new([low, low.next_up()].into_iter()).threshold(0, 1), low);
+        assert_eq!(
+            Column::new([low, low.next_up()].into_iter()).threshold(0, 1),
+            low
+        );
     }
 }

@@ -22,7 +22,9 @@ pub struct Lda {
 
 impl Default for Lda {
     fn default() -> Self {
-        Self { least_shrinkage: 1e-4 }
+        Self {
+            least_shrinkage: 1e-4,
+        }
     }
 }
 
@@ -46,14 +48,24 @@ impl Classifier for Lda {
     }
 }
 
-pub fn refit(old: &ClassStatistics, new: Samples, progress: &Progress) -> Result<(Decider, Memory)> {
-    solve(old.blended_with(&ClassStatistics::of(new, progress)?), progress)
+pub fn refit(
+    old: &ClassStatistics,
+    new: Samples,
+    progress: &Progress,
+) -> Result<(Decider, Memory)> {
+    solve(
+        old.blended_with(&ClassStatistics::of(new, progress)?),
+        progress,
+    )
 }
 
 fn solve(statistics: ClassStatistics, progress: &Progress) -> Result<(Decider, Memory)> {
     abandon_on_cancel(progress, || {
         let layers = vec![statistics.discriminants()];
-        (Decider::Network(Network { layers }), Memory::Statistics(statistics))
+        (
+            Decider::Network(Network { layers }),
+            Memory::Statistics(statistics),
+        )
     })
 }
 
@@ -71,7 +83,11 @@ pub struct ClassStatistics {
 
 impl ClassStatistics {
     fn of(mut samples: Samples, progress: &Progress) -> Result<Self> {
-        let counts = samples.rows_by_class().iter().map(|rows| rows.len() as f32).collect();
+        let counts = samples
+            .rows_by_class()
+            .iter()
+            .map(|rows| rows.len() as f32)
+            .collect();
         let means = samples.class_means();
         for (row, &class) in samples.inputs.rows_mut().zip(&samples.classes) {
             subtract(row, means.row(class));
@@ -91,7 +107,9 @@ impl ClassStatistics {
         let new_weight = old_total / new.counts.iter().sum::<f32>();
         let mut blended = self.clone();
         let covariances = blended.covariance.values_mut().iter_mut();
-        covariances.zip(new.covariance.values()).for_each(|(old, new)| *old = old.midpoint(*new));
+        covariances
+            .zip(new.covariance.values())
+            .for_each(|(old, new)| *old = old.midpoint(*new));
         blended.counts.iter_mut().for_each(|count| *count /= 2.0);
 
         for (class, new_count) in new.counts.iter().enumerate() {
@@ -128,8 +146,10 @@ impl ClassStatistics {
     /// Without any scatter, as with one row a class, the covariance is taken to be the identity.
     fn divide_by_covariance(&self, columns: DMatrix<f64>) -> DMatrix<f64> {
         let width = self.covariance.width();
-        let covariance = DMatrix::from_row_slice(width, width, self.covariance.values()).cast::<f64>();
-        let sphere = DMatrix::from_diagonal_element(width, width, covariance.trace() / width as f64);
+        let covariance =
+            DMatrix::from_row_slice(width, width, self.covariance.values()).cast::<f64>();
+        let sphere =
+            DMatrix::from_diagonal_element(width, width, covariance.trace() / width as f64);
         // Rounding can leave a barely shrunk covariance without a Cholesky factor.
         let factor = [1.0, 10.0, 1e3, 1e6].into_iter().find_map(|more| {
             let shrinkage = f64::min(more * f64::from(self.shrinkage), 1.0);
@@ -143,24 +163,35 @@ impl ClassStatistics {
 
     pub fn validate(&self, inputs: usize, outputs: usize) -> Result<()> {
         validate_numbers("counts", &self.counts, outputs)?;
-        self.counts.iter().try_for_each(|&count| validate_positive("counts", count))?;
+        self.counts
+            .iter()
+            .try_for_each(|&count| validate_positive("counts", count))?;
         self.means.validate("means", outputs, inputs)?;
         self.covariance.validate("covariance", inputs, inputs)?;
-        require((0.0..=1.0).contains(&self.shrinkage), || "`shrinkage` is not from 0 to 1".into())
+        require((0.0..=1.0).contains(&self.shrinkage), || {
+            "`shrinkage` is not from 0 to 1".into()
+        })
     }
 }
 
 fn add_scaled(sum: &mut [f32], factor: f32, addend: &[f32]) {
-    sum.iter_mut().zip(addend).for_each(|(sum, x)| *sum += factor * x);
+    sum.iter_mut()
+        .zip(addend)
+        .for_each(|(sum, x)| *sum += factor * x);
 }
 
 /// The weight of a sphere that minimises the expected squared error (Ledoit and Wolf, 2004).
 fn ledoit_wolf(residuals: &Matrix, covariance: &Array2<f64>) -> f64 {
     let count = residuals.row_count() as f64;
     let squared_norm: f64 = covariance.iter().map(|value| value * value).sum();
-    let distance_to_sphere = squared_norm - covariance.diag().sum().powi(2) / residuals.width() as f64;
+    let distance_to_sphere =
+        squared_norm - covariance.diag().sum().powi(2) / residuals.width() as f64;
     let squared_length = |row: &[f32]| row.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>();
-    let fourth_moment = residuals.rows().map(|row| squared_length(row).powi(2)).sum::<f64>() / count;
+    let fourth_moment = residuals
+        .rows()
+        .map(|row| squared_length(row).powi(2))
+        .sum::<f64>()
+        / count;
     let sampling_error = (fourth_moment - squared_norm) / count;
     if distance_to_sphere > 0.0 {
         (sampling_error / distance_to_sphere).clamp(0.0, 1.0)
@@ -174,7 +205,8 @@ mod tests {
     use super::*;
 
     fn samples(rows: usize, shift: usize) -> Samples {
-        let cell = |i: usize, j: usize| ((i * i + 3 * i * j + shift) % (5 + 4 * j) + shift * j) as f32;
+        let cell =
+            |i: usize, j: usize| ((i * i + 3 * i * j + shift) % (5 + 4 * j) + shift * j) as f32;
         Samples {
             inputs: Matrix::from_fn(rows, 3, cell),
             classes: (0..rows).map(|row| row % 2).collect(),
@@ -201,7 +233,10 @@ mod tests {
             both.classes.push(new.classes[row]);
         }
         let expected = statistics(both);
-        for (ours, expected) in [(blended.means, expected.means), (blended.covariance, expected.covariance)] {
+        for (ours, expected) in [
+            (blended.means, expected.means),
+            (blended.covariance, expected.covariance),
+        ] {
             let errors = &ours.view() - &expected.view();
             assert!(errors.iter().all(|error| error.abs() < 1e-4), "{errors}");
         }
@@ -210,7 +245,13 @@ mod tests {
     #[test]
     fn one_row_a_class_gives_the_nearest_mean() {
         let inputs = Matrix::try_from(vec![vec![0.0, 0.0], vec![4.0, 2.0]]).unwrap();
-        let layers = vec![statistics(Samples { inputs, classes: vec![0, 1] }).discriminants()];
+        let layers = vec![
+            statistics(Samples {
+                inputs,
+                classes: vec![0, 1],
+            })
+            .discriminants(),
+        ];
         let evidence = Network { layers }.evidence(&[1.0, 3.0]);
         assert_eq!(evidence[0], evidence[1], "both means are equally far");
     }

@@ -69,14 +69,19 @@ impl Classifier for Lvq {
                 .help("Points that stand for each class. More can follow a more complex shape.")
                 .trying(&[1.0, 2.0, 4.0, 8.0, 16.0]),
         ];
-        settings.extend((self.variant != Variant::Lvq1).then_some(
-            Setting::number("window", "Window", 0.0, 1.0)
-                .help("How near the border between two prototypes a sample must be to move them."),
-        ));
-        settings.extend((self.variant == Variant::Lvq3).then_some(
-            Setting::number("epsilon", "Epsilon", 0.0, 1.0)
-                .help("The share of the rate at which two right prototypes are both pulled."),
-        ));
+        settings.extend(
+            (self.variant != Variant::Lvq1).then_some(
+                Setting::number("window", "Window", 0.0, 1.0).help(
+                    "How near the border between two prototypes a sample must be to move them.",
+                ),
+            ),
+        );
+        settings.extend(
+            (self.variant == Variant::Lvq3).then_some(
+                Setting::number("epsilon", "Epsilon", 0.0, 1.0)
+                    .help("The share of the rate at which two right prototypes are both pulled."),
+            ),
+        );
         settings
     }
 
@@ -97,7 +102,12 @@ impl Classifier for Lvq {
         ]
     }
 
-    fn fit(&self, samples: Samples, mut random: Random, progress: &Progress) -> Result<(Decider, Memory)> {
+    fn fit(
+        &self,
+        samples: Samples,
+        mut random: Random,
+        progress: &Progress,
+    ) -> Result<(Decider, Memory)> {
         let mut fitted = self.starting_prototypes(&samples, &mut random);
         let mut order = Vec::from_iter(0..samples.len());
         let steps = self.epochs * samples.len();
@@ -106,7 +116,12 @@ impl Classifier for Lvq {
             for (step, &row) in (epoch * samples.len()..).zip(&order) {
                 progress.check()?;
                 let rate = self.rate * (1.0 - step as f64 / steps as f64);
-                self.learn(&mut fitted, samples.inputs.row(row), samples.classes[row], rate as f32);
+                self.learn(
+                    &mut fitted,
+                    samples.inputs.row(row),
+                    samples.classes[row],
+                    rate as f32,
+                );
             }
         }
         let outputs = samples.class_count();
@@ -123,17 +138,26 @@ impl Lvq {
         for (class, rows) in samples.rows_by_class().iter().enumerate() {
             for (index, &row) in rows.choose_multiple(random, self.prototypes).enumerate() {
                 let is_mean = index == 0 && self.start == Start::Means;
-                prototypes.push(if is_mean { means.row(class) } else { samples.inputs.row(row) });
+                prototypes.push(if is_mean {
+                    means.row(class)
+                } else {
+                    samples.inputs.row(row)
+                });
                 outputs.push(class);
             }
         }
-        Prototypes { prototypes, outputs, sharpness: 1.0 }
+        Prototypes {
+            prototypes,
+            outputs,
+            sharpness: 1.0,
+        }
     }
 
     fn learn(&self, fitted: &mut Prototypes, x: &[f32], class: usize, rate: f32) {
         let squares = vector::squared_distances(&fitted.prototypes, x);
         let [first, second] = two_nearest(&squares);
-        let [is_first_right, is_second_right] = [first, second].map(|at| fitted.outputs[at] == class);
+        let [is_first_right, is_second_right] =
+            [first, second].map(|at| fitted.outputs[at] == class);
         let mut pull = |index: usize, rate: f32| {
             for (weight, x) in fitted.prototypes.row_mut(index).iter_mut().zip(x) {
                 *weight += rate * (x - *weight);
@@ -172,7 +196,11 @@ mod tests {
     use super::*;
 
     fn prototypes(rows: Vec<Vec<f32>>, outputs: &[usize]) -> Prototypes {
-        Prototypes { prototypes: rows.try_into().unwrap(), outputs: outputs.to_vec(), sharpness: 1.0 }
+        Prototypes {
+            prototypes: rows.try_into().unwrap(),
+            outputs: outputs.to_vec(),
+            sharpness: 1.0,
+        }
     }
 
     fn rounded(values: &[f32], scale: f32) -> Vec<f32> {
@@ -181,19 +209,34 @@ mod tests {
 
     #[test]
     fn the_printed_example_comes_out_exactly() {
-        let mut fitted = prototypes(vec![vec![1.0, 1.0, 0.0, 0.0], vec![0.0, 0.0, 0.0, 1.0]], &[0, 1]);
-        for (x, class) in [([0.0, 0.0, 1.0, 1.0], 1), ([1.0, 0.0, 0.0, 0.0], 0), ([0.0, 1.0, 1.0, 0.0], 1)] {
+        let mut fitted = prototypes(
+            vec![vec![1.0, 1.0, 0.0, 0.0], vec![0.0, 0.0, 0.0, 1.0]],
+            &[0, 1],
+        );
+        for (x, class) in [
+            ([0.0, 0.0, 1.0, 1.0], 1),
+            ([1.0, 0.0, 0.0, 0.0], 0),
+            ([0.0, 1.0, 1.0, 0.0], 1),
+        ] {
             Lvq::default().learn(&mut fitted, &x, class, 0.1);
         }
-        assert_eq!(rounded(fitted.prototypes.values(), 1e6), [1.1, 0.89, -0.1, 0.0, 0.0, 0.0, 0.1, 1.0]);
+        assert_eq!(
+            rounded(fitted.prototypes.values(), 1e6),
+            [1.1, 0.89, -0.1, 0.0, 0.0, 0.0, 0.1, 1.0]
+        );
         let evidence = fitted.evidence(&[1.0, 0.0, 1.0, 1.0], 2);
-        assert_eq!(rounded(&evidence, 1e3), [-1.735, -1.345]);
+        // The thesis cuts these off as 1.735 and 1.345.
+        assert_eq!(rounded(&evidence, 1e4), [-1.7355, -1.3454]);
     }
 
     /// Where prototypes at 0, 10 and 20, of classes 0, 1 and 1, are after one sample of class 1.
     fn after(variant: Variant, x: f32) -> Vec<f32> {
         let mut fitted = prototypes(vec![vec![0.0], vec![10.0], vec![20.0]], &[0, 1, 1]);
-        Lvq { variant, ..Lvq::default() }.learn(&mut fitted, &[x], 1, 0.5);
+        Lvq {
+            variant,
+            ..Lvq::default()
+        }
+        .learn(&mut fitted, &[x], 1, 0.5);
         rounded(fitted.prototypes.values(), 1e4)
     }
 

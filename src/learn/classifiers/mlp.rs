@@ -35,7 +35,12 @@ pub struct Mlp {
 
 impl Default for Mlp {
     fn default() -> Self {
-        Self { layers: vec![64], epochs: 30, rate: 0.01, decay: 1e-3 }
+        Self {
+            layers: vec![64],
+            epochs: 30,
+            rate: 0.01,
+            decay: 1e-3,
+        }
     }
 }
 
@@ -66,13 +71,26 @@ impl Classifier for Mlp {
 
     fn check(&self) -> Result<()> {
         require((1..=LAYERS.len()).contains(&self.layers.len()), || {
-            format!("The setting `layers` must list the units of 1 to {} hidden layers, such as [64, 86].", LAYERS.len())
+            format!(
+                "The setting `layers` must list the units of 1 to {} hidden layers, such as [64, 86].",
+                LAYERS.len()
+            )
         })
     }
 
-    fn fit(&self, samples: Samples, mut random: Random, progress: &Progress) -> Result<(Decider, Memory)> {
+    fn fit(
+        &self,
+        samples: Samples,
+        mut random: Random,
+        progress: &Progress,
+    ) -> Result<(Decider, Memory)> {
         let mut layers = self.starting_layers(&samples, &mut random);
-        let optimiser = |layer: &Layer| (Adam::new(layer.weights.values().len()), Adam::new(layer.biases.len()));
+        let optimiser = |layer: &Layer| {
+            (
+                Adam::new(layer.weights.values().len()),
+                Adam::new(layer.biases.len()),
+            )
+        };
         let mut optimisers: Vec<_> = layers.iter().map(optimiser).collect();
         let batch_rows = samples.len().div_ceil(STEPS_AN_EPOCH).min(MAX_BATCH_ROWS);
         let steps_an_epoch = samples.len().div_ceil(batch_rows);
@@ -81,15 +99,24 @@ impl Classifier for Mlp {
             order.shuffle(&mut random);
             for (step, rows) in (epoch * steps_an_epoch..).zip(order.chunks(batch_rows)) {
                 progress.check()?;
-                let rate = (self.rate * (1.0 - step as f64 / (self.epochs * steps_an_epoch) as f64)) as f32;
+                let rate = (self.rate * (1.0 - step as f64 / (self.epochs * steps_an_epoch) as f64))
+                    as f32;
                 let slopes = gradients(&layers, &samples.select(rows));
                 for ((layer, slope), adam) in layers.iter_mut().zip(slopes).zip(&mut optimisers) {
-                    adam.0.step(layer.weights.values_mut(), slope.weights.values(), rate, self.decay as f32);
+                    adam.0.step(
+                        layer.weights.values_mut(),
+                        slope.weights.values(),
+                        rate,
+                        self.decay as f32,
+                    );
                     adam.1.step(&mut layer.biases, &slope.biases, rate, 0.0);
                 }
             }
         }
-        Ok((Decider::Network(Network { layers }), Memory::sample_of(&samples)))
+        Ok((
+            Decider::Network(Network { layers }),
+            Memory::sample_of(&samples),
+        ))
     }
 }
 
@@ -107,7 +134,10 @@ impl Mlp {
                 activation,
             }
         };
-        hidden.chain([(samples.class_count(), Activation::Identity)]).map(layer).collect()
+        hidden
+            .chain([(samples.class_count(), Activation::Identity)])
+            .map(layer)
+            .collect()
     }
 }
 
@@ -156,7 +186,11 @@ struct Adam {
 
 impl Adam {
     fn new(count: usize) -> Self {
-        Self { means: vec![0.0; count], squares: vec![0.0; count], steps: 0 }
+        Self {
+            means: vec![0.0; count],
+            squares: vec![0.0; count],
+            steps: 0,
+        }
     }
 
     fn step(&mut self, parameters: &mut [f32], slopes: &[f32], rate: f32, decay: f32) {
@@ -165,7 +199,8 @@ impl Adam {
         /// Keeps idle weights from decaying into subnormal numbers, on which processors crawl.
         const FLOOR: f32 = 1e-15;
         self.steps = self.steps.saturating_add(1);
-        let rate = rate * (1.0 - KEEP_SQUARE.powi(self.steps)).sqrt() / (1.0 - KEEP_MEAN.powi(self.steps));
+        let rate =
+            rate * (1.0 - KEEP_SQUARE.powi(self.steps)).sqrt() / (1.0 - KEEP_MEAN.powi(self.steps));
         let moments = self.means.iter_mut().zip(&mut self.squares);
         for ((parameter, slope), (mean, square)) in parameters.iter_mut().zip(slopes).zip(moments) {
             let slope = slope + decay * *parameter + FLOOR;
@@ -188,21 +223,32 @@ mod tests {
             inputs: Matrix::from_fn(4, 2, |i, j| (3.0 * i as f32 + j as f32).sin()),
             classes: vec![0, 1, 2, 1],
         };
-        let mlp = Mlp { layers: vec![3, 4], ..Mlp::default() };
+        let mlp = Mlp {
+            layers: vec![3, 4],
+            ..Mlp::default()
+        };
         let layers = mlp.starting_layers(&batch, &mut Random::seed_from_u64(1));
         let loss_after = |layer: usize, weight: usize, nudge: f32| {
-            let mut network = Network { layers: layers.clone() };
+            let mut network = Network {
+                layers: layers.clone(),
+            };
             network.layers[layer].weights.values_mut()[weight] += nudge;
             let loss = |(row, &class): (&[f32], &usize)| {
                 let mut scores = network.evidence(row);
                 vector::softmax(&mut scores);
                 -scores[class].ln() / 4.0
             };
-            batch.inputs.rows().zip(&batch.classes).map(loss).sum::<f32>()
+            batch
+                .inputs
+                .rows()
+                .zip(&batch.classes)
+                .map(loss)
+                .sum::<f32>()
         };
         for (layer, gradient) in gradients(&layers, &batch).iter().enumerate() {
             for (weight, slope) in gradient.weights.values().iter().enumerate() {
-                let expected = (loss_after(layer, weight, 0.01) - loss_after(layer, weight, -0.01)) / 0.02;
+                let expected =
+                    (loss_after(layer, weight, 0.01) - loss_after(layer, weight, -0.01)) / 0.02;
                 assert!((slope - expected).abs() < 1e-3, "{slope} is not {expected}");
             }
         }

@@ -48,7 +48,12 @@ trait Classifier {
         None
     }
 
-    fn fit(&self, samples: Samples, random: Random, progress: &Progress) -> Result<(Decider, Memory)>;
+    fn fit(
+        &self,
+        samples: Samples,
+        random: Random,
+        progress: &Progress,
+    ) -> Result<(Decider, Memory)>;
 }
 
 /// A classifier with its settings.
@@ -120,7 +125,11 @@ impl ClassifierSpec {
             return Err(self.no_such_setting(name, &names));
         };
         setting.check(value)?;
-        let value = if setting.is_integer { Value::from(value as u64) } else { Value::from(value) };
+        let value = if setting.is_integer {
+            Value::from(value as u64)
+        } else {
+            Value::from(value)
+        };
         self.replace(name, value)
     }
 
@@ -147,12 +156,24 @@ impl ClassifierSpec {
         self.classifier().notice(classes)
     }
 
-    pub(super) fn fit(&self, samples: Samples, seed: u64, progress: &Progress) -> Result<(Decider, Memory)> {
+    pub(super) fn fit(
+        &self,
+        samples: Samples,
+        seed: u64,
+        progress: &Progress,
+    ) -> Result<(Decider, Memory)> {
         progress.check()?;
-        self.classifier().fit(samples, Random::seed_from_u64(seed), progress)
+        self.classifier()
+            .fit(samples, Random::seed_from_u64(seed), progress)
     }
 
-    pub(super) fn refit(&self, old: &Memory, new: Samples, seed: u64, progress: &Progress) -> Result<(Decider, Memory)> {
+    pub(super) fn refit(
+        &self,
+        old: &Memory,
+        new: Samples,
+        seed: u64,
+        progress: &Progress,
+    ) -> Result<(Decider, Memory)> {
         match (self, old) {
             (Self::Lda(_), Memory::Statistics(old)) => lda::refit(old, new, progress),
             (_, Memory::Sample(old)) => self.fit(blend(old, &new), seed, progress),
@@ -178,7 +199,9 @@ impl ClassifierSpec {
 
     fn no_such_setting(&self, name: &str, names: &[&str]) -> Error {
         let (classifier, names) = (self.name(), names.join(", "));
-        Error::input(format!("`{classifier}` has no setting `{name}`. It has: {names}."))
+        Error::input(format!(
+            "`{classifier}` has no setting `{name}`. It has: {names}."
+        ))
     }
 }
 
@@ -200,7 +223,9 @@ impl FromStr for ClassifierSpec {
         let is_named = |spec: &Self| spec.name().eq_ignore_ascii_case(name.trim());
         Self::all().into_iter().find(is_named).ok_or_else(|| {
             let names = Self::all().map(|spec| spec.name()).join(", ");
-            Error::usage(format!("There is no classifier `{name}`. Choose one of: {names}."))
+            Error::usage(format!(
+                "There is no classifier `{name}`. Choose one of: {names}."
+            ))
         })
     }
 }

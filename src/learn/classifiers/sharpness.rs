@@ -11,7 +11,10 @@ const MAX_MEAN_CONFIDENCE: f32 = 0.95;
 /// The factor on `evidence` at which the mean confidence on the samples equals the accuracy.
 pub fn fit(samples: &Samples, evidence: impl Fn(&[f32]) -> Vec<f32>) -> f32 {
     let rows = thin(&Vec::from_iter(0..samples.len()), MAX_ROWS);
-    let evidences: Vec<_> = rows.iter().map(|&row| evidence(samples.inputs.row(row))).collect();
+    let evidences: Vec<_> = rows
+        .iter()
+        .map(|&row| evidence(samples.inputs.row(row)))
+        .collect();
     let decisions = evidences.iter().zip(&rows);
     let right = decisions.filter(|&(evidence, &row)| best(evidence).0 == samples.classes[row]);
     let accuracy = right.count() as f32 / rows.len() as f32;

@@ -50,7 +50,12 @@ enum KernelKind {
 
 impl Default for Svm {
     fn default() -> Self {
-        Self { kernel: KernelKind::Rbf, c: 10.0, gamma_scale: 1.0, degree: 3 }
+        Self {
+            kernel: KernelKind::Rbf,
+            c: 10.0,
+            gamma_scale: 1.0,
+            degree: 3,
+        }
     }
 }
 
@@ -70,11 +75,13 @@ impl Classifier for Svm {
                 .help("Gamma is this divided by the number of inputs. More makes each support vector's reach shorter.")
                 .trying(&[0.1, 0.3, 1.0, 3.0]),
         ));
-        settings.extend((self.kernel == KernelKind::Polynomial).then_some(
-            Setting::count("degree", "Degree", 1, 6)
-                .help("The power of the polynomial kernel.")
-                .trying(&[2.0, 3.0, 4.0]),
-        ));
+        settings.extend(
+            (self.kernel == KernelKind::Polynomial).then_some(
+                Setting::count("degree", "Degree", 1, 6)
+                    .help("The power of the polynomial kernel.")
+                    .trying(&[2.0, 3.0, 4.0]),
+            ),
+        );
         settings
     }
 
@@ -99,19 +106,35 @@ impl Classifier for Svm {
     fn fit(&self, samples: Samples, _: Random, progress: &Progress) -> Result<(Decider, Memory)> {
         let outputs = samples.class_count();
         require(outputs <= MAX_CLASSES, || {
-            format!("There are {outputs} classes, and the SVM takes at most {MAX_CLASSES}. Choose another classifier.")
+            format!(
+                "There are {outputs} classes, and the SVM takes at most {MAX_CLASSES}. Choose another classifier."
+            )
         })?;
         let kernel = self.kernel(samples.width());
         let by_class = samples.rows_by_class();
         let fit_pair = |outputs: [usize; 2]| {
             let rows = outputs.map(|class| thin(&by_class[class], MAX_ROWS_A_CLASS));
-            Pair { samples: &samples, outputs, rows, kernel, cost: self.c }.fit(progress)
+            Pair {
+                samples: &samples,
+                outputs,
+                rows,
+                kernel,
+                cost: self.c,
+            }
+            .fit(progress)
         };
         let pairs = Vec::from_iter(SupportVectors::pairs(outputs));
-        let duels = pairs.into_par_iter().with_max_len(1).map(fit_pair).collect::<Result<_>>()?;
+        let duels = pairs
+            .into_par_iter()
+            .with_max_len(1)
+            .map(fit_pair)
+            .collect::<Result<_>>()?;
         let mut machine = share_vectors(kernel, duels, &samples);
         machine.sharpness = sharpness::fit(&samples, |inputs| machine.evidence(inputs, outputs));
-        Ok((Decider::SupportVectors(machine), Memory::sample_of(&samples)))
+        Ok((
+            Decider::SupportVectors(machine),
+            Memory::sample_of(&samples),
+        ))
     }
 }
 
@@ -121,7 +144,10 @@ impl Svm {
         match self.kernel {
             KernelKind::Rbf => Kernel::Rbf { gamma },
             KernelKind::Linear => Kernel::Linear,
-            KernelKind::Polynomial => Kernel::Polynomial { gamma, degree: self.degree },
+            KernelKind::Polynomial => Kernel::Polynomial {
+                gamma,
+                degree: self.degree,
+            },
         }
     }
 }
@@ -134,7 +160,12 @@ fn share_vectors(kernel: Kernel, mut duels: Vec<Duel>, samples: &Samples) -> Sup
     for row in duels.iter_mut().flat_map(|duel| &mut duel.vectors) {
         *row = used.partition_point(|other| other < row);
     }
-    SupportVectors { kernel, vectors: samples.inputs.select(&used), duels, sharpness: 1.0 }
+    SupportVectors {
+        kernel,
+        vectors: samples.inputs.select(&used),
+        duels,
+        sharpness: 1.0,
+    }
 }
 
 /// The problem of one duel. Its vectors are rows of `samples`.
@@ -148,7 +179,11 @@ struct Pair<'a> {
 
 impl Pair<'_> {
     fn fit(&self, progress: &Progress) -> Result<Duel> {
-        let mut working = self.rows.each_ref().map(|rows| thin(rows, FIRST_ROWS_A_CLASS)).concat();
+        let mut working = self
+            .rows
+            .each_ref()
+            .map(|rows| thin(rows, FIRST_ROWS_A_CLASS))
+            .concat();
         let mut rounds = 0;
         loop {
             working.sort_unstable();
@@ -188,11 +223,25 @@ impl Pair<'_> {
                 settings.polynomial_kernel(1.0, degree.into())
             }
         };
-        let solution = abandon_on_cancel(progress, move || settings.fit(&Dataset::new(records, targets)))?
-            .map_err(|cause| Error::input(format!("The SVM cannot be fitted: {cause}. Change its settings.")))?;
-        let weighted = rows.iter().zip(solution.alpha).filter(|(_, weight)| *weight != 0.0);
+        let solution = abandon_on_cancel(progress, move || {
+            settings.fit(&Dataset::new(records, targets))
+        })?
+        .map_err(|cause| {
+            Error::input(format!(
+                "The SVM cannot be fitted: {cause}. Change its settings."
+            ))
+        })?;
+        let weighted = rows
+            .iter()
+            .zip(solution.alpha)
+            .filter(|(_, weight)| *weight != 0.0);
         let (vectors, weights) = weighted.map(|(&row, weight)| (row, weight as f32)).unzip();
-        Ok(Duel { outputs: self.outputs, vectors, weights, bias: -solution.rho as f32 })
+        Ok(Duel {
+            outputs: self.outputs,
+            vectors,
+            weights,
+            bias: -solution.rho as f32,
+        })
     }
 
     /// The rows that are not support vectors, each with its margin, the worst first.
@@ -221,19 +270,38 @@ mod tests {
     #[test]
     fn the_working_set_finds_the_solution_of_the_whole_problem() {
         let (x, classes) = blobs(2, 80, 0.9, 1);
-        let samples = Samples { inputs: x.into(), classes };
+        let samples = Samples {
+            inputs: x.into(),
+            classes,
+        };
         let progress = Progress::default();
         for kernel in [KernelKind::Rbf, KernelKind::Linear, KernelKind::Polynomial] {
-            let kernel = Svm { kernel, ..Svm::default() }.kernel(samples.width());
+            let kernel = Svm {
+                kernel,
+                ..Svm::default()
+            }
+            .kernel(samples.width());
             let rows = samples.rows_by_class().try_into().unwrap();
-            let pair = Pair { samples: &samples, outputs: [0, 1], rows, kernel, cost: 1.0 };
-            let whole = pair.solve(&Vec::from_iter(0..samples.len()), &progress).unwrap();
+            let pair = Pair {
+                samples: &samples,
+                outputs: [0, 1],
+                rows,
+                kernel,
+                cost: 1.0,
+            };
+            let whole = pair
+                .solve(&Vec::from_iter(0..samples.len()), &progress)
+                .unwrap();
             let worst = pair.others_by_margin(&whole, &progress).unwrap()[0].0;
             assert!(worst > 0.99, "our {kernel:?} is not linfa's");
-            let [whole, grown] = [whole, pair.fit(&progress).unwrap()].map(|duel| share_vectors(kernel, vec![duel], &samples));
+            let [whole, grown] = [whole, pair.fit(&progress).unwrap()]
+                .map(|duel| share_vectors(kernel, vec![duel], &samples));
             for row in samples.inputs.rows() {
                 let (whole, grown) = (whole.evidence(row, 2)[0], grown.evidence(row, 2)[0]);
-                assert!((whole - grown).abs() < 0.05 * whole.abs().max(1.0), "{kernel:?}: {whole}, {grown}");
+                assert!(
+                    (whole - grown).abs() < 0.05 * whole.abs().max(1.0),
+                    "{kernel:?}: {whole}, {grown}"
+                );
             }
         }
     }
@@ -241,6 +309,11 @@ mod tests {
     #[test]
     fn thinning_comes_with_a_notice() {
         assert_eq!(Svm::default().notice(&[0; MAX_ROWS_A_CLASS]), None);
-        assert!(Svm::default().notice(&[0; MAX_ROWS_A_CLASS + 1]).unwrap().contains("thinned"));
+        assert!(
+            Svm::default()
+                .notice(&[0; MAX_ROWS_A_CLASS + 1])
+                .unwrap()
+                .contains("thinned")
+        );
     }
 }

@@ -31,7 +31,10 @@ pub struct Tree {
 
 impl Default for Tree {
     fn default() -> Self {
-        Self { depth: 12, least_gain: 0.002 }
+        Self {
+            depth: 12,
+            least_gain: 0.002,
+        }
     }
 }
 
@@ -56,42 +59,77 @@ impl Classifier for Tree {
         let class_count = samples.class_count();
         let members = Member::all_of(&samples, std::iter::repeat(1));
         let least_gain = self.least_gain * samples.len() as f64;
-        let sapling = Sapling::grow(&columns, class_count, members, self.depth, |members, class_weights| {
-            if members.len() as f64 - purity(class_weights) < least_gain {
-                return Ok(None);
-            }
-            let proposals = proposals(&columns, members, class_weights, progress)?;
-            let cuts = proposals.into_iter().filter_map(|(input, bin)| judge(&columns, input, bin, members, class_weights));
-            Ok(cuts.max_by(|a, b| a.gain.total_cmp(&b.gain)).filter(|cut| cut.gain >= least_gain))
-        })?;
+        let sapling = Sapling::grow(
+            &columns,
+            class_count,
+            members,
+            self.depth,
+            |members, class_weights| {
+                if members.len() as f64 - purity(class_weights) < least_gain {
+                    return Ok(None);
+                }
+                let proposals = proposals(&columns, members, class_weights, progress)?;
+                let cuts = proposals
+                    .into_iter()
+                    .filter_map(|(input, bin)| judge(&columns, input, bin, members, class_weights));
+                Ok(cuts
+                    .max_by(|a, b| a.gain.total_cmp(&b.gain))
+                    .filter(|cut| cut.gain >= least_gain))
+            },
+        )?;
         let trees = join(&[sapling], class_count, samples.width());
         Ok((Decider::Trees(trees), Memory::sample_of(&samples)))
     }
 }
 
 /// For each class in the node, the input and the last low bin that best part it from the rest.
-fn proposals(columns: &[Column], members: &[Member], class_weights: &[u32], progress: &Progress) -> Result<Vec<(usize, u8)>> {
-    let mut classes: Vec<_> = (0..class_weights.len()).filter(|&class| class_weights[class] > 0).collect();
+fn proposals(
+    columns: &[Column],
+    members: &[Member],
+    class_weights: &[u32],
+    progress: &Progress,
+) -> Result<Vec<(usize, u8)>> {
+    let mut classes: Vec<_> = (0..class_weights.len())
+        .filter(|&class| class_weights[class] > 0)
+        .collect();
     let places = thin(&Vec::from_iter(0..members.len()), PROPOSING_ROWS);
-    let bin = |(row, input): (usize, usize)| f32::from(columns[input].bins[members[places[row]].row as usize]);
+    let bin = |(row, input): (usize, usize)| {
+        f32::from(columns[input].bins[members[places[row]].row as usize])
+    };
     let records = Array2::from_shape_fn((places.len(), columns.len()), bin);
     if classes.len() == 2 {
         classes.pop();
     }
     let propose = |class: usize| {
         progress.check()?;
-        let targets: Array1<bool> = places.iter().map(|&at| usize::from(members[at].class) == class).collect();
-        let stump = DecisionTree::params().max_depth(Some(1)).fit(&Dataset::new(records.clone(), targets));
+        let targets: Array1<bool> = places
+            .iter()
+            .map(|&at| usize::from(members[at].class) == class)
+            .collect();
+        let stump = DecisionTree::params()
+            .max_depth(Some(1))
+            .fit(&Dataset::new(records.clone(), targets));
         // Whether linfa then prunes the stump depends on hash order, but its split is kept either way.
         let split = stump.ok().map(|stump| stump.root_node().split());
-        Ok(split.filter(|&(_, _, gain)| gain > 0.0).map(|(input, bin, _)| (input, bin as u8)))
+        Ok(split
+            .filter(|&(_, _, gain)| gain > 0.0)
+            .map(|(input, bin, _)| (input, bin as u8)))
     };
-    let proposals: Vec<_> = classes.into_par_iter().map(propose).collect::<Result<_>>()?;
+    let proposals: Vec<_> = classes
+        .into_par_iter()
+        .map(propose)
+        .collect::<Result<_>>()?;
     Ok(proposals.into_iter().flatten().collect())
 }
 
 /// The cut after `bin`, with its gain over all the classes.
-fn judge(columns: &[Column], input: usize, bin: u8, members: &[Member], class_weights: &[u32]) -> Option<Cut> {
+fn judge(
+    columns: &[Column],
+    input: usize,
+    bin: u8,
+    members: &[Member],
+    class_weights: &[u32],
+) -> Option<Cut> {
     let bin_of = |member: &Member| columns[input].bins[member.row as usize];
     let (mut low, mut high) = (vec![0; class_weights.len()], class_weights.to_vec());
     for member in members.iter().filter(|member| bin_of(member) <= bin) {
@@ -101,7 +139,10 @@ fn judge(columns: &[Column], input: usize, bin: u8, members: &[Member], class_we
     let bins = members.iter().map(bin_of);
     Some(Cut {
         input,
-        bins: (bins.clone().filter(|&other| other <= bin).max()?, bins.filter(|&other| other > bin).min()?),
+        bins: (
+            bins.clone().filter(|&other| other <= bin).max()?,
+            bins.filter(|&other| other > bin).min()?,
+        ),
         gain: purity(&low) + purity(&high) - purity(class_weights),
     })
 }

@@ -60,7 +60,10 @@ pub struct Layer {
 impl Layer {
     fn apply(&self, inputs: &[f32]) -> Vec<f32> {
         let mut units = vector::dots(&self.weights, inputs);
-        units.iter_mut().zip(&self.biases).for_each(|(unit, bias)| *unit += bias);
+        units
+            .iter_mut()
+            .zip(&self.biases)
+            .for_each(|(unit, bias)| *unit += bias);
         self.activation.apply(&mut units);
         units
     }
@@ -68,7 +71,8 @@ impl Layer {
     /// The quicker way for training, where the last bit does not matter.
     pub(in crate::learn) fn apply_to_rows(&self, inputs: ArrayView2<f32>) -> Array2<f32> {
         let mut units = inputs.dot(&self.weights.view().t()) + ArrayView1::from(&self.biases);
-        self.activation.apply(units.as_slice_memory_order_mut().unwrap_or_default());
+        self.activation
+            .apply(units.as_slice_memory_order_mut().unwrap_or_default());
         units
     }
 }
@@ -82,7 +86,9 @@ pub struct Network {
 
 impl Network {
     pub(in crate::learn) fn evidence(&self, inputs: &[f32]) -> Vec<f32> {
-        self.layers.iter().fold(inputs.to_vec(), |values, layer| layer.apply(&values))
+        self.layers
+            .iter()
+            .fold(inputs.to_vec(), |values, layer| layer.apply(&values))
     }
 
     pub(super) fn validate(&self, inputs: usize, outputs: usize) -> Result<()> {
@@ -116,7 +122,10 @@ mod tests {
         for (activation, expected) in expected {
             let mut values = [-2.0, 0.0, 0.5];
             activation.apply(&mut values);
-            let agree = values.iter().zip(expected).all(|(a, b)| (a - b).abs() < 2e-6);
+            let agree = values
+                .iter()
+                .zip(expected)
+                .all(|(a, b)| (a - b).abs() < 2e-6);
             assert!(agree, "{activation:?} gives {values:?}");
         }
     }

@@ -23,15 +23,20 @@ impl Prototypes {
         for (&output, square) in self.outputs.iter().zip(squares) {
             nearest[output] = nearest[output].min(square);
         }
-        nearest.iter().map(|square| -self.sharpness * square.sqrt()).collect()
+        nearest
+            .iter()
+            .map(|square| -self.sharpness * square.sqrt())
+            .collect()
     }
 
     pub(super) fn validate(&self, inputs: usize, outputs: usize) -> Result<()> {
-        self.prototypes.validate("prototypes", self.outputs.len(), inputs)?;
+        self.prototypes
+            .validate("prototypes", self.outputs.len(), inputs)?;
         validate_indices("outputs", &self.outputs, outputs)?;
-        require((0..outputs).all(|output| self.outputs.contains(&output)), || {
-            "`outputs` leaves a class without a prototype".into()
-        })?;
+        require(
+            (0..outputs).all(|output| self.outputs.contains(&output)),
+            || "`outputs` leaves a class without a prototype".into(),
+        )?;
         validate_positive("sharpness", self.sharpness)
     }
 }

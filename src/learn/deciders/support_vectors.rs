@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::Result;
-use crate::learn::matrix::{require, validate_indices, validate_length, validate_numbers, validate_positive};
+use crate::learn::matrix::{
+    require, validate_indices, validate_length, validate_numbers, validate_positive,
+};
 use crate::learn::{Matrix, vector};
 
 /// The likeness of an input `x` and a support vector `v`.

@@ -44,13 +44,22 @@ pub struct Split {
 
 impl From<(u32, f32, Link, Link)> for Split {
     fn from((input, threshold, low, high): (u32, f32, Link, Link)) -> Self {
-        Self { input, threshold, branches: [low, high] }
+        Self {
+            input,
+            threshold,
+            branches: [low, high],
+        }
     }
 }
 
 impl From<Split> for (u32, f32, Link, Link) {
     fn from(split: Split) -> Self {
-        (split.input, split.threshold, split.branches[0], split.branches[1])
+        (
+            split.input,
+            split.threshold,
+            split.branches[0],
+            split.branches[1],
+        )
     }
 }
 
@@ -79,7 +88,8 @@ impl Trees {
                 let mut link = links[at];
                 if let Node::Split(index) = link.node() {
                     let split = &self.splits[index];
-                    link = split.branches[usize::from(inputs[split.input as usize] > split.threshold)];
+                    link =
+                        split.branches[usize::from(inputs[split.input as usize] > split.threshold)];
                 }
                 links[at] = links[kept];
                 links[kept] = link;
@@ -89,10 +99,14 @@ impl Trees {
         }
         for link in links {
             if let Node::Leaf(index) = link.node() {
-                sums.iter_mut().zip(self.leaves.row(index)).for_each(|(sum, share)| *sum += share);
+                sums.iter_mut()
+                    .zip(self.leaves.row(index))
+                    .for_each(|(sum, share)| *sum += share);
             }
         }
-        sums.iter().map(|sum| sum / self.roots.len() as f32).collect()
+        sums.iter()
+            .map(|sum| sum / self.roots.len() as f32)
+            .collect()
     }
 
     /// A single tree in words. `test` gives the name and the threshold to show for a split.
@@ -112,15 +126,27 @@ impl Trees {
             match link.node() {
                 Node::Leaf(index) => {
                     let (output, share) = best(self.leaves.row(index));
-                    lines.push(format!("{start} {} ({:.0}%)", output_name(output), 100.0 * share));
+                    lines.push(format!(
+                        "{start} {} ({:.0}%)",
+                        output_name(output),
+                        100.0 * share
+                    ));
                 }
                 Node::Split(index) => {
                     lines.extend((depth > 0).then_some(start));
                     let split = self.splits[index];
                     let (name, threshold) = test(split.input as usize, split.threshold);
                     let threshold = four_digits(threshold);
-                    waiting.push((split.branches[1], depth + 1, format!("if {name} > {threshold}:")));
-                    waiting.push((split.branches[0], depth + 1, format!("if {name} <= {threshold}:")));
+                    waiting.push((
+                        split.branches[1],
+                        depth + 1,
+                        format!("if {name} > {threshold}:"),
+                    ));
+                    waiting.push((
+                        split.branches[0],
+                        depth + 1,
+                        format!("if {name} <= {threshold}:"),
+                    ));
                 }
             }
         }
@@ -130,7 +156,8 @@ impl Trees {
     pub(super) fn validate(&self, inputs: usize, outputs: usize) -> Result<()> {
         require(!self.roots.is_empty(), || "`roots` is empty".into())?;
         validate_numbers("importances", &self.importances, inputs)?;
-        self.leaves.validate("leaves", self.leaves.row_count(), outputs)?;
+        self.leaves
+            .validate("leaves", self.leaves.row_count(), outputs)?;
         let are_shares = |leaf: &[f32]| {
             leaf.iter().all(|&share| share >= 0.0) && (leaf.iter().sum::<f32>() - 1.0).abs() < 1e-3
         };
@@ -142,9 +169,10 @@ impl Trees {
             self.validate_link(root, 0, &mut is_reached)?;
         }
         for (index, split) in self.splits.iter().enumerate() {
-            require((split.input as usize) < inputs && split.threshold.is_finite(), || {
-                format!("split {index} needs an input below {inputs} and a finite threshold")
-            })?;
+            require(
+                (split.input as usize) < inputs && split.threshold.is_finite(),
+                || format!("split {index} needs an input below {inputs} and a finite threshold"),
+            )?;
             for link in split.branches {
                 self.validate_link(link, index + 1, &mut is_reached)?;
             }
