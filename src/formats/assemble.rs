@@ -1,0 +1,236 @@
+//! What all readers do alike: warnings, events from columns, and the last checks of a recording.
+
+use std::fmt::Display;
+
+use super::{ReadOptions, limits, names};
+use crate::base::{Error, Result};
+use crate::signal::{Channel, Event, Gap, Recording};
+
+/// For [`ReadOptions::rate_or`], where there is nothing to add.
+pub const RATE_HINT: &str = "";
+
+/// The error for a file that is of a known format but cannot be read.
+pub fn damaged(format: &str, cause: impl Display) -> Error {
+    Error::input(format!(
+        "This {format} file is damaged: {cause}. Export it again, or use another copy."
+    ))
+}
+
+pub fn cut_off_warning(found: usize, stated: usize, things: &str) -> String {
+    format!(
+        "The file is cut off: it holds {found} of the {stated} {things} that its header states."
+    )
+}
+
+pub fn rates_agree(a_hz: f64, b_hz: f64) -> bool {
+    (a_hz / b_hz - 1.0).abs() < 0.01
+}
+
+/// Warnings about single lines. Only the first few are spelt out.
+#[derive(Default)]
+pub struct LineWarnings {
+    sentences: Vec<String>,
+    unlisted: usize,
+}
+
+impl LineWarnings {
+    pub fn add(&mut self, line_number: usize, predicate: impl Display) {
+        const MOST_LISTED: usize = 10;
+        if self.sentences.len() < MOST_LISTED {
+            self.sentences
+                .push(format!("Line {line_number} {predicate}."));
+        } else {
+            self.unlisted += 1;
+        }
+    }
+
+    pub fn into_sentences(mut self) -> Vec<String> {
+        if self.unlisted > 0 {
+            self.sentences
+                .push(format!("{} more lines were left out.", self.unlisted));
+        }
+        self.sentences
+    }
+}
+
+/// The samples at which a column of codes changes, and the code that it changes to.
+pub fn value_runs(codes: &[f32]) -> Vec<(usize, String)> {
+    let mut last = None;
+    let known = codes
+        .iter()
+        .enumerate()
+        .filter(|(_, code)| code.is_finite());
+    let changes = known.filter(|(_, code)| last.replace(**code) != Some(**code));
+    changes
+        .map(|(row, code)| (row, (code + 0.0).to_string()))
+        .collect()
+}
+
+/// An event for each run that has a label. A run lasts until the next one, or `rows`.
+pub fn runs_as_events(runs: Vec<(usize, String)>, rows: usize, rate_hz: f64) -> Vec<Event> {
+    let ends: Vec<usize> = runs
+        .iter()
+        .skip(1)
+        .map(|(row, _)| *row)
+        .chain([rows])
+        .collect();
+    let labelled = runs
+        .into_iter()
+        .zip(ends)
+        .filter(|((_, label), _)| !label.is_empty());
+    labelled
+        .map(|((start, label), end)| Event {
+            label,
+            onset_s: start as f64 / rate_hz,
+            duration_s: end.saturating_sub(start) as f64 / rate_hz,
+        })
+        .collect()
+}
+
+/// An event for each value other than 0 in a marker column.
+pub fn marker_events(markers: &[f32], rate_hz: f64) -> Vec<Event> {
+    let set = markers
+        .iter()
+        .enumerate()
+        .filter(|(_, marker)| marker.is_normal());
+    set.map(|(row, marker)| instant(marker.to_string(), row as f64 / rate_hz))
+        .collect()
+}
+
+pub fn instant(label: impl Into<String>, onset_s: f64) -> Event {
+    Event {
+        label: label.into(),
+        onset_s,
+        duration_s: 0.0,
+    }
+}
+
+/// Makes what a reader found into what [`Recording`] promises.
+pub fn finish(mut recording: Recording, options: &ReadOptions) -> Result<Recording> {
+    let channels = &mut recording.channels;
+    if channels.iter().all(|channel| channel.samples.is_empty()) {
+        return Err(Error::input(
+            "It holds no samples. Check that the recording was saved completely.",
+        ));
+    }
+    if let Some(channel) = channels
+        .iter()
+        .find(|channel| !limits::is_usable_rate(channel.rate_hz))
+    {
+        return Err(Error::input(format!(
+            "It gives {} a sample rate of {:e} Hz, which cannot be right. Export it again, or use another copy.",
+            channel.info.name, channel.rate_hz
+        )));
+    }
+    if channels.iter().all(|channel| channel.info.auxiliary) {
+        channels
+            .iter_mut()
+            .for_each(|channel| channel.info.auxiliary = false);
+    }
+    channels.sort_by_key(|channel| channel.info.auxiliary);
+    let rate_hz = channels[0].rate_hz;
+    if let Some(given) = options.rate_hz
+        && !channels
+            .iter()
+            .any(|channel| rates_agree(channel.rate_hz, given))
+    {
+        recording.warnings.push(format!(
+            "The file states a rate of {rate_hz} Hz, which was used instead of {given} Hz."
+        ));
+    }
+    recording.modality = recording
+        .modality
+        .or_else(|| names::modality(&recording.channels));
+    fill_gaps(&mut recording, rate_hz);
+    recording
+        .events
+        .retain(|event| event.onset_s.is_finite() && event.duration_s.is_finite());
+    recording
+        .events
+        .sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+    Ok(recording)
+}
+
+/// Readers leave NaN where a sample is lost. Here each takes the value before it and is listed.
+fn fill_gaps(recording: &mut Recording, rate_hz: f64) {
+    let listed = recording.gaps.len();
+    for channel in &mut recording.channels {
+        let gaps = hold_last_value(channel);
+        let is_wholly_lost = gaps
+            .first()
+            .is_some_and(|gap| gap.samples == channel.samples.len() as u64);
+        if is_wholly_lost {
+            recording.warnings.push(format!(
+                "Channel {} holds no values, and reads as 0.",
+                channel.info.name
+            ));
+        } else if !channel.info.auxiliary && channel.rate_hz == rate_hz {
+            recording.gaps.extend(gaps);
+        }
+    }
+    let has_new_gaps = recording.gaps.len() > listed;
+    let length = recording.channels[0].samples.len() as u64;
+    recording.gaps = merged(std::mem::take(&mut recording.gaps), length);
+    if let Some(first) = recording.gaps.first().filter(|_| has_new_gaps) {
+        recording.warnings.push(format!(
+            "Missing samples, {} in all and the first at {:.3} s, keep their places as gaps.",
+            recording.gaps.iter().map(|gap| gap.samples).sum::<u64>(),
+            first.start_sample as f64 / rate_hz
+        ));
+    }
+}
+
+fn hold_last_value(channel: &mut Channel) -> Vec<Gap> {
+    let mut gaps: Vec<Gap> = Vec::new();
+    // Not `all`, whose early exit keeps the compiler from testing many values at once.
+    if channel
+        .samples
+        .iter()
+        .fold(true, |finite, value| finite & value.is_finite())
+    {
+        return gaps;
+    }
+    let mut last = channel
+        .samples
+        .iter()
+        .copied()
+        .find(|value| value.is_finite())
+        .unwrap_or(0.0);
+    for (index, value) in (0..).zip(&mut channel.samples) {
+        if value.is_finite() {
+            last = *value;
+            continue;
+        }
+        *value = last;
+        match gaps.last_mut() {
+            Some(gap) if gap.range().end == index => gap.samples += 1,
+            _ => gaps.push(Gap {
+                start_sample: index,
+                samples: 1,
+            }),
+        }
+    }
+    gaps
+}
+
+/// In order, without overlaps, and within `length`.
+pub fn merged(mut gaps: Vec<Gap>, length: u64) -> Vec<Gap> {
+    gaps.sort_by_key(|gap| gap.start_sample);
+    let mut merged: Vec<Gap> = Vec::new();
+    for gap in gaps
+        .into_iter()
+        .filter(|gap| gap.start_sample < length && gap.samples > 0)
+    {
+        let end = gap.range().end.min(length);
+        match merged.last_mut() {
+            Some(last) if gap.start_sample <= last.range().end => {
+                last.samples = last.samples.max(end - last.start_sample)
+            }
+            _ => merged.push(Gap {
+                samples: end - gap.start_sample,
+                ..gap
+            }),
+        }
+    }
+    merged
+}

@@ -1,0 +1,137 @@
+//! Recognising a file by its content.
+
+use std::path::Path;
+
+use super::sheet::{find_heading, is_standard, standard_name};
+use super::table::TimeUnit;
+use super::text::{self, Text};
+use super::{ReadOptions, brainvision, c3d, edf, table, vendor};
+use crate::base::{Error, Result};
+use crate::signal::{ChannelInfo, Recording, Unit};
+
+type BinaryFormat = (
+    fn(&[u8]) -> bool,
+    fn(&Path, &ReadOptions) -> Result<Recording>,
+);
+type TextFormat = (
+    fn(&Text) -> bool,
+    fn(&Text, &ReadOptions) -> Result<Recording>,
+);
+
+/// For each format, whether a file's start is of it, and its reader. The first to match is used.
+const BINARY_FORMATS: &[BinaryFormat] =
+    &[(edf::recognises, edf::read), (c3d::recognises, c3d::read)];
+const TEXT_FORMATS: &[TextFormat] = &[(vendor::biometrics::recognises, vendor::biometrics::read)];
+
+/// What a file is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileKind {
+    Recording,
+    TrialList,
+    FeatureTable,
+}
+
+/// Looks at the start of a file only. Whatever is no list or table of features counts as a recording.
+pub fn kind_of(path: &Path) -> Result<FileKind> {
+    let start = text::read_start(path)?;
+    refuse_unreadable(&start).map_err(|error| super::at_file(error, path))?;
+    let is_binary = BINARY_FORMATS
+        .iter()
+        .any(|(recognises, _)| recognises(&start));
+    let is_plain =
+        |text: &Text| !is_binary && !TEXT_FORMATS.iter().any(|(recognises, _)| recognises(text));
+    Ok(Text::new(path, &start)
+        .filter(is_plain)
+        .map_or(FileKind::Recording, |text| kind_of_table(&text)))
+}
+
+fn kind_of_table(text: &Text) -> FileKind {
+    let head: Vec<&str> = text.head().take(100).collect();
+    let names = find_heading(&head.join("\n"), is_standard)
+        .map(|(_, row)| row.cells)
+        .unwrap_or_default();
+    let has = |standard| {
+        names
+            .iter()
+            .any(|name| standard_name(name) == Some(standard))
+    };
+    let others = || {
+        names
+            .iter()
+            .filter(|name| !name.is_empty() && standard_name(name).is_none())
+    };
+    let has_time = others().any(|name| {
+        TimeUnit::of_column(name).is_some() && !name.contains(['_', '.'])
+            || text::key(name) == "time_s"
+    });
+    let are_channels =
+        others().all(|name| !ChannelInfo::new(name, Unit::default()).has_real_name());
+    if has("file")
+        && (others().count() < 8 || has("rate_hz") || has("channels"))
+        && names.len() - others().count() > usize::from(names.len() > 1)
+    {
+        FileKind::TrialList
+    } else if (has("label") || has("subject") || has("trial")) && !has_time && !are_channels {
+        FileKind::FeatureTable
+    } else {
+        FileKind::Recording
+    }
+}
+
+pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
+    if let Some(header) = brainvision::header_beside(path) {
+        return brainvision::read(&header, options);
+    }
+    let start = text::read_start(path)?;
+    refuse_unreadable(&start)?;
+    if let Some((_, read)) = BINARY_FORMATS
+        .iter()
+        .find(|(recognises, _)| recognises(&start))
+    {
+        return read(path, options);
+    }
+    let text = Text::new(path, &start).ok_or_else(|| {
+        Error::input("This is not a format that gripwork reads. Export the recording as EDF, BDF, C3D or a CSV table.")
+    })?;
+    if brainvision::is_header(&text) {
+        return brainvision::read(path, options);
+    }
+    let mut recording = match TEXT_FORMATS
+        .iter()
+        .find(|(recognises, _)| recognises(&text))
+    {
+        Some((_, read)) => read(&text, options)?,
+        None => table::read(&text, options)?,
+    };
+    if text.has_legacy_encoding {
+        recording
+            .warnings
+            .push(text::LEGACY_ENCODING_WARNING.to_owned());
+    }
+    Ok(recording)
+}
+
+/// Files that people bring and gripwork cannot read, each with what to do instead.
+pub fn refuse_unreadable(start: &[u8]) -> Result<()> {
+    let contains = |part: &[u8]| memchr::memmem::find(start, part).is_some();
+    let is_zip = start.starts_with(b"PK\x03\x04");
+    let is_workbook = is_zip
+        && (contains(b"xl/")
+            || contains(b"[Content_Types].xml")
+            || contains(b"opendocument.spreadsheet"));
+    Err(Error::input(if start.is_empty() {
+        "The file is empty. Check that it was saved or copied completely."
+    } else if start.starts_with(b"MATLAB 7.3") {
+        "This is a version 7.3 MAT file, which gripwork does not read. In MATLAB, load it and save it again with save('name.mat', '-v7')."
+    } else if start.starts_with(b"\x89HDF") {
+        "This is an HDF5 file, as version 7.3 MAT files are. Save it as CSV, or in MATLAB with save('name.mat', '-v7')."
+    } else if is_workbook || start.starts_with(b"\xD0\xCF\x11\xE0") {
+        "This is an Excel or other spreadsheet workbook. Open it, choose Save As, and save the sheet as CSV."
+    } else if is_zip || start.starts_with(b"\x1F\x8B") {
+        "This is a compressed archive. Unpack it, and open the files that it holds (or save a workbook as CSV)."
+    } else if start.starts_with(b"version https://git-lfs") {
+        "This is a Git LFS pointer, not the recording itself. Fetch the recording with `git lfs pull`."
+    } else {
+        return Ok(());
+    }))
+}

@@ -1,0 +1,332 @@
+//! The rows of a table, streamed into columns. Every text format reads its samples here.
+
+use super::dialect::{Dialect, Separator};
+use super::number;
+use crate::base::{Error, Progress, Result};
+use crate::formats::assemble::LineWarnings;
+use crate::formats::limits;
+use crate::formats::text::{self, Line, Text};
+
+/// What is kept of a column.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    Samples,
+    /// Numbers at full precision, or clock times as seconds.
+    Time,
+    Words,
+    Ignored,
+}
+
+pub struct Layout {
+    pub dialect: Dialect,
+    /// The index of the first line of data.
+    pub first_line: usize,
+    pub roles: Vec<Role>,
+    /// A row with fewer cells than this is damaged.
+    pub least_cells: usize,
+    /// A blank line ends the table, because another one follows.
+    pub ends_at_blank_line: bool,
+}
+
+impl Layout {
+    pub fn new(dialect: Dialect, first_line: usize, roles: Vec<Role>) -> Self {
+        Self {
+            dialect,
+            first_line,
+            least_cells: roles.len(),
+            roles,
+            ends_at_blank_line: false,
+        }
+    }
+}
+
+/// Only the field for its [`Role`] is filled. NaN marks a value that is missing or damaged.
+#[derive(Clone, Default)]
+pub struct Column {
+    pub samples: Vec<f32>,
+    pub times: Vec<f64>,
+    /// The rows at which the text changes, and what it changes to.
+    pub words: Vec<(usize, String)>,
+}
+
+pub struct Body {
+    pub columns: Vec<Column>,
+    pub rows: usize,
+    pub warnings: Vec<String>,
+}
+
+impl Body {
+    pub fn read(text: &Text, layout: &Layout, progress: &Progress) -> Result<Self> {
+        limits::check_size(layout.roles.len(), 0)?;
+        let mut reader = Reader::new(layout, text.estimated_lines());
+        text.for_each_line(|line| {
+            if line.index % 4096 == 0 {
+                progress.check()?;
+                limits::check_size(layout.roles.len(), reader.rows)?;
+            }
+            Ok(line.index < layout.first_line || reader.read_line(&line))
+        })?;
+        reader.finish()
+    }
+
+    /// A column's samples, up to the last one that it has.
+    pub fn take_samples(&mut self, column: usize) -> Vec<f32> {
+        let column = self.columns.get_mut(column);
+        let mut samples = column
+            .map(|column| std::mem::take(&mut column.samples))
+            .unwrap_or_default();
+        samples.truncate(
+            samples
+                .iter()
+                .rposition(|value| !value.is_nan())
+                .map_or(0, |last| last + 1),
+        );
+        samples.shrink_to_fit();
+        samples
+    }
+}
+
+struct Reader<'a> {
+    layout: &'a Layout,
+    columns: Vec<Column>,
+    /// The numbers of the line in hand, which are kept only if all of it is sound.
+    row: Vec<f64>,
+    /// Where the words of the line in hand are, by column.
+    word_spans: Vec<(usize, std::ops::Range<usize>)>,
+    rows: usize,
+    damaged_lines: usize,
+    /// How many digits follow the decimal mark at the end of a line, while all lines agree.
+    final_decimals: Option<usize>,
+    warnings: LineWarnings,
+}
+
+impl<'a> Reader<'a> {
+    fn new(layout: &'a Layout, estimated_rows: usize) -> Self {
+        let width = layout.roles.len();
+        let room =
+            (estimated_rows + estimated_rows / 16).min(limits::MAX_VALUES / 8 / width.max(1));
+        let column = |role: &Role| Column {
+            samples: Vec::with_capacity(if *role == Role::Samples { room } else { 0 }),
+            ..Column::default()
+        };
+        Self {
+            layout,
+            columns: layout.roles.iter().map(column).collect(),
+            row: vec![f64::NAN; width],
+            word_spans: Vec::new(),
+            rows: 0,
+            damaged_lines: 0,
+            final_decimals: None,
+            warnings: LineWarnings::default(),
+        }
+    }
+
+    /// False when the table has ended.
+    fn read_line(&mut self, line: &Line) -> bool {
+        const ROWS_THAT_SHOW_THE_STYLE: usize = 64;
+        if !line.is_ended && self.has_lost_digits(line.bytes) {
+            self.warn_of_cut(line);
+        } else if self.parse_plain(line.bytes).is_some() {
+            if self.rows < ROWS_THAT_SHOW_THE_STYLE {
+                let decimals = self.decimals_at_end(line.bytes);
+                self.final_decimals =
+                    decimals.filter(|_| self.rows == 0 || decimals == self.final_decimals);
+            }
+            for (column, span) in &self.word_spans {
+                note_word(
+                    &mut self.columns[*column],
+                    self.rows,
+                    &text::decode(&line.bytes[span.clone()]),
+                );
+            }
+            self.keep_row();
+        } else {
+            return self.read_unusual_line(line);
+        }
+        true
+    }
+
+    /// The fast path, for a full row of bare numbers and unquoted words.
+    #[inline]
+    fn parse_plain(&mut self, line: &[u8]) -> Option<()> {
+        let Dialect { separator, decimal } = self.layout.dialect;
+        let (separator, mark) = match separator {
+            Separator::Byte(byte) => (byte, if byte == b',' { b'.' } else { decimal.mark() }),
+            Separator::Spaces => (b' ', decimal.mark()),
+            Separator::CommaSpace => return None,
+        };
+        self.word_spans.clear();
+        let mut at = 0;
+        let mut has_number = false;
+        for (column, (role, value)) in self.layout.roles.iter().zip(&mut self.row).enumerate() {
+            while line.get(at) == Some(&b' ') {
+                at += 1;
+            }
+            let rest = line.get(at..)?;
+            if matches!(role, Role::Words | Role::Ignored) {
+                let length = rest
+                    .iter()
+                    .position(|&byte| byte == separator)
+                    .unwrap_or(rest.len());
+                if rest.first() == Some(&b'"') {
+                    return None;
+                } else if *role == Role::Words {
+                    self.word_spans.push((column, at..at + length));
+                }
+                at += length;
+            } else if let Some((number, length)) = number::parse_prefix(rest, mark) {
+                (*value, has_number) = (number, true);
+                at += length;
+            } else {
+                *value = f64::NAN;
+            }
+            if line.get(at).is_some_and(|&byte| byte != separator) {
+                return None;
+            }
+            at += 1;
+        }
+        let mut beyond = line.get(at..).unwrap_or_default().iter();
+        (has_number && beyond.all(|&byte| byte == separator || byte == b' ')).then_some(())
+    }
+
+    fn read_unusual_line(&mut self, line: &Line) -> bool {
+        let layout = self.layout;
+        let decoded = text::decode(line.bytes);
+        let cells = layout.dialect.cells(&decoded);
+        let filled = cells
+            .iter()
+            .rposition(|cell| !cell.is_empty())
+            .map_or(0, |last| last + 1);
+        if filled == 0 {
+            return !layout.ends_at_blank_line;
+        }
+        let is_comment = cells[0].starts_with(['#', '%']) && !number::is_missing(cells[0]);
+        let width = layout.roles.len();
+        if is_comment {
+        } else if cells.len() < layout.least_cells && !line.is_ended {
+            self.warn_of_cut(line);
+        } else if cells.len() < layout.least_cells || filled > width {
+            self.skip_damaged(
+                line,
+                &cells,
+                &format!("it has {} cells instead of {width}", cells.len()),
+            );
+        } else if let Err(cell) = self.parse_cells(&cells) {
+            let shown: String = cell.chars().take(24).collect();
+            self.skip_damaged(line, &cells, &format!("{shown:?} is not a number"));
+        } else {
+            for (index, cell) in cells.iter().enumerate() {
+                if layout.roles.get(index) == Some(&Role::Words) {
+                    note_word(&mut self.columns[index], self.rows, cell);
+                }
+            }
+            self.keep_row();
+        }
+        true
+    }
+
+    /// Fails with the first cell that should be a number and is not.
+    fn parse_cells<'c>(&mut self, cells: &[&'c str]) -> Result<(), &'c str> {
+        self.row.fill(f64::NAN);
+        for ((cell, role), value) in cells.iter().zip(&self.layout.roles).zip(&mut self.row) {
+            if matches!(role, Role::Samples | Role::Time) && !number::is_missing(cell) {
+                let clock = || number::parse_clock(cell).filter(|_| *role == Role::Time);
+                *value = self
+                    .layout
+                    .dialect
+                    .number(cell)
+                    .or_else(clock)
+                    .ok_or(*cell)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn keep_row(&mut self) {
+        for ((column, role), value) in self
+            .columns
+            .iter_mut()
+            .zip(&self.layout.roles)
+            .zip(&self.row)
+        {
+            match role {
+                Role::Samples => column.samples.push(*value as f32),
+                Role::Time => column.times.push(*value),
+                Role::Words | Role::Ignored => {}
+            }
+        }
+        self.rows += 1;
+    }
+
+    /// A line with numbers in it stood for samples, two if two rows ran together, and they keep
+    /// their place in time. A line of words, such as a repeated heading, stood for none.
+    fn skip_damaged(&mut self, line: &Line, cells: &[&str], cause: &str) {
+        self.damaged_lines += 1;
+        self.warnings
+            .add(line.index + 1, format_args!("was left out: {cause}"));
+        let looks_numeric = |cell: &&&str| {
+            cell.trim_start_matches('-')
+                .starts_with(|c: char| c.is_ascii_digit())
+        };
+        let numbers = cells.iter().filter(looks_numeric).count();
+        let width = self.layout.roles.len().max(1);
+        let lost_rows = if width == 1 {
+            numbers.min(1)
+        } else {
+            ((numbers + width / 3) / width).max(numbers.min(1))
+        };
+        self.row.fill(f64::NAN);
+        for _ in 0..lost_rows {
+            self.keep_row();
+        }
+    }
+
+    fn warn_of_cut(&mut self, line: &Line) {
+        self.warnings.add(
+            line.index + 1,
+            "was left out: the file is cut off in the middle of it",
+        );
+    }
+
+    fn decimals_at_end(&self, line: &[u8]) -> Option<usize> {
+        let digits = line
+            .iter()
+            .rev()
+            .take_while(|byte| byte.is_ascii_digit())
+            .count();
+        let before = line.len().checked_sub(digits + 1)?;
+        (line[before] == self.layout.dialect.decimal.mark()).then_some(digits)
+    }
+
+    /// Whether a last line ends in fewer decimals than the lines of this table always have.
+    fn has_lost_digits(&self, line: &[u8]) -> bool {
+        const ROWS_THAT_PROVE_A_STYLE: usize = 16;
+        self.rows >= ROWS_THAT_PROVE_A_STYLE
+            && self.final_decimals > Some(1)
+            && line.iter().any(u8::is_ascii_digit)
+            && self.decimals_at_end(line) < self.final_decimals
+    }
+
+    fn finish(self) -> Result<Body> {
+        let warnings = self.warnings.into_sentences();
+        if self.damaged_lines > 2 && self.damaged_lines * 2 > self.rows {
+            return Err(Error::input(format!(
+                "Most of its lines are not rows of one table. {} Save it with one row for each sample and one column for each channel.",
+                warnings.first().map_or("", String::as_str)
+            )));
+        }
+        Ok(Body {
+            columns: self.columns,
+            rows: self.rows,
+            warnings,
+        })
+    }
+}
+
+fn note_word(column: &mut Column, row: usize, word: &str) {
+    let word = text::trim(word);
+    if column.words.last().map_or("", |(_, last)| last) != word {
+        column.words.push((row, word.to_owned()));
+    }
+}

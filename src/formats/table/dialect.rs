@@ -1,0 +1,161 @@
+//! Which separator and decimal mark a table uses, and cutting its lines into cells.
+
+use super::number::{self, Decimal};
+use crate::formats::text;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Separator {
+    Byte(u8),
+    /// A comma and a space, between numbers whose decimal mark is a comma too.
+    CommaSpace,
+    /// Any run of spaces and tabs.
+    Spaces,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Dialect {
+    pub separator: Separator,
+    pub decimal: Decimal,
+}
+
+const COMMA: Separator = Separator::Byte(b',');
+/// Never found in a table of one column, whose lines therefore stay whole.
+const NO_SEPARATOR: Separator = Separator::Byte(b';');
+
+impl Dialect {
+    /// Judges by some rows of data.
+    pub fn of(rows: &[&str]) -> Self {
+        use Separator::{Byte, CommaSpace, Spaces};
+        // The comma comes last, as it may be a decimal mark.
+        let candidates = [
+            Byte(b'\t'),
+            Byte(b';'),
+            Byte(b'|'),
+            CommaSpace,
+            Spaces,
+            COMMA,
+        ];
+        let suits = |separator: &Separator| {
+            rows.iter().filter(|row| separator.suits(row)).count() * 2 > rows.len()
+        };
+        let has_inner_comma =
+            |row: &&str| CommaSpace.split(row).iter().any(|cell| cell.contains(','));
+        let separator = match candidates.into_iter().find(suits) {
+            Some(CommaSpace) if !rows.iter().any(has_inner_comma) => COMMA,
+            Some(COMMA) if is_one_column_of_decimals(rows) => NO_SEPARATOR,
+            found => found.unwrap_or(NO_SEPARATOR),
+        };
+        Self::with_separator(separator, rows)
+    }
+
+    pub fn with_separator(separator: Separator, rows: &[&str]) -> Self {
+        let decimal = Decimal::of(rows.iter().flat_map(|row| separator.split(row)));
+        Self { separator, decimal }
+    }
+
+    /// The cells of a line, without quotes and padding.
+    pub fn cells(self, line: &str) -> Vec<&str> {
+        self.separator.split(line)
+    }
+
+    pub fn number(self, cell: &str) -> Option<f64> {
+        number::parse(cell, self.decimal)
+    }
+}
+
+/// `0,05` and `-0,5` are no pairs of whole numbers, which `1,5` may be.
+fn is_one_column_of_decimals(rows: &[&str]) -> bool {
+    let is_telling = |row: &&str| {
+        row.split_once(',').is_some_and(|(whole, fraction)| {
+            whole == "-0"
+                || (fraction.len() > 1 && fraction.starts_with('0') && !fraction.contains('.'))
+        })
+    };
+    rows.iter()
+        .all(|row| number::parse(row, Decimal::Comma).is_some())
+        && rows.iter().any(is_telling)
+}
+
+impl Separator {
+    /// Whether it cuts the row into several cells, none of which still looks like several.
+    fn suits(self, row: &str) -> bool {
+        let is_present = match self {
+            Self::Byte(byte) => row.as_bytes().contains(&byte),
+            Self::CommaSpace => row.contains(", "),
+            Self::Spaces => row.trim().contains([' ', '\t']),
+        };
+        if !is_present {
+            return false;
+        }
+        let is_number = |cell: &&str| number::parse(cell, Decimal::Either).is_some();
+        let is_joined = |cell: &&str| {
+            let is_text = || !is_number(cell) && number::parse_clock(cell).is_none();
+            cell.ends_with([',', ';'])
+                || (cell.contains([',', ';'])
+                    && is_text()
+                    && cell.split([',', ';']).any(|part| is_number(&part)))
+        };
+        let cells = self.split(row);
+        cells.len() > 1
+            && cells.iter().any(is_number)
+            && (self == COMMA || !cells.iter().any(is_joined))
+    }
+
+    fn split(self, line: &str) -> Vec<&str> {
+        let mut rest = if self == Self::Spaces {
+            line.trim()
+        } else {
+            line
+        };
+        let mut cells = Vec::new();
+        loop {
+            let quoted = quoted_length(rest);
+            let Some((end, next)) = self.find(&rest[quoted..]) else {
+                cells.push(unquoted(rest));
+                return cells;
+            };
+            cells.push(unquoted(&rest[..quoted + end]));
+            rest = &rest[quoted + next..];
+        }
+    }
+
+    /// Where the next separator starts and ends.
+    fn find(self, text: &str) -> Option<(usize, usize)> {
+        match self {
+            Self::Byte(byte) => text
+                .bytes()
+                .position(|other| other == byte)
+                .map(|at| (at, at + 1)),
+            Self::CommaSpace => text.find(", ").map(|at| (at, at + 2)),
+            Self::Spaces => {
+                let at = text.find([' ', '\t'])?;
+                Some((at, text.len() - text[at..].trim_start().len()))
+            }
+        }
+    }
+}
+
+/// The length of the quoted text that a cell opens with, in which separators do not count.
+fn quoted_length(text: &str) -> usize {
+    let mut rest = text.trim_start_matches(' ');
+    while let Some((_, after)) = rest
+        .strip_prefix('"')
+        .and_then(|inner| inner.split_once('"'))
+    {
+        rest = after;
+    }
+    let length = text.len() - rest.len();
+    if text[..length].ends_with('"') {
+        length
+    } else {
+        0
+    }
+}
+
+fn unquoted(cell: &str) -> &str {
+    let cell = text::trim(cell);
+    let inside = |quote| cell.strip_prefix(quote)?.strip_suffix(quote);
+    inside('"')
+        .or_else(|| inside('\''))
+        .map_or(cell, text::trim)
+}

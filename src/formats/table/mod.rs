@@ -1,0 +1,14 @@
+//! Delimited text: the parts that all text formats share, and the reader for a table of no known make.
+
+mod body;
+mod dialect;
+pub mod number;
+mod plain;
+mod survey;
+mod timing;
+
+pub use body::{Body, Layout, Role};
+pub use dialect::{Dialect, Separator};
+pub use plain::read;
+pub use survey::{Content, Survey};
+pub use timing::{TimeUnit, Timing};

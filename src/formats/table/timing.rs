@@ -1,0 +1,207 @@
+//! The sample rate that a time column implies, and the rows that it shows to be missing.
+
+use crate::formats::text::key;
+
+/// What the name of a time column says of its unit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TimeUnit {
+    Seconds(f64),
+    Unstated,
+}
+
+impl TimeUnit {
+    /// Gives nothing unless `name` is that of a time column.
+    pub fn of_column(name: &str) -> Option<Self> {
+        const TIME_WORDS: [&str; 12] = [
+            "time",
+            "times",
+            "t",
+            "timestamp",
+            "timestamps",
+            "elapsed",
+            "datetime",
+            "zeit",
+            "tiempo",
+            "temps",
+            "tempo",
+            "waktu",
+        ];
+        let key = key(name);
+        let words: Vec<&str> = key.split('_').collect();
+        let is_named_time = words
+            .iter()
+            .any(|word| TIME_WORDS.contains(word) && (*word != "t" || words[0] == "t"));
+        let unit = words.last().and_then(|word| {
+            let glued = word.strip_prefix("timestamp").or(word.strip_prefix("time"));
+            Self::named(glued.unwrap_or(word))
+        });
+        match (words.as_slice(), unit) {
+            (["x", "s"], _) => unit,
+            ([word], Some(_)) if word.len() > 1 => unit,
+            (["t", _, ..], None) => None,
+            _ => is_named_time.then_some(unit.unwrap_or(Self::Unstated)),
+        }
+    }
+
+    pub fn named(unit: &str) -> Option<Self> {
+        Some(Self::Seconds(match unit {
+            "s" | "sec" | "secs" | "second" | "seconds" => 1.0,
+            "ms" | "msec" | "millis" | "milliseconds" => 1e-3,
+            "us" | "µs" | "μs" | "usec" | "micros" | "microseconds" => 1e-6,
+            "ns" | "nanoseconds" => 1e-9,
+            "min" | "minutes" => 60.0,
+            _ => return None,
+        }))
+    }
+
+    /// Without a stated unit, only the size of Unix time or steps well below 1 tell it.
+    fn in_seconds(self, first: f64, step: f64) -> Option<f64> {
+        let is_unix_time = |unit: &f64| (1e9..4e9).contains(&(first * unit));
+        match self {
+            Self::Seconds(unit) => Some(unit),
+            Self::Unstated => [1e-3, 1e-6, 1e-9]
+                .into_iter()
+                .find(is_unix_time)
+                .or((step < 0.1).then_some(1.0)),
+        }
+    }
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Timing {
+    pub rate_hz: f64,
+    /// Before which row samples are missing, and how many.
+    pub holes: Vec<(usize, usize)>,
+    pub warnings: Vec<String>,
+}
+
+/// The time from one row to the next that has one.
+struct Step {
+    row: usize,
+    rows: usize,
+    length: f64,
+}
+
+impl Timing {
+    /// Gives nothing if time does not advance, or its unit cannot be told. NaN stands for no time.
+    pub fn of(times: &[f64], unit: TimeUnit) -> Option<Self> {
+        let known = || {
+            times
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(|(_, time)| time.is_finite())
+        };
+        let all_steps = || {
+            let pairs = known().zip(known().skip(1));
+            pairs.map(|((before, from), (row, to))| Step {
+                row,
+                rows: row - before,
+                length: to - from,
+            })
+        };
+        let steps = || all_steps().filter(|step| step.length >= 0.0);
+        let mut lengths: Vec<f64> = steps().map(|step| step.length / step.rows as f64).collect();
+        let middle = lengths.len().checked_sub(1)? / 2;
+        let median = *lengths.select_nth_unstable_by(middle, f64::total_cmp).1;
+        let even = lengths
+            .iter()
+            .filter(|length| (*length - median).abs() < 0.3 * median)
+            .count();
+        let is_jump = |step: &Step| step.length > (step.rows as f64 + 0.5) * median;
+        let jumps = steps().filter(is_jump).count();
+        let jumped = steps().filter(is_jump).map(|step| step.length).sum::<f64>() / median;
+        // Times of arrival come in bursts, between which no sample is missing.
+        let is_steady = (even + jumps.min(1)) * 10 >= lengths.len() * 9
+            && (jumps <= 3 || jumped < times.len() as f64);
+        let ordinary = || steps().filter(|step| !(is_steady && is_jump(step)));
+        let span: f64 = ordinary().map(|step| step.length).sum();
+        let period = span / ordinary().map(|step| step.rows).sum::<usize>() as f64;
+        let jitter = ordinary()
+            .map(|step| (step.length - period * step.rows as f64).abs())
+            .fold(0.0, f64::max);
+        let rate_hz = 1.0 / (period * unit.in_seconds(known().next()?.1, period)?);
+        let mut timing = Self {
+            rate_hz: rounded(rate_hz, (jitter / span).min(0.01)),
+            ..Self::default()
+        };
+        if is_steady {
+            let missing = |step: Step| {
+                (
+                    step.row,
+                    ((step.length / period).round() as usize).saturating_sub(step.rows),
+                )
+            };
+            timing.holes = steps().filter(is_jump).map(missing).collect();
+        } else if jitter > 2.0 * period {
+            timing.warnings.push(format!(
+                "The times are uneven. Their mean rate of {:.2} Hz was used.",
+                timing.rate_hz
+            ));
+        }
+        if let Some(step) = all_steps().find(|step| step.length < 0.0) {
+            timing.warnings.push(format!(
+                "Time runs backwards at row {} of the data. The rows were kept in their order.",
+                step.row + 1
+            ));
+        }
+        timing.drop_holes_too_long_to_fill(times.len());
+        timing.rate_hz.is_finite().then_some(timing)
+    }
+
+    fn drop_holes_too_long_to_fill(&mut self, rows: usize) {
+        let missing = self
+            .holes
+            .iter()
+            .fold(0, |sum: usize, (_, count)| sum.saturating_add(*count));
+        if missing > 10 * rows + 10_000 {
+            self.holes.clear();
+            self.warnings.push("The times jump by far more than the rows cover. The rows were joined without those pauses.".into());
+        }
+    }
+}
+
+/// The roundest rate that the precision of the times allows.
+fn rounded(rate_hz: f64, relative_error: f64) -> f64 {
+    let candidates = [1.0, 10.0, 100.0, 1000.0].map(|scale| (rate_hz * scale).round() / scale);
+    let is_close = |round: &f64| (round - rate_hz).abs() <= rate_hz * (relative_error + 1e-9);
+    candidates.into_iter().find(is_close).unwrap_or(rate_hz)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn times(rate_hz: f64, rows: impl Iterator<Item = usize>) -> Vec<f64> {
+        rows.map(|row| (row as f64 / rate_hz * 1000.0).round() / 1000.0)
+            .collect()
+    }
+
+    #[test]
+    fn times_rounded_to_milliseconds_give_the_true_rate() {
+        for rate_hz in [200.0, 256.0, 700.0, 2000.0, 2048.0] {
+            let timing = Timing::of(&times(rate_hz, 0..20_000), TimeUnit::Unstated).unwrap();
+            assert_eq!(
+                timing,
+                Timing {
+                    rate_hz,
+                    ..Timing::default()
+                }
+            );
+        }
+    }
+
+    #[test]
+    fn a_jump_is_a_hole_and_leaves_the_rate_alone() {
+        let timing = Timing::of(&times(250.0, (0..50).chain(57..99)), TimeUnit::Unstated).unwrap();
+        assert_eq!((timing.rate_hz, timing.holes), (250.0, vec![(50, 7)]));
+    }
+
+    #[test]
+    fn whole_steps_of_no_stated_unit_give_no_rate() {
+        assert_eq!(Timing::of(&[0.0, 5.0, 10.0], TimeUnit::Unstated), None);
+        let unit = TimeUnit::of_column("Time [ms]").unwrap();
+        assert_eq!(Timing::of(&[0.0, 5.0, 10.0], unit).unwrap().rate_hz, 200.0);
+        assert_eq!(TimeUnit::of_column("T7"), None);
+    }
+}

@@ -1,0 +1,190 @@
+//! Text files in any common encoding and line end, read a line at a time.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{bytes::read_whole, limits::MAX_LINE_BYTES};
+use crate::base::{Error, Result};
+
+const HEAD_BYTES: usize = 128 << 10;
+const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
+pub const LEGACY_ENCODING_WARNING: &str = "The text is not UTF-8 and was read as Windows-1252. If names look wrong, save the file as UTF-8.";
+
+/// The first bytes of a file, by which its format is recognised.
+pub fn read_start(path: &Path) -> Result<Vec<u8>> {
+    let mut start = Vec::with_capacity(HEAD_BYTES);
+    File::open(path)
+        .and_then(|file| file.take(HEAD_BYTES as u64).read_to_end(&mut start))
+        .map_err(|source| Error::io("read", path, &source))?;
+    Ok(start)
+}
+
+/// A whole small file, and whether its encoding had to be assumed.
+pub fn read_to_string(path: &Path) -> Result<(String, bool)> {
+    let bytes = read_whole(path)?;
+    let bytes = widened_to_utf8(&bytes).map_or(bytes, String::into_bytes);
+    let bytes = without_mark(&bytes);
+    let text = decode(bytes).replace("\r\r\n", "\n").replace("\r\n", "\n");
+    Ok((text.replace('\r', "\n"), is_legacy(bytes)))
+}
+
+/// UTF-8 where that is valid, and otherwise the code page of western Windows.
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    match std::str::from_utf8(bytes) {
+        Ok(text) => Cow::Borrowed(text),
+        Err(_) if is_legacy(bytes) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        Err(_) => String::from_utf8_lossy(bytes),
+    }
+}
+
+/// Text that is only cut in the middle of its last letter is still UTF-8.
+fn is_legacy(bytes: &[u8]) -> bool {
+    std::str::from_utf8(bytes)
+        .is_err_and(|error| error.error_len().is_some() || bytes[..error.valid_up_to()].is_ascii())
+}
+
+fn without_mark(mut bytes: &[u8]) -> &[u8] {
+    while let Some(rest) = bytes.strip_prefix(UTF8_MARK) {
+        bytes = rest;
+    }
+    bytes
+}
+
+/// Decodes UTF-16 and UTF-32, known by their mark or by the zero bytes of their first letters.
+fn widened_to_utf8(bytes: &[u8]) -> Option<String> {
+    let utf32 = |to_number: fn([u8; 4]) -> u32| {
+        let units = bytes.as_chunks().0.iter();
+        units
+            .filter_map(|unit| char::from_u32(to_number(*unit)))
+            .collect()
+    };
+    match bytes {
+        [0xFF, 0xFE, 0, 0, ..] => Some(utf32(u32::from_le_bytes)),
+        [0, 0, 0xFE, 0xFF, ..] => Some(utf32(u32::from_be_bytes)),
+        [0xFF, 0xFE, ..] | [1..=127, 0, 1..=127, 0, ..] => Some(UTF_16LE.decode(bytes).0.into()),
+        [0xFE, 0xFF, ..] | [0, 1..=127, 0, 1..=127, ..] => Some(UTF_16BE.decode(bytes).0.into()),
+        _ => None,
+    }
+}
+
+/// Trims spaces and the invisible letters that spreadsheets and web pages leave behind.
+pub fn trim(text: &str) -> &str {
+    text.trim_matches(|letter: char| {
+        letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\0' | '\x1a')
+    })
+}
+
+/// A name reduced for comparing: `Start (s)` and `START_S` both give `start_s`.
+pub fn key(name: &str) -> String {
+    let words = name.split(|letter: char| !letter.is_alphanumeric());
+    let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+    words.join("_").to_lowercase()
+}
+
+pub struct Line<'a> {
+    /// Counted from 0.
+    pub index: usize,
+    pub bytes: &'a [u8],
+    /// False for a last line with no line end, which may have been cut.
+    pub is_ended: bool,
+}
+
+/// A text file that may be too large to hold, with its first lines at hand.
+pub struct Text {
+    path: PathBuf,
+    head: String,
+    line_end: u8,
+    is_wide: bool,
+    pub has_legacy_encoding: bool,
+}
+
+impl Text {
+    /// `start` is what [`read_start`] gave. Gives nothing for binary data.
+    pub fn new(path: &Path, start: &[u8]) -> Option<Self> {
+        let widened = widened_to_utf8(start);
+        let mut bytes = without_mark(widened.as_ref().map_or(start, String::as_bytes));
+        let is_control = |byte: &&u8| **byte < 9 || (14..26).contains(*byte);
+        let opening = &bytes[..bytes.len().min(512)];
+        if opening.iter().filter(is_control).count() * 16 > opening.len() {
+            return None;
+        }
+        let count = |end| memchr::memchr_iter(end, bytes).take(3).count();
+        let line_end = if count(b'\r') > 2 * count(b'\n') {
+            b'\r'
+        } else {
+            b'\n'
+        };
+        if start.len() == HEAD_BYTES {
+            bytes = &bytes[..memchr::memrchr(line_end, bytes).map_or(bytes.len(), |at| at + 1)];
+        }
+        Some(Self {
+            path: path.to_owned(),
+            head: decode(bytes).into_owned(),
+            line_end,
+            is_wide: widened.is_some(),
+            has_legacy_encoding: is_legacy(bytes),
+        })
+    }
+
+    /// The lines in the first 128 kB.
+    pub fn head(&self) -> impl Iterator<Item = &str> {
+        let lines = self.head.split_terminator(char::from(self.line_end));
+        lines.map(|line| line.trim_matches(['\r', '\n']))
+    }
+
+    /// About how many lines the file has, to size buffers by.
+    pub fn estimated_lines(&self) -> usize {
+        let lines = memchr::memchr_iter(self.line_end, self.head.as_bytes()).count() + 1;
+        let file_bytes = self.path.metadata().map_or(0, |file| file.len());
+        (lines as f64 * (file_bytes as f64 / self.head.len().max(1) as f64)) as usize
+    }
+
+    /// Visits every line in turn, until `visit` answers false.
+    pub fn for_each_line(&self, mut visit: impl FnMut(Line) -> Result<bool>) -> Result<()> {
+        let failed = |source| Error::io("read", &self.path, &source);
+        let mut source: Box<dyn Read> = if self.is_wide {
+            let text = widened_to_utf8(&read_whole(&self.path)?).unwrap_or_default();
+            Box::new(std::io::Cursor::new(text))
+        } else {
+            Box::new(File::open(&self.path).map_err(failed)?)
+        };
+        let mut buffer = Vec::with_capacity(2 * HEAD_BYTES);
+        let mut index = 0;
+        let mut deliver = |bytes: &[u8], is_ended| {
+            let mut bytes = without_mark(bytes);
+            while let [rest @ .., b'\r' | b'\n'] | [b'\r' | b'\n', rest @ ..] = bytes {
+                bytes = rest;
+            }
+            index += 1;
+            visit(Line {
+                index: index - 1,
+                bytes,
+                is_ended,
+            })
+        };
+        loop {
+            let mut chunk = source.by_ref().take(HEAD_BYTES as u64);
+            if chunk.read_to_end(&mut buffer).map_err(failed)? == 0 {
+                return if buffer.is_empty() {
+                    Ok(())
+                } else {
+                    deliver(&buffer, false).map(drop)
+                };
+            }
+            let mut start = 0;
+            for end in memchr::memchr_iter(self.line_end, &buffer) {
+                if !deliver(&buffer[start..end], true)? {
+                    return Ok(());
+                }
+                start = end + 1;
+            }
+            buffer.drain(..start);
+            // No row is this long: it is filler or damage, and its start is enough to report it.
+            buffer.truncate(MAX_LINE_BYTES);
+        }
+    }
+}
