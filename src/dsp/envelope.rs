@@ -196,7 +196,7 @@ mod tests {
     use std::f32::consts::{FRAC_1_SQRT_2, FRAC_2_PI};
 
     use super::*;
-    use crate::dsp::test_signals::sine;
+    use crate::dsp::testing::sine;
 
     #[test]
     fn every_smoother_finds_the_level_of_a_sine_offline_and_live() {

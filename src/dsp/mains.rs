@@ -69,7 +69,7 @@ pub(super) fn prominence(spectrum: &Spectrum, line_hz: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::test_signals::{mix, noise, sine};
+    use crate::dsp::testing::{mix, noise, sine};
 
     #[test]
     fn a_line_in_one_channel_is_found() {

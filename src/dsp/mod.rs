@@ -13,6 +13,10 @@ mod quality;
 mod reference;
 mod resample;
 mod spectrum;
+#[cfg(test)]
+pub mod testing;
+#[cfg(test)]
+mod tests;
 
 pub use envelope::{EnvelopeFollower, EnvelopeSpec, Smoother};
 pub use filter::{Biquad, CausalFilter, FilterDesign, FilterSpec, highest_edge_hz};
@@ -36,36 +40,4 @@ pub fn standard_deviation(samples: &[f32]) -> f64 {
         .iter()
         .map(|&value| (f64::from(value) - centre).powi(2));
     (squares.sum::<f64>() / samples.len().max(1) as f64).sqrt()
-}
-
-/// Signals for the tests of this module and of `features`.
-#[cfg(test)]
-pub mod test_signals {
-    use rand::{Rng, SeedableRng};
-
-    pub fn sine(frequency_hz: f64, rate_hz: f64, length: usize) -> Vec<f32> {
-        let step = std::f64::consts::TAU * frequency_hz / rate_hz;
-        (0..length)
-            .map(|index| (step * index as f64).sin() as f32)
-            .collect()
-    }
-
-    /// White Gaussian noise of variance 1.
-    pub fn noise(seed: u64, length: usize) -> Vec<f32> {
-        let generator = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed);
-        generator
-            .sample_iter(rand_distr::StandardNormal)
-            .take(length)
-            .collect()
-    }
-
-    /// `a + gain * b`.
-    pub fn mix(a: &[f32], gain: f32, b: &[f32]) -> Vec<f32> {
-        a.iter().zip(b).map(|(a, b)| a + gain * b).collect()
-    }
-
-    pub fn interleave(channels: &[Vec<f32>]) -> Vec<f32> {
-        let frame = |index| channels.iter().map(move |channel| channel[index]);
-        (0..channels[0].len()).flat_map(frame).collect()
-    }
 }

@@ -120,7 +120,7 @@ pub fn teager_kaiser(samples: &[f32]) -> Vec<f32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::test_signals::sine;
+    use crate::dsp::testing::sine;
 
     #[test]
     fn the_ends_of_a_trial_are_not_crossings() {

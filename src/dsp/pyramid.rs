@@ -98,7 +98,7 @@ mod tests {
 
     use super::*;
     use crate::base::testing::seeded;
-    use crate::dsp::test_signals::noise;
+    use crate::dsp::testing::noise;
 
     proptest! {
         #![proptest_config(seeded(64))]

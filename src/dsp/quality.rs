@@ -92,7 +92,7 @@ fn hums(raw: &[f32], rate_hz: f64) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::test_signals::{mix, noise, sine};
+    use crate::dsp::testing::{mix, noise, sine};
 
     #[test]
     fn each_fault_is_named() {

@@ -153,7 +153,7 @@ mod tests {
 
     use super::*;
     use crate::base::testing::seeded;
-    use crate::dsp::test_signals::{interleave, mix, noise, sine};
+    use crate::dsp::testing::{interleave, mix, noise, sine};
 
     fn converted(samples: Vec<Vec<f32>>, rate_hz: f64, to_hz: f64) -> Vec<Vec<f32>> {
         let signal = Signal {

@@ -171,7 +171,7 @@ fn hamming(length: usize) -> Vec<f32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::test_signals::sine;
+    use crate::dsp::testing::sine;
 
     #[test]
     fn a_sine_has_its_power_at_its_frequency() {

@@ -161,7 +161,7 @@ mod tests {
     use super::*;
     use crate::base::testing::seeded;
     use crate::dsp::FilterSpec;
-    use crate::dsp::test_signals::{interleave, noise};
+    use crate::dsp::testing::{interleave, noise};
 
     #[test]
     fn an_electrode_offset_makes_no_transient() {

@@ -1,0 +1,87 @@
+//! The covariance between the channels of one window, made safe to take a logarithm of.
+
+use multiversion::multiversion;
+
+use super::triangle_entries;
+use crate::features::Shrinkage;
+use crate::features::vector::{Vector, ZERO, each_term, mean, mean_step, total};
+
+const DIAGONAL_FACTOR: f32 = 1.001;
+/// A flat channel is given this share of the mean variance.
+const LEAST_VARIANCE_SHARE: f32 = 1e-8;
+/// For a window in which every channel is flat. It is far below any signal in any unit.
+const LEAST_VARIANCE: f32 = 1e-36;
+
+/// Fills `triangle` for the samples of `channels`, or for their first differences.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub fn covariance(
+    channels: &mut dyn ExactSizeIterator<Item = &[f32]>,
+    of_differences: bool,
+    shrinkage: Shrinkage,
+    centred: &mut Vec<Vector>,
+    triangle: &mut [f32],
+) {
+    let size = channels.len();
+    let mut samples = 0;
+    centred.clear();
+    for x in channels {
+        samples = x.len() - usize::from(of_differences);
+        if of_differences {
+            let centre = mean_step(x);
+            each_term(
+                [x, &x[1..]],
+                |[x, next]| next - x - centre,
+                |vector| centred.push(vector),
+            );
+        } else {
+            let centre = mean(x);
+            each_term([x], |[x]| x - centre, |vector| centred.push(vector));
+        }
+    }
+    let stride = centred.len() / size;
+    let mut entry = 0;
+    for row in 0..size {
+        for column in row..size {
+            let mut sums = ZERO;
+            for (a, b) in centred[row * stride..][..stride]
+                .iter()
+                .zip(&centred[column * stride..])
+            {
+                sums += *a * *b;
+            }
+            triangle[entry] = total(sums) / (samples - 1) as f32;
+            entry += 1;
+        }
+    }
+    regularise(triangle, size, samples, shrinkage);
+}
+
+fn regularise(triangle: &mut [f32], size: usize, samples: usize, shrinkage: Shrinkage) {
+    let diagonal = || (0..size).map(|row| row * (2 * size + 1 - row) / 2);
+    let mean_variance = diagonal().map(|entry| triangle[entry]).sum::<f32>() / size as f32;
+    let share = match shrinkage {
+        Shrinkage::Fixed(share) => share,
+        Shrinkage::Oas => oracle_share(triangle, size, samples, f64::from(mean_variance)),
+    };
+    triangle.iter_mut().for_each(|value| *value *= 1.0 - share);
+    let least = (LEAST_VARIANCE_SHARE * mean_variance).max(LEAST_VARIANCE);
+    for entry in diagonal() {
+        triangle[entry] = ((triangle[entry] + share * mean_variance) * DIAGONAL_FACTOR).max(least);
+    }
+}
+
+/// Oracle approximating shrinkage (Chen and others, 2010), in scikit-learn's form.
+fn oracle_share(triangle: &[f32], size: usize, samples: usize, mean_variance: f64) -> f32 {
+    let squares = triangle_entries(size)
+        .zip(triangle)
+        .map(|((row, column), &value)| {
+            f64::from(value).powi(2) * if row == column { 1.0 } else { 2.0 }
+        });
+    let mean_square = squares.sum::<f64>() / (size * size) as f64;
+    let spread = (samples + 1) as f64 * (mean_square - mean_variance.powi(2) / size as f64);
+    if spread > 0.0 {
+        ((mean_square + mean_variance.powi(2)) / spread).min(1.0) as f32
+    } else {
+        1.0
+    }
+}
