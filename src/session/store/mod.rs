@@ -1,1 +1,29 @@
-//! The session folder on disk.
+//! The session folder on disk, and the library that holds such folders.
+
+mod events_file;
+mod folder;
+mod label;
+pub mod library;
+mod lock;
+mod meta;
+mod mirror;
+mod signal_file;
+mod subject_log;
+mod syncer;
+#[cfg(test)]
+mod tests;
+mod writer;
+
+pub use folder::Session;
+pub use label::{Label, SetBy, Status};
+pub use meta::{Meta, State, now};
+pub use subject_log::SubjectLog;
+pub use writer::{LabelWriter, SignalWriter, start_session};
+
+const META_FILE: &str = "session.json";
+const EVENTS_FILE: &str = "events.tsv";
+const DATA_FILE: &str = "signal.eeg";
+const HEADER_FILE: &str = "signal.vhdr";
+const MARKER_FILE: &str = "signal.vmrk";
+/// A copy of the protocol that cued the recording.
+pub const PROTOCOL_FILE: &str = "protocol.json";

@@ -1,0 +1,30 @@
+//! The BrainVision header and markers, which repeat for other tools what our own files say.
+
+use std::path::Path;
+
+use super::{HEADER_FILE, Label, MARKER_FILE, Meta, Status};
+use crate::base::Result;
+use crate::base::storage::write_atomically;
+use crate::formats::brainvision::{Marker, header_text, marker_text};
+
+const STEM: &str = "signal";
+
+pub fn write_header(dir: &Path, meta: &Meta) -> Result<()> {
+    let text = header_text(STEM, meta.rate_hz, &meta.channels);
+    write_atomically(&dir.join(HEADER_FILE), text.as_bytes())
+}
+
+pub fn write_markers(dir: &Path, meta: &Meta, labels: &[Label]) -> Result<()> {
+    let marker = |label: &Label| Marker {
+        // Markers have no status, and other tools must not take a rejected trial for a good one.
+        label: match label.status {
+            Status::Rejected => format!("rejected {}", label.name),
+            _ => label.name.clone(),
+        },
+        start_sample: label.start_sample,
+        samples: label.samples,
+    };
+    let markers: Vec<Marker> = labels.iter().map(marker).collect();
+    let text = marker_text(STEM, &markers, &meta.gaps);
+    write_atomically(&dir.join(MARKER_FILE), text.as_bytes())
+}

@@ -1,0 +1,157 @@
+//! Writing a session while it is recorded, so that it opens whenever the program dies.
+//!
+//! Labels and samples have a writer each, so that a slow disk never holds up a cue.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::folder::write_descriptions;
+use super::lock::{LOCK_FILE, WriteLock};
+use super::{DATA_FILE, EVENTS_FILE, Label, Meta, State, events_file, syncer::Syncer};
+use crate::base::{Error, Result};
+use crate::signal::Gap;
+
+/// Makes `dir` ours to fill. Anything in it already is someone's data.
+pub(super) fn claim(dir: &Path) -> Result<WriteLock> {
+    let failed = |source: io::Error| Error::io("create", dir, &source);
+    let is_empty = || -> Result<bool> {
+        let mut entries = fs::read_dir(dir).map_err(failed)?.flatten();
+        Ok(entries.all(|entry| entry.file_name() == LOCK_FILE))
+    };
+    fs::create_dir_all(dir).map_err(failed)?;
+    // Asked before locking, to leave no lock file in a stranger's folder, and again under the lock.
+    if is_empty()? || WriteLock::is_held(dir) {
+        let lock = WriteLock::acquire(dir)?;
+        if is_empty()? {
+            return Ok(lock);
+        }
+    }
+    Err(failed(io::ErrorKind::AlreadyExists.into()))
+}
+
+/// Writes the headers of a new session in `dir`, which must be absent or empty.
+pub fn start_session(dir: &Path, meta: Meta) -> Result<(SignalWriter, LabelWriter)> {
+    let meta = Meta {
+        state: State::Recording,
+        ..meta
+    };
+    meta.check()?;
+    let lock = claim(dir)?;
+    let path = dir.join(DATA_FILE);
+    let file = File::create_new(&path).map_err(|source| Error::io("create", &path, &source))?;
+    write_descriptions(dir, &meta, &[])?;
+    let syncer = Syncer::start(dir)?;
+    let labels = LabelWriter {
+        dir: dir.to_owned(),
+        rate_hz: meta.rate_hz,
+        labels: Vec::new(),
+    };
+    let signal = SignalWriter {
+        dir: dir.to_owned(),
+        meta,
+        file,
+        waiting: Vec::new(),
+        sample_count: 0,
+        has_new_gaps: false,
+        syncer,
+        _lock: lock,
+    };
+    Ok((signal, labels))
+}
+
+/// Appends samples, and holds the session's lock.
+pub struct SignalWriter {
+    dir: PathBuf,
+    meta: Meta,
+    file: File,
+    /// Bytes not yet in the file.
+    waiting: Vec<u8>,
+    sample_count: u64,
+    has_new_gaps: bool,
+    syncer: Syncer,
+    _lock: WriteLock,
+}
+
+impl SignalWriter {
+    /// Takes whole frames. They reach the file with the next [`Self::flush`].
+    pub fn push(&mut self, frames: &[f32], is_gap: bool) {
+        let samples = (frames.len() / self.meta.channels.len()) as u64;
+        if is_gap && samples > 0 {
+            match self.meta.gaps.last_mut() {
+                Some(gap) if gap.range().end == self.sample_count => gap.samples += samples,
+                _ => self.meta.gaps.push(Gap {
+                    start_sample: self.sample_count,
+                    samples,
+                }),
+            }
+            self.has_new_gaps = true;
+        }
+        self.sample_count += samples;
+        self.waiting
+            .extend(frames.iter().flat_map(|value| value.to_le_bytes()));
+    }
+
+    pub fn waiting_bytes(&self) -> usize {
+        self.waiting.len()
+    }
+
+    /// Hands the samples to the system, after which they survive the death of this program.
+    pub fn flush(&mut self) -> Result<()> {
+        // Gaps go first, so that their filling is never in the file unmarked.
+        if self.has_new_gaps {
+            self.meta.save(&self.dir)?;
+            self.has_new_gaps = false;
+        }
+        let written = self.file.write_all(&self.waiting);
+        self.waiting.clear();
+        written.map_err(|source| self.failed(&source))?;
+        self.syncer.check()
+    }
+
+    /// Closes the session with its final labels, which are cut off where the signal ends.
+    pub fn finish(mut self, mut labels: Vec<Label>) -> Result<()> {
+        self.flush()?;
+        self.syncer.stop()?;
+        self.file
+            .sync_data()
+            .map_err(|source| self.failed(&source))?;
+        labels.retain(|label| label.is_marker() || label.start_sample < self.sample_count);
+        for label in &mut labels {
+            label.clip_to(self.sample_count);
+        }
+        self.meta.state = State::Finished;
+        write_descriptions(&self.dir, &self.meta, &labels)
+    }
+
+    fn failed(&self, source: &io::Error) -> Error {
+        Error::io("write", &self.dir.join(DATA_FILE), source)
+    }
+}
+
+/// Keeps `events.tsv` in step with the labels of a recording.
+pub struct LabelWriter {
+    dir: PathBuf,
+    rate_hz: f64,
+    /// What the file holds.
+    labels: Vec<Label>,
+}
+
+impl LabelWriter {
+    /// New labels are appended, which does not wait for the disk. Any other change replaces the file.
+    pub fn store(&mut self, labels: &[Label]) -> Result<()> {
+        match labels.strip_prefix(self.labels.as_slice()) {
+            Some([]) => return Ok(()),
+            Some(new) => {
+                let rows = events_file::rows(new, self.rate_hz, &[]);
+                let path = self.dir.join(EVENTS_FILE);
+                let file = File::options().append(true).open(&path);
+                file.and_then(|mut file| file.write_all(rows.as_bytes()))
+                    .map_err(|source| Error::io("write", &path, &source))?;
+            }
+            None => events_file::write(&self.dir, labels, self.rate_hz)?,
+        }
+        self.labels = labels.to_vec();
+        Ok(())
+    }
+}
