@@ -1,10 +1,187 @@
 //! `gripwork record`.
 
-use crate::base::{Error, Result};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::ValueEnum;
+use crossbeam_channel::RecvTimeoutError;
+use serde::Serialize;
+
+use super::source_options::SourceArguments;
+use super::terminal;
+use crate::base::Result;
+use crate::device::Acquisition;
+use crate::gesture::{Language, Side};
+use crate::session::cueing::{Command, Notice, Plan, Protocol, Recorder};
+use crate::session::store::{Session, Status, library};
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// The folder of the new session
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// The length [default: that of the protocol, or until Ctrl-C]
+    #[arg(long, value_name = "N")]
+    seconds: Option<f64>,
+    /// Give cues: quick, grasp-open, fingers, hand-gestures, or a protocol file
+    #[arg(long, value_name = "NAME|FILE")]
+    protocol: Option<PathBuf>,
+    /// Begin with maximum contractions, for %MVC
+    #[arg(long)]
+    mvc: bool,
+    /// The subject's code. Never give a name.
+    #[arg(long, value_name = "CODE")]
+    subject: Option<String>,
+    /// The arm or hand that moves
+    #[arg(long)]
+    side: Option<SideName>,
+    /// Free text that is stored with the session
+    #[arg(long, value_name = "TEXT")]
+    notes: Option<String>,
+    /// The language of the cues
+    #[arg(long, default_value = "english")]
+    language: LanguageName,
+    /// Replace a session that is already in the folder
+    #[arg(long)]
+    force: bool,
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    source: SourceArguments,
+}
 
-pub fn run(_: Arguments) -> Result<()> {
-    Err(Error::usage("This command is not built yet."))
+#[derive(Clone, Copy, ValueEnum)]
+enum SideName {
+    Left,
+    Right,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum LanguageName {
+    English,
+    Indonesian,
+}
+
+#[derive(Serialize)]
+struct Summary {
+    session: String,
+    duration_s: f64,
+    rate_hz: f64,
+    samples: u64,
+    lost_samples: u64,
+    trials: usize,
+    flagged_trials: usize,
+    rejected_trials: usize,
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let plan = arguments.plan()?;
+    plan.check(&arguments.source.source, arguments.source.fast)?;
+    terminal::refuse_to_overwrite(&plan.dir, arguments.force)?;
+    let source = Arc::new(arguments.source.start()?);
+    // Only now, so that a board that does not answer costs nobody their old session.
+    if arguments.force {
+        library::clear(&plan.dir)?;
+    }
+    let recorder = Recorder::start(source.clone(), plan)?;
+    let remote = recorder.remote.clone();
+    terminal::on_interrupt(move || remote.send(Command::Stop));
+    follow(&recorder, &source, arguments.language());
+    let session = recorder.wait();
+    source.stop();
+    print_summary(&Summary::of(&session?), arguments.json)
+}
+
+impl Arguments {
+    fn plan(&self) -> Result<Plan> {
+        Ok(Plan {
+            dir: self.out.clone(),
+            subject: self.subject.clone().unwrap_or_default(),
+            side: self.side.map(|side| match side {
+                SideName::Left => Side::Left,
+                SideName::Right => Side::Right,
+            }),
+            notes: self.notes.clone().unwrap_or_default(),
+            protocol: self.protocol.as_deref().map(Protocol::find).transpose()?,
+            maximum_contraction: self.mvc,
+            seconds: self.seconds,
+            waits_for_answers: false,
+            seed: self.source.seed,
+        })
+    }
+
+    fn language(&self) -> Language {
+        match self.language {
+            LanguageName::English => Language::English,
+            LanguageName::Indonesian => Language::Indonesian,
+        }
+    }
+}
+
+/// Shows cues, flagged trials and the source's warnings until the recording ends.
+fn follow(recorder: &Recorder, source: &Acquisition, language: Language) {
+    const LOOK_INTERVAL: Duration = Duration::from_millis(100);
+    let info = source.info();
+    terminal::tell(format_args!(
+        "Recording from {} at {} Hz. Ctrl-C stops and keeps the recording.",
+        info.device, info.rate_hz
+    ));
+    let mut warnings_shown = 0;
+    loop {
+        let notice = recorder.notices.recv_timeout(LOOK_INTERVAL);
+        let warnings = source.status().warnings;
+        terminal::warn(warnings.iter().skip(warnings_shown));
+        warnings_shown = warnings.len();
+        match notice {
+            Ok(Notice::Cue(shown)) => terminal::tell(format_args!(
+                "{:>8.2} s  {}",
+                shown.span.start as f64 / info.rate_hz,
+                shown.cue.words(language)
+            )),
+            Ok(Notice::Flagged(flag)) => terminal::warn([flag]),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return,
+        }
+    }
+}
+
+impl Summary {
+    fn of(session: &Session) -> Self {
+        let count = |is_counted: fn(Status) -> bool| {
+            let labels = session.labels.iter();
+            labels.filter(|label| is_counted(label.status)).count()
+        };
+        Self {
+            session: session.dir.display().to_string(),
+            duration_s: session.duration_s(),
+            rate_hz: session.meta.rate_hz,
+            samples: session.sample_count,
+            lost_samples: session.meta.lost_samples(),
+            trials: session.trials().count(),
+            flagged_trials: count(Status::is_flag),
+            rejected_trials: count(|status| status == Status::Rejected),
+        }
+    }
+}
+
+fn print_summary(summary: &Summary, as_json: bool) -> Result<()> {
+    if as_json {
+        return terminal::print_json(summary);
+    }
+    terminal::print(|output| {
+        writeln!(output, "Session       {}", summary.session)?;
+        writeln!(
+            output,
+            "Length        {:.1} s at {} Hz",
+            summary.duration_s, summary.rate_hz
+        )?;
+        writeln!(output, "Lost samples  {}", summary.lost_samples)?;
+        writeln!(
+            output,
+            "Trials        {} kept, {} of them flagged; {} rejected",
+            summary.trials, summary.flagged_trials, summary.rejected_trials
+        )
+    })
 }

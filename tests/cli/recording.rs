@@ -1,1 +1,229 @@
 //! `record`.
+
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStderr, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::program::{Outcome, gripwork};
+
+fn place() -> (TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let dir = folder.path().join("session");
+    (folder, dir)
+}
+
+fn record(words: &str, dir: &Path) -> Command {
+    let mut command = gripwork(&format!("record {words} --out"));
+    command.arg(dir);
+    command
+}
+
+fn meta(dir: &Path) -> Value {
+    serde_json::from_slice(&fs::read(dir.join("session.json")).unwrap()).unwrap()
+}
+
+/// The cells of each row of `events.tsv`.
+fn events(dir: &Path) -> Vec<Vec<String>> {
+    let text = fs::read_to_string(dir.join("events.tsv")).unwrap();
+    let cells = |line: &str| line.split('\t').map(str::to_owned).collect();
+    text.lines().skip(1).map(cells).collect()
+}
+
+/// The length of the session as `info` opens it, and all else that `info` says.
+fn opened(dir: &Path) -> (f64, Value) {
+    let info = gripwork("info").arg(dir).json();
+    let number = |key| info["channels"][0][key].as_f64().unwrap();
+    (number("samples") / number("rate_hz"), info)
+}
+
+/// A paced recording with a new cue every 0.3 s.
+struct Running {
+    child: Child,
+    lines: std::io::Lines<BufReader<ChildStderr>>,
+}
+
+impl Running {
+    fn start(folder: &TempDir, dir: &Path) -> Self {
+        let protocol = folder.path().join("brisk.json");
+        let text = r#"{"format_version": 1, "name": "brisk", "hold_s": 0.3, "repetitions": 100,
+            "gestures": [{"name": "grasp"}, {"name": "open"}]}"#;
+        fs::write(&protocol, text).unwrap();
+        let mut command = record("--source sim:emg --channels 2", dir);
+        command.arg("--protocol").arg(protocol);
+        let mut child = command
+            .stdout(Stdio::null())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let lines = BufReader::new(child.stderr.take().unwrap()).lines();
+        Self { child, lines }
+    }
+
+    /// Waits for the next cue on the terminal, and gives its time.
+    fn next_cue_s(&mut self) -> Option<f64> {
+        let time = |line: String| line.split_once(" s  ")?.0.trim().parse().ok();
+        self.lines.by_ref().map_while(Result::ok).find_map(time)
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.child.kill().ok();
+        self.child.wait().ok();
+    }
+}
+
+#[test]
+fn an_unpaced_recording_has_exactly_the_asked_length() {
+    let (_folder, dir) = place();
+    let words =
+        "--source sim:emg --fast --seconds 1.237 --subject S07 --side left --notes tired --json";
+    assert_eq!(record(words, &dir).json()["samples"], 1237);
+    assert_eq!(
+        fs::metadata(dir.join("signal.eeg")).unwrap().len(),
+        1237 * 8 * 4
+    );
+    let meta = meta(&dir);
+    assert_eq!(
+        [&meta["subject"], &meta["side"], &meta["notes"]],
+        ["S07", "left", "tired"]
+    );
+    assert!(meta["format_version"] == 1 && meta["simulated"] == true);
+}
+
+#[test]
+fn grasp_open_alternates_thirty_trials_of_seven_seconds() {
+    let (_folder, dir) = place();
+    let words = "--source sim:eeg --channels 3 --fast --protocol grasp-open --language indonesian";
+    assert!(record(words, &dir).succeeds().stderr.contains("Genggam"));
+    let rows = events(&dir);
+    assert_eq!(rows.len(), 30);
+    for (index, row) in rows.iter().enumerate() {
+        let onset_s = 3 + 7 * index;
+        let name = ["grasp", "open"][index % 2];
+        assert_eq!(
+            row[..6].join(" "),
+            format!("{onset_s} 7 {} {name} good cue", onset_s * 250)
+        );
+    }
+    assert_eq!(opened(&dir).0, 213.0);
+}
+
+#[test]
+fn a_seed_decides_the_whole_recording() {
+    let recorded = |seed| {
+        let (_folder, dir) = place();
+        let words = format!(
+            "--source sim:emg --rate 200 --fast --protocol quick --seconds 15 --seed {seed}"
+        );
+        record(&words, &dir).succeeds();
+        (fs::read(dir.join("signal.eeg")).unwrap(), events(&dir))
+    };
+    let first = recorded(1);
+    assert!(first == recorded(1) && first != recorded(2));
+}
+
+#[test]
+fn a_session_is_replaced_only_when_asked() {
+    let (_folder, dir) = place();
+    record("--source sim:emg --fast --seconds 1", &dir).succeeds();
+    record("--source sim:emg --fast --seconds 2", &dir).fails_saying("--force");
+    record("--source cyton:/no/such/port --force", &dir).exits_with(1);
+    assert_eq!(opened(&dir).0, 1.0);
+    record("--source sim:emg --fast --seconds 2 --force", &dir).succeeds();
+    assert_eq!(opened(&dir).0, 2.0);
+}
+
+#[test]
+fn bad_usage_leaves_no_folder() {
+    let (_folder, dir) = place();
+    for (words, cause) in [
+        ("--seconds 0", "above 0"),
+        ("--seconds NaN", "above 0"),
+        ("--fast", "fill the disk"),
+        ("--protocol quik", "quick, grasp-open"),
+    ] {
+        let printed = record(&format!("--source sim:emg {words}"), &dir).exits_with(2);
+        assert!(
+            printed.stderr.contains(cause) && !dir.exists(),
+            "{}",
+            printed.stderr
+        );
+    }
+}
+
+#[test]
+fn a_killed_recording_keeps_every_cue_and_all_but_its_last_second() {
+    std::thread::scope(|scope| {
+        for delay_ms in [0, 290, 900, 1510, 2100] {
+            scope.spawn(move || kill_and_open(Duration::from_millis(delay_ms)));
+        }
+    });
+}
+
+fn kill_and_open(delay: Duration) {
+    let (folder, dir) = place();
+    let mut running = Running::start(&folder, &dir);
+    running.next_cue_s().unwrap();
+    let first_cue = Instant::now();
+    std::thread::sleep(delay);
+    let ran_s = first_cue.elapsed().as_secs_f64();
+    running.child.kill().unwrap();
+    running.child.wait().unwrap();
+    let cues_shown = 1 + std::iter::from_fn(|| running.next_cue_s()).count();
+
+    let (length_s, info) = opened(&dir);
+    assert!(length_s >= ran_s - 1.0, "{length_s} s of {ran_s} s");
+    assert!(info["events"].as_array().unwrap().len() >= cues_shown);
+    assert!(info["warnings"].to_string().contains("interrupted"));
+}
+
+#[test]
+fn a_second_program_cannot_write_to_a_running_recording() {
+    let (folder, dir) = place();
+    let mut running = Running::start(&folder, &dir);
+    running.next_cue_s().unwrap();
+    record("--source sim:emg --seconds 1 --force", &dir).fails_saying("being recorded");
+    assert!(running.next_cue_s().is_some() && meta(&dir)["protocol"] == "brisk");
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_and_sigterm_end_a_recording_cleanly() {
+    for signal in ["INT", "TERM"] {
+        let (folder, dir) = place();
+        let mut running = Running::start(&folder, &dir);
+        running.next_cue_s().unwrap();
+        let last_cue_s = running.next_cue_s().unwrap();
+        let script = format!("kill -{signal} {}", running.child.id());
+        Command::new("sh").args(["-c", &script]).succeeds();
+        assert!(running.child.wait().unwrap().success());
+        assert_eq!(meta(&dir)["state"], "finished");
+        assert!(opened(&dir).0 >= last_cue_s - 0.005);
+    }
+}
+
+/// A limit on the size of files fails a write as a full disk does, and needs no special rights.
+#[cfg(unix)]
+#[test]
+fn a_full_disk_stops_the_recording_and_what_was_written_opens() {
+    let (_folder, dir) = place();
+    let script = "trap '' XFSZ; ulimit -f 500; exec \"$0\" record --source sim:emg --channels 7 --fast --protocol quick --out \"$1\"";
+    let mut limited = Command::new("sh");
+    limited
+        .args(["-c", script, env!("CARGO_BIN_EXE_gripwork")])
+        .arg(&dir);
+    let message = limited.exits_with(1).stderr;
+    let (length_s, info) = opened(&dir);
+    assert!(message.contains("the disk is full"), "{message}");
+    assert!(
+        message.contains(&format!("first {length_s:.1} s are saved")),
+        "{message}"
+    );
+    assert!(length_s > 9.0 && info["events"][2]["onset_s"] == 8.0);
+}
