@@ -1,5 +1,7 @@
 //! The features of LibEMG's sets `ls4` and `tdpsd`, with its constants so that results compare.
 
+use std::hint::black_box;
+
 use multiversion::multiversion;
 
 use super::Workspace;
@@ -24,26 +26,27 @@ pub fn l_scale(input: &Input, workspace: &mut Workspace, value: &mut [f32]) {
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn pair_distances(x: &[f32]) -> f32 {
     let (blocks, left_over) = x.as_chunks::<LANES>();
-    let mut sums = ZERO;
+    // Four samples at a time against each block, so that four sums are under way at once.
+    let mut sums = [ZERO; 4];
+    let mut within_blocks = ZERO;
     for (index, block) in blocks.iter().enumerate() {
         let vector = load(block, 0);
-        let from_four = |&[a, b, c, d]: &[f32; 4]| {
-            (abs(vector - a) + abs(vector - b)) + (abs(vector - c) + abs(vector - d))
-        };
-        let mut distances = ZERO;
-        for four in block.as_chunks().0 {
-            // Within a block each pair is met twice.
-            distances += from_four(four) * 0.5;
+        for &sample in block {
+            within_blocks += abs(vector - sample);
         }
-        let (fours, singles) = x[(index + 1) * LANES..].as_chunks();
+        let (fours, singles) = x[(index + 1) * LANES..].as_chunks::<4>();
         for four in fours {
-            distances += from_four(four);
+            for place in 0..4 {
+                sums[place] += abs(vector - four[place]);
+            }
         }
         for &single in singles {
-            distances += abs(vector - single);
+            sums[0] += abs(vector - single);
         }
-        sums += distances;
     }
+    let [a, b, c, d] = black_box(sums);
+    // Within a block each pair was met twice.
+    let sums = (a + b) + (c + d) + black_box(within_blocks) * 0.5;
     let to_earlier = |(index, a): (usize, &f32)| {
         left_over[..index]
             .iter()

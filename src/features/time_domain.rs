@@ -4,9 +4,7 @@ use multiversion::multiversion;
 
 use super::Workspace;
 use super::table::Input;
-use super::vector::{
-    self, Vector, ZERO, abs, count, each_term, mean_step, ratio, square, sum, total,
-};
+use super::vector::{self, Vector, abs, count, mean_step, ratio, square, sum, sum_pair};
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub fn iemg(x: &[f32]) -> f32 {
@@ -85,25 +83,17 @@ pub fn slope_sign_changes(x: &[f32]) -> f32 {
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub fn asymmetry(input: &Input, _: &mut Workspace, values: &mut [f32]) {
     let x = input.samples;
-    values[0] = signed_share([x], |[x]| x);
-    values[1] = signed_share([x, &x[1..]], |[x, next]| next - x);
-    values[2] = signed_share([x, &x[1..], &x[2..]], |[last, x, next]| {
-        (next - x) - (x - last)
-    });
-}
-
-/// The energy of the positive terms less that of the negative ones, as a share of all.
-#[inline(always)]
-fn signed_share<const INPUTS: usize>(
-    inputs: [&[f32]; INPUTS],
-    term: impl Fn([Vector; INPUTS]) -> Vector,
-) -> f32 {
-    let (mut signed, mut all) = (ZERO, ZERO);
-    each_term(inputs, term, |terms| {
-        signed += terms * abs(terms);
-        all += square(terms);
-    });
-    ratio(total(signed), total(all))
+    let with_energy = |v: Vector| [v * abs(v), square(v)];
+    let sums = [
+        sum_pair([x], |[x]| with_energy(x)),
+        sum_pair([x, &x[1..]], |[x, next]| with_energy(next - x)),
+        sum_pair([x, &x[1..], &x[2..]], |[last, x, next]| {
+            with_energy((next - x) - (x - last))
+        }),
+    ];
+    for (value, [signed, energy]) in values.iter_mut().zip(sums) {
+        *value = ratio(signed, energy);
+    }
 }
 
 pub fn mobility(x: &[f32]) -> f32 {
@@ -150,9 +140,8 @@ pub fn autoregression(input: &Input, workspace: &mut Workspace, coefficients: &m
     for order in 0..coefficients.len() {
         let forward = &mut forward[order + 1..];
         let backward = &mut backward[..forward.len()];
-        let agreement = sum([forward, backward], |[ahead, behind]| ahead * behind);
-        let power = sum([forward, backward], |[ahead, behind]| {
-            square(ahead) + square(behind)
+        let [agreement, power] = sum_pair([forward, backward], |[ahead, behind]| {
+            [ahead * behind, square(ahead) + square(behind)]
         });
         let reflection = ratio(2.0 * agreement, power);
         raise_order(&mut coefficients[..=order], reflection);

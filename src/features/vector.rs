@@ -2,6 +2,8 @@
 //!
 //! These are inlined into callers marked `#[multiversion]`, and take their instruction set.
 
+use std::hint::black_box;
+
 use crate::dsp::lanes::Lanes;
 
 pub const LANES: usize = 16;
@@ -19,10 +21,12 @@ pub fn load(values: &[f32], start: usize) -> Vector {
 /// Adds up the lanes, always in the same order.
 #[inline(always)]
 pub fn total(vector: Vector) -> f32 {
-    let lanes = vector.0;
+    // Seeing through these steps, the compiler would split the vectors of the loop before them.
+    let lanes = black_box(vector).0;
     let quarter =
         |lane: usize| (lanes[lane] + lanes[lane + 8]) + (lanes[lane + 4] + lanes[lane + 12]);
-    (quarter(0) + quarter(2)) + (quarter(1) + quarter(3))
+    let [a, b, c, d] = black_box([quarter(0), quarter(1), quarter(2), quarter(3)]);
+    (a + c) + (b + d)
 }
 
 /// The sum over `i` of `term([inputs[0][i], inputs[1][i], ...])`, as far as the shortest input goes.
@@ -32,32 +36,92 @@ pub fn sum<const INPUTS: usize>(
     term: impl Fn([Vector; INPUTS]) -> Vector,
 ) -> f32 {
     let mut sums = ZERO;
-    each_term(inputs, term, |terms| sums += terms);
+    each_block(
+        inputs,
+        #[inline(always)]
+        |values, keep| sums += keep.of(term(values)),
+    );
     total(sums)
 }
 
-/// Hands the terms of [`sum`] to `take`, sixteen at a time. The last vector is filled up with zeros.
+/// Two sums in one pass.
 #[inline(always)]
-pub fn each_term<const INPUTS: usize>(
+pub fn sum_pair<const INPUTS: usize>(
+    inputs: [&[f32]; INPUTS],
+    terms: impl Fn([Vector; INPUTS]) -> [Vector; 2],
+) -> [f32; 2] {
+    let (mut first, mut second) = (ZERO, ZERO);
+    each_block(
+        inputs,
+        #[inline(always)]
+        |values, keep| {
+            let terms = terms(values);
+            first += keep.of(terms[0]);
+            second += keep.of(terms[1]);
+        },
+    );
+    [total(first), total(second)]
+}
+
+/// Stores the terms of [`sum`] in whole vectors, with zeros in the spare lanes of the last.
+#[inline(always)]
+pub fn store_terms<const INPUTS: usize>(
     inputs: [&[f32]; INPUTS],
     term: impl Fn([Vector; INPUTS]) -> Vector,
-    mut take: impl FnMut(Vector),
+    vectors: &mut [Vector],
+) {
+    let mut next = 0;
+    each_block(
+        inputs,
+        #[inline(always)]
+        |values, keep| {
+            vectors[next] = keep.of(term(values));
+            next += 1;
+        },
+    );
+}
+
+/// The lanes of a block that no earlier block held.
+#[derive(Clone, Copy)]
+enum Keep {
+    All,
+    Last(usize),
+}
+
+impl Keep {
+    #[inline(always)]
+    fn of(self, vector: Vector) -> Vector {
+        static RAMP: [[f32; LANES]; 2] = [[0.0; LANES], [1.0; LANES]];
+        match self {
+            Self::All => vector,
+            Self::Last(count) => vector * load(RAMP.as_flattened(), count),
+        }
+    }
+}
+
+#[inline(always)]
+fn each_block<const INPUTS: usize>(
+    mut inputs: [&[f32]; INPUTS],
+    mut take: impl FnMut([Vector; INPUTS], Keep),
 ) {
     let mut count = usize::MAX;
     for input in inputs {
         count = count.min(input.len());
     }
-    for block in 0..count / LANES {
-        take(term(load_each(inputs, block * LANES)));
+    if count < LANES {
+        return take(load_short(inputs, count), Keep::Last(count));
     }
-    let left_over = count % LANES;
-    if left_over > 0 {
+    for input in &mut inputs {
+        *input = &input[..count];
+    }
+    let mut start = 0;
+    while start <= count - LANES {
+        take(load_each(inputs, start), Keep::All);
+        start += LANES;
+    }
+    if start < count {
         // Reading some samples again is quicker than copying the few that are left.
-        let last = match count.checked_sub(LANES) {
-            Some(start) => load_each(inputs, start),
-            None => load_short(inputs, count),
-        };
-        take(keep_last(left_over, term(last)));
+        take(load_each(inputs, count - LANES), Keep::Last(count - start));
     }
 }
 
@@ -78,18 +142,6 @@ fn load_short<const INPUTS: usize>(inputs: [&[f32]; INPUTS], count: usize) -> [V
         vector.0[LANES - count..].copy_from_slice(&input[..count]);
         vector
     })
-}
-
-#[inline(always)]
-fn keep_last(count: usize, vector: Vector) -> Vector {
-    const LANES_FROM_END: Vector = Lanes([
-        16., 15., 14., 13., 12., 11., 10., 9., 8., 7., 6., 5., 4., 3., 2., 1.,
-    ]);
-    let count = count as f32;
-    vector.zip(
-        LANES_FROM_END,
-        |value, place| if place <= count { value } else { 0.0 },
-    )
 }
 
 /// The mean, taken about the first value so that a large offset costs no precision.

@@ -4,7 +4,7 @@ use multiversion::multiversion;
 
 use super::triangle_entries;
 use crate::features::Shrinkage;
-use crate::features::vector::{Vector, ZERO, each_term, mean, mean_step, total};
+use crate::features::vector::{LANES, Vector, ZERO, mean, mean_step, store_terms, total};
 
 const DIAGONAL_FACTOR: f32 = 1.001;
 /// A flat channel is given this share of the mean variance.
@@ -22,23 +22,20 @@ pub fn covariance(
     triangle: &mut [f32],
 ) {
     let size = channels.len();
-    let mut samples = 0;
-    centred.clear();
-    for x in channels {
+    let (mut samples, mut stride) = (0, 0);
+    for (row, x) in channels.enumerate() {
         samples = x.len() - usize::from(of_differences);
+        stride = samples.div_ceil(LANES);
+        centred.resize(size * stride, ZERO);
+        let centred = &mut centred[row * stride..];
         if of_differences {
             let centre = mean_step(x);
-            each_term(
-                [x, &x[1..]],
-                |[x, next]| next - x - centre,
-                |vector| centred.push(vector),
-            );
+            store_terms([x, &x[1..]], |[x, next]| next - x - centre, centred);
         } else {
             let centre = mean(x);
-            each_term([x], |[x]| x - centre, |vector| centred.push(vector));
+            store_terms([x], |[x]| x - centre, centred);
         }
     }
-    let stride = centred.len() / size;
     let mut entry = 0;
     for row in 0..size {
         for column in row..size {
