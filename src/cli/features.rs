@@ -1,10 +1,35 @@
 //! `gripwork features`.
 
-use crate::base::{Error, Result};
+use std::path::PathBuf;
+
+use super::terminal;
+use super::train::options::{InputArguments, RecipeArguments};
+use crate::base::Result;
+use crate::pipeline::{Model, WindowFeatures};
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// A session, a folder of sessions, a trial list or a recording
+    input: PathBuf,
+    /// Print what this model's classifier gets, instead of a recipe's features
+    #[arg(long, conflicts_with = "RecipeArguments")]
+    model: Option<PathBuf>,
+    #[command(flatten)]
+    recipe: RecipeArguments,
+    #[command(flatten)]
+    reading: InputArguments,
+}
 
-pub fn run(_: Arguments) -> Result<()> {
-    Err(Error::usage("This command is not built yet."))
+pub fn run(arguments: Arguments) -> Result<()> {
+    let model = arguments.model.as_deref().map(Model::load).transpose()?;
+    let (dataset, features) = terminal::with_progress_bar(|progress| {
+        let dataset = arguments.reading.load_any(arguments.input, progress)?;
+        let features = match &model {
+            Some(model) => model.features(&dataset, progress),
+            None => WindowFeatures::of(&dataset, &arguments.recipe.recipe_for(&dataset)?, progress),
+        };
+        features.map(|features| (dataset, features))
+    })?;
+    terminal::warn(&features.warnings);
+    terminal::print(|output| features.write_csv(&dataset, output))
 }

@@ -1,10 +1,47 @@
 //! `gripwork predict`.
 
+use std::path::PathBuf;
+
+use super::terminal;
+use super::train::options::InputArguments;
 use crate::base::{Error, Result};
+use crate::pipeline::Model;
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// A model file, as `train --out` writes it
+    model: PathBuf,
+    /// A session, a folder of sessions, a trial list, a table of features or a recording
+    input: PathBuf,
+    /// Average the scores of this many windows, ending with each
+    #[arg(long, value_name = "WINDOWS", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    smooth: u16,
+    /// Leave the label empty below this confidence, from 0 to 1
+    #[arg(long, value_name = "SHARE", default_value_t = 0.0, value_parser = share)]
+    min_confidence: f32,
+    #[command(flatten)]
+    reading: InputArguments,
+}
 
-pub fn run(_: Arguments) -> Result<()> {
-    Err(Error::usage("This command is not built yet."))
+pub fn run(arguments: Arguments) -> Result<()> {
+    let model = Model::load(&arguments.model)?;
+    let mut predictions = terminal::with_progress_bar(|progress| {
+        model.predict(
+            &arguments.reading.load_any(arguments.input, progress)?,
+            progress,
+        )
+    })?;
+    terminal::warn(&predictions.warnings);
+    predictions.smooth(arguments.smooth.into());
+    terminal::print(|output| {
+        predictions.write_csv(&model.classes, arguments.min_confidence, output)
+    })
+}
+
+fn share(text: &str) -> Result<f32> {
+    let number = text
+        .parse()
+        .ok()
+        .filter(|number| (0.0..=1.0).contains(number));
+    number.ok_or_else(|| Error::usage("give a number from 0 to 1"))
 }

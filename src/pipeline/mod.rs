@@ -1,3 +1,35 @@
 //! Trials, recipes, models, cross-validation and the live decoder.
+//!
+//! A [`Dataset`] lists trials, and a [`Recipe`] says what to do with them. [`evaluate`] scores the
+//! recipe, [`Model::fit`] keeps its result, and a [`Decoder`] runs that on a stream. All three
+//! pass the signal through the same [`Chain`].
 
+mod chain;
+mod channels;
+mod dataset;
+mod decoder;
+mod fitted;
+mod model;
 pub mod public;
+mod recipe;
+mod scoring;
+mod table;
+#[cfg(test)]
+pub mod testing;
+mod window_features;
+mod windows;
+mod wording;
+
+pub use chain::Chain;
+pub use channels::Input;
+pub use dataset::{Dataset, LoadOptions, Target, Trial};
+pub use decoder::{Decision, Decoder};
+pub use fitted::Fitted;
+pub use model::{Drift, Model, Predictions};
+pub use recipe::{Armband, Axis, Mains, Recipe};
+pub use scoring::{
+    ChannelRanking, Evaluation, Plan, Scores, Split, Sweep, TrialResult, evaluate, rank_channels,
+    sweep,
+};
+pub use window_features::{WindowFeatures, WindowPlace};
+pub use windows::{Grid, Windowing};

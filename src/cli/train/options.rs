@@ -1,0 +1,93 @@
+//! The options that `train`, `predict`, `features` and `recalibrate` share.
+
+use std::path::PathBuf;
+
+use crate::base::{Error, Progress, Result};
+use crate::features::FeatureSet;
+use crate::pipeline::{Dataset, LoadOptions, Mains, Recipe};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct InputArguments {
+    /// The sample rate of files that do not state it
+    #[arg(long, value_name = "HZ", value_parser = positive)]
+    rate: Option<f64>,
+    /// The channels to read, such as 1-8 or "C3 C4", where a trial list names none
+    #[arg(long, value_name = "LIST")]
+    channels: Option<String>,
+}
+
+impl InputArguments {
+    pub fn load_labelled(&self, inputs: &[PathBuf], progress: &Progress) -> Result<Dataset> {
+        Dataset::load(inputs, &self.options(), progress)
+    }
+
+    /// A session without labels is one trial.
+    pub fn load_any(&self, input: PathBuf, progress: &Progress) -> Result<Dataset> {
+        Dataset::load(
+            &[input],
+            &LoadOptions {
+                keeps_unlabelled: true,
+                ..self.options()
+            },
+            progress,
+        )
+    }
+
+    fn options(&self) -> LoadOptions {
+        LoadOptions {
+            rate_hz: self.rate,
+            channels: self.channels.clone().unwrap_or_default(),
+            keeps_unlabelled: false,
+        }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Recipe")]
+pub struct RecipeArguments {
+    #[arg(long, value_name = "NAME|FILE", help = recipe_help())]
+    recipe: Option<PathBuf>,
+    /// Features or sets of them, with commas between, such as htd or mav,wl
+    #[arg(long, value_name = "LIST")]
+    features: Option<FeatureSet>,
+    /// The length of a window
+    #[arg(long, value_name = "MS", value_parser = positive)]
+    window_ms: Option<f64>,
+    /// The time from one window to the next
+    #[arg(long, value_name = "MS", value_parser = positive)]
+    step_ms: Option<f64>,
+    /// The mains hum to notch out
+    #[arg(long, value_name = "auto|50|60|off")]
+    mains: Option<Mains>,
+}
+
+impl RecipeArguments {
+    pub fn recipe_for(&self, dataset: &Dataset) -> Result<Recipe> {
+        let recipe = match &self.recipe {
+            Some(name_or_path) => Recipe::find(name_or_path)?,
+            None => Recipe::default_for(dataset.modality)?,
+        };
+        Ok(Recipe {
+            features: self.features.clone().unwrap_or(recipe.features),
+            window: recipe.window.with(self.window_ms, self.step_ms),
+            mains: self.mains.unwrap_or(recipe.mains),
+            ..recipe
+        })
+    }
+}
+
+fn recipe_help() -> String {
+    let names = Recipe::built_in_names().join(", ");
+    format!(
+        "One of {names}; or a recipe file; or a model file, for its recipe [default: emg, or eeg for EEG]"
+    )
+}
+
+fn positive(text: &str) -> Result<f64> {
+    let number = text
+        .parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite() && *number > 0.0);
+    number.ok_or_else(|| Error::usage("give a number above 0"))
+}

@@ -1,0 +1,293 @@
+//! The result of `train` as text.
+
+use std::io::{self, Write};
+
+use super::{Outcome, Trained};
+use crate::pipeline::{ChannelRanking, Evaluation, Recipe, Scores, Sweep};
+
+type Row = Vec<String>;
+
+pub fn write(outcome: &Outcome, output: &mut dyn Write) -> io::Result<()> {
+    let Outcome { recipe, plan, .. } = outcome;
+    let data = if outcome.simulated {
+        " on SIMULATED data"
+    } else {
+        ""
+    };
+    write!(
+        output,
+        "Recipe {} with {}{data}",
+        recipe.name,
+        recipe.classifier.title()
+    )?;
+    match &outcome.result {
+        Trained::Unscored { classes, .. } => writeln!(
+            output,
+            ", fitted without scores.\nClasses: {}",
+            classes.join(", ")
+        )?,
+        Trained::Scored(evaluation) => {
+            let mean = if plan.per_subject {
+                ", mean over subjects"
+            } else {
+                ""
+            };
+            let Scores {
+                trials, windows, ..
+            } = evaluation.scores;
+            writeln!(
+                output,
+                ", split by {}{mean}: {trials} trials and {windows} windows tested.",
+                plan.split
+            )?;
+            write_evaluation(evaluation, recipe, output)?;
+        }
+    }
+    if let Some(sweep) = &outcome.sweep {
+        write_sweep(sweep, output)?;
+    }
+    outcome
+        .channel_ranking
+        .iter()
+        .try_for_each(|ranking| write_ranking(ranking, output))
+}
+
+fn write_evaluation(
+    evaluation: &Evaluation,
+    recipe: &Recipe,
+    output: &mut dyn Write,
+) -> io::Result<()> {
+    write_table(&summary(&evaluation.scores), output)?;
+    for (heading, parts) in [
+        ("Subject", &evaluation.subjects),
+        ("Fold", &evaluation.folds),
+    ] {
+        write_scores(
+            heading,
+            parts.iter().map(|part| (part.name.clone(), &part.scores)),
+            output,
+        )?;
+    }
+    write_table(&per_class(evaluation), output)?;
+    write_table(&confusion(evaluation), output)?;
+    writeln!(
+        output,
+        "\nMean squared error of the scores: {:.4}",
+        evaluation.scores.mean_squared_error
+    )?;
+    if let Some(timing) = evaluation.timing {
+        writeln!(
+            output,
+            "Training takes {:.3} s a fold, and a decision {:.1} µs.",
+            timing.training_s, timing.decision_us
+        )?;
+    }
+    for (place, axis) in recipe.tune.iter().enumerate() {
+        let values: Row = evaluation
+            .tuned
+            .iter()
+            .map(|values| values[place].to_string())
+            .collect();
+        writeln!(
+            output,
+            "Tuning chose, fold by fold, {} = {}",
+            axis.setting,
+            values.join(", ")
+        )?;
+    }
+    evaluation
+        .advice
+        .iter()
+        .try_for_each(|advice| writeln!(output, "- {advice}"))
+}
+
+fn summary(scores: &Scores) -> Vec<Row> {
+    let row = |name: &str, share, bounds, chance| {
+        vec![
+            name.to_owned(),
+            percent(share),
+            interval(bounds),
+            percent(chance),
+        ]
+    };
+    vec![
+        words(["", "Score", "95% interval", "Chance"]),
+        row("Accuracy", scores.accuracy, scores.interval, scores.chance),
+        row(
+            "Balanced accuracy",
+            scores.balanced_accuracy,
+            scores.balanced_interval,
+            scores.balanced_chance,
+        ),
+        row(
+            "Accuracy by trial",
+            scores.trial_accuracy,
+            scores.trial_interval,
+            scores.trial_chance,
+        ),
+    ]
+}
+
+fn per_class(evaluation: &Evaluation) -> Vec<Row> {
+    let mut rows = vec![words([
+        "Class",
+        "Sensitivity",
+        "Precision",
+        "False discovery",
+        "F1",
+        "One against rest",
+    ])];
+    for (name, class) in evaluation.classes.iter().zip(&evaluation.per_class) {
+        let shares = [
+            class.sensitivity,
+            class.precision,
+            class.false_discovery_rate,
+            class.f1,
+            class.one_against_rest_accuracy,
+        ];
+        rows.push(
+            [name.clone()]
+                .into_iter()
+                .chain(shares.map(percent))
+                .collect(),
+        );
+    }
+    rows
+}
+
+/// Columns are numbered, because names would make the table too wide.
+fn confusion(evaluation: &Evaluation) -> Vec<Row> {
+    let numbers = (1..=evaluation.classes.len()).map(|number| number.to_string());
+    let mut rows = vec![
+        ["True \\ decided".to_owned()]
+            .into_iter()
+            .chain(numbers.clone())
+            .collect(),
+    ];
+    for ((number, name), counts) in numbers
+        .zip(&evaluation.classes)
+        .zip(&evaluation.confusion.counts)
+    {
+        rows.push(
+            [format!("{number} {name}")]
+                .into_iter()
+                .chain(counts.iter().map(usize::to_string))
+                .collect(),
+        );
+    }
+    rows
+}
+
+fn write_sweep(sweep: &Sweep, output: &mut dyn Write) -> io::Result<()> {
+    let settings: Vec<&str> = sweep
+        .axes
+        .iter()
+        .map(|axis| axis.setting.as_str())
+        .collect();
+    let values = |values: &[f64]| {
+        values
+            .iter()
+            .map(f64::to_string)
+            .collect::<Row>()
+            .join(", ")
+    };
+    write_scores(
+        &settings.join(", "),
+        sweep
+            .points
+            .iter()
+            .map(|point| (values(&point.values), &point.scores)),
+        output,
+    )?;
+    writeln!(
+        output,
+        "The best of many scores is partly luck. --tune allows for that."
+    )
+}
+
+fn write_ranking(ranking: &ChannelRanking, output: &mut dyn Write) -> io::Result<()> {
+    let steps = ranking
+        .steps
+        .iter()
+        .map(|step| (format!("+ {}", step.channel), &step.scores));
+    write_scores(
+        "Channels",
+        steps.chain([("all".to_owned(), &ranking.all_channels)]),
+        output,
+    )?;
+    if let Some(enough) = ranking.enough {
+        let names: Vec<&str> = ranking.steps[..enough]
+            .iter()
+            .map(|step| step.channel.as_str())
+            .collect();
+        writeln!(
+            output,
+            "Within two points of all channels: {}.",
+            names.join(", ")
+        )?;
+    }
+    writeln!(
+        output,
+        "They were chosen on these same folds, so their scores are a little high."
+    )
+}
+
+fn write_scores<'a>(
+    heading: &str,
+    parts: impl Iterator<Item = (String, &'a Scores)>,
+    output: &mut dyn Write,
+) -> io::Result<()> {
+    let mut rows = vec![words([
+        heading,
+        "Accuracy",
+        "95% interval",
+        "Chance",
+        "Trials",
+    ])];
+    rows.extend(parts.map(|(name, scores)| {
+        vec![
+            name,
+            percent(scores.accuracy),
+            interval(scores.interval),
+            percent(scores.chance),
+            scores.trials.to_string(),
+        ]
+    }));
+    if rows.len() > 1 {
+        write_table(&rows, output)
+    } else {
+        Ok(())
+    }
+}
+
+/// The first column is set to the left, the others to the right.
+fn write_table(rows: &[Row], output: &mut dyn Write) -> io::Result<()> {
+    let width = |column: usize| {
+        rows.iter()
+            .map(|row| row[column].chars().count())
+            .max()
+            .unwrap_or(0)
+    };
+    let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
+    writeln!(output)?;
+    for row in rows {
+        write!(output, "{:<1$}", row[0], widths[0])?;
+        for (cell, width) in row.iter().zip(&widths).skip(1) {
+            write!(output, "  {cell:>width$}")?;
+        }
+        writeln!(output)?;
+    }
+    Ok(())
+}
+
+fn words<const N: usize>(words: [&str; N]) -> Row {
+    words.map(str::to_owned).to_vec()
+}
+
+fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}
+
+fn interval([low, high]: [f64; 2]) -> String {
+    format!("{:.1}-{:.1}", 100.0 * low, 100.0 * high)
+}

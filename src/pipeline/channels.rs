@@ -1,0 +1,220 @@
+//! Finding the channels that a model expects among those of a recording or a board.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::{Error, Result};
+use crate::dsp::resample;
+use crate::signal::{ChannelInfo, Signal, find_channel};
+
+/// Rates that differ by less than this share are one rate, read from rounded time stamps.
+const RATE_TOLERANCE: f64 = 1e-3;
+
+/// The signal that a model was trained on, and so expects.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Input {
+    pub rate_hz: f64,
+    pub channels: Vec<ChannelInfo>,
+    /// The mains frequency that is notched out.
+    pub mains_hz: Option<f64>,
+}
+
+/// How a particular signal becomes an [`Input`].
+#[derive(Clone, Debug)]
+pub(super) struct Adapter {
+    /// For each expected channel, its position in the signal and the factor to the expected unit.
+    pub picks: Vec<(usize, f32)>,
+    /// The rate to resample to, if the signal has another.
+    pub resample_to_hz: Option<f64>,
+    pub notices: Vec<String>,
+}
+
+impl Adapter {
+    /// `is_subset` says that the expected channels were chosen from more, so that even a
+    /// name such as `ch5` identifies one.
+    pub fn new(
+        input: &Input,
+        is_subset: bool,
+        offered: &[ChannelInfo],
+        rate_hz: f64,
+    ) -> Result<Self> {
+        let mut notices = Vec::new();
+        let mut picks = Vec::new();
+        for (expected, position) in
+            input
+                .channels
+                .iter()
+                .zip(positions(&input.channels, is_subset, offered)?)
+        {
+            let (from, to) = (&offered[position].unit, &expected.unit);
+            let factor = from.factor_to(to);
+            if factor.is_none() && notices.is_empty() {
+                notices.push(format!(
+                    "The signal is in {}, which cannot be converted to the expected {}. Its values are used as they are.",
+                    from.symbol(),
+                    to.symbol()
+                ));
+            }
+            picks.push((position, factor.unwrap_or(1.0) as f32));
+        }
+        let has_same_rate = (rate_hz / input.rate_hz - 1.0).abs() < RATE_TOLERANCE;
+        if !has_same_rate {
+            notices.push(format!(
+                "The signal is resampled from {rate_hz} Hz to the expected {} Hz.",
+                input.rate_hz
+            ));
+        }
+        Ok(Self {
+            picks,
+            resample_to_hz: (!has_same_rate).then_some(input.rate_hz),
+            notices,
+        })
+    }
+
+    pub fn apply(&self, mut signal: Signal) -> Result<Signal> {
+        let convert = |&(position, factor): &(usize, f32)| {
+            let mut samples = std::mem::take(&mut signal.samples[position]);
+            if factor != 1.0 {
+                samples.iter_mut().for_each(|value| *value *= factor);
+            }
+            (signal.channels[position].clone(), samples)
+        };
+        (signal.channels, signal.samples) = self.picks.iter().map(convert).unzip();
+        match self.resample_to_hz {
+            Some(rate_hz) => resample(&signal, rate_hz),
+            None => Ok(signal),
+        }
+    }
+}
+
+/// Where each expected channel is among those offered. No position comes twice.
+fn positions(
+    expected: &[ChannelInfo],
+    is_subset: bool,
+    offered: &[ChannelInfo],
+) -> Result<Vec<usize>> {
+    let body: Vec<usize> = (0..offered.len())
+        .filter(|&index| !offered[index].auxiliary)
+        .collect();
+    let offered_names = || names(body.iter().map(|&index| &offered[index]));
+    let by_name: Option<Vec<usize>> = expected
+        .iter()
+        .map(|channel| find_channel(offered, &channel.name))
+        .collect();
+    let both_are_named = are_named(expected) && are_named(offered);
+    match by_name {
+        Some(found) if both_are_named || (is_subset && are_distinct(expected)) => Ok(found),
+        None if both_are_named => {
+            let missing = expected
+                .iter()
+                .filter(|channel| find_channel(offered, &channel.name).is_none());
+            Err(Error::input(format!(
+                "The signal has no channel named {}; it has {}. Use a signal with the expected channels, or rename its channels.",
+                names(missing),
+                offered_names()
+            )))
+        }
+        _ if body.len() == expected.len() => Ok(body),
+        _ => Err(Error::input(format!(
+            "{} channels are expected ({}), but the signal has {} ({}). Choose the same channels, or train a model on these.",
+            expected.len(),
+            names(expected),
+            body.len(),
+            offered_names()
+        ))),
+    }
+}
+
+fn are_named(channels: &[ChannelInfo]) -> bool {
+    let is_named = |channel: &ChannelInfo| !channel.auxiliary && channel.has_real_name();
+    channels.iter().any(is_named) && are_distinct(channels)
+}
+
+fn are_distinct(channels: &[ChannelInfo]) -> bool {
+    let is_first_of_its_name = |(index, channel): (usize, &ChannelInfo)| {
+        channel.auxiliary || find_channel(channels, &channel.name) == Some(index)
+    };
+    channels.iter().enumerate().all(is_first_of_its_name)
+}
+
+/// The channels of `offered` that a recipe names, or all of them if it names none.
+pub(super) fn choose(wanted: &[String], offered: &[ChannelInfo]) -> Result<Vec<ChannelInfo>> {
+    if wanted.is_empty() {
+        return Ok(offered.to_vec());
+    }
+    let find = |name: &String| match find_channel(offered, name) {
+        Some(position) => Ok(offered[position].clone()),
+        None => Err(Error::input(format!(
+            "The recipe needs a channel named {name}, but there are only {}. Change the recipe's `channels`, or choose another recipe.",
+            names(offered)
+        ))),
+    };
+    let chosen: Vec<ChannelInfo> = wanted.iter().map(find).collect::<Result<_>>()?;
+    if !are_distinct(&chosen) {
+        return Err(Error::input(
+            "The recipe names a channel twice. Name each once.",
+        ));
+    }
+    Ok(chosen)
+}
+
+fn names<'a>(channels: impl IntoIterator<Item = &'a ChannelInfo>) -> String {
+    super::wording::list(channels.into_iter().map(|channel| &channel.name))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signal::Unit;
+
+    fn channels(names: &str, unit: &str) -> Vec<ChannelInfo> {
+        names
+            .split(' ')
+            .map(|name| ChannelInfo::new(name, Unit::new(unit)))
+            .collect()
+    }
+
+    fn matched(expected: &str, is_subset: bool, offered: &str) -> Result<Vec<usize>> {
+        positions(&channels(expected, ""), is_subset, &channels(offered, ""))
+    }
+
+    #[test]
+    fn real_names_match_by_name_and_others_by_position() {
+        assert_eq!(matched("C3 C4", false, "c4.. Cz C3").unwrap(), [2, 0]);
+        assert_eq!(matched("C3 C4", false, "ch1 ch2").unwrap(), [0, 1]);
+        assert_eq!(matched("ch2 ch1", false, "ch1 ch2").unwrap(), [0, 1]);
+        assert_eq!(
+            matched("Flexor Flexor", false, "Flexor Flexor").unwrap(),
+            [0, 1]
+        );
+        assert_eq!(matched("ch3 ch1", true, "ch1 ch2 ch3").unwrap(), [2, 0]);
+    }
+
+    #[test]
+    fn wrong_channels_are_named_in_the_error() {
+        let message = matched("C3 C4", false, "C3 Pz").unwrap_err().to_string();
+        assert!(message.contains("no channel named C4"), "{message}");
+        let message = matched("ch1 ch2", false, "ch1 ch2 ch3")
+            .unwrap_err()
+            .to_string();
+        assert!(message.contains("2 channels are expected"), "{message}");
+    }
+
+    #[test]
+    fn units_and_rate_are_converted() {
+        let input = Input {
+            rate_hz: 500.0,
+            channels: channels("C3", "uV"),
+            mains_hz: None,
+        };
+        let signal = Signal {
+            rate_hz: 250.0,
+            channels: channels("Cz C3", "mV"),
+            samples: vec![vec![1.0; 100], vec![2.0; 100]],
+            gaps: Vec::new(),
+        };
+        let adapter = Adapter::new(&input, false, &signal.channels, signal.rate_hz).unwrap();
+        assert!(adapter.notices[0].contains("resampled"));
+        assert_eq!(adapter.apply(signal).unwrap().samples, [vec![2000.0; 200]]);
+    }
+}

@@ -1,0 +1,58 @@
+//! Simulated trials and models for the tests of this module and of later ones.
+
+use super::{Dataset, Model, Plan, Recipe};
+use crate::base::Progress;
+use crate::device::{SourceOptions, simulate};
+use crate::signal::{Modality, Signal};
+
+pub const GESTURES: [&str; 3] = ["grasp", "open", "rest"];
+pub const HOLD_S: f64 = 1.5;
+/// The simulated person needs this long to follow a cue.
+const REACTION_S: f64 = 0.6;
+
+/// The simulated arm making each of [`GESTURES`] in turn, `repetitions` times.
+pub fn arm_signal(repetitions: usize, seed: u64) -> Signal {
+    let cues: Vec<_> = GESTURES
+        .repeat(repetitions)
+        .into_iter()
+        .map(|name| (name, HOLD_S))
+        .collect();
+    let options = SourceOptions {
+        seed,
+        ..SourceOptions::default()
+    };
+    simulate(Modality::Emg, &options, &cues).unwrap()
+}
+
+/// The trials of a signal from [`arm_signal`].
+pub fn trials_of(signal: Signal) -> Dataset {
+    let sample = |seconds: f64| (seconds * signal.rate_hz).round() as u64;
+    let spans: Vec<_> = (0..(signal.duration_s() / HOLD_S).round() as usize)
+        .map(|cue| {
+            let start_s = cue as f64 * HOLD_S;
+            (
+                GESTURES[cue % GESTURES.len()].to_owned(),
+                sample(start_s + REACTION_S)..sample(start_s + HOLD_S),
+            )
+        })
+        .collect();
+    Dataset::from_signal(signal, spans)
+}
+
+/// The `emg` recipe with the quick `htd` features.
+pub fn quick_recipe() -> Recipe {
+    Recipe {
+        features: "htd".parse().unwrap(),
+        ..Recipe::built_in("emg").unwrap()
+    }
+}
+
+pub fn arm_model(recipe: &Recipe) -> Model {
+    Model::fit(
+        &trials_of(arm_signal(3, 1)),
+        recipe,
+        &Plan::default(),
+        &Progress::default(),
+    )
+    .unwrap()
+}
