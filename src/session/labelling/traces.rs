@@ -1,0 +1,107 @@
+//! A recording's samples, held so that any stretch can be drawn at once.
+
+use rayon::prelude::*;
+
+use super::Span;
+use crate::base::{Error, Result};
+use crate::dsp::{Extent, Pyramid};
+use crate::signal::{ChannelInfo, Gap, Modality, Recording};
+
+#[derive(Debug)]
+pub struct Traces {
+    pub rate_hz: f64,
+    /// Body signals first, then auxiliary channels.
+    pub channels: Vec<ChannelInfo>,
+    pub gaps: Vec<Gap>,
+    pub modality: Option<Modality>,
+    pub simulated: bool,
+    pub warnings: Vec<String>,
+    pyramids: Vec<Pyramid>,
+}
+
+impl Traces {
+    /// Keeps the channels that share the rate of the first. The samples are not copied.
+    pub fn new(recording: Recording) -> Result<Self> {
+        let first = recording.channels.first();
+        let Some(first) = first.filter(|channel| !channel.samples.is_empty()) else {
+            return Err(Error::input(
+                "This recording holds no samples. Record it again, or open another.",
+            ));
+        };
+        let rate_hz = first.rate_hz;
+        let (kept, left_out): (Vec<_>, Vec<_>) = (recording.channels.into_iter())
+            .partition(|channel| channel.rate_hz == rate_hz && !channel.samples.is_empty());
+        let mut warnings = recording.warnings;
+        if !left_out.is_empty() {
+            warnings.push(format!(
+                "Only channels at {rate_hz} Hz are shown, which leaves out {}. Importing can resample the others.",
+                left_out.len()
+            ));
+        }
+        let length = kept.iter().map(|channel| channel.samples.len()).min();
+        let (channels, pyramids) = (kept.into_par_iter())
+            .map(|mut channel| {
+                channel.samples.truncate(length.unwrap_or(0));
+                (channel.info, Pyramid::new(channel.samples))
+            })
+            .unzip();
+        Ok(Self {
+            rate_hz,
+            channels,
+            gaps: recording.gaps,
+            modality: recording.modality,
+            simulated: recording.simulated,
+            warnings,
+            pyramids,
+        })
+    }
+
+    pub fn sample_count(&self) -> u64 {
+        self.pyramids[0].samples().len() as u64
+    }
+
+    /// How many of the channels get an envelope. At least one does.
+    pub fn body_channel_count(&self) -> usize {
+        let is_body = |channel: &&ChannelInfo| !channel.auxiliary;
+        self.channels.iter().take_while(is_body).count().max(1)
+    }
+
+    pub fn seconds(&self, samples: u64) -> f64 {
+        samples as f64 / self.rate_hz
+    }
+
+    pub fn samples_in(&self, seconds: f64) -> u64 {
+        (seconds * self.rate_hz).round() as u64
+    }
+
+    /// The part of `span` that was recorded.
+    pub fn samples(&self, channel: usize, span: Span) -> &[f32] {
+        let end = span.end.min(self.sample_count());
+        &self.pyramids[channel].samples()[span.start.min(end) as usize..end as usize]
+    }
+
+    pub fn extent(&self, channel: usize, span: Span) -> Option<Extent> {
+        self.pyramids[channel].extent(span.start as usize..span.end as usize)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::session::labelling::testing::recording;
+
+    #[test]
+    fn channels_of_another_rate_are_left_out_with_a_warning() {
+        let mut mixed = recording(1000.0, 1.0, &[&[], &[]]);
+        mixed.channels[1].rate_hz = 50.0;
+        let traces = Traces::new(mixed).unwrap();
+        assert_eq!(traces.channels.len(), 1);
+        assert!(traces.warnings[0].contains("1000 Hz"));
+    }
+
+    #[test]
+    fn a_recording_without_samples_is_refused() {
+        assert!(Traces::new(recording(1000.0, 0.0, &[&[]])).is_err());
+        assert!(Traces::new(Recording::default()).is_err());
+    }
+}
