@@ -1,0 +1,174 @@
+/* Written by gripwork. gripwork_model.h says how to use it. */
+#include "gripwork_model.h"
+
+#include <math.h>
+
+/* An AVR copies constants into its small RAM, unless told to leave them in flash. */
+#if defined(__AVR__) && defined(__FLASH) && !defined(__STRICT_ANSI__)
+#define ROM __flash
+#else
+#define ROM
+#endif
+
+#define COUNT(array) ((long)(sizeof(array) / sizeof((array)[0])))
+#define TAU 6.28318531f
+#define WINDOW GRIPWORK_WINDOW_SAMPLES
+#define STEP GRIPWORK_STEP_SAMPLES
+#define ROWS (BANDS * SITES)
+#define STEPS_IN(ms) ((int)ceil((ms) * GRIPWORK_RATE_HZ / (1000.0 * STEP) - 1e-4))
+
+/* SITES are the channels after the reference. Each has a row of the window for each of the BANDS.
+ * The classifier takes INPUTS numbers and gives OUTPUTS. */
+@CONSTANTS@
+const char *const gripwork_class_names[GRIPWORK_CLASSES] = GRIPWORK_CLASS_NAMES;
+
+/* One feature of one row of the window, or of all the rows of one band. */
+typedef struct {
+    const float *x;
+    float *out;
+    int count;
+    const ROM float *setting;
+    float *work;
+} feature_job;
+typedef void (*feature_function)(const feature_job *);
+
+@LIBRARY@
+static void extract_features(gripwork_state *state) {
+@EXTRACT@
+    for (int i = 0; i < GRIPWORK_FEATURES; i++) {
+        if (!is_finite(state->features[i])) state->features[i] = 0.0f;
+    }
+}
+
+static void classify(gripwork_state *state) {
+    float *x = state->features, *work = state->work;
+    scale_features(x);
+@CLASSIFY@
+    gather_scores(work, state->scores);
+    state->window_class = highest(state->scores, GRIPWORK_CLASSES);
+}
+
+static void derive_sites(const float *frame, float *sites) {
+    for (int site = 0; site < SITES; site++) {
+#if HAS_REFERENCE
+        double sum = 0;
+        for (int i = 0; i < GRIPWORK_CHANNELS; i++) sum += reference[site * GRIPWORK_CHANNELS + i] * (double)frame[i];
+        sites[site] = (float)sum;
+#else
+        sites[site] = frame[site];
+#endif
+    }
+}
+
+/* A design is its numbers of sections and of taps and its gain at 0 Hz, then b0, b1, b2, a1 and a2
+ * of each section, then the taps. Each site remembers its first sample, two values a section and one
+ * a tap. Filtering the change from the first sample is the same as starting in the steady state. */
+static void run_filter(const ROM double **design, double **memory, int has_started, float *sites) {
+    const int sections = (int)(*design)[0], taps = (int)(*design)[1];
+    const ROM double *const first_tap = *design + 3 + 5 * sections;
+    double *past = *memory;
+    for (int site = 0; site < SITES; site++, past += taps) {
+        if (!has_started) *past = (double)sites[site];
+        const double offset = *past++;
+        double x = (double)sites[site] - offset;
+        for (const ROM double *c = *design + 3; c < first_tap; c += 5, past += 2) {
+            const double y = x * c[0] + past[0];
+            past[0] = x * c[1] + past[1] - y * c[3];
+            past[1] = x * c[2] - y * c[4];
+            x = y;
+        }
+        if (taps > 0) {
+            for (int i = taps - 1; i > 0; i--) past[i] = past[i - 1];
+            past[0] = x;
+            x = 0;
+            for (int i = 0; i < taps; i++) x += past[i] * first_tap[i];
+        }
+        sites[site] = (float)(x + offset * (*design)[2]);
+    }
+    *design = first_tap + taps;
+    *memory = past;
+}
+
+/* The first design is common to all rows. If there is a filter bank, each band's follows. */
+static void filter_into_window(gripwork_state *state) {
+    const ROM double *design = filter_designs;
+    double *memory = state->filters;
+    float *common = state->work, *in_band = state->work + SITES;
+    derive_sites(state->latest, common);
+    run_filter(&design, &memory, state->has_started, common);
+    for (long band = 0; band < BANDS; band++) {
+        for (int site = 0; site < SITES; site++) in_band[site] = common[site];
+        if (HAS_BANK) run_filter(&design, &memory, state->has_started, in_band);
+        /* A step longer than the window skips samples. */
+        for (int site = 0; site < SITES && state->filled >= 0; site++) {
+            state->window[(band * SITES + site) * WINDOW + state->filled] = in_band[site];
+        }
+    }
+    state->has_started = 1;
+    state->filled++;
+}
+
+static void measure_level(gripwork_state *state) {
+    float sum = 0.0f;
+    for (long i = 0; i < GRIPWORK_WINDOW_VALUES; i++) sum += fabsf(state->window[i]);
+    state->level = sum / GRIPWORK_WINDOW_VALUES;
+}
+
+/* Returns the class that has a majority, or GRIPWORK_NONE. */
+static int vote(gripwork_state *state) {
+    const int is_confident = state->scores[state->window_class] >= (float)GRIPWORK_LEAST_CONFIDENCE;
+    for (int i = GRIPWORK_VOTES - 1; i > 0; i--) state->votes[i] = state->votes[i - 1];
+    state->votes[0] = is_confident ? state->window_class : GRIPWORK_NONE;
+    for (int i = 0; i < GRIPWORK_VOTES; i++) {
+        int agreeing = 0;
+        for (int j = 0; j < GRIPWORK_VOTES; j++) agreeing += state->votes[j] == state->votes[i];
+        if (2 * agreeing > GRIPWORK_VOTES) return state->votes[i];
+    }
+    return GRIPWORK_NONE;
+}
+
+static void smooth(gripwork_state *state) {
+    const int winner = vote(state);
+    const int challenger = winner == state->decision ? GRIPWORK_NONE : winner;
+    if (state->hold_left > 0) state->hold_left--;
+    if (state->wait_left > 0) state->wait_left--;
+    if (challenger != state->challenger) state->wait_left = STEPS_IN(GRIPWORK_WEAK_WAIT_MS);
+    state->challenger = challenger;
+    if (challenger == GRIPWORK_NONE || state->hold_left > 0) return;
+    if (state->wait_left > 0 && state->level < weak_levels[challenger]) return;
+    state->decision = challenger;
+    state->hold_left = STEPS_IN(GRIPWORK_HOLD_MS);
+}
+
+static void slide_window(gripwork_state *state) {
+    for (long row = 0; row < ROWS; row++) {
+        float *x = state->window + row * WINDOW;
+        for (int i = STEP; i < WINDOW; i++) x[i - STEP] = x[i];
+    }
+    state->filled -= STEP;
+}
+
+void gripwork_reset(gripwork_state *state) {
+    state->decision = state->window_class = state->challenger = GRIPWORK_NONE;
+    state->has_started = state->filled = state->hold_left = state->wait_left = 0;
+    state->level = 0.0f;
+    fill(state->scores, GRIPWORK_CLASSES, 0.0f);
+    fill(state->latest, GRIPWORK_CHANNELS, 0.0f);
+    for (int i = 0; i < GRIPWORK_VOTES; i++) state->votes[i] = GRIPWORK_NONE;
+    for (long i = 0; i < GRIPWORK_FILTER_VALUES; i++) state->filters[i] = 0;
+}
+
+int gripwork_push(gripwork_state *state, const float *frame) {
+    /* One NaN would stay in the filters for good, so the last value stands in for it. */
+    for (int i = 0; i < GRIPWORK_CHANNELS; i++) {
+        if (is_finite(frame[i])) state->latest[i] = frame[i];
+    }
+    filter_into_window(state);
+    if (state->filled < WINDOW) return 0;
+    extract_features(state);
+    classify(state);
+    measure_level(state);
+    smooth(state);
+    slide_window(state);
+    return 1;
+}
