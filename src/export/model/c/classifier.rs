@@ -3,7 +3,9 @@
 use super::constants::float_literal;
 use super::program::Program;
 use crate::export::model::output_weights;
-use crate::learn::deciders::{Activation, Decider, Kernel, Network, Prototypes, SupportVectors, Trees};
+use crate::learn::deciders::{
+    Activation, Decider, Kernel, Network, Prototypes, SupportVectors, Trees,
+};
 use crate::pipeline::Model;
 
 const SOFTMAX: &str = "softmax(work);";
@@ -16,8 +18,14 @@ pub fn add_classifier(program: &mut Program, model: &Model) {
     constants.text += "\n";
     constants.define("INPUTS", fitted.input_count());
     constants.define("OUTPUTS", outputs);
-    constants.indices("output_classes", output_weights(model).map(|(class, _)| class));
-    constants.floats("output_weights", output_weights(model).map(|(_, weight)| weight));
+    constants.indices(
+        "output_classes",
+        output_weights(model).map(|(class, _)| class),
+    );
+    constants.floats(
+        "output_weights",
+        output_weights(model).map(|(_, weight)| weight),
+    );
     constants.floats("scale_offsets", fitted.scaler().offsets.clone());
     constants.floats("scale_factors", fitted.scaler().factors.clone());
     if let Some(pca) = fitted.pca() {
@@ -43,10 +51,18 @@ fn add_network(program: &mut Program, network: &Network) {
         let (width, units) = (layer.weights.width(), layer.biases.len());
         let rows = layer.weights.rows().zip(&layer.biases);
         let name = format!("layer_{number}");
-        program.constants.floats(&name, rows.flat_map(|(row, bias)| row.iter().chain([bias]).copied()));
+        program.constants.floats(
+            &name,
+            rows.flat_map(|(row, bias)| row.iter().chain([bias]).copied()),
+        );
         end -= units;
-        let (target, activate) = (format!("work + {end}"), activation_function(layer.activation));
-        program.classify.push(format!("dense_layer({source}, {width}, {target}, {units}, {name}, {activate});"));
+        let (target, activate) = (
+            format!("work + {end}"),
+            activation_function(layer.activation),
+        );
+        program.classify.push(format!(
+            "dense_layer({source}, {width}, {target}, {units}, {name}, {activate});"
+        ));
         source = target;
     }
     program.classify.push(SOFTMAX.into());
@@ -69,7 +85,9 @@ fn add_prototypes(program: &mut Program, lvq: &Prototypes) {
     constants.floats("prototypes", lvq.prototypes.values().to_vec());
     constants.indices("prototype_outputs", lvq.outputs.clone());
     constants.define("SHARPNESS", float_literal(lvq.sharpness));
-    program.classify.extend(["weigh_prototypes(x, work);", SOFTMAX].map(String::from));
+    program
+        .classify
+        .extend(["weigh_prototypes(x, work);", SOFTMAX].map(String::from));
 }
 
 fn add_support_vectors(program: &mut Program, svm: &SupportVectors, outputs: usize) {
@@ -81,8 +99,14 @@ fn add_support_vectors(program: &mut Program, svm: &SupportVectors, outputs: usi
     });
     constants.floats("support_vectors", svm.vectors.values().to_vec());
     constants.indices("duel_ends", ends);
-    constants.indices("duel_vectors", duels().flat_map(|duel| duel.vectors.clone()));
-    constants.floats("duel_weights", duels().flat_map(|duel| duel.weights.clone()));
+    constants.indices(
+        "duel_vectors",
+        duels().flat_map(|duel| duel.vectors.clone()),
+    );
+    constants.floats(
+        "duel_weights",
+        duels().flat_map(|duel| duel.weights.clone()),
+    );
     constants.floats("duel_biases", duels().map(|duel| duel.bias));
     constants.define("SHARPNESS", float_literal(svm.sharpness));
     let kernel = match svm.kernel {
@@ -98,16 +122,27 @@ fn add_support_vectors(program: &mut Program, svm: &SupportVectors, outputs: usi
         }
     };
     program.reserve_work(outputs + svm.vectors.row_count());
-    program.classify.extend([format!("fight_duels(x, work, work + OUTPUTS, {kernel});"), SOFTMAX.into()]);
+    program.classify.extend([
+        format!("fight_duels(x, work, work + OUTPUTS, {kernel});"),
+        SOFTMAX.into(),
+    ]);
 }
 
 fn add_trees(program: &mut Program, trees: &Trees) {
     let constants = &mut program.constants;
     let splits = || trees.splits.iter();
-    constants.integers("tree_roots", trees.roots.iter().map(|link| link.0).collect());
+    constants.integers(
+        "tree_roots",
+        trees.roots.iter().map(|link| link.0).collect(),
+    );
     constants.indices("split_inputs", splits().map(|split| split.input as usize));
     constants.floats("split_thresholds", splits().map(|split| split.threshold));
-    constants.integers("split_links", splits().flat_map(|split| split.branches.map(|link| link.0)).collect());
+    constants.integers(
+        "split_links",
+        splits()
+            .flat_map(|split| split.branches.map(|link| link.0))
+            .collect(),
+    );
     constants.floats("tree_leaves", trees.leaves.values().to_vec());
     program.classify.push("poll_trees(x, work);".into());
 }

@@ -25,16 +25,29 @@ impl Constants {
 
     /// A macro that initialises an array of strings.
     pub fn define_texts(&mut self, name: &str, texts: impl IntoIterator<Item = impl AsRef<str>>) {
-        let literals: Vec<_> = texts.into_iter().map(|text| string_literal(text.as_ref())).collect();
+        let literals: Vec<_> = texts
+            .into_iter()
+            .map(|text| string_literal(text.as_ref()))
+            .collect();
         self.define(name, format!("{{{}}}", literals.join(", ")));
     }
 
     pub fn floats(&mut self, name: &str, values: impl IntoIterator<Item = f32>) {
-        self.array("float", 4, name, values.into_iter().map(float_literal).collect());
+        self.array(
+            "float",
+            4,
+            name,
+            values.into_iter().map(float_literal).collect(),
+        );
     }
 
     pub fn doubles(&mut self, name: &str, values: impl IntoIterator<Item = f64>) {
-        self.array("double", 8, name, values.into_iter().map(shortest).collect());
+        self.array(
+            "double",
+            8,
+            name,
+            values.into_iter().map(shortest).collect(),
+        );
     }
 
     pub fn indices(&mut self, name: &str, values: impl IntoIterator<Item = usize>) {
@@ -45,16 +58,30 @@ impl Constants {
     pub fn integers(&mut self, name: &str, values: Vec<i32>) {
         let is_short = values.iter().all(|&value| i16::try_from(value).is_ok());
         let (element, size) = if is_short { ("short", 2) } else { ("int", 4) };
-        self.array(element, size, name, values.iter().map(i32::to_string).collect());
+        self.array(
+            element,
+            size,
+            name,
+            values.iter().map(i32::to_string).collect(),
+        );
     }
 
-    fn array(&mut self, element: &str, element_bytes: usize, name: &str, mut literals: Vec<String>) {
+    fn array(
+        &mut self,
+        element: &str,
+        element_bytes: usize,
+        name: &str,
+        mut literals: Vec<String>,
+    ) {
         if literals.is_empty() {
             // C has no empty arrays, but a tree can be without a split.
             literals.push("0".into());
         }
         self.bytes += element_bytes * literals.len();
-        self.text += &format!("\nstatic const ROM {element} {name}[{}] = {{\n", literals.len());
+        self.text += &format!(
+            "\nstatic const ROM {element} {name}[{}] = {{\n",
+            literals.len()
+        );
         for line in literals.chunks(VALUES_A_LINE) {
             self.text += &format!("    {},\n", line.join(", "));
         }
@@ -89,7 +116,10 @@ mod tests {
 
     #[test]
     fn text_cannot_leave_its_string() {
-        assert_eq!(string_literal("a\"*/\\\n??/é1"), r#""a\042\052\057\134\012\077\077\057\303\2511""#);
+        assert_eq!(
+            string_literal("a\"*/\\\n??/é1"),
+            r#""a\042\052\057\134\012\077\077\057\303\2511""#
+        );
     }
 
     #[test]

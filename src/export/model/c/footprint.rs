@@ -34,32 +34,50 @@ pub struct Footprint {
 }
 
 impl Footprint {
-    pub(super) fn estimate(model: &Model, chain: &Chain, grid: Grid, program: &Program, code: &str) -> Self {
+    pub(super) fn estimate(
+        model: &Model,
+        chain: &Chain,
+        grid: Grid,
+        program: &Program,
+        code: &str,
+    ) -> Self {
         let channels = chain.input.channels.len();
         let name_bytes: usize = model.classes.iter().map(|name| name.len() + 3).sum();
         let code_bytes = MATHS_LIBRARY_BYTES + CODE_BYTES_A_LINE * code.lines().count();
         let flash_bytes = code_bytes + program.constants.bytes + name_bytes;
 
-        let floats = model.classes.len() + channels + window_values(chain, grid) + chain.extractor.width() + program.work_values;
-        let ram_bytes = |double_bytes: usize| STACK_BYTES + FIXED_STATE_BYTES + 4 * floats + double_bytes * program.filter_values;
+        let floats = model.classes.len()
+            + channels
+            + window_values(chain, grid)
+            + chain.extractor.width()
+            + program.work_values;
+        let ram_bytes = |double_bytes: usize| {
+            STACK_BYTES + FIXED_STATE_BYTES + 4 * floats + double_bytes * program.filter_values
+        };
         // An AVR's double is a float, and its strings are in RAM.
         let uno_ram_bytes = ram_bytes(4) + name_bytes + QUEUE_BYTES_A_CHANNEL * channels;
         Self {
             flash_bytes,
             ram_bytes: ram_bytes(8),
-            fits_uno: flash_bytes <= UNO_FLASH_BYTES && uno_ram_bytes <= UNO_RAM_BYTES && channels <= UNO_ANALOG_INPUTS,
+            fits_uno: flash_bytes <= UNO_FLASH_BYTES
+                && uno_ram_bytes <= UNO_RAM_BYTES
+                && channels <= UNO_ANALOG_INPUTS,
         }
     }
 }
 
 impl fmt::Display for Footprint {
     fn fmt(&self, text: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [flash_kb, ram_kb] = [self.flash_bytes, self.ram_bytes].map(|bytes| bytes as f64 / 1000.0);
+        let [flash_kb, ram_kb] =
+            [self.flash_bytes, self.ram_bytes].map(|bytes| bytes as f64 / 1000.0);
         let verdict = if self.fits_uno {
             "That fits an Arduino Uno."
         } else {
             "That is too much for an Arduino Uno, which can take about four channels at 200 Hz with `htd` and `lda`."
         };
-        write!(text, "It needs about {flash_kb:.1} kB of flash and {ram_kb:.1} kB of RAM. {verdict}")
+        write!(
+            text,
+            "It needs about {flash_kb:.1} kB of flash and {ram_kb:.1} kB of RAM. {verdict}"
+        )
     }
 }

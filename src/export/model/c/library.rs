@@ -11,7 +11,9 @@ const FILES: [&str; 5] = [
 
 /// Each function's name, and its text with its comment.
 fn functions() -> impl DoubleEndedIterator<Item = (&'static str, &'static str)> {
-    let texts = FILES.iter().flat_map(|file| file.trim().split("\n\n").collect::<Vec<_>>());
+    let texts = FILES
+        .iter()
+        .flat_map(|file| file.trim().split("\n\n").collect::<Vec<_>>());
     texts.filter_map(|text| {
         let head = text.lines().find(|line| line.starts_with("static "))?;
         Some((words(head.split_once('(')?.0).last()?, text))
@@ -24,7 +26,9 @@ fn words(code: &str) -> impl Iterator<Item = &str> {
 
 /// The words outside comments.
 fn identifiers(code: &str) -> impl Iterator<Item = &str> {
-    let uncommented = code.split("/*").map(|piece| piece.split_once("*/").map_or(piece, |(_, after)| after));
+    let uncommented = code
+        .split("/*")
+        .map(|piece| piece.split_once("*/").map_or(piece, |(_, after)| after));
     uncommented.flat_map(words)
 }
 
@@ -53,7 +57,16 @@ mod tests {
     #[test]
     fn only_called_functions_are_kept_with_callees_first() {
         let kept = needed_by("/* not softmax */ unit_radial(x);");
-        let heads: Vec<_> = kept.lines().filter(|line| line.starts_with("static")).collect();
-        assert_eq!(heads, ["static float square(float x) {", "static float unit_radial(float x) {"]);
+        let heads: Vec<_> = kept
+            .lines()
+            .filter(|line| line.starts_with("static"))
+            .collect();
+        assert_eq!(
+            heads,
+            [
+                "static float square(float x) {",
+                "static float unit_radial(float x) {"
+            ]
+        );
     }
 }

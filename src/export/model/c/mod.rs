@@ -6,6 +6,9 @@ mod footprint;
 mod library;
 mod program;
 mod signal;
+// Rust needs `cc` to link on Unix, so these tests ask for nothing more.
+#[cfg(all(test, unix))]
+mod tests;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -17,7 +20,7 @@ use self::footprint::Footprint;
 use self::program::Program;
 use crate::base::storage::write_atomically;
 use crate::base::{Error, Result};
-use crate::hand::{Smoothing, weak_level};
+use crate::hand::Smoothing;
 use crate::pipeline::{Chain, Grid, Model};
 
 const HEADER: &str = include_str!("templates/model.h");
@@ -55,8 +58,14 @@ pub fn write_c(model: &Model, folder: &Path) -> Result<CExport> {
     let code = code(&program);
     let footprint = Footprint::estimate(model, &chain, grid, &program, &code);
     let contents = [
-        ("gripwork_model.h".to_owned(), header(model, &chain, grid, &program)),
-        ("gripwork_model.c".to_owned(), code.replace("@CONSTANTS@", &program.constants.text)),
+        (
+            "gripwork_model.h".to_owned(),
+            header(model, &chain, grid, &program),
+        ),
+        (
+            "gripwork_model.c".to_owned(),
+            code.replace("@CONSTANTS@", &program.constants.text),
+        ),
         (sketch_name(folder), SKETCH.to_owned()),
     ];
     let write = |(name, text): (String, String)| {
@@ -88,7 +97,9 @@ fn sketch_name(folder: &Path) -> String {
 /// The source file, still without its constants.
 fn code(program: &Program) -> String {
     let body = |statements: &[String]| format!("    {}", statements.join("\n    "));
-    let code = SOURCE.replace("@EXTRACT@", &body(&program.extract)).replace("@CLASSIFY@", &body(&program.classify));
+    let code = SOURCE
+        .replace("@EXTRACT@", &body(&program.extract))
+        .replace("@CLASSIFY@", &body(&program.classify));
     code.replace("@LIBRARY@", &library::needed_by(&code))
 }
 
@@ -97,8 +108,14 @@ fn header(model: &Model, chain: &Chain, grid: Grid, program: &Program) -> String
     let mut facts = Constants::default();
     facts.define("GRIPWORK_RATE_HZ", shortest(chain.input.rate_hz));
     facts.define("GRIPWORK_CHANNELS", channels.len());
-    facts.define_texts("GRIPWORK_CHANNEL_NAMES", channels.iter().map(|channel| &channel.name));
-    facts.define_texts("GRIPWORK_CHANNEL_UNITS", channels.iter().map(|channel| channel.unit.to_string()));
+    facts.define_texts(
+        "GRIPWORK_CHANNEL_NAMES",
+        channels.iter().map(|channel| &channel.name),
+    );
+    facts.define_texts(
+        "GRIPWORK_CHANNEL_UNITS",
+        channels.iter().map(|channel| channel.unit.symbol()),
+    );
     facts.define("GRIPWORK_WINDOW_SAMPLES", grid.length);
     facts.define("GRIPWORK_STEP_SAMPLES", grid.step);
     facts.define("GRIPWORK_FEATURES", chain.extractor.width());
@@ -116,9 +133,20 @@ fn header(model: &Model, chain: &Chain, grid: Grid, program: &Program) -> String
     sizes.define("GRIPWORK_WINDOW_VALUES", window_values(chain, grid));
     sizes.define("GRIPWORK_WORK_VALUES", program.work_values);
     sizes.define("GRIPWORK_FILTER_VALUES", program.filter_values);
-    HEADER.replace("@MODEL@", &facts.text).replace("@SMOOTHING@", &smoothing.text).replace("@SIZES@", &sizes.text)
+    HEADER
+        .replace("@MODEL@", &facts.text)
+        .replace("@SMOOTHING@", &smoothing.text)
+        .replace("@SIZES@", &sizes.text)
 }
 
 fn window_values(chain: &Chain, grid: Grid) -> usize {
     chain.montage.channels.len() * chain.bank.len().max(1) * grid.length
+}
+
+fn weak_level(model: &Model, class: usize) -> f32 {
+    let is_rest = crate::gesture::is_rest(&model.classes[class]);
+    model
+        .typical_levels()
+        .filter(|_| !is_rest)
+        .map_or(0.0, |levels| 0.6 * levels[class])
 }

@@ -20,7 +20,9 @@ pub fn add_filters(program: &mut Program, chain: &Chain) {
         let weights = derivations.iter().flat_map(|(input, others)| {
             let mut weights = vec![0.0; chain.input.channels.len()];
             weights[*input] = 1.0;
-            others.iter().for_each(|&other| weights[other] -= 1.0 / others.len() as f64);
+            others
+                .iter()
+                .for_each(|&other| weights[other] -= 1.0 / others.len() as f64);
             weights
         });
         constants.doubles("reference", weights);
@@ -34,8 +36,17 @@ pub fn add_filters(program: &mut Program, chain: &Chain) {
 
 /// In the order that `run_filter` reads.
 fn flatten_design(design: &FilterDesign) -> Vec<f64> {
-    let mut values = vec![design.sections.len() as f64, design.taps.len() as f64, design.gain_at_0_hz()];
-    values.extend(design.sections.iter().flat_map(|section| section.b.into_iter().chain(section.a)));
+    let mut values = vec![
+        design.sections.len() as f64,
+        design.taps.len() as f64,
+        design.gain_at_0_hz(),
+    ];
+    values.extend(
+        design
+            .sections
+            .iter()
+            .flat_map(|section| section.b.into_iter().chain(section.a)),
+    );
     values.extend(&design.taps);
     values
 }
@@ -50,7 +61,12 @@ pub fn function_for(feature: &str) -> Result<String> {
     })
 }
 
-pub fn add_features(program: &mut Program, chain: &Chain, fitted: &FittedFeatures, window: usize) -> Result<()> {
+pub fn add_features(
+    program: &mut Program,
+    chain: &Chain,
+    fitted: &FittedFeatures,
+    window: usize,
+) -> Result<()> {
     let (sites, bands) = (chain.montage.channels.len(), chain.bank.len().max(1));
     let mut matrices = fitted.matrices.chunks(bands);
     for step in chain.extractor.steps() {
@@ -70,7 +86,10 @@ pub fn add_features(program: &mut Program, chain: &Chain, fitted: &FittedFeature
                 program.constants.floats(name, setting);
             }
             program.reserve_work(work);
-            format!("for_each_row(state, {function}, {column}, {}, {name});", width / (bands * sites))
+            format!(
+                "for_each_row(state, {function}, {column}, {}, {name});",
+                width / (bands * sites)
+            )
         };
         program.extract.push(statement);
     }
@@ -83,12 +102,21 @@ fn spatial_settings(step: &Step, matrices: &[Vec<f32>]) -> Vec<f32> {
         Shrinkage::Fixed(share) => share,
         Shrinkage::Oas => -1.0,
     };
-    matrices.iter().flat_map(|matrix| [&[shrinkage], matrix.as_slice()].concat()).collect()
+    matrices
+        .iter()
+        .flat_map(|matrix| [&[shrinkage], matrix.as_slice()].concat())
+        .collect()
 }
 
 /// What the comment on a feature's C function asks for.
 fn setting_and_work(step: &Step, window: usize, rate_hz: f64) -> (Vec<f32>, usize) {
-    let edges = step.setting.bands.iter().flatten().map(|&hz| hz as f32).collect();
+    let edges = step
+        .setting
+        .bands
+        .iter()
+        .flatten()
+        .map(|&hz| hz as f32)
+        .collect();
     // No segment of Welch's is longer than a second.
     let most_bins = rate_hz as usize / 2 + 2;
     match step.feature.name {
@@ -110,7 +138,10 @@ mod tests {
         for feature in FEATURES {
             match function_for(feature.name) {
                 Ok(_) => assert!(!feature.needs_envelope()),
-                Err(error) => assert!(feature.needs_envelope() && error.to_string().contains(feature.name), "{error}"),
+                Err(error) => assert!(
+                    feature.needs_envelope() && error.to_string().contains(feature.name),
+                    "{error}"
+                ),
             }
         }
     }

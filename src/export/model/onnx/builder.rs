@@ -18,8 +18,18 @@ pub struct Builder {
 impl Builder {
     pub fn with_input(name: &str, width: usize) -> (Self, Value) {
         let input = vec![ValueInfo::rows_of(name, width)];
-        let graph = Graph { name: "gripwork".into(), input, ..Graph::default() };
-        (Self { graph, names: vec![name.into()] }, Value(0))
+        let graph = Graph {
+            name: "gripwork".into(),
+            input,
+            ..Graph::default()
+        };
+        (
+            Self {
+                graph,
+                names: vec![name.into()],
+            },
+            Value(0),
+        )
     }
 
     /// The result of the last operation becomes the output.
@@ -35,10 +45,25 @@ impl Builder {
         self.apply_with("", operator, inputs, Vec::new())
     }
 
-    pub fn apply_with(&mut self, domain: &str, operator: &str, inputs: &[Value], attribute: Vec<Attribute>) -> Value {
+    pub fn apply_with(
+        &mut self,
+        domain: &str,
+        operator: &str,
+        inputs: &[Value],
+        attribute: Vec<Attribute>,
+    ) -> Value {
         let (value, output) = self.new_value(operator);
-        let input = inputs.iter().map(|input| self.names[input.0].clone()).collect();
-        self.graph.node.push(Node { input, output, op_type: operator.into(), attribute, domain: domain.into() });
+        let input = inputs
+            .iter()
+            .map(|input| self.names[input.0].clone())
+            .collect();
+        self.graph.node.push(Node {
+            input,
+            output,
+            op_type: operator.into(),
+            attribute,
+            domain: domain.into(),
+        });
         value
     }
 
@@ -64,28 +89,57 @@ impl Builder {
     pub fn least_of_groups(&mut self, x: Value, groups: &[Vec<usize>]) -> Value {
         // Repeating its members fills a short group up without changing its least value.
         let longest = groups.iter().map(Vec::len).max().unwrap_or(0);
-        let members = groups.iter().flat_map(|group| group.iter().cycle().take(longest));
+        let members = groups
+            .iter()
+            .flat_map(|group| group.iter().cycle().take(longest));
         let int64_data = members.map(|&column| column as i64).collect();
-        let members = self.constant(&[groups.len(), longest], Tensor { data_type: INT64, int64_data, ..Tensor::default() });
-        let grouped = self.apply_with("", "Gather", &[x, members], vec![Attribute::of_int("axis", 1)]);
-        let along_groups = vec![Attribute::of_indices("axes", [2]), Attribute::of_int("keepdims", 0)];
+        let members = self.constant(
+            &[groups.len(), longest],
+            Tensor {
+                data_type: INT64,
+                int64_data,
+                ..Tensor::default()
+            },
+        );
+        let grouped = self.apply_with(
+            "",
+            "Gather",
+            &[x, members],
+            vec![Attribute::of_int("axis", 1)],
+        );
+        let along_groups = vec![
+            Attribute::of_indices("axes", [2]),
+            Attribute::of_int("keepdims", 0),
+        ];
         self.apply_with("", "ReduceMin", &[grouped], along_groups)
     }
 
     fn floats(&mut self, shape: &[usize], float_data: Vec<f32>) -> Value {
-        self.constant(shape, Tensor { data_type: FLOAT, float_data, ..Tensor::default() })
+        self.constant(
+            shape,
+            Tensor {
+                data_type: FLOAT,
+                float_data,
+                ..Tensor::default()
+            },
+        )
     }
 
     fn constant(&mut self, shape: &[usize], tensor: Tensor) -> Value {
         let (value, name) = self.new_value("Constant");
         let dims = shape.iter().map(|&length| length as i64).collect();
-        self.graph.initializer.push(Tensor { name, dims, ..tensor });
+        self.graph.initializer.push(Tensor {
+            name,
+            dims,
+            ..tensor
+        });
         value
     }
 
     fn new_value(&mut self, origin: &str) -> (Value, String) {
         let index = self.names.len();
-        self.names.push(format!("{}_{index}", origin.to_lowercase()));
+        self.names
+            .push(format!("{}_{index}", origin.to_lowercase()));
         (Value(index), self.names[index].clone())
     }
 }

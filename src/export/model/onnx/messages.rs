@@ -86,29 +86,48 @@ pub struct Attribute {
 
 impl Attribute {
     fn of_kind(name: &str, kind: i32) -> Self {
-        Self { name: name.into(), kind, ..Self::default() }
+        Self {
+            name: name.into(),
+            kind,
+            ..Self::default()
+        }
     }
 
     pub fn of_int(name: &str, value: i64) -> Self {
-        Self { int: Some(value), ..Self::of_kind(name, 2) }
+        Self {
+            int: Some(value),
+            ..Self::of_kind(name, 2)
+        }
     }
 
     pub fn of_text(name: &str, value: &str) -> Self {
-        Self { text: Some(value.into()), ..Self::of_kind(name, 3) }
+        Self {
+            text: Some(value.into()),
+            ..Self::of_kind(name, 3)
+        }
     }
 
     pub fn of_floats(name: &str, values: impl IntoIterator<Item = f32>) -> Self {
-        Self { floats: Vec::from_iter(values), ..Self::of_kind(name, 6) }
+        Self {
+            floats: Vec::from_iter(values),
+            ..Self::of_kind(name, 6)
+        }
     }
 
     pub fn of_indices(name: &str, values: impl IntoIterator<Item = usize>) -> Self {
         let ints = values.into_iter().map(|value| value as i64).collect();
-        Self { ints, ..Self::of_kind(name, 7) }
+        Self {
+            ints,
+            ..Self::of_kind(name, 7)
+        }
     }
 
     pub fn of_texts<'a>(name: &str, values: impl IntoIterator<Item = &'a str>) -> Self {
         let texts = values.into_iter().map(str::to_owned).collect();
-        Self { texts, ..Self::of_kind(name, 8) }
+        Self {
+            texts,
+            ..Self::of_kind(name, 8)
+        }
     }
 }
 
@@ -138,11 +157,23 @@ impl ValueInfo {
     /// A float32 matrix with any number of rows.
     pub fn rows_of(name: &str, width: usize) -> Self {
         let dim = vec![
-            Dimension { value: None, parameter: Some("n".into()) },
-            Dimension { value: Some(width as i64), parameter: None },
+            Dimension {
+                value: None,
+                parameter: Some("n".into()),
+            },
+            Dimension {
+                value: Some(width as i64),
+                parameter: None,
+            },
         ];
-        let tensor = TensorType { element_type: FLOAT, shape: Shape { dim } };
-        Self { name: name.into(), value_type: ValueType { tensor } }
+        let tensor = TensorType {
+            element_type: FLOAT,
+            shape: Shape { dim },
+        };
+        Self {
+            name: name.into(),
+            value_type: ValueType { tensor },
+        }
     }
 }
 

@@ -25,12 +25,19 @@ const OPERATOR_SETS: [(&str, i64); 2] = [("", 13), (ML_DOMAIN, 2)];
 pub fn write_onnx(model: &Model, path: &Path) -> Result<()> {
     let graph = graph(model)?;
     let is_used = |(domain, _): &(&str, i64)| graph.node.iter().any(|node| node.domain == *domain);
-    let operator_set = |(domain, version): (&str, i64)| OperatorSet { domain: domain.into(), version };
+    let operator_set = |(domain, version): (&str, i64)| OperatorSet {
+        domain: domain.into(),
+        version,
+    };
     let message = messages::Model {
         ir_version: IR_VERSION,
         producer_name: "gripwork".into(),
         producer_version: env!("CARGO_PKG_VERSION").into(),
-        opset_import: OPERATOR_SETS.into_iter().filter(is_used).map(operator_set).collect(),
+        opset_import: OPERATOR_SETS
+            .into_iter()
+            .filter(is_used)
+            .map(operator_set)
+            .collect(),
         metadata_props: metadata(model),
         graph: Some(graph),
     };
@@ -67,6 +74,9 @@ fn metadata(model: &Model) -> Vec<Entry> {
         ("recipe", json!(model.recipe)),
         ("input", json!(model.input)),
     ];
-    let entry = |(key, value): (&str, serde_json::Value)| Entry { key: key.into(), value: value.to_string() };
+    let entry = |(key, value): (&str, serde_json::Value)| Entry {
+        key: key.into(),
+        value: value.to_string(),
+    };
     values.map(entry).to_vec()
 }
