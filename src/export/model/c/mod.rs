@@ -114,7 +114,7 @@ fn header(model: &Model, chain: &Chain, grid: Grid, program: &Program) -> String
     );
     facts.define_texts(
         "GRIPWORK_CHANNEL_UNITS",
-        channels.iter().map(|channel| channel.unit.symbol()),
+        channels.iter().map(|channel| channel.unit.as_str()),
     );
     facts.define("GRIPWORK_WINDOW_SAMPLES", grid.length);
     facts.define("GRIPWORK_STEP_SAMPLES", grid.step);
