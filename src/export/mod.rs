@@ -2,5 +2,6 @@
 
 pub mod model;
 pub mod model_report;
+mod page;
 pub mod recording;
 pub mod subject_report;
