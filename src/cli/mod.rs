@@ -9,6 +9,7 @@ mod recalibrate;
 mod record;
 mod run;
 mod source_options;
+mod system_files;
 mod terminal;
 mod train;
 
@@ -37,7 +38,7 @@ enum Command {
     /// Make sessions from files
     Import(import::Arguments),
     /// Record a session from a board or a simulator
-    Record(record::Arguments),
+    Record(Box<record::Arguments>),
     /// Cross-validate a recipe, then fit a model on everything
     Train(train::Arguments),
     /// Print a model's decision for each window, as CSV
@@ -47,9 +48,14 @@ enum Command {
     /// Update a model from a few new repetitions
     Recalibrate(recalibrate::Arguments),
     /// Decode a live source and drive a hand
-    Run(run::Arguments),
+    Run(Box<run::Arguments>),
     /// Write a session or a model in another format
     Export(export::Arguments),
+    /// Print a script that completes commands in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the manual pages into a folder
+    #[command(hide = true)]
+    ManualPages { dir: PathBuf },
 }
 
 /// Runs a subcommand or, without one, `open_window`.
@@ -59,13 +65,15 @@ pub fn main(open_window: impl FnOnce(Option<PathBuf>) -> Result<()>) -> ExitCode
         None => open_window(arguments.path),
         Some(Command::Info(arguments)) => info::run(arguments),
         Some(Command::Import(arguments)) => import::run(arguments),
-        Some(Command::Record(arguments)) => record::run(arguments),
+        Some(Command::Record(arguments)) => record::run(*arguments),
         Some(Command::Train(arguments)) => train::run(arguments),
         Some(Command::Predict(arguments)) => predict::run(arguments),
         Some(Command::Features(arguments)) => features::run(arguments),
         Some(Command::Recalibrate(arguments)) => recalibrate::run(arguments),
-        Some(Command::Run(arguments)) => run::run(arguments),
+        Some(Command::Run(arguments)) => run::run(*arguments),
         Some(Command::Export(arguments)) => export::run(arguments),
+        Some(Command::Completions { shell }) => system_files::print_completions(shell),
+        Some(Command::ManualPages { dir }) => system_files::write_manual_pages(&dir),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
