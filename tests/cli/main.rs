@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, dead_code)]
 
+mod architecture;
 mod boards;
 mod files;
 mod hand;
