@@ -27,6 +27,8 @@ mod hand;
 
 mod export;
 
+#[cfg(feature = "window")]
+mod app;
 mod cli;
 
 pub use base::{Error, ErrorKind, Result};
@@ -35,7 +37,15 @@ pub use pipeline::public::*;
 /// Runs the `gripwork` program with the arguments of this process.
 #[doc(hidden)]
 pub fn main() -> std::process::ExitCode {
-    cli::main(|_| Err(Error::usage("This build of gripwork has no window.")))
+    #[cfg(feature = "window")]
+    let open_window = app::open_window;
+    #[cfg(not(feature = "window"))]
+    let open_window = |_| {
+        Err(Error::usage(
+            "This build has no window. `gripwork --help` lists the subcommands.",
+        ))
+    };
+    cli::main(open_window)
 }
 
 /// Private modules, opened for `benches/`. They may change in any release.
@@ -45,6 +55,8 @@ pub mod internals {
     macro_rules! open {
         ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
+    #[cfg(feature = "window")]
+    open!(app);
     open!(
         base, signal, gesture, dsp, learn, features, formats, device, session, pipeline, hand
     );

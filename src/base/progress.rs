@@ -16,7 +16,7 @@ struct State {
     stage: Mutex<String>,
     done: AtomicUsize,
     total: AtomicUsize,
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
 }
 
 /// The progress at one moment.
@@ -49,6 +49,14 @@ impl Progress {
         } else {
             Ok(())
         }
+    }
+
+    /// For one step of this work: it is cancelled with it, but its stages are not shown.
+    pub fn silent(&self) -> Self {
+        Self(Arc::new(State {
+            cancelled: self.0.cancelled.clone(),
+            ..State::default()
+        }))
     }
 
     pub fn cancel(&self) {

@@ -1,0 +1,84 @@
+//! Opens the window, or says why it cannot.
+
+use std::path::PathBuf;
+
+use eframe::egui::{IconData, ViewportBuilder};
+
+use super::settings::Folders;
+use super::shell::Shell;
+use super::{log_file, settings::Settings};
+use crate::base::{Error, Result};
+
+const DEFAULT_SIZE: [f32; 2] = [1280.0, 720.0];
+const SMALLEST_SIZE: [f32; 2] = [1000.0, 600.0];
+const LARGEST_SIDE: f32 = 8192.0;
+const NO_DISPLAY: &str = "there is no display. Start gripwork from a desktop, or set DISPLAY";
+
+pub fn open_window(path: Option<PathBuf>) -> Result<()> {
+    if !has_display() {
+        return Err(cannot_open(NO_DISPLAY));
+    }
+    let folders = Folders::of_user();
+    // A home folder that cannot be written to is no reason not to start.
+    log_file::install(&folders.log_file()).ok();
+    let (settings, notice) = Settings::load(&folders.settings_file());
+
+    let size = settings.window_size.unwrap_or(DEFAULT_SIZE);
+    let size = [0, 1].map(|axis| size[axis].clamp(SMALLEST_SIZE[axis], LARGEST_SIDE));
+    let viewport = ViewportBuilder::default()
+        .with_app_id("gripwork")
+        .with_icon(icon())
+        .with_inner_size(size)
+        .with_min_inner_size(SMALLEST_SIZE);
+    let options = eframe::NativeOptions {
+        viewport,
+        ..Default::default()
+    };
+    let create: eframe::AppCreator = Box::new(|creation| {
+        let mut shell = Shell::new(&creation.egui_ctx, folders, settings, notice);
+        shell.quit_on_signals();
+        if let Some(path) = path {
+            shell.open(path);
+        }
+        Ok(Box::new(shell))
+    });
+    eframe::run_native("gripwork", options, create).map_err(|error| explain(&error))
+}
+
+fn has_display() -> bool {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    cfg!(any(windows, target_os = "macos"))
+        || ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"]
+            .into_iter()
+            .any(is_set)
+}
+
+fn explain(error: &eframe::Error) -> Error {
+    log::error!("{error}");
+    let error = match error {
+        eframe::Error::Winit(_) | eframe::Error::WinitEventLoop(_) => cannot_open(
+            "the display does not answer, or its X11 or Wayland libraries are missing. Start gripwork from a desktop",
+        ),
+        _ => cannot_open(
+            "OpenGL 2.0 or later is missing. Install your graphics driver or, on Debian and Ubuntu, the packages libgl1 and libgl1-mesa-dri",
+        ),
+    };
+    // Started by a double click, the program has no console to print to.
+    #[cfg(windows)]
+    rfd::MessageDialog::new()
+        .set_title("gripwork")
+        .set_description(error.to_string())
+        .show();
+    error
+}
+
+fn cannot_open(cause: &str) -> Error {
+    Error::device(format!(
+        "Cannot open the window: {cause}. The subcommands need no window: `gripwork --help` lists them."
+    ))
+}
+
+fn icon() -> IconData {
+    eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon/gripwork.png"))
+        .unwrap_or_default()
+}

@@ -1,0 +1,37 @@
+//! The examples in `sessions/`, compiled in so that an installed program has them too.
+
+use std::path::{Path, PathBuf};
+
+use crate::base::{Result, storage};
+
+pub struct Example {
+    pub title: &'static str,
+    pub description: &'static str,
+    /// Within `sessions/`, and within the library's folder of examples.
+    name: &'static str,
+    files: &'static [(&'static str, &'static [u8])],
+}
+
+macro_rules! files {
+    ($($path:expr),*) => { &[$(($path, include_bytes!(concat!("../../../sessions/", $path)))),*] };
+}
+
+pub const EXAMPLES: [Example; 1] = [Example {
+    title: "Gait table",
+    description: "Who is walking? The features of 6 people, from Putra's thesis.",
+    name: "gait_graph_features.csv",
+    files: files!("gait_graph_features.csv"),
+}];
+
+impl Example {
+    /// Copies the example into the library and gives its path. A user's edits to it are kept.
+    pub fn unpack(&self, library: &Path) -> Result<PathBuf> {
+        let folder = library.join("examples");
+        for (name, bytes) in self.files {
+            if !folder.join(name).exists() {
+                storage::write_atomically(&folder.join(name), bytes)?;
+            }
+        }
+        Ok(folder.join(self.name))
+    }
+}

@@ -1,0 +1,237 @@
+//! The frame around the tabs: it shows one of them and carries out their requests.
+
+mod examples;
+mod help;
+mod opening;
+mod quitting;
+mod start;
+mod status_bar;
+mod steering;
+mod tab_bar;
+
+use std::path::PathBuf;
+
+use eframe::egui::{self, Key, ThemePreference, Ui};
+
+use super::drive::DrivePanel;
+use super::explore::ExploreTab;
+use super::import::ImportDialog;
+use super::live::LiveTab;
+use super::record::RecordTab;
+use super::sessions::SessionsTab;
+use super::settings::{Folders, Settings, ThemeChoice};
+use super::train::EvaluatePanel;
+use super::workbench::{Request, Tab, Workbench};
+use super::{Panel, theme, widgets};
+
+/// Dragging a slider must not write the settings file in every frame.
+const SETTINGS_DELAY_S: f64 = 1.0;
+
+pub struct Shell {
+    pub workbench: Workbench,
+    pub tab: Tab,
+    pub panels: Panels,
+    opener: opening::Opener,
+    quitting: quitting::Quitting,
+    steering: steering::Steering,
+    is_help_open: bool,
+    /// Shown under the tab bar until dismissed.
+    notice: Option<String>,
+    saved_settings: Settings,
+    settings_saved_at_s: f64,
+}
+
+pub struct Panels {
+    start: start::StartScreen,
+    pub live: LiveTab,
+    pub record: RecordTab,
+    pub sessions: SessionsTab,
+    pub explore: ExploreTab,
+    pub evaluate: EvaluatePanel,
+    pub drive: DrivePanel,
+    pub import: ImportDialog,
+}
+
+impl Panels {
+    fn all(&mut self) -> [(Tab, &mut dyn Panel); 7] {
+        [
+            (Tab::Start, &mut self.start),
+            (Tab::Live, &mut self.live),
+            (Tab::Record, &mut self.record),
+            (Tab::Sessions, &mut self.sessions),
+            (Tab::Explore, &mut self.explore),
+            (Tab::Evaluate, &mut self.evaluate),
+            (Tab::Drive, &mut self.drive),
+        ]
+    }
+}
+
+impl Shell {
+    pub fn new(
+        context: &egui::Context,
+        folders: Folders,
+        settings: Settings,
+        notice: Option<String>,
+    ) -> Self {
+        theme::install(context);
+        let workbench = Workbench::new(context, folders, settings.clone());
+        let panels = Panels {
+            start: start::StartScreen::default(),
+            live: LiveTab::new(&workbench),
+            record: RecordTab::new(&workbench),
+            sessions: SessionsTab::new(&workbench),
+            explore: ExploreTab::new(&workbench),
+            evaluate: EvaluatePanel::new(&workbench),
+            drive: DrivePanel::new(&workbench),
+            import: ImportDialog::default(),
+        };
+        Self {
+            workbench,
+            tab: Tab::Start,
+            panels,
+            opener: opening::Opener::default(),
+            quitting: quitting::Quitting::default(),
+            steering: steering::Steering::default(),
+            is_help_open: false,
+            notice,
+            saved_settings: settings,
+            settings_saved_at_s: 0.0,
+        }
+    }
+
+    pub fn open(&mut self, path: PathBuf) {
+        self.workbench.request(Request::Open(path));
+    }
+
+    pub fn frame_ui(&mut self, ui: &mut Ui) {
+        // Before anything is drawn, so that no dialog or field can take the key.
+        if ui.input(|input| input.key_pressed(Key::Escape)) {
+            self.panels.drive.stop();
+        }
+        self.workbench.poll();
+        self.workbench.source.is_being_recorded = self.panels.record.status().is_some();
+
+        self.tab_bar_ui(ui);
+        self.status_bar_ui(ui);
+        self.banners_ui(ui);
+        let is_cueing = self.panels.all().iter().any(|(_, panel)| panel.is_cueing());
+        self.steering.ui(ui, &self.workbench, self.tab, is_cueing);
+        for (tab, panel) in self.panels.all() {
+            panel.background_ui(ui, &mut self.workbench);
+            if tab == self.tab {
+                panel.ui(ui, &mut self.workbench);
+            }
+        }
+
+        self.panels.import.ui(ui, &mut self.workbench);
+        self.opener.ui(ui, &mut self.workbench);
+        self.help_ui(ui);
+        self.confirm_quit_ui(ui);
+        for request in self.workbench.take_requests() {
+            self.carry_out(request);
+        }
+        self.apply_settings(ui);
+    }
+
+    fn carry_out(&mut self, request: Request) {
+        let workbench = &mut self.workbench;
+        match request {
+            Request::Show(tab) => self.tab = tab,
+            Request::AskToOpen => self.opener.ask(workbench),
+            Request::Open(path) => self.opener.open(workbench, path),
+            Request::Import(path) => self.panels.import.open(workbench, path),
+            Request::Browse(target) => {
+                self.panels.sessions.open(workbench, target);
+                self.tab = Tab::Sessions;
+            }
+            Request::TrainOn(paths) => {
+                workbench.data.choose(&workbench.context, paths);
+                // Someone who opens data while exploring wants to explore it.
+                if self.tab != Tab::Explore {
+                    self.tab = Tab::Evaluate;
+                }
+            }
+        }
+    }
+
+    fn banners_ui(&mut self, ui: &mut Ui) {
+        let alarm = self
+            .workbench
+            .source
+            .acquisition()
+            .and_then(|source| source.status().alarm());
+        if alarm.is_none() && self.notice.is_none() {
+            return;
+        }
+        egui::Panel::top("banners").show(ui, |ui| {
+            if let Some(alarm) = alarm {
+                widgets::error(ui, alarm);
+            }
+            if let Some(notice) = self.notice.clone() {
+                ui.horizontal(|ui| {
+                    if ui.button("Dismiss").clicked() {
+                        self.notice = None;
+                    }
+                    widgets::warning(ui, notice);
+                });
+            }
+        });
+    }
+
+    fn apply_settings(&mut self, ui: &Ui) {
+        let settings = &mut self.workbench.settings;
+        ui.ctx().set_theme(match settings.theme {
+            ThemeChoice::System => ThemePreference::System,
+            ThemeChoice::Light => ThemePreference::Light,
+            ThemeChoice::Dark => ThemePreference::Dark,
+        });
+        settings.window_size = Some(
+            (ui.ctx().content_rect().size() * ui.ctx().zoom_factor())
+                .round()
+                .into(),
+        );
+        if *settings == self.saved_settings {
+            return;
+        }
+        let now_s = ui.input(|input| input.time);
+        if now_s - self.settings_saved_at_s < SETTINGS_DELAY_S {
+            return ui.ctx().request_repaint_after_secs(SETTINGS_DELAY_S as f32);
+        }
+        self.settings_saved_at_s = now_s;
+        self.save_settings();
+    }
+
+    fn save_settings(&mut self) {
+        self.saved_settings = self.workbench.settings.clone();
+        if let Err(error) = self
+            .saved_settings
+            .save(&self.workbench.folders.settings_file())
+        {
+            self.notice = Some(format!("Your settings will not be remembered. {error}"));
+        }
+    }
+}
+
+impl eframe::App for Shell {
+    fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
+        self.watch_for_quit(context);
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.frame_ui(ui);
+    }
+}
+
+/// Also runs when a panic unwinds, so that the hand opens and the recording is closed even then.
+impl Drop for Shell {
+    fn drop(&mut self) {
+        // The hand first.
+        for (_, panel) in self.panels.all().into_iter().rev() {
+            panel.shut_down();
+        }
+        if let Some(source) = self.workbench.source.acquisition() {
+            source.stop();
+        }
+        self.save_settings();
+    }
+}

@@ -1,0 +1,129 @@
+//! Opens a chosen or dropped path in the tab that suits its content.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use eframe::egui::Ui;
+
+use crate::app::job::Job;
+use crate::app::widgets::{self, FilePrompt, Wanted};
+use crate::app::workbench::{BrowseTarget, Request, Tab, Workbench};
+use crate::base::{Error, Result};
+use crate::formats::{self, FileKind};
+use crate::pipeline::Model;
+use crate::session::store::{Session, library};
+
+enum Content {
+    Model(Box<Model>),
+    Other(Request),
+}
+
+#[derive(Default)]
+pub struct Opener {
+    prompt: FilePrompt,
+    recognising: Job<(PathBuf, Content)>,
+}
+
+impl Opener {
+    pub fn ask(&mut self, workbench: &Workbench) {
+        let recent = workbench
+            .settings
+            .recent_files
+            .first()
+            .and_then(|path| path.parent());
+        let folder = recent
+            .map(Path::to_owned)
+            .or_else(dirs::home_dir)
+            .unwrap_or_default();
+        let title = "Open a recording, a session, a trial list or a model";
+        self.prompt
+            .ask(&workbench.context, (), Wanted::ExistingFile, title, &folder);
+    }
+
+    pub fn open(&mut self, workbench: &Workbench, path: PathBuf) {
+        self.recognising.start(&workbench.context, move |_| {
+            let path = std::path::absolute(&path).unwrap_or(path);
+            recognise(&path).map(|content| (path, content))
+        });
+    }
+
+    pub fn ui(&mut self, ui: &Ui, workbench: &mut Workbench) {
+        let dropped = ui.input(|input| {
+            input
+                .raw
+                .dropped_files
+                .first()
+                .map(|file| file.path().to_owned())
+        });
+        if let Some(path) = self.prompt.ui(ui).map(|((), path)| path).or(dropped) {
+            self.open(workbench, path);
+        }
+        if let Some((path, content)) = self.recognising.poll() {
+            workbench.settings.add_recent_file(&path);
+            match content {
+                Content::Model(model) => {
+                    workbench.model = Some(Arc::from(model));
+                    workbench.request(Request::Show(Tab::Drive));
+                }
+                Content::Other(request) => workbench.request(request),
+            }
+        }
+        if let Some(error) = self.recognising.error() {
+            let shown = widgets::dialog(ui, "This cannot be opened", 480.0, |ui| {
+                widgets::error(ui, error);
+                ui.button("Close").clicked()
+            });
+            if shown.inner || shown.should_close() {
+                self.recognising.cancel();
+            }
+        }
+    }
+}
+
+fn recognise(path: &Path) -> Result<Content> {
+    let file = path
+        .metadata()
+        .map_err(|source| Error::io("open", path, &source))?;
+    let browse = |path: &Path| {
+        Request::Browse(BrowseTarget {
+            path: path.to_owned(),
+            ..BrowseTarget::default()
+        })
+    };
+    // A system dialog picks files, so any file of a session stands for the session.
+    let session = [
+        Some(path),
+        path.parent()
+            .filter(|_| file.is_file() && is_part_of_session(path)),
+    ];
+    let request = if let Some(dir) = session
+        .into_iter()
+        .flatten()
+        .find(|dir| Session::is_session(dir))
+    {
+        browse(dir)
+    } else if file.is_dir() && library::find_sessions(path).is_empty() {
+        Request::Import(Some(path.to_owned()))
+    } else if file.is_dir() {
+        Request::TrainOn(vec![path.to_owned()])
+    } else if path
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+    {
+        return Ok(Content::Model(Box::new(Model::load(path)?)));
+    } else {
+        match formats::kind_of(path)? {
+            FileKind::Recording => browse(path),
+            FileKind::TrialList | FileKind::FeatureTable => Request::TrainOn(vec![path.to_owned()]),
+        }
+    };
+    Ok(Content::Other(request))
+}
+
+fn is_part_of_session(file: &Path) -> bool {
+    file.file_stem().is_some_and(|stem| {
+        ["session", "signal", "events"]
+            .iter()
+            .any(|ours| stem == *ours)
+    })
+}

@@ -1,0 +1,109 @@
+//! The bar of tabs, in the order of the work.
+
+use eframe::egui::{self, Align, Button, Frame, Key, Layout, Margin, Modifiers, RichText, Ui};
+
+use super::Shell;
+use crate::app::settings::ThemeChoice;
+use crate::app::workbench::{Request, Tab};
+use crate::app::{Shortcuts, widgets};
+
+pub const SHORTCUTS: Shortcuts = &[
+    ("Esc", "Stop, and open the hand"),
+    ("Ctrl+1 to Ctrl+5", "Go to a tab"),
+    ("Ctrl+6", "Go to Drive hand"),
+    ("Ctrl+O", "Open a file or a folder"),
+    ("Tab, Shift+Tab", "Go to the next or the previous control"),
+    ("Space or Enter", "Press the control"),
+    ("Ctrl+Plus, Ctrl+Minus", "Make everything larger or smaller"),
+    ("1 to 9", "Move the simulated arm, in Live and Drive hand"),
+    ("F1", "Show this help"),
+];
+
+const TABS: [(Tab, &str, Key); 6] = [
+    (Tab::Live, "Live", Key::Num1),
+    (Tab::Record, "Record", Key::Num2),
+    (Tab::Sessions, "Sessions", Key::Num3),
+    (Tab::Explore, "Explore", Key::Num4),
+    (Tab::Evaluate, "Train", Key::Num5),
+    (Tab::Drive, "Drive hand", Key::Num6),
+];
+
+pub fn tab_name(tab: Tab) -> &'static str {
+    TABS.iter()
+        .find(|(other, ..)| *other == tab)
+        .map_or("Start", |(_, name, _)| name)
+}
+
+impl Shell {
+    pub(super) fn tab_bar_ui(&mut self, ui: &mut Ui) {
+        let frame = Frame::side_top_panel(ui.style()).inner_margin(Margin::symmetric(8, 4));
+        egui::Panel::top("tabs").frame(frame).show(ui, |ui| {
+            ui.horizontal(|ui| {
+                ui.set_min_height(28.0);
+                ui.spacing_mut().item_spacing.x = 4.0;
+                self.tabs_ui(ui);
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.menus_ui(ui));
+            });
+        });
+    }
+
+    fn tabs_ui(&mut self, ui: &mut Ui) {
+        let mut tab_ui = |ui: &mut Ui, tab, name: RichText, is_shown| {
+            let button =
+                Button::selectable(is_shown, name.size(15.0)).min_size(egui::vec2(0.0, 28.0));
+            if ui.add(button).clicked() {
+                self.workbench.request(Request::Show(tab));
+            }
+        };
+        tab_ui(
+            ui,
+            Tab::Start,
+            RichText::new("gripwork").strong(),
+            self.tab == Tab::Start,
+        );
+        ui.separator();
+        let is_training = matches!(self.tab, Tab::Evaluate | Tab::Drive);
+        for &(tab, name, _) in &TABS[..5] {
+            tab_ui(
+                ui,
+                tab,
+                name.into(),
+                self.tab == tab || (tab == Tab::Evaluate && is_training),
+            );
+        }
+        if is_training {
+            ui.separator();
+            widgets::view_switch(
+                ui,
+                &mut self.tab,
+                &[(Tab::Evaluate, "Evaluate"), (Tab::Drive, "Drive hand")],
+            );
+        }
+        for (tab, _, key) in TABS {
+            if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, key)) {
+                self.tab = tab;
+            }
+        }
+    }
+
+    fn menus_ui(&mut self, ui: &mut Ui) {
+        let is_pressed =
+            |ui: &Ui, modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
+        if ui.button("Help").clicked() || is_pressed(ui, Modifiers::NONE, Key::F1) {
+            self.is_help_open = true;
+        }
+        ui.menu_button("Theme", |ui| {
+            let themes = [
+                (ThemeChoice::System, "As the system"),
+                (ThemeChoice::Light, "Light"),
+                (ThemeChoice::Dark, "Dark"),
+            ];
+            for (theme, name) in themes {
+                ui.radio_value(&mut self.workbench.settings.theme, theme, name);
+            }
+        });
+        if ui.button("Open…").clicked() || is_pressed(ui, Modifiers::COMMAND, Key::O) {
+            self.workbench.request(Request::AskToOpen);
+        }
+    }
+}

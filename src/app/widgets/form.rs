@@ -1,0 +1,119 @@
+//! Controls with their names and explanations.
+
+use eframe::egui::{self, Button, Color32, ComboBox, Label, Response, RichText, Ui, vec2};
+
+use crate::app::theme;
+
+const NAME_WIDTH: f32 = 92.0;
+
+/// A heading within a side panel.
+pub fn section(ui: &mut Ui, title: &str) {
+    if ui.min_rect().height() > 0.0 {
+        ui.add_space(8.0);
+    }
+    ui.label(
+        RichText::new(title.to_uppercase())
+            .size(12.0)
+            .extra_letter_spacing(0.6)
+            .weak(),
+    );
+}
+
+/// A row with `name` on the left. The controls in it take `name` as their accessible name.
+/// `help` is the tooltip, and may be empty where the name is an everyday word.
+pub fn field<R>(ui: &mut Ui, name: &str, help: &str, controls: impl FnOnce(&mut Ui) -> R) -> R {
+    let row = |ui: &mut Ui| {
+        let size = vec2(NAME_WIDTH, ui.spacing().interact_size.y);
+        let layout = egui::Layout::left_to_right(egui::Align::Center);
+        let label = ui.allocate_ui_with_layout(size, layout, |ui| {
+            ui.set_min_width(NAME_WIDTH);
+            ui.add(Label::new(name).wrap())
+        });
+        let width = ui.available_width().clamp(80.0, 260.0);
+        let spacing = ui.spacing_mut();
+        spacing.combo_width = width;
+        spacing.text_edit_width = width;
+        spacing.slider_width = (width - 76.0).max(40.0);
+        let result = ui.label_inputs_by(label.inner.id, controls);
+        if !help.is_empty() {
+            label.inner.on_hover_text(help);
+        }
+        result
+    };
+    ui.push_id(name, |ui| ui.horizontal(row).inner).inner
+}
+
+/// A [`field`] with a drop-down list of values and their names. True if the value changed.
+pub fn choice<T: PartialEq, S: AsRef<str>>(
+    ui: &mut Ui,
+    name: &str,
+    help: &str,
+    value: &mut T,
+    options: impl IntoIterator<Item = (T, S)>,
+) -> bool {
+    let options: Vec<(T, S)> = options.into_iter().collect();
+    let current = options
+        .iter()
+        .find(|(option, _)| option == value)
+        .map_or("", |(_, text)| text.as_ref());
+    let list = ComboBox::from_id_salt(name)
+        .selected_text(current)
+        .height(360.0)
+        .truncate();
+    let mut changed = false;
+    let response = field(ui, name, help, |ui| {
+        let items = |ui: &mut Ui| {
+            for (option, text) in options {
+                changed |= ui.selectable_value(value, option, text.as_ref()).changed();
+            }
+        };
+        list.show_ui(ui, items).response
+    });
+    if !help.is_empty() {
+        response.on_hover_text(help);
+    }
+    changed
+}
+
+/// A row of buttons of which one is chosen. True if the choice changed.
+pub fn view_switch<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, views: &[(T, &str)]) -> bool {
+    let before = *value;
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for &(view, name) in views {
+            ui.selectable_value(value, view, name);
+        }
+    });
+    *value != before
+}
+
+/// Expert settings, folded away at first.
+pub fn advanced(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
+    egui::CollapsingHeader::new(title).show_unindented(ui, contents);
+}
+
+/// The one action that a panel leads to.
+pub fn primary_button(ui: &mut Ui, text: &str) -> Response {
+    filled_button(ui, text, theme::tokens(ui).accent)
+}
+
+/// An action that stops or removes something.
+pub fn danger_button(ui: &mut Ui, text: &str) -> Response {
+    filled_button(ui, text, theme::tokens(ui).danger)
+}
+
+fn filled_button(ui: &mut Ui, text: &str, fill: Color32) -> Response {
+    let tokens = theme::tokens(ui);
+    let text = RichText::new(text).color(tokens.on_accent);
+    let response = ui.add(Button::new(text).fill(fill).min_size(vec2(0.0, 28.0)));
+    // A fixed fill hides egui's own marks for hover and focus.
+    if response.has_focus() || response.hovered() {
+        ui.painter().rect_stroke(
+            response.rect,
+            theme::CORNER,
+            (1.5, tokens.text),
+            egui::StrokeKind::Middle,
+        );
+    }
+    response
+}

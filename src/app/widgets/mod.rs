@@ -1,0 +1,17 @@
+//! Pieces that every tab uses, so that they look and behave alike.
+
+mod classifier_settings;
+mod file_prompt;
+mod form;
+mod heat_table;
+mod layout;
+mod message;
+mod wording;
+
+pub use classifier_settings::classifier_settings;
+pub use file_prompt::{FilePrompt, Wanted};
+pub use form::{advanced, choice, danger_button, field, primary_button, section, view_switch};
+pub use heat_table::{HeatCell, HeatTable};
+pub use layout::{card, dialog, empty_state, main_area, side_panel};
+pub use message::{badge, error, saved_notice, success, swatch, warning};
+pub use wording::{percent, short_path};

@@ -1,0 +1,21 @@
+//! Values as the window words them.
+
+use std::path::{Path, PathBuf};
+
+/// The last two parts of a path, which tell one `trials.csv` from another.
+pub fn short_path(path: &Path) -> String {
+    let parts: PathBuf = path
+        .iter()
+        .skip(path.iter().count().saturating_sub(2))
+        .collect();
+    parts.display().to_string()
+}
+
+/// A share from 0 to 1, such as "84.7%".
+pub fn percent(share: f64) -> String {
+    if share.is_finite() {
+        format!("{:.1}%", 100.0 * share)
+    } else {
+        "–".to_owned()
+    }
+}

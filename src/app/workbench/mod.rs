@@ -1,0 +1,117 @@
+//! What the tabs share, and how one asks something of another.
+
+mod library;
+mod source;
+mod training_data;
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use eframe::egui;
+
+pub use library::Library;
+pub use source::Source;
+pub use training_data::TrainingData;
+
+use super::settings::{Folders, Settings};
+use crate::pipeline::Model;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tab {
+    Start,
+    Live,
+    Record,
+    Sessions,
+    Explore,
+    /// The two halves of the Train tab.
+    Evaluate,
+    Drive,
+}
+
+/// Carried out by the shell at the end of the frame.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Request {
+    Show(Tab),
+    /// Asks for a file or folder, and opens it.
+    AskToOpen,
+    /// Shows any file or folder in the tab that suits it.
+    Open(PathBuf),
+    /// Opens the import dialog on a file or folder, or lets it ask for one.
+    Import(Option<PathBuf>),
+    Browse(BrowseTarget),
+    /// Makes these sessions, trial lists or feature tables the training data, and shows Evaluate.
+    TrainOn(Vec<PathBuf>),
+}
+
+/// What the Sessions tab should show.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct BrowseTarget {
+    /// A session, or a recording that has not been imported.
+    pub path: PathBuf,
+    /// For a file that does not state it.
+    pub rate_hz: Option<f64>,
+    /// The part to zoom in on.
+    pub span_s: Option<Range<f64>>,
+}
+
+pub struct Workbench {
+    pub context: egui::Context,
+    pub folders: Folders,
+    pub settings: Settings,
+    pub source: Source,
+    pub library: Library,
+    /// What Explore and Train work on.
+    pub data: TrainingData,
+    /// What drives the hand.
+    pub model: Option<Arc<Model>>,
+    requests: Vec<Request>,
+}
+
+impl Workbench {
+    pub fn new(context: &egui::Context, folders: Folders, settings: Settings) -> Self {
+        let mut workbench = Self {
+            context: context.clone(),
+            folders,
+            settings,
+            source: Source::default(),
+            library: Library::default(),
+            data: TrainingData::default(),
+            model: None,
+            requests: Vec::new(),
+        };
+        workbench.library_changed();
+        workbench
+    }
+
+    /// Where sessions are kept. It need not exist yet.
+    pub fn library_dir(&self) -> PathBuf {
+        self.settings
+            .library
+            .as_ref()
+            .unwrap_or(&self.folders.default_library)
+            .clone()
+    }
+
+    /// Call after a session was added, removed, renamed or relabelled, or another library chosen.
+    pub fn library_changed(&mut self) {
+        self.library.read(&self.context, self.library_dir());
+        self.data.mark_stale();
+    }
+
+    pub fn request(&mut self, request: Request) {
+        self.requests.push(request);
+        self.context.request_repaint();
+    }
+
+    pub fn take_requests(&mut self) -> Vec<Request> {
+        std::mem::take(&mut self.requests)
+    }
+
+    /// Takes in the results of finished jobs.
+    pub fn poll(&mut self) {
+        self.source.poll();
+        self.library.poll();
+        self.data.poll();
+    }
+}
