@@ -7,6 +7,7 @@ pub mod storage;
 #[cfg(test)]
 pub mod testing;
 mod thread;
+pub mod wording;
 
 pub use error::{Error, ErrorKind, Result};
 pub use progress::{Progress, ProgressSnapshot};

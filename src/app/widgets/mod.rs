@@ -14,4 +14,5 @@ pub use form::{advanced, choice, danger_button, field, primary_button, section, 
 pub use heat_table::{HeatCell, HeatTable};
 pub use layout::{card, dialog, empty_state, main_area, side_panel};
 pub use message::{badge, error, saved_notice, success, swatch, warning};
-pub use wording::{percent, short_path};
+pub use wording::short_path;
+pub use crate::base::wording::percent;

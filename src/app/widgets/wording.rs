@@ -10,12 +10,3 @@ pub fn short_path(path: &Path) -> String {
         .collect();
     parts.display().to_string()
 }
-
-/// A share from 0 to 1, such as "84.7%".
-pub fn percent(share: f64) -> String {
-    if share.is_finite() {
-        format!("{:.1}%", 100.0 * share)
-    } else {
-        "–".to_owned()
-    }
-}
