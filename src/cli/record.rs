@@ -14,7 +14,7 @@ use crate::base::Result;
 use crate::device::Acquisition;
 use crate::gesture::{Language, Side};
 use crate::session::cueing::{Command, Notice, Plan, Protocol, Recorder};
-use crate::session::store::{Session, Status, library};
+use crate::session::store::{Session, Tally, library};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -149,19 +149,16 @@ fn follow(recorder: &Recorder, source: &Acquisition, language: Language) {
 
 impl Summary {
     fn of(session: &Session) -> Self {
-        let count = |is_counted: fn(Status) -> bool| {
-            let labels = session.labels.iter();
-            labels.filter(|label| is_counted(label.status)).count()
-        };
+        let tally = Tally::of(&session.labels);
         Self {
             session: session.dir.display().to_string(),
             duration_s: session.duration_s(),
             rate_hz: session.meta.rate_hz,
             samples: session.sample_count,
             lost_samples: session.meta.lost_samples(),
-            trials: session.trials().count(),
-            flagged_trials: count(Status::is_flag),
-            rejected_trials: count(|status| status == Status::Rejected),
+            trials: tally.kept,
+            flagged_trials: tally.flagged,
+            rejected_trials: tally.rejected,
         }
     }
 }

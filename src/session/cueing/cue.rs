@@ -4,7 +4,7 @@ use rand::{SeedableRng, seq::SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{CuedGesture, Order, Protocol};
-use crate::gesture::{self, Language, Pose};
+use crate::gesture::{self, Language};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cue {
@@ -47,10 +47,6 @@ impl Cue {
             (Role::Maximum, Language::English) => format!("{words} as hard as you can"),
             (Role::Maximum, Language::Indonesian) => format!("{words} sekuat tenaga"),
         }
-    }
-
-    pub fn pose(&self) -> Pose {
-        self.gesture.shown_pose().unwrap_or(Pose::RELAXED)
     }
 
     /// Whether it counts as a trial, and can be redone.

@@ -3,7 +3,9 @@
 mod conductor;
 mod cue;
 mod disk;
+mod electrode;
 mod judge;
+mod monitor;
 mod protocol;
 mod recorder;
 mod take;
@@ -12,6 +14,8 @@ mod tests;
 
 pub use conductor::ShownCue;
 pub use cue::{Cue, Role};
+pub use electrode::{Electrode, Mark, View};
 pub use judge::{Flag, is_weak};
+pub use monitor::{ENVELOPE_SPAN_S, Monitor, WatchedChannel};
 pub use protocol::{CuedGesture, Order, Protocol};
 pub use recorder::{Command, Notice, Phase, Plan, Recorder, Remote, Snapshot};

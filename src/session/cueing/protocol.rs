@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::Electrode;
 use crate::base::storage::JsonFormat;
 use crate::base::{Error, Result};
 use crate::gesture::{self, Language, Pose};
@@ -26,9 +27,8 @@ pub struct Protocol {
     pub name: String,
     #[serde(default)]
     pub description: String,
-    /// Where the electrodes go, one instruction each.
     #[serde(default)]
-    pub electrodes: Vec<String>,
+    pub electrodes: Vec<Electrode>,
     pub gestures: Vec<CuedGesture>,
     /// Stillness before the first run. It is not a trial.
     #[serde(default)]
@@ -298,6 +298,8 @@ mod tests {
     fn the_frozen_protocol_opens() {
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen/v1");
         let protocol = Protocol::load(&folder.join("protocol.json")).unwrap();
+        let flexors = &protocol.electrodes[0];
+        assert_eq!((flexors.channel, flexors.marks[0].x), (Some(1), 0.33));
         let wave = &protocol.gestures[1];
         assert_eq!(wave.shown_words(Language::English), "Wave hello");
         assert_eq!(wave.shown_pose().unwrap().wrist.deviation, 0.5);

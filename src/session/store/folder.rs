@@ -1,11 +1,12 @@
 //! A stored session: opening it, reading its samples, and saving changes to its labels.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::{fs, ops::Range};
 
 use super::lock::WriteLock;
-use super::{DATA_FILE, EVENTS_FILE, Label, META_FILE, Meta, State, Status};
+use super::{DATA_FILE, EVENTS_FILE, Label, META_FILE, Meta, State, Status, Tally};
 use super::{events_file, mirror, signal_file, writer};
 use crate::base::{Error, ErrorKind, Result};
 use crate::signal::{Channel, Event, Gap, Recording, Signal};
@@ -116,6 +117,20 @@ impl Session {
     /// The labels that training uses.
     pub fn trials(&self) -> impl Iterator<Item = &Label> {
         self.labels.iter().filter(|label| label.is_trial())
+    }
+
+    /// For each gesture that has a trial, kept or rejected.
+    pub fn tallies(&self) -> BTreeMap<&str, Tally> {
+        let names: BTreeSet<&str> = self
+            .labels
+            .iter()
+            .map(|label| label.name.as_str())
+            .collect();
+        let tally = |name: &str| Tally::of(self.labels.iter().filter(|label| label.name == name));
+        let tallies = names.into_iter().map(|name| (name, tally(name)));
+        tallies
+            .filter(|(_, tally)| *tally != Tally::default())
+            .collect()
     }
 
     /// The stretches to which %MVC refers: 100% is a channel's highest envelope in any of them.

@@ -43,6 +43,27 @@ pub enum SetBy {
     File,
 }
 
+/// How many trials were kept and rejected.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    pub kept: usize,
+    /// Among the kept ones.
+    pub flagged: usize,
+    pub rejected: usize,
+}
+
+impl Tally {
+    pub fn of<'a>(labels: impl IntoIterator<Item = &'a Label>) -> Self {
+        let mut tally = Self::default();
+        for label in labels.into_iter().filter(|label| !label.is_marker()) {
+            tally.kept += usize::from(label.is_trial());
+            tally.flagged += usize::from(label.status.is_flag());
+            tally.rejected += usize::from(label.status == Status::Rejected);
+        }
+        tally
+    }
+}
+
 impl Label {
     pub fn new(name: impl Into<String>, span: Range<u64>, set_by: SetBy) -> Self {
         Self {

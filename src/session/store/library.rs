@@ -1,5 +1,6 @@
 //! The library: a folder with one folder a subject, which holds that subject's sessions.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -75,6 +76,46 @@ pub fn list(root: &Path) -> Listing {
         .sessions
         .sort_by_key(|session| (session.meta.subject.clone(), session.meta.start_time));
     listing
+}
+
+/// The library that a session lies in, or else the default one.
+pub fn root_of(session: &Session) -> PathBuf {
+    let dir = session.dir.canonicalize().unwrap_or_default();
+    let is_root = |root: &&Path| dir.parent() == Some(&subject_dir(root, &session.meta.subject));
+    dir.ancestors()
+        .nth(2)
+        .filter(is_root)
+        .map_or_else(default_dir, Path::to_owned)
+}
+
+/// All sessions of this session's subject, in its library or beside it, oldest first.
+///
+/// Without a subject code nothing shows that two sessions are of one person, so it stands alone.
+pub fn visits(session: &Session) -> Vec<Session> {
+    let subject = &session.meta.subject;
+    if subject.is_empty() {
+        return vec![session.clone()];
+    }
+    let own_dir = session.dir.canonicalize().unwrap_or_default();
+    let beside = fs::read_dir(own_dir.join(".."))
+        .into_iter()
+        .flatten()
+        .flatten();
+    let dirs: BTreeSet<PathBuf> = beside
+        .map(|entry| entry.path())
+        .chain(find_sessions(&root_of(session)))
+        .filter_map(|dir| dir.canonicalize().ok())
+        .filter(|dir| *dir != own_dir && Session::is_session(dir))
+        .collect();
+    let others = dirs.iter().filter_map(|dir| Session::open(dir).ok());
+    let mut visits: Vec<Session> = others
+        .filter(|other| {
+            other.meta.subject == *subject && other.meta.simulated == session.meta.simulated
+        })
+        .chain([session.clone()])
+        .collect();
+    visits.sort_by_key(|visit| visit.meta.start_time);
+    visits
 }
 
 /// Renames a session's folder and returns its new path.

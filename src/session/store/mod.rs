@@ -15,7 +15,7 @@ mod tests;
 mod writer;
 
 pub use folder::Session;
-pub use label::{Label, SetBy, Status};
+pub use label::{Label, SetBy, Status, Tally};
 pub use meta::{Meta, State, now};
 pub use subject_log::SubjectLog;
 pub use writer::{LabelWriter, SignalWriter, start_session};

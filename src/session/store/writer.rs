@@ -3,7 +3,7 @@
 //! Labels and samples have a writer each, so that a slow disk never holds up a cue.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::folder::write_descriptions;
@@ -145,13 +145,20 @@ impl LabelWriter {
             Some(new) => {
                 let rows = events_file::rows(new, self.rate_hz, &[]);
                 let path = self.dir.join(EVENTS_FILE);
-                let file = File::options().append(true).open(&path);
-                file.and_then(|mut file| file.write_all(rows.as_bytes()))
-                    .map_err(|source| Error::io("write", &path, &source))?;
+                append_whole(&path, &rows).map_err(|source| Error::io("write", &path, &source))?;
             }
             None => events_file::write(&self.dir, labels, self.rate_hz)?,
         }
         self.labels = labels.to_vec();
         Ok(())
     }
+}
+
+/// Half a row, as a full disk leaves it, would make the whole file unreadable.
+fn append_whole(path: &Path, text: &str) -> io::Result<()> {
+    let mut file = File::options().write(true).open(path)?;
+    let length = file.seek(SeekFrom::End(0))?;
+    file.write_all(text.as_bytes()).inspect_err(|_| {
+        file.set_len(length).ok();
+    })
 }
