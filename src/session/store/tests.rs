@@ -8,6 +8,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::base::storage::JsonFormat;
 use crate::base::testing::seeded;
+use crate::gesture::Side;
 use crate::signal::{ChannelInfo, Gap, Signal, Unit};
 
 /// Long enough to be read in several pieces.
@@ -209,6 +210,82 @@ fn a_subject_log_grows() {
     log.append(folder.path(), "S1", 5).unwrap();
     assert_eq!(log.load::<u8>(folder.path(), "S1").unwrap(), [3, 5]);
     assert!(log.load::<u8>(folder.path(), "S2").unwrap().is_empty());
+}
+
+fn in_project(path: &str) -> Session {
+    Session::open(&Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
+}
+
+#[test]
+fn the_frozen_session_opens_with_its_values() {
+    let session = in_project("tests/frozen/v1/session");
+    let meta = &session.meta;
+    assert_eq!(
+        (meta.subject.as_str(), meta.side),
+        ("S01", Some(Side::Left))
+    );
+    assert_eq!((meta.rate_hz, &meta.gains[..]), (250.0, &[24.0, 12.0][..]));
+    assert_eq!(
+        meta.start_time.unwrap().timestamp_millis(),
+        1_773_455_213_589
+    );
+    assert_eq!(
+        (meta.channels[0].full_scale, meta.gaps[0].range()),
+        (Some(187_500.0), 120..125)
+    );
+    let samples = session.read_signal().unwrap().samples;
+    assert_eq!(
+        (samples.len(), samples[0][199], samples[1][124]),
+        (2, 99.5, -119.0)
+    );
+
+    let summary = |label: &Label| {
+        let (status, set_by) = (label.status.word(), label.set_by.word());
+        format!(
+            "{} {:?} {status} {set_by} {:?}",
+            label.name,
+            label.range(),
+            label.cue
+        )
+    };
+    let expected = [
+        "maximum grasp 0..20 calibration cue Some(0..20)",
+        "grasp 30..50 good detector Some(25..50)",
+        "wave 50..75 weak cue Some(50..75)",
+        "wave 75..100 railed cue Some(75..100)",
+        "grasp 100..125 broken file None",
+        "grasp 125..150 rejected cue Some(125..150)",
+        "=cough 175..175 good person None",
+    ];
+    assert_eq!(
+        session.labels.iter().map(summary).collect::<Vec<_>>(),
+        expected
+    );
+}
+
+#[test]
+fn the_examples_are_marked_as_simulated_and_have_repetitions_to_train_on() {
+    for session in ["sessions/simulated-emg", "sessions/simulated-eeg"].map(in_project) {
+        let tallies = session.tallies();
+        assert!(session.meta.simulated && session.warnings.is_empty());
+        assert!(tallies.len() > 1 && tallies.values().all(|tally| tally.kept >= 4));
+    }
+}
+
+#[test]
+fn labels_read_the_same_as_a_spreadsheet_saves_them() {
+    let text = "Onset;Duration;Trial_Type;Status\r\n0,5;1,25;grasp;Weak\r\n;;;\r\n";
+    let utf16: Vec<u8> = format!("\u{feff}{text}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    for bytes in [text.as_bytes(), &utf16] {
+        let expected = Label {
+            status: Status::Weak,
+            ..Label::new("grasp", 150..525, SetBy::Person)
+        };
+        assert_eq!(with_events(bytes).unwrap().labels, [expected]);
+    }
 }
 
 proptest! {
