@@ -6,13 +6,15 @@ mod form;
 mod heat_table;
 mod layout;
 mod message;
+mod plot;
 mod wording;
 
+pub use crate::base::wording::percent;
 pub use classifier_settings::classifier_settings;
 pub use file_prompt::{FilePrompt, Wanted};
 pub use form::{advanced, choice, danger_button, field, primary_button, section, view_switch};
 pub use heat_table::{HeatCell, HeatTable};
 pub use layout::{card, dialog, empty_state, main_area, side_panel};
 pub use message::{badge, error, saved_notice, success, swatch, warning};
+pub use plot::{name_picture, plot, show_plot};
 pub use wording::short_path;
-pub use crate::base::wording::percent;
