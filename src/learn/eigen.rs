@@ -3,6 +3,8 @@
 //! Householder reduction, then implicit QL steps. Unlike a general library it keeps its memory
 //! between calls, which matters when every window of a recording needs a decomposition.
 
+use super::vector::add_scaled;
+
 /// A value converges in two or three steps. The limit only stops NaN from looping for ever.
 const MAX_STEPS: usize = 60;
 
@@ -182,12 +184,6 @@ fn make_reflection(x: &mut [f64]) -> f64 {
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-fn add_scaled(sum: &mut [f64], factor: f64, addend: &[f64]) {
-    for (sum, addend) in sum.iter_mut().zip(addend) {
-        *sum += factor * addend;
-    }
 }
 
 #[cfg(test)]

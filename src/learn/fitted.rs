@@ -222,7 +222,7 @@ impl Fitted {
         };
         let classes = outputs.iter().map(|&output| self.output_classes[output]);
         classes
-            .zip(points.rows().map(|point| self.features_at(point)))
+            .zip(points.matrix().rows().map(|point| self.features_at(point)))
             .collect()
     }
 

@@ -2,49 +2,44 @@
 //!
 //! Sums run in fixed lanes and never fuse a multiplication, so every processor gives the same bits.
 
+use std::ops::{AddAssign, Mul};
+
 use multiversion::multiversion;
 
 use super::Matrix;
 
 const LANES: usize = 8;
 
-#[inline(always)]
-fn sum_of(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-    let mut lanes = [0.0; LANES];
-    for (a, b) in a_chunks.iter().zip(b_chunks) {
-        for lane in 0..LANES {
-            lanes[lane] += term(a[lane], b[lane]);
-        }
-    }
-    let rest: f32 = a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum();
-    lanes.iter().sum::<f32>() + rest
-}
-
 /// The dot product of `x` with each row.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn dots(matrix: &Matrix, x: &[f32]) -> Vec<f32> {
+    let (x_chunks, x_rest) = x.as_chunks::<LANES>();
     let mut dots = vec![0.0; matrix.row_count()];
     for (dot, row) in dots.iter_mut().zip(matrix.rows()) {
-        *dot = sum_of(row, x, |a, b| a * b);
+        let (chunks, rest) = row.as_chunks::<LANES>();
+        let mut lanes = [0.0; LANES];
+        for (a, b) in chunks.iter().zip(x_chunks) {
+            for lane in 0..LANES {
+                lanes[lane] += a[lane] * b[lane];
+            }
+        }
+        let rest: f32 = rest.iter().zip(x_rest).map(|(a, b)| a * b).sum();
+        *dot = lanes.iter().sum::<f32>() + rest;
     }
     dots
 }
 
-/// The squared distance from `x` to each row.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn squared_distances(matrix: &Matrix, x: &[f32]) -> Vec<f32> {
-    let mut distances = vec![0.0; matrix.row_count()];
-    for (distance, row) in distances.iter_mut().zip(matrix.rows()) {
-        *distance = sum_of(row, x, |a, b| (a - b) * (a - b));
+#[inline]
+pub fn add_scaled<T: Copy + AddAssign + Mul<Output = T>>(sum: &mut [T], factor: T, addend: &[T]) {
+    for (sum, &addend) in sum.iter_mut().zip(addend) {
+        *sum += factor * addend;
     }
-    distances
 }
 
 /// Replaces each `x` by `exp(factor * x)`, to a few parts in ten million.
 ///
 /// The standard `exp` is a call for each value, which would be most of the time of an RBF kernel.
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub fn exponentiate(values: &mut [f32], factor: f32) {
     /// Adding this rounds to a whole number, and leaves that number in the lowest bits.
     const ROUNDER: f32 = 1.5 * (1 << 23) as f32;

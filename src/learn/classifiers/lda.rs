@@ -11,6 +11,7 @@ use crate::learn::matrix::{require, validate_numbers, validate_positive};
 use crate::learn::recalibration::Memory;
 use crate::learn::samples::Samples;
 use crate::learn::statistics::{covariance, subtract};
+use crate::learn::vector::add_scaled;
 use crate::learn::worker::abandon_on_cancel;
 use crate::learn::{Matrix, Setting};
 
@@ -172,12 +173,6 @@ impl ClassStatistics {
             "`shrinkage` is not from 0 to 1".into()
         })
     }
-}
-
-fn add_scaled(sum: &mut [f32], factor: f32, addend: &[f32]) {
-    sum.iter_mut()
-        .zip(addend)
-        .for_each(|(sum, x)| *sum += factor * x);
 }
 
 /// The weight of a sphere that minimises the expected squared error (Ledoit and Wolf, 2004).

@@ -8,7 +8,7 @@ use crate::base::{Progress, Result};
 use crate::learn::deciders::{Decider, Prototypes};
 use crate::learn::recalibration::Memory;
 use crate::learn::samples::Samples;
-use crate::learn::{Choice, Matrix, Setting, vector};
+use crate::learn::{Choice, Matrix, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -147,22 +147,18 @@ impl Lvq {
             }
         }
         Prototypes {
-            prototypes,
+            prototypes: prototypes.into(),
             outputs,
             sharpness: 1.0,
         }
     }
 
     fn learn(&self, fitted: &mut Prototypes, x: &[f32], class: usize, rate: f32) {
-        let squares = vector::squared_distances(&fitted.prototypes, x);
+        let squares = fitted.prototypes.squared_distances(x);
         let [first, second] = two_nearest(&squares);
         let [is_first_right, is_second_right] =
             [first, second].map(|at| fitted.outputs[at] == class);
-        let mut pull = |index: usize, rate: f32| {
-            for (weight, x) in fitted.prototypes.row_mut(index).iter_mut().zip(x) {
-                *weight += rate * (x - *weight);
-            }
-        };
+        let mut pull = |index, rate| fitted.prototypes.move_toward(index, x, rate);
         let first_rate = if is_first_right { rate } else { -rate };
         if self.variant == Variant::Lvq1 {
             pull(first, first_rate);
@@ -197,7 +193,7 @@ mod tests {
 
     fn prototypes(rows: Vec<Vec<f32>>, outputs: &[usize]) -> Prototypes {
         Prototypes {
-            prototypes: rows.try_into().unwrap(),
+            prototypes: Matrix::try_from(rows).unwrap().into(),
             outputs: outputs.to_vec(),
             sharpness: 1.0,
         }
@@ -221,7 +217,7 @@ mod tests {
             Lvq::default().learn(&mut fitted, &x, class, 0.1);
         }
         assert_eq!(
-            rounded(fitted.prototypes.values(), 1e6),
+            rounded(fitted.prototypes.matrix().values(), 1e6),
             [1.1, 0.89, -0.1, 0.0, 0.0, 0.0, 0.1, 1.0]
         );
         let evidence = fitted.evidence(&[1.0, 0.0, 1.0, 1.0], 2);
@@ -237,7 +233,7 @@ mod tests {
             ..Lvq::default()
         }
         .learn(&mut fitted, &[x], 1, 0.5);
-        rounded(fitted.prototypes.values(), 1e4)
+        rounded(fitted.prototypes.matrix().values(), 1e4)
     }
 
     #[test]

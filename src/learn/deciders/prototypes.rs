@@ -3,14 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::Result;
+use crate::learn::Points;
 use crate::learn::matrix::{require, validate_indices, validate_positive};
-use crate::learn::{Matrix, vector};
 
 /// An output's evidence is `-sharpness` times the distance to its nearest prototype.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Prototypes {
-    pub prototypes: Matrix,
+    pub prototypes: Points,
     /// The output that each prototype stands for.
     pub outputs: Vec<usize>,
     pub sharpness: f32,
@@ -19,7 +19,7 @@ pub struct Prototypes {
 impl Prototypes {
     pub(in crate::learn) fn evidence(&self, inputs: &[f32], outputs: usize) -> Vec<f32> {
         let mut nearest = vec![f32::INFINITY; outputs];
-        let squares = vector::squared_distances(&self.prototypes, inputs);
+        let squares = self.prototypes.squared_distances(inputs);
         for (&output, square) in self.outputs.iter().zip(squares) {
             nearest[output] = nearest[output].min(square);
         }
@@ -31,6 +31,7 @@ impl Prototypes {
 
     pub(super) fn validate(&self, inputs: usize, outputs: usize) -> Result<()> {
         self.prototypes
+            .matrix()
             .validate("prototypes", self.outputs.len(), inputs)?;
         validate_indices("outputs", &self.outputs, outputs)?;
         require(

@@ -6,7 +6,7 @@ use crate::base::Result;
 use crate::learn::matrix::{
     require, validate_indices, validate_length, validate_numbers, validate_positive,
 };
-use crate::learn::{Matrix, vector};
+use crate::learn::{Points, vector};
 
 /// The likeness of an input `x` and a support vector `v`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,15 +22,15 @@ pub enum Kernel {
 
 impl Kernel {
     /// The kernel of `x` with each row.
-    pub(in crate::learn) fn apply(self, vectors: &Matrix, x: &[f32]) -> Vec<f32> {
+    pub(in crate::learn) fn apply(self, vectors: &Points, x: &[f32]) -> Vec<f32> {
         match self {
-            Self::Linear => vector::dots(vectors, x),
+            Self::Linear => vectors.dots(x),
             Self::Polynomial { gamma, degree } => {
                 let raise = |dot: f32| (gamma * dot + 1.0).powi(degree.into());
-                vector::dots(vectors, x).into_iter().map(raise).collect()
+                vectors.dots(x).into_iter().map(raise).collect()
             }
             Self::Rbf { gamma } => {
-                let mut values = vector::squared_distances(vectors, x);
+                let mut values = vectors.squared_distances(x);
                 vector::exponentiate(&mut values, -gamma);
                 values
             }
@@ -57,7 +57,7 @@ pub struct Duel {
 #[serde(deny_unknown_fields)]
 pub struct SupportVectors {
     pub kernel: Kernel,
-    pub vectors: Matrix,
+    pub vectors: Points,
     /// In the order (0, 1), (0, 2), ..., (1, 2), ...
     pub duels: Vec<Duel>,
     pub sharpness: f32,
@@ -85,7 +85,7 @@ impl SupportVectors {
 
     /// The output that each vector belongs to.
     pub(in crate::learn) fn vector_outputs(&self) -> Vec<usize> {
-        let mut outputs = vec![0; self.vectors.row_count()];
+        let mut outputs = vec![0; self.vectors.matrix().row_count()];
         for duel in &self.duels {
             for (&row, &weight) in duel.vectors.iter().zip(&duel.weights) {
                 outputs[row] = duel.outputs[usize::from(weight < 0.0)];
@@ -95,8 +95,8 @@ impl SupportVectors {
     }
 
     pub(super) fn validate(&self, inputs: usize, outputs: usize) -> Result<()> {
-        let count = self.vectors.row_count();
-        self.vectors.validate("vectors", count, inputs)?;
+        let count = self.vectors.matrix().row_count();
+        self.vectors.matrix().validate("vectors", count, inputs)?;
         if let Kernel::Polynomial { gamma, .. } | Kernel::Rbf { gamma } = self.kernel {
             validate_positive("gamma", gamma)?;
         }

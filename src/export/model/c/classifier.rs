@@ -82,7 +82,7 @@ fn activation_function(activation: Activation) -> &'static str {
 
 fn add_prototypes(program: &mut Program, lvq: &Prototypes) {
     let constants = &mut program.constants;
-    constants.floats("prototypes", lvq.prototypes.values().to_vec());
+    constants.floats("prototypes", lvq.prototypes.matrix().values().to_vec());
     constants.indices("prototype_outputs", lvq.outputs.clone());
     constants.define("SHARPNESS", float_literal(lvq.sharpness));
     program
@@ -97,7 +97,7 @@ fn add_support_vectors(program: &mut Program, svm: &SupportVectors, outputs: usi
         *end += duel.vectors.len();
         Some(*end)
     });
-    constants.floats("support_vectors", svm.vectors.values().to_vec());
+    constants.floats("support_vectors", svm.vectors.matrix().values().to_vec());
     constants.indices("duel_ends", ends);
     constants.indices(
         "duel_vectors",
@@ -121,7 +121,7 @@ fn add_support_vectors(program: &mut Program, svm: &SupportVectors, outputs: usi
             "kernel_rbf"
         }
     };
-    program.reserve_work(outputs + svm.vectors.row_count());
+    program.reserve_work(outputs + svm.vectors.matrix().row_count());
     program.classify.extend([
         format!("fight_duels(x, work, work + OUTPUTS, {kernel});"),
         SOFTMAX.into(),

@@ -77,7 +77,7 @@ fn squared_distances(graph: &mut Builder, x: Value, points: &Matrix) -> Value {
 }
 
 fn prototypes(graph: &mut Builder, x: Value, lvq: &Prototypes, outputs: usize) -> Value {
-    let squares = squared_distances(graph, x, &lvq.prototypes);
+    let squares = squared_distances(graph, x, lvq.prototypes.matrix());
     let nearest = graph.least_of_groups(
         squares,
         &columns_by_output(lvq.outputs.iter().copied(), outputs),
@@ -92,19 +92,20 @@ fn support_vectors(
     svm: &SupportVectors,
     outputs: usize,
 ) -> Result<Value> {
-    if svm.duels.len() * svm.vectors.row_count() > MAX_DUEL_WEIGHTS {
+    let vectors = svm.vectors.matrix();
+    if svm.duels.len() * vectors.row_count() > MAX_DUEL_WEIGHTS {
         return Err(Error::input(
             "This `svm` has too many classes and support vectors for an ONNX file. Train another classifier.",
         ));
     }
-    let mut weights = Matrix::from_fn(svm.duels.len(), svm.vectors.row_count(), |_, _| 0.0);
+    let mut weights = Matrix::from_fn(svm.duels.len(), vectors.row_count(), |_, _| 0.0);
     for (row, duel) in weights.rows_mut().zip(&svm.duels) {
         duel.vectors
             .iter()
             .zip(&duel.weights)
             .for_each(|(&vector, weight)| row[vector] += weight);
     }
-    let likeness = kernel(graph, x, svm.kernel, &svm.vectors);
+    let likeness = kernel(graph, x, svm.kernel, vectors);
     let sums = graph.dots(likeness, &weights);
     let of_first = graph.with_row(
         "Add",
