@@ -61,16 +61,19 @@ enum SignalKind {
 }
 
 impl SourceArguments {
-    pub fn options(&self) -> SourceOptions {
+    fn options(&self, usual: Option<Modality>) -> SourceOptions {
         SourceOptions {
             rate_hz: self.rate,
             channel_count: self.channels,
             channels_off: self.off.clone(),
             names: self.names.clone(),
-            modality: self.signal.map(|kind| match kind {
-                SignalKind::Emg => Modality::Emg,
-                SignalKind::Eeg => Modality::Eeg,
-            }),
+            modality: self
+                .signal
+                .map(|kind| match kind {
+                    SignalKind::Emg => Modality::Emg,
+                    SignalKind::Eeg => Modality::Eeg,
+                })
+                .or(usual),
             baud: self.baud,
             gains: self.gain.clone(),
             accelerometer: self.accelerometer,
@@ -83,14 +86,17 @@ impl SourceArguments {
 
     /// Connects, and prints the impedances if they were asked for.
     pub fn start(&self) -> Result<Acquisition> {
-        let acquisition = Acquisition::start(&self.source, &self.options())?;
-        for (channel, ohm) in acquisition
-            .info()
-            .channels
-            .iter()
-            .zip(acquisition.status().impedances_ohm)
-        {
-            terminal::tell(format_args!("{}: {:.1} kOhm", channel.name, ohm / 1000.0));
+        self.start_for(None)
+    }
+
+    /// As `start`, wired for `usual` unless `--signal` says otherwise.
+    pub fn start_for(&self, usual: Option<Modality>) -> Result<Acquisition> {
+        let acquisition = Acquisition::start(&self.source, &self.options(usual))?;
+        let (channels, status) = (acquisition.info().channels, acquisition.status());
+        let names = channels.iter().map(|channel| channel.name.as_str());
+        let reference = status.reference_impedance_ohm.map(|ohm| ("reference", ohm));
+        for (name, ohm) in names.zip(status.impedances_ohm).chain(reference) {
+            terminal::tell(format_args!("{name}: {:.1} kOhm", ohm / 1000.0));
         }
         Ok(acquisition)
     }

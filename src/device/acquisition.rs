@@ -7,8 +7,10 @@ use std::time::Instant;
 use crossbeam_channel::{Receiver, Sender};
 use parking_lot::Mutex;
 
+use super::board::{self, Board};
 use super::outlet::{Outlet, Shared};
 use super::playback::{Playable, play};
+use super::replay::Replay;
 use super::{LinkState, SourceOptions, SourceSpec, Status, simulator};
 use crate::base::{Error, Progress, Result, spawn_named};
 use crate::signal::{Block, StreamInfo};
@@ -46,7 +48,27 @@ impl Acquisition {
                 simulator::new(*modality, options)?,
                 Status::default(),
             ),
-            _ => Err(Error::usage("This source is not built yet.")),
+            SourceSpec::Replay(path) => {
+                let (replay, status) = Replay::open(path, options, progress)?;
+                Self::play(spec, options, Box::new(replay), status)
+            }
+            SourceSpec::Board { .. } if options.fast => Err(Error::usage(
+                "A board cannot run unpaced. Leave out --fast.",
+            )),
+            SourceSpec::Board { kind, port } => {
+                let board = Board {
+                    kind: *kind,
+                    port: port.clone(),
+                    options: options.clone(),
+                    known_as: None,
+                };
+                let connection = board.connect(progress)?;
+                let outlet =
+                    Outlet::new(connection.info.clone(), connection.status.clone(), options)?;
+                Self::spawn(spec, false, outlet, |outlet| {
+                    board::stream(board, connection, outlet)
+                })
+            }
         }
     }
 

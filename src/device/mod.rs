@@ -1,11 +1,13 @@
 //! Live sources: boards on a serial port, simulators, and files played back.
 
 mod acquisition;
+mod board;
 mod clock;
 mod options;
 mod outlet;
 mod playback;
 pub mod ports;
+mod replay;
 pub mod scalp;
 mod simulator;
 mod spec;

@@ -80,6 +80,33 @@ impl Outlet {
         self.running.check()
     }
 
+    pub fn wait_for_a_reader(&self) -> Result<()> {
+        self.wait_until(|shared| !shared.subscribers.is_empty() || !shared.displays.is_empty())
+    }
+
+    pub fn warn(&self, warning: &str) {
+        self.shared.lock().status.warn(warning.to_owned());
+    }
+
+    pub fn state(&self) -> LinkState {
+        self.shared.lock().status.state
+    }
+
+    /// If the state is new, `event` becomes a warning that says when it happened.
+    pub fn change_state(&self, state: LinkState, event: &str) {
+        let mut shared = self.shared.lock();
+        if std::mem::replace(&mut shared.status.state, state) != state {
+            let time = chrono::Local::now().format("%H:%M:%S");
+            shared.status.warn(format!("At {time} {event}"));
+        }
+    }
+
+    /// Counts as lost whatever was due by `moment`, but for the last `samples_in_hand`.
+    pub fn send_gap_until(&mut self, moment: Instant, samples_in_hand: u64) {
+        let due = self.shared.lock().clock.position_at(moment).unwrap_or(0.0) as u64;
+        self.send_gap(due.saturating_sub(self.position + samples_in_hand), moment);
+    }
+
     /// Sends out whole frames of the source.
     pub fn send(&mut self, frames: &[f32], arrived: Instant) {
         let values: Vec<f32> = if self.kept.len() == self.source_width {

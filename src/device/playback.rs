@@ -23,6 +23,7 @@ pub trait Playable: Send {
     fn cue(&mut self, _from_sample: u64, _label: &str) {}
 }
 
+#[derive(Debug, PartialEq)]
 pub enum Piece {
     Frames(Vec<f32>),
     Gap(u64),
@@ -32,10 +33,7 @@ pub fn play(source: &mut dyn Playable, outlet: &mut Outlet, fast: bool) -> Resul
     let rate_hz = source.info().rate_hz;
     let block_s = if fast { UNPACED_BLOCK_S } else { PACED_BLOCK_S };
     let frames = ((block_s * rate_hz) as usize).max(1);
-    if !fast {
-        outlet
-            .wait_until(|shared| !shared.subscribers.is_empty() || !shared.displays.is_empty())?;
-    }
+    outlet.wait_for_a_reader()?;
     let started = Instant::now();
     loop {
         if fast {

@@ -22,6 +22,8 @@ pub struct Status {
     pub warnings: Vec<String>,
     /// One for each signal channel if the electrodes were measured, otherwise empty.
     pub impedances_ohm: Vec<f64>,
+    /// Only a Ganglion measures its reference electrode.
+    pub reference_impedance_ohm: Option<f64>,
 }
 
 impl Status {
@@ -41,7 +43,7 @@ impl Status {
     pub(super) fn warn(&mut self, warning: String) {
         // A loose cable must not fill the memory overnight.
         const MAX_WARNINGS: usize = 1000;
-        if self.warnings.len() < MAX_WARNINGS {
+        if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
     }

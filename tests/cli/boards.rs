@@ -1,1 +1,0 @@
-//! Recording from the board emulators.

@@ -1,0 +1,96 @@
+//! The Ganglion emulator.
+
+use super::emulator::{Emulator, Running, stated_uv};
+use super::{Stored, fails_saying, record};
+
+const COUNT_UV: f64 = 0.001_869_95;
+
+fn ganglion_uv(channel: usize, sample: usize) -> f64 {
+    stated_uv(100.0, 200.0, channel, sample)
+}
+
+fn record_ganglion(emulator: &str, options: &str) -> Option<Stored> {
+    Some(record(
+        &Emulator::start("ganglion", emulator)?.source,
+        options,
+    ))
+}
+
+#[test]
+fn firmware_3_has_gaps_for_dropped_packets_and_the_sample_it_never_sends() {
+    let Some(stored) =
+        record_ganglion("--speed 20 --drop-every 37 --handle-base 40", "--seconds 8")
+    else {
+        return;
+    };
+    let is_lost = |sample: &usize| {
+        sample % 201 == 200 || (sample / 201 * 100 + sample % 201 / 2 + 1).is_multiple_of(37)
+    };
+    assert_eq!(stored.lost(), (0..1600).filter(is_lost).collect::<Vec<_>>());
+    // A field's lowest bit holds its sign, so its step is twice 32 counts.
+    stored.assert_matches(4, 64.5 * COUNT_UV, ganglion_uv);
+}
+
+#[test]
+fn the_accelerometer_costs_a_bit_and_impedances_come_first() {
+    let Some(stored) = record_ganglion("--speed 20", "--seconds 2 --accelerometer --impedance")
+    else {
+        return;
+    };
+    stored.assert_matches(4, 128.5 * COUNT_UV, ganglion_uv);
+    let axes = &stored.frames[100][4..];
+    assert!(
+        axes.iter()
+            .zip([0.096, -0.192, 0.992])
+            .all(|(axis, g)| (axis - g).abs() < 1e-6),
+        "{axes:?}"
+    );
+    stored.assert_told("ch4: 40.0 kOhm\nreference: 50.0 kOhm");
+}
+
+#[test]
+fn firmware_2_adds_up_its_differences() {
+    let Some(stored) = record_ganglion("--speed 20 --firmware 2", "--seconds 5") else {
+        return;
+    };
+    assert_eq!((stored.frames.len(), stored.gaps()), (1000, vec![]));
+    // Each of a cycle's 200 steps can be off by a count.
+    stored.assert_matches(4, 200.0 * COUNT_UV, ganglion_uv);
+}
+
+#[test]
+fn firmware_2_warns_of_the_offset_after_a_loss_and_recovers() {
+    let Some(stored) = record_ganglion("--speed 20 --firmware 2 --drop-every 150", "--seconds 2.5")
+    else {
+        return;
+    };
+    assert_eq!(stored.gaps(), [(296, 2)]);
+    stored.assert_told("offset");
+    assert!(
+        (402..500).all(|sample| (stored.frames[sample][3] - ganglion_uv(4, sample)).abs() < 0.4)
+    );
+}
+
+#[test]
+fn a_broken_radio_link_is_made_again() {
+    let Some(board) = Emulator::start("ganglion", "--disconnect-after 60") else {
+        return;
+    };
+    let mut running = Running::record(&board.source, "");
+    running.wait_for("radio link broke");
+    running.wait_for("the signal is back");
+    running.wait_for_samples();
+    running.process.signal("INT");
+    let stored = running.finish();
+    let (start, length) = stored.gaps()[0];
+    assert!(start == 120 && length > 100);
+    assert!((stored.frames[start + length][0] - ganglion_uv(1, 0)).abs() < 0.2);
+}
+
+#[test]
+fn a_board_that_is_off_is_named_as_the_cause() {
+    let Some(board) = Emulator::start("ganglion", "--board-off") else {
+        return;
+    };
+    fails_saying(&board.source, "", "switched off");
+}
