@@ -16,5 +16,5 @@ pub use form::{advanced, choice, danger_button, field, primary_button, section, 
 pub use heat_table::{HeatCell, HeatTable};
 pub use layout::{card, dialog, empty_state, main_area, side_panel};
 pub use message::{badge, error, saved_notice, success, swatch, warning};
-pub use plot::{name_picture, plot, show_plot};
+pub use plot::{name_picture, plot, round_step, show_plot};
 pub use wording::short_path;

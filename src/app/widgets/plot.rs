@@ -1,7 +1,7 @@
 //! Plots as every tab draws them.
 
 use eframe::egui::{Response, Sense, Ui, WidgetInfo, accesskit::Role};
-use egui_plot::{Plot, PlotResponse, PlotUi};
+use egui_plot::{GridInput, GridMark, Plot, PlotResponse, PlotUi};
 
 use crate::app::{plot_export::exportable, theme};
 use crate::base::wording::number;
@@ -20,6 +20,8 @@ pub fn plot<'a>(ui: &Ui, id: &str, x_label: &str, y_label: &str) -> Plot<'a> {
         .sense(Sense::CLICK)
         .grid_color(theme::tokens(ui).line)
         .grid_spacing(12.0..=120.0)
+        .x_grid_spacer(|axis| round_marks(&axis, 5.5))
+        .y_grid_spacer(|axis| round_marks(&axis, 2.0))
         .x_axis_label(x_label)
         .y_axis_label(y_label)
         .x_axis_formatter(|mark, _| number(mark.value))
@@ -41,4 +43,25 @@ pub fn show_plot<'a>(
 
 pub fn name_picture(response: &Response, title: &str) {
     response.widget_info(|| WidgetInfo::labeled(Role::Image, true, title));
+}
+
+/// The least of 1, 2 or 5 times a power of ten that is at least `least`.
+pub fn round_step(least: f64) -> f64 {
+    let decade = 10_f64.powf(least.log10().floor());
+    let mut steps = [1.0, 2.0, 5.0].into_iter().map(|digit| digit * decade);
+    steps.find(|&step| step >= least).unwrap_or(10.0 * decade)
+}
+
+/// Marks at least `room` of the finest grid steps apart. The usual powers of ten alone often
+/// leave an axis with one number, or with faded ones.
+fn round_marks(axis: &GridInput, room: f64) -> Vec<GridMark> {
+    const MOST_MARKS: usize = 200;
+    let step = round_step(room * axis.base_step_size);
+    let indices = (axis.bounds.0 / step).ceil() as i64..=(axis.bounds.1 / step).floor() as i64;
+    // A mark fades unless its stated step is wide.
+    let mark = |index: i64| GridMark {
+        value: index as f64 * step,
+        step_size: 4.0 * step,
+    };
+    indices.take(MOST_MARKS).map(mark).collect()
 }
