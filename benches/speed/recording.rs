@@ -70,7 +70,7 @@ fn record(plan: Plan) -> Session {
 }
 
 /// A figure that Linux keeps about this process.
-fn memory(key: &str) -> String {
+pub fn memory(key: &str) -> String {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let line = status.lines().find_map(|line| line.strip_prefix(key));
     let kibibytes = line.and_then(|line| line.split_whitespace().next()?.parse::<f64>().ok());
