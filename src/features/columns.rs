@@ -24,6 +24,8 @@ pub struct Column {
     pub feature: &'static Feature,
     /// The channels it describes: one, two for a covariance, or none for a mix of all.
     pub channels: Vec<usize>,
+    /// Its place in the filter bank, or 0 without one.
+    pub band: usize,
 }
 
 impl Layout {
@@ -49,6 +51,7 @@ impl Layout {
                 part,
                 feature,
                 channels: channels.clone(),
+                band,
             }
         };
         (0..self.band_count())

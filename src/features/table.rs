@@ -21,7 +21,7 @@ pub struct NamedSet {
     pub name: &'static str,
     /// Names of features, separated by commas.
     pub members: &'static str,
-    pub origin: &'static str,
+    pub title: &'static str,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -396,31 +396,31 @@ pub static SETS: &[NamedSet] = &[
     NamedSet {
         name: "htd",
         members: "mav,zc,ssc,wl",
-        origin: "Hudgins' time-domain set",
+        title: "Hudgins' time-domain set",
     },
     NamedSet {
         name: "tdar",
         members: "mav,zc,ssc,wl,ar",
-        origin: "LibEMG",
+        title: "Time domain and autoregression",
     },
     NamedSet {
         name: "ls4",
         members: "ls,mfl,msr,wamp",
-        origin: "LibEMG",
+        title: "Low sampling rate, 4 features",
     },
     NamedSet {
         name: "ls9",
         members: "ls,mfl,msr,wamp,zc,rms,iemg,dasdv,activity",
-        origin: "LibEMG",
+        title: "Low sampling rate, 9 features",
     },
     NamedSet {
         name: "hjorth",
         members: "activity,mobility,complexity",
-        origin: "Hjorth's parameters",
+        title: "Hjorth's three parameters",
     },
     NamedSet {
         name: "td16",
         members: "iemg,mav,mav1,mav2,ssi,rms,var,wl,dasdv,activity,mobility,complexity,ar",
-        origin: "Irfan, Caesarendra and Ariyanto",
+        title: "The hand study's 16 features",
     },
 ];

@@ -35,7 +35,7 @@ impl Components {
         }
     }
 
-    fn count(self, variances: &[f64]) -> usize {
+    pub fn count(self, variances: &[f64]) -> usize {
         let wanted = match self {
             Self::Count(count) => count,
             Self::EigenvalueAboveOne => variances.iter().filter(|&&value| value > 1.0).count(),

@@ -8,6 +8,7 @@ mod chain;
 mod channels;
 mod dataset;
 mod decoder;
+pub mod explore;
 mod fitted;
 mod model;
 pub mod public;
