@@ -1,0 +1,253 @@
+//! Plots, lists and numbers as all the views draw them.
+
+use std::ops::RangeInclusive;
+
+use eframe::egui::accesskit::Role;
+use eframe::egui::{
+    Align, Align2, Color32, FontId, Layout, Rect, Response, ScrollArea, Sense, StrokeKind, Ui,
+    UiBuilder, WidgetInfo,
+};
+use egui_plot::{GridMark, Line, Plot, PlotResponse, PlotUi};
+
+use crate::app::plot_export::exportable;
+use crate::app::{theme, widgets};
+use crate::dsp::Extent;
+use crate::pipeline::explore::{Excerpts, Trace};
+
+const BAR_ROW_HEIGHT: f32 = 20.0;
+
+/// A plot that always fits its data, since every control may change its scale.
+pub fn plot<'a>(ui: &Ui, id: &str, x_label: &str, y_label: &str) -> Plot<'a> {
+    Plot::new(id)
+        .allow_drag(false)
+        .allow_zoom(false)
+        .allow_scroll(false)
+        .allow_boxed_zoom(false)
+        .allow_axis_zoom_drag(false)
+        .show_crosshair(false)
+        .show_x(false)
+        .show_y(false)
+        .sense(Sense::CLICK)
+        .grid_color(theme::tokens(ui).line)
+        .grid_spacing(12.0..=120.0)
+        .x_axis_label(x_label)
+        .y_axis_label(y_label)
+        .x_axis_formatter(|mark, _| number(mark.value))
+        .y_axis_formatter(|mark, _| number(mark.value))
+        .y_axis_min_width(44.0)
+}
+
+/// Draws `plot` under an accessible name, with the button that saves it.
+pub fn show<'a>(
+    ui: &mut Ui,
+    title: &str,
+    plot: Plot<'a>,
+    items: impl FnOnce(&mut PlotUi<'a>) + 'a,
+) -> PlotResponse<()> {
+    let shown = exportable(ui, title, |ui| plot.show(ui, items));
+    name_picture(&shown.response, title);
+    shown
+}
+
+pub fn name_picture(response: &Response, title: &str) {
+    response.widget_info(|| WidgetInfo::labeled(Role::Image, true, title));
+}
+
+/// Makes the y axis a list of names from the top down. Row `i` lies at `y = -i`.
+pub fn with_rows<'a>(plot: Plot<'a>, names: Vec<String>) -> Plot<'a> {
+    let count = names.len();
+    let marks = move |_| {
+        (0..count)
+            .map(|row| GridMark {
+                value: -(row as f64),
+                step_size: count as f64,
+            })
+            .collect()
+    };
+    let name = move |mark: GridMark, _: &RangeInclusive<f64>| {
+        names
+            .get((-mark.value) as usize)
+            .cloned()
+            .unwrap_or_default()
+    };
+    plot.y_grid_spacer(marks)
+        .y_axis_formatter(name)
+        .show_grid([true, false])
+        .include_y(0.5)
+        .include_y(0.5 - count as f64)
+}
+
+/// A signal as a line of at most two points a pixel, with each value drawn at `height_of` it.
+pub fn trace_line<'a>(trace: &Trace, pixels: f32, height_of: impl Fn(f64) -> f64) -> Line<'a> {
+    let stride = (trace.samples.len() / pixels.max(1.0) as usize).max(1);
+    let points = trace
+        .samples
+        .chunks(stride)
+        .enumerate()
+        .flat_map(|(index, samples)| {
+            let (time_s, Extent { min, max }) = (
+                trace.start_s + (index * stride) as f64 / trace.rate_hz,
+                Extent::of(samples),
+            );
+            [min, max]
+                .into_iter()
+                .take(samples.len())
+                .map(move |value| (time_s, f64::from(value)))
+        });
+    Line::new(
+        "",
+        points
+            .map(|(time_s, value)| [time_s, height_of(value)])
+            .collect::<Vec<_>>(),
+    )
+    .width(1.2)
+}
+
+/// To three significant digits, with an exponent only where it saves room.
+pub fn number(value: f64) -> String {
+    let size = value.abs();
+    if size < 1e-30 {
+        return "0".to_owned();
+    }
+    if !(1e-3..1e6).contains(&size) {
+        return format!("{value:.2e}")
+            .replace(".00e", "e")
+            .replace("0e", "e");
+    }
+    let text = format!("{value:.*}", (2.0 - size.log10().floor()).max(0.0) as usize);
+    if text.contains('.') {
+        text.trim_end_matches('0').trim_end_matches('.').to_owned()
+    } else {
+        text
+    }
+}
+
+/// Splits what is left of `ui` into a left part that takes `share` of the width, and the rest.
+pub fn side_by_side(ui: &mut Ui, share: f32) -> [Ui; 2] {
+    let (left, right) = ui
+        .available_rect_before_wrap()
+        .split_left_right_at_fraction(share);
+    let parts = [
+        ("left", left.with_max_x(left.right() - 4.0)),
+        ("right", right.with_min_x(right.left() + 4.0)),
+    ];
+    parts.map(|(name, rect)| {
+        ui.new_child(
+            UiBuilder::new()
+                .id_salt(name)
+                .max_rect(rect)
+                .layout(Layout::top_down(Align::Min)),
+        )
+    })
+}
+
+/// A card as tall as the space, with a sentence on how to read it.
+pub fn tall_card<R>(
+    ui: &mut Ui,
+    title: &str,
+    caption: &str,
+    contents: impl FnOnce(&mut Ui) -> R,
+) -> R {
+    widgets::card(ui, title, |ui| {
+        ui.take_available_height();
+        ui.weak(caption);
+        contents(ui)
+    })
+}
+
+/// The name and colour of each class that has a trial.
+pub fn class_legend(ui: &mut Ui, excerpts: &Excerpts) {
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing = [10.0, 0.0].into();
+        for class in excerpts.present_classes() {
+            widgets::badge(
+                ui,
+                &excerpts.classes[class],
+                theme::tokens(ui).series(class),
+            );
+        }
+    });
+}
+
+pub struct Bar<'a> {
+    pub name: &'a str,
+    pub value: String,
+    /// From 0 to 1.
+    pub length: f32,
+    pub colour: Color32,
+    pub is_selected: bool,
+}
+
+/// A scrolling list of named bars. Gives the row that was clicked.
+pub fn bar_list<'a>(ui: &mut Ui, count: usize, bar_at: impl Fn(usize) -> Bar<'a>) -> Option<usize> {
+    ui.spacing_mut().item_spacing.y = 2.0;
+    let rows = |ui: &mut Ui, rows: std::ops::Range<usize>| {
+        rows.filter(|&row| bar_ui(ui, &bar_at(row)).clicked())
+            .collect::<Vec<_>>()
+            .pop()
+    };
+    ScrollArea::vertical()
+        .auto_shrink(false)
+        .show_rows(ui, BAR_ROW_HEIGHT, count, rows)
+        .inner
+}
+
+fn bar_ui(ui: &mut Ui, bar: &Bar) -> Response {
+    let tokens = theme::tokens(ui);
+    let (rect, response) = ui.allocate_exact_size(
+        [ui.available_width() - 10.0, BAR_ROW_HEIGHT].into(),
+        Sense::click(),
+    );
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, bar.is_selected, bar.name));
+    let filled = Rect::from_min_size(rect.min, [rect.width() * bar.length, rect.height()].into());
+    let (painter, font, inside) = (
+        ui.painter(),
+        FontId::proportional(13.0),
+        rect.shrink2([6.0, 0.0].into()),
+    );
+    painter.rect_filled(rect, 2, tokens.surface);
+    painter.rect_filled(filled, 2, bar.colour.gamma_multiply(0.35));
+    let value = painter.text(
+        inside.right_center(),
+        Align2::RIGHT_CENTER,
+        &bar.value,
+        font.clone(),
+        tokens.text,
+    );
+    let name_painter = painter.with_clip_rect(rect.with_max_x(value.left() - 4.0));
+    name_painter.text(
+        inside.left_center(),
+        Align2::LEFT_CENTER,
+        bar.name,
+        font,
+        tokens.text,
+    );
+    if bar.is_selected || response.hovered() || response.has_focus() {
+        painter.rect_stroke(
+            rect,
+            2,
+            (
+                1.5,
+                if bar.is_selected {
+                    tokens.text
+                } else {
+                    tokens.accent
+                },
+            ),
+            StrokeKind::Inside,
+        );
+    }
+    response
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn numbers_keep_three_digits_at_any_size() {
+        let texts = [0.0, 1200.0, -0.25, 12.345, 1e-5, 2.5e-7, 3.216e9].map(super::number);
+        assert_eq!(
+            texts,
+            ["0", "1200", "-0.25", "12.3", "1e-5", "2.5e-7", "3.22e9"]
+        );
+    }
+}

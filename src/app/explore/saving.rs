@@ -1,0 +1,95 @@
+//! Keeping what was explored: the feature table as CSV, and the settings as a recipe.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use eframe::egui::Ui;
+
+use crate::app::job::Job;
+use crate::app::widgets::{self, FilePrompt, Wanted};
+use crate::app::workbench::Workbench;
+use crate::base::{Error, Progress, Result, storage};
+use crate::pipeline::explore::Knobs;
+use crate::pipeline::{Dataset, Recipe, WindowFeatures};
+
+#[derive(Clone, Copy)]
+enum Product {
+    Table,
+    Recipe,
+}
+
+#[derive(Default)]
+pub struct Saving {
+    prompt: FilePrompt<Product>,
+    job: Job<PathBuf>,
+    saved: Option<PathBuf>,
+}
+
+impl Saving {
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        workbench: &Workbench,
+        dataset: &Arc<Dataset>,
+        knobs: &Knobs,
+    ) {
+        ui.add_space(6.0);
+        ui.horizontal(|ui| {
+            let mut button = |product, name: &str, help: &str, file: &str| {
+                if ui.button(format!("{name}…")).on_hover_text(help).clicked() {
+                    self.prompt.ask(
+                        ui.ctx(),
+                        product,
+                        Wanted::NewFile,
+                        name,
+                        &workbench.library_dir().join(file),
+                    );
+                }
+            };
+            button(
+                Product::Table,
+                "Export features",
+                "A CSV file with a row for every window of all the chosen data.",
+                "features.csv",
+            );
+            if dataset.has_signals() {
+                button(
+                    Product::Recipe,
+                    "Save recipe",
+                    "These settings as a file that the Train tab can open.",
+                    "my-recipe.json",
+                );
+            }
+        });
+        if let Some((product, path)) = self.prompt.ui(ui) {
+            let recipe =
+                knobs.recipe_to_keep(&path.file_stem().unwrap_or_default().to_string_lossy());
+            let dataset = dataset.clone();
+            self.saved = None;
+            self.job.start(ui.ctx(), move |progress| {
+                match product {
+                    Product::Table => write_table(&dataset, &recipe, &path, progress)?,
+                    Product::Recipe => recipe.save(&path)?,
+                }
+                Ok(path)
+            });
+        }
+        if let Some(path) = self.job.poll() {
+            self.saved = Some(path);
+        }
+        self.job.ui(ui);
+        if let Some(path) = &self.saved {
+            widgets::success(ui, format!("Saved as {}.", widgets::short_path(path)));
+        }
+    }
+}
+
+fn write_table(dataset: &Dataset, recipe: &Recipe, path: &Path, progress: &Progress) -> Result<()> {
+    let features = WindowFeatures::of(dataset, recipe, progress)?;
+    storage::stream_atomically(path, |file| {
+        features
+            .write_csv(dataset, file)
+            .map_err(|cause| Error::io("write", path, &cause))?;
+        progress.check()
+    })
+}

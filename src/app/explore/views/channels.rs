@@ -1,0 +1,117 @@
+//! Two maps: a feature by class and channel, and the correlations between features.
+
+use std::sync::Arc;
+
+use eframe::egui::Ui;
+
+use super::Scene;
+use crate::app::explore::answer::Answer;
+use crate::app::explore::charts::{self, number};
+use crate::app::plot_export::exportable;
+use crate::app::theme;
+use crate::app::widgets::{HeatCell, HeatTable};
+use crate::pipeline::Recipe;
+use crate::pipeline::explore::{ChannelMap, Correlations, FeatureSample};
+
+/// A class this many standard deviations from the mean gets the full colour.
+const FULL_COLOUR_DEVIATIONS: f32 = 2.0;
+
+#[derive(Default)]
+pub struct Channels {
+    maps: Answer<(Recipe, String), (Arc<FeatureSample>, ChannelMap, Correlations)>,
+}
+
+impl Channels {
+    pub fn ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        let question = (scene.recipe.clone(), scene.focus.column.clone());
+        let maps = self.maps.get(
+            ui,
+            scene.explorer,
+            question,
+            |explorer, (recipe, column), progress| {
+                let sample = explorer.sample(&recipe, progress)?;
+                Ok((
+                    sample.clone(),
+                    sample.channel_map(sample.column_or_best(&column)),
+                    sample.correlations(),
+                ))
+            },
+        );
+        let Some((sample, map, correlations)) = maps.as_deref() else {
+            return;
+        };
+        let [left, right] = &mut charts::side_by_side(ui, 0.48);
+        let caption = "Each class's mean on each channel. Blue is above that channel's average, and orange below. Rows that differ can be told apart.";
+        charts::tall_card(left, "Class by channel", caption, |ui| {
+            scene.column_ui(ui, sample);
+            map_ui(ui, sample, map, scene);
+        });
+        let caption = "Among the best separating features. Blue ones rise together, and orange ones against each other. A strong colour means that one of the two adds little.";
+        charts::tall_card(right, "Correlations", caption, |ui| {
+            correlations_ui(ui, sample, correlations, scene)
+        });
+    }
+}
+
+fn map_ui(ui: &mut Ui, sample: &FeatureSample, map: &ChannelMap, scene: &mut Scene) {
+    let tokens = theme::tokens(ui);
+    let rows: Vec<String> = map
+        .classes
+        .iter()
+        .map(|&class| scene.excerpts.classes[class].clone())
+        .collect();
+    let described = |place: usize| &sample.columns[map.columns[place]];
+    let heading = |place: usize| match described(place) {
+        column if column.site.is_empty() => column.name.clone(),
+        column => column.site.clone(),
+    };
+    let columns: Vec<String> = (0..map.columns.len()).map(heading).collect();
+    let cell = |row: usize, place: usize| {
+        let text = number(map.means[[row, place]].into());
+        HeatCell {
+            fill: tokens.diverging(map.deviations[[row, place]] / FULL_COLOUR_DEVIATIONS),
+            description: format!("Mean {} in {}: {text}", described(place).name, rows[row]),
+            text,
+        }
+    };
+    let table = HeatTable {
+        rows: &rows,
+        columns: &columns,
+        selected: None,
+        max_size: ui.available_size(),
+    };
+    if let Some((_, place)) = exportable(ui, "Class by channel", |ui| table.show(ui, cell)) {
+        scene.focus.column.clone_from(&described(place).name);
+    }
+}
+
+fn correlations_ui(
+    ui: &mut Ui,
+    sample: &FeatureSample,
+    correlations: &Correlations,
+    scene: &mut Scene,
+) {
+    let tokens = theme::tokens(ui);
+    let names: Vec<String> = correlations
+        .columns
+        .iter()
+        .map(|&column| sample.columns[column].name.clone())
+        .collect();
+    let cell = |row: usize, column: usize| {
+        let value = correlations.values[[row, column]];
+        HeatCell {
+            fill: tokens.diverging(value),
+            text: format!("{value:+.2}"),
+            description: format!("{} and {}: r = {value:.2}", names[row], names[column]),
+        }
+    };
+    let table = HeatTable {
+        rows: &names,
+        columns: &names,
+        selected: None,
+        max_size: ui.available_size(),
+    };
+    if let Some((row, _)) = exportable(ui, "Correlations", |ui| table.show(ui, cell)) {
+        scene.focus.column.clone_from(&names[row]);
+    }
+}

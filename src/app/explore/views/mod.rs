@@ -1,0 +1,200 @@
+//! The main area: one file a view, and the feature and window that they all point at.
+
+mod channels;
+mod cloud;
+mod components;
+mod envelopes;
+mod one_window;
+mod plane;
+mod ranking;
+mod scatter;
+mod spectra;
+
+use std::sync::Arc;
+
+use eframe::egui::{Align, Layout, Ui};
+
+use crate::app::widgets;
+use crate::app::workbench::Workbench;
+use crate::pipeline::Recipe;
+use crate::pipeline::explore::{Excerpts, Explorer, FeatureSample, Spot};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum View {
+    #[default]
+    OneWindow,
+    Ranking,
+    Channels,
+    Components,
+    Scatter,
+    Envelopes,
+    Spectra,
+}
+
+/// Each with its name, and whether it needs a signal.
+const VIEWS: [(View, &str, bool); 7] = [
+    (View::OneWindow, "One window", true),
+    (View::Ranking, "Ranking", false),
+    (View::Channels, "Maps", false),
+    (View::Components, "Components", false),
+    (View::Scatter, "Scatter", false),
+    (View::Envelopes, "Envelopes", true),
+    (View::Spectra, "Spectra", true),
+];
+
+/// What stays chosen from one view to the next.
+#[derive(Default)]
+struct Focus {
+    view: View,
+    /// A column's name. While there is no such column, the best separating one stands in.
+    column: String,
+    spot: Spot,
+}
+
+/// What a view draws from.
+struct Scene<'a> {
+    explorer: &'a Arc<Explorer>,
+    excerpts: &'a Excerpts,
+    recipe: &'a Recipe,
+    focus: &'a mut Focus,
+    workbench: &'a mut Workbench,
+}
+
+#[derive(Default)]
+pub struct Views {
+    focus: Focus,
+    one_window: one_window::OneWindow,
+    ranking: ranking::Ranking,
+    channels: channels::Channels,
+    components: components::Components,
+    scatter: scatter::Scatter,
+    envelopes: envelopes::Envelopes,
+    spectra: spectra::Spectra,
+}
+
+impl Views {
+    /// Forgets what was computed. For data like the last, it stays on the same view and feature.
+    pub fn start_again(&mut self, explorer: &Explorer, is_alike: bool) {
+        let Focus { view, column, .. } = std::mem::take(self).focus;
+        let excerpts = &explorer.excerpts;
+        if is_alike {
+            (self.focus.view, self.focus.column) = (view, column);
+        } else if !excerpts.dataset.has_signals() {
+            self.focus.view = View::Ranking;
+        }
+        // Rest often comes first, and has the least to show.
+        self.focus.spot.excerpt = excerpts
+            .trials
+            .iter()
+            .position(|trial| !["rest", "relax"].contains(&excerpts.classes[trial.class].as_str()))
+            .unwrap_or(0);
+        self.focus.spot.offset_s = 0.5;
+    }
+
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        explorer: &Arc<Explorer>,
+        recipe: &Recipe,
+        workbench: &mut Workbench,
+    ) {
+        let excerpts = &explorer.excerpts;
+        let offered = VIEWS
+            .iter()
+            .filter(|&&(_, _, needs_signal)| !needs_signal || excerpts.dataset.has_signals());
+        let offered: Vec<_> = offered.map(|&(view, name, _)| (view, name)).collect();
+        ui.horizontal(|ui| {
+            widgets::view_switch(ui, &mut self.focus.view, &offered);
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                origin_ui(ui, excerpts)
+            });
+        });
+        let scene = &mut Scene {
+            explorer,
+            excerpts,
+            recipe,
+            focus: &mut self.focus,
+            workbench,
+        };
+        match scene.focus.view {
+            View::OneWindow => self.one_window.ui(ui, scene),
+            View::Ranking => self.ranking.ui(ui, scene),
+            View::Channels => self.channels.ui(ui, scene),
+            View::Components => self.components.ui(ui, scene),
+            View::Scatter => self.scatter.ui(ui, scene),
+            View::Envelopes => self.envelopes.ui(ui, scene),
+            View::Spectra => self.spectra.ui(ui, scene),
+        }
+    }
+}
+
+fn origin_ui(ui: &mut Ui, excerpts: &Excerpts) {
+    // Room for the spinner.
+    ui.add_space(26.0);
+    if excerpts.dataset.simulated {
+        widgets::badge(ui, "Simulated", crate::app::theme::tokens(ui).warning);
+    }
+    match (excerpts.trials.len(), excerpts.left_out) {
+        (1, 0) => ui.weak("1 trial"),
+        (shown, 0) => ui.weak(format!("{shown} trials")),
+        (shown, left_out) => ui
+            .weak(format!("{shown} of {} trials", shown + left_out))
+            .on_hover_text("Some trials of each class are left out here, to keep this tab quick. Training uses them all."),
+    };
+}
+
+impl Scene<'_> {
+    /// Two lists that choose the column: what is measured, and where.
+    fn column_ui(&mut self, ui: &mut Ui, sample: &FeatureSample) {
+        let chosen = &sample.columns[sample.column_or_best(&self.focus.column)];
+        let mut parts: Vec<&str> = Vec::new();
+        for column in &sample.columns {
+            if !parts.contains(&column.part.as_str()) {
+                parts.push(&column.part);
+            }
+        }
+        let (mut part, mut name) = (chosen.part.as_str(), chosen.name.as_str());
+        if widgets::choice(
+            ui,
+            "Feature",
+            "What is measured.",
+            &mut part,
+            parts.iter().map(|&part| (part, part)),
+        ) {
+            let of_part = sample.columns.iter().filter(|column| column.part == part);
+            name = of_part
+                .min_by_key(|column| column.site != chosen.site)
+                .map_or(name, |column| &column.name);
+        }
+        if !chosen.site.is_empty() {
+            let sites = sample.columns.iter().filter(|column| column.part == part);
+            widgets::choice(
+                ui,
+                "Channel",
+                "",
+                &mut name,
+                sites.map(|column| (column.name.as_str(), &column.site)),
+            );
+        }
+        // Also pins the stand-in, so that moving a slider does not change the subject.
+        name.clone_into(&mut self.focus.column);
+    }
+
+    /// Such as "Trial 7: grasp".
+    fn trial_name(&self, excerpt: usize) -> String {
+        let trial = &self.excerpts.trials[excerpt];
+        format!(
+            "Trial {}: {}",
+            trial.trial + 1,
+            self.excerpts.classes[trial.class]
+        )
+    }
+}
+
+/// Such as "1500 of 8250 windows".
+fn window_count(sample: &FeatureSample) -> String {
+    match (sample.classes.len(), sample.window_count) {
+        (shown, all) if shown < all => format!("{shown} of {all} windows"),
+        (_, all) => format!("{all} windows"),
+    }
+}
