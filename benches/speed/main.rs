@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::expect_used)]
 
 mod browsing;
+mod explore;
 mod hand_latency;
 mod pipeline;
 mod reading;
@@ -10,8 +11,9 @@ mod recording;
 
 type Benchmark = fn(&[String]);
 
-const BENCHMARKS: [(&str, Benchmark); 5] = [
+const BENCHMARKS: [(&str, Benchmark); 6] = [
     ("browsing", browsing::run),
+    ("explore", explore::run),
     ("hand-latency", hand_latency::run),
     ("pipeline", pipeline::run),
     ("reading", reading::run),

@@ -12,6 +12,8 @@ pub struct Feature {
     pub formula: &'static str,
     /// A sentence for someone who is new to it.
     pub meaning: &'static str,
+    /// Of its values, with `u` standing for the signal's unit. Empty for a pure number.
+    pub unit: &'static str,
     pub(super) method: Method,
 }
 
@@ -135,6 +137,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Integrated EMG",
         formula: "sum of |x|",
         meaning: "The total activity in the window. It grows with effort and with the window's length.",
+        unit: "u",
         method: Method::Scalar(time::iemg),
     },
     Feature {
@@ -142,6 +145,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Mean absolute value",
         formula: "sum of |x| / N",
         meaning: "The average size of the signal, and the usual measure of how hard a muscle works.",
+        unit: "u",
         method: Method::Scalar(time::mav),
     },
     Feature {
@@ -149,6 +153,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Modified mean absolute value 1",
         formula: "mean of w|x|, with w = 1 in the middle half and 0.5 outside it",
         meaning: "The average size, trusting the middle of the window twice as much as its ends.",
+        unit: "u",
         method: Method::Scalar(time::mav1),
     },
     Feature {
@@ -156,6 +161,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Modified mean absolute value 2",
         formula: "mean of w|x|, with w = 1 in the middle half and falling to 0 at the ends",
         meaning: "The average size, fading the ends of the window out smoothly.",
+        unit: "u",
         method: Method::Scalar(time::mav2),
     },
     Feature {
@@ -163,6 +169,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Simple square integral",
         formula: "sum of x²",
         meaning: "The energy in the window. Large peaks count far more than small ones.",
+        unit: "u²",
         method: Method::Scalar(time::ssi),
     },
     Feature {
@@ -170,6 +177,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Root mean square",
         formula: "sqrt(sum of x² / N)",
         meaning: "The effective amplitude, which rises roughly in step with muscle force.",
+        unit: "u",
         method: Method::Scalar(time::rms),
     },
     Feature {
@@ -177,6 +185,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Variance of EMG",
         formula: "sum of x² / (N - 1)",
         meaning: "The power of the signal, taking its mean to be zero.",
+        unit: "u²",
         method: Method::Scalar(time::var),
     },
     Feature {
@@ -184,6 +193,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Waveform length",
         formula: "sum of |d|",
         meaning: "How far a pen would travel up and down to draw the window. It grows with both amplitude and frequency.",
+        unit: "u",
         method: Method::Scalar(time::waveform_length),
     },
     Feature {
@@ -191,6 +201,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Difference absolute standard deviation",
         formula: "sqrt(sum of d² / (N - 1))",
         meaning: "The typical jump from one sample to the next.",
+        unit: "u",
         method: Method::Scalar(time::dasdv),
     },
     Feature {
@@ -198,6 +209,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Zero crossings",
         formula: "count of neighbours with opposite signs",
         meaning: "A rough measure of frequency that ignores amplitude.",
+        unit: "",
         method: Method::Scalar(time::zero_crossings),
     },
     Feature {
@@ -205,6 +217,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Slope sign changes",
         formula: "count of (x[i] - x[i-1]) (x[i] - x[i+1]) >= 0",
         meaning: "The number of peaks and troughs, which follows the fastest part of the signal.",
+        unit: "",
         method: Method::Scalar(time::slope_sign_changes),
     },
     Feature {
@@ -212,6 +225,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Hjorth activity",
         formula: "var(x)",
         meaning: "The power of the signal about its mean.",
+        unit: "u²",
         method: Method::Scalar(time::activity),
     },
     Feature {
@@ -219,6 +233,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Hjorth mobility",
         formula: "sd(d) / sd(x)",
         meaning: "The signal's typical frequency, in about radians a sample.",
+        unit: "",
         method: Method::Scalar(time::mobility),
     },
     Feature {
@@ -226,6 +241,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Hjorth complexity",
         formula: "mobility(d) / mobility(x)",
         meaning: "How unlike a pure tone the signal is: 1 for a sine, more for a wide mix of frequencies.",
+        unit: "",
         method: Method::Scalar(time::complexity),
     },
     Feature {
@@ -233,6 +249,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Autoregressive coefficients",
         formula: "a1 to a4 in x[t] = a1 x[t-1] + ... + a4 x[t-4] + noise, by Burg's method",
         meaning: "How each sample follows from the four before it, which sums up the shape of the spectrum.",
+        unit: "",
         method: Method::PerChannel(PerChannel::new(
             time::autoregression,
             &["ar1", "ar2", "ar3", "ar4"],
@@ -243,6 +260,7 @@ pub static FEATURES: &[Feature] = &[
         title: "RMS of thirds",
         formula: "RMS of each third of the window",
         meaning: "The amplitude early, midway and late, which shows whether effort is rising or falling.",
+        unit: "u",
         method: Method::PerChannel(PerChannel::new(
             time::rms_of_thirds,
             &["rms_early", "rms_middle", "rms_late"],
@@ -253,6 +271,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Asymmetry",
         formula: "sum of v|v| / sum of v², for v = x, d and the difference of d",
         meaning: "How lopsided the action potentials are, from -1 to 1. It depends on where the muscle lies under the electrode.",
+        unit: "",
         method: Method::PerChannel(PerChannel::new(
             time::asymmetry,
             &["asymmetry", "asymmetry_d", "asymmetry_dd"],
@@ -263,6 +282,7 @@ pub static FEATURES: &[Feature] = &[
         title: "L-scale",
         formula: "sum of (2i - N - 1) y[i] / (N (N - 1)), where y is x sorted",
         meaning: "Half the average distance between two samples: an amplitude that single spikes barely move.",
+        unit: "u",
         method: Method::PerChannel(PerChannel::new(libemg::l_scale, &["ls"])),
     },
     Feature {
@@ -270,6 +290,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Maximum fractal length",
         formula: "log10(sum of |d|)",
         meaning: "Waveform length on a logarithmic scale, which spreads out weak contractions.",
+        unit: "",
         method: Method::Scalar(libemg::maximum_fractal_length),
     },
     Feature {
@@ -277,6 +298,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Mean square root",
         formula: "|mean of sqrt(x)|, with complex roots for negative x",
         meaning: "An amplitude that plays down large values.",
+        unit: "sqrt(u)",
         method: Method::Scalar(libemg::mean_square_root),
     },
     Feature {
@@ -284,6 +306,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Willison amplitude",
         formula: "count of |d| > threshold",
         meaning: "How often the signal jumps by more than a threshold, which follows the firing of motor units.",
+        unit: "",
         method: Method::PerChannel(
             PerChannel::new(libemg::willison_amplitude, &["wamp"]).with_threshold(),
         ),
@@ -293,6 +316,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Time-domain power spectrum descriptors",
         formula: "-2ab / (a² + b²), for six log moments a of x and b of ln(x²)",
         meaning: "The shape of the spectrum, found without a Fourier transform and changed little by force.",
+        unit: "",
         method: Method::PerChannel(PerChannel::new(
             libemg::power_spectrum_descriptors,
             &["m0", "m2", "m4", "sparsi", "irf", "wlf"],
@@ -303,6 +327,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Mean frequency",
         formula: "sum of f P(f) / sum of P(f), for the Welch spectrum P",
         meaning: "The centre of gravity of the spectrum, in hertz.",
+        unit: "Hz",
         method: Method::PerChannel(PerChannel::new(spectral::mean_frequency, &["mnf"])),
     },
     Feature {
@@ -310,6 +335,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Median frequency",
         formula: "the f that halves the sum of the Welch spectrum P",
         meaning: "The frequency with half the power below it, in hertz. It falls as a muscle tires.",
+        unit: "Hz",
         method: Method::PerChannel(PerChannel::new(spectral::median_frequency, &["mdf"])),
     },
     Feature {
@@ -317,6 +343,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Band power",
         formula: "Welch power in each band",
         meaning: "The strength of each rhythm. Mu and beta weaken over the motor cortex when a hand moves.",
+        unit: "u²",
         method: Method::PerChannel(
             PerChannel::new(spectral::band_powers, &[]).with_bands("power", spectral::eeg_bands),
         ),
@@ -326,6 +353,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Log band power",
         formula: "ln of the Welch power in each band",
         meaning: "Band power on a scale where halving is the same step at any strength.",
+        unit: "",
         method: Method::PerChannel(
             PerChannel::new(spectral::log_band_powers, &[])
                 .with_bands("log_power", spectral::eeg_bands),
@@ -336,6 +364,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Log amplitude and spectrum",
         formula: "ln of MAV, mean |d|, the Hjorth three and the mean power density in each band, after removing the mean",
         meaning: "Size and frequency content on a logarithmic scale, where classes form rounder clouds.",
+        unit: "",
         method: Method::PerChannel(
             PerChannel::new(spectral::logarithms, &spectral::LOG_TIME_PARTS)
                 .with_bands("log_density", spectral::emg_bands),
@@ -346,6 +375,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Tangent-space covariance",
         formula: "upper triangle of log(W C W), for the covariance C of x and W = 1 / sqrt(training mean of C)",
         meaning: "How strong each channel is and how each pair moves together, compared with the training average.",
+        unit: "",
         method: Method::Covariance(Spatial::Tangent),
     },
     Feature {
@@ -353,6 +383,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Tangent-space covariance of differences",
         formula: "upper triangle of log(W C W), for the covariance C of d and W = 1 / sqrt(training mean of C)",
         meaning: "The same for the fast part of the signal, which comes from muscles near the electrodes.",
+        unit: "",
         method: Method::Covariance(Spatial::TangentOfDifferences),
     },
     Feature {
@@ -360,6 +391,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Common spatial patterns",
         formula: "ln of the variance through each of four fitted mixes of the channels",
         meaning: "The power of those mixes of channels that differ most between two classes.",
+        unit: "",
         method: Method::Covariance(Spatial::Patterns),
     },
     Feature {
@@ -367,6 +399,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Graph features",
         formula: "onsets, offsets, frames above 20% of the envelope's peak, and +2 for each rise and -1 for each fall among those frames",
         meaning: "When and for how long a muscle is on during a gait cycle.",
+        unit: "",
         method: Method::PerChannel(
             PerChannel::new(gait::graph, &["onsets", "offsets", "duration", "gradient"])
                 .of_envelope(),
@@ -377,6 +410,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Cycle components",
         formula: "10 bin means of each of the first two principal components of the z-scored envelopes",
         meaning: "The two main patterns that the muscles share over one gait cycle.",
+        unit: "",
         method: Method::CycleComponents,
     },
     Feature {
@@ -384,6 +418,7 @@ pub static FEATURES: &[Feature] = &[
         title: "Gait shape",
         formula: "sqrt of 16 bin means of the envelope over its mean; ln RMS; ln of each band's share of the power",
         meaning: "A muscle's timing, strength and frequency content over one gait cycle.",
+        unit: "",
         method: Method::PerChannel(
             PerChannel::new(gait::shape, &SHAPE_PARTS)
                 .of_envelope()

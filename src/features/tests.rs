@@ -239,3 +239,27 @@ fn csp_refuses_three_classes_and_a_damaged_fit_is_refused() {
             .is_err()
     );
 }
+
+#[test]
+fn the_manual_lists_every_feature_and_set_as_the_table_has_it() {
+    let manual = include_str!("../../docs/methods.md");
+    let features = FEATURES.iter().map(|feature| {
+        let formula = feature.formula.replace('|', "\\|");
+        format!(
+            "| `{}` | {} | {formula} | {} |",
+            feature.name, feature.title, feature.meaning
+        )
+    });
+    let sets = SETS
+        .iter()
+        .map(|set| format!("| `{}` | {} | `{}` |", set.name, set.title, set.members));
+    let missing: Vec<String> = features
+        .chain(sets)
+        .filter(|row| !manual.contains(row))
+        .collect();
+    assert!(
+        missing.is_empty(),
+        "docs/methods.md needs these rows:\n{}",
+        missing.join("\n")
+    );
+}

@@ -79,14 +79,15 @@ def log(x, rate):
 
 
 def envelope(x, rate):
-    band = signal.butter(4, [30, 200], "band", fs=rate, output="sos")
+    band = signal.butter(4, [30, min(200, 0.45 * rate)], "band", fs=rate, output="sos")
     low = signal.butter(4, 6, fs=rate, output="sos")
     return signal.sosfiltfilt(low, abs(signal.sosfiltfilt(band, x))).clip(0)
 
 
 def graph(x, rate):
     rows = []
-    for level in envelope(x, rate):
+    # In single precision, as gripwork keeps it: that decides which steps are level.
+    for level in envelope(x, rate).astype(np.float32):
         is_on = level > 0.2 * level.max()
         crossings, steps = np.diff(is_on.astype(int)), np.diff(level[is_on])
         score = 2 * (steps > 0).sum() - (steps < 0).sum()
@@ -106,7 +107,10 @@ def cycle_pca(x, rate):
 
 
 def gait_shape(x, rate):
-    level, power = envelope(x, rate), band_power(x, rate, between(GAIT_EDGES), 0.256)
+    bands = [
+        (lo, min(hi, rate / 2)) for lo, hi in between(GAIT_EDGES) if lo < 0.4 * rate
+    ]
+    level, power = envelope(x, rate), band_power(x, rate, bands, 0.256)
     shape = np.nan_to_num(np.sqrt(bin_means(level, 16) / level.mean(1, keepdims=True)))
     return np.column_stack(
         [shape, np.log(x.std(1)), np.log(power / power.sum(1, keepdims=True))]
@@ -163,3 +167,13 @@ UNFITTED = {
     "cycle-pca": cycle_pca,
     "gait-shape": gait_shape,
 }
+
+
+def values_of(windows, rate):
+    """For each feature that needs no classes, its values in each window."""
+    return {name: [f(x, rate) for x in windows] for name, f in UNFITTED.items()} | {
+        "tangent": tangent(windows),
+        "tangent:oas": tangent(windows, "oas"),
+        "tangent:0.1": tangent(windows, 0.1),
+        "tangent-d": tangent([np.diff(x) for x in windows]),
+    }

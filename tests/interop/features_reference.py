@@ -39,25 +39,14 @@ def libemg(x, names, **settings):
     return np.column_stack([values[name][0] for name in names])
 
 
-def feature_values(windows):
-    def each(function):
-        return [function(x) for x in windows]
-
+def libemg_values(windows):
     values = {
-        name: each(lambda x, of=of: libemg(x, of)) for name, of in LIBEMG_NAMES.items()
-    }
-    values |= {
-        name: each(lambda x, f=f: f(x, RATE)) for name, f in formulas.UNFITTED.items()
+        name: [libemg(x, of) for x in windows] for name, of in LIBEMG_NAMES.items()
     }
     return values | {
         # LibEMG gives the coefficients of the error filter, which have the other sign.
-        "ar": each(lambda x: -libemg(x, ["AR"])),
-        "wamp:30": each(lambda x: libemg(x, ["WAMP"], WAMP_threshold=30.0)),
-        "tangent": formulas.tangent(windows),
-        "tangent:oas": formulas.tangent(windows, "oas"),
-        "tangent:0.1": formulas.tangent(windows, 0.1),
-        "tangent-d": formulas.tangent(each(np.diff)),
-        "csp": formulas.csp(windows, np.arange(len(windows)) % 2),
+        "ar": [-libemg(x, ["AR"]) for x in windows],
+        "wamp:30": [libemg(x, ["WAMP"], WAMP_threshold=30.0) for x in windows],
     }
 
 
@@ -85,7 +74,9 @@ def filter_values(x):
 def main():
     channels = make_signal()
     values = {"signal": channels} | filter_values(channels[0, :200] + 20_000)
-    values |= feature_values([channels[:, start:end] for start, end in SPANS])
+    windows = [channels[:, start:end] for start, end in SPANS]
+    values |= libemg_values(windows) | formulas.values_of(windows, RATE)
+    values["csp"] = formulas.csp(windows, np.arange(len(windows)) % 2)
     lines = []
     for key, rows in values.items():
         rows = (",".join(f"{value:.8g}" for value in np.ravel(row)) for row in rows)

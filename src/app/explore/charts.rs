@@ -1,4 +1,4 @@
-//! Plots, lists and numbers as all the views draw them.
+//! Pieces that several views draw.
 
 use std::ops::RangeInclusive;
 
@@ -7,51 +7,13 @@ use eframe::egui::{
     Align, Align2, Color32, FontId, Layout, Rect, Response, ScrollArea, Sense, StrokeKind, Ui,
     UiBuilder, WidgetInfo,
 };
-use egui_plot::{GridMark, Line, Plot, PlotResponse, PlotUi};
+use egui_plot::{GridMark, Line, Plot};
 
-use crate::app::plot_export::exportable;
 use crate::app::{theme, widgets};
 use crate::dsp::Extent;
 use crate::pipeline::explore::{Excerpts, Trace};
 
 const BAR_ROW_HEIGHT: f32 = 20.0;
-
-/// A plot that always fits its data, since every control may change its scale.
-pub fn plot<'a>(ui: &Ui, id: &str, x_label: &str, y_label: &str) -> Plot<'a> {
-    Plot::new(id)
-        .allow_drag(false)
-        .allow_zoom(false)
-        .allow_scroll(false)
-        .allow_boxed_zoom(false)
-        .allow_axis_zoom_drag(false)
-        .show_crosshair(false)
-        .show_x(false)
-        .show_y(false)
-        .sense(Sense::CLICK)
-        .grid_color(theme::tokens(ui).line)
-        .grid_spacing(12.0..=120.0)
-        .x_axis_label(x_label)
-        .y_axis_label(y_label)
-        .x_axis_formatter(|mark, _| number(mark.value))
-        .y_axis_formatter(|mark, _| number(mark.value))
-        .y_axis_min_width(44.0)
-}
-
-/// Draws `plot` under an accessible name, with the button that saves it.
-pub fn show<'a>(
-    ui: &mut Ui,
-    title: &str,
-    plot: Plot<'a>,
-    items: impl FnOnce(&mut PlotUi<'a>) + 'a,
-) -> PlotResponse<()> {
-    let shown = exportable(ui, title, |ui| plot.show(ui, items));
-    name_picture(&shown.response, title);
-    shown
-}
-
-pub fn name_picture(response: &Response, title: &str) {
-    response.widget_info(|| WidgetInfo::labeled(Role::Image, true, title));
-}
 
 /// Makes the y axis a list of names from the top down. Row `i` lies at `y = -i`.
 pub fn with_rows<'a>(plot: Plot<'a>, names: Vec<String>) -> Plot<'a> {
@@ -101,25 +63,6 @@ pub fn trace_line<'a>(trace: &Trace, pixels: f32, height_of: impl Fn(f64) -> f64
             .collect::<Vec<_>>(),
     )
     .width(1.2)
-}
-
-/// To three significant digits, with an exponent only where it saves room.
-pub fn number(value: f64) -> String {
-    let size = value.abs();
-    if size < 1e-30 {
-        return "0".to_owned();
-    }
-    if !(1e-3..1e6).contains(&size) {
-        return format!("{value:.2e}")
-            .replace(".00e", "e")
-            .replace("0e", "e");
-    }
-    let text = format!("{value:.*}", (2.0 - size.log10().floor()).max(0.0) as usize);
-    if text.contains('.') {
-        text.trim_end_matches('0').trim_end_matches('.').to_owned()
-    } else {
-        text
-    }
 }
 
 /// Splits what is left of `ui` into a left part that takes `share` of the width, and the rest.
@@ -238,16 +181,4 @@ fn bar_ui(ui: &mut Ui, bar: &Bar) -> Response {
         );
     }
     response
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn numbers_keep_three_digits_at_any_size() {
-        let texts = [0.0, 1200.0, -0.25, 12.345, 1e-5, 2.5e-7, 3.216e9].map(super::number);
-        assert_eq!(
-            texts,
-            ["0", "1200", "-0.25", "12.3", "1e-5", "2.5e-7", "3.22e9"]
-        );
-    }
 }

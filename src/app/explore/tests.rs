@@ -27,6 +27,8 @@ fn exploring(example: &str) -> Window {
 fn pick(window: &mut Window, list: &str, option: &str) {
     window.click(list);
     window.click(option);
+    window.harness.key_press(Key::Escape);
+    window.harness.run_steps(2);
 }
 
 fn feature_value(window: &Window) -> Option<String> {
@@ -132,4 +134,22 @@ fn the_table_and_the_recipe_are_saved_as_shown() {
         (recipe.features.to_string().as_str(), recipe.why_not_live()),
         ("htd", None)
     );
+}
+
+#[test]
+fn one_constant_feature_of_one_class_draws_in_every_view() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = folder.path().join("thin.csv");
+    std::fs::write(&table, "label,trial,size\nfist,1,3\nfist,2,3\nfist,3,3\n").unwrap();
+    let mut window = exploring(table.to_str().unwrap());
+    for (view, sign) in [
+        ("Ranking", "Distribution by class"),
+        ("Maps", "Mean size in fist: 3"),
+        ("Components", "1 of 1"),
+        ("Scatter", "only one class"),
+        ("3-D", "Scatter of three components"),
+    ] {
+        window.click(view);
+        window.wait_for(sign);
+    }
 }

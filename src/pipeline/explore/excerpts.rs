@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::thinned_by_class;
 use crate::base::{Error, Progress, Result};
 use crate::dsp::{EnvelopeSpec, detect_mains};
+use crate::features::MIN_WINDOW_SAMPLES;
 use crate::pipeline::chain::Filtered;
 use crate::pipeline::channels::{self, Adapter};
 use crate::pipeline::windows::Gaps;
@@ -279,7 +280,7 @@ impl Excerpt {
         };
         windows.retain(|window| {
             let in_file = self.first_sample + window.start..self.first_sample + window.end;
-            window.len() >= crate::features::MIN_WINDOW_SAMPLES && !self.gaps.spoil(&in_file)
+            window.len() >= MIN_WINDOW_SAMPLES && !self.gaps.spoil(&in_file)
         });
         windows
     }

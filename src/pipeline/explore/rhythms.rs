@@ -12,7 +12,7 @@ use crate::signal::ChannelInfo;
 /// Mu and beta.
 pub const RHYTHMS: [Band; 2] = [EEG_BANDS[2], EEG_BANDS[3]];
 const EEG_SEGMENT_S: f64 = 1.0;
-const EMG_SEGMENT_S: f64 = 0.125;
+const EMG_SEGMENT_S: f64 = 0.25;
 /// The middle of the first stretch whose power is followed, from the start of the trial.
 const FIRST_S: f64 = -2.0;
 const STEP_S: f64 = 0.125;

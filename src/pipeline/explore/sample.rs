@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{Excerpts, Spot, thinned_by_class};
 use crate::base::{Error, Progress, Result};
-use crate::features::{Feature, FittedFeatures, Windows, Workspace};
+use crate::features::{Column, Feature, FittedFeatures, Windows, Workspace};
 use crate::learn::separability;
 use crate::pipeline::chain::Filtered;
 use crate::pipeline::{Chain, Recipe, WindowFeatures};
@@ -38,8 +38,20 @@ pub struct SampleColumn {
     /// Where it measures that: a channel, a pair of them, or nothing for a mix of all.
     pub site: String,
     pub is_of_one_channel: bool,
+    /// Empty for a pure number, and where it is not known.
+    pub unit: String,
     /// Not known for a table of ready features.
     pub feature: Option<&'static Feature>,
+}
+
+impl SampleColumn {
+    /// Its name, with its unit if it has one.
+    pub fn axis_name(&self) -> String {
+        match self.unit.as_str() {
+            "" => self.name.clone(),
+            unit => format!("{} ({unit})", self.name),
+        }
+    }
 }
 
 impl FeatureSample {
@@ -197,17 +209,19 @@ pub(super) fn with_windows(
 }
 
 fn columns_of(chain: &Chain) -> Vec<SampleColumn> {
-    let describe = |column: &crate::features::Column| {
+    let describe = |column: &Column| {
         let sites: Vec<&str> = column
             .channels
             .iter()
             .map(|&channel| chain.montage.channels[channel].name.as_str())
             .collect();
+        let channel = &chain.montage.channels[column.channels.first().copied().unwrap_or(0)];
         SampleColumn {
             name: column.name.clone(),
             part: column.part.clone(),
             site: sites.join(" and "),
             is_of_one_channel: sites.len() == 1,
+            unit: column.feature.unit.replace('u', channel.unit.symbol()),
             feature: Some(column.feature),
         }
     };
@@ -222,6 +236,7 @@ fn column_named(name: &str) -> SampleColumn {
         part: part.to_owned(),
         site: site.to_owned(),
         is_of_one_channel: !site.is_empty(),
+        unit: String::new(),
         feature: None,
     }
 }

@@ -6,10 +6,11 @@ use eframe::egui::Ui;
 
 use super::Scene;
 use crate::app::explore::answer::Answer;
-use crate::app::explore::charts::{self, number};
+use crate::app::explore::charts;
 use crate::app::plot_export::exportable;
 use crate::app::theme;
 use crate::app::widgets::{HeatCell, HeatTable};
+use crate::base::wording::number;
 use crate::pipeline::Recipe;
 use crate::pipeline::explore::{ChannelMap, Correlations, FeatureSample};
 
@@ -43,7 +44,7 @@ impl Channels {
         let [left, right] = &mut charts::side_by_side(ui, 0.48);
         let caption = "Each class's mean on each channel. Blue is above that channel's average, and orange below. Rows that differ can be told apart.";
         charts::tall_card(left, "Class by channel", caption, |ui| {
-            scene.column_ui(ui, sample);
+            scene.part_ui(ui, sample);
             map_ui(ui, sample, map, scene);
         });
         let caption = "Among the best separating features. Blue ones rise together, and orange ones against each other. A strong colour means that one of the two adds little.";

@@ -3,7 +3,6 @@
 use eframe::egui::{Align2, CursorIcon, FontId, Painter, Pos2, Rect, Sense, Slider, Ui, vec2};
 
 use super::scatter::{axis_name, clicked_point, point_radius};
-use crate::app::explore::charts;
 use crate::app::plot_export::exportable;
 use crate::app::theme::{self, CORNER, Tokens};
 use crate::app::widgets;
@@ -47,7 +46,7 @@ impl Cloud {
             let tokens = theme::tokens(ui);
             let (response, painter) =
                 ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
-            charts::name_picture(&response, TITLE);
+            widgets::name_picture(&response, TITLE);
             let drag = response.drag_delta() * DEGREES_A_PIXEL;
             self.turn_degrees = (self.turn_degrees + drag.x + 180.0).rem_euclid(360.0) - 180.0;
             self.tilt_degrees = (self.tilt_degrees + drag.y).clamp(-90.0, 90.0);

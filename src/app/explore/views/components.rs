@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use eframe::egui::{Slider, Ui};
-use egui_plot::{BarChart, Corner, Legend, Line, uniform_grid_spacer};
+use egui_plot::{BarChart, Corner, GridMark, Legend, Line};
 
 use super::{Scene, View};
 use crate::app::explore::answer::Answer;
@@ -69,15 +69,22 @@ impl Components {
             .take(MOST_BARS)
             .map(in_per_cent)
             .collect();
-        let plot = charts::plot(ui, "scree", "Component", "Share of the variance (%)")
+        let plot = widgets::plot(ui, "scree", "Component", "Share of the variance (%)")
             .height(ui.available_height())
             .include_y(100.0)
-            .x_grid_spacer(uniform_grid_spacer(|_| [1.0, 2.0, 10.0]))
+            .x_grid_spacer(|_| {
+                (1..=MOST_BARS)
+                    .map(|number| GridMark {
+                        value: number as f64,
+                        step_size: 10.0,
+                    })
+                    .collect()
+            })
             .legend(Legend::default().position(Corner::LeftTop));
-        let shown = charts::show(ui, "Scree plot", plot, |plot| {
-            plot.bar_chart(BarChart::new("This component", bars).color(tokens.accent));
+        let shown = widgets::show_plot(ui, "Scree plot", plot, |plot| {
+            plot.bar_chart(BarChart::new("Each component", bars).color(tokens.accent));
             plot.line(
-                Line::new("All up to it", running)
+                Line::new("Running total", running)
                     .color(tokens.series(1))
                     .width(2.0),
             );

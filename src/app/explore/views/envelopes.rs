@@ -1,7 +1,7 @@
 //! Each muscle's mean envelope over a gait cycle or a gesture, and when it is on.
 
-use eframe::egui::{ScrollArea, Slider, Ui};
-use egui_plot::{Bar, BarChart, FilledArea, HLine, Line, LineStyle, Plot, uniform_grid_spacer};
+use eframe::egui::{Label, ScrollArea, Slider, Ui};
+use egui_plot::{Bar, BarChart, FilledArea, GridMark, HLine, Line, LineStyle, Plot};
 
 use super::Scene;
 use crate::app::explore::answer::Answer;
@@ -65,19 +65,17 @@ impl Envelopes {
             },
         );
         let Some(cycles) = cycles else { return };
-        let x_label = if is_gait {
-            "Gait cycle (%)"
-        } else {
-            "Trial (%)"
-        };
+        let x_label = if is_gait { "Gait cycle" } else { "Trial" };
         let caption = format!(
             "The mean of the trials ({}), shaded one standard deviation to each side. Above the dashed line the muscle is on.",
             cycles.trial_count
         );
-        let title = format!("Envelopes of {}", excerpts.classes[cycles.class]);
-        charts::tall_card(left, &title, &caption, |ui| {
-            grid_ui(ui, &cycles.muscles, x_label)
-        });
+        let title = format!(
+            "Envelopes of {} over the {}",
+            excerpts.classes[cycles.class],
+            x_label.to_lowercase()
+        );
+        charts::tall_card(left, &title, &caption, |ui| grid_ui(ui, &cycles.muscles));
         charts::tall_card(
             right,
             "On and off",
@@ -88,13 +86,21 @@ impl Envelopes {
 }
 
 fn per_cent_plot<'a>(ui: &Ui, id: &str, x_label: &str, y_label: &str) -> Plot<'a> {
-    charts::plot(ui, id, x_label, y_label)
+    widgets::plot(ui, id, x_label, y_label)
         .include_x(0.0)
         .include_x(100.0)
-        .x_grid_spacer(uniform_grid_spacer(|_| [25.0, 50.0, 100.0]))
+        .x_grid_spacer(|_| {
+            (0..=4)
+                .map(|quarter| GridMark {
+                    value: 25.0 * f64::from(quarter),
+                    step_size: 100.0,
+                })
+                .collect()
+        })
+        .x_axis_formatter(|mark, _| format!("{}%", mark.value))
 }
 
-fn grid_ui(ui: &mut Ui, muscles: &[MuscleCycle], x_label: &str) {
+fn grid_ui(ui: &mut Ui, muscles: &[MuscleCycle]) {
     let across = match muscles.len() {
         0..=2 => 1,
         3..=8 => 2,
@@ -111,17 +117,17 @@ fn grid_ui(ui: &mut Ui, muscles: &[MuscleCycle], x_label: &str) {
                         .iter_mut()
                         .zip(muscles.iter().enumerate().skip(row * across))
                     {
-                        muscle_ui(ui, index, muscle, x_label, height);
+                        muscle_ui(ui, index, muscle, height);
                     }
                 });
             }
         });
 }
 
-fn muscle_ui(ui: &mut Ui, index: usize, muscle: &MuscleCycle, x_label: &str, height: f32) {
+fn muscle_ui(ui: &mut Ui, index: usize, muscle: &MuscleCycle, height: f32) {
     let tokens = theme::tokens(ui);
     let colour = tokens.series(index);
-    let name = ui.add(eframe::egui::Label::new(&muscle.channel.name).truncate());
+    let name = ui.add(Label::new(&muscle.channel.name).truncate());
     let per_cents: Vec<f64> = (0..muscle.means.len())
         .map(|step| step as f64 + 0.5)
         .collect();
@@ -132,10 +138,10 @@ fn muscle_ui(ui: &mut Ui, index: usize, muscle: &MuscleCycle, x_label: &str, hei
             .collect::<Vec<_>>()
     });
     let title = format!("Envelope {}: {}", index + 1, muscle.channel.name);
-    let plot = per_cent_plot(ui, &title, x_label, muscle.channel.unit.symbol())
+    let plot = per_cent_plot(ui, &title, "", muscle.channel.unit.symbol())
         .height(height - name.rect.height() - 5.0)
         .include_y(0.0);
-    charts::show(ui, &title, plot, |plot| {
+    widgets::show_plot(ui, &title, plot, |plot| {
         plot.add(
             FilledArea::new("", &per_cents, &low, &high).fill_color(colour.gamma_multiply(0.25)),
         );
@@ -176,7 +182,7 @@ fn bars_ui(ui: &mut Ui, muscles: &[MuscleCycle], x_label: &str) {
     });
     let plot = charts::with_rows(per_cent_plot(ui, "on and off", x_label, ""), names)
         .height(ui.available_height());
-    charts::show(ui, "On and off", plot, |plot| {
+    widgets::show_plot(ui, "On and off", plot, |plot| {
         plot.bar_chart(BarChart::new("", bars.collect()).horizontal())
     });
 }

@@ -10,12 +10,13 @@ mod ranking;
 mod scatter;
 mod spectra;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use eframe::egui::{Align, Layout, Ui};
 
-use crate::app::widgets;
 use crate::app::workbench::Workbench;
+use crate::app::{theme, widgets};
 use crate::pipeline::Recipe;
 use crate::pipeline::explore::{Excerpts, Explorer, FeatureSample, Spot};
 
@@ -82,13 +83,17 @@ impl Views {
         } else if !excerpts.dataset.has_signals() {
             self.focus.view = View::Ranking;
         }
-        // Rest often comes first, and has the least to show.
-        self.focus.spot.excerpt = excerpts
+        // Rest often comes first and has the least to show, as has the very start of a gesture.
+        let is_gesture =
+            |class: usize| !["rest", "relax"].contains(&excerpts.classes[class].as_str());
+        let first_gesture = excerpts
             .trials
             .iter()
-            .position(|trial| !["rest", "relax"].contains(&excerpts.classes[trial.class].as_str()))
-            .unwrap_or(0);
-        self.focus.spot.offset_s = 0.5;
+            .position(|trial| is_gesture(trial.class));
+        self.focus.spot = Spot {
+            excerpt: first_gesture.unwrap_or(0),
+            offset_s: 0.5,
+        };
     }
 
     pub fn ui(
@@ -132,7 +137,7 @@ fn origin_ui(ui: &mut Ui, excerpts: &Excerpts) {
     // Room for the spinner.
     ui.add_space(26.0);
     if excerpts.dataset.simulated {
-        widgets::badge(ui, "Simulated", crate::app::theme::tokens(ui).warning);
+        widgets::badge(ui, "Simulated", theme::tokens(ui).warning);
     }
     match (excerpts.trials.len(), excerpts.left_out) {
         (1, 0) => ui.weak("1 trial"),
@@ -144,40 +149,43 @@ fn origin_ui(ui: &mut Ui, excerpts: &Excerpts) {
 }
 
 impl Scene<'_> {
-    /// Two lists that choose the column: what is measured, and where.
-    fn column_ui(&mut self, ui: &mut Ui, sample: &FeatureSample) {
+    /// Chooses what is measured, staying on the same channel.
+    fn part_ui(&mut self, ui: &mut Ui, sample: &FeatureSample) {
         let chosen = &sample.columns[sample.column_or_best(&self.focus.column)];
-        let mut parts: Vec<&str> = Vec::new();
-        for column in &sample.columns {
-            if !parts.contains(&column.part.as_str()) {
-                parts.push(&column.part);
-            }
-        }
-        let (mut part, mut name) = (chosen.part.as_str(), chosen.name.as_str());
-        if widgets::choice(
+        let mut seen = HashSet::new();
+        let parts = sample
+            .columns
+            .iter()
+            .map(|column| column.part.as_str())
+            .filter(|&part| seen.insert(part));
+        let mut part = chosen.part.as_str();
+        widgets::choice(
             ui,
             "Feature",
             "What is measured.",
             &mut part,
-            parts.iter().map(|&part| (part, part)),
-        ) {
-            let of_part = sample.columns.iter().filter(|column| column.part == part);
-            name = of_part
-                .min_by_key(|column| column.site != chosen.site)
-                .map_or(name, |column| &column.name);
+            parts.map(|part| (part, part)),
+        );
+        let of_part = sample.columns.iter().filter(|column| column.part == part);
+        let nearest = of_part.min_by_key(|column| column.site != chosen.site);
+        // Also pins a stand-in, so that moving a slider does not change the subject.
+        self.focus
+            .column
+            .clone_from(&nearest.unwrap_or(chosen).name);
+    }
+
+    /// Chooses where it is measured.
+    fn site_ui(&mut self, ui: &mut Ui, sample: &FeatureSample) {
+        let chosen = &sample.columns[sample.column_or_best(&self.focus.column)];
+        let mut name = chosen.name.as_str();
+        let alike = sample
+            .columns
+            .iter()
+            .filter(|column| column.part == chosen.part);
+        let sites = alike.map(|column| (column.name.as_str(), &column.site));
+        if !chosen.site.is_empty() && widgets::choice(ui, "Channel", "", &mut name, sites) {
+            name.clone_into(&mut self.focus.column);
         }
-        if !chosen.site.is_empty() {
-            let sites = sample.columns.iter().filter(|column| column.part == part);
-            widgets::choice(
-                ui,
-                "Channel",
-                "",
-                &mut name,
-                sites.map(|column| (column.name.as_str(), &column.site)),
-            );
-        }
-        // Also pins the stand-in, so that moving a slider does not change the subject.
-        name.clone_into(&mut self.focus.column);
     }
 
     /// Such as "Trial 7: grasp".
@@ -191,10 +199,10 @@ impl Scene<'_> {
     }
 }
 
-/// Such as "1500 of 8250 windows".
+/// Such as "1500 of 8250".
 fn window_count(sample: &FeatureSample) -> String {
     match (sample.classes.len(), sample.window_count) {
-        (shown, all) if shown < all => format!("{shown} of {all} windows"),
-        (_, all) => format!("{all} windows"),
+        (shown, all) if shown < all => format!("{shown} of {all}"),
+        (_, all) => format!("all {all}"),
     }
 }

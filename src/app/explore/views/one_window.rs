@@ -5,8 +5,9 @@ use egui_plot::{Line, Points, Span};
 
 use super::Scene;
 use crate::app::explore::answer::Answer;
-use crate::app::explore::charts::{self, number};
+use crate::app::explore::charts;
 use crate::app::{theme, widgets};
+use crate::base::wording::number;
 use crate::features::Feature;
 use crate::pipeline::explore::{Spot, WindowPath};
 use crate::pipeline::{Recipe, Windowing};
@@ -40,7 +41,8 @@ impl OneWindow {
         widgets::card(left, "", |ui| stages_ui(ui, &path));
         widgets::card(right, "", |ui| {
             ui.take_available_height();
-            scene.column_ui(ui, &path.sample);
+            scene.part_ui(ui, &path.sample);
+            scene.site_ui(ui, &path.sample);
             ui.separator();
             value_ui(ui, &path, scene);
         });
@@ -112,7 +114,7 @@ fn stages_ui(ui: &mut Ui, path: &WindowPath) {
         } else {
             top + each_height - ui.cursor().top() - 5.0
         };
-        let plot = charts::plot(ui, title, TIME_AXIS, path.channel.1.unit.symbol())
+        let plot = widgets::plot(ui, title, TIME_AXIS, path.channel.1.unit.symbol())
             .height(height)
             .show_axes([is_last, true])
             .y_axis_min_width(58.0)
@@ -122,7 +124,7 @@ fn stages_ui(ui: &mut Ui, path: &WindowPath) {
         let window = Span::new("", path.window_s.start..=path.window_s.end)
             .fill(tokens.accent.gamma_multiply(0.12))
             .border_width(0.0);
-        charts::show(
+        widgets::show_plot(
             ui,
             title,
             if index >= 2 {
@@ -145,17 +147,19 @@ fn value_ui(ui: &mut Ui, path: &WindowPath, scene: &mut Scene) {
         ui.strong(format!("5. {}", feature.title));
         formula_ui(ui, feature);
     }
-    ui.label(
-        RichText::new(format!("{} = {}", column.name, number(path.value.into())))
-            .size(19.0)
-            .color(tokens.accent),
+    let value = format!(
+        "{} = {} {}",
+        column.name,
+        number(path.value.into()),
+        column.unit
     );
+    ui.label(RichText::new(value).size(19.0).color(tokens.accent));
     if path.course.len() < 2 {
         return;
     }
-    let plot =
-        charts::plot(ui, "course", "Window start (s)", &column.name).height(ui.available_height());
-    let shown = charts::show(ui, "The feature through the trial", plot, |plot| {
+    let plot = widgets::plot(ui, "course", "Window start (s)", &column.axis_name())
+        .height(ui.available_height());
+    let shown = widgets::show_plot(ui, "The feature through the trial", plot, |plot| {
         plot.line(
             Line::new("", path.course.clone())
                 .color(tokens.series(path.channel.0))

@@ -6,9 +6,9 @@ use eframe::egui::{Color32, Mesh, Pos2, Rect, Shape, Stroke, Ui, vec2};
 use egui_plot::{PlotPoint, PlotTransform};
 
 use super::scatter::{axis_name, clicked_point, point_radius};
-use crate::app::explore::charts;
 use crate::app::plot_export::exportable;
 use crate::app::theme::{self, Tokens};
+use crate::app::widgets;
 use crate::base::Result;
 use crate::pipeline::explore::{Projection, Regions};
 
@@ -33,12 +33,12 @@ impl Plane {
             let [[left, right], [bottom, top]] = self
                 .components
                 .map(|component| self.projection.bounds(component));
-            let plot = charts::plot(ui, TITLE, &x_name, &y_name).height(ui.available_height());
+            let plot = widgets::plot(ui, TITLE, &x_name, &y_name).height(ui.available_height());
             let shown = plot.show(ui, |plot| {
                 plot.set_plot_bounds_x(left..=right);
                 plot.set_plot_bounds_y(bottom..=top);
             });
-            charts::name_picture(&shown.response, TITLE);
+            widgets::name_picture(&shown.response, TITLE);
             let places: Vec<Pos2> = (0..self.projection.coordinates.nrows())
                 .map(|window| {
                     on_screen(

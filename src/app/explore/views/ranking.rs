@@ -57,12 +57,12 @@ impl Ranking {
             format!("{}: {}", column.name, feature.title)
         });
         let caption = format!(
-            "A dot is one of {}. A box holds the middle half of its class, and the whiskers 90%.",
+            "Each dot is a window ({}). A box holds the middle half of its class, and the whiskers 90%.",
             window_count(sample)
         );
         charts::tall_card(right, &title, &caption, |ui| {
             column.feature.inspect(|feature| formula_ui(ui, feature));
-            spreads_ui(ui, &spreads.classes, &column.name, scene.excerpts);
+            spreads_ui(ui, &spreads.classes, &column.axis_name(), scene.excerpts);
         });
     }
 }
@@ -88,9 +88,9 @@ fn spreads_ui(ui: &mut Ui, spreads: &[Spread], name: &str, excerpts: &Excerpts) 
         .iter()
         .map(|spread| excerpts.classes[spread.class].clone())
         .collect();
-    let plot = charts::with_rows(charts::plot(ui, "spreads", name, ""), names)
+    let plot = charts::with_rows(widgets::plot(ui, "spreads", name, ""), names)
         .height(ui.available_height());
-    charts::show(ui, "Distribution by class", plot, |plot| {
+    widgets::show_plot(ui, "Distribution by class", plot, |plot| {
         for (row, spread) in spreads.iter().enumerate() {
             let (y, colour) = (-(row as f64), tokens.series(spread.class));
             // Steps of the golden ratio spread the dots evenly, and keep them still between frames.

@@ -12,7 +12,7 @@ use crate::app::explore::answer::Answer;
 use crate::app::explore::charts;
 use crate::app::workbench::{BrowseTarget, Request};
 use crate::app::{theme, widgets};
-use crate::base::{Progress, Result};
+use crate::base::{Progress, Result, wording};
 use crate::dsp::Extent;
 use crate::learn::ClassifierSpec;
 use crate::pipeline::Recipe;
@@ -60,7 +60,7 @@ impl Scatter {
         let chosen = projection.sample.window_at(scene.focus.spot).unwrap_or(0);
         let [left, right] = &mut charts::side_by_side(ui, 0.66);
         let caption = format!(
-            "A point is one of {}. Click one to see its signal.",
+            "Each point is a window ({}). Click one to see its signal.",
             window_count(&projection.sample)
         );
         let clicked = charts::tall_card(left, "Principal components", &caption, |ui| {
@@ -204,15 +204,15 @@ fn signal_ui(ui: &mut Ui, signal: &WindowSignal) {
         .collect();
     let y_label = format!(
         "{} {} a row",
-        charts::number(spacing),
+        wording::number(spacing),
         signal.channels[0].0.unit.symbol()
     );
     let plot = charts::with_rows(
-        charts::plot(ui, "signal", "Time in the trial (s)", &y_label),
+        widgets::plot(ui, "signal", "Time in the trial (s)", &y_label),
         names,
     )
     .height(SIGNAL_HEIGHT);
-    charts::show(
+    widgets::show_plot(
         ui,
         "The chosen window",
         plot.set_margin_fraction([0.0, 0.0].into()),

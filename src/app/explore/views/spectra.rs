@@ -89,8 +89,8 @@ fn spectrum_ui(ui: &mut Ui, rhythms: &Rhythms, is_eeg: bool) {
         rhythms.channels[rhythms.channel].unit.symbol()
     );
     let plot =
-        charts::plot(ui, "spectra", "Frequency (Hz)", &y_label).height(ui.available_height());
-    charts::show(ui, "Spectrum by class", plot, |plot| {
+        widgets::plot(ui, "spectra", "Frequency (Hz)", &y_label).height(ui.available_height());
+    widgets::show_plot(ui, "Spectrum by class", plot, |plot| {
         for (band, strength) in RHYTHMS.iter().zip([0.14, 0.06]).filter(|_| is_eeg) {
             plot.span(
                 Span::new(band.name, band.low_hz..=band.high_hz)
@@ -131,14 +131,14 @@ fn changes_ui(ui: &mut Ui, rhythms: &Rhythms) {
         let height = ui.available_height() / (RHYTHMS.len() - index) as f32
             - ui.strong(&title).rect.height()
             - 6.0;
-        let plot = charts::plot(
+        let plot = widgets::plot(
             ui,
             &title,
             "Time from the start of the trial (s)",
             "Change (%)",
         )
         .height(height);
-        charts::show(ui, &title, plot, |plot| {
+        widgets::show_plot(ui, &title, plot, |plot| {
             plot.hline(HLine::new("", 0.0).color(tokens.weak_text));
             plot.vline(
                 VLine::new("", 0.0)
