@@ -1,6 +1,7 @@
 //! Labelled trials and where their signals lie. Signals are read when they are needed.
 
 mod loading;
+mod overview;
 mod source;
 mod tables;
 

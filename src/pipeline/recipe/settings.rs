@@ -40,7 +40,7 @@ impl Axis {
         }
     }
 
-    pub(super) fn is_about_windows(&self) -> bool {
+    pub fn is_about_windows(&self) -> bool {
         self.setting == WINDOW_MS.name
     }
 }
