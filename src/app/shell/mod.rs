@@ -81,7 +81,7 @@ impl Shell {
             record: RecordTab::new(&workbench),
             sessions: SessionsTab::new(&workbench),
             explore: ExploreTab::new(&workbench),
-            evaluate: EvaluatePanel::new(&workbench),
+            evaluate: EvaluatePanel::default(),
             drive: DrivePanel::new(&workbench),
             import: ImportDialog::default(),
         };

@@ -1,22 +1,238 @@
-//! The Evaluate half of the Train tab.
+//! The Evaluate half of the Train tab: choose, train, compare, keep.
 
-use eframe::egui::Ui;
+mod channels;
+mod choices;
+mod classifier_form;
+mod confusion;
+mod keeping;
+mod model_view;
+mod ranking;
+mod recipe_form;
+mod sweep;
+mod tables;
+#[cfg(test)]
+mod tests;
 
-use super::workbench::Workbench;
-use super::{Panel, widgets};
+use std::sync::Arc;
 
-pub struct EvaluatePanel {}
+use eframe::egui::{Align, Key, Layout, Modifiers, ScrollArea, Ui};
 
-impl EvaluatePanel {
-    pub fn new(_: &Workbench) -> Self {
-        Self {}
-    }
+use self::choices::Choices;
+use self::ranking::Ranking;
+use super::workbench::{Request, Tab, Workbench};
+use super::{Panel, Shortcuts, job::Job, theme, widgets};
+use crate::pipeline::{Dataset, Model};
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum View {
+    #[default]
+    Confusion,
+    Classes,
+    Parts,
+    Sweep,
+    Channels,
+    Model,
+}
+
+const VIEWS: [(View, &str); 6] = [
+    (View::Confusion, "Confusion"),
+    (View::Classes, "By class"),
+    (View::Parts, "By subject and fold"),
+    (View::Sweep, "Sweep"),
+    (View::Channels, "Channels"),
+    (View::Model, "Model"),
+];
+
+#[derive(Default)]
+pub struct EvaluatePanel {
+    choices: Option<Choices>,
+    recipe_form: recipe_form::RecipeForm,
+    training: Job<Ranking>,
+    ranking: Option<Ranking>,
+    fitting: Job<Model>,
+    /// That of the selected row, fitted on all trials.
+    model: Option<Arc<Model>>,
+    view: View,
+    details: Details,
+    keeping: keeping::Keeping,
+}
+
+/// What was worked out or picked for the selected row.
+#[derive(Default)]
+struct Details {
+    confusion: confusion::ConfusionView,
+    sweep: sweep::SweepView,
+    channels: channels::ChannelsView,
 }
 
 impl Panel for EvaluatePanel {
-    fn ui(&mut self, ui: &mut Ui, _: &mut Workbench) {
-        widgets::main_area(ui, |ui| {
-            widgets::empty_state(ui, "Evaluate", "Not built yet.", |_| ())
+    fn ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        let dataset = workbench.data.dataset();
+        widgets::side_panel(ui, "evaluate", |ui| {
+            workbench.data_chooser_ui(ui);
+            let Some(dataset) = &dataset else { return };
+            Choices::follow(&mut self.choices, dataset);
+            let Some(choices) = &mut self.choices else {
+                return;
+            };
+            self.recipe_form.ui(ui, workbench, choices, dataset);
+            classifier_form::ui(ui, choices);
+            choices.scoring_ui(ui);
         });
+        widgets::main_area(ui, |ui| match dataset {
+            Some(dataset) => self.main_ui(ui, workbench, &dataset),
+            None => workbench.no_data_ui(ui),
+        });
+    }
+
+    fn background_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        if let Some(ranking) = self.training.poll() {
+            self.ranking = Some(ranking);
+            self.fit_selected(ui);
+        }
+        if let Some(model) = self.fitting.poll().map(Arc::new) {
+            if model.can_run_live() {
+                workbench.model = Some(model.clone());
+            }
+            self.model = Some(model);
+        }
+    }
+
+    fn shortcuts(&self) -> Shortcuts {
+        &[
+            ("Ctrl+Enter", "Train and compare"),
+            ("Ctrl+S", "Save the model"),
+        ]
+    }
+}
+
+impl EvaluatePanel {
+    fn main_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench, dataset: &Arc<Dataset>) {
+        ui.horizontal(|ui| {
+            self.train_button_ui(ui, dataset);
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                self.model_buttons_ui(ui, workbench);
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    summary_ui(ui, dataset)
+                });
+            });
+        });
+        self.training.ui(ui);
+        self.keeping.outcome_ui(ui, workbench);
+
+        let Some(ranking) = &mut self.ranking else {
+            return self.untrained_ui(ui, dataset);
+        };
+        let is_outdated = self
+            .choices
+            .as_ref()
+            .is_some_and(|choices| !ranking.is_of(dataset, choices));
+        if widgets::card(ui, "", |ui| ranking.ui(ui, is_outdated)) {
+            self.fit_selected(ui);
+        }
+        ui.horizontal(|ui| {
+            widgets::view_switch(ui, &mut self.view, &VIEWS);
+            self.fitting.ui(ui);
+        });
+        widgets::card(ui, "", |ui| {
+            let area = ScrollArea::vertical()
+                .id_salt(self.view as usize)
+                .auto_shrink(false);
+            area.show(ui, |ui| self.view_ui(ui, workbench));
+        });
+    }
+
+    fn train_button_ui(&mut self, ui: &mut Ui, dataset: &Arc<Dataset>) {
+        let Some(choices) = &self.choices else { return };
+        let (recipes, plan) = (choices.recipes(), choices.plan);
+        let can_train = !recipes.is_empty() && !self.training.is_running();
+        let button = ui
+            .add_enabled_ui(can_train, |ui| {
+                widgets::primary_button(ui, "Train and compare")
+            })
+            .inner;
+        let is_keyed = ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Enter));
+        if button
+            .on_disabled_hover_text("Tick at least one classifier")
+            .clicked()
+            || (is_keyed && can_train)
+        {
+            let dataset = dataset.clone();
+            self.training.start(ui.ctx(), move |progress| {
+                Ranking::of(dataset, recipes, plan, progress)
+            });
+        }
+    }
+
+    fn model_buttons_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        let Some(model) = &self.model else { return };
+        let drive = ui
+            .add_enabled_ui(model.can_run_live(), |ui| {
+                widgets::primary_button(ui, "Drive the hand")
+            })
+            .inner;
+        let reason = model
+            .recipe
+            .why_not_live()
+            .unwrap_or("it was trained on ready features");
+        if drive
+            .on_disabled_hover_text(format!("This model cannot run live: {reason}"))
+            .clicked()
+        {
+            workbench.model = Some(model.clone());
+            workbench.request(Request::Show(Tab::Drive));
+        }
+        self.keeping.buttons_ui(ui, workbench, model);
+    }
+
+    fn untrained_ui(&self, ui: &mut Ui, dataset: &Dataset) {
+        let Some(choices) = &self.choices else { return };
+        widgets::card(ui, "Ready to train", |ui| {
+            ui.label("Tick classifiers on the left, then press Train and compare. Each is scored on repetitions that it has not seen.");
+            ScrollArea::vertical().show(ui, |ui| {
+                tables::trial_counts_ui(ui, dataset, choices.plan.target);
+                dataset
+                    .warnings
+                    .iter()
+                    .for_each(|warning| widgets::warning(ui, warning));
+            });
+        });
+    }
+
+    fn view_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        let Some(ranking) = &self.ranking else { return };
+        match self.view {
+            View::Confusion => self.details.confusion.ui(ui, workbench, ranking),
+            View::Classes => tables::classes_ui(ui, &ranking.selected().evaluation),
+            View::Parts => tables::parts_ui(ui, &ranking.selected().evaluation),
+            View::Sweep => self.details.sweep.ui(ui, ranking),
+            View::Channels => self.details.channels.ui(ui, ranking),
+            View::Model => model_view::ui(ui, self.model.as_deref()),
+        }
+    }
+
+    fn fit_selected(&mut self, ui: &Ui) {
+        let Some(ranking) = &self.ranking else { return };
+        let (dataset, row, plan) = (
+            ranking.dataset.clone(),
+            ranking.selected().clone(),
+            ranking.plan,
+        );
+        self.fitting.start(ui.ctx(), move |progress| {
+            Ok(Model::fit(&dataset, &row.recipe, &plan, progress)?.with_evaluation(row.evaluation))
+        });
+        self.model = None;
+        self.details = Details::default();
+    }
+}
+
+fn summary_ui(ui: &mut Ui, dataset: &Dataset) {
+    let subjects = match dataset.subject_count() {
+        0 | 1 => String::new(),
+        count => format!(" of {count} subjects"),
+    };
+    ui.weak(format!("{} trials{subjects}", dataset.trials.len()));
+    if dataset.simulated {
+        widgets::badge(ui, "Simulated", theme::tokens(ui).warning);
     }
 }

@@ -1,0 +1,126 @@
+//! Saving and exporting a model.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use eframe::egui::{Key, Modifiers, Ui};
+
+use crate::app::widgets::{self, FilePrompt, Wanted};
+use crate::app::{job::Job, workbench::Workbench};
+use crate::base::{Result, escape};
+use crate::export::{model as model_export, model_report};
+use crate::pipeline::Model;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Model,
+    Onnx,
+    C,
+    Report,
+}
+
+const EXPORTS: [(Format, &str, &str); 3] = [
+    (
+        Format::Report,
+        "Report…",
+        "One page to print or hand on: data, methods and scores",
+    ),
+    (
+        Format::Onnx,
+        "ONNX…",
+        "The classifier, for Python, MATLAB and other programs",
+    ),
+    (
+        Format::C,
+        "C for a microcontroller…",
+        "The whole path from samples to a decision, with an Arduino sketch",
+    ),
+];
+
+struct Written {
+    format: Format,
+    path: PathBuf,
+    message: String,
+}
+
+#[derive(Default)]
+pub struct Keeping {
+    prompt: FilePrompt<(Format, Arc<Model>)>,
+    writing: Job<Written>,
+    written: Option<Written>,
+}
+
+impl Keeping {
+    /// Laid out from right to left.
+    pub fn buttons_ui(&mut self, ui: &mut Ui, workbench: &Workbench, model: &Arc<Model>) {
+        let mut asked = None;
+        ui.menu_button("Export", |ui| {
+            for (format, name, help) in EXPORTS {
+                if ui.button(name).on_hover_text(help).clicked() {
+                    asked = Some(format);
+                }
+            }
+        });
+        if ui.button("Save the model…").clicked()
+            || ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::S))
+        {
+            asked = Some(Format::Model);
+        }
+        let Some(format) = asked else { return };
+        let (title, ending) = match format {
+            Format::Model => ("Save the model", ".json"),
+            Format::Onnx => ("Export as ONNX", ".onnx"),
+            Format::C => ("Export as C, into a folder", "_c"),
+            Format::Report => ("Export the report", ".html"),
+        };
+        let name = escape::file_name(&format!(
+            "{}-{}",
+            model.recipe.name,
+            model.recipe.classifier.name()
+        ));
+        let suggestion = workbench.library_dir().join("models").join(name + ending);
+        self.prompt.ask(
+            ui.ctx(),
+            (format, model.clone()),
+            Wanted::NewFile,
+            title,
+            &suggestion,
+        );
+    }
+
+    pub fn outcome_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        if let Some(((format, model), path)) = self.prompt.ui(ui) {
+            self.written = None;
+            self.writing.start(ui.ctx(), move |_| {
+                Ok(Written {
+                    message: write(&model, format, &path)?,
+                    format,
+                    path,
+                })
+            });
+        }
+        if let Some(written) = self.writing.poll() {
+            if written.format == Format::Model {
+                workbench.settings.add_recent_file(&written.path);
+            }
+            self.written = Some(written);
+        }
+        self.writing.ui(ui);
+        let Some(written) = &self.written else { return };
+        let report = (written.format == Format::Report).then_some(written.path.as_path());
+        if widgets::saved_notice(ui, &written.message, report) {
+            self.written = None;
+        }
+    }
+}
+
+/// Gives what to tell the user.
+fn write(model: &Model, format: Format, path: &Path) -> Result<String> {
+    match format {
+        Format::Model => model.save(path)?,
+        Format::Onnx => model_export::write_onnx(model, path)?,
+        Format::Report => model_report::write(model, None, path)?,
+        Format::C => return Ok(model_export::write_c(model, path)?.to_string()),
+    }
+    Ok(format!("Saved as {}", path.display()))
+}

@@ -1,0 +1,150 @@
+//! The ranked table of classifiers.
+
+use std::sync::Arc;
+
+use eframe::egui::Ui;
+
+use super::choices::Choices;
+use super::tables::{self, ACCURACY, BALANCED, BY_TRIAL, CHANCE, INTERVAL};
+use crate::app::{theme, widgets};
+use crate::base::wording::percent;
+use crate::base::{Error, Progress, Result};
+use crate::pipeline::{self, Dataset, Evaluation, Plan, Recipe};
+
+#[derive(Clone)]
+pub struct Row {
+    pub recipe: Recipe,
+    pub evaluation: Evaluation,
+}
+
+pub struct Ranking {
+    pub dataset: Arc<Dataset>,
+    pub plan: Plan,
+    /// As they were asked for.
+    recipes: Vec<Recipe>,
+    /// The best first. Never empty.
+    rows: Vec<Row>,
+    failures: Vec<Error>,
+    selected: usize,
+}
+
+impl Ranking {
+    /// Fails only if every recipe does.
+    pub fn of(
+        dataset: Arc<Dataset>,
+        recipes: Vec<Recipe>,
+        plan: Plan,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let (mut rows, mut failures) = (Vec::new(), Vec::new());
+        for (index, recipe) in recipes.iter().enumerate() {
+            progress.begin(
+                format!(
+                    "Scoring {} ({} of {})",
+                    recipe.classifier.title(),
+                    index + 1,
+                    recipes.len()
+                ),
+                recipes.len(),
+            );
+            progress.advance(index)?;
+            match pipeline::evaluate(&dataset, recipe, &plan, &progress.silent()) {
+                Ok(evaluation) => rows.push(Row {
+                    recipe: recipe.clone(),
+                    evaluation,
+                }),
+                Err(error) => failures.push((recipe.classifier.title(), error)),
+            }
+            progress.check()?;
+        }
+        if rows.is_empty() {
+            return Err(failures.pop().map_or(
+                Error::input("Tick at least one classifier."),
+                |(_, error)| error,
+            ));
+        }
+        rows.sort_by(|a, b| {
+            b.evaluation
+                .scores
+                .accuracy
+                .total_cmp(&a.evaluation.scores.accuracy)
+        });
+        let failures = failures
+            .into_iter()
+            .map(|(title, error)| error.at(title))
+            .collect();
+        Ok(Self {
+            dataset,
+            plan,
+            recipes,
+            rows,
+            failures,
+            selected: 0,
+        })
+    }
+
+    pub fn selected(&self) -> &Row {
+        &self.rows[self.selected]
+    }
+
+    pub fn is_of(&self, dataset: &Arc<Dataset>, choices: &Choices) -> bool {
+        Arc::ptr_eq(dataset, &self.dataset)
+            && self.plan == choices.plan
+            && self.recipes == choices.recipes()
+    }
+
+    /// True if another row was selected.
+    pub fn ui(&mut self, ui: &mut Ui, is_outdated: bool) -> bool {
+        let before = self.selected;
+        let columns = [
+            ("Classifier", ""),
+            ACCURACY,
+            ("", ""),
+            INTERVAL,
+            CHANCE,
+            BALANCED,
+            BY_TRIAL,
+            ("Training", "The time to fit one fold, given its features"),
+            (
+                "A decision",
+                "The time from a filtered window to its scores",
+            ),
+        ];
+        tables::table(ui, "ranking", &columns, |ui| {
+            for (index, Row { recipe, evaluation }) in self.rows.iter().enumerate() {
+                let scores = &evaluation.scores;
+                ui.selectable_value(&mut self.selected, index, recipe.classifier.title());
+                ui.strong(percent(scores.accuracy));
+                tables::score_bar_ui(ui, scores);
+                ui.label(tables::interval(scores.interval));
+                for share in [
+                    scores.chance,
+                    scores.balanced_accuracy,
+                    scores.trial_accuracy,
+                ] {
+                    ui.label(percent(share));
+                }
+                if let Some(timing) = evaluation.timing {
+                    ui.label(short_time(timing.training_s));
+                    ui.label(short_time(timing.decision_us * 1e-6));
+                }
+                ui.end_row();
+            }
+        });
+        self.failures
+            .iter()
+            .for_each(|error| widgets::error(ui, error));
+        if is_outdated {
+            ui.colored_label(theme::tokens(ui).warning, "The data or the choices have changed since these results. Train again to update them.");
+        }
+        self.selected != before
+    }
+}
+
+fn short_time(seconds: f64) -> String {
+    match seconds {
+        1.0.. => format!("{seconds:.1} s"),
+        1e-3.. => format!("{:.0} ms", seconds * 1e3),
+        _ => format!("{:.0} µs", (seconds * 1e6).ceil()),
+    }
+}

@@ -1,0 +1,184 @@
+//! Choosing a recipe, changing its main parts, and editing all of it as text.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use eframe::egui::{DragValue, ScrollArea, TextEdit, Ui};
+
+use super::choices::Choices;
+use crate::app::widgets::{self, FilePrompt, Wanted};
+use crate::app::workbench::Workbench;
+use crate::base::{Error, escape};
+use crate::features::{FeatureSet, SETS};
+use crate::pipeline::{Dataset, Mains, Recipe, Windowing};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Load,
+    Save,
+}
+
+#[derive(Default)]
+pub struct RecipeForm {
+    /// The text in the editor, while that is open.
+    draft: Option<String>,
+    prompt: FilePrompt<Purpose>,
+    error: Option<Error>,
+}
+
+impl RecipeForm {
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        workbench: &Workbench,
+        choices: &mut Choices,
+        dataset: &Dataset,
+    ) {
+        widgets::section(ui, "Recipe");
+        let mut name = choices.recipe.name.clone();
+        let mut names: Vec<String> = Recipe::built_in_names().map(String::from).into();
+        names.extend((!names.contains(&name)).then(|| name.clone()));
+        let help = format!(
+            "Filters, window, features and classifier in one. {}",
+            choices.recipe.description
+        );
+        if widgets::choice(
+            ui,
+            "Recipe",
+            &help,
+            &mut name,
+            names.iter().map(|name| (name.clone(), name)),
+        ) && let Ok(recipe) = Recipe::built_in(&name)
+        {
+            choices.use_recipe(recipe);
+        }
+        widgets::advanced(ui, "Change the recipe", |ui| {
+            if dataset.has_signals() {
+                signal_path_ui(ui, &mut choices.recipe);
+            }
+            if ui.button("Edit, load or save…").clicked() {
+                let own = choices
+                    .classifiers
+                    .first()
+                    .map(|(classifier, _)| choices.recipe_with(classifier));
+                self.draft = own.and_then(|recipe| recipe.to_text().ok());
+                self.error = None;
+            }
+        });
+        self.editor_ui(ui, &workbench.library_dir().join("recipes"), choices);
+    }
+
+    fn editor_ui(&mut self, ui: &Ui, folder: &Path, choices: &mut Choices) {
+        let Some(draft) = &mut self.draft else { return };
+        let height = ui.ctx().content_rect().height() - 280.0;
+        let shown = widgets::dialog(ui, "Edit the recipe", 640.0, |ui| {
+            ui.weak("A saved recipe also works on the command line, with --recipe.");
+            ScrollArea::vertical()
+                .max_height(height)
+                .min_scrolled_height(height)
+                .show(ui, |ui| {
+                    ui.add(
+                        TextEdit::multiline(draft)
+                            .code_editor()
+                            .lock_focus(false)
+                            .desired_width(f32::INFINITY),
+                    )
+                    .accessible_name("Recipe text");
+                });
+            let recipe = Recipe::parse(draft);
+            if let Some(error) = recipe.as_ref().err().or(self.error.as_ref()) {
+                widgets::error(ui, error);
+            }
+            let buttons = |ui: &mut Ui| {
+                let mut is_done = false;
+                if let Ok(recipe) = recipe {
+                    let file = folder.join(escape::file_name(&recipe.name) + ".json");
+                    if widgets::primary_button(ui, "Use this recipe").clicked() {
+                        choices.use_recipe(recipe);
+                        is_done = true;
+                    }
+                    if ui.button("Save as…").clicked() {
+                        fs::create_dir_all(folder).ok();
+                        self.prompt.ask(
+                            ui.ctx(),
+                            Purpose::Save,
+                            Wanted::NewFile,
+                            "Save the recipe",
+                            &file,
+                        );
+                    }
+                }
+                if ui.button("Load…").clicked() {
+                    self.prompt.ask(
+                        ui.ctx(),
+                        Purpose::Load,
+                        Wanted::ExistingFile,
+                        "Load a recipe",
+                        folder,
+                    );
+                }
+                ui.button("Cancel").clicked() || is_done
+            };
+            ui.horizontal(buttons).inner
+        });
+        if let Some((purpose, path)) = self.prompt.ui(ui) {
+            self.error = match purpose {
+                Purpose::Save => Recipe::parse(draft).and_then(|recipe| recipe.save(&path)),
+                Purpose::Load => Recipe::load(&path)
+                    .and_then(|recipe| recipe.to_text())
+                    .map(|text| *draft = text),
+            }
+            .err();
+        }
+        if shown.inner {
+            self.draft = None;
+        }
+    }
+}
+
+fn signal_path_ui(ui: &mut Ui, recipe: &mut Recipe) {
+    let mut features = recipe.features.to_string();
+    let mut names: Vec<String> = SETS.iter().map(|set| set.name.to_owned()).collect();
+    names.extend((!names.contains(&features)).then(|| features.clone()));
+    let help = "The numbers computed from each window. Explore shows what each one means.";
+    if widgets::choice(
+        ui,
+        "Features",
+        help,
+        &mut features,
+        names.iter().map(|name| (name.clone(), name)),
+    ) && let Ok(set) = features.parse::<FeatureSet>()
+    {
+        recipe.features = set;
+    }
+    if let Windowing::Sliding { length_ms, step_ms } = &mut recipe.window {
+        let milliseconds = |value| {
+            DragValue::new(value)
+                .range(5.0..=10_000.0)
+                .clamp_existing_to_range(false)
+                .suffix(" ms")
+        };
+        widgets::field(
+            ui,
+            "Window",
+            "The stretch of signal behind each decision",
+            |ui| ui.add(milliseconds(length_ms)),
+        );
+        widgets::field(ui, "Step", "The time from one decision to the next", |ui| {
+            ui.add(milliseconds(step_ms))
+        });
+    }
+    let mains = [
+        (Mains::Auto, "If there is hum"),
+        (Mains::Hz50, "50 Hz"),
+        (Mains::Hz60, "60 Hz"),
+        (Mains::Off, "Off"),
+    ];
+    widgets::choice(
+        ui,
+        "Mains notch",
+        "Removes hum from the power line",
+        &mut recipe.mains,
+        mains,
+    );
+}
