@@ -1,7 +1,10 @@
 //! What a hand is told to do, and how far its fingers may go.
 
+use std::str::FromStr;
+
 use serde::{Deserialize, Serialize};
 
+use crate::base::{Error, Result};
 use crate::gesture::Pose;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,6 +59,34 @@ impl TravelLimits {
     }
 }
 
+/// One range such as `10-80` for all fingers, or five with commas between them.
+impl FromStr for TravelLimits {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let range = |text: &str| {
+            let (open, closed) = text.split_once('-')?;
+            let [open, closed]: [u8; 2] = [open.trim().parse().ok()?, closed.trim().parse().ok()?];
+            (open <= closed && closed <= 100).then_some([open, closed])
+        };
+        match text
+            .split(',')
+            .map(range)
+            .collect::<Option<Vec<_>>>()
+            .as_deref()
+        {
+            Some(&[all]) => Ok(Self([all; 5])),
+            Some(&[thumb, index, middle, ring, little]) => {
+                Ok(Self([thumb, index, middle, ring, little]))
+            }
+            _ => Err(Error::usage(
+                "Give one range within 0-100 for all fingers, such as 10-80, \
+                 or five from thumb to little finger with commas between them.",
+            )),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -65,5 +96,15 @@ mod tests {
         let limits = TravelLimits([[10, 60], [10, 60], [10, 60], [10, 60], [10, 200]]);
         let pose = Pose::of_fingers([-3.0, 0.5, 7.0, f32::NAN, 1.0]);
         assert_eq!(limits.positions(pose), [10, 35, 60, 10, 100]);
+    }
+
+    #[test]
+    fn limits_are_one_range_or_five() {
+        assert_eq!("10-80".parse(), Ok(TravelLimits([[10, 80]; 5])));
+        let five: TravelLimits = "0-1, 2-3,4-5,6-7,8-9".parse().unwrap();
+        assert_eq!(five.0[1], [2, 3]);
+        for text in ["", "80-10", "0-101", "0-9,0-9", "5"] {
+            assert!(text.parse::<TravelLimits>().is_err(), "{text}");
+        }
     }
 }

@@ -1,0 +1,164 @@
+//! A row for each class: how confident the decoder is, and what the hand does for it.
+
+use eframe::egui::{ComboBox, Label, Rect, RichText, Sense, Ui, vec2};
+
+use super::{DrivePanel, Mode, tuning};
+use crate::app::{theme, widgets};
+use crate::gesture::{self, GESTURES, Pose};
+use crate::hand::Action;
+
+const NAME_WIDTH: f32 = 96.0;
+const POSE_WIDTH: f32 = 130.0;
+const NUMBER_WIDTH: f32 = 42.0;
+const REST_HELP: &str = "What the hand does when the subject relaxes. Hold keeps a grip with no effort, but then another gesture must open the hand.";
+
+impl DrivePanel {
+    pub(super) fn rest_ui(&mut self, ui: &mut Ui) {
+        let classes = self
+            .driver()
+            .map_or(&[][..], |driver| &driver.decoding.classes);
+        let Some(rest) = classes
+            .iter()
+            .find(|label| gesture::is_rest(label))
+            .cloned()
+        else {
+            return;
+        };
+        let mut action = self.map_mut().action(&rest);
+        let options = [
+            (Action::OPEN, "Open the hand"),
+            (Action::Hold, "Hold the pose"),
+        ];
+        if widgets::choice(ui, "At rest", REST_HELP, &mut action, options) {
+            self.map_mut().set(&rest, action);
+        }
+    }
+
+    pub(super) fn classes_ui(&mut self, ui: &mut Ui) {
+        let Some(driver) = self.driver() else { return };
+        let (classes, snapshot) = (driver.decoding.classes.clone(), driver.snapshot());
+        let by_threshold = self.mode == Mode::Thresholds;
+        let title = if by_threshold {
+            "Effort and pose"
+        } else {
+            "Confidence and pose"
+        };
+        widgets::card(ui, title, |ui| {
+            for (class, label) in classes.iter().enumerate() {
+                let step = snapshot.step.as_ref();
+                let (share, line) = match class.checked_sub(1).filter(|_| by_threshold) {
+                    Some(muscle) => (
+                        snapshot.efforts.get(muscle).copied(),
+                        Some(self.choices.control.thresholds[muscle]),
+                    ),
+                    None => (
+                        step.map(|step| step.decision.scores[class]),
+                        (!by_threshold).then_some(self.choices.control.smoothing.min_confidence),
+                    ),
+                };
+                ui.horizontal(|ui| {
+                    name_ui(
+                        ui,
+                        class,
+                        label,
+                        step.is_some_and(|step| step.standing == Some(class)),
+                    );
+                    meter_ui(ui, class, share.unwrap_or(0.0), line);
+                    self.action_ui(ui, label);
+                });
+                if self.edited_class.as_ref() == Some(label) {
+                    ui.indent(label, |ui| self.own_pose_ui(ui, label));
+                }
+            }
+        });
+    }
+
+    fn action_ui(&mut self, ui: &mut Ui, label: &str) {
+        let action = self.map_mut().action(label);
+        let poses = GESTURES
+            .iter()
+            .filter(|gesture| !gesture::is_rest(gesture.name));
+        let poses = poses.map(|gesture| (Action::usual_for(gesture.name), gesture.name));
+        let options: Vec<_> = [(Action::Hold, "no change")]
+            .into_iter()
+            .chain(poses)
+            .collect();
+        let current = options
+            .iter()
+            .find(|(option, _)| *option == action)
+            .map_or("own pose", |(_, name)| name);
+        let list = ComboBox::from_id_salt(("pose", label))
+            .selected_text(current)
+            .width(POSE_WIDTH)
+            .height(360.0);
+        let shown = list.show_ui(ui, |ui| {
+            if ui.selectable_label(false, "own pose…").clicked() {
+                self.edited_class = Some(label.to_owned());
+            }
+            for &(option, name) in &options {
+                if ui.selectable_label(option == action, name).clicked() {
+                    self.map_mut().set(label, option);
+                }
+            }
+        });
+        shown
+            .response
+            .on_hover_text(format!("What the hand does for {label}"));
+    }
+
+    fn own_pose_ui(&mut self, ui: &mut Ui, label: &str) {
+        let mut pose = match self.map_mut().action(label) {
+            Action::Move(pose) => pose,
+            Action::Hold | Action::Turn(_) => Pose::OPEN,
+        };
+        if tuning::fingers_ui(ui, &mut pose) {
+            self.map_mut().set(label, Action::Move(pose));
+        }
+        if ui.button("Done").clicked() {
+            self.edited_class = None;
+        }
+    }
+}
+
+fn name_ui(ui: &mut Ui, class: usize, label: &str, is_standing: bool) {
+    widgets::swatch(ui, theme::tokens(ui).series(class));
+    let text = if is_standing {
+        RichText::new(label).strong().underline()
+    } else {
+        RichText::new(label)
+    };
+    cell(ui, NAME_WIDTH, text);
+}
+
+/// A bar from 0 to 100%, with a tick where the class begins to count.
+fn meter_ui(ui: &mut Ui, class: usize, share: f32, line: Option<f32>) {
+    let tokens = theme::tokens(ui);
+    let width =
+        ui.available_width() - POSE_WIDTH - NUMBER_WIDTH - 2.0 * ui.spacing().item_spacing.x - 2.0;
+    let (rect, _) = ui.allocate_exact_size(vec2(width.max(20.0), 14.0), Sense::hover());
+    let filled = Rect::from_min_size(
+        rect.min,
+        vec2(rect.width() * share.clamp(0.0, 1.0), rect.height()),
+    );
+    ui.painter().rect_filled(rect, 3, tokens.control);
+    ui.painter().rect_filled(filled, 3, tokens.series(class));
+    if let Some(line) = line {
+        ui.painter().vline(
+            rect.left() + rect.width() * line,
+            rect.y_range().expand(2.0),
+            (1.0, tokens.text),
+        );
+    }
+    cell(
+        ui,
+        NUMBER_WIDTH,
+        RichText::new(format!("{:.0}%", 100.0 * share.max(0.0))),
+    );
+}
+
+fn cell(ui: &mut Ui, width: f32, text: RichText) {
+    ui.scope(|ui| {
+        ui.set_width(width);
+        ui.add(Label::new(text).truncate());
+    });
+}

@@ -1,0 +1,211 @@
+//! The drawn hand with Arm and Stop, and the cues that take its place during a routine.
+
+use eframe::egui::{self, Align, Button, Layout, ProgressBar, RichText, Ui, vec2};
+
+use super::DrivePanel;
+use crate::app::workbench::Workbench;
+use crate::app::{hand_drawing, theme, widgets};
+use crate::gesture::{self, Pose};
+use crate::hand::{Connection, Cue, Driver, HandStatus};
+
+/// Whole travels a second, at top speed.
+const DRAWN_SPEED: f32 = 4.0;
+const BUTTON_HEIGHT: f32 = 56.0;
+const CAPTION_HEIGHT: f32 = 44.0;
+
+impl DrivePanel {
+    pub(super) fn stage_ui(&mut self, ui: &mut Ui, workbench: &Workbench) {
+        let status = self.hand.status();
+        self.buttons_panel_ui(ui, &status);
+        widgets::card(ui, "", |ui| {
+            ui.take_available_height();
+            if let Some(driver) = self.driver() {
+                delay_ui(ui, driver);
+            }
+            self.warnings_ui(ui, &status);
+            let (pose, caption) = (self.advance_drawn_hand(ui, &status), self.caption(&status));
+            captioned_hand_ui(ui, pose, &caption, workbench);
+        });
+    }
+
+    pub(super) fn cue_ui(&mut self, ui: &mut Ui, workbench: &Workbench) {
+        let status = self.hand.status();
+        self.buttons_panel_ui(ui, &status);
+        widgets::card(ui, "", |ui| {
+            ui.take_available_height();
+            let cue = self.routines.header_ui(ui);
+            ui.add(
+                ProgressBar::new(cue.as_ref().map_or(0.0, |cue| cue.share_left))
+                    .desired_height(8.0),
+            );
+            let Some(cue) = cue else { return };
+            if !self.routines.is_testing() {
+                return cued_hand_ui(ui, &cue, workbench);
+            }
+            ui.columns_const(|[asked, made]| {
+                asked.vertical_centered(|ui| ui.weak("Asked for"));
+                cued_hand_ui(asked, &cue, workbench);
+                made.vertical_centered(|ui| ui.weak("Your hand"));
+                let pose = self.advance_drawn_hand(made, &status);
+                captioned_hand_ui(made, pose, &self.caption(&status), workbench);
+            });
+        });
+    }
+
+    fn warnings_ui(&self, ui: &mut Ui, status: &HandStatus) {
+        if let Some(fault) = &status.signal_fault {
+            widgets::error(ui, fault);
+        }
+        match &status.trouble {
+            Some(trouble) if status.connection == Connection::Lost => widgets::error(ui, trouble),
+            Some(trouble) if status.signal_fault.is_none() => {
+                widgets::warning(ui, format!("The hand was disarmed. {trouble}"))
+            }
+            _ => {}
+        }
+        let Some(driver) = self.driver() else { return };
+        if let Some(drift) = driver
+            .snapshot()
+            .drift
+            .filter(|_| status.signal_fault.is_none())
+        {
+            widgets::warning(ui, drift);
+        }
+        for notice in &driver.notices {
+            ui.weak(notice);
+        }
+    }
+
+    fn caption(&self, status: &HandStatus) -> String {
+        let standing = |driver: &Driver| {
+            Some(driver.decoding.classes[driver.snapshot().step?.standing?].clone())
+        };
+        if status.is_stopped {
+            "Stopped".to_owned()
+        } else {
+            self.driver().and_then(standing).unwrap_or_default()
+        }
+    }
+
+    /// Moves at the commanded speed and within the limits, as a real hand would.
+    fn advance_drawn_hand(&mut self, ui: &Ui, status: &HandStatus) -> Pose {
+        let positions = self.choices.limits.positions(status.command.pose);
+        let target = Pose {
+            fingers: positions.map(|position| f32::from(position) / 100.0),
+            ..status.command.pose
+        };
+        let reach = DRAWN_SPEED * status.command.speed * ui.input(|input| input.stable_dt);
+        let distance = self.drawn.distance(target);
+        if distance > reach {
+            self.drawn = self.drawn.toward(target, reach / distance);
+            ui.ctx().request_repaint();
+        } else {
+            self.drawn = target;
+        }
+        self.drawn
+    }
+
+    fn buttons_panel_ui(&mut self, ui: &mut Ui, status: &HandStatus) {
+        let frame = egui::Frame::new().inner_margin(egui::Margin {
+            top: 10,
+            ..Default::default()
+        });
+        egui::Panel::bottom("arm and stop")
+            .frame(frame)
+            .show_separator_line(false)
+            .show(ui, |ui| {
+                ui.horizontal(|ui| {
+                    let width = (ui.available_width() - ui.spacing().item_spacing.x) / 3.0;
+                    self.arm_ui(ui, status, width);
+                    let tokens = theme::tokens(ui);
+                    let text = RichText::new("Stop").size(26.0).color(tokens.on_accent);
+                    let stop = ui.add_sized(
+                        vec2(2.0 * width, BUTTON_HEIGHT),
+                        Button::new(text).fill(tokens.danger),
+                    );
+                    if stop.has_focus() {
+                        ui.painter().rect_stroke(
+                            stop.rect,
+                            theme::CORNER,
+                            (1.5, tokens.text),
+                            egui::StrokeKind::Inside,
+                        );
+                    }
+                    // On the press, not the release: a hand that slips off the button still stops it.
+                    if stop.is_pointer_button_down_on() || stop.clicked() {
+                        self.stop();
+                    }
+                    stop.on_hover_text(
+                        "Opens the hand and disarms it. Esc does the same on every tab.",
+                    );
+                });
+            });
+    }
+
+    fn arm_ui(&mut self, ui: &mut Ui, status: &HandStatus, width: f32) {
+        let mut button = |text: &str, is_enabled: bool| {
+            let button = Button::new(RichText::new(text).size(18.0));
+            ui.add_enabled_ui(is_enabled, |ui| {
+                ui.add_sized(vec2(width, BUTTON_HEIGHT), button)
+            })
+            .inner
+        };
+        let is_ready = status.connection == Connection::Ready;
+        if status.is_armed {
+            if button("Disarm", true)
+                .on_hover_text("Opens the real hand. The drawn one goes on.")
+                .clicked()
+            {
+                self.hand.disarm();
+            }
+        } else if status.is_stopped && !is_ready {
+            if button("Resume", true).clicked() {
+                self.hand.resume();
+            }
+        } else {
+            let is_calibrating = self.routines.is_running() && !self.routines.is_testing();
+            let arm = button(
+                "Arm",
+                is_ready && status.signal_fault.is_none() && !is_calibrating,
+            )
+            .on_hover_text("Lets the real hand follow the drawn one. Keep fingers clear of it.")
+            .on_disabled_hover_text("A real hand must be connected, and the signal good.");
+            if arm.clicked() {
+                // The status on show says why, if something has failed since this frame began.
+                self.hand.arm().ok();
+            }
+        }
+    }
+}
+
+fn delay_ui(ui: &mut Ui, driver: &Driver) {
+    let delay = driver.delay();
+    ui.horizontal_wrapped(|ui| {
+        ui.strong(format!("Delay {:.0} ms", delay.total_ms())).on_hover_text(
+            "From a clear change in the signal to the command. The board's radio and the hand's motors add their own time.",
+        );
+        ui.weak(format!(
+            "half the window {:.0} + smoothing {:.0} + computing {:.1}",
+            delay.half_window_ms, delay.smoothing_ms, delay.computing_ms
+        ));
+    });
+}
+
+fn cued_hand_ui(ui: &mut Ui, cue: &Cue, workbench: &Workbench) {
+    let pose = gesture::find(&cue.label).map_or(Pose::RELAXED, |gesture| gesture.pose);
+    let words = gesture::cue_words(&cue.label, workbench.settings.language);
+    captioned_hand_ui(
+        ui,
+        hand_drawing::glide(ui, "drive cue", pose),
+        words,
+        workbench,
+    );
+}
+
+fn captioned_hand_ui(ui: &mut Ui, pose: Pose, caption: &str, workbench: &Workbench) {
+    ui.with_layout(Layout::top_down(Align::Center), |ui| {
+        let size = (ui.available_size() - vec2(0.0, CAPTION_HEIGHT)).max(vec2(40.0, 40.0));
+        hand_drawing::hand(ui, size, pose, workbench.settings.side);
+        ui.add(egui::Label::new(RichText::new(caption).size(28.0).strong()).truncate());
+    });
+}

@@ -1,0 +1,125 @@
+//! The panel as a user works it.
+
+use std::sync::Arc;
+
+use crate::app::testing::Window;
+use crate::app::workbench::Tab;
+use crate::device::{SourceOptions, SourceSpec};
+use crate::hand::TestResult;
+use crate::pipeline::testing::{arm_model, quick_recipe};
+
+/// On the panel, with a model and the simulated arm.
+fn driving(options: SourceOptions) -> Window {
+    let mut window = Window::new();
+    window.workbench().model = Some(Arc::new(arm_model(&quick_recipe())));
+    window.connect(SourceSpec::SIMULATED_ARM, options);
+    window.show(Tab::Drive);
+    window
+}
+
+fn unpaced() -> SourceOptions {
+    SourceOptions {
+        fast: true,
+        ..SourceOptions::default()
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_real_hand_moves_only_when_armed_and_esc_opens_it_from_another_tab() {
+    let mut window = driving(SourceOptions::default());
+    let port = crate::hand::testing::FakeHand::plug_in(window.home.path());
+    let hand = window.shell().panels.drive.hand();
+    window.harness.key_press(eframe::egui::Key::Num2);
+    window.wait_until("the drawn hand closes", |_| hand.status().command.closes());
+    window.type_into("Port", &port.port);
+    window.click("Connect");
+    window.wait_for("Hand connected, not armed");
+    port.wait_until(|port| port.text() == "0");
+
+    window.click("Arm");
+    port.wait_until(|port| port.text() == "01");
+    window.show(Tab::Live);
+    assert!(window.says("Hand armed"));
+    window.harness.key_press(eframe::egui::Key::Escape);
+    window.wait_for("not armed");
+    port.wait_until(|port| port.text() == "010");
+}
+
+#[test]
+fn a_test_is_stored_with_the_subject_and_shown_at_the_next_visit() {
+    let mut window = driving(unpaced());
+    window.type_into("Subject code", "S07");
+    window.click("Start the Motion Test");
+    window.wait_for("Selection");
+    let library = window.workbench().library_dir();
+    assert_eq!(
+        TestResult::load_all(&library, "S07").unwrap()[0]
+            .attempts
+            .len(),
+        12
+    );
+
+    window.type_into("Subject code", "S08");
+    window.wait_for("listed here visit by visit");
+    window.type_into("Subject code", "S07");
+    window.wait_for("12/12 (100%)");
+}
+
+#[test]
+fn recalibrating_replaces_the_model_and_can_be_saved_or_undone() {
+    let mut window = driving(unpaced());
+    let before = window.workbench().model.clone().unwrap();
+    window.click("Recalibrate");
+    window.wait_for("Ask the simulated subject");
+    window.click("Save model…");
+    let path = window.home.path().join("new.json");
+    window.answer_with_path(&path);
+    window.wait_for("and saved");
+    assert_eq!(
+        crate::pipeline::Model::load(&path)
+            .unwrap()
+            .training
+            .recalibrated_with
+            .len(),
+        3
+    );
+    window.click("Undo");
+    assert!(Arc::ptr_eq(
+        &before,
+        window.workbench().model.as_ref().unwrap()
+    ));
+}
+
+#[test]
+fn with_no_model_the_panel_leads_to_thresholds() {
+    let mut window = Window::new();
+    window.show(Tab::Drive);
+    window.click("Use thresholds");
+    assert!(window.says("No source is connected"));
+    window.connect(SourceSpec::SIMULATED_ARM, unpaced());
+    window.click("Calibrate");
+    window.wait_for("Effort and pose");
+    let hand = window.shell().panels.drive.hand();
+    window
+        .workbench()
+        .source
+        .acquisition()
+        .unwrap()
+        .cue(0, "grasp");
+    window.wait_until("the hand closes", |_| hand.status().command.closes());
+    window.click("Stop");
+    assert!(window.says("Stopped") && !hand.status().command.closes());
+}
+
+#[test]
+fn a_source_with_too_few_channels_and_a_wrong_port_are_explained() {
+    let mut window = driving(SourceOptions {
+        channel_count: Some(1),
+        ..SourceOptions::default()
+    });
+    assert!(window.says("This source cannot be decoded"));
+    window.type_into("Port", "no-such-port");
+    window.click("Connect");
+    window.wait_for("does not exist");
+}

@@ -1,0 +1,125 @@
+//! `gripwork run`.
+
+mod changes;
+mod options;
+mod supervisor;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use self::{changes::Changes, options::ControlArguments, supervisor::Supervisor};
+use super::source_options::SourceArguments;
+use super::terminal;
+use crate::base::{Error, Progress, Result};
+use crate::hand::{Connection, Control, Driver, Hand, HandSpec, Link};
+use crate::pipeline::Model;
+
+const POLL: Duration = Duration::from_millis(20);
+/// `--seconds` counts signal. A source that falls silent gets this much longer by the clock.
+const GRACE_S: f64 = 2.0;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A model from `gripwork train`
+    model: PathBuf,
+    /// binary:PORT or fingers:PORT. Naming a hand arms it. Without one, decisions are only printed
+    #[arg(long, value_name = "HAND")]
+    hand: Option<HandSpec>,
+    /// Stop after this much signal, instead of at Ctrl-C or the end of a file
+    #[arg(long, value_name = "N")]
+    seconds: Option<f64>,
+    /// Print one JSON value at the end, instead of a CSV row at each change
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    source: SourceArguments,
+    #[command(flatten)]
+    control: ControlArguments,
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let seconds = arguments.seconds.unwrap_or(f64::INFINITY);
+    if seconds.is_nan() || seconds <= 0.0 {
+        return Err(Error::usage("--seconds must be above 0."));
+    }
+    let model = Arc::new(Model::load(&arguments.model)?);
+    let settings = arguments.control.settings(&model.classes)?;
+    let limits = arguments.control.limits;
+
+    let (hand, running) = (Hand::default(), Progress::default());
+    hand.set_limits(limits);
+    stop_on_interrupt(&hand, &running);
+    let link = arguments
+        .hand
+        .map(|spec| connect(&spec, &hand, &running))
+        .transpose()?;
+    let source = Arc::new(arguments.source.start_for(model.training.modality)?);
+    let mut driver = Driver::new(source, Control::Model(model), &hand)?;
+    terminal::warn(&driver.notices);
+    driver.configure(settings);
+    let mut changes = Changes::follow(&driver, &hand, limits, seconds, arguments.json)?;
+    running.check()?;
+    if link.is_some() {
+        hand.arm()?;
+        terminal::tell("The hand is armed. Ctrl-C opens it and ends.");
+    }
+    driver.start()?;
+
+    let outcome = supervise(&driver, &hand, &mut changes, seconds, &running);
+    let delay_ms = driver.delay().total_ms();
+    // The hand opens before anything that could take long, such as stopping a board.
+    drop(link);
+    terminal::tell(format_args!(
+        "Delay from muscle to command: {delay_ms:.0} ms."
+    ));
+    changes.finish(delay_ms).and(outcome)
+}
+
+/// The handler opens the hand itself, in case this thread is stuck in a full pipe.
+fn stop_on_interrupt(hand: &Hand, running: &Progress) {
+    let (hand, running) = (hand.clone(), running.clone());
+    terminal::on_interrupt(move || {
+        running.cancel();
+        hand.disarm();
+    });
+}
+
+fn connect(spec: &HandSpec, hand: &Hand, running: &Progress) -> Result<Link> {
+    let link = Link::open(spec, hand)?;
+    terminal::tell(format_args!(
+        "Waiting for the hand on {} to start.",
+        spec.port
+    ));
+    loop {
+        running.check()?;
+        let status = hand.status();
+        match (status.connection, status.trouble) {
+            (Connection::Ready, _) => return Ok(link),
+            (_, Some(trouble)) => return Err(Error::device(trouble).at(spec)),
+            _ => std::thread::sleep(POLL),
+        }
+    }
+}
+
+fn supervise(
+    driver: &Driver,
+    hand: &Hand,
+    changes: &mut Changes,
+    seconds: f64,
+    running: &Progress,
+) -> Result<()> {
+    let mut supervisor = Supervisor::default();
+    let started = Instant::now();
+    loop {
+        let has_more = changes.print_new()?;
+        supervisor.warn(driver, hand);
+        let is_overdue =
+            !driver.source.is_fast() && started.elapsed().as_secs_f64() > seconds + GRACE_S;
+        if !has_more || is_overdue || running.is_cancelled() {
+            return supervisor.verdict();
+        }
+        supervisor.rearm_if_asked(hand)?;
+        std::thread::sleep(POLL);
+    }
+}

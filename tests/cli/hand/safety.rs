@@ -1,0 +1,89 @@
+//! Everything that must open the hand, and keep it open.
+
+use std::io::{BufRead, BufReader, Write};
+use std::path::Path;
+use std::process::Stdio;
+
+use super::fake_hand::FakeHand;
+use super::{ARM, run, with_arm_model};
+use crate::boards::emulator::{Emulator, Process};
+use crate::program::Outcome;
+
+/// Whatever the model decides, the hand closes.
+const ALWAYS_CLOSED: &str = "--map rest=close,open=close,pinch=close,point=close --smoothing none";
+const OPEN: &str = "0,0,0,0,0";
+const CLOSED: &str = "100,100,100,100,100";
+
+fn options(source: &str, link: &str) -> String {
+    format!("{source} {ALWAYS_CLOSED} --hand {link}:hand")
+}
+
+fn spawn(folder: &Path, options: &str) -> Process {
+    let mut command = run(folder, options);
+    command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped());
+    Process(command.spawn().unwrap())
+}
+
+#[test]
+fn ctrl_c_and_sigterm_open_the_hand() {
+    for signal in ["INT", "TERM"] {
+        let folder = with_arm_model();
+        let hand = FakeHand::plug_in(folder.path());
+        let mut process = spawn(folder.path(), &options(ARM, "fingers"));
+        hand.wait_until(|hand| hand.moves() == [OPEN, CLOSED] && hand.text().contains("BEAT"));
+        process.signal(signal);
+        assert!(process.0.wait().unwrap().success());
+        hand.wait_until(|hand| hand.moves() == [OPEN, CLOSED, OPEN]);
+    }
+}
+
+#[test]
+fn the_end_of_the_time_opens_a_binary_hand() {
+    let folder = with_arm_model();
+    let hand = FakeHand::plug_in(folder.path());
+    run(folder.path(), &options(ARM, "binary"))
+        .args(["--fast", "--seconds", "1"])
+        .succeeds();
+    hand.wait_until(|hand| hand.text() == "010");
+}
+
+#[test]
+fn a_silent_board_opens_the_hand_and_a_railed_one_never_closes_it() {
+    for (trouble, words, moves) in [
+        (
+            "--stop-after 200",
+            "signal was lost",
+            &[OPEN, CLOSED, OPEN][..],
+        ),
+        ("--railed 3", "ch3 is railed", &[OPEN]),
+    ] {
+        let Some(board) = Emulator::start("cyton", trouble) else {
+            return;
+        };
+        let folder = with_arm_model();
+        let hand = FakeHand::plug_in(folder.path());
+        let source = format!("--source {}", board.source);
+        run(folder.path(), &options(&source, "fingers")).fails_saying(words);
+        hand.wait_until(|hand| hand.moves() == moves);
+    }
+}
+
+#[test]
+fn an_unplugged_hand_reconnects_but_moves_only_when_it_is_armed_again() {
+    let folder = with_arm_model();
+    let hand = FakeHand::plug_in(folder.path());
+    let mut process = spawn(folder.path(), &options(ARM, "fingers"));
+    hand.wait_until(|hand| hand.moves() == [OPEN, CLOSED]);
+    drop(hand);
+    let mut said = BufReader::new(process.0.stderr.as_mut().unwrap()).lines();
+    assert!(said.any(|line| line.unwrap().contains("unplugged")));
+
+    let hand = FakeHand::plug_in(folder.path());
+    hand.wait_until(|hand| hand.text().matches("BEAT").count() >= 5);
+    assert_eq!(hand.moves(), [OPEN]);
+    writeln!(process.0.stdin.as_mut().unwrap(), "arm").unwrap();
+    hand.wait_until(|hand| hand.moves() == [OPEN, CLOSED]);
+}
