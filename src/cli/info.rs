@@ -1,10 +1,44 @@
-//! `gripwork info`.
+//! `gripwork info`: what is in a recording or a session.
 
-use crate::base::{Error, Result};
+use std::path::PathBuf;
+
+use super::terminal;
+use crate::base::Result;
+use crate::formats::{self, ReadOptions, Summary};
+use crate::session::store::Session;
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// A recording of any readable format, or a session folder
+    #[arg(value_name = "FILE|SESSION")]
+    path: PathBuf,
+    /// The sample rate, for a file that does not state it
+    #[arg(long, value_name = "HZ")]
+    rate: Option<f64>,
+    /// Changes nothing, as the result is always JSON
+    #[arg(long)]
+    json: bool,
+}
 
-pub fn run(_: Arguments) -> Result<()> {
-    Err(Error::usage("This command is not built yet."))
+pub fn run(
+    Arguments {
+        path,
+        rate,
+        json: _,
+    }: Arguments,
+) -> Result<()> {
+    let recording = if path.is_dir() {
+        Session::open(&path)?.read_recording()?
+    } else {
+        formats::read_file(
+            &path,
+            &ReadOptions {
+                rate_hz: rate,
+                as_stored: true,
+                ..ReadOptions::default()
+            },
+        )?
+    };
+    terminal::warn(&recording.warnings);
+    terminal::print_json(&Summary::of(&recording))
 }

@@ -1,13 +1,10 @@
-//! What all readers do alike: warnings, events from columns, and the last checks of a recording.
+//! What all readers do alike: errors, warnings, and the last checks of a recording.
 
 use std::fmt::Display;
 
 use super::{ReadOptions, limits, names};
 use crate::base::{Error, Result};
-use crate::signal::{Channel, Event, Gap, Recording};
-
-/// For [`ReadOptions::rate_or`], where there is nothing to add.
-pub const RATE_HINT: &str = "";
+use crate::signal::{Channel, Gap, Recording};
 
 /// The error for a file that is of a known format but cannot be read.
 pub fn damaged(format: &str, cause: impl Display) -> Error {
@@ -50,58 +47,6 @@ impl LineWarnings {
                 .push(format!("{} more lines were left out.", self.unlisted));
         }
         self.sentences
-    }
-}
-
-/// The samples at which a column of codes changes, and the code that it changes to.
-pub fn value_runs(codes: &[f32]) -> Vec<(usize, String)> {
-    let mut last = None;
-    let known = codes
-        .iter()
-        .enumerate()
-        .filter(|(_, code)| code.is_finite());
-    let changes = known.filter(|(_, code)| last.replace(**code) != Some(**code));
-    changes
-        .map(|(row, code)| (row, (code + 0.0).to_string()))
-        .collect()
-}
-
-/// An event for each run that has a label. A run lasts until the next one, or `rows`.
-pub fn runs_as_events(runs: Vec<(usize, String)>, rows: usize, rate_hz: f64) -> Vec<Event> {
-    let ends: Vec<usize> = runs
-        .iter()
-        .skip(1)
-        .map(|(row, _)| *row)
-        .chain([rows])
-        .collect();
-    let labelled = runs
-        .into_iter()
-        .zip(ends)
-        .filter(|((_, label), _)| !label.is_empty());
-    labelled
-        .map(|((start, label), end)| Event {
-            label,
-            onset_s: start as f64 / rate_hz,
-            duration_s: end.saturating_sub(start) as f64 / rate_hz,
-        })
-        .collect()
-}
-
-/// An event for each value other than 0 in a marker column.
-pub fn marker_events(markers: &[f32], rate_hz: f64) -> Vec<Event> {
-    let set = markers
-        .iter()
-        .enumerate()
-        .filter(|(_, marker)| marker.is_normal());
-    set.map(|(row, marker)| instant(marker.to_string(), row as f64 / rate_hz))
-        .collect()
-}
-
-pub fn instant(label: impl Into<String>, onset_s: f64) -> Event {
-    Event {
-        label: label.into(),
-        onset_s,
-        duration_s: 0.0,
     }
 }
 

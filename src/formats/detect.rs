@@ -2,10 +2,14 @@
 
 use std::path::Path;
 
+use super::events::take_labels_from_channel;
 use super::sheet::{find_heading, is_standard, standard_name};
 use super::table::TimeUnit;
 use super::text::{self, Text};
-use super::{ReadOptions, brainvision, c3d, edf, table, vendor};
+use super::vendor::{
+    biometrics, brainflow, cyton_sd, delsys, noraxon, openbci, opensignals, vicon,
+};
+use super::{ReadOptions, brainvision, c3d, edf, mat, olimex, table, wav, xdf};
 use crate::base::{Error, Result};
 use crate::signal::{ChannelInfo, Recording, Unit};
 
@@ -19,9 +23,24 @@ type TextFormat = (
 );
 
 /// For each format, whether a file's start is of it, and its reader. The first to match is used.
-const BINARY_FORMATS: &[BinaryFormat] =
-    &[(edf::recognises, edf::read), (c3d::recognises, c3d::read)];
-const TEXT_FORMATS: &[TextFormat] = &[(vendor::biometrics::recognises, vendor::biometrics::read)];
+const BINARY_FORMATS: &[BinaryFormat] = &[
+    (edf::recognises, edf::read),
+    (mat::recognises, mat::read),
+    (wav::recognises, wav::read),
+    (xdf::recognises, xdf::read),
+    (c3d::recognises, c3d::read),
+    (olimex::recognises, olimex::read),
+];
+const TEXT_FORMATS: &[TextFormat] = &[
+    (openbci::recognises, openbci::read),
+    (cyton_sd::recognises, cyton_sd::read),
+    (biometrics::recognises, biometrics::read),
+    (delsys::recognises, delsys::read),
+    (noraxon::recognises, noraxon::read),
+    (opensignals::recognises, opensignals::read),
+    (vicon::recognises, vicon::read),
+    (brainflow::recognises, brainflow::read),
+];
 
 /// What a file is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,8 +98,19 @@ fn kind_of_table(text: &Text) -> FileKind {
 }
 
 pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
+    // Only a plain table has columns besides its channels, so it finds the label column itself.
+    let unlabelled = &ReadOptions {
+        label_column: None,
+        ..options.clone()
+    };
+    let with_labels = |mut recording: Recording| {
+        if let Some(wanted) = &options.label_column {
+            take_labels_from_channel(&mut recording, wanted)?;
+        }
+        Ok(recording)
+    };
     if let Some(header) = brainvision::header_beside(path) {
-        return brainvision::read(&header, options);
+        return with_labels(brainvision::read(&header, unlabelled)?);
     }
     let start = text::read_start(path)?;
     refuse_unreadable(&start)?;
@@ -88,19 +118,19 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
         .iter()
         .find(|(recognises, _)| recognises(&start))
     {
-        return read(path, options);
+        return with_labels(read(path, unlabelled)?);
     }
     let text = Text::new(path, &start).ok_or_else(|| {
         Error::input("This is not a format that gripwork reads. Export the recording as EDF, BDF, C3D or a CSV table.")
     })?;
     if brainvision::is_header(&text) {
-        return brainvision::read(path, options);
+        return with_labels(brainvision::read(path, unlabelled)?);
     }
     let mut recording = match TEXT_FORMATS
         .iter()
         .find(|(recognises, _)| recognises(&text))
     {
-        Some((_, read)) => read(&text, options)?,
+        Some((_, read)) => with_labels(read(&text, unlabelled)?)?,
         None => table::read(&text, options)?,
     };
     if text.has_legacy_encoding {

@@ -4,23 +4,35 @@ mod assemble;
 pub mod brainvision;
 mod bytes;
 mod c3d;
+mod counter;
 mod detect;
 mod edf;
+mod events;
 pub mod feature_table;
 pub mod limits;
+mod mat;
 mod names;
+mod olimex;
 mod selection;
 pub mod sheet;
+mod summary;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 pub mod trial_list;
 mod vendor;
+mod wav;
+mod xdf;
 
 use std::path::Path;
 
 pub use detect::{FileKind, kind_of};
 pub use edf::GAP_ANNOTATION;
+pub use events::likely_label_channel;
+pub use names::{is_auxiliary, is_label, standard_spelling};
 pub use selection::{channel_indices, gaps_at_rate, select_channels};
+pub use summary::Summary;
 
 use crate::base::{Error, ErrorKind, Progress, Result};
 use crate::signal::Recording;
@@ -29,8 +41,11 @@ use crate::signal::Recording;
 pub struct ReadOptions {
     /// For a file that does not state its sample rate.
     pub rate_hz: Option<f64>,
-    /// The column of a table whose runs become events: a name, a number from 1, or `last`.
+    /// The column or channel whose runs become the events: a name, a number from 1, or `last`.
     pub label_column: Option<String>,
+    /// Report the file as other readers do. Otherwise samples that a counter shows to be lost get
+    /// their places, padding is dropped, and markers timed by a clock move to their sample.
+    pub as_stored: bool,
     /// Only asked whether the work was cancelled.
     pub progress: Progress,
 }

@@ -53,25 +53,27 @@ pub fn is_label(name: &str) -> bool {
     WORDS.contains(&key(name).as_str())
 }
 
+/// A column that is set at moments, and otherwise empty or 0.
+pub fn is_marker(name: &str) -> bool {
+    ["marker", "markers", "event", "events"].contains(&key(name).as_str())
+}
+
 /// A column that describes the rows and measures nothing.
 pub fn is_annotation(name: &str) -> bool {
-    const WORDS: [&str; 14] = [
+    const WORDS: [&str; 11] = [
         "subject",
         "session",
         "trial",
         "fold",
         "repetition",
         "rep",
-        "marker",
-        "markers",
-        "event",
-        "events",
+        "activity",
         "note",
         "notes",
         "comment",
         "gap",
     ];
-    is_label(name) || WORDS.contains(&key(name).as_str())
+    is_label(name) || is_marker(name) || WORDS.contains(&key(name).as_str())
 }
 
 pub fn is_counter(name: &str) -> bool {
@@ -150,4 +152,15 @@ fn is_scalp_site(name: &str) -> bool {
         .strip_suffix('z')
         .unwrap_or(site.trim_end_matches(|letter: char| letter.is_ascii_digit()));
     row.len() < site.len() && ROWS.contains(&row)
+}
+
+/// A voltage in the one spelling that other programs know it by, and any other unit as it is.
+pub fn standard_spelling(unit: &Unit) -> &str {
+    match unit.in_volts() {
+        Some(1.0) => "V",
+        Some(1e-3) => "mV",
+        Some(1e-6) => "µV",
+        Some(1e-9) => "nV",
+        _ => unit.as_str(),
+    }
 }

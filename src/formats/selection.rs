@@ -11,7 +11,10 @@ pub fn select_channels(mut recording: Recording, wanted: &str) -> Result<Signal>
         .iter()
         .map(|channel| channel.info.clone())
         .collect();
-    let indices = channel_indices(&infos, wanted)?;
+    let mut indices = channel_indices(&infos, wanted)?;
+    if wanted.trim().is_empty() {
+        indices.retain(|&index| !recording.channels[index].samples.is_empty());
+    }
     let chosen = || indices.iter().map(|&index| &recording.channels[index]);
     let first = chosen()
         .next()

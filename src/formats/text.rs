@@ -97,7 +97,7 @@ pub struct Line<'a> {
 pub struct Text {
     path: PathBuf,
     head: String,
-    line_end: u8,
+    pub line_end: u8,
     is_wide: bool,
     pub has_legacy_encoding: bool,
 }
@@ -143,48 +143,79 @@ impl Text {
         (lines as f64 * (file_bytes as f64 / self.head.len().max(1) as f64)) as usize
     }
 
-    /// Visits every line in turn, until `visit` answers false.
-    pub fn for_each_line(&self, mut visit: impl FnMut(Line) -> Result<bool>) -> Result<()> {
-        let failed = |source| Error::io("read", &self.path, &source);
-        let mut source: Box<dyn Read> = if self.is_wide {
+    pub fn lines(&self) -> Result<Lines<'_>> {
+        let source: Box<dyn Read> = if self.is_wide {
             let text = widened_to_utf8(&read_whole(&self.path)?).unwrap_or_default();
             Box::new(std::io::Cursor::new(text))
         } else {
-            Box::new(File::open(&self.path).map_err(failed)?)
+            Box::new(
+                File::open(&self.path).map_err(|source| Error::io("read", &self.path, &source))?,
+            )
         };
-        let mut buffer = Vec::with_capacity(2 * HEAD_BYTES);
-        let mut index = 0;
-        let mut deliver = |bytes: &[u8], is_ended| {
-            let mut bytes = without_mark(bytes);
-            while let [rest @ .., b'\r' | b'\n'] | [b'\r' | b'\n', rest @ ..] = bytes {
-                bytes = rest;
+        Ok(Lines {
+            text: self,
+            source,
+            buffer: Vec::with_capacity(2 * HEAD_BYTES),
+            start: 0,
+            index: 0,
+        })
+    }
+}
+
+/// All lines of a file, read a block at a time.
+pub struct Lines<'a> {
+    text: &'a Text,
+    source: Box<dyn Read>,
+    buffer: Vec<u8>,
+    /// Where the next line begins in `buffer`.
+    start: usize,
+    /// Of the next line.
+    pub index: usize,
+}
+
+impl Lines<'_> {
+    pub fn next_line(&mut self) -> Result<Option<Line<'_>>> {
+        let (length, is_ended) = loop {
+            if let Some(length) = memchr::memchr(self.text.line_end, self.ahead()) {
+                break (length + 1, true);
+            } else if !self.refill()? {
+                break (self.ahead().len(), false);
             }
-            index += 1;
-            visit(Line {
-                index: index - 1,
-                bytes,
-                is_ended,
-            })
         };
-        loop {
-            let mut chunk = source.by_ref().take(HEAD_BYTES as u64);
-            if chunk.read_to_end(&mut buffer).map_err(failed)? == 0 {
-                return if buffer.is_empty() {
-                    Ok(())
-                } else {
-                    deliver(&buffer, false).map(drop)
-                };
-            }
-            let mut start = 0;
-            for end in memchr::memchr_iter(self.line_end, &buffer) {
-                if !deliver(&buffer[start..end], true)? {
-                    return Ok(());
-                }
-                start = end + 1;
-            }
-            buffer.drain(..start);
-            // No row is this long: it is filler or damage, and its start is enough to report it.
-            buffer.truncate(MAX_LINE_BYTES);
+        let (start, index) = (self.start, self.index);
+        self.pass(length);
+        let mut bytes = without_mark(&self.buffer[start..start + length]);
+        while let [rest @ .., b'\r' | b'\n'] | [b'\r' | b'\n', rest @ ..] = bytes {
+            bytes = rest;
         }
+        Ok((length > 0).then_some(Line {
+            index,
+            bytes,
+            is_ended,
+        }))
+    }
+
+    /// What has been read from the next line on, for a reader that finds the line's end itself.
+    pub fn ahead(&self) -> &[u8] {
+        &self.buffer[self.start..]
+    }
+
+    /// Moves on by one line of `length` bytes, its end included.
+    pub fn pass(&mut self, length: usize) {
+        self.start += length;
+        self.index += 1;
+    }
+
+    /// False at the end of the file.
+    fn refill(&mut self) -> Result<bool> {
+        self.buffer.drain(..std::mem::take(&mut self.start));
+        // No row is this long: it is filler or damage, and its start is enough to report it.
+        self.buffer.truncate(MAX_LINE_BYTES);
+        let read = self
+            .source
+            .by_ref()
+            .take(HEAD_BYTES as u64)
+            .read_to_end(&mut self.buffer);
+        Ok(read.map_err(|source| Error::io("read", &self.text.path, &source))? > 0)
     }
 }

@@ -1,8 +1,8 @@
 //! The header and the marker file for multiplexed little-endian float32 samples.
 
-use crate::signal::{ChannelInfo, Gap};
-
 use super::{GAP_DESCRIPTION, GAP_TYPE, NO_UNIT};
+use crate::formats::standard_spelling;
+use crate::signal::{ChannelInfo, Gap};
 
 /// A labelled stretch or, with no samples, a moment.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,14 +23,10 @@ pub fn header_text(stem: &str, rate_hz: f64, channels: &[ChannelInfo]) -> String
         1e6 / rate_hz
     );
     for (number, channel) in (1..).zip(channels) {
-        // Readers take an empty unit as microvolts, and know each voltage by one spelling.
-        let unit = match channel.unit.in_volts() {
-            Some(1.0) => "V",
-            Some(1e-3) => "mV",
-            Some(1e-9) => "nV",
-            _ if channel.unit.as_str().is_empty() => NO_UNIT,
-            _ => channel.unit.symbol(),
-        };
+        // Readers take an empty unit as microvolts.
+        let unit = Some(standard_spelling(&channel.unit))
+            .filter(|unit| !unit.is_empty())
+            .unwrap_or(NO_UNIT);
         text += &format!("Ch{number}={},,1,{}\n", field(&channel.name), field(unit));
     }
     text

@@ -6,8 +6,9 @@ use std::path::Path;
 
 use parameters::{Parameters, Processor};
 
-use super::assemble::{cut_off_warning, damaged, instant};
+use super::assemble::{cut_off_warning, damaged};
 use super::bytes::{padded_text, read_whole};
+use super::events::instant;
 use super::{ReadOptions, limits, names};
 use crate::base::{Error, Result};
 use crate::signal::{Channel, ChannelInfo, Event, Recording, Unit};
@@ -197,9 +198,9 @@ impl Scaling {
         };
         let mut offsets = list(["OFFSET", "OFFSETS"], 0.0);
         let format = parameters.texts("ANALOG", "FORMAT").concat().to_uppercase();
-        // Older files state no format; an offset near 0x8000 is the middle of an unsigned range.
-        let is_unsigned = format == "UNSIGNED"
-            || (format != "SIGNED" && offsets.iter().any(|offset| offset.abs() > 30_000.0));
+        // Files may state no format, or the wrong one. An offset near 0x8000 is the middle of an unsigned range.
+        let is_unsigned =
+            format == "UNSIGNED" || offsets.iter().any(|offset| offset.abs() > 30_000.0);
         if is_unsigned {
             offsets
                 .iter_mut()

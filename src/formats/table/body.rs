@@ -1,6 +1,6 @@
 //! The rows of a table, streamed into columns. Every text format reads its samples here.
 
-use super::dialect::{Dialect, Separator};
+use super::dialect::Dialect;
 use super::number;
 use crate::base::{Error, Progress, Result};
 use crate::formats::assemble::LineWarnings;
@@ -11,10 +11,18 @@ use crate::formats::text::{self, Line, Text};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
     Samples,
+    /// A column that starts empty: text that turns up in it does not spoil the row.
+    SamplesOrNotes,
     /// Numbers at full precision, or clock times as seconds.
     Time,
     Words,
     Ignored,
+}
+
+impl Role {
+    pub fn holds_samples(self) -> bool {
+        matches!(self, Self::Samples | Self::SamplesOrNotes)
+    }
 }
 
 pub struct Layout {
@@ -24,8 +32,10 @@ pub struct Layout {
     pub roles: Vec<Role>,
     /// A row with fewer cells than this is damaged.
     pub least_cells: usize,
-    /// A blank line ends the table, because another one follows.
-    pub ends_at_blank_line: bool,
+    /// Columns may end before the table does, so only a last line that is not ended must be full.
+    pub is_ragged: bool,
+    /// The index of the line after the table.
+    pub end_line: usize,
 }
 
 impl Layout {
@@ -35,7 +45,8 @@ impl Layout {
             first_line,
             least_cells: roles.len(),
             roles,
-            ends_at_blank_line: false,
+            is_ragged: false,
+            end_line: usize::MAX,
         }
     }
 }
@@ -59,13 +70,23 @@ impl Body {
     pub fn read(text: &Text, layout: &Layout, progress: &Progress) -> Result<Self> {
         limits::check_size(layout.roles.len(), 0)?;
         let mut reader = Reader::new(layout, text.estimated_lines());
-        text.for_each_line(|line| {
-            if line.index % 4096 == 0 {
+        let mut lines = text.lines()?;
+        while lines.index < layout.end_line {
+            if lines.index % 1024 == 0 {
                 progress.check()?;
                 limits::check_size(layout.roles.len(), reader.rows)?;
             }
-            Ok(line.index < layout.first_line || reader.read_line(&line))
-        })?;
+            let is_data = lines.index >= layout.first_line;
+            if is_data && let Some(length) = reader.read_plain_row(lines.ahead(), text.line_end) {
+                lines.pass(length);
+                continue;
+            }
+            match lines.next_line()? {
+                Some(line) if is_data => reader.read_any_line(&line),
+                Some(_) => {}
+                None => break,
+            }
+        }
         reader.finish()
     }
 
@@ -121,56 +142,55 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// False when the table has ended.
-    fn read_line(&mut self, line: &Line) -> bool {
+    /// The fast path, for a full row of bare numbers and unquoted words at the start of `bytes`.
+    /// Gives the row's length, or nothing if the line needs a closer look.
+    #[inline]
+    fn read_plain_row(&mut self, bytes: &[u8], line_end: u8) -> Option<usize> {
         const ROWS_THAT_SHOW_THE_STYLE: usize = 64;
-        if !line.is_ended && self.has_lost_digits(line.bytes) {
-            self.warn_of_cut(line);
-        } else if self.parse_plain(line.bytes).is_some() {
-            if self.rows < ROWS_THAT_SHOW_THE_STYLE {
-                let decimals = self.decimals_at_end(line.bytes);
-                self.final_decimals =
-                    decimals.filter(|_| self.rows == 0 || decimals == self.final_decimals);
-            }
-            for (column, span) in &self.word_spans {
-                note_word(
-                    &mut self.columns[*column],
-                    self.rows,
-                    &text::decode(&line.bytes[span.clone()]),
-                );
-            }
-            self.keep_row();
-        } else {
-            return self.read_unusual_line(line);
+        let (separator, mark) = self.layout.dialect.plain_bytes()?;
+        let end = self.parse_plain(bytes, separator, mark)?;
+        let is_padding =
+            |byte: u8| byte != line_end && (byte == b'\r' || byte == separator || byte == b' ');
+        let length = end + bytes[end..].iter().position(|&byte| !is_padding(byte))?;
+        if bytes[length] != line_end {
+            return None;
         }
-        true
+        if self.rows < ROWS_THAT_SHOW_THE_STYLE {
+            let decimals = self.decimals_at_end(bytes[..length].trim_ascii_end());
+            self.final_decimals =
+                decimals.filter(|_| self.rows <= 1 || decimals == self.final_decimals);
+        }
+        for (column, span) in &self.word_spans {
+            note_word(
+                &mut self.columns[*column],
+                self.rows,
+                &text::decode(&bytes[span.clone()]),
+            );
+        }
+        self.keep_row();
+        Some(length + 1)
     }
 
-    /// The fast path, for a full row of bare numbers and unquoted words.
+    /// Gives where the last cell ends.
     #[inline]
-    fn parse_plain(&mut self, line: &[u8]) -> Option<()> {
-        let Dialect { separator, decimal } = self.layout.dialect;
-        let (separator, mark) = match separator {
-            Separator::Byte(byte) => (byte, if byte == b',' { b'.' } else { decimal.mark() }),
-            Separator::Spaces => (b' ', decimal.mark()),
-            Separator::CommaSpace => return None,
-        };
+    fn parse_plain(&mut self, bytes: &[u8], separator: u8, mark: u8) -> Option<usize> {
         self.word_spans.clear();
         let mut at = 0;
         let mut has_number = false;
         for (column, (role, value)) in self.layout.roles.iter().zip(&mut self.row).enumerate() {
-            while line.get(at) == Some(&b' ') {
+            if column > 0 {
+                (*bytes.get(at)? == separator).then_some(())?;
                 at += 1;
             }
-            let rest = line.get(at..)?;
+            while *bytes.get(at)? == b' ' {
+                at += 1;
+            }
+            let rest = &bytes[at..];
             if matches!(role, Role::Words | Role::Ignored) {
                 let length = rest
                     .iter()
-                    .position(|&byte| byte == separator)
-                    .unwrap_or(rest.len());
-                if rest.first() == Some(&b'"') {
-                    return None;
-                } else if *role == Role::Words {
+                    .position(|&byte| byte == separator || b"\r\n\"".contains(&byte))?;
+                if *role == Role::Words {
                     self.word_spans.push((column, at..at + length));
                 }
                 at += length;
@@ -180,16 +200,11 @@ impl<'a> Reader<'a> {
             } else {
                 *value = f64::NAN;
             }
-            if line.get(at).is_some_and(|&byte| byte != separator) {
-                return None;
-            }
-            at += 1;
         }
-        let mut beyond = line.get(at..).unwrap_or_default().iter();
-        (has_number && beyond.all(|&byte| byte == separator || byte == b' ')).then_some(())
+        has_number.then_some(at)
     }
 
-    fn read_unusual_line(&mut self, line: &Line) -> bool {
+    fn read_any_line(&mut self, line: &Line) {
         let layout = self.layout;
         let decoded = text::decode(line.bytes);
         let cells = layout.dialect.cells(&decoded);
@@ -197,15 +212,16 @@ impl<'a> Reader<'a> {
             .iter()
             .rposition(|cell| !cell.is_empty())
             .map_or(0, |last| last + 1);
-        if filled == 0 {
-            return !layout.ends_at_blank_line;
-        }
+
         let is_comment = cells[0].starts_with(['#', '%']) && !number::is_missing(cells[0]);
+        if filled == 0 || is_comment {
+            return;
+        }
         let width = layout.roles.len();
-        if is_comment {
-        } else if cells.len() < layout.least_cells && !line.is_ended {
+        let is_short = cells.len() < layout.least_cells;
+        if !line.is_ended && (is_short || self.has_lost_digits(line.bytes)) {
             self.warn_of_cut(line);
-        } else if cells.len() < layout.least_cells || filled > width {
+        } else if (is_short && !layout.is_ragged) || filled > width {
             self.skip_damaged(
                 line,
                 &cells,
@@ -222,14 +238,15 @@ impl<'a> Reader<'a> {
             }
             self.keep_row();
         }
-        true
     }
 
     /// Fails with the first cell that should be a number and is not.
     fn parse_cells<'c>(&mut self, cells: &[&'c str]) -> Result<(), &'c str> {
         self.row.fill(f64::NAN);
         for ((cell, role), value) in cells.iter().zip(&self.layout.roles).zip(&mut self.row) {
-            if matches!(role, Role::Samples | Role::Time) && !number::is_missing(cell) {
+            if *role == Role::SamplesOrNotes {
+                *value = self.layout.dialect.number(cell).unwrap_or(f64::NAN);
+            } else if matches!(role, Role::Samples | Role::Time) && !number::is_missing(cell) {
                 let clock = || number::parse_clock(cell).filter(|_| *role == Role::Time);
                 *value = self
                     .layout
@@ -251,7 +268,7 @@ impl<'a> Reader<'a> {
             .zip(&self.row)
         {
             match role {
-                Role::Samples => column.samples.push(*value as f32),
+                Role::Samples | Role::SamplesOrNotes => column.samples.push(*value as f32),
                 Role::Time => column.times.push(*value),
                 Role::Words | Role::Ignored => {}
             }

@@ -45,10 +45,7 @@ impl Dialect {
             Some(COMMA) if is_one_column_of_decimals(rows) => NO_SEPARATOR,
             found => found.unwrap_or(NO_SEPARATOR),
         };
-        Self::with_separator(separator, rows)
-    }
 
-    pub fn with_separator(separator: Separator, rows: &[&str]) -> Self {
         let decimal = Decimal::of(rows.iter().flat_map(|row| separator.split(row)));
         Self { separator, decimal }
     }
@@ -56,6 +53,16 @@ impl Dialect {
     /// The cells of a line, without quotes and padding.
     pub fn cells(self, line: &str) -> Vec<&str> {
         self.separator.split(line)
+    }
+
+    /// The separator and the decimal mark, if each is one byte.
+    pub fn plain_bytes(self) -> Option<(u8, u8)> {
+        match self.separator {
+            COMMA => Some((b',', b'.')),
+            Separator::Byte(byte) => Some((byte, self.decimal.mark())),
+            Separator::Spaces => Some((b' ', self.decimal.mark())),
+            Separator::CommaSpace => None,
+        }
     }
 
     pub fn number(self, cell: &str) -> Option<f64> {

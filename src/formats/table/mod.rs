@@ -7,8 +7,8 @@ mod plain;
 mod survey;
 mod timing;
 
-pub use body::{Body, Layout, Role};
-pub use dialect::{Dialect, Separator};
-pub use plain::read;
+pub use body::{Body, Column, Layout, Role};
+pub use dialect::Dialect;
+pub use plain::{read, read_surveyed};
 pub use survey::{Content, Survey};
 pub use timing::{TimeUnit, Timing};

@@ -106,7 +106,7 @@ pub fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
 /// It is exact up to 15 digits, and beyond that far finer than the `f32` that samples are kept in.
 #[inline(always)]
 pub fn parse_prefix(bytes: &[u8], mark: u8) -> Option<(f64, usize)> {
-    const MAX_DIGITS: usize = 19;
+    const MAX_DIGITS: usize = 18;
     let (is_negative, start) = sign(bytes, 0);
     let (mut digits, mut at) = accumulate(bytes, start, 0);
     let mut count = at - start;
@@ -134,8 +134,8 @@ pub fn parse_prefix(bytes: &[u8], mark: u8) -> Option<(f64, usize)> {
         at = end;
     }
     let size = match POWERS_OF_TEN.get(exponent.unsigned_abs() as usize) {
-        Some(power) if count <= MAX_DIGITS && exponent < 0 => digits as f64 / power,
-        Some(power) if count <= MAX_DIGITS => digits as f64 * power,
+        Some(power) if count <= MAX_DIGITS && exponent < 0 => digits as i64 as f64 / power,
+        Some(power) if count <= MAX_DIGITS => digits as i64 as f64 * power,
         _ => parse_long(&bytes[start..at])?,
     };
     // Without a branch, as the sign of a signal is unpredictable.
@@ -159,8 +159,40 @@ fn sign(bytes: &[u8], at: usize) -> (bool, usize) {
     )
 }
 
+/// Appends the digits from `at` on to `value`, and gives where they end.
+///
+/// Up to eight are taken at once, because a branch for each digit is mispredicted in every number.
 #[inline(always)]
 fn accumulate(bytes: &[u8], mut at: usize, mut value: u64) -> (u64, usize) {
+    const SCALES: [u64; 9] = [
+        1,
+        10,
+        100,
+        1_000,
+        10_000,
+        100_000,
+        1_000_000,
+        10_000_000,
+        100_000_000,
+    ];
+    while let Some(eight) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
+        let digits = u64::from_le_bytes(*eight) ^ 0x3030_3030_3030_3030;
+        let above_nine =
+            (digits.wrapping_add(0x7676_7676_7676_7676) | digits) & 0x8080_8080_8080_8080;
+        let count = above_nine.trailing_zeros() / 8;
+        // With the other bytes shifted out, neighbours are joined into pairs, fours and the whole.
+        let ones = digits.unbounded_shl(64 - 8 * count);
+        let pairs = ones.wrapping_mul(10).wrapping_add(ones >> 8) & 0x00FF_00FF_00FF_00FF;
+        let fours = pairs.wrapping_mul(100).wrapping_add(pairs >> 16) & 0x0000_FFFF_0000_FFFF;
+        let whole = fours.wrapping_mul(10_000).wrapping_add(fours >> 32) & 0xFFFF_FFFF;
+        value = value
+            .wrapping_mul(SCALES[count as usize])
+            .wrapping_add(whole);
+        at += count as usize;
+        if count < 8 {
+            return (value, at);
+        }
+    }
     while let Some(digit @ b'0'..=b'9') = bytes.get(at) {
         value = value.wrapping_mul(10).wrapping_add(u64::from(digit - b'0'));
         at += 1;

@@ -2,24 +2,38 @@
 
 use super::{Body, Content, Layout, Role, Survey, TimeUnit, Timing, number};
 use crate::base::Result;
-use crate::formats::assemble::{RATE_HINT, rates_agree, runs_as_events, value_runs};
+use crate::formats::assemble::rates_agree;
+use crate::formats::events::{check_label_runs, instant, runs_as_events, value_runs};
 use crate::formats::names::{self, split_unit};
 use crate::formats::text::{Text, key};
-use crate::formats::{ReadOptions, limits, selection};
-use crate::signal::{Channel, ChannelInfo, Recording, Unit};
+use crate::formats::{ReadOptions, counter::open_holes, selection};
+use crate::signal::{Channel, ChannelInfo, Event, Recording, Unit};
 
 pub fn read(text: &Text, options: &ReadOptions) -> Result<Recording> {
     let survey = Survey::of(text, 0)?;
-    let time = time_column(&survey, options);
-    let label = label_column(&survey, options)?;
-    let role = |column: usize| match survey.contents[column] {
-        _ if time.is_some_and(|(time, _)| time == column) => Role::Time,
-        Content::Numbers if label == Some(column) => Role::Samples,
-        _ if label == Some(column) => Role::Words,
-        _ if is_bookkeeping(&survey, column) => Role::Ignored,
-        Content::Numbers => Role::Samples,
-        Content::Empty if !names::is_annotation(&survey.names[column]) => Role::Samples,
-        _ => Role::Ignored,
+    read_surveyed(
+        text,
+        &survey,
+        rate_in_titles(&survey.lines[..survey.first_row]),
+        options,
+    )
+}
+
+/// A rate that is stated above the table counts for more than its time column.
+pub fn read_surveyed(
+    text: &Text,
+    survey: &Survey,
+    stated_hz: Option<f64>,
+    options: &ReadOptions,
+) -> Result<Recording> {
+    let time = time_column(survey, options);
+    let label = label_column(survey, options)?;
+    let role = |column| {
+        if time.is_some_and(|(time, _)| time == column) {
+            Role::Time
+        } else {
+            role_of(survey, column, label)
+        }
     };
     let layout = Layout {
         least_cells: survey.least_cells,
@@ -35,30 +49,24 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Recording> {
         ..Recording::default()
     };
     recording.warnings.append(&mut body.warnings);
+    warn_of_ignored_words(survey, &layout, &mut recording.warnings);
 
     let timing = time.and_then(|(column, unit)| Timing::of(&body.columns[column].times, unit));
-    let stated = rate_in_titles(&survey.lines[..survey.first_row])
-        .or(timing.as_ref().map(|timing| timing.rate_hz));
-    let hint = if time.is_some() {
-        " Its time column does not tell either: name the unit, as in \"time (ms)\"."
-    } else {
-        RATE_HINT
-    };
-    let rate_hz = options.rate_or(stated, hint, &mut recording.warnings)?;
-    if let Some(mut timing) = timing.filter(|timing| rates_agree(timing.rate_hz, rate_hz)) {
-        open_holes(&mut body, &timing.holes)?;
-        recording.warnings.append(&mut timing.warnings);
+    let stated_hz = stated_hz.or(timing.as_ref().map(|timing| timing.rate_hz));
+    let hint = time.map_or(
+        "",
+        |_| " Or name the unit of its time column, as in \"time (ms)\".",
+    );
+    let rate_hz = options.rate_or(stated_hz, hint, &mut recording.warnings)?;
+    recording.events = events(survey, &body, label, rate_hz);
+    let chosen_label = label.filter(|_| options.label_column.is_some());
+    if chosen_label.is_some() {
+        check_label_runs(recording.events.len(), body.rows)?;
     }
-    if let Some(column) = label.map(|label| &body.columns[label]) {
-        let runs = if column.samples.is_empty() {
-            column.words.clone()
-        } else {
-            value_runs(&column.samples)
-        };
-        recording.events = runs_as_events(runs, body.rows, rate_hz);
-    }
-    for column in (0..survey.width()).filter(|&column| layout.roles[column] == Role::Samples) {
-        let mut info = channel_info(&survey, column, recording.channels.len());
+    for column in (0..survey.width())
+        .filter(|&column| layout.roles[column].holds_samples() && chosen_label != Some(column))
+    {
+        let mut info = channel_info(survey, column, recording.channels.len());
         let samples = body.take_samples(column);
         let is_sparse = samples.iter().filter(|value| !value.is_nan()).count() * 20 < body.rows;
         info.auxiliary |= label == Some(column) || is_sparse;
@@ -69,13 +77,51 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Recording> {
                 samples,
             });
         } else if !survey.names[column].is_empty() {
-            recording
-                .warnings
-                .push(format!("Column {} is empty and was left out.", info.name));
+            recording.warnings.push(format!(
+                "Column {} has no numbers and was left out.",
+                info.name
+            ));
         }
     }
-    warn_of_ignored_words(&survey, &layout, &mut recording.warnings);
+    if let Some(mut timing) = timing.filter(|timing| rates_agree(timing.rate_hz, rate_hz)) {
+        open_holes(&mut recording, &timing.holes)?;
+        recording.warnings.append(&mut timing.warnings);
+    }
     Ok(recording)
+}
+
+fn role_of(survey: &Survey, column: usize, label: Option<usize>) -> Role {
+    let name = &survey.names[column];
+    match survey.contents[column] {
+        Content::Numbers if label == Some(column) || !is_bookkeeping(survey, column) => {
+            Role::Samples
+        }
+        _ if label == Some(column) || names::is_marker(name) => Role::Words,
+        Content::Empty if !names::is_annotation(name) => Role::SamplesOrNotes,
+        _ => Role::Ignored,
+    }
+}
+
+/// The runs of the label column, and the moments at which a marker column is set.
+fn events(survey: &Survey, body: &Body, label: Option<usize>, rate_hz: f64) -> Vec<Event> {
+    let runs = |column: usize| {
+        let column = &body.columns[column];
+        if column.samples.is_empty() {
+            column.words.clone()
+        } else {
+            value_runs(&column.samples)
+        }
+    };
+    let mut events = label
+        .map(|label| runs_as_events(runs(label), body.rows, rate_hz))
+        .unwrap_or_default();
+    let markers = (0..survey.width())
+        .filter(|&column| label != Some(column) && names::is_marker(&survey.names[column]));
+    let set = markers
+        .flat_map(runs)
+        .filter(|(_, marker)| !["", "0"].contains(&marker.as_str()));
+    events.extend(set.map(|(row, marker)| instant(marker, row as f64 / rate_hz)));
+    events
 }
 
 fn channel_info(survey: &Survey, column: usize, index: usize) -> ChannelInfo {
@@ -209,34 +255,4 @@ fn rate_in_titles(titles: &[&str]) -> Option<f64> {
         let value = number::parse(digits, number::Decimal::Either).filter(|_| !is_ambiguous)?;
         Some(value * if is_kilohertz { 1000.0 } else { 1.0 })
     })
-}
-
-/// Gives missing rows their place in time.
-fn open_holes(body: &mut Body, holes: &[(usize, usize)]) -> Result<()> {
-    if holes.is_empty() {
-        return Ok(());
-    }
-    body.rows += holes.iter().map(|(_, count)| count).sum::<usize>();
-    limits::check_size(body.columns.len(), body.rows)?;
-    for column in &mut body.columns {
-        let (mut earlier, mut shift) = (holes.iter().peekable(), 0);
-        for (row, _) in &mut column.words {
-            while let Some((_, count)) = earlier.next_if(|(at, _)| at <= row) {
-                shift += count;
-            }
-            *row += shift;
-        }
-        if !column.samples.is_empty() {
-            let mut spread = Vec::with_capacity(body.rows);
-            let mut from = 0;
-            for &(row, count) in holes {
-                spread.extend(&column.samples[from..row]);
-                spread.resize(spread.len() + count, f32::NAN);
-                from = row;
-            }
-            spread.extend(&column.samples[from..]);
-            column.samples = spread;
-        }
-    }
-    Ok(())
 }

@@ -230,13 +230,20 @@ fn sample_rows<'a>(lines: &[&'a str]) -> Vec<&'a str> {
         !line.starts_with(['#', '%'])
             && words.any(|word| number::parse(word, Decimal::Point).is_some())
     };
-    let rows: Vec<&str> = lines.iter().copied().filter(has_number).collect();
-    let later = &rows[rows.len() / 3..];
-    later
-        .iter()
-        .copied()
-        .step_by(later.len().div_ceil(SAMPLED_ROWS).max(1))
-        .collect()
+    let spread = |rows: &[&'a str]| -> Vec<&'a str> {
+        let later = &rows[rows.len() / 3..];
+        later
+            .iter()
+            .copied()
+            .step_by(later.len().div_ceil(SAMPLED_ROWS).max(1))
+            .collect()
+    };
+    // Looking at every line is slow beside reading a short file, and is seldom needed.
+    let quick = spread(lines);
+    if lines.len() == SURVEYED_LINES && quick.iter().all(has_number) {
+        return quick;
+    }
+    spread(&lines.iter().copied().filter(has_number).collect::<Vec<_>>())
 }
 
 /// The least and the most cells of rows that are too common to be damage.

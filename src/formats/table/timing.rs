@@ -1,5 +1,6 @@
 //! The sample rate that a time column implies, and the rows that it shows to be missing.
 
+use crate::formats::counter::Hole;
 use crate::formats::text::key;
 
 /// What the name of a time column says of its unit.
@@ -70,8 +71,7 @@ impl TimeUnit {
 #[derive(Debug, Default, PartialEq)]
 pub struct Timing {
     pub rate_hz: f64,
-    /// Before which row samples are missing, and how many.
-    pub holes: Vec<(usize, usize)>,
+    pub holes: Vec<Hole>,
     pub warnings: Vec<String>,
 }
 
@@ -126,11 +126,9 @@ impl Timing {
             ..Self::default()
         };
         if is_steady {
-            let missing = |step: Step| {
-                (
-                    step.row,
-                    ((step.length / period).round() as usize).saturating_sub(step.rows),
-                )
+            let missing = |step: Step| Hole {
+                row: step.row,
+                samples: ((step.length / period).round() as usize).saturating_sub(step.rows),
             };
             timing.holes = steps().filter(is_jump).map(missing).collect();
         } else if jitter > 2.0 * period {
@@ -153,7 +151,7 @@ impl Timing {
         let missing = self
             .holes
             .iter()
-            .fold(0, |sum: usize, (_, count)| sum.saturating_add(*count));
+            .fold(0, |sum: usize, hole| sum.saturating_add(hole.samples));
         if missing > 10 * rows + 10_000 {
             self.holes.clear();
             self.warnings.push("The times jump by far more than the rows cover. The rows were joined without those pauses.".into());
@@ -194,7 +192,16 @@ mod tests {
     #[test]
     fn a_jump_is_a_hole_and_leaves_the_rate_alone() {
         let timing = Timing::of(&times(250.0, (0..50).chain(57..99)), TimeUnit::Unstated).unwrap();
-        assert_eq!((timing.rate_hz, timing.holes), (250.0, vec![(50, 7)]));
+        assert_eq!(
+            (timing.rate_hz, timing.holes),
+            (
+                250.0,
+                vec![Hole {
+                    row: 50,
+                    samples: 7
+                }]
+            )
+        );
     }
 
     #[test]

@@ -1,0 +1,231 @@
+//! Version 5 MAT files (saved with `-v6` or `-v7`): Ninapro, Delsys, or any matrix of samples.
+
+mod variables;
+
+use std::path::Path;
+
+use variables::{Matrix, Variables};
+
+use super::assemble::damaged;
+use super::bytes::read_whole;
+use super::events::{runs_as_events, value_runs};
+use super::table::{TimeUnit, Timing};
+use super::text::key;
+use super::{ReadOptions, limits, names};
+use crate::base::{Error, Result};
+use crate::signal::{Channel, ChannelInfo, Modality, Recording, Unit};
+
+pub fn recognises(start: &[u8]) -> bool {
+    start.starts_with(b"MATLAB 5.0")
+        || matches!(start.get(124..128), Some(b"\x00\x01IM" | b"\x01\x00MI"))
+}
+
+pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
+    let variables = Variables::parse(&read_whole(path)?, &options.progress)?;
+    let main = main_matrix(&variables)?;
+    let mut recording = Recording::default();
+    if variables.is_damaged {
+        recording.warnings.push(
+            "The file is cut off or damaged. Only the variables before that place were read."
+                .into(),
+        );
+    }
+    let rates_hz = rates(&variables, main, options, &mut recording.warnings)?;
+    let alongside = || {
+        variables.matrices.iter().filter(|matrix| {
+            matrix.length() == main.length() && !std::ptr::eq(*matrix, main) && !is_time(matrix)
+        })
+    };
+    limits::check_size(
+        main.width() + alongside().map(Matrix::width).sum::<usize>(),
+        main.length(),
+    )?;
+
+    let is_one_of_several = main.width() == 1;
+    let infos =
+        channel_names(&variables, main).unwrap_or_else(|| numbered(main, is_one_of_several));
+
+    for (index, (info, rate_hz)) in infos.into_iter().zip(&rates_hz).enumerate() {
+        options.progress.check()?;
+        recording.channels.push(Channel {
+            info,
+            rate_hz: *rate_hz,
+            samples: samples(main, index),
+        });
+    }
+    if rates_hz.iter().any(|rate_hz| *rate_hz != rates_hz[0]) && !options.as_stored {
+        remove_padding(&mut recording.channels);
+    }
+    for matrix in alongside() {
+        for (index, mut info) in numbered(matrix, true).into_iter().enumerate() {
+            info.auxiliary = !is_one_of_several
+                || matrix.width() > 1
+                || is_annotation(matrix)
+                || names::is_auxiliary(&info);
+            recording.channels.push(Channel {
+                info,
+                rate_hz: rates_hz[0],
+                samples: samples(matrix, index),
+            });
+        }
+    }
+    // Ninapro's `restimulus` follows the movement that was made, and `stimulus` only the cue.
+    let labels = alongside().filter(|matrix| matrix.width() == 1 && names::is_label(&matrix.name));
+    if let Some(labels) = labels.min_by_key(|matrix| matrix.name != "restimulus") {
+        recording.events =
+            runs_as_events(value_runs(&samples(labels, 0)), main.length(), rates_hz[0]);
+        recording
+            .events
+            .retain(|event| event.label != "0" || !labels.name.ends_with("stimulus"));
+    }
+    recording.modality = (key(&main.name) == "emg").then_some(Modality::Emg);
+    Ok(recording)
+}
+
+fn samples(matrix: &Matrix, index: usize) -> Vec<f32> {
+    matrix.series(index).map(|value| value as f32).collect()
+}
+
+fn is_time(matrix: &Matrix) -> bool {
+    TimeUnit::of_column(&matrix.name).is_some()
+}
+
+fn is_annotation(matrix: &Matrix) -> bool {
+    names::is_annotation(&matrix.name) || matrix.name == "rerepetition"
+}
+
+/// The matrix that is named for a signal, or else the first of the largest.
+fn main_matrix(variables: &Variables) -> Result<&Matrix> {
+    let candidates = variables.matrices.iter().filter(|matrix| {
+        matrix.length() > 1 && !is_time(matrix) && !is_annotation(matrix) && !is_rate(matrix)
+    });
+    let rank = |matrix: &&Matrix| {
+        (
+            ["emg", "eeg"].contains(&key(&matrix.name).as_str()),
+            matrix.rows * matrix.columns,
+        )
+    };
+    match candidates.rev().max_by_key(rank) {
+        Some(main) if !variables.has_higher_dimensions || main.length() > 100 => Ok(main),
+        _ if variables.is_damaged => Err(damaged(
+            "MAT",
+            "it is cut off before the end of its samples",
+        )),
+        _ => Err(Error::input(
+            "This MAT file holds no two-dimensional matrix of samples. Save one with a column for each channel; tables and objects are not read.",
+        )),
+    }
+}
+
+fn is_rate(matrix: &Matrix) -> bool {
+    const WORDS: [&str; 11] = [
+        "fs",
+        "sf",
+        "srate",
+        "sfreq",
+        "rate",
+        "ratehz",
+        "frequency",
+        "samplerate",
+        "samplingrate",
+        "samplingfrequency",
+        "fsample",
+    ];
+    WORDS.contains(&key(&matrix.name).replace('_', "").as_str())
+}
+
+/// One for each channel. Delsys states them so; other files have one rate, or a vector of times.
+fn rates(
+    variables: &Variables,
+    main: &Matrix,
+    options: &ReadOptions,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<f64>> {
+    let stated = variables.matrices.iter().find(|matrix| {
+        is_rate(matrix) && matrix.width() == 1 && [1, main.width()].contains(&matrix.length())
+    });
+    if let Some(each) = stated.filter(|stated| stated.length() > 1) {
+        return Ok(each.series(0).collect());
+    }
+    let timed = || {
+        let times = variables
+            .matrices
+            .iter()
+            .find(|matrix| is_time(matrix) && matrix.length() == main.length())?;
+        Some(
+            Timing::of(
+                &times.series(0).collect::<Vec<_>>(),
+                TimeUnit::of_column(&times.name)?,
+            )?
+            .rate_hz,
+        )
+    };
+    let is_ninapro = variables
+        .matrices
+        .iter()
+        .any(|matrix| matrix.name == "restimulus");
+    let hint = if is_ninapro {
+        " Ninapro's DB1 is at 100 Hz, DB5 at 200 Hz, and DB2 to DB4 at 2000 Hz."
+    } else {
+        ""
+    };
+    let rate_hz = options.rate_or(
+        stated
+            .and_then(|stated| stated.series(0).next())
+            .or_else(timed),
+        hint,
+        warnings,
+    )?;
+    Ok(vec![rate_hz; main.width()])
+}
+
+/// Texts under a name such as `Channels` or `labels`, if there is one for each channel.
+fn channel_names(variables: &Variables, main: &Matrix) -> Option<Vec<ChannelInfo>> {
+    let texts = |words: &[&str]| {
+        let is_meant = |name: &str| words.iter().any(|word| name.to_lowercase().contains(word));
+        variables
+            .texts
+            .iter()
+            .find(|(name, texts)| texts.len() == main.width() && is_meant(name))
+            .map(|(_, texts)| texts)
+    };
+    let unit = |index: usize| {
+        texts(&["unit"])
+            .map(|units| Unit::new(&units[index]))
+            .unwrap_or_default()
+    };
+    Some(
+        texts(&["chan", "label", "names"])?
+            .iter()
+            .enumerate()
+            .map(|(index, name)| ChannelInfo::new(name, unit(index)))
+            .collect(),
+    )
+}
+
+fn numbered(matrix: &Matrix, keeps_name: bool) -> Vec<ChannelInfo> {
+    let info = |index: usize| match (keeps_name, matrix.width()) {
+        (false, _) => ChannelInfo::numbered(index, Unit::default()),
+        (true, 1) => ChannelInfo::new(&matrix.name, Unit::default()),
+        (true, _) => ChannelInfo::new(format!("{} {}", matrix.name, index + 1), Unit::default()),
+    };
+    (0..matrix.width()).map(info).collect()
+}
+
+/// Delsys fills the rows of slower channels with zeros, up to the length of the fastest.
+fn remove_padding(channels: &mut [Channel]) {
+    let duration_s = channels
+        .iter()
+        .map(|channel| channel.samples.len() as f64 / channel.rate_hz)
+        .fold(f64::INFINITY, f64::min);
+    for channel in channels {
+        let used = channel
+            .samples
+            .iter()
+            .rposition(|value| *value != 0.0)
+            .map_or(0, |last| last + 1);
+        channel
+            .samples
+            .truncate(used.max((duration_s * channel.rate_hz).round() as usize));
+    }
+}

@@ -1,0 +1,185 @@
+//! A table reads the same however it was saved.
+
+use super::read;
+use crate::base::ErrorKind;
+use crate::signal::{Gap, Recording};
+
+const TABLE: &str = "time,Flexor é (mV),b,label\n0.000,1.5,-2,rest\n0.004,-0.25,1000,rest\n0.008,3e-2,4,fist\n0.012,1234.5,5,fist\n";
+
+fn values(recording: &Recording) -> Vec<&[f32]> {
+    recording
+        .channels
+        .iter()
+        .map(|channel| channel.samples.as_slice())
+        .collect()
+}
+
+/// The same table or list as other programs, countries and people save it.
+pub fn ways_to_save(text: &str) -> Vec<Vec<u8>> {
+    let with_decimal_commas = |text: String| {
+        (0..10).fold(text, |text, digit| {
+            text.replace(&format!(".{digit}"), &format!(",{digit}"))
+        })
+    };
+    let quoted: String = text
+        .lines()
+        .map(|line| format!("\"{}\"\n", line.replace(',', "\",\"")))
+        .collect();
+    let utf16 =
+        |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+    let texts = [
+        format!("\u{feff}{text}"),
+        text.replace('\n', "\r\n"),
+        text.replace('\n', "\r"),
+        text.replace('\n', "\r\r\n"),
+        text.replace('\n', ",\n"),
+        text.replace('\n', "\n\n,,,\n"),
+        text.replace(',', ", "),
+        text.replace(',', "\t"),
+        text.replace(',', "|"),
+        text.trim_end().to_owned(),
+        with_decimal_commas(text.replace(',', ";")),
+        with_decimal_commas(text.replace(',', "\t")),
+        with_decimal_commas(quoted.clone()),
+        quoted,
+        format!("sep=;\n{}", text.replace(',', ";")),
+        format!("Study 7, day 2\n2024,,,\n\n# exported\n{text}"),
+    ];
+    let mut ways: Vec<Vec<u8>> = texts.map(String::into_bytes).into();
+    ways.push(utf16(&format!("\u{feff}{text}"), u16::to_le_bytes));
+    ways.push(utf16(&format!("\u{feff}{text}"), u16::to_be_bytes));
+    ways.push(utf16(text, u16::to_le_bytes));
+    ways.push(encoding_rs::WINDOWS_1252.encode(text).0.into());
+    ways
+}
+
+#[test]
+fn every_way_to_save_a_table_gives_the_same_recording() {
+    let plain = read(TABLE, None).unwrap();
+    assert_eq!(
+        values(&plain),
+        [[1.5, -0.25, 0.03, 1234.5], [-2.0, 1000.0, 4.0, 5.0]]
+    );
+    let first = &plain.channels[0];
+    assert_eq!(
+        (
+            first.info.name.as_str(),
+            first.info.unit.as_str(),
+            first.rate_hz
+        ),
+        ("Flexor é", "mV", 250.0)
+    );
+    assert_eq!(
+        (plain.events[1].label.as_str(), plain.events[1].onset_s),
+        ("fist", 0.008)
+    );
+    for saved in ways_to_save(TABLE) {
+        let shown = String::from_utf8_lossy(&saved);
+        let other = read(&saved, None).unwrap_or_else(|error| panic!("{shown:?}: {error}"));
+        assert_eq!(
+            (&other.channels, &other.events),
+            (&plain.channels, &plain.events),
+            "{shown:?}"
+        );
+    }
+}
+
+#[test]
+fn layouts_that_programs_write_give_only_their_channels() {
+    let layouts = [
+        "  1.5   2\n -3.5   4\n",
+        "1,5 2\n-3,5 4\n",
+        "# a b\n1.5 2\n-3.5 4\n",
+        ",0,1\n0,1.5,2\n1,-3.5,4\n",
+        "\"a\",\"b\"\n\"1\",1.5,2\n\"2\",-3.5,4\n",
+        "Sample,a,b\n,mV,mV\n0,1.5,2\n1,-3.5,4\n",
+        "Timestamp,a,b\n2024-01-01 10:00:00.000,1.5,2\n2024-01-01 10:00:00.010,-3.5,4\n",
+        "a,b\n1.5,2\na,b\n-3.5,4\nEnd of export\n",
+    ];
+    for text in layouts {
+        assert_eq!(
+            values(&read(text, Some(100.0)).unwrap()),
+            [[1.5, -3.5], [2.0, 4.0]],
+            "{text:?}"
+        );
+    }
+    assert_eq!(
+        values(&read("0,05\n-1,5\n", Some(100.0)).unwrap()),
+        [[0.05, -1.5]]
+    );
+}
+
+#[test]
+fn a_rate_is_stated_or_asked_for() {
+    let rate = |text: &str| {
+        read(text, None)
+            .map(|recording| recording.channels[0].rate_hz)
+            .map_err(|error| error.kind())
+    };
+    assert_eq!(rate("Sampling rate: 2 kHz\na,b\n1,2\n3,4\n"), Ok(2000.0));
+    assert_eq!(
+        rate("timestamp,a\n1700000000000,1\n1700000000005,2\n"),
+        Ok(200.0)
+    );
+    assert_eq!(rate("0,7\n0.002,3\n0.004,5\n0.006,1\n"), Ok(500.0));
+    for text in [
+        "1,2\n3,4\n",
+        "time,a\n0,1\n1,2\n2,3\n",
+        "time,a\n0,1\n0,2\n",
+    ] {
+        assert_eq!(rate(text), Err(ErrorKind::NeedsRate), "{text:?}");
+    }
+}
+
+#[test]
+fn damaged_lines_and_missing_values_keep_their_place_in_time() {
+    let recording = read(
+        "a,b\n1,1\n2,2\n3,x\n4,4\n5,56,6,6\n7,7\nNaN,8\n9,9\n10",
+        Some(100.0),
+    )
+    .unwrap();
+    assert_eq!(
+        values(&recording)[0],
+        [1.0, 2.0, 2.0, 4.0, 4.0, 4.0, 7.0, 7.0, 9.0]
+    );
+    let gap = |start_sample, samples| Gap {
+        start_sample,
+        samples,
+    };
+    assert_eq!(recording.gaps, [gap(2, 1), gap(4, 2), gap(7, 1)]);
+    for (warning, start) in
+        recording
+            .warnings
+            .iter()
+            .zip(["Line 4 ", "Line 6 ", "Line 10 ", "Missing samples, 4 "])
+    {
+        assert!(warning.starts_with(start), "{warning}");
+    }
+}
+
+#[test]
+fn a_last_number_that_lost_digits_is_left_out() {
+    let recording = read("1.000,2.125\n".repeat(20) + "1.000,2.1", Some(100.0)).unwrap();
+    assert_eq!(values(&recording)[1], [2.125; 20]);
+    assert!(recording.warnings[0].contains("cut off"));
+}
+
+#[test]
+fn rows_across_the_blocks_of_a_large_file_are_all_read() {
+    let text: String = (0..40_000)
+        .map(|row| format!("{row},-0.{row:09}\r\n"))
+        .collect();
+    let recording = read(text, Some(100.0)).unwrap();
+    assert!(
+        values(&recording)[0]
+            .iter()
+            .copied()
+            .eq((0..40_000).map(|row| row as f32))
+    );
+    assert!(
+        values(&recording)[1]
+            .iter()
+            .copied()
+            .eq((0..40_000).map(|row| (f64::from(row) / -1e9) as f32))
+    );
+}
