@@ -1,10 +1,145 @@
-//! `gripwork import`.
+//! `gripwork import`: sessions from files.
 
-use crate::base::{Error, Result};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use super::terminal;
+use crate::base::{Result, wording};
+use crate::session::import::{ImportOptions, Plan, Resampling, parse_renames};
+use crate::session::store::Session;
+use crate::signal::{Modality, Unit};
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+#[command(after_help = "Examples:
+  gripwork import walk.c3d --out walk
+  gripwork import trials.csv --out study
+  gripwork import raw --pattern '{subject}/{label}_{repetition}.csv' --rate 1000 --out study
+  gripwork import myo --pattern '{subject}-{session}/*.txt' --rate 200 --label-column last --out study")]
+pub struct Arguments {
+    /// Recordings, a trial list, or a folder
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The session to make. If the files make several, they go to DIR/SUBJECT/SESSION
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// The sample rate, for files that do not state it
+    #[arg(long, value_name = "HZ")]
+    rate: Option<f64>,
+    /// Numbers, ranges or names, such as 1-8 or "C3 Cz C4" [default: all]
+    #[arg(long)]
+    channels: Option<String>,
+    /// The unit that the values are in, such as uV. They are not converted
+    #[arg(long, value_name = "UNIT")]
+    units: Option<String>,
+    /// The column that labels each sample: its name, its number from 1, or `last`
+    #[arg(long, value_name = "COLUMN")]
+    label_column: Option<String>,
+    /// The end of each path, with {subject}, {session}, {label}, {repetition} and *
+    #[arg(long)]
+    pattern: Option<String>,
+    /// New names for labels, such as 0=rest,7=fist. An empty name leaves the label out
+    #[arg(long, value_name = "OLD=NEW,...")]
+    rename: Option<String>,
+    /// The subject's code, where no pattern or trial list gives one
+    #[arg(long, value_name = "CODE")]
+    subject: Option<String>,
+    /// What the signals are, where the file does not tell
+    #[arg(long, value_parser = ["emg", "eeg"], ignore_case = true)]
+    modality: Option<String>,
+    /// Bring all channels to this rate or, with none given, to the highest of theirs
+    #[arg(long, value_name = "HZ")]
+    resample: Option<Option<f64>>,
+    /// Replace sessions that exist
+    #[arg(long)]
+    force: bool,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+}
 
-pub fn run(_: Arguments) -> Result<()> {
-    Err(Error::usage("This command is not built yet."))
+impl Arguments {
+    fn options(&self) -> Result<ImportOptions> {
+        let modality = |word: &str| {
+            if word.eq_ignore_ascii_case("eeg") {
+                Modality::Eeg
+            } else {
+                Modality::Emg
+            }
+        };
+        Ok(ImportOptions {
+            rate_hz: self.rate,
+            channels: self.channels.clone().unwrap_or_default(),
+            unit: self.units.as_deref().map(Unit::new),
+            label_column: self.label_column.clone(),
+            pattern: self.pattern.clone(),
+            subject: self.subject.clone().unwrap_or_default(),
+            modality: self.modality.as_deref().map(modality),
+            renames: parse_renames(self.rename.as_deref().unwrap_or_default())?,
+            resampling: match self.resample {
+                None => Resampling::Off,
+                Some(None) => Resampling::ToHighestRate,
+                Some(Some(rate_hz)) => Resampling::ToHz(rate_hz),
+            },
+        })
+    }
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let plan = Plan::new(&arguments.files, &arguments.options()?)?;
+    let dirs = match plan.sessions.len() {
+        1 => vec![arguments.out],
+        _ => plan.dirs_below(&arguments.out, |_| false),
+    };
+    dirs.iter()
+        .try_for_each(|dir| terminal::refuse_to_overwrite(dir, arguments.force))?;
+    let imported = terminal::with_progress_bar(|progress| plan.import(&dirs, progress))?;
+    terminal::warn(&imported.warnings);
+    if arguments.json {
+        let sessions: Vec<Value> = imported.sessions.iter().map(as_json).collect();
+        return terminal::print_json(
+            &json!({ "sessions": sessions, "warnings": imported.warnings }),
+        );
+    }
+    terminal::print(|output| {
+        imported
+            .sessions
+            .iter()
+            .try_for_each(|session| writeln!(output, "{}", as_line(session)))
+    })
+}
+
+fn classes(session: &Session) -> BTreeSet<&str> {
+    session.trials().map(|label| label.name.as_str()).collect()
+}
+
+fn as_json(session: &Session) -> Value {
+    json!({
+        "dir": session.dir.to_string_lossy(),
+        "subject": session.meta.subject,
+        "channels": session.meta.signal_channels().len(),
+        "rate_hz": session.meta.rate_hz,
+        "samples": session.sample_count,
+        "trials": session.trials().count(),
+        "classes": classes(session),
+    })
+}
+
+fn as_line(session: &Session) -> String {
+    let trials = match session.trials().count() {
+        0 => "no trials".to_owned(),
+        count => format!(
+            "{} of {}",
+            wording::count(count, "trial"),
+            wording::list(classes(session))
+        ),
+    };
+    let channels = wording::count(session.meta.signal_channels().len(), "channel");
+    format!(
+        "{}: {channels} at {} Hz, {:.1} s, {trials}",
+        session.dir.display(),
+        session.meta.rate_hz,
+        session.duration_s()
+    )
 }

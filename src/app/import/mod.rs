@@ -1,18 +1,294 @@
-//! The import dialog.
+//! The import dialog: choose a file or a folder, see what it will make, and import it.
 
-use std::path::PathBuf;
+mod form;
+mod preview;
+#[cfg(test)]
+mod tests;
 
-use eframe::egui::Ui;
+use std::path::{Path, PathBuf};
 
-use super::workbench::Workbench;
+use eframe::egui::{self, ScrollArea, Ui, vec2};
+
+use super::job::Job;
+use super::widgets::{self, FilePrompt, Wanted};
+use super::workbench::{BrowseTarget, Request, Workbench};
+use crate::base::{Result, wording};
+use crate::session::import::{Imported, Plan, Preview};
+use form::Form;
+
+const WIDTH: f32 = 900.0;
+const FORM_WIDTH: f32 = 330.0;
+const HEIGHT: f32 = 440.0;
 
 #[derive(Default)]
-pub struct ImportDialog {}
+pub struct ImportDialog {
+    stage: Stage,
+    prompt: FilePrompt,
+}
+
+#[derive(Default)]
+enum Stage {
+    #[default]
+    Closed,
+    Choosing,
+    Preparing(Box<Preparation>),
+    Finished(Imported),
+}
+
+struct Preparation {
+    path: PathBuf,
+    form: Form,
+    /// Looks at the path, and fills in the form.
+    suggesting: Job<Form>,
+    previewing: Job<Outlook>,
+    outlook: Option<Outlook>,
+    importing: Job<Imported>,
+}
+
+/// What importing with the form's settings would do.
+type Outlook = Result<(Plan, Result<Preview>)>;
 
 impl ImportDialog {
     /// With no path, the dialog asks for one.
-    pub fn open(&mut self, _: &mut Workbench, _: Option<PathBuf>) {}
+    pub fn open(&mut self, workbench: &mut Workbench, path: Option<PathBuf>) {
+        self.stage = match path {
+            Some(path) => Stage::Preparing(Box::new(Preparation::new(&workbench.context, path))),
+            None => Stage::Choosing,
+        };
+    }
 
     /// Runs in every frame, and draws nothing while the dialog is closed.
-    pub fn ui(&mut self, _: &mut Ui, _: &mut Workbench) {}
+    pub fn ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        let shown = match &mut self.stage {
+            Stage::Closed => return,
+            Stage::Choosing => widgets::dialog(ui, "Import recordings", 460.0, |ui| {
+                choice_ui(ui, &mut self.prompt)
+            }),
+            Stage::Preparing(preparation) => {
+                let title = format!("Import {}", widgets::short_path(&preparation.path));
+                widgets::dialog(ui, &title, WIDTH, |ui| preparation.ui(ui, workbench))
+            }
+            Stage::Finished(imported) => widgets::dialog(ui, "Imported", 560.0, |ui| {
+                finished_ui(ui, imported, workbench)
+            }),
+        };
+        // A stray click outside must not throw away a form, or a running import.
+        let is_dismissed = shown.is_top_modal
+            && !shown.any_popup_open
+            && ui.input(|input| input.key_pressed(egui::Key::Escape));
+        if let Some(next) = shown.inner.or(is_dismissed.then_some(Stage::Closed)) {
+            self.stage = next;
+        }
+        if let Some(((), path)) = self.prompt.ui(ui) {
+            self.open(workbench, Some(path));
+        }
+    }
+}
+
+fn choice_ui(ui: &mut Ui, prompt: &mut FilePrompt) -> Option<Stage> {
+    ui.label("Importing copies recordings into the library, where they can be labelled and trained on. The files themselves are not changed.");
+    ui.weak("OpenBCI, BrainFlow, EDF, BDF, BrainVision, C3D, XDF, MAT, WAV, Delsys, Vicon, Noraxon, Biometrics, OpenSignals, Olimex, and any table of samples.");
+    ui.add_space(8.0);
+    let buttons = |ui: &mut Ui| {
+        let mut ask = |ui: &Ui, wanted, title| {
+            prompt.ask(
+                ui.ctx(),
+                (),
+                wanted,
+                title,
+                &dirs::home_dir().unwrap_or_default(),
+            )
+        };
+        if widgets::primary_button(ui, "Choose a file…")
+            .on_hover_text("A recording, or a trial list that labels several")
+            .clicked()
+        {
+            ask(
+                ui,
+                Wanted::ExistingFile,
+                "Import a recording or a trial list",
+            );
+        }
+        if ui
+            .button("Choose a folder…")
+            .on_hover_text("All recordings in it, sorted by their names or by its trial list")
+            .clicked()
+        {
+            ask(ui, Wanted::ExistingFolder, "Import a folder of recordings");
+        }
+        ui.button("Close").clicked().then_some(Stage::Closed)
+    };
+    ui.horizontal(buttons).inner
+}
+
+fn finished_ui(ui: &mut Ui, imported: &Imported, workbench: &mut Workbench) -> Option<Stage> {
+    let trials: usize = imported
+        .sessions
+        .iter()
+        .map(|session| session.trials().count())
+        .sum();
+    let sessions = wording::count(imported.sessions.len(), "session");
+    widgets::success(
+        ui,
+        format!(
+            "The library has gained {sessions} with {}.",
+            wording::count(trials, "trial")
+        ),
+    );
+    ScrollArea::vertical().max_height(240.0).show(ui, |ui| {
+        imported
+            .warnings
+            .iter()
+            .take(50)
+            .for_each(|warning| widgets::warning(ui, warning))
+    });
+    ui.add_space(8.0);
+    let mut dirs = imported.sessions.iter().map(|session| session.dir.clone());
+    let buttons = |ui: &mut Ui| {
+        if widgets::primary_button(ui, "Show in Sessions").clicked() {
+            workbench.request(Request::Browse(BrowseTarget {
+                path: dirs.next()?,
+                ..BrowseTarget::default()
+            }));
+        } else if trials > 0 && ui.button("Train on this").clicked() {
+            workbench.request(Request::TrainOn(dirs.collect()));
+        } else if !ui.button("Close").clicked() {
+            return None;
+        }
+        Some(Stage::Closed)
+    };
+    ui.horizontal(buttons).inner
+}
+
+impl Preparation {
+    fn new(context: &egui::Context, path: PathBuf) -> Self {
+        let mut suggesting = Job::default();
+        let looked_at = path.clone();
+        suggesting.start(context, move |_| Form::suggested_for(&looked_at));
+        Self {
+            path,
+            form: Form::default(),
+            suggesting,
+            previewing: Job::default(),
+            outlook: None,
+            importing: Job::default(),
+        }
+    }
+
+    fn start_preview(&mut self, context: &egui::Context) {
+        self.importing.cancel();
+        self.previewing.cancel();
+        let Ok(options) = self.form.options() else {
+            return;
+        };
+        let inputs = [self.path.clone()];
+        self.previewing.start(context, move |progress| {
+            Ok(Plan::new(&inputs, &options).map(|plan| {
+                let preview = Preview::of(&plan, progress);
+                (plan, preview)
+            }))
+        });
+    }
+
+    fn poll(&mut self, context: &egui::Context) {
+        if let Some(form) = self.suggesting.poll() {
+            self.form = form;
+            self.start_preview(context);
+        }
+        if let Some(outlook) = self.previewing.poll() {
+            if matches!(&outlook, Ok((_, Ok(preview))) if self.form.learn_from(preview)) {
+                self.start_preview(context);
+            } else {
+                self.outlook = Some(outlook);
+            }
+        }
+    }
+
+    /// The plan, once the preview shows that the form's present settings work.
+    fn ready_plan(&self) -> Option<&Plan> {
+        let is_current = !self.previewing.is_running() && self.form.options().is_ok();
+        match &self.outlook {
+            Some(Ok((plan, Ok(preview)))) if is_current && preview.rate_hz.is_some() => Some(plan),
+            _ => None,
+        }
+    }
+
+    fn ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) -> Option<Stage> {
+        self.poll(ui.ctx());
+        if let Some(imported) = self.importing.poll() {
+            workbench.library_changed();
+            return Some(Stage::Finished(imported));
+        }
+        let top_down = egui::Layout::top_down(egui::Align::Min);
+        ui.horizontal_top(|ui| {
+            ui.allocate_ui_with_layout(vec2(FORM_WIDTH, HEIGHT), top_down, |ui| self.form_ui(ui));
+            ui.add_space(8.0);
+            ui.allocate_ui_with_layout(vec2(ui.available_width(), HEIGHT), top_down, |ui| {
+                self.outlook_ui(ui)
+            });
+        });
+        ui.separator();
+        self.buttons_ui(ui, &workbench.library_dir())
+    }
+
+    fn form_ui(&mut self, ui: &mut Ui) {
+        ui.set_min_size(vec2(FORM_WIDTH, HEIGHT));
+        if self.importing.is_running() || self.suggesting.is_running() {
+            ui.disable();
+        }
+        let before = self.form.clone();
+        ScrollArea::vertical()
+            .id_salt("form")
+            .show(ui, |ui| self.form.ui(ui, self.outlook.as_ref()));
+        if self.form != before {
+            self.start_preview(ui.ctx());
+        }
+    }
+
+    fn outlook_ui(&mut self, ui: &mut Ui) {
+        ScrollArea::vertical()
+            .id_salt("preview")
+            .auto_shrink(false)
+            .show(ui, |ui| match &self.outlook {
+                Some(Ok((plan, preview))) => preview::ui(ui, plan, preview),
+                Some(Err(_)) if self.form.uses_pattern() => {
+                    ui.weak("The preview appears once the pattern fits a file.");
+                }
+                Some(Err(error)) => widgets::error(ui, error),
+                None => {
+                    self.suggesting.ui(ui);
+                    self.previewing.ui(ui);
+                }
+            });
+    }
+
+    fn buttons_ui(&mut self, ui: &mut Ui, library: &Path) -> Option<Stage> {
+        self.importing.ui(ui);
+        if self.importing.is_running() {
+            return None;
+        }
+        let buttons = |ui: &mut Ui| {
+            let button = ui
+                .add_enabled_ui(self.ready_plan().is_some(), |ui| {
+                    widgets::primary_button(ui, "Import")
+                })
+                .inner;
+            if let Some(plan) = self.ready_plan().filter(|_| button.clicked()).cloned() {
+                let library = library.to_owned();
+                self.importing.start(ui.ctx(), move |progress| {
+                    plan.import(&plan.dirs_below(&library, Path::exists), progress)
+                });
+            }
+            let is_closed = ui.button("Close").clicked();
+            ui.add(
+                egui::Label::new(
+                    egui::RichText::new(format!("Into the library at {}", library.display()))
+                        .weak(),
+                )
+                .truncate(),
+            );
+            is_closed.then_some(Stage::Closed)
+        };
+        ui.horizontal(buttons).inner
+    }
 }

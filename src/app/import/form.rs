@@ -1,0 +1,226 @@
+//! The settings of an import, as they are typed.
+
+use std::path::Path;
+
+use eframe::egui::{TextEdit, Ui};
+
+use super::Outlook;
+use crate::app::widgets;
+use crate::base::{Error, Result};
+use crate::formats::limits::is_usable_rate;
+use crate::session::import::{
+    ImportOptions, Preview, Resampling, files_below, parse_renames, suggest_pattern, trial_list_in,
+};
+use crate::signal::{Modality, Unit};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Form {
+    is_folder: bool,
+    has_trial_list: bool,
+    follows_trial_list: bool,
+    pattern: String,
+    subject: String,
+    rate: String,
+    unit: &'static str,
+    channels: String,
+    label_column: String,
+    /// A label column is filled in once at most, so that the user can empty it again.
+    has_suggested_labels: bool,
+    renames: String,
+    modality: Option<Modality>,
+    resamples: bool,
+}
+
+fn text_field(ui: &mut Ui, name: &str, help: &str, hint: &str, text: &mut String) {
+    widgets::field(ui, name, help, |ui| {
+        ui.add(TextEdit::singleline(text).hint_text(hint))
+    });
+}
+
+fn filled(text: &str) -> Option<String> {
+    Some(text.trim().to_owned()).filter(|text| !text.is_empty())
+}
+
+impl Form {
+    pub fn suggested_for(path: &Path) -> Result<Self> {
+        if !path.is_dir() {
+            return Ok(Self::default());
+        }
+        let has_trial_list = trial_list_in(path).is_some();
+        let pattern = suggest_pattern(path, &files_below(path)?);
+        Ok(Self {
+            is_folder: true,
+            has_trial_list,
+            follows_trial_list: has_trial_list,
+            pattern,
+            ..Self::default()
+        })
+    }
+
+    /// True if that changed a setting.
+    pub fn learn_from(&mut self, preview: &Preview) -> bool {
+        let is_new = preview.may_end_in_labels && !self.has_suggested_labels;
+        if is_new {
+            (self.label_column, self.has_suggested_labels) = ("last".to_owned(), true);
+        }
+        is_new
+    }
+
+    pub fn uses_pattern(&self) -> bool {
+        self.is_folder && !self.follows_trial_list
+    }
+
+    fn rate_hz(&self) -> Result<Option<f64>> {
+        let parse = |text: String| {
+            let rate_hz = text
+                .to_lowercase()
+                .trim_end_matches("hz")
+                .trim()
+                .parse()
+                .ok()
+                .filter(|rate_hz| is_usable_rate(*rate_hz));
+            rate_hz
+                .ok_or_else(|| Error::usage("Type the samples a second, such as 200 or 1259.26."))
+        };
+        filled(&self.rate).map(parse).transpose()
+    }
+
+    pub fn options(&self) -> Result<ImportOptions> {
+        // With no pattern at all, a folder would follow its trial list.
+        let pattern =
+            filled(&self.pattern).or(self.has_trial_list.then(|| "{session}.*".to_owned()));
+        Ok(ImportOptions {
+            rate_hz: self.rate_hz()?,
+            channels: self.channels.trim().to_owned(),
+            unit: filled(self.unit).map(|unit| Unit::new(&unit)),
+            label_column: filled(&self.label_column).filter(|_| !self.follows_trial_list),
+            pattern: pattern.filter(|_| self.uses_pattern()),
+            subject: self.subject.clone(),
+            modality: self.modality,
+            renames: parse_renames(&self.renames)?,
+            resampling: if self.resamples {
+                Resampling::ToHighestRate
+            } else {
+                Resampling::Off
+            },
+        })
+    }
+
+    pub fn ui(&mut self, ui: &mut Ui, outlook: Option<&Outlook>) {
+        widgets::section(ui, "Files");
+        self.files_ui(ui, outlook.and_then(|outlook| outlook.as_ref().err()));
+        widgets::section(ui, "Signal");
+        self.signal_ui(
+            ui,
+            outlook.and_then(|outlook| outlook.as_ref().ok()?.1.as_ref().ok()),
+        );
+        widgets::section(ui, "Labels");
+        self.labels_ui(ui);
+    }
+
+    fn files_ui(&mut self, ui: &mut Ui, plan_error: Option<&Error>) {
+        if self.has_trial_list {
+            ui.checkbox(&mut self.follows_trial_list, "Follow the folder's trial list")
+                .on_hover_text("A trial list is a table that gives the subject, the label and the times of each trial.");
+        }
+        if self.uses_pattern() {
+            let help = "The end of each file's path. {subject}, {session}, {label} and {repetition} stand for those parts of it, and * for anything else. Files of one subject and session are joined.";
+            text_field(
+                ui,
+                "Name pattern",
+                help,
+                "a session for each file",
+                &mut self.pattern,
+            );
+            plan_error
+                .into_iter()
+                .for_each(|error| widgets::error(ui, error));
+        }
+        let help = "A code, never a name. It is used where no pattern or trial list gives one.";
+        text_field(
+            ui,
+            "Subject",
+            help,
+            "a code, such as S01",
+            &mut self.subject,
+        );
+    }
+
+    fn signal_ui(&mut self, ui: &mut Ui, preview: Option<&Preview>) {
+        let stated = preview
+            .and_then(|preview| preview.rate_hz)
+            .map(|rate_hz| format!("{rate_hz}, as stated"));
+        text_field(
+            ui,
+            "Rate (Hz)",
+            "Samples a second in each channel.",
+            &stated.unwrap_or_default(),
+            &mut self.rate,
+        );
+        if let Err(error) = self.rate_hz() {
+            widgets::error(ui, error);
+        } else if preview.is_some_and(|preview| preview.rate_hz.is_none()) {
+            widgets::warning(
+                ui,
+                "The file does not state its sample rate. Type it above.",
+            );
+        }
+        if self.resamples || preview.is_some_and(|preview| preview.has_several_rates) {
+            ui.checkbox(&mut self.resamples, "Resample to the highest rate")
+                .on_hover_text(
+                    "A session has one rate. Without this, channels of other rates are left out.",
+                );
+        }
+        text_field(
+            ui,
+            "Channels",
+            "Numbers from 1, ranges or names, with spaces between them.",
+            "all, or 1-8, or C3 Cz C4",
+            &mut self.channels,
+        );
+        let units = [
+            ("", "As in the file"),
+            ("uV", "µV"),
+            ("mV", "mV"),
+            ("V", "V"),
+            ("counts", "Converter counts"),
+        ];
+        widgets::choice(
+            ui,
+            "Units",
+            "What the values are in. They are not converted.",
+            &mut self.unit,
+            units,
+        );
+        let kinds = [
+            (None, "As the file suggests"),
+            (Some(Modality::Emg), "EMG (muscles)"),
+            (Some(Modality::Eeg), "EEG (brain)"),
+        ];
+        widgets::choice(
+            ui,
+            "Kind",
+            "It chooses the filters and the recipe that are offered first.",
+            &mut self.modality,
+            kinds,
+        );
+    }
+
+    fn labels_ui(&mut self, ui: &mut Ui) {
+        if !self.follows_trial_list {
+            let help = "The column that says what was being done in each row. Each run of one value becomes a trial.";
+            text_field(
+                ui,
+                "Label column",
+                help,
+                "a name, a number, or last",
+                &mut self.label_column,
+            );
+        }
+        let help = "New names for labels. Known gestures, such as rest and fist, get a hand pose. An empty name leaves the label out.";
+        text_field(ui, "Rename", help, "0=rest, 7=fist", &mut self.renames);
+        if let Err(error) = parse_renames(&self.renames) {
+            widgets::error(ui, error);
+        }
+    }
+}
