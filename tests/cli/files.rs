@@ -1,1 +1,4 @@
-//! `info`, `import` and the export of sessions.
+//! `info`, `import`, and `export` of sessions.
+
+mod corpus;
+mod round_trips;

@@ -1,0 +1,174 @@
+//! Files are imported, exported and read again, and are still the same.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use crate::program::{Outcome, gripwork};
+use crate::testing::shared;
+
+/// Four seconds of an 80 Hz sine of amplitude 2 on an offset of 100, with a damaged line.
+fn imported(folder: &Path) -> PathBuf {
+    let row = |index: usize| {
+        let time_s = index as f64 / 1000.0;
+        let value = 100.0 + 2.0 * (std::f64::consts::TAU * 80.0 * time_s).sin();
+        let label = if index < 1500 {
+            "rest"
+        } else {
+            "\"=1+1, 握\""
+        };
+        if index == 3900 {
+            "3.9,oops\n".to_owned()
+        } else {
+            format!("{time_s},{value},{label}\n")
+        }
+    };
+    let (file, session) = (folder.join("arm.csv"), folder.join("session"));
+    fs::write(
+        &file,
+        "time,flexor (mV),label\n".to_owned() + &(0..4000).map(row).collect::<String>(),
+    )
+    .unwrap();
+    gripwork("import --out").args([&session, &file]).succeeds();
+    session
+}
+
+fn export(session: &Path, options: &str) -> PathBuf {
+    let out = session.with_file_name("exported");
+    gripwork(&format!("export --force {options} --out"))
+        .args([&out, session])
+        .succeeds();
+    out
+}
+
+fn info(path: &Path) -> Value {
+    gripwork("info").arg(path).json()
+}
+
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap()
+}
+
+#[test]
+fn a_session_its_brainvision_files_and_its_bdf_export_agree() {
+    let folder = tempfile::tempdir().unwrap();
+    let session = imported(folder.path());
+    for path in [
+        session.clone(),
+        session.join("signal.vhdr"),
+        export(&session, "--format bdf"),
+    ] {
+        let info = info(&path);
+        let channel = &info["channels"][0];
+        assert_eq!(
+            [
+                &channel["name"],
+                &channel["unit"],
+                &channel["samples"],
+                &channel["rate_hz"]
+            ],
+            [&json!("flexor"), &json!("mV"), &json!(4000), &json!(1000.0)]
+        );
+        assert!(
+            (number(&channel["rms"]) - 10_002_f64.sqrt()).abs() < 1e-3,
+            "{channel}"
+        );
+        assert_eq!(
+            info["events"][1],
+            json!({ "label": "=1+1, 握", "onset_s": 1.5, "duration_s": 2.5 })
+        );
+        assert_eq!(info["gaps"], json!([{ "onset_s": 3.9, "samples": 1 }]));
+    }
+}
+
+#[test]
+fn each_kind_of_csv_holds_what_theory_gives_for_a_sine() {
+    let folder = tempfile::tempdir().unwrap();
+    let session = imported(folder.path());
+    let first_channel = |content: &str| {
+        info(&export(
+            &session,
+            &format!("--format csv --content {content}"),
+        ))["channels"][0]
+            .take()
+    };
+    let is_near = |value: &Value, expected: f64| (number(value) / expected - 1.0).abs() < 0.02;
+    assert!(is_near(&first_channel("raw")["mean"], 100.0));
+    assert!(is_near(&first_channel("filtered")["rms"], 2_f64.sqrt()));
+    assert!(is_near(
+        &first_channel("envelope")["mean"],
+        4.0 / std::f64::consts::PI
+    ));
+    assert!(is_near(
+        &first_channel("band-power --band-hz 70-90")["mean"],
+        2.0
+    ));
+    let text = fs::read_to_string(export(&session, "--format csv")).unwrap();
+    assert!(text.starts_with("time_s,flexor (mV),label,gap\n0,100,rest,0\n"));
+    assert!(text.contains("\"'=1+1, 握\",1\n"));
+}
+
+#[test]
+fn a_bids_export_has_the_files_that_the_standard_asks_for() {
+    let folder = tempfile::tempdir().unwrap();
+    let out = export(&imported(folder.path()), "--format bids");
+    let text = |ending: &str| {
+        fs::read_to_string(out.join(format!("sub-01/emg/sub-01_task-recording_{ending}"))).unwrap()
+    };
+    assert_eq!(
+        serde_json::from_str::<Value>(&text("emg.json")).unwrap()["SamplingFrequency"],
+        1000.0
+    );
+    assert!(text("channels.tsv").contains("flexor\tEMG\tmV"));
+    assert!(text("events.tsv").contains("0\t1.5\t0\trest\tgood\tfile\n"));
+    assert!(out.join("dataset_description.json").is_file());
+}
+
+#[test]
+fn nothing_is_overwritten_unasked_and_a_session_never_by_its_own_export() {
+    let folder = tempfile::tempdir().unwrap();
+    let (session, file) = (imported(folder.path()), folder.path().join("arm.csv"));
+    gripwork("import --out")
+        .args([&session, &file])
+        .fails_saying("--force");
+    gripwork("export --format csv --out")
+        .args([&file, &session])
+        .fails_saying("--force");
+    gripwork("import --force --channels 9 --out")
+        .args([&session, &file])
+        .fails_saying("no channel 9");
+    gripwork("export --force --format csv --out")
+        .args([&session.join("signal.eeg"), &session])
+        .fails_saying("itself");
+    gripwork("export --format onnx --out x")
+        .arg(&session)
+        .fails_saying("model file");
+    gripwork("info --rate 0").arg(&file).exits_with(2);
+    assert_eq!(info(&session)["channels"][0]["samples"], 4000);
+}
+
+#[test]
+fn the_myo_folder_imports_by_pattern_and_trains_across_sittings() {
+    let Some(myo) = shared("data/myo-wrist") else {
+        return;
+    };
+    let out = tempfile::tempdir().unwrap();
+    let import = "import --pattern 10000-{session}/*.txt --rate 200 --label-column last --rename 0=rest,7=fist --json --out";
+    let imported = gripwork(import).args([out.path(), &myo]).json();
+    assert_eq!(imported["sessions"].as_array().unwrap().len(), 3);
+    assert_eq!(imported["sessions"][0]["channels"], 8);
+    assert_eq!(
+        imported["sessions"][0]["classes"],
+        json!(["1", "2", "3", "4", "5", "6", "fist", "rest"])
+    );
+    let scores = gripwork("train --split session --features htd --step-ms 400 --json")
+        .arg(out.path())
+        .json();
+    assert_eq!(scores["folds"].as_array().unwrap().len(), 3);
+    assert!(
+        number(&scores["balanced_accuracy"]) > 0.5,
+        "{}",
+        scores["balanced_accuracy"]
+    );
+}

@@ -1,0 +1,130 @@
+"""Checks sessions and their exports with MNE, pyEDFlib and the BIDS validator.
+
+Usage: python session_exports.py PATH_TO_GRIPWORK
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import mne
+import numpy as np
+import pyedflib
+
+GRIPWORK = Path(sys.argv[1]).resolve()
+VALIDATOR = Path(sys.executable).with_name("bids-validator-deno")
+NAMES = ["C3", "Cz", "C4"]
+# Label, first sample, length.
+TRIALS = [("rest", 0, 333), ("握る, left", 401, 777), ("grasp", 1500, 499)]
+LOST_SAMPLE = 1300
+
+
+def gripwork(*words):
+    subprocess.run([GRIPWORK, *map(str, words)], check=True, capture_output=True)
+
+
+def import_known_signal(folder, rate_hz, samples, unit, modality):
+    """A session made from a table whose values and labels are known here."""
+    values = np.random.default_rng(1).normal(0, 50, (len(NAMES), samples))
+    values[0] += 40_000
+    values = values.astype(np.float32)
+    labels = [""] * samples
+    for label, start, length in TRIALS:
+        labels[start : start + length] = [label] * length
+    lines = [";".join([f"{name} ({unit})" for name in NAMES] + ["label"])]
+    lines += [";".join([*map(str, row), label]) for row, label in zip(values.T, labels)]
+    lines[1 + LOST_SAMPLE] = "1;damaged"
+    values[:, LOST_SAMPLE] = values[:, LOST_SAMPLE - 1]
+    table = folder / "table.csv"
+    table.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    session = folder / "sessions" / f"{modality} at {rate_hz}"
+    options = ["--rate", rate_hz, "--modality", modality, "--subject", f"S-{unit}"]
+    gripwork("import", table, "--out", session, *options)
+    return session, values.astype(float)
+
+
+def check_in_mne(raw, volts, rate_hz, tolerance, prefix):
+    assert raw.ch_names == NAMES, raw.ch_names
+    np.testing.assert_allclose(raw.info["sfreq"], rate_hz, rtol=1e-7)
+    samples = volts.shape[1]
+    assert 0 <= raw.n_times - samples < rate_hz, raw.n_times
+    np.testing.assert_allclose(
+        raw.get_data()[:, :samples], volts, atol=tolerance, rtol=0
+    )
+    found = [
+        (
+            str(note["description"]).removeprefix(prefix),
+            round(note["onset"] * rate_hz),
+            round(note["duration"] * rate_hz),
+        )
+        for note in raw.annotations
+    ]
+    bad = [span for label, *span in found if label.lower().startswith("bad")]
+    assert [
+        note for note in found if not note[0].lower().startswith("bad")
+    ] == TRIALS, found
+    assert bad[0] == [LOST_SAMPLE, 1], bad
+    # What is left is padding, which must be marked too.
+    assert sum(length for _, length in bad[1:]) == raw.n_times - samples, bad
+
+
+def check_session(folder, rate_hz, samples, unit, modality):
+    session, values = import_known_signal(folder, rate_hz, samples, unit, modality)
+    in_volts = {"uV": 1e-6, "mV": 1e-3}[unit]
+    stored = mne.io.read_raw_brainvision(session / "signal.vhdr")
+    check_in_mne(stored, values * in_volts, rate_hz, 1e-6 * in_volts, "Comment/")
+
+    bdf = folder / "export.bdf"
+    gripwork("export", session, "--format", "bdf", "--out", bdf, "--force")
+    one_count = np.abs(values).max() / 2**23
+    exported = mne.io.read_raw_bdf(bdf)
+    check_in_mne(exported, values * in_volts, rate_hz, one_count * in_volts, "")
+    # Stricter than MNE: it refuses a header or an annotation that breaks the standard.
+    with pyedflib.EdfReader(str(bdf)) as reader:
+        np.testing.assert_allclose(
+            reader.readSignal(2)[:samples], values[2], atol=one_count
+        )
+    print(f"MNE reads {session.name} Hz and its BDF export")
+    return session
+
+
+def check_bids(source, out):
+    gripwork("export", source, "--format", "bids", "--out", out)
+    run = subprocess.run(
+        [VALIDATOR, out, "--format", "json"], capture_output=True, check=False
+    )
+    report = json.loads(run.stdout)
+    errors = [
+        issue for issue in report["issues"]["issues"] if issue["severity"] == "error"
+    ]
+    assert run.returncode == 0 and not errors, errors
+    print(f"BIDS of {source.name} is valid: {report['summary']['dataTypes']}")
+
+
+def main():
+    mne.set_log_level("ERROR")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        emg = check_session(folder, 1000, 2003, "mV", "emg")
+        eeg = check_session(folder, 256, 2001, "uV", "eeg")
+        check_session(folder, 1259.259, 2519, "mV", "emg")
+        check_bids(emg, folder / "emg")
+        check_bids(eeg, folder / "eeg")
+        cued = folder / "sessions" / "cued"
+        gripwork(
+            "record",
+            "--source",
+            "sim:emg",
+            "--protocol",
+            "quick",
+            "--fast",
+            "--out",
+            cued,
+        )
+        check_bids(folder / "sessions", folder / "study")
+
+
+if __name__ == "__main__":
+    main()
