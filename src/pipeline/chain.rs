@@ -24,6 +24,8 @@ pub struct Chain {
     /// `None` for one window a trial.
     pub grid: Option<Grid>,
     pub extractor: Extractor,
+    /// Whether the recipe chose its channels from more, so that even a name such as `ch5` identifies one.
+    pub(super) is_subset: bool,
     pub(super) is_armband: bool,
     zero_phase: bool,
     envelope: Option<EnvelopeSpec>,
@@ -55,6 +57,7 @@ impl Chain {
             bank: recipe.bank_hz.iter().map(band).collect::<Result<_>>()?,
             grid: recipe.window.grid(rate_hz)?,
             extractor: extractor(recipe, &montage.channels, rate_hz)?,
+            is_subset: !recipe.channels.is_empty(),
             is_armband: is_armband(recipe, &input.channels),
             zero_phase: recipe.zero_phase,
             envelope: recipe.envelope.filter(|_| recipe.features.needs_envelope()),
@@ -159,7 +162,7 @@ fn extractor(recipe: &Recipe, channels: &[ChannelInfo], rate_hz: f64) -> Result<
     let extractor = Extractor::new(&recipe.features, &layout)?;
     if extractor.width() > MOST_FEATURES {
         return Err(Error::input(format!(
-            "`{}` on {} channels makes {} features, and at most {MOST_FEATURES} can be learned. Choose fewer channels or other features.",
+            "`{}` on {} channels makes {} features, and at most {MOST_FEATURES} can be learned. Choose fewer channels (--channels, or `channels` in the recipe) or other features.",
             recipe.features,
             channels.len(),
             extractor.width()

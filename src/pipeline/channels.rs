@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Chain;
 use crate::base::{Error, Result};
 use crate::dsp::resample;
 use crate::signal::{ChannelInfo, Signal, find_channel};
@@ -30,21 +31,15 @@ pub(super) struct Adapter {
 }
 
 impl Adapter {
-    /// `is_subset` says that the expected channels were chosen from more, so that even a
-    /// name such as `ch5` identifies one.
-    pub fn new(
-        input: &Input,
-        is_subset: bool,
-        offered: &[ChannelInfo],
-        rate_hz: f64,
-    ) -> Result<Self> {
+    pub fn new(chain: &Chain, offered: &[ChannelInfo], rate_hz: f64) -> Result<Self> {
+        let input = &chain.input;
         let mut notices = Vec::new();
         let mut picks = Vec::new();
         for (expected, position) in
             input
                 .channels
                 .iter()
-                .zip(positions(&input.channels, is_subset, offered)?)
+                .zip(positions(&input.channels, chain.is_subset, offered)?)
         {
             let (from, to) = (&offered[position].unit, &expected.unit);
             let factor = from.factor_to(to);
@@ -109,7 +104,7 @@ fn positions(
                 .iter()
                 .filter(|channel| find_channel(offered, &channel.name).is_none());
             Err(Error::input(format!(
-                "The signal has no channel named {}; it has {}. Use a signal with the expected channels, or rename its channels.",
+                "The signal has no channel named {}; it has {}. Use a signal with the expected channels, rename its channels, or choose them by number to match them by position.",
                 names(missing),
                 offered_names()
             )))
@@ -137,6 +132,25 @@ fn are_distinct(channels: &[ChannelInfo]) -> bool {
     channels.iter().enumerate().all(is_first_of_its_name)
 }
 
+/// Gives channels that were chosen by number the names that `usual` has in those places, and says
+/// whether it did. A name that both have in different places shows that the numbers do not line up.
+pub(super) fn rename_by_position(offered: &mut [ChannelInfo], usual: &[ChannelInfo]) -> bool {
+    let places: Vec<_> = offered
+        .iter()
+        .map(|channel| find_channel(usual, &channel.name))
+        .collect();
+    let agrees =
+        |(position, place): (usize, &Option<usize>)| place.is_none_or(|place| place == position);
+    let is_needed = are_named(offered) && are_named(usual) && places.contains(&None);
+    if !is_needed || offered.len() != usual.len() || !places.iter().enumerate().all(agrees) {
+        return false;
+    }
+    for (channel, usual) in offered.iter_mut().zip(usual) {
+        channel.name.clone_from(&usual.name);
+    }
+    true
+}
+
 /// The channels of `offered` that a recipe names, or all of them if it names none.
 pub(super) fn choose(wanted: &[String], offered: &[ChannelInfo]) -> Result<Vec<ChannelInfo>> {
     if wanted.is_empty() {
@@ -159,12 +173,13 @@ pub(super) fn choose(wanted: &[String], offered: &[ChannelInfo]) -> Result<Vec<C
 }
 
 fn names<'a>(channels: impl IntoIterator<Item = &'a ChannelInfo>) -> String {
-    super::wording::list(channels.into_iter().map(|channel| &channel.name))
+    crate::base::wording::list(channels.into_iter().map(|channel| &channel.name))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::pipeline::testing::quick_recipe;
     use crate::signal::Unit;
 
     fn channels(names: &str, unit: &str) -> Vec<ChannelInfo> {
@@ -201,6 +216,18 @@ mod tests {
     }
 
     #[test]
+    fn numbered_channels_are_renamed_unless_a_name_contradicts_it() {
+        let usual = channels("Recto Biceps Vasto", "");
+        let mut abbreviated = channels("RF Biceps VM", "");
+        assert!(rename_by_position(&mut abbreviated, &usual));
+        assert_eq!(abbreviated, usual);
+        assert!(!rename_by_position(
+            &mut channels("Biceps RF VM", ""),
+            &usual
+        ));
+    }
+
+    #[test]
     fn units_and_rate_are_converted() {
         let input = Input {
             rate_hz: 500.0,
@@ -213,7 +240,8 @@ mod tests {
             samples: vec![vec![1.0; 100], vec![2.0; 100]],
             gaps: Vec::new(),
         };
-        let adapter = Adapter::new(&input, false, &signal.channels, signal.rate_hz).unwrap();
+        let chain = Chain::new(&quick_recipe(), input).unwrap();
+        let adapter = Adapter::new(&chain, &signal.channels, signal.rate_hz).unwrap();
         assert!(adapter.notices[0].contains("resampled"));
         assert_eq!(adapter.apply(signal).unwrap().samples, [vec![2000.0; 200]]);
     }

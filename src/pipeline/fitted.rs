@@ -7,7 +7,7 @@ use super::Recipe;
 use super::table::{FeatureTable, TURNS};
 use crate::base::{Error, Progress, Result};
 use crate::features::FittedFeatures;
-use crate::learn::{self, ClassifierSpec};
+use crate::learn::{self, ClassifierSpec, best};
 
 /// The odds of an armband being turned one way, against its being worn as in training. They are
 /// low because LDA overstates its certainty.
@@ -93,8 +93,19 @@ impl Fitted {
         seed: u64,
         progress: &Progress,
     ) -> Result<Self> {
-        let (rows, classes) = examples.rows(self.placement_weights.len());
+        let (rows, mut classes) = examples.rows(1);
         let x = examples.table.finish(&self.features, &rows, progress)?;
+        let worn = self.placement_of(x.view(), &classes, progress)?;
+        classes
+            .iter_mut()
+            .for_each(|class| *class += worn * examples.class_count);
+        let weight = |placement| {
+            if placement == worn {
+                1.0
+            } else {
+                TURNED_WEIGHT
+            }
+        };
         Ok(Self {
             features: self.features.clone(),
             classifier: self.classifier.recalibrated(
@@ -104,8 +115,29 @@ impl Fitted {
                 seed,
                 progress,
             )?,
-            placement_weights: self.placement_weights.clone(),
+            placement_weights: (0..self.placement_weights.len()).map(weight).collect(),
         })
+    }
+
+    /// The placement that explains labelled rows best. Blending a turned armband's rows with the
+    /// old unturned ones would smear every class.
+    fn placement_of(
+        &self,
+        x: ArrayView2<f32>,
+        classes: &[usize],
+        progress: &Progress,
+    ) -> Result<usize> {
+        let outputs = self.classifier.scores_of_rows(x, progress)?;
+        let class_count = outputs.ncols() / self.placement_weights.len();
+        let support = |placement: usize| -> f32 {
+            let rows = classes.iter().enumerate();
+            rows.map(|(row, class)| outputs[[row, placement * class_count + class]])
+                .sum()
+        };
+        let mut supports: Vec<f32> = (0..self.placement_weights.len()).map(support).collect();
+        // Another placement must be clearly better than the present one.
+        supports[best(&self.placement_weights).0] *= 2.0;
+        Ok(best(&supports).0)
     }
 
     /// A confidence for each class. They sum to 1.

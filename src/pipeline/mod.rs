@@ -17,6 +17,8 @@ mod scoring;
 mod table;
 #[cfg(test)]
 pub mod testing;
+#[cfg(test)]
+mod tests;
 mod window_features;
 mod windows;
 mod wording;

@@ -12,11 +12,16 @@ const REACTION_S: f64 = 0.6;
 
 /// The simulated arm making each of [`GESTURES`] in turn, `repetitions` times.
 pub fn arm_signal(repetitions: usize, seed: u64) -> Signal {
-    let cues: Vec<_> = GESTURES
-        .repeat(repetitions)
-        .into_iter()
-        .map(|name| (name, HOLD_S))
-        .collect();
+    signal_of(&GESTURES.repeat(repetitions), seed)
+}
+
+/// The trials of a signal from [`arm_signal`].
+pub fn trials_of(signal: Signal) -> Dataset {
+    labelled(signal, &GESTURES)
+}
+
+pub fn signal_of(gestures: &[&str], seed: u64) -> Signal {
+    let cues: Vec<_> = gestures.iter().map(|&name| (name, HOLD_S)).collect();
     let options = SourceOptions {
         seed,
         ..SourceOptions::default()
@@ -24,19 +29,17 @@ pub fn arm_signal(repetitions: usize, seed: u64) -> Signal {
     simulate(Modality::Emg, &options, &cues).unwrap()
 }
 
-/// The trials of a signal from [`arm_signal`].
-pub fn trials_of(signal: Signal) -> Dataset {
+/// The trials of a signal that goes through `gestures` once or more.
+pub fn labelled(signal: Signal, gestures: &[&str]) -> Dataset {
     let sample = |seconds: f64| (seconds * signal.rate_hz).round() as u64;
-    let spans: Vec<_> = (0..(signal.duration_s() / HOLD_S).round() as usize)
-        .map(|cue| {
-            let start_s = cue as f64 * HOLD_S;
-            (
-                GESTURES[cue % GESTURES.len()].to_owned(),
-                sample(start_s + REACTION_S)..sample(start_s + HOLD_S),
-            )
-        })
-        .collect();
-    Dataset::from_signal(signal, spans)
+    let trial = |cue: usize| {
+        let start_s = cue as f64 * HOLD_S;
+        let span = sample(start_s + REACTION_S)..sample(start_s + HOLD_S);
+        (gestures[cue % gestures.len()].to_owned(), span)
+    };
+    let cue_count = (signal.duration_s() / HOLD_S).round() as usize;
+    let trials: Vec<_> = (0..cue_count).map(trial).collect();
+    Dataset::from_signal(signal, trials)
 }
 
 /// The `emg` recipe with the quick `htd` features.

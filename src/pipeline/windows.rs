@@ -84,7 +84,7 @@ impl Windowing {
 
 impl Grid {
     /// The windows that lie wholly inside `span`, starting at its start.
-    pub(super) fn windows(self, span: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    pub fn windows(self, span: Range<usize>) -> impl Iterator<Item = Range<usize>> {
         let starts = span.start..(span.end + 1).saturating_sub(self.length);
         starts
             .step_by(self.step)

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::{Outcome, Trained};
+use crate::base::wording::percent;
 use crate::pipeline::{ChannelRanking, Evaluation, Recipe, Scores, Sweep};
 
 type Row = Vec<String>;
@@ -282,10 +283,6 @@ fn write_table(rows: &[Row], output: &mut dyn Write) -> io::Result<()> {
 
 fn words<const N: usize>(words: [&str; N]) -> Row {
     words.map(str::to_owned).to_vec()
-}
-
-fn percent(share: f64) -> String {
-    format!("{:.1}%", 100.0 * share)
 }
 
 fn interval([low, high]: [f64; 2]) -> String {

@@ -50,7 +50,7 @@ impl Dataset {
             loader.add(input)?;
             progress.advance(1)?;
         }
-        loader.finish()
+        loader.finish(progress)
     }
 }
 
@@ -240,7 +240,7 @@ impl Loader<'_> {
         self.dataset.warnings.extend(placed);
     }
 
-    fn finish(self) -> Result<Dataset> {
+    fn finish(self, progress: &Progress) -> Result<Dataset> {
         let mut dataset = self.dataset;
         dataset.ready_features = self.ready.map(Arc::new);
         if dataset.trials.is_empty() {
@@ -254,7 +254,7 @@ impl Loader<'_> {
                     "A table of features cannot be mixed with recordings. Use one or the other.",
                 ));
             }
-            let first = dataset.sources.peek(source)?;
+            let first = dataset.sources.peek(source, progress)?;
             dataset.modality = dataset.modality.or(first.modality);
             dataset.simulated |= first.simulated;
         }

@@ -15,10 +15,12 @@ use serde::{Deserialize, Serialize};
 
 pub use loading::LoadOptions;
 
+use super::channels::rename_by_position;
 use super::table::FeatureTable;
 use super::wording::one_of;
-use crate::base::{Error, Result};
-use crate::signal::{Modality, Signal};
+use crate::base::wording::list;
+use crate::base::{Error, Progress, Result};
+use crate::signal::{ChannelInfo, Modality, Signal};
 use source::{Source, Sources};
 use tables::Tables;
 
@@ -105,7 +107,10 @@ impl Dataset {
     /// The raw signal of the whole file that a trial lies in. [`Trial::span`] finds it there.
     pub fn signal(&self, trial: usize) -> Result<Arc<Signal>> {
         match self.source_of.get(trial) {
-            Some(&source) => self.sources.peek(source).map(|loaded| loaded.signal),
+            Some(&source) => self
+                .sources
+                .peek(source, &Progress::default())
+                .map(|loaded| loaded.signal),
             None => Err(Error::input(
                 "A table of features has no signal. Open a recording instead.",
             )),
@@ -192,10 +197,26 @@ impl Dataset {
         groups.into_values().collect()
     }
 
-    /// The signal that a trial lies in, to be consumed, and the warnings of reading it.
-    pub(super) fn take_signal(&self, trial: usize) -> Result<(Signal, Vec<String>)> {
-        let loaded = self.sources.take(self.source_of[trial])?;
-        Ok((Arc::unwrap_or_clone(loaded.signal), loaded.warnings))
+    /// The signal that a trial lies in, to be consumed, and the warnings of reading it. If its
+    /// channels were chosen by number, they stand for the `usual` ones whatever the file calls them.
+    pub(super) fn take_signal(
+        &self,
+        trial: usize,
+        usual: &[ChannelInfo],
+        progress: &Progress,
+    ) -> Result<(Signal, Vec<String>)> {
+        let source = self.source_of[trial];
+        let loaded = self.sources.take(source, progress)?;
+        let (mut signal, mut warnings) = (Arc::unwrap_or_clone(loaded.signal), loaded.warnings);
+        if self.sources.get(source).is_chosen_by_number()
+            && rename_by_position(&mut signal.channels, usual)
+        {
+            let names = list(usual.iter().map(|channel| &channel.name));
+            warnings.push(format!(
+                "Channels of other names were chosen by number, and are taken for {names}."
+            ));
+        }
+        Ok((signal, warnings))
     }
 
     /// As [`Trial::span`], but it says so if the trial does not fit.

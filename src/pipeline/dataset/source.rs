@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use crate::base::Result;
+use crate::base::{Progress, Result};
 use crate::formats::{self, ReadOptions};
 use crate::session::store::Session;
 use crate::signal::{Modality, Signal};
@@ -58,7 +58,15 @@ impl Source {
         }
     }
 
-    fn read(&self) -> Result<Loaded> {
+    /// Whether its channels were chosen as in `1-4`.
+    pub fn is_chosen_by_number(&self) -> bool {
+        let (Self::File { channels, .. } | Self::Session { channels, .. }) = self else {
+            return false;
+        };
+        !channels.is_empty() && !channels.contains(char::is_alphabetic)
+    }
+
+    fn read(&self, progress: &Progress) -> Result<Loaded> {
         let (path, mut recording, channels) = match self {
             Self::Memory(signal) => {
                 return Ok(Loaded {
@@ -76,6 +84,7 @@ impl Source {
             } => {
                 let options = ReadOptions {
                     rate_hz: *rate_hz,
+                    progress: progress.clone(),
                     ..ReadOptions::default()
                 };
                 (path, formats::read_file(path, &options)?, channels)
@@ -119,11 +128,11 @@ impl Sources {
     }
 
     /// Reads a source, and keeps it for the next call if there is room.
-    pub fn peek(&self, source: usize) -> Result<Loaded> {
+    pub fn peek(&self, source: usize, progress: &Progress) -> Result<Loaded> {
         if let Some(loaded) = self.store.lock().kept.get(&source) {
             return Ok(loaded.clone());
         }
-        let loaded = self.all[source].read()?;
+        let loaded = self.all[source].read(progress)?;
         let mut store = self.store.lock();
         let room = if store.keeps_all {
             KEPT_BYTES
@@ -138,15 +147,15 @@ impl Sources {
     }
 
     /// Reads a source for what is probably the last time.
-    pub fn take(&self, source: usize) -> Result<Loaded> {
+    pub fn take(&self, source: usize, progress: &Progress) -> Result<Loaded> {
         let mut store = self.store.lock();
         if store.keeps_all {
             drop(store);
-            return self.peek(source);
+            return self.peek(source, progress);
         }
         let kept = store.kept.remove(&source);
         store.bytes -= kept.as_ref().map_or(0, Loaded::bytes);
         drop(store);
-        kept.map_or_else(|| self.all[source].read(), Ok)
+        kept.map_or_else(|| self.all[source].read(progress), Ok)
     }
 }

@@ -46,12 +46,12 @@ impl Dataset {
         if let Some(ready) = &self.ready_features {
             return Ok(ready.clone());
         }
-        let first = self.excerpts(&trials[..1])?.swap_remove(0);
+        let first = self.excerpts(&trials[..1], progress)?.swap_remove(0);
         let input = Input {
             rate_hz: first.rate_hz,
             channels: channels::choose(&recipe.channels, &first.channels)?,
             mains_hz: match recipe.mains {
-                Mains::Auto => self.mains_in(&probes(trials, training))?,
+                Mains::Auto => self.mains_in(&probes(trials, training), progress)?,
                 Mains::Hz50 => Some(50.0),
                 Mains::Hz60 => Some(60.0),
                 Mains::Off => None,
@@ -74,7 +74,7 @@ impl Dataset {
         let chain = Chain::new(recipe, key.input.clone())?;
         let extraction = Extraction {
             with_turns: chain.is_armband,
-            is_subset: !recipe.channels.is_empty(),
+            usual_channels: &first.channels,
             chain,
             trials,
         };
@@ -87,8 +87,8 @@ impl Dataset {
         self.ready_features.as_deref()
     }
 
-    fn mains_in(&self, trials: &[usize]) -> Result<Option<f64>> {
-        let excerpts = self.excerpts(trials)?;
+    fn mains_in(&self, trials: &[usize], progress: &Progress) -> Result<Option<f64>> {
+        let excerpts = self.excerpts(trials, progress)?;
         let rate_hz = excerpts.first().map_or(0.0, |first| first.rate_hz);
         let at_that_rate = excerpts.iter().filter(|excerpt| excerpt.rate_hz == rate_hz);
         let pieces: Vec<&[f32]> = at_that_rate
@@ -98,7 +98,7 @@ impl Dataset {
         Ok(detect_mains(rate_hz, &pieces))
     }
 
-    fn excerpts(&self, trials: &[usize]) -> Result<Vec<Arc<Signal>>> {
+    fn excerpts(&self, trials: &[usize], progress: &Progress) -> Result<Vec<Arc<Signal>>> {
         let excerpts = &self.tables.excerpts;
         let missing: Vec<usize> = trials
             .iter()
@@ -106,7 +106,10 @@ impl Dataset {
             .filter(|trial| !excerpts.lock().contains_key(trial))
             .collect();
         let cut_from_file = |trials: &Vec<usize>| {
-            let signal = self.signal(trials[0])?;
+            let signal = self
+                .sources
+                .peek(self.source_of[trials[0]], progress)?
+                .signal;
             for &trial in trials {
                 excerpts
                     .lock()

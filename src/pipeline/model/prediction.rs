@@ -23,7 +23,7 @@ impl Model {
     pub fn features(&self, dataset: &Dataset, progress: &Progress) -> Result<WindowFeatures> {
         WindowFeatures::from_table(
             dataset,
-            &self.table(dataset, false, progress)?,
+            &self.table(dataset, progress)?,
             &self.fitted.features,
             progress,
         )
@@ -40,21 +40,16 @@ impl Model {
         })
     }
 
-    pub(super) fn table(
-        &self,
-        dataset: &Dataset,
-        with_turns: bool,
-        progress: &Progress,
-    ) -> Result<FeatureTable> {
+    pub(super) fn table(&self, dataset: &Dataset, progress: &Progress) -> Result<FeatureTable> {
         if let Some(ready) = dataset.ready_features() {
             return self.own_columns_of(ready);
         }
-        let is_subset = !self.recipe.channels.is_empty();
+        let chain = self.chain()?;
         let extraction = Extraction {
-            chain: self.chain()?,
+            usual_channels: &chain.input.channels.clone(),
+            chain,
             trials: &dataset.all_trials(),
-            is_subset,
-            with_turns,
+            with_turns: false,
         };
         FeatureTable::extract(dataset, extraction, progress)
     }

@@ -1,10 +1,10 @@
 //! Updating a model from a few new repetitions, without its old recordings.
 
 use super::{Model, levels_of};
+use crate::base::wording::list;
 use crate::base::{Error, Progress, Result};
 use crate::pipeline::Dataset;
 use crate::pipeline::fitted::Examples;
-use crate::pipeline::wording::list;
 
 impl Model {
     /// The model refitted with the new trials weighing as much as all the old ones together, and
@@ -19,7 +19,7 @@ impl Model {
             .into_iter()
             .map(|trial| Ok((trial, self.class_of(dataset, trial)?)));
         let trials = trials.collect::<Result<_>>()?;
-        let table = self.table(dataset, self.fitted.placement_weights.len() > 1, progress)?;
+        let table = self.table(dataset, progress)?;
         let examples = Examples {
             table: &table,
             trials,

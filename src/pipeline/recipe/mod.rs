@@ -275,6 +275,41 @@ mod tests {
     }
 
     #[test]
+    fn the_frozen_recipe_opens_with_every_field() {
+        let text = include_str!("../../../tests/frozen/v1/recipe.json");
+        let recipe = Recipe::parse(text).unwrap();
+        assert_eq!(recipe.channels, ["C3", "C4", "Cz"]);
+        assert_eq!(recipe.reference, Reference::CommonAverage);
+        assert_eq!(
+            (recipe.filters.len(), recipe.filters[0]),
+            (5, FilterSpec::band(1.0, 45.0))
+        );
+        assert_eq!(
+            (recipe.slow_boards, recipe.mains, recipe.armband),
+            (SlowBoards::LowerEdge, Mains::Hz50, Armband::On)
+        );
+        assert_eq!(recipe.bank_hz, [[8.0, 13.0], [13.0, 30.0]]);
+        assert_eq!(
+            (recipe.zero_phase, recipe.envelope),
+            (true, Some(EnvelopeSpec::default()))
+        );
+        assert_eq!(
+            recipe.window,
+            Windowing::Sliding {
+                length_ms: 1000.0,
+                step_ms: 250.0
+            }
+        );
+        assert_eq!(recipe.features.features().count(), 5);
+        assert_eq!(
+            (recipe.scaling, recipe.pca),
+            (Scaling::Range, Some(Components::Count(3)))
+        );
+        assert_eq!(recipe.classifier.get("c"), Some(2.0));
+        assert_eq!(recipe.tune, ["c=1,10".parse().unwrap()]);
+    }
+
+    #[test]
     fn a_misspelt_field_is_named() {
         let text = BUILT_IN[0].1.replace("\"mains\"", "\"main\"");
         let message = Recipe::parse(&text).unwrap_err().to_string();

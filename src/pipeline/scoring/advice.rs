@@ -1,8 +1,8 @@
 //! What an evaluation suggests doing next, in plain words.
 
 use super::{Evaluation, Plan, Split};
+use crate::base::wording::list;
 use crate::pipeline::Target;
-use crate::pipeline::wording::list;
 
 /// The share of a class's windows that must go to one other class to be worth naming.
 const NOTABLE_CONFUSION: f64 = 0.1;

@@ -6,8 +6,9 @@ use std::{fmt, str::FromStr};
 use serde::{Deserialize, Serialize};
 
 use super::Study;
+use crate::base::wording::{count, list};
 use crate::base::{Error, Result};
-use crate::pipeline::wording::{count, list, one_of};
+use crate::pipeline::wording::one_of;
 use crate::pipeline::{Dataset, Trial};
 
 const MOST_REPETITION_FOLDS: usize = 5;

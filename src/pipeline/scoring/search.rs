@@ -146,7 +146,7 @@ pub fn rank_channels(
 
 /// One evaluation, as one step of `progress`.
 fn step(dataset: &Dataset, recipe: &Recipe, plan: &Plan, progress: &Progress) -> Result<Scores> {
-    let evaluation = evaluate(dataset, recipe, plan, progress)?;
+    let evaluation = evaluate(dataset, recipe, plan, &progress.silent())?;
     progress.advance(1)?;
     Ok(evaluation.scores)
 }

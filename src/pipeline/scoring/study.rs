@@ -8,10 +8,11 @@ use rayon::prelude::*;
 
 use super::folds::Fold;
 use super::{Evaluation, Plan, Scores, Split, TrialResult};
+use crate::base::wording::list;
 use crate::base::{Error, Progress, Result};
 use crate::pipeline::fitted::Examples;
 use crate::pipeline::table::FeatureTable;
-use crate::pipeline::wording::{add_new, list};
+use crate::pipeline::wording::add_new;
 use crate::pipeline::{Dataset, Fitted, Recipe, Target};
 
 /// A dataset whose trials have classes.

@@ -1,0 +1,60 @@
+"""What the scripts that regenerate the docs' tables share."""
+
+import csv
+import json
+import re
+import subprocess
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT.parent / "shared" / "data"
+
+Trial = dict[str, str]
+
+
+def build() -> tuple[Path, Path]:
+    """Build in release mode, and return the program and the `speed` benchmarks."""
+    command = ["cargo", "bench", "--quiet", "--no-run", "--bench=speed"]
+    command += ["--no-default-features", "--features=internals"]
+    command += ["--message-format=json-render-diagnostics"]
+    printed = subprocess.check_output(command, cwd=ROOT, text=True)
+    built = [json.loads(line) for line in printed.splitlines()]
+    programs = {
+        item["target"]["name"]: Path(item["executable"])
+        for item in built
+        if item.get("executable")
+    }
+    return programs["gripwork"], programs["speed"]
+
+
+def read_trials(data_set: str) -> list[Trial]:
+    """The rows of a data set's trial list, with absolute paths."""
+    with (DATA / data_set / "trials.csv").open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    return [row | {"file": str(DATA / data_set / row["file"])} for row in rows]
+
+
+def write_trials(path: Path, trials: Sequence[Trial]) -> Path:
+    with path.open("w", newline="") as file:
+        writer = csv.DictWriter(file, list(trials[0]))
+        writer.writeheader()
+        writer.writerows(trials)
+    return path
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def publish(page: str, name: str, text: str) -> None:
+    """Print `text`, and put it between `<!-- name -->` and `<!-- end -->` in a docs page."""
+    print(f"{text}\n", flush=True)
+    path = ROOT / "docs" / page
+    marked = re.compile(f"<!-- {name} -->.*?<!-- end -->", re.DOTALL)
+    new = f"<!-- {name} -->\n{text}\n<!-- end -->"
+    content, count = marked.subn(lambda _: new, path.read_text(encoding="utf-8"))
+    if count != 1:
+        raise SystemExit(f"{path} must have one place marked <!-- {name} -->")
+    path.write_text(content, encoding="utf-8")

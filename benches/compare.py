@@ -1,0 +1,230 @@
+"""Time gripwork beside LibEMG on the same work, and rewrite docs/speed.md's tables. Linux only."""
+
+import argparse
+import json
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from common import ROOT, Trial, build, publish, read_trials, table, write_trials
+
+LIBEMG = "libemg==2.0.3"
+CORES = 2
+JOBS = {
+    "lda": ("`htd` and LDA", ["--features=htd", "--classifier=lda"]),
+    "rf": ("`htd` and a forest of 100 trees", ["--features=htd", "--classifier=rf"]),
+    "svm": ("`htd` and RBF SVM", ["--features=htd", "--classifier=svm"]),
+    "emg": ("The `emg` recipe", []),
+}
+FEATURE_SETS = ["htd", "ls4", "tdar"]
+REPEATS = 3
+
+
+@dataclass
+class Run:
+    seconds: float
+    peak_mb: float
+    printed: dict[str, float]
+
+    def accuracy(self) -> str:
+        return f"{100 * self.printed['accuracy']:.1f}"
+
+
+def run(*command: str | Path) -> Run:
+    # Each of the peer's processes has a core to itself, so further threads only get in the way.
+    environment = os.environ | {
+        "OMP_NUM_THREADS": "1",
+        "OPENBLAS_NUM_THREADS": "1",
+        "MPLBACKEND": "agg",
+    }
+    with tempfile.TemporaryFile("w+") as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output, env=environment)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode != 0:
+            raise SystemExit(f"This failed: {' '.join(map(str, command))}")
+        output.seek(0)
+        text = output.read()
+    # Importing LibEMG prints a greeting.
+    return Run(seconds, usage.ru_maxrss / 1024, json.loads(text[text.index("{") :]))
+
+
+@dataclass
+class Contest:
+    gripwork: Path
+    benchmarks: Path
+    python: Path
+    trial_list: Path
+
+    def ours(self, job: str, trial_list: Path, repeats: int) -> Run:
+        options = [
+            "--per-subject",
+            "--split=fold",
+            "--window-ms=200",
+            "--step-ms=25",
+            "--json",
+        ]
+        runs = [
+            run(self.gripwork, "train", trial_list, *options, *JOBS[job][1])
+            for _ in range(repeats)
+        ]
+        return min(runs, key=lambda one: one.seconds)
+
+    def theirs(self, job: str, processes: int = CORES) -> Run:
+        result = run(
+            self.python,
+            ROOT / "benches" / "peer.py",
+            job,
+            self.trial_list,
+            str(processes),
+        )
+        result.seconds = result.printed["seconds"]
+        return result
+
+    def comparison(self, ours: dict[str, Run]) -> str:
+        rows = []
+        for job, (title, _) in JOBS.items():
+            theirs = min(
+                (self.theirs(job) for _ in range(REPEATS if job == "lda" else 1)),
+                key=lambda one: one.seconds,
+            )
+            rows.append(
+                [
+                    *times(title, ours[job].seconds, theirs.seconds),
+                    f"{ours[job].accuracy()}, {theirs.accuracy()}",
+                ]
+            )
+        parts = run(self.benchmarks, "pipeline", self.trial_list).printed
+        peer = {job: self.theirs(job).seconds for job in [*FEATURE_SETS, "live"]}
+        rows += [
+            [*times(f"`{name}` extraction alone", parts[name], peer[name]), ""]
+            for name in FEATURE_SETS
+        ]
+        totals = (sum(side[name] for name in FEATURE_SETS) for side in (parts, peer))
+        rows.append([*times("Those three together", *totals), ""])
+        rows.append(
+            [
+                *times("One live decision, `htd` and LDA", parts["live"], peer["live"]),
+                "",
+            ]
+        )
+        rows.append(
+            ["One live decision, `emg`", duration(parts["live-emg"]), "", "", ""]
+        )
+        return table(
+            ["Work", "gripwork", "Peer", "Times as fast", "Accuracy: ours, peer's"],
+            rows,
+        )
+
+    def memory(self, ours: Run) -> str:
+        theirs = self.theirs("lda", processes=1)
+        peaks = {
+            "In all": theirs.peak_mb,
+            "Without what its imports take": theirs.peak_mb - theirs.printed["idle_mb"],
+        }
+        rows = [
+            [
+                name,
+                f"{peak:.0f} MB",
+                f"{ours.peak_mb:.0f} MB",
+                f"1/{peak / ours.peak_mb:.0f}",
+            ]
+            for name, peak in peaks.items()
+        ]
+        return table(
+            ["Peak memory on `htd` and LDA", "Peer", "gripwork", "Share"], rows
+        )
+
+    def growth(self, ours: dict[str, Run], tenfold_list: Path) -> str:
+        rows = []
+        for job, (title, _) in JOBS.items():
+            one, ten = ours[job], self.ours(job, tenfold_list, repeats=1)
+            rows.append(
+                [
+                    title,
+                    duration(one.seconds),
+                    f"{duration(ten.seconds)} (x{ten.seconds / one.seconds:.1f})",
+                    f"{one.peak_mb:.0f} MB",
+                    f"{ten.peak_mb:.0f} MB (x{ten.peak_mb / one.peak_mb:.1f})",
+                ]
+            )
+        return table(
+            ["Work", "Time", "At ten times", "Peak memory", "At ten times"], rows
+        )
+
+
+def duration(seconds: float) -> str:
+    if seconds < 1e-3:
+        return f"{seconds * 1e6:.1f} µs"
+    return f"{seconds * 1e3:.0f} ms" if seconds < 1 else f"{seconds:.2f} s"
+
+
+def times(title: str, ours_s: float, theirs_s: float) -> list[str]:
+    return [title, duration(ours_s), duration(theirs_s), f"{theirs_s / ours_s:.1f}"]
+
+
+def tenfold(trials: list[Trial], folder: Path) -> list[Trial]:
+    """Ten copies of each file. gripwork would read a file that is merely listed ten times once."""
+    return [
+        trial | {"file": str(shutil.copy(trial["file"], folder / f"{index}.txt"))}
+        for index, trial in enumerate(trials * 10)
+    ]
+
+
+def libemg_python(venv: Path) -> Path:
+    python = venv / "bin" / "python"
+    if not python.exists():
+        subprocess.check_call([sys.executable, "-m", "venv", venv])
+    if not any(venv.glob(f"lib/*/site-packages/{LIBEMG.replace('==', '-')}.*")):
+        subprocess.check_call([python, "-m", "pip", "install", "--quiet", LIBEMG])
+    return python
+
+
+def machine() -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    names = [
+        line.split(":")[1].strip() for line in lines if line.startswith("model name")
+    ]
+    return f"Measured on {CORES} cores of an {names[0] if names else platform.machine()}, under Linux."
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--venv",
+        type=Path,
+        default=ROOT / "target" / "libemg",
+        help="where LibEMG is, or is to be installed",
+    )
+    python = libemg_python(parser.parse_args().venv.absolute())
+    gripwork, benchmarks = build()
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:CORES])
+    # Under their own names, `train` and `test`, only one of the folds would be scored.
+    trials = [
+        trial | {"fold": f"{trial['fold']} half"} for trial in read_trials("3dc-hand")
+    ]
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        contest = Contest(
+            gripwork, benchmarks, python, write_trials(scratch / "trials.csv", trials)
+        )
+        ours = {
+            job: contest.ours(job, contest.trial_list, REPEATS if job == "lda" else 1)
+            for job in JOBS
+        }
+        publish("speed.md", "comparison", f"{contest.comparison(ours)}\n\n{machine()}")
+        publish("speed.md", "memory", contest.memory(ours["lda"]))
+        tenfold_list = write_trials(scratch / "tenfold.csv", tenfold(trials, scratch))
+        publish("speed.md", "growth", contest.growth(ours, tenfold_list))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,234 @@
+"""The other side of compare.py: one job in LibEMG, NumPy and scikit-learn, printed as JSON.
+
+It takes the job's name, a trial list of whole files and a number of processes. The clock
+starts after the imports. Where LibEMG offers a slow way and NumPy a quick one, as for reading
+text, it takes the quick one.
+"""
+
+import csv
+import json
+import multiprocessing
+import resource
+import sys
+import time
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from libemg.emg_predictor import EMGClassifier
+from libemg.feature_extractor import FeatureExtractor
+from libemg.filtering import Filter
+from libemg.utils import get_windows
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import signal
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
+
+RATE_HZ, WINDOW, STEP = 1000, 200, 25
+BAND_EDGES_HZ = [20, 60, 100, 150, 220, 320, 450]
+TURNED_WEIGHT = 0.001
+CLASSIFIERS: dict[str, Callable[[], Any]] = {
+    "lda": LinearDiscriminantAnalysis,
+    "rf": lambda: RandomForestClassifier(100, random_state=0),
+    "svm": lambda: make_pipeline(StandardScaler(), SVC(C=10, gamma="auto")),
+}
+
+Array = np.ndarray[Any, Any]
+Trials = list[dict[str, str]]
+
+
+def libemg_signals(trials: Trials) -> list[Array]:
+    filters = Filter(RATE_HZ)
+    filters.install_common_filters()
+    return [
+        filters.filter(np.loadtxt(trial["file"], delimiter=",")) for trial in trials
+    ]
+
+
+def libemg_features(group: str, windows: Array) -> Any:
+    extractor = FeatureExtractor()
+    return extractor.extract_features(
+        extractor.get_feature_groups()[group], windows, array=True
+    )
+
+
+def each_window(trials: Trials, column: str, counts: list[int]) -> Array:
+    return np.repeat([trial[column] for trial in trials], counts)
+
+
+def libemg_accuracy(classifier: str, trials: Trials) -> float:
+    windows = [get_windows(data, WINDOW, STEP) for data in libemg_signals(trials)]
+    counts = [len(of_trial) for of_trial in windows]
+    labels, folds = (
+        each_window(trials, column, counts) for column in ("label", "fold")
+    )
+    stacked = np.vstack(windows)
+    del windows
+    features = libemg_features("HTD", stacked)
+    right = 0
+    for test in (folds == fold for fold in np.unique(folds)):
+        model = CLASSIFIERS[classifier]().fit(features[~test], labels[~test])
+        right += np.sum(model.predict(features[test]) == labels[test])
+    return right / len(labels)
+
+
+def extraction_s(group: str, trials: Trials) -> float:
+    windows = np.vstack(
+        [get_windows(data, WINDOW, STEP) for data in libemg_signals(trials)]
+    )
+    # The first call compiles parts of librosa.
+    libemg_features(group, windows[:10])
+    started = time.perf_counter()
+    libemg_features(group, windows)
+    return time.perf_counter() - started
+
+
+def decision_s(trials: Trials) -> float:
+    """LibEMG's features and predict on a window that is filtered already."""
+    windows = [get_windows(data, WINDOW, STEP) for data in libemg_signals(trials[:11])]
+    labels = np.repeat(range(len(windows)), [len(of_trial) for of_trial in windows])
+    classifier, extractor = EMGClassifier("LDA"), FeatureExtractor()
+    features = libemg_features("HTD", np.vstack(windows))
+    classifier.fit({"training_features": features, "training_labels": labels})
+    names = extractor.get_feature_groups()["HTD"]
+    times = []
+    for _ in range(5):
+        started = time.perf_counter()
+        for window in windows[0]:
+            classifier.run(extractor.extract_features(names, window[None], array=True))
+        times.append((time.perf_counter() - started) / len(windows[0]))
+    return min(times)
+
+
+def channel_features(windows: Array) -> Array:
+    """`log` and `asymmetry`, as [window, channel, feature]."""
+    x = windows - windows.mean(-1, keepdims=True)
+    d = np.diff(x)
+    e = np.diff(d)
+    of_x, of_d, of_e = x.var(-1), d.var(-1), e.var(-1)
+    power = np.abs(np.fft.rfft(x * signal.get_window(("tukey", 0.25), WINDOW))) ** 2
+    bins = [edge * WINDOW // RATE_HZ for edge in BAND_EDGES_HZ]
+    logged = [
+        np.abs(x).mean(-1),
+        np.abs(d).mean(-1),
+        of_x,
+        np.sqrt(of_d / of_x),
+        np.sqrt(of_e * of_x) / of_d,
+    ]
+    logged += [power[..., low:high].mean(-1) for low, high in pairwise(bins)]
+    asymmetry = [(v * np.abs(v)).sum(-1) / (v * v).sum(-1) for v in (windows, d, e)]
+    return np.stack([*np.log(logged), *asymmetry], -1)
+
+
+def covariances(windows: Array) -> Array:
+    """Of the signal and of its difference, as [window, 2, channel, channel]."""
+    centred = [v - v.mean(-1, keepdims=True) for v in (windows, np.diff(windows))]
+    products = np.stack([v @ v.swapaxes(1, 2) / v.shape[-1] for v in centred], 1)
+    return np.asarray(products * (1 + 0.001 * np.eye(windows.shape[1])))
+
+
+def map_eigenvalues(matrices: Array, function: Callable[[Array], Array]) -> Array:
+    values, vectors = np.linalg.eigh(matrices)
+    return np.asarray(
+        (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
+    )
+
+
+def emg_features(plain: Array, spatial: Array, whitener: Array, turn: int) -> Array:
+    turned = np.roll(spatial, (turn, turn), (2, 3))
+    tangent = map_eigenvalues(whitener @ turned @ whitener, np.log)
+    rows, columns = np.triu_indices(plain.shape[1])
+    parts = [np.roll(plain, turn, 1), tangent[..., rows, columns]]
+    return np.hstack([part.reshape(len(plain), -1) for part in parts])
+
+
+def emg_accuracy(trials: Trials) -> float:
+    """gripwork's `emg` recipe, with its turned placements."""
+    band = signal.butter(4, [20, 450], "band", fs=RATE_HZ, output="sos")
+    sections = np.vstack([band, signal.tf2sos(*signal.iirnotch(60, 10, RATE_HZ))])
+    unfitted = []
+    for trial in trials:
+        raw = np.loadtxt(trial["file"], delimiter=",").T
+        filtered = signal.sosfilt(sections, raw - raw[:, :1])
+        windows = sliding_window_view(filtered, WINDOW, 1)[:, ::STEP].swapaxes(0, 1)
+        unfitted.append((channel_features(windows), covariances(windows)))
+    counts = [len(of_trial) for of_trial, _ in unfitted]
+    plain, spatial = (np.concatenate(part) for part in zip(*unfitted, strict=True))
+    names, classes = np.unique(
+        each_window(trials, "label", counts), return_inverse=True
+    )
+    folds = each_window(trials, "fold", counts)
+    apart = np.concatenate(
+        [np.arange(count) % (WINDOW // STEP) == 0 for count in counts]
+    )
+    logarithms = map_eigenvalues(spatial, np.log)
+    right = 0
+    for test in (folds == fold for fold in np.unique(folds)):
+        whitener = map_eigenvalues(logarithms[~test].mean(0), lambda w: np.exp(-w / 2))
+        placements = [(0, ~test), (1, ~test & apart), (-1, ~test & apart)]
+        x = [
+            emg_features(plain[rows], spatial[rows], whitener, turn)
+            for turn, rows in placements
+        ]
+        y = [
+            classes[rows] + place * len(names)
+            for place, (_, rows) in enumerate(placements)
+        ]
+        model = LinearDiscriminantAnalysis("lsqr", shrinkage=0.01).fit(
+            (scaler := StandardScaler()).fit_transform(np.vstack(x)), np.concatenate(y)
+        )
+        unseen = scaler.transform(emg_features(plain[test], spatial[test], whitener, 0))
+        scores = (model.predict_proba(unseen) / model.priors_).reshape(
+            len(unseen), 3, -1
+        )
+        decided = (scores[:, 0] + TURNED_WEIGHT * scores[:, 1:].sum(1)).argmax(1)
+        right += np.sum(decided == classes[test])
+    return right / len(classes)
+
+
+def of_subject(job: str, trials: Trials) -> float:
+    if job in CLASSIFIERS:
+        return libemg_accuracy(job, trials)
+    return emg_accuracy(trials) if job == "emg" else extraction_s(job.upper(), trials)
+
+
+def main() -> None:
+    job, trial_list, processes = sys.argv[1], sys.argv[2], int(sys.argv[3])
+    idle_kb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    started = time.perf_counter()
+    with open(trial_list, newline="") as file:
+        trials = list(csv.DictReader(file))
+    if job == "live":
+        print(json.dumps({"seconds": decision_s(trials)}))
+        return
+    subjects = sorted({trial["subject"] for trial in trials})
+    work = [
+        (job, [trial for trial in trials if trial["subject"] == subject])
+        for subject in subjects
+    ]
+    if processes == 1:
+        results = [of_subject(*arguments) for arguments in work]
+    else:
+        with multiprocessing.get_context("fork").Pool(processes) as pool:
+            results = pool.starmap(of_subject, work)
+    if job in CLASSIFIERS or job == "emg":
+        print(
+            json.dumps(
+                {
+                    "seconds": time.perf_counter() - started,
+                    "accuracy": np.mean(results),
+                    "idle_mb": idle_kb / 1024,
+                }
+            )
+        )
+    else:
+        # The subjects ran side by side.
+        print(json.dumps({"seconds": max(results)}))
+
+
+if __name__ == "__main__":
+    main()

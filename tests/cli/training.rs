@@ -1,1 +1,0 @@
-//! `train`, `predict`, `features` and `recalibrate`.
