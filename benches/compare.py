@@ -23,7 +23,8 @@ JOBS = {
     "emg": ("The `emg` recipe", []),
 }
 FEATURE_SETS = ["htd", "ls4", "tdar"]
-REPEATS = 3
+# Each side keeps its fastest run. The long jobs vary little.
+REPEATS = {"lda": 3, "rf": 1, "svm": 1, "emg": 1}
 
 
 @dataclass
@@ -78,32 +79,24 @@ class Contest:
         ]
         return min(runs, key=lambda one: one.seconds)
 
-    def theirs(self, job: str, processes: int = CORES) -> Run:
-        result = run(
-            self.python,
-            ROOT / "benches" / "peer.py",
-            job,
-            self.trial_list,
-            str(processes),
+    def theirs(self, job: str, processes: int = CORES, repeats: int = 1) -> Run:
+        peer = ROOT / "benches" / "peer.py"
+        return run(
+            self.python, peer, job, self.trial_list, str(processes), str(repeats)
         )
-        result.seconds = result.printed["seconds"]
-        return result
 
     def comparison(self, ours: dict[str, Run]) -> str:
         rows = []
         for job, (title, _) in JOBS.items():
-            theirs = min(
-                (self.theirs(job) for _ in range(REPEATS if job == "lda" else 1)),
-                key=lambda one: one.seconds,
-            )
+            theirs = self.theirs(job, repeats=REPEATS[job])
             rows.append(
                 [
-                    *times(title, ours[job].seconds, theirs.seconds),
+                    *times(title, ours[job].seconds, theirs.printed["seconds"]),
                     f"{ours[job].accuracy()}, {theirs.accuracy()}",
                 ]
             )
         parts = run(self.benchmarks, "pipeline", self.trial_list).printed
-        peer = {job: self.theirs(job).seconds for job in [*FEATURE_SETS, "live"]}
+        peer = self.theirs("parts").printed
         rows += [
             [*times(f"`{name}` extraction alone", parts[name], peer[name]), ""]
             for name in FEATURE_SETS
@@ -217,8 +210,7 @@ def main() -> None:
             gripwork, benchmarks, python, write_trials(scratch / "trials.csv", trials)
         )
         ours = {
-            job: contest.ours(job, contest.trial_list, REPEATS if job == "lda" else 1)
-            for job in JOBS
+            job: contest.ours(job, contest.trial_list, REPEATS[job]) for job in JOBS
         }
         publish("speed.md", "comparison", f"{contest.comparison(ours)}\n\n{machine()}")
         publish("speed.md", "memory", contest.memory(ours["lda"]))

@@ -1,8 +1,9 @@
 """The other side of compare.py: one job in LibEMG, NumPy and scikit-learn, printed as JSON.
 
-It takes the job's name, a trial list of whole files and a number of processes. The clock
-starts after the imports. Where LibEMG offers a slow way and NumPy a quick one, as for reading
-text, it takes the quick one.
+Usage: peer.py lda|rf|svm|emg|parts TRIAL_LIST PROCESSES REPEATS
+
+The clock starts after the imports. Where LibEMG offers a slow way and NumPy a quick one, as for
+reading text, it takes the quick one.
 """
 
 import csv
@@ -13,6 +14,7 @@ import sys
 import time
 from collections.abc import Callable
 from itertools import pairwise
+from statistics import mean
 from typing import Any
 
 import numpy as np
@@ -80,7 +82,7 @@ def extraction_s(group: str, trials: Trials) -> float:
     windows = np.vstack(
         [get_windows(data, WINDOW, STEP) for data in libemg_signals(trials)]
     )
-    # The first call compiles parts of librosa.
+    # The first call compiles parts of librosa, so it is not timed.
     libemg_features(group, windows[:10])
     started = time.perf_counter()
     libemg_features(group, windows)
@@ -190,44 +192,45 @@ def emg_accuracy(trials: Trials) -> float:
     return right / len(classes)
 
 
-def of_subject(job: str, trials: Trials) -> float:
-    if job in CLASSIFIERS:
-        return libemg_accuracy(job, trials)
-    return emg_accuracy(trials) if job == "emg" else extraction_s(job.upper(), trials)
+def accuracy(job: str, trials: Trials) -> float:
+    return emg_accuracy(trials) if job == "emg" else libemg_accuracy(job, trials)
 
 
-def main() -> None:
-    job, trial_list, processes = sys.argv[1], sys.argv[2], int(sys.argv[3])
-    idle_kb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    started = time.perf_counter()
-    with open(trial_list, newline="") as file:
-        trials = list(csv.DictReader(file))
-    if job == "live":
-        print(json.dumps({"seconds": decision_s(trials)}))
-        return
+def each_subject(
+    work: Callable[[str, Trials], float], job: str, trials: Trials, processes: int
+) -> list[float]:
     subjects = sorted({trial["subject"] for trial in trials})
-    work = [
+    parts = [
         (job, [trial for trial in trials if trial["subject"] == subject])
         for subject in subjects
     ]
     if processes == 1:
-        results = [of_subject(*arguments) for arguments in work]
-    else:
-        with multiprocessing.get_context("fork").Pool(processes) as pool:
-            results = pool.starmap(of_subject, work)
-    if job in CLASSIFIERS or job == "emg":
-        print(
-            json.dumps(
-                {
-                    "seconds": time.perf_counter() - started,
-                    "accuracy": np.mean(results),
-                    "idle_mb": idle_kb / 1024,
-                }
+        return [work(*part) for part in parts]
+    with multiprocessing.get_context("fork").Pool(processes) as pool:
+        return pool.starmap(work, parts)
+
+
+def main() -> None:
+    job, trial_list = sys.argv[1:3]
+    processes, repeats = map(int, sys.argv[3:5])
+    with open(trial_list, newline="") as file:
+        trials = list(csv.DictReader(file))
+    result = {"idle_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
+    if job == "parts":
+        for group in ["HTD", "LS4", "TDAR"]:
+            # The subjects run side by side.
+            result[group.lower()] = max(
+                each_subject(extraction_s, group, trials, processes)
             )
-        )
+        result["live"] = decision_s(trials)
     else:
-        # The subjects ran side by side.
-        print(json.dumps({"seconds": max(results)}))
+        times = []
+        for _ in range(repeats):
+            started = time.perf_counter()
+            result["accuracy"] = mean(each_subject(accuracy, job, trials, processes))
+            times.append(time.perf_counter() - started)
+        result["seconds"] = min(times)
+    print(json.dumps(result))
 
 
 if __name__ == "__main__":

@@ -9,8 +9,8 @@ use crate::dsp::{CausalFilter, EnvelopeSpec, FilterDesign, FilterSpec, Montage, 
 use crate::features::{Extractor, Layout};
 use crate::signal::ChannelInfo;
 
-/// LDA keeps a square matrix of this side, in memory and in the model file.
-const MOST_FEATURES: usize = 5000;
+/// LDA and PCA take no more. Saying so here spares the wait for the features.
+const MOST_FEATURES: usize = 4096;
 const LEAST_ARMBAND_CHANNELS: usize = 6;
 
 /// Reference, filters, filter bank, windows and features, in that order.
