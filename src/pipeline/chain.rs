@@ -24,7 +24,7 @@ pub struct Chain {
     /// `None` for one window a trial.
     pub grid: Option<Grid>,
     pub extractor: Extractor,
-    /// Whether the recipe chose its channels from more, so that even a name such as `ch5` identifies one.
+    /// Whether the recipe chose its channels from more.
     pub(super) is_subset: bool,
     pub(super) is_armband: bool,
     zero_phase: bool,

@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Chain;
 use crate::base::{Error, Result};
 use crate::dsp::resample;
 use crate::signal::{ChannelInfo, Signal, find_channel};
@@ -31,15 +30,21 @@ pub(super) struct Adapter {
 }
 
 impl Adapter {
-    pub fn new(chain: &Chain, offered: &[ChannelInfo], rate_hz: f64) -> Result<Self> {
-        let input = &chain.input;
+    /// `is_subset` says that the expected channels were chosen from more, so that even a
+    /// name such as `ch5` identifies one.
+    pub fn new(
+        input: &Input,
+        is_subset: bool,
+        offered: &[ChannelInfo],
+        rate_hz: f64,
+    ) -> Result<Self> {
         let mut notices = Vec::new();
         let mut picks = Vec::new();
         for (expected, position) in
             input
                 .channels
                 .iter()
-                .zip(positions(&input.channels, chain.is_subset, offered)?)
+                .zip(positions(&input.channels, is_subset, offered)?)
         {
             let (from, to) = (&offered[position].unit, &expected.unit);
             let factor = from.factor_to(to);
@@ -179,7 +184,6 @@ fn names<'a>(channels: impl IntoIterator<Item = &'a ChannelInfo>) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::pipeline::testing::quick_recipe;
     use crate::signal::Unit;
 
     fn channels(names: &str, unit: &str) -> Vec<ChannelInfo> {
@@ -240,8 +244,7 @@ mod tests {
             samples: vec![vec![1.0; 100], vec![2.0; 100]],
             gaps: Vec::new(),
         };
-        let chain = Chain::new(&quick_recipe(), input).unwrap();
-        let adapter = Adapter::new(&chain, &signal.channels, signal.rate_hz).unwrap();
+        let adapter = Adapter::new(&input, false, &signal.channels, signal.rate_hz).unwrap();
         assert!(adapter.notices[0].contains("resampled"));
         assert_eq!(adapter.apply(signal).unwrap().samples, [vec![2000.0; 200]]);
     }

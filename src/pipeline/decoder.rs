@@ -63,7 +63,7 @@ impl Decoder {
             )));
         };
         let input = &chain.input;
-        let adapter = Adapter::new(&chain, channels, rate_hz)?;
+        let adapter = Adapter::new(input, chain.is_subset, channels, rate_hz)?;
         let resampler = |to_hz| Resampler::new(rate_hz, to_hz, input.channels.len());
         Ok(Self {
             source_width: channels.len(),

@@ -193,7 +193,12 @@ impl Loader<'_> {
 
     /// Rows that name the same trial are its windows. Any other row is a trial by itself.
     fn add_features(&mut self, path: &Path) -> Result<()> {
-        let table = feature_table::read(path)?;
+        let mut table = feature_table::read(path)?;
+        if table.rows.iter().all(|row| row.trial.is_none()) {
+            table.warnings.push(
+                "It has no `trial` column, so each row counts as a repetition. If rows are windows of one repetition, add that column, or the score will be too high.".into(),
+            );
+        }
         self.warn(path, table.warnings);
         let ready = self
             .ready

@@ -137,7 +137,11 @@ impl Excerpts {
         let trials: Vec<usize> = self.trials.iter().map(|excerpt| excerpt.trial).collect();
         let files = self.dataset.by_source(&trials);
         progress.begin("Reading the signals", files.len());
-        let read = |trials: &Vec<usize>| progress.advance(1).and_then(|()| self.read_file(trials));
+        let read = |trials: &Vec<usize>| {
+            progress
+                .advance(1)
+                .and_then(|()| self.read_file(trials, progress))
+        };
         // Collected first, so that of several bad files the same one is always reported.
         let outcomes: Vec<Result<Vec<Excerpt>>> = files.par_iter().map(read).collect();
         self.trials = outcomes
@@ -172,8 +176,10 @@ impl Excerpts {
     }
 
     /// `trials` all lie in one file, which is brought to the rate and channels of the first.
-    fn read_file(&self, trials: &[usize]) -> Result<Vec<Excerpt>> {
-        let (signal, _) = self.dataset.take_signal(trials[0])?;
+    fn read_file(&self, trials: &[usize], progress: &Progress) -> Result<Vec<Excerpt>> {
+        let (signal, _) = self
+            .dataset
+            .take_signal(trials[0], &self.channels, progress)?;
         let file_rate_hz = signal.rate_hz;
         let input = Input {
             rate_hz: self.rate_hz,

@@ -118,8 +118,13 @@ impl Work<'_> {
         let (signal, mut warnings) =
             self.dataset
                 .take_signal(trials[0], self.extraction.usual_channels, self.progress)?;
-        let adapter = Adapter::new(chain, &signal.channels, signal.rate_hz)
-            .map_err(|error| error.at(&self.dataset.trials[trials[0]].file))?;
+        let adapter = Adapter::new(
+            &chain.input,
+            chain.is_subset,
+            &signal.channels,
+            signal.rate_hz,
+        )
+        .map_err(|error| error.at(&self.dataset.trials[trials[0]].file))?;
         let signal = adapter.apply(signal)?;
         warnings.extend(adapter.notices);
         let spans = trials

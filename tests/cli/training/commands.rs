@@ -142,6 +142,14 @@ fn exported_features_train_and_predict_as_the_signal_does() {
 }
 
 #[test]
+fn a_table_that_names_no_trials_warns_of_a_score_too_high() {
+    let study = Study::new();
+    study.write("table.csv", "label,size\nfist,9\nfist,8\nrest,1\nrest,2\n");
+    let printed = study.run("train table.csv").succeeds();
+    assert!(printed.stderr.contains("no `trial` column"));
+}
+
+#[test]
 fn a_model_is_the_same_on_every_run_and_its_own_recipe() {
     let study = Study::new();
     study
