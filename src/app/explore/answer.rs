@@ -62,13 +62,13 @@ impl<Question: Clone + PartialEq + Send + 'static, T: Send + Sync + 'static> Ans
             });
         }
         if is_slow {
-            Spinner::new().paint_at(
-                ui,
-                Rect::from_center_size(
-                    ui.max_rect().right_top() + Vec2::new(-12.0, 12.0),
-                    Vec2::splat(18.0),
-                ),
-            );
+            let corner = ui.max_rect().right_top() + Vec2::new(-12.0, 12.0);
+            let place = if self.latest.is_some() {
+                corner
+            } else {
+                ui.max_rect().center()
+            };
+            Spinner::new().paint_at(ui, Rect::from_center_size(place, Vec2::splat(18.0)));
         } else if self.job.is_running() {
             ui.ctx().request_repaint_after(PATIENCE);
         }

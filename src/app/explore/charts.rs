@@ -3,9 +3,10 @@
 use std::ops::RangeInclusive;
 
 use eframe::egui::accesskit::Role;
+use eframe::egui::text::{LayoutJob, TextFormat};
 use eframe::egui::{
-    Align, Align2, Color32, FontId, Layout, Rect, Response, ScrollArea, Sense, StrokeKind, Ui,
-    UiBuilder, WidgetInfo,
+    Align, Align2, Color32, FontId, Label, Layout, Rect, Response, ScrollArea, Sense, StrokeKind,
+    Ui, UiBuilder, Vec2, WidgetInfo, vec2,
 };
 use egui_plot::{GridMark, Line, Plot};
 
@@ -13,6 +14,7 @@ use crate::app::{theme, widgets};
 use crate::dsp::Extent;
 use crate::pipeline::explore::{Excerpts, Trace};
 
+const NAME_END_LETTERS: usize = 8;
 const BAR_ROW_HEIGHT: f32 = 20.0;
 
 /// Makes the y axis a list of names from the top down. Row `i` lies at `y = -i`.
@@ -29,14 +31,26 @@ pub fn with_rows<'a>(plot: Plot<'a>, names: Vec<String>) -> Plot<'a> {
     let name = move |mark: GridMark, _: &RangeInclusive<f64>| {
         names
             .get((-mark.value) as usize)
-            .cloned()
-            .unwrap_or_default()
+            .map_or(String::new(), |name| shortened(name))
     };
     plot.y_grid_spacer(marks)
         .y_axis_formatter(name)
         .show_grid([true, false])
         .include_y(0.5)
         .include_y(0.5 - count as f64)
+}
+
+/// Keeps both ends, because muscles' names often differ only in their last word.
+fn shortened(name: &str) -> String {
+    let letters: Vec<char> = name.chars().collect();
+    if letters.len() <= 2 * NAME_END_LETTERS + 1 {
+        return name.to_owned();
+    }
+    let (start, end) = (
+        &letters[..NAME_END_LETTERS],
+        &letters[letters.len() - NAME_END_LETTERS..],
+    );
+    start.iter().chain(&['…']).chain(end).collect()
 }
 
 /// A signal as a line of at most two points a pixel, with each value drawn at `height_of` it.
@@ -100,14 +114,19 @@ pub fn tall_card<R>(
 
 /// The name and colour of each class that has a trial.
 pub fn class_legend(ui: &mut Ui, excerpts: &Excerpts) {
+    const SWATCH: f32 = 10.0;
+    let tokens = theme::tokens(ui);
     ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing = [10.0, 0.0].into();
+        ui.spacing_mut().item_spacing.y = 0.0;
         for class in excerpts.present_classes() {
-            widgets::badge(
-                ui,
-                &excerpts.classes[class],
-                theme::tokens(ui).series(class),
-            );
+            // One widget, so that a line never breaks between a colour and its name.
+            let mut name = LayoutJob::default();
+            let format = TextFormat::simple(FontId::proportional(13.0), tokens.text);
+            name.append(&excerpts.classes[class], SWATCH + 4.0, format);
+            let start = ui.add(Label::new(name).extend()).rect.left_center();
+            let swatch =
+                Rect::from_center_size(start + vec2(SWATCH / 2.0, 0.0), Vec2::splat(SWATCH));
+            ui.painter().rect_filled(swatch, 2, tokens.series(class));
         }
     });
 }

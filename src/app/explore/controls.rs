@@ -197,8 +197,7 @@ fn edge_ui(ui: &mut Ui, name: &str, help: &str, edge: &mut Edge, range_hz: [f64;
     let before = *edge;
     field(ui, name, help, |ui| {
         ui.spacing_mut().slider_width -= 24.0;
-        ui.add(Checkbox::without_text(&mut edge.is_on))
-            .on_hover_text(help);
+        ui.add(Checkbox::without_text(&mut edge.is_on));
         edge.is_on |= ui.add(ratio_slider(&mut edge.hz, range_hz, "Hz")).changed();
     });
     *edge != before

@@ -10,7 +10,13 @@ use crate::pipeline::Recipe;
 use crate::signal::ChannelInfo;
 
 /// Mu and beta.
-pub const RHYTHMS: [Band; 2] = [EEG_BANDS[2], EEG_BANDS[3]];
+pub const RHYTHMS: [Band; 2] = [
+    Band {
+        name: "Mu",
+        ..EEG_BANDS[2]
+    },
+    EEG_BANDS[3],
+];
 const EEG_SEGMENT_S: f64 = 1.0;
 const EMG_SEGMENT_S: f64 = 0.25;
 /// The middle of the first stretch whose power is followed, from the start of the trial.

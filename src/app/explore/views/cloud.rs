@@ -1,6 +1,6 @@
 //! The scatter of the first three components, which can be turned by dragging.
 
-use eframe::egui::{Align2, CursorIcon, FontId, Painter, Pos2, Rect, Sense, Slider, Ui, vec2};
+use eframe::egui::{CursorIcon, FontId, Painter, Pos2, Rect, Sense, Slider, Ui, vec2};
 
 use super::scatter::{axis_name, clicked_point, point_radius};
 use crate::app::plot_export::exportable;
@@ -108,19 +108,14 @@ impl Cloud {
                 continue;
             }
             painter.line_segment(edge, (1.5, tokens.weak_text));
-            let anchor = if edge[1].x < frame.center().x {
-                Align2::RIGHT_CENTER
-            } else {
-                Align2::LEFT_CENTER
-            };
-            let beyond = edge[1] + 10.0 * (edge[1] - frame.center()).normalized();
-            painter.text(
-                beyond,
-                anchor,
+            let name = painter.layout_no_wrap(
                 axis_name(projection, axis),
                 FontId::proportional(12.0),
                 tokens.text,
             );
+            let beyond = edge[1] + 14.0 * (edge[1] - frame.center()).normalized();
+            let centre = frame.shrink2(name.size() / 2.0).clamp(beyond);
+            painter.galley(centre - name.size() / 2.0, name, tokens.text);
         }
     }
 }

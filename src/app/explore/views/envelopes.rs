@@ -36,7 +36,7 @@ impl Envelopes {
         let class = self
             .class
             .get_or_insert(excerpts.trials[scene.focus.spot.excerpt].class);
-        let [left, right] = &mut charts::side_by_side(ui, 0.66);
+        let [left, right] = &mut charts::side_by_side(ui, 0.62);
         widgets::card(right, "", |ui| {
             let classes = excerpts
                 .present_classes()

@@ -4,6 +4,7 @@ use eframe::egui::{RichText, Slider, SliderClamping, Ui};
 use egui_plot::{Line, Points, Span};
 
 use super::Scene;
+use super::ranking::spreads_ui;
 use crate::app::explore::answer::Answer;
 use crate::app::explore::charts;
 use crate::app::{theme, widgets};
@@ -155,7 +156,8 @@ fn value_ui(ui: &mut Ui, path: &WindowPath, scene: &mut Scene) {
     );
     ui.label(RichText::new(value).size(19.0).color(tokens.accent));
     if path.course.len() < 2 {
-        return;
+        let spreads = path.sample.spreads(path.column);
+        return spreads_ui(ui, &spreads, &column.axis_name(), scene.excerpts);
     }
     let plot = widgets::plot(ui, "course", "Window start (s)", &column.axis_name())
         .height(ui.available_height());

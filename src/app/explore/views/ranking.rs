@@ -9,6 +9,7 @@ use super::{Scene, one_window::formula_ui, window_count};
 use crate::app::explore::answer::Answer;
 use crate::app::explore::charts::{self, Bar};
 use crate::app::{theme, widgets};
+use crate::base::wording::percent;
 use crate::pipeline::Recipe;
 use crate::pipeline::explore::{Excerpts, FeatureSample, Spread};
 
@@ -74,7 +75,7 @@ fn ranking_ui(ui: &mut Ui, sample: &FeatureSample, selected: usize) -> Option<us
         let length = sample.separability[column];
         Bar {
             name: &sample.columns[column].name,
-            value: widgets::percent(length.into()),
+            value: percent(length.into()),
             length,
             colour,
             is_selected: column == selected,
@@ -82,7 +83,7 @@ fn ranking_ui(ui: &mut Ui, sample: &FeatureSample, selected: usize) -> Option<us
     })
 }
 
-fn spreads_ui(ui: &mut Ui, spreads: &[Spread], name: &str, excerpts: &Excerpts) {
+pub fn spreads_ui(ui: &mut Ui, spreads: &[Spread], name: &str, excerpts: &Excerpts) {
     let tokens = theme::tokens(ui);
     let names = spreads
         .iter()

@@ -12,7 +12,8 @@ use crate::app::explore::answer::Answer;
 use crate::app::explore::charts;
 use crate::app::workbench::{BrowseTarget, Request};
 use crate::app::{theme, widgets};
-use crate::base::{Progress, Result, wording};
+use crate::base::wording::{number, percent};
+use crate::base::{Progress, Result};
 use crate::dsp::Extent;
 use crate::learn::ClassifierSpec;
 use crate::pipeline::Recipe;
@@ -204,7 +205,7 @@ fn signal_ui(ui: &mut Ui, signal: &WindowSignal) {
         .collect();
     let y_label = format!(
         "{} {} a row",
-        wording::number(spacing),
+        number(spacing),
         signal.channels[0].0.unit.symbol()
     );
     let plot = charts::with_rows(
@@ -275,5 +276,5 @@ pub fn point_radius(count: usize) -> f32 {
 
 pub fn axis_name(projection: &Projection, component: usize) -> String {
     let share = projection.shares.get(component).copied().unwrap_or(0.0);
-    format!("Component {} ({})", component + 1, widgets::percent(share))
+    format!("Component {} ({})", component + 1, percent(share))
 }
