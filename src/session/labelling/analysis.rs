@@ -44,10 +44,7 @@ impl AnalysisSettings {
             notch_hz: dsp::detect_mains(traces.rate_hz, &channels),
             smoother: spec.smoother,
             uses_teager_kaiser: false,
-            detector: Detector::ShareOfPeak {
-                share: dsp::PEAK_SHARE,
-                is_by_trial: true,
-            },
+            detector: Detector::default(),
             rest: None,
         }
     }

@@ -46,14 +46,12 @@ impl Autosave {
         self.error.as_ref()
     }
 
-    /// True once each time that the last edit so far has reached the disk.
-    pub fn poll(&mut self) -> bool {
-        if !self.writer.as_ref().is_some_and(JoinHandle::is_finished) {
-            return false;
+    /// Takes in the outcome of a finished save, and starts the next if there are newer edits.
+    pub fn poll(&mut self) {
+        if self.writer.as_ref().is_some_and(JoinHandle::is_finished) {
+            self.wait();
+            self.start_if_due();
         }
-        self.wait();
-        self.start_if_due();
-        !self.is_saving() && self.error.is_none()
     }
 
     /// Returns when every edit is stored.

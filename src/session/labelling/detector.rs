@@ -1,7 +1,7 @@
 //! Applies either onset detector to a whole recording.
 
 use super::{Envelopes, Span};
-use crate::dsp::{Activity, RestDetector};
+use crate::dsp::{Activity, PEAK_SHARE, RestDetector};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Detector {
@@ -9,6 +9,15 @@ pub enum Detector {
     ShareOfPeak { share: f32, is_by_trial: bool },
     /// The line lies some standard deviations above the mean of rest.
     AboveRest(RestDetector),
+}
+
+impl Default for Detector {
+    fn default() -> Self {
+        Self::ShareOfPeak {
+            share: PEAK_SHARE,
+            is_by_trial: true,
+        }
+    }
 }
 
 /// What a detector found in one channel. Each list is in order of time.

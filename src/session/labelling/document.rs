@@ -40,9 +40,11 @@ impl Document {
         let labels = match &session {
             Some(session) => session.labels.clone(),
             None => (events.into_iter())
+                .filter(|event| event.onset_s + event.duration_s >= 0.0)
+                .filter(|event| traces.samples_in(event.onset_s) <= traces.sample_count())
                 .map(|event| {
                     let start = traces.samples_in(event.onset_s);
-                    let end = start.saturating_add(traces.samples_in(event.duration_s));
+                    let end = traces.samples_in(event.onset_s + event.duration_s);
                     Label::new(event.label, start..end, SetBy::File)
                 })
                 .collect(),

@@ -22,11 +22,24 @@ pub(super) fn muscle_span(traces: &Traces, envelopes: &Envelopes, cue: &Span) ->
     let window = cue.start.saturating_sub(traces.samples_in(EARLIEST_S))
         ..cue.end.saturating_add(traces.samples_in(LATEST_S));
     let progress = progress_to_gesture(traces, envelopes, cue, &window)?;
-    let least_samples = traces.samples_in(LEAST_CONTRACTION_S);
-    let least_samples = least_samples.min((cue.end - cue.start) / 4);
-    let contractions: Vec<Span> = (Activity::above_share_of_peak(&progress, PEAK_SHARE).bursts)
-        .iter()
-        .map(|bins| envelopes.span_of(bins, &window))
+    // The lower line is earlier, but the ripple of a gesture that is still held can reach it.
+    [PEAK_SHARE, 0.5].into_iter().find_map(|share| {
+        let bursts = Activity::above_share_of_peak(&progress, share).bursts;
+        let spans = bursts.iter().map(|bins| envelopes.span_of(bins, &window));
+        answer_to(traces, cue, &window, spans)
+    })
+}
+
+/// Joins those of the `active` stretches in `window` that belong to `cue`.
+fn answer_to(
+    traces: &Traces,
+    cue: &Span,
+    window: &Span,
+    active: impl Iterator<Item = Span>,
+) -> Option<Span> {
+    let length = cue.end - cue.start;
+    let least_samples = traces.samples_in(LEAST_CONTRACTION_S).min(length / 4);
+    let contractions: Vec<Span> = active
         .filter(|span| span.end - span.start >= least_samples && super::overlaps(span, cue))
         .collect();
     // One that is under way already, and soon over, is the tail of the gesture before.
@@ -39,7 +52,7 @@ pub(super) fn muscle_span(traces: &Traces, envelopes: &Envelopes, cue: &Span) ->
     let end = if offset < recorded_end {
         offset
     } else {
-        (onset + (cue.end - cue.start)).min(recorded_end)
+        (onset + length).min(recorded_end)
     };
     (onset > window.start).then_some(onset..end)
 }
@@ -161,7 +174,11 @@ pub fn move_to_cues(labels: &mut [Label]) -> usize {
 mod tests {
     use super::*;
     use crate::base::testing::shared;
-    use crate::session::labelling::testing::{analyse, assert_near, label, myo_fists, traces};
+    use crate::device::{SourceOptions, simulate};
+    use crate::session::labelling::testing::{
+        analyse, assert_near, label, myo_fists, recording, traces,
+    };
+    use crate::signal::Modality;
 
     fn edges(labels: &[Label]) -> Vec<u64> {
         let edges = |label: &Label| [label.start_sample, label.range().end];
@@ -201,6 +218,33 @@ mod tests {
         ];
         move_to_onsets(&traces, &analyse(&traces, &[]).amplitude, &mut labels);
         assert_near(&edges(&labels), &[1300, 4500, 4500, 7400, 9000, 11000], 60);
+    }
+
+    #[test]
+    fn the_simulated_arm_is_found_to_react_in_its_time_between_any_two_gestures() {
+        let names = [
+            "pinch", "open", "point", "grasp", "open", "pinch", "grasp", "point",
+        ];
+        let cues: Vec<_> = ["rest"]
+            .iter()
+            .chain(&names)
+            .map(|&name| (name, 2.0))
+            .collect();
+        let signal = simulate(Modality::Emg, &SourceOptions::default(), &cues).unwrap();
+        let mut arm = recording(signal.rate_hz, 0.0, &vec![&[][..]; signal.channels.len()]);
+        for (channel, samples) in arm.channels.iter_mut().zip(signal.samples) {
+            channel.samples = samples;
+        }
+        let traces = Traces::new(arm).unwrap();
+        let (envelopes, hold) = (analyse(&traces, &[]).amplitude, traces.samples_in(2.0));
+        let delay_s = |cue: u64| {
+            let span = muscle_span(&traces, &envelopes, &(cue * hold..(cue + 1) * hold))?;
+            Some(traces.seconds(span.start) - traces.seconds(cue * hold))
+        };
+        let delays_s: Vec<_> = (1..=names.len() as u64).map(delay_s).collect();
+        // It reacts after 0.15 to 0.3 s, and then takes a moment to build up.
+        let is_right = |delay: &Option<f64>| delay.is_some_and(|s| (0.1..0.5).contains(&s));
+        assert!(delays_s.iter().all(is_right), "{delays_s:.2?}");
     }
 
     #[test]

@@ -45,7 +45,7 @@ impl BurstLabelling {
             !labels.iter().any(is_on)
         };
         let names = self.names.split(',').map(str::trim);
-        let mut added: Vec<Label> = (bursts.iter().cloned().filter(is_free))
+        let mut added: Vec<Label> = (bursts.iter().filter(|burst| is_free(burst)).cloned())
             .zip(names.filter(|name| !name.is_empty()).cycle())
             .map(|(span, name)| Label::new(name, span, SetBy::Detector))
             .collect();
