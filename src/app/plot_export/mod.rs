@@ -32,7 +32,8 @@ pub fn exportable<R>(ui: &mut Ui, title: &str, plot: impl FnOnce(&mut Ui) -> R) 
     let saving: Option<Arc<Mutex<Saving>>> = ui.data(|data| data.get_temp(id));
     match saving {
         Some(saving) => {
-            if !saving.lock().ui(ui) {
+            let is_open = saving.lock().ui(ui);
+            if !is_open {
                 ui.data_mut(|data| data.remove::<Arc<Mutex<Saving>>>(id));
             }
         }

@@ -1,0 +1,185 @@
+//! The menu of changes to all labels at once. Each is one step to undo.
+
+use std::sync::Arc;
+
+use eframe::egui::Ui;
+
+use super::parts::{ask, menu_item};
+use super::scene::Scene;
+use crate::app::widgets;
+use crate::base::wording::count;
+use crate::session::labelling::{self, Analysis, BurstLabelling, Traces, gait};
+use crate::session::store::Label;
+
+#[derive(Default)]
+pub struct BulkEdits {
+    dialog: Option<Dialog>,
+    burst_labelling: BurstLabelling,
+    /// What the last change did, and the revision of the labels that it left.
+    outcome: Option<(String, u64)>,
+}
+
+enum Dialog {
+    LabelBursts,
+    RenameClass { name: String },
+}
+
+#[derive(Clone, Copy)]
+enum Item {
+    ToOnsets,
+    ToCues,
+    FlagWeak,
+    LabelBursts,
+    RenameClass,
+}
+
+#[rustfmt::skip]
+const ITEMS: [(Item, &str, &str); 5] = [
+    (Item::ToOnsets, "Move to muscle onset", "People answer a cue late. This moves each cued label to where the muscles start and stop, and keeps the cue's times."),
+    (Item::ToCues, "Move back to the cues", "Puts each cued label where its cue was shown"),
+    (Item::FlagWeak, "Flag weak trials", "Flags each gesture in which no channel reaches twice its level at rest"),
+    (Item::LabelBursts, "Label from bursts…", "Puts a label on each contraction that has none"),
+    (Item::RenameClass, "Rename the class…", "Renames every label that has the name of the selected one"),
+];
+const GAIT_HELP: &str = "A gait cycle runs from a heel strike to the same foot's next one. Without such events, click on each strike and add a marker.";
+const MOST_MARKER_KINDS: usize = 8;
+
+impl Item {
+    fn is_possible(self, scene: &Scene) -> bool {
+        let mut labels = scene.document.labels().iter();
+        match self {
+            Self::ToOnsets | Self::FlagWeak => labels.any(|label| !label.is_marker()),
+            Self::ToCues => labels.any(|it| it.cue.as_ref().is_some_and(|cue| *cue != it.range())),
+            Self::LabelBursts => true,
+            Self::RenameClass => scene.document.editor().selected().is_some(),
+        }
+    }
+}
+
+impl BulkEdits {
+    pub fn menu_ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        let is_ready = scene.analysis.value().is_some();
+        ui.add_enabled_ui(is_ready, |ui| {
+            ui.menu_button("All labels", |ui| self.items_ui(ui, scene))
+        });
+    }
+
+    fn items_ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        for (item, name, help) in ITEMS {
+            if menu_item(ui, item.is_possible(scene), name, help) {
+                self.choose(item, scene);
+            }
+        }
+        ui.separator();
+        let kinds = gait::repeated_markers(scene.document.labels());
+        if kinds.is_empty() {
+            menu_item(ui, false, "Cut gait cycles at markers", GAIT_HELP);
+        }
+        for kind in kinds.iter().take(MOST_MARKER_KINDS) {
+            if menu_item(
+                ui,
+                true,
+                &format!("Cut gait cycles at \"{kind}\""),
+                GAIT_HELP,
+            ) {
+                self.change(scene, |_, _, labels| {
+                    let added = gait::cut_cycles(kind, labels);
+                    format!("Added {}.", count(added, "gait cycle"))
+                });
+            }
+        }
+    }
+
+    fn choose(&mut self, item: Item, scene: &mut Scene) {
+        match item {
+            Item::ToOnsets => self.change(scene, |traces, analysis, labels| {
+                let [found, cued] = labelling::move_to_onsets(traces, &analysis.amplitude, labels);
+                let cued = count(cued, "cued gesture");
+                format!("Found the onset of {found} of {cued}. The cue times are kept.")
+            }),
+            Item::ToCues => self.change(scene, |_, _, labels| {
+                let moved = labelling::move_to_cues(labels);
+                format!("Moved {} back.", count(moved, "label"))
+            }),
+            Item::FlagWeak => self.change(scene, |_, analysis, labels| {
+                let weak = labelling::flag_weak_trials(&analysis.amplitude, labels);
+                let weak = count(weak, "weak trial");
+                format!("Found {weak}. Training uses weak trials unless you reject them.")
+            }),
+            Item::LabelBursts => self.dialog = Some(Dialog::LabelBursts),
+            Item::RenameClass => {
+                let name = scene.label_name.clone();
+                self.dialog = Some(Dialog::RenameClass { name });
+            }
+        }
+    }
+
+    /// The outcome of the last change, and any open dialog.
+    pub fn ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        let revision = scene.document.editor().revision();
+        self.outcome.take_if(|(_, left_at)| *left_at != revision);
+        self.outcome
+            .take_if(|(outcome, _)| widgets::saved_notice(ui, outcome, None));
+        match &mut self.dialog {
+            Some(Dialog::LabelBursts) => self.label_bursts_ui(ui, scene),
+            Some(Dialog::RenameClass { name }) => {
+                let form = |ui: &mut Ui| {
+                    drop(widgets::field(ui, "New name", "", |ui| {
+                        ui.text_edit_singleline(name)
+                    }))
+                };
+                let answer = ask(ui, "Rename the class", "Rename", form);
+                if answer == Some(true) {
+                    scene.document.edit(|editor| editor.rename_class(name));
+                }
+                self.dialog.take_if(|_| answer.is_some());
+            }
+            None => {}
+        }
+    }
+
+    fn label_bursts_ui(&mut self, ui: &Ui, scene: &mut Scene) {
+        let form = |ui: &mut Ui| burst_form_ui(ui, &mut self.burst_labelling);
+        let answer = ask(ui, "Label from bursts", "Add the labels", form);
+        self.dialog.take_if(|_| answer.is_some());
+        if answer == Some(true) {
+            let (labelling, channels) =
+                (self.burst_labelling.clone(), scene.shown_channels.clone());
+            self.change(scene, |traces, analysis, labels| {
+                match labelling.apply(traces, analysis, &channels, labels) {
+                    0 => "Found no unlabelled burst. Try a lower threshold.".to_owned(),
+                    added => format!("Labelled {}.", count(added, "burst")),
+                }
+            });
+        }
+    }
+
+    fn change(
+        &mut self,
+        scene: &mut Scene,
+        change: impl FnOnce(&Traces, &Analysis, &mut Vec<Label>) -> String,
+    ) {
+        let Some(analysis) = scene.analysis.value() else {
+            return;
+        };
+        let traces = Arc::clone(&scene.document.traces);
+        let outcome = scene
+            .document
+            .edit(|editor| editor.change_all(|labels| change(&traces, analysis, labels)));
+        self.outcome = outcome.map(|outcome| (outcome, scene.document.editor().revision()));
+    }
+}
+
+fn burst_form_ui(ui: &mut Ui, labelling: &mut BurstLabelling) {
+    ui.label("The channels that are shown are searched together. Stretches that have a label are left alone.");
+    let help = "With several names, separated by commas, the bursts take them in turn";
+    widgets::field(ui, "Names", help, |ui| {
+        ui.text_edit_singleline(&mut labelling.names)
+    });
+    super::detection_form::deviations_ui(ui, &mut labelling.detector);
+    super::detection_form::least_duration_ui(ui, &mut labelling.detector);
+    ui.checkbox(
+        &mut labelling.labels_pauses,
+        "Label the pauses between them as rest",
+    );
+}

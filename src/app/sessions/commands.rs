@@ -1,0 +1,209 @@
+//! What the buttons and the keys of the timeline do.
+
+use eframe::egui::{Key, Modifiers, Ui};
+
+use super::scene::Scene;
+use super::timeline;
+use super::viewport::Viewport;
+use crate::app::Shortcuts;
+use crate::session::labelling::{LabelEditor, Span};
+
+pub const SHORTCUTS: Shortcuts = &[
+    ("Wheel, Plus, Minus", "Zoom in or out"),
+    ("Shift+wheel, Left, Right", "Go back or forward in time"),
+    ("Home", "Show the whole recording"),
+    ("Up, Down", "Select the previous or the next label"),
+    ("Z", "Zoom in on what is selected"),
+    ("N", "Add a label on the selection, or in the middle"),
+    ("M", "Add a marker at the cursor, or in the middle"),
+    ("Ctrl+Left, Ctrl+Right", "Move the label"),
+    ("Alt+Left, Alt+Right", "Move the start of the label"),
+    ("Shift+Left, Shift+Right", "Move the end of the label"),
+    ("F2", "Rename the label"),
+    ("S", "Split the label at the cursor, or in the middle"),
+    ("R", "Reject the label, or keep it after all"),
+    ("Delete", "Delete the label"),
+    ("Ctrl+Z, Ctrl+Shift+Z", "Undo, redo"),
+];
+
+const ZOOM_STEP: f64 = 1.6;
+/// Shares of the view's length that one key press moves by.
+const PAN_STEP: f64 = 0.2;
+const NUDGE_STEP: f64 = 0.002;
+
+/// The part of a label that moves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grip {
+    Start,
+    End,
+    Whole,
+}
+
+impl Grip {
+    /// `span` with this part moved by `samples`, as far as the recording and its other end allow.
+    pub fn moved(self, span: &Span, samples: i64, sample_count: u64) -> Span {
+        let shifted = |sample: u64| sample.saturating_add_signed(samples).min(sample_count);
+        let length = span.end - span.start;
+        match self {
+            Self::Start if length > 0 => shifted(span.start).min(span.end - 1)..span.end,
+            Self::End if length > 0 => span.start..shifted(span.end).max(span.start + 1),
+            _ => {
+                let start = shifted(span.start).min(sample_count - length);
+                start..start + length
+            }
+        }
+    }
+}
+
+/// The numbers are directions: -1 is back or out, 1 is forward or in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    Zoom(i8),
+    ZoomToSelected,
+    ShowWhole,
+    Pan(i8),
+    StepLabel(i8),
+    AddLabel,
+    AddMarker,
+    Nudge(Grip, i8),
+    Rename,
+    Split,
+    Reject,
+    Delete,
+    Undo,
+    Redo,
+}
+
+/// egui ignores an extra Shift or Alt, so those combinations come first.
+#[rustfmt::skip]
+const KEYS: [(Modifiers, Key, Command); 25] = [
+    (Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::Z, Command::Redo),
+    (Modifiers::COMMAND, Key::Y, Command::Redo),
+    (Modifiers::COMMAND, Key::Z, Command::Undo),
+    (Modifiers::COMMAND, Key::ArrowLeft, Command::Nudge(Grip::Whole, -1)),
+    (Modifiers::COMMAND, Key::ArrowRight, Command::Nudge(Grip::Whole, 1)),
+    (Modifiers::ALT, Key::ArrowLeft, Command::Nudge(Grip::Start, -1)),
+    (Modifiers::ALT, Key::ArrowRight, Command::Nudge(Grip::Start, 1)),
+    (Modifiers::SHIFT, Key::ArrowLeft, Command::Nudge(Grip::End, -1)),
+    (Modifiers::SHIFT, Key::ArrowRight, Command::Nudge(Grip::End, 1)),
+    (Modifiers::NONE, Key::ArrowLeft, Command::Pan(-1)),
+    (Modifiers::NONE, Key::ArrowRight, Command::Pan(1)),
+    (Modifiers::NONE, Key::ArrowUp, Command::StepLabel(-1)),
+    (Modifiers::NONE, Key::ArrowDown, Command::StepLabel(1)),
+    (Modifiers::NONE, Key::Plus, Command::Zoom(1)),
+    (Modifiers::NONE, Key::Equals, Command::Zoom(1)),
+    (Modifiers::NONE, Key::Minus, Command::Zoom(-1)),
+    (Modifiers::NONE, Key::Home, Command::ShowWhole),
+    (Modifiers::NONE, Key::Z, Command::ZoomToSelected),
+    (Modifiers::NONE, Key::N, Command::AddLabel),
+    (Modifiers::NONE, Key::M, Command::AddMarker),
+    (Modifiers::NONE, Key::F2, Command::Rename),
+    (Modifiers::NONE, Key::S, Command::Split),
+    (Modifiers::NONE, Key::R, Command::Reject),
+    (Modifiers::NONE, Key::Delete, Command::Delete),
+    (Modifiers::NONE, Key::Backspace, Command::Delete),
+];
+
+/// The commands typed in this frame. Keys that a field, a dialog or a control needs are left.
+pub fn typed(ui: &Ui) -> Vec<Command> {
+    let is_covered = ui.memory(|memory| memory.top_modal_layer().is_some());
+    let is_menu_open = eframe::egui::Popup::is_any_open(ui.ctx());
+    if is_covered || is_menu_open || ui.ctx().text_edit_focused() || ui.ctx().dragged_id().is_some()
+    {
+        return Vec::new();
+    }
+    let focused = ui.memory(|memory| memory.focused());
+    let has_arrows = focused.is_none_or(|id| id == timeline::id());
+    let is_arrow = |key| {
+        [
+            Key::ArrowLeft,
+            Key::ArrowRight,
+            Key::ArrowUp,
+            Key::ArrowDown,
+        ]
+        .contains(&key)
+    };
+    let usable = KEYS
+        .iter()
+        .filter(|(_, key, _)| has_arrows || !is_arrow(*key));
+    let presses = usable.flat_map(|&(modifiers, key, command)| {
+        let count = ui.input_mut(|input| input.count_and_consume_key(modifiers, key));
+        std::iter::repeat_n(command, count)
+    });
+    presses.collect()
+}
+
+impl Command {
+    pub fn is_possible(self, scene: &Scene) -> bool {
+        let editor = scene.document.editor();
+        let can_change = |is_met: bool| scene.is_editable() && is_met;
+        match self {
+            Self::Zoom(_) | Self::ShowWhole | Self::Pan(_) => true,
+            Self::ZoomToSelected => editor.selected().is_some() || scene.selection.is_some(),
+            Self::StepLabel(_) => !editor.labels().is_empty(),
+            Self::AddLabel | Self::AddMarker => scene.is_editable(),
+            Self::Split => can_change(editor.selected().is_some_and(|label| label.samples > 1)),
+            Self::Nudge(..) | Self::Rename | Self::Reject | Self::Delete => {
+                can_change(editor.selected().is_some())
+            }
+            Self::Undo => editor.can_undo(),
+            Self::Redo => editor.can_redo(),
+        }
+    }
+
+    pub fn carry_out(self, ui: &Ui, scene: &mut Scene) {
+        let cursor = scene.selection.as_ref().map(|span| span.start);
+        let cursor = cursor.filter(|sample| scene.view.span().contains(sample));
+        let here = cursor.unwrap_or(scene.view.centre() as u64);
+        let view_share = |share: f64| scene.view.length() * share;
+        match self {
+            Self::Zoom(direction) => scene
+                .view
+                .zoom(ZOOM_STEP.powi(direction.into()), here as f64),
+            Self::ZoomToSelected => {
+                let label = scene.document.editor().selected().map(|it| it.range());
+                let span = scene.selected_stretch().or(label);
+                scene.view.frame(&span.unwrap_or(here..here));
+            }
+            Self::ShowWhole => scene.view = Viewport::whole(scene.traces().sample_count()),
+            Self::Pan(direction) => scene.view.pan(view_share(PAN_STEP * f64::from(direction))),
+            Self::StepLabel(direction) => step_label(scene, direction, cursor),
+            Self::AddLabel => {
+                let tenth = here..here + view_share(0.1).ceil() as u64;
+                scene.add_label(scene.selected_stretch().unwrap_or(tenth));
+            }
+            Self::AddMarker => scene.add_label(here..here),
+            Self::Nudge(grip, direction) => {
+                let samples = view_share(NUDGE_STEP).ceil() as i64 * i64::from(direction);
+                let sample_count = scene.traces().sample_count();
+                edit(scene, |editor| {
+                    if let Some(span) = editor.selected().map(|label| label.range()) {
+                        editor.set_span(grip.moved(&span, samples, sample_count));
+                    }
+                });
+            }
+            Self::Rename => super::toolbar::focus_name(ui, scene),
+            Self::Split => edit(scene, |editor| editor.split(cursor)),
+            Self::Reject => edit(scene, LabelEditor::toggle_rejected),
+            Self::Delete => edit(scene, LabelEditor::delete),
+            Self::Undo => edit(scene, LabelEditor::undo),
+            Self::Redo => edit(scene, LabelEditor::redo),
+        }
+    }
+}
+
+fn edit(scene: &mut Scene, change: impl FnOnce(&mut LabelEditor)) {
+    scene.document.edit(change);
+}
+
+/// With no label selected, it starts from the cursor or the left edge of the view.
+fn step_label(scene: &mut Scene, direction: i8, cursor: Option<u64>) {
+    let labels = scene.document.labels();
+    let from = cursor.unwrap_or(scene.view.span().start);
+    let next = labels.partition_point(|label| label.start_sample < from);
+    let index = match scene.document.editor().selected_index() {
+        Some(index) => index.saturating_add_signed(direction.into()),
+        None => next.saturating_sub(usize::from(direction < 0)),
+    };
+    scene.go_to_label(index.min(labels.len().saturating_sub(1)));
+}

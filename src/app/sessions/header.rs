@@ -1,0 +1,227 @@
+//! The name of the open recording, what can be done with it as a whole, and what is wrong with it.
+
+use eframe::egui::{Label, RichText, Sides, Ui};
+
+use super::exporting::Exporting;
+use super::parts::{ask, dismissable, duration, menu_item};
+use super::scene::Scene;
+use crate::app::job::Job;
+use crate::app::workbench::{Request, Workbench};
+use crate::app::{theme, widgets};
+use crate::base::Error;
+use crate::session::store::library;
+
+/// Why the viewer has to go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Departure {
+    Reopen,
+    Trashed,
+}
+
+#[derive(Default)]
+pub struct Header {
+    /// Another recording was asked for while this one had edits that could not be saved.
+    pub has_refused_to_close: bool,
+    dismissed_warnings: usize,
+    dialog: Option<Dialog>,
+    trashing: Job<()>,
+}
+
+enum Dialog {
+    Rename { name: String, error: Option<Error> },
+    Trash,
+}
+
+impl Header {
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        workbench: &mut Workbench,
+        exporting: &mut Exporting,
+    ) -> Option<Departure> {
+        let title = Title::of(scene);
+        Sides::new().shrink_left().truncate().show(
+            ui,
+            |ui| title.ui(ui),
+            |ui| self.actions_ui(ui, scene, workbench, exporting),
+        );
+        self.warning_ui(ui, scene);
+        self.dialog_ui(ui, scene);
+        let trashed = self.trashing.poll().map(|()| Departure::Trashed);
+        self.trashing.ui(ui);
+        trashed.or(self.saving_error_ui(ui, scene))
+    }
+
+    /// From right to left.
+    fn actions_ui(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        workbench: &mut Workbench,
+        exporting: &mut Exporting,
+    ) {
+        let path = scene.document.path.clone();
+        let Some(autosave) = &scene.document.autosave else {
+            if widgets::primary_button(ui, "Import to label…").clicked() {
+                workbench.request(Request::Import(Some(path)));
+            }
+            let help = "This file is shown where it lies, and is never changed. Importing makes a session of it.";
+            widgets::badge(ui, "Read-only", theme::tokens(ui).weak_text).on_hover_text(help);
+            return;
+        };
+        let state = match (autosave.error(), autosave.is_saving()) {
+            (Some(_), _) => "Not saved",
+            (None, true) => "Saving…",
+            (None, false) => "Saved",
+        };
+        let has_trials = autosave.session().trials().next().is_some();
+        let train = ui
+            .add_enabled_ui(has_trials, |ui| {
+                widgets::primary_button(ui, "Train on this")
+            })
+            .inner;
+        if train
+            .on_disabled_hover_text("Training needs labels")
+            .clicked()
+            && scene.document.flush().is_ok()
+        {
+            workbench.request(Request::TrainOn(vec![path]));
+        }
+        ui.add_enabled_ui(!exporting.is_running(), |ui| exporting.menu_ui(ui, scene));
+        ui.menu_button("Session", |ui| {
+            if menu_item(ui, true, "Rename…", "Renames the session's folder") {
+                self.dialog = Some(Dialog::Rename {
+                    name: scene.document.name(),
+                    error: None,
+                });
+            }
+            if menu_item(
+                ui,
+                true,
+                "Move to the trash…",
+                "It can be restored from there",
+            ) {
+                self.dialog = Some(Dialog::Trash);
+            }
+        });
+        ui.weak(state)
+            .on_hover_text("Edits save themselves. The signal is never changed.");
+    }
+
+    /// One at a time, so that many cannot push the signal off the screen.
+    fn warning_ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        let warnings = &scene.traces().warnings;
+        let Some(warning) = warnings.get(self.dismissed_warnings) else {
+            return;
+        };
+        let text = match warnings.len() - self.dismissed_warnings - 1 {
+            0 => warning.clone(),
+            more => format!("{warning} ({more} more)"),
+        };
+        if dismissable(ui, |ui| widgets::warning(ui, text)) {
+            self.dismissed_warnings += 1;
+            // Saving acknowledges the interruption, so that it is not offered at every start.
+            let autosave = scene.document.autosave.as_mut();
+            if let Some(autosave) = autosave.filter(|it| it.session().is_interrupted()) {
+                autosave.edit(|_| ());
+            }
+        }
+    }
+
+    fn saving_error_ui(&mut self, ui: &mut Ui, scene: &mut Scene) -> Option<Departure> {
+        let autosave = scene.document.autosave.as_mut()?;
+        self.has_refused_to_close &= autosave.error().is_some();
+        let error = autosave.error()?;
+        let lead = if self.has_refused_to_close {
+            "This session stays open, because its edits are not saved."
+        } else {
+            "Your edits are not saved."
+        };
+        widgets::error(ui, format!("{lead} {error}"));
+        let buttons = |ui: &mut Ui| {
+            if ui.button("Try again").clicked() {
+                autosave.edit(|_| ());
+            }
+            ui.button("Discard my edits and reopen").clicked().then(|| {
+                autosave.discard();
+                Departure::Reopen
+            })
+        };
+        ui.horizontal(buttons).inner
+    }
+
+    fn dialog_ui(&mut self, ui: &Ui, scene: &mut Scene) {
+        let is_over = match &mut self.dialog {
+            Some(Dialog::Rename { name, error }) => {
+                let answer = ask(ui, "Rename the session", "Rename", |ui| {
+                    widgets::field(ui, "New name", "", |ui| ui.text_edit_singleline(name));
+                    if let Some(error) = error {
+                        widgets::error(ui, error);
+                    }
+                });
+                if answer == Some(true) {
+                    *error = scene.document.rename(name).err();
+                }
+                answer.is_some_and(|is_yes| !is_yes || error.is_none())
+            }
+            Some(Dialog::Trash) => {
+                let text = format!(
+                    "{} goes to this computer's trash, from where it can be restored.",
+                    scene.document.name()
+                );
+                let answer = ask(
+                    ui,
+                    "Move the session to the trash?",
+                    "Move to the trash",
+                    |ui| drop(ui.label(text)),
+                );
+                if answer == Some(true) {
+                    // A save that is still running would hold the folder.
+                    scene.document.flush().ok();
+                    let dir = scene.document.path.clone();
+                    self.trashing.start(ui.ctx(), move |_| library::trash(&dir));
+                }
+                answer.is_some()
+            }
+            None => false,
+        };
+        self.dialog.take_if(|_| is_over);
+    }
+}
+
+struct Title {
+    name: String,
+    facts: String,
+    is_simulated: bool,
+}
+
+impl Title {
+    fn of(scene: &Scene) -> Self {
+        let traces = scene.traces();
+        let lost: u64 = traces.gaps.iter().map(|gap| gap.samples).sum();
+        let facts = [
+            scene
+                .document
+                .session()
+                .map(|it| it.meta.subject.clone())
+                .filter(|code| !code.is_empty()),
+            Some(duration(traces.seconds(traces.sample_count()))),
+            Some(format!("{} Hz", (traces.rate_hz * 100.0).round() / 100.0)),
+            (lost > 0).then(|| format!("{lost} samples lost")),
+        ];
+        Self {
+            name: scene.document.name(),
+            facts: facts.into_iter().flatten().collect::<Vec<_>>().join(" · "),
+            is_simulated: traces.simulated,
+        }
+    }
+
+    fn ui(self, ui: &mut Ui) {
+        if self.is_simulated {
+            widgets::badge(ui, "Simulated", theme::tokens(ui).warning);
+        }
+        ui.add(Label::new(RichText::new(self.name).size(17.0).strong()).truncate());
+        ui.add(Label::new(RichText::new(self.facts).weak()).truncate());
+    }
+}

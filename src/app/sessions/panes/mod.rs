@@ -1,0 +1,119 @@
+//! The panes under the timeline. Only the one that is shown computes anything.
+
+mod bursts;
+mod notes;
+mod overlay;
+mod spectrum;
+mod table;
+mod trials;
+
+use eframe::egui::{
+    Align, Align2, Color32, FontId, Layout, Rect, Response, Ui, UiBuilder, Vec2, pos2, vec2,
+};
+
+use super::exporting::Exporting;
+use super::scene::Scene;
+use crate::app::{plot_export::exportable, widgets};
+
+/// Below this there is no room for a table or a plot.
+const LEAST_HEIGHT: f32 = 40.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Pane {
+    #[default]
+    Trials,
+    Bursts,
+    Spectrum,
+    Overlay,
+    Notes,
+}
+
+#[derive(Default)]
+pub struct Panes {
+    trials: trials::TrialsPane,
+    bursts: bursts::BurstsPane,
+    spectrum: spectrum::SpectrumPane,
+    overlay: overlay::OverlayPane,
+}
+
+impl Panes {
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        pane: &mut Pane,
+        exporting: &mut Exporting,
+    ) {
+        let names = [
+            (Pane::Trials, "Trials"),
+            (Pane::Bursts, "Bursts"),
+            (Pane::Spectrum, "Spectrum"),
+            (Pane::Overlay, "Overlay"),
+            (Pane::Notes, "Notes"),
+        ];
+        // The panel takes the size of its contents, so they get a fixed one.
+        let (_, rect) = ui.allocate_space(ui.available_size());
+        let mut ui = ui.new_child(
+            UiBuilder::new()
+                .max_rect(rect)
+                .layout(Layout::top_down(Align::Min)),
+        );
+        ui.horizontal(|ui| {
+            widgets::view_switch(ui, pane, &names);
+            ui.separator();
+            match pane {
+                Pane::Trials => trials::summary_ui(ui, scene),
+                Pane::Bursts => self.bursts.summary_ui(ui, scene, exporting),
+                Pane::Spectrum => self.spectrum.controls_ui(ui, scene),
+                Pane::Overlay => self.overlay.controls_ui(ui, scene),
+                Pane::Notes => notes::summary_ui(ui, scene),
+            }
+        });
+        if ui.available_height() < LEAST_HEIGHT {
+            return;
+        }
+        match pane {
+            Pane::Trials => self.trials.ui(&mut ui, scene),
+            Pane::Bursts => self.bursts.ui(&mut ui, scene),
+            Pane::Spectrum => self.spectrum.ui(&mut ui, scene),
+            Pane::Overlay => self.overlay.ui(&mut ui, scene),
+            Pane::Notes => notes::ui(&mut ui, scene),
+        }
+    }
+}
+
+/// A plot that can be saved, with the names of its lines beside it.
+fn plot_with_legend<'a>(
+    ui: &mut Ui,
+    title: &str,
+    entries: impl Iterator<Item = (&'a str, Color32)>,
+    plot: impl FnOnce(&mut Ui) -> Response,
+) {
+    const ENTRY_SIZE: Vec2 = vec2(104.0, 15.0);
+    const MOST_COLUMNS: usize = 2;
+    let rows = ((ui.available_height() / ENTRY_SIZE.y) as usize).max(1);
+    let entries: Vec<_> = entries.take(MOST_COLUMNS * rows).collect();
+    let legend_width = entries.len().div_ceil(rows) as f32 * ENTRY_SIZE.x;
+    exportable(ui, title, |ui| {
+        let (_, whole) = ui.allocate_space(ui.available_size());
+        let (left, legend) = whole.split_left_right_at_x(whole.right() - legend_width);
+        widgets::name_picture(
+            &plot(&mut ui.new_child(UiBuilder::new().max_rect(left.with_min_x(left.left() + 3.0)))),
+            title,
+        );
+        for (index, (name, colour)) in entries.into_iter().enumerate() {
+            let place = vec2((index / rows) as f32, (index % rows) as f32);
+            let entry = Rect::from_min_size(legend.min + place * ENTRY_SIZE, ENTRY_SIZE);
+            let (painter, y) = (ui.painter_at(entry), entry.center().y);
+            painter.hline(entry.left() + 6.0..=entry.left() + 18.0, y, (3.0, colour));
+            let (at, font) = (pos2(entry.left() + 22.0, y), FontId::proportional(11.5));
+            painter.text(
+                at,
+                Align2::LEFT_CENTER,
+                name,
+                font,
+                ui.visuals().text_color(),
+            );
+        }
+    });
+}

@@ -1,0 +1,88 @@
+//! The main area while a recording is open: header, toolbar, timeline and the panes below it.
+
+use eframe::egui::{CentralPanel, Frame, Margin, Panel, Ui};
+
+use super::exporting::Exporting;
+use super::header::{Departure, Header};
+use super::panes::{Pane, Panes};
+use super::scene::Scene;
+use super::timeline::Timeline;
+use super::toolbar::Toolbar;
+use crate::app::workbench::Workbench;
+
+const PANES_HEIGHT: f32 = 196.0;
+/// Leaves only the names of the panes.
+const LEAST_PANES_HEIGHT: f32 = 34.0;
+const LEAST_TIMELINE_HEIGHT: f32 = 160.0;
+
+pub struct Viewer {
+    pub scene: Scene,
+    pub header: Header,
+    toolbar: Toolbar,
+    timeline: Timeline,
+    panes: Panes,
+    /// Whether the other tabs have yet to learn of an edit.
+    has_unannounced_edit: bool,
+}
+
+impl Viewer {
+    pub fn new(scene: Scene) -> Self {
+        Self {
+            scene,
+            header: Header::default(),
+            toolbar: Toolbar::default(),
+            timeline: Timeline::default(),
+            panes: Panes::default(),
+            has_unannounced_edit: false,
+        }
+    }
+
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        workbench: &mut Workbench,
+        exporting: &mut Exporting,
+        pane: &mut Pane,
+    ) -> Option<Departure> {
+        let scene = &mut self.scene;
+        scene.follow(ui.ctx());
+        let departure = self.header.ui(ui, scene, workbench, exporting);
+        self.toolbar.ui(ui, scene);
+
+        let tallest = (ui.available_height() - LEAST_TIMELINE_HEIGHT).max(LEAST_PANES_HEIGHT);
+        let margin = Margin {
+            top: 6,
+            ..Margin::ZERO
+        };
+        Panel::bottom("session panes")
+            .frame(Frame::new().inner_margin(margin))
+            .resizable(true)
+            .default_size(PANES_HEIGHT)
+            .size_range(LEAST_PANES_HEIGHT..=tallest)
+            .show(ui, |ui| self.panes.ui(ui, scene, pane, exporting));
+        CentralPanel::no_frame().show(ui, |ui| self.timeline.ui(ui, scene));
+        // Again, for what was changed in this frame: no other frame may follow it.
+        scene.follow(ui.ctx());
+        departure
+    }
+
+    /// Tells the other tabs of saved edits, but not after every letter of a note.
+    pub fn follow_saving(&mut self, ui: &Ui, workbench: &mut Workbench) {
+        let Some(autosave) = &mut self.scene.document.autosave else {
+            return;
+        };
+        self.has_unannounced_edit |= autosave.is_saving();
+        autosave.poll();
+        if autosave.is_saving() {
+            ui.ctx().request_repaint_after_secs(0.05);
+        } else if autosave.error().is_none() && !ui.ctx().text_edit_focused() {
+            self.announce_edits(workbench);
+        }
+    }
+
+    pub fn announce_edits(&mut self, workbench: &mut Workbench) {
+        if std::mem::take(&mut self.has_unannounced_edit) {
+            workbench.library_changed();
+        }
+    }
+}
