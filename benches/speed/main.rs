@@ -8,6 +8,8 @@ mod hand_latency;
 mod pipeline;
 mod reading;
 mod recording;
+#[cfg(feature = "window")]
+mod window;
 
 type Benchmark = fn(&[String]);
 
