@@ -1,27 +1,174 @@
-//! The Record tab.
+//! The Record tab: prepare, record with cues, and hand the session on.
+
+mod controls;
+mod cue_view;
+mod cue_window;
+mod editor;
+mod electrode_guide;
+mod gesture_editor;
+mod outcome;
+mod pictures;
+mod preparation;
+mod protocols;
+mod running;
+mod setup;
+mod signals;
+mod sound;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
 
 use eframe::egui::Ui;
 
-use super::workbench::Workbench;
-use super::{Panel, widgets};
+use super::job::Job;
+use super::workbench::{Request, Tab, Workbench};
+use super::{Panel, Shortcuts, widgets};
+use crate::session::cueing::Monitor;
+use cue_view::Look;
+use cue_window::CueWindow;
+use editor::Editor;
+use outcome::Outcome;
+use pictures::Pictures;
+use running::Running;
+use setup::Setup;
 
-pub struct RecordTab {}
+pub struct RecordTab {
+    setup: Setup,
+    stage: Stage,
+    starting: Job<Running>,
+    /// Kept only while the tab is shown, so that what it holds is never stale.
+    monitor: Option<Monitor>,
+    was_shown: bool,
+    pictures: Pictures,
+    cue_window: CueWindow,
+}
+
+enum Stage {
+    Preparing,
+    Editing(Box<Editor>),
+    Running(Running),
+    Ended(Box<Outcome>),
+}
 
 impl RecordTab {
-    pub fn new(_: &Workbench) -> Self {
-        Self {}
+    pub fn new(workbench: &Workbench) -> Self {
+        Self {
+            setup: Setup::new(workbench),
+            stage: Stage::Preparing,
+            starting: Job::default(),
+            monitor: None,
+            was_shown: false,
+            pictures: Pictures::default(),
+            cue_window: CueWindow::default(),
+        }
     }
 
     /// For the status bar, such as "Recording 0:42". `None` unless a recording is running.
     pub fn status(&self) -> Option<String> {
-        None
+        match &self.stage {
+            Stage::Running(running) => Some(running.status()),
+            _ => self
+                .starting
+                .is_running()
+                .then(|| "Starting to record".to_owned()),
+        }
+    }
+
+    fn follow_source(&mut self, workbench: &Workbench) {
+        let source = workbench.source.acquisition();
+        let is_current = |monitor: &Monitor| {
+            source
+                .as_ref()
+                .is_some_and(|source| Arc::ptr_eq(source, &monitor.source))
+        };
+        self.monitor = self
+            .monitor
+            .take()
+            .filter(is_current)
+            .or_else(|| source.map(Monitor::new));
+        if let Some(monitor) = &mut self.monitor {
+            monitor.update();
+        }
+        self.was_shown = true;
+    }
+
+    fn follow_recording(&mut self, workbench: &mut Workbench) {
+        if let Some(running) = self.starting.poll() {
+            self.stage = Stage::Running(running);
+        }
+        self.stage = match std::mem::replace(&mut self.stage, Stage::Preparing) {
+            Stage::Running(running) if running.has_ended() => {
+                let outcome = running.into_outcome();
+                if outcome.error.is_some() {
+                    workbench.request(Request::Show(Tab::Record));
+                }
+                workbench.library_changed();
+                Stage::Ended(Box::new(outcome))
+            }
+            unchanged => unchanged,
+        };
     }
 }
 
 impl Panel for RecordTab {
-    fn ui(&mut self, ui: &mut Ui, _: &mut Workbench) {
-        widgets::main_area(ui, |ui| {
-            widgets::empty_state(ui, "Record", "Not built yet.", |_| ())
-        });
+    fn ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        self.follow_source(workbench);
+        let look = Look::of(workbench, &self.pictures);
+        match &mut self.stage {
+            Stage::Running(running) => {
+                widgets::side_panel(ui, "recording", |ui| {
+                    running.controls_ui(ui);
+                    self.setup.cue_options_ui(ui, workbench, &self.cue_window);
+                });
+                widgets::main_area(ui, |ui| running.ui(ui, &look, self.monitor.as_ref()));
+            }
+            Stage::Editing(editor) => {
+                if editor.ui(ui, workbench, &mut self.pictures, &mut self.setup) {
+                    self.stage = Stage::Preparing;
+                }
+            }
+            Stage::Preparing | Stage::Ended(_) => {
+                widgets::side_panel(ui, "record", |ui| self.setup_ui(ui, workbench));
+                widgets::main_area(ui, |ui| self.idle_ui(ui, workbench, &look));
+            }
+        }
     }
+
+    fn background_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        if !std::mem::take(&mut self.was_shown) {
+            self.monitor = None;
+        }
+        self.follow_recording(workbench);
+        self.pictures.poll(ui.ctx());
+        let remote = match &self.stage {
+            Stage::Running(running) => {
+                running.set_sound(self.setup.choices.has_sound);
+                Some(running.remote().clone())
+            }
+            _ => None,
+        };
+        self.cue_window
+            .show(ui.ctx(), Look::of(workbench, &self.pictures), remote);
+    }
+
+    fn is_cueing(&self) -> bool {
+        matches!(&self.stage, Stage::Running(running) if running.has_cues)
+    }
+
+    fn shut_down(&mut self) {
+        // Dropping a recorder ends its recording, and waits until all of it is stored.
+        self.stage = Stage::Preparing;
+        self.starting.cancel();
+    }
+
+    fn shortcuts(&self) -> Shortcuts {
+        controls::SHORTCUTS
+    }
+}
+
+/// Minutes and seconds, such as "1:02".
+fn clock(seconds: f64) -> String {
+    let whole = seconds.round() as u64;
+    format!("{}:{:02}", whole / 60, whole % 60)
 }

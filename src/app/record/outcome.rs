@@ -1,0 +1,127 @@
+//! What a recording gave, and where to go from it.
+
+use std::path::Path;
+
+use eframe::egui::{Grid, ScrollArea, Ui};
+
+use super::clock;
+use crate::app::widgets;
+use crate::app::workbench::{BrowseTarget, Request, Workbench};
+use crate::base::{Error, Result};
+use crate::session::store::{Session, Tally};
+
+pub struct Outcome {
+    pub error: Option<Error>,
+    /// After a failure, as much as was written.
+    session: Option<Session>,
+}
+
+impl Outcome {
+    pub fn new(dir: &Path, recorded: Result<Session>) -> Self {
+        match recorded {
+            Ok(session) => Self {
+                error: None,
+                session: Some(session),
+            },
+            Err(error) => {
+                log::error!("{error}");
+                Self {
+                    error: Some(error),
+                    session: Session::open(dir).ok(),
+                }
+            }
+        }
+    }
+
+    /// True when the user is done with it.
+    pub fn ui(&self, ui: &mut Ui, workbench: &mut Workbench) -> bool {
+        let title = if self.error.is_some() {
+            "The recording stopped early"
+        } else {
+            "The recording is saved"
+        };
+        let summary = self.session.as_ref().map(summary).unwrap_or_default();
+        let contents = |ui: &mut Ui| {
+            if let Some(error) = &self.error {
+                widgets::error(ui, error);
+            }
+            if let Some(session) = &self.session {
+                next_steps_ui(ui, session, workbench);
+            }
+            let is_done = ui.button("Prepare another recording").clicked();
+            if let Some(session) = self
+                .session
+                .as_ref()
+                .filter(|session| session.trials().next().is_some())
+            {
+                ui.add_space(12.0);
+                widgets::card(ui, "", |ui| trials_ui(ui, session));
+            }
+            is_done
+        };
+        ScrollArea::vertical()
+            .auto_shrink(false)
+            .show(ui, |ui| widgets::empty_state(ui, title, &summary, contents))
+            .inner
+    }
+}
+
+fn summary(session: &Session) -> String {
+    let lost = match session.meta.lost_samples() {
+        0 => "no samples lost".to_owned(),
+        samples => format!("{:.2} s lost", samples as f64 / session.meta.rate_hz),
+    };
+    format!(
+        "{} min, {lost}\n{}",
+        clock(session.duration_s()),
+        widgets::short_path(&session.dir)
+    )
+}
+
+fn next_steps_ui(ui: &mut Ui, session: &Session, workbench: &mut Workbench) {
+    let can_train = session
+        .tallies()
+        .values()
+        .filter(|tally| tally.kept > 0)
+        .count()
+        > 1;
+    if can_train && widgets::primary_button(ui, "Train on this recording").clicked() {
+        workbench.request(Request::TrainOn(vec![session.dir.clone()]));
+    }
+    if ui.button("Check the signal and labels").clicked() {
+        let path = session.dir.clone();
+        workbench.request(Request::Browse(BrowseTarget {
+            path,
+            ..BrowseTarget::default()
+        }));
+    }
+}
+
+fn trials_ui(ui: &mut Ui, session: &Session) {
+    let grid = Grid::new("trials")
+        .striped(true)
+        .min_col_width(ui.available_width() / 4.0 - 8.0);
+    grid.show(ui, |ui| {
+        ui.weak("Gesture");
+        ui.weak("Kept");
+        ui.weak("Of them flagged")
+            .on_hover_text("Weak, railed or broken. Training uses them unless you reject them.");
+        ui.weak("Rejected");
+        ui.end_row();
+        for (
+            name,
+            Tally {
+                kept,
+                flagged,
+                rejected,
+            },
+        ) in session.tallies()
+        {
+            ui.label(name);
+            for count in [kept, flagged, rejected] {
+                ui.label(count.to_string());
+            }
+            ui.end_row();
+        }
+    });
+}

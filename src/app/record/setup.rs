@@ -1,0 +1,226 @@
+//! The side panel before a recording: subject, protocol, cues and Start.
+
+use eframe::egui::{Label, RichText, TextEdit, Ui};
+use serde::{Deserialize, Serialize};
+
+use super::cue_window::CueWindow;
+use super::editor::Editor;
+use super::protocols::Protocols;
+use super::running::Running;
+use super::{RecordTab, Stage, clock};
+use crate::app::{widgets, workbench::Workbench};
+use crate::base::wording;
+use crate::device::LinkState;
+use crate::dsp::Quality;
+use crate::gesture::{Language, Side};
+use crate::session::cueing::{Plan, Protocol};
+use crate::session::store::library;
+
+const SETTINGS_KEY: &str = "record";
+const FREE_RECORDING: &str = "Free recording";
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Choices {
+    /// By name. None for a free recording.
+    pub protocol: Option<String>,
+    pub maximum_contraction: bool,
+    pub has_sound: bool,
+}
+
+impl Default for Choices {
+    fn default() -> Self {
+        Self {
+            protocol: Some("quick".to_owned()),
+            maximum_contraction: false,
+            has_sound: false,
+        }
+    }
+}
+
+pub struct Setup {
+    pub choices: Choices,
+    pub protocols: Protocols,
+    notes: String,
+}
+
+impl Setup {
+    pub fn new(workbench: &Workbench) -> Self {
+        Self {
+            choices: workbench.settings.recall(SETTINGS_KEY),
+            protocols: Protocols::of(workbench.library_dir()),
+            notes: String::new(),
+        }
+    }
+
+    pub fn protocol(&self) -> Option<&Protocol> {
+        self.protocols.named(self.choices.protocol.as_ref()?)
+    }
+
+    fn subject_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        let settings = &mut workbench.settings;
+        widgets::section(ui, "Subject");
+        widgets::field(
+            ui,
+            "Subject code",
+            "A code such as S01, never a name. It ties this person's visits together.",
+            |ui| {
+                ui.add(TextEdit::singleline(&mut settings.subject).char_limit(40));
+            },
+        );
+        let sides = [(Side::Right, "Right"), (Side::Left, "Left")];
+        widgets::choice(
+            ui,
+            "Side",
+            "The hand that moves. The cues are mirrored to match.",
+            &mut settings.side,
+            sides,
+        );
+        widgets::field(ui, "Notes", "", |ui| {
+            ui.add(TextEdit::multiline(&mut self.notes).desired_rows(2))
+        });
+    }
+
+    /// True if the editor was asked for.
+    fn protocol_ui(&mut self, ui: &mut Ui, workbench: &Workbench) -> bool {
+        if self.protocols.library != workbench.library_dir() {
+            self.protocols = Protocols::of(workbench.library_dir());
+        }
+        if self.choices.protocol.is_some() && self.protocol().is_none() {
+            self.choices.protocol = Choices::default().protocol;
+        }
+        widgets::section(ui, "Protocol");
+        let named = self
+            .protocols
+            .all
+            .iter()
+            .map(|protocol| (Some(protocol.name.clone()), protocol.name.as_str()));
+        let help = "Which gestures are asked for, how long and how often";
+        widgets::choice(
+            ui,
+            "Protocol",
+            help,
+            &mut self.choices.protocol,
+            named.chain([(None, FREE_RECORDING)]),
+        );
+        let summary = self.protocol().map_or(
+            "No cues. It runs until you stop it.".to_owned(),
+            |protocol| {
+                let gestures = wording::count(protocol.gestures.len(), "gesture");
+                format!(
+                    "{gestures} × {}, {} min",
+                    protocol.repetitions,
+                    clock(protocol.duration_s())
+                )
+            },
+        );
+        let wants_editor = ui.horizontal(|ui| {
+            ui.add(Label::new(RichText::new(summary).weak()).truncate());
+            self.protocol().is_some() && ui.button("Edit…").clicked()
+        });
+        for error in &self.protocols.errors {
+            widgets::warning(ui, error);
+        }
+        ui.checkbox(&mut self.choices.maximum_contraction, "Maximum contraction first")
+            .on_hover_text("The hardest grasp and the hardest opening, so that activity can be given as a share of them (%MVC)");
+        wants_editor.inner
+    }
+
+    pub fn cue_options_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench, window: &CueWindow) {
+        widgets::section(ui, "Cues");
+        let languages = [
+            (Language::English, "English"),
+            (Language::Indonesian, "Bahasa Indonesia"),
+        ];
+        widgets::choice(
+            ui,
+            "Language",
+            "Of the words that the subject sees",
+            &mut workbench.settings.language,
+            languages,
+        );
+        ui.checkbox(&mut self.choices.has_sound, "Sound at each cue")
+            .on_hover_text("A high tone to move, a low one to relax");
+        window.switch_ui(ui);
+        workbench.settings.remember(SETTINGS_KEY, &self.choices);
+    }
+
+    fn plan(&self, workbench: &Workbench) -> Plan {
+        let subject = &workbench.settings.subject;
+        let title = self.choices.protocol.as_deref().unwrap_or("free");
+        Plan {
+            dir: library::new_session_dir(&workbench.library_dir(), subject, title),
+            subject: subject.clone(),
+            side: Some(workbench.settings.side),
+            notes: self.notes.clone(),
+            protocol: self.protocol().cloned(),
+            maximum_contraction: self.choices.maximum_contraction,
+            seconds: None,
+            waits_for_answers: true,
+            // A subject must not learn the order from earlier visits.
+            seed: rand::random(),
+        }
+    }
+}
+
+impl RecordTab {
+    pub(super) fn setup_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        let before = self.setup.choices.protocol.clone();
+        self.setup.subject_ui(ui, workbench);
+        let wants_editor = self.setup.protocol_ui(ui, workbench);
+        if before != self.setup.choices.protocol {
+            self.stage = Stage::Preparing;
+        }
+        if let Some(protocol) = self.setup.protocol() {
+            self.pictures.load_for(ui.ctx(), protocol);
+            if wants_editor {
+                self.stage = Stage::Editing(Box::new(Editor::new(protocol)));
+            }
+        }
+        self.setup.cue_options_ui(ui, workbench, &self.cue_window);
+        ui.add_space(12.0);
+        self.start_ui(ui, workbench);
+    }
+
+    fn start_ui(&mut self, ui: &mut Ui, workbench: &Workbench) {
+        let source = workbench
+            .source
+            .acquisition()
+            .filter(|source| source.status().state != LinkState::Ended);
+        let can_start = source.is_some() && !self.starting.is_running();
+        let button = |ui: &mut Ui| {
+            ui.vertical_centered_justified(|ui| widgets::primary_button(ui, "Start"))
+                .inner
+        };
+        let start = ui
+            .add_enabled_ui(can_start, button)
+            .inner
+            .on_disabled_hover_text("Connect a source first");
+        if let Some(source) = source.filter(|_| start.clicked()) {
+            let (plan, context) = (self.setup.plan(workbench), ui.ctx().clone());
+            let has_sound = self.setup.choices.has_sound;
+            self.starting.start(ui.ctx(), move |_| {
+                Running::start(context, source, plan, has_sound)
+            });
+        }
+        if let Some(error) = self.starting.error() {
+            widgets::error(ui, error);
+        }
+        let channels = self.monitor.iter().flat_map(|monitor| &monitor.channels);
+        let poor = channels.filter(|channel| {
+            channel
+                .quality
+                .is_some_and(|quality| quality != Quality::Good)
+        });
+        let names: Vec<&str> = poor.map(|channel| channel.info.name.as_str()).collect();
+        if !names.is_empty() {
+            widgets::warning(
+                ui,
+                format!(
+                    "The signal check finds a fault on {}. You can still start.",
+                    wording::list(names)
+                ),
+            );
+        }
+    }
+}
