@@ -60,6 +60,7 @@ impl Method {
         check_rows(x, classes)?;
         let output_classes = distinct(classes)?;
         let scaler = Scaler::fit(x, self.scaling);
+        progress.check()?;
         let mut inputs = Matrix::from(x);
         inputs.rows_mut().for_each(|row| scaler.apply(row));
         let fit_pca = |keep| Pca::fit(inputs.view(), keep, progress);

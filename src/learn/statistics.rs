@@ -32,6 +32,18 @@ pub(super) fn subtract(row: &mut [f32], centre: &[f32]) {
     row.iter_mut().zip(centre).for_each(|(x, mean)| *x -= mean);
 }
 
+/// The sum of the columns' variances.
+pub(super) fn total_variance(x: &Matrix) -> f64 {
+    let mean = mean_row(x.rows(), x.width());
+    let deviations = x
+        .rows()
+        .flat_map(|row| row.iter().zip(&mean).map(|(x, mean)| f64::from(x - mean)));
+    deviations
+        .map(|deviation| deviation * deviation)
+        .sum::<f64>()
+        / x.row_count() as f64
+}
+
 /// The covariance, over `n`, of rows whose mean has been removed.
 pub(super) fn covariance(centred: ArrayView2<f32>, progress: &Progress) -> Result<Array2<f64>> {
     let width = centred.ncols();

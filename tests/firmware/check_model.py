@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from uno import RAM_BYTES, Uno, compile_sketch
+from uno import RAM_BYTES, Uno, compile_sketch, run
 
 sys.path.append(str(Path(__file__).parents[1] / "interop"))
 from model_cases import LEAST_AGREEMENT, gripwork, load_myo, train
@@ -16,6 +16,11 @@ RATE_HZ = 200
 STEP_US = 50_000
 # As many as fit in the flash beside the model.
 TIMED_FRAMES = 5000
+LEAST_PROGRAM = """#include "gripwork_model.h"
+gripwork_state state;
+float frame[GRIPWORK_CHANNELS];
+int main(void) { gripwork_reset(&state); return gripwork_push(&state, frame); }
+"""
 
 
 def export(case):
@@ -45,8 +50,22 @@ def check_example_sketch(case):
     )
     assert len(set(printed)) > 1 and set(printed) <= set(case.classes), printed
     assert ram_bytes <= RAM_BYTES
-    assert abs(report["flash_bytes"] / firmware.flash_bytes - 1) < 0.3
+
     assert abs(report["ram_bytes"] / ram_bytes - 1) < 0.3
+
+
+def check_flash_estimate(case):
+    """Also shows that the C of these features compiles for an AVR."""
+    folder, report = export(case)
+    (folder / "main.c").write_text(LEAST_PROGRAM)
+    elf = folder / "model.elf"
+    flags = ["-mmcu=atmega2560", "-std=gnu11", "-Os", "-Wall", "-Wextra", "-Werror"]
+    run("avr-gcc", *flags, *folder.glob("*.c"), "-lm", "-o", elf)
+    flash_bytes = sum(map(int, run("avr-size", elf).splitlines()[1].split()[:2]))
+    print(
+        f"{case.title}: {flash_bytes} B of flash, and {report['flash_bytes']} B reported"
+    )
+    assert 0.95 < report["flash_bytes"] / flash_bytes < 1.35
 
 
 def check_speed_and_decisions(case):
@@ -77,7 +96,19 @@ with tempfile.TemporaryDirectory() as name:
     case = train(myo, "emg", features="htd")
     check_example_sketch(case)
     check_speed_and_decisions(case)
-    check_example_sketch(train(myo, "emg", features="rms", classifier={"kind": "tree"}))
+    check_flash_estimate(case)
+    check_example_sketch(
+        train(myo, "emg", features="rms,hjorth", classifier={"kind": "tree"})
+    )
+    check_flash_estimate(train(myo, "emg"))
+    for features, classifier in [
+        ("td16,rms3", {"kind": "lvq", "prototypes": 1}),
+        ("ls9", {"kind": "mlp", "layers": [8]}),
+        ("tdpsd,mnf,mdf,log-bandpower", {"kind": "elm", "units": 8}),
+    ]:
+        check_flash_estimate(
+            train(myo, "emg", features=features, classifier=classifier)
+        )
     assert not export(train(myo, "emg", features="htd", classifier={"kind": "rf"}))[1][
         "fits_uno"
     ]

@@ -112,6 +112,12 @@ with tempfile.TemporaryDirectory() as name:
     for case in unusual_cases(myo):
         check(case)
 
+    # A dead electrode at a large offset, as on a board that has railed.
+    myo.frames[:, 2] = 187_500
+    np.savetxt(myo.unseen.with_suffix(".txt"), myo.frames, fmt="%.9g", delimiter=",")
+    check(train(myo, "emg"))
+    check(train(myo, "emg", features="td16,ls4,tdpsd,mnf,mdf"))
+
     rows = myo.training.read_text(encoding="utf-8").splitlines()
     two_classes = [
         row

@@ -7,20 +7,22 @@
 use linfa::Dataset;
 use linfa::traits::Fit;
 use linfa_trees::DecisionTree;
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Axis};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::growing::{Column, Cut, Member, Sapling, join, purity};
 use super::{Classifier, Random};
 use crate::base::{Progress, Result};
-use crate::learn::Setting;
 use crate::learn::deciders::Decider;
 use crate::learn::recalibration::Memory;
 use crate::learn::samples::{Samples, thin};
+use crate::learn::{Scaler, Scaling, Setting};
 
-/// Proposals come from this many of a node's rows, and are judged on all of them.
-const PROPOSING_ROWS: usize = 256;
+/// linfa is slow, so it proposes from this many of a node's rows, and from the inputs on which the
+/// class stands out most. Proposals are judged on all rows.
+const PROPOSING_ROWS: usize = 400;
+const PROPOSING_INPUTS: usize = 10;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -97,6 +99,7 @@ fn proposals(
         f32::from(columns[input].bins[members[places[row]].row as usize])
     };
     let records = Array2::from_shape_fn((places.len(), columns.len()), bin);
+    let standardised = Scaler::fit(records.view(), Scaling::ZScore).transform(records.view());
     if classes.len() == 2 {
         classes.pop();
     }
@@ -106,20 +109,37 @@ fn proposals(
             .iter()
             .map(|&at| usize::from(members[at].class) == class)
             .collect();
-        let stump = DecisionTree::params()
-            .max_depth(Some(1))
-            .fit(&Dataset::new(records.clone(), targets));
+        let inputs = most_telling_inputs(&standardised, &targets);
+        let dataset = Dataset::new(records.select(Axis(1), &inputs), targets);
+        let stump = DecisionTree::params().max_depth(Some(1)).fit(&dataset);
         // Whether linfa then prunes the stump depends on hash order, but its split is kept either way.
         let split = stump.ok().map(|stump| stump.root_node().split());
         Ok(split
             .filter(|&(_, _, gain)| gain > 0.0)
-            .map(|(input, bin, _)| (input, bin as u8)))
+            .map(|(at, bin, _)| (inputs[at], bin as u8)))
     };
     let proposals: Vec<_> = classes
         .into_par_iter()
         .map(propose)
         .collect::<Result<_>>()?;
     Ok(proposals.into_iter().flatten().collect())
+}
+
+/// Those on which the mean of the target rows lies furthest from the mean of all.
+fn most_telling_inputs(standardised: &Array2<f32>, targets: &Array1<bool>) -> Vec<usize> {
+    let mut sums = Array1::<f32>::zeros(standardised.ncols());
+    for (row, _) in standardised
+        .rows()
+        .into_iter()
+        .zip(targets)
+        .filter(|&(_, &is_target)| is_target)
+    {
+        sums += &row;
+    }
+    let mut inputs = Vec::from_iter(0..sums.len());
+    inputs.sort_by(|&a, &b| sums[b].abs().total_cmp(&sums[a].abs()));
+    inputs.truncate(PROPOSING_INPUTS);
+    inputs
 }
 
 /// The cut after `bin`, with its gain over all the classes.

@@ -11,9 +11,8 @@ use super::program::Program;
 use super::window_values;
 use crate::pipeline::{Chain, Grid, Model};
 
-/// Machine code for each line of C, on an AVR. Processors with floating point need less.
-const CODE_BYTES_A_LINE: usize = 24;
-const MATHS_LIBRARY_BYTES: usize = 2000;
+/// Machine code for each semicolon, with the maths library, on an AVR. Others need less.
+const CODE_BYTES_A_STATEMENT: usize = 31;
 const STACK_BYTES: usize = 256;
 /// The state's counters and votes.
 const FIXED_STATE_BYTES: usize = 48;
@@ -43,7 +42,7 @@ impl Footprint {
     ) -> Self {
         let channels = chain.input.channels.len();
         let name_bytes: usize = model.classes.iter().map(|name| name.len() + 3).sum();
-        let code_bytes = MATHS_LIBRARY_BYTES + CODE_BYTES_A_LINE * code.lines().count();
+        let code_bytes = CODE_BYTES_A_STATEMENT * code.matches(';').count();
         let flash_bytes = code_bytes + program.constants.bytes + name_bytes;
 
         let floats = model.classes.len()

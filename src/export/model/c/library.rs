@@ -64,7 +64,7 @@ mod tests {
         assert_eq!(
             heads,
             [
-                "static float square(float x) {",
+                "static float squared(float x) {",
                 "static float unit_radial(float x) {"
             ]
         );

@@ -13,6 +13,7 @@ use crate::learn::matrix::require;
 use crate::learn::recalibration::Memory;
 use crate::learn::samples::{Samples, thin};
 
+use crate::learn::statistics::total_variance;
 use crate::learn::{Choice, Setting};
 
 /// Bounds a pair to 200 MB, even when every row is a support vector.
@@ -25,7 +26,7 @@ const MAX_CLASSES: usize = 200;
 pub struct Svm {
     kernel: KernelKind,
     c: f64,
-    /// Gamma is this divided by the number of inputs.
+    /// Gamma is this divided by the total variance, which for z-scored inputs is their number.
     gamma_scale: f64,
     degree: u8,
 }
@@ -61,8 +62,8 @@ impl Classifier for Svm {
                 .trying(&[0.1, 1.0, 10.0, 100.0]),
         ];
         settings.extend((self.kernel != KernelKind::Linear).then_some(
-            Setting::number("gamma_scale", "Gamma × inputs", 1e-4, 1e3)
-                .help("Gamma is this divided by the number of inputs. More makes each support vector's reach shorter.")
+            Setting::number("gamma_scale", "Gamma scale", 1e-4, 1e3)
+                .help("Gamma is this divided by the total variance of the inputs. More makes each support vector's reach shorter.")
                 .trying(&[0.1, 0.3, 1.0, 3.0]),
         ));
         settings.extend(
@@ -100,7 +101,7 @@ impl Classifier for Svm {
                 "There are {outputs} classes, and the SVM takes at most {MAX_CLASSES}. Choose another classifier."
             )
         })?;
-        let kernel = self.kernel(samples.width());
+        let kernel = self.kernel(&samples);
         let by_class = samples.rows_by_class();
         let fit_pair = |outputs: [usize; 2]| {
             let [first, second] = outputs.map(|class| thin(&by_class[class], MAX_ROWS_A_CLASS));
@@ -135,8 +136,9 @@ impl Classifier for Svm {
 }
 
 impl Svm {
-    fn kernel(&self, width: usize) -> Kernel {
-        let gamma = (self.gamma_scale / width as f64) as f32;
+    fn kernel(&self, samples: &Samples) -> Kernel {
+        let variance = Some(total_variance(&samples.inputs)).filter(|&variance| variance > 0.0);
+        let gamma = (self.gamma_scale / variance.unwrap_or(1.0)) as f32;
         match self.kernel {
             KernelKind::Rbf => Kernel::Rbf { gamma },
             KernelKind::Linear => Kernel::Linear,
@@ -167,6 +169,17 @@ fn share_vectors(kernel: Kernel, mut duels: Vec<Duel>, samples: &Samples) -> Sup
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::learn::Matrix;
+
+    #[test]
+    fn gamma_follows_the_spread_of_the_inputs() {
+        let inputs = Matrix::try_from(vec![vec![9.0, 0.0], vec![11.0, 6.0]]).unwrap();
+        let samples = Samples {
+            inputs,
+            classes: vec![0, 1],
+        };
+        assert_eq!(Svm::default().kernel(&samples), Kernel::Rbf { gamma: 0.1 });
+    }
 
     #[test]
     fn thinning_comes_with_a_notice() {

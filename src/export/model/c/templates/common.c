@@ -1,4 +1,4 @@
-static float square(float x) {
+static float squared(float x) {
     return x * x;
 }
 
@@ -41,7 +41,7 @@ static float dot(const float *x, const ROM float *row, int count) {
 
 static float squared_distance(const float *x, const ROM float *row, int count) {
     float sum = 0.0f;
-    for (int i = 0; i < count; i++) sum += square(x[i] - row[i]);
+    for (int i = 0; i < count; i++) sum += squared(x[i] - row[i]);
     return sum;
 }
 

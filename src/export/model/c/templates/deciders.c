@@ -39,7 +39,7 @@ static float unit_triangular(float x) {
 }
 
 static float unit_radial(float x) {
-    return expf(-square(x));
+    return expf(-squared(x));
 }
 
 /* Each unit has `width` weights and then its bias. */

@@ -1,7 +1,7 @@
 /* Oracle approximating shrinkage (Chen and others, 2010). */
 static float oracle_share(const float *covariance, float mean_variance, int samples) {
     float mean_square = 0.0f;
-    for (int i = 0; i < SITES * SITES; i++) mean_square += square(ratio(covariance[i], mean_variance));
+    for (int i = 0; i < SITES * SITES; i++) mean_square += squared(ratio(covariance[i], mean_variance));
     mean_square /= SITES * SITES;
     const float spread = (float)(samples + 1) * (mean_square - 1.0f / SITES);
     return spread > mean_square + 1.0f ? (mean_square + 1.0f) / spread : 1.0f;
@@ -55,8 +55,8 @@ static int turn_apart(float *a, float *b) {
     const float ab = sum_of_products(a, b, SITES);
     if (!(fabsf(ab) > 1e-6f * sqrtf(aa) * sqrtf(bb))) return 0;
     const float gap = (bb - aa) / (2.0f * ab);
-    const float slope = (gap < 0.0f ? -1.0f : 1.0f) / (fabsf(gap) + sqrtf(1.0f + square(gap)));
-    const float c = 1.0f / sqrtf(1.0f + square(slope)), s = c * slope;
+    const float slope = (gap < 0.0f ? -1.0f : 1.0f) / (fabsf(gap) + sqrtf(1.0f + squared(gap)));
+    const float c = 1.0f / sqrtf(1.0f + squared(slope)), s = c * slope;
     for (int i = 0; i < SITES; i++) {
         const float turned = a[i] * c - b[i] * s;
         b[i] = a[i] * s + b[i] * c;

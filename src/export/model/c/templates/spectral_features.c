@@ -7,7 +7,7 @@ static float bin_power(const float *x, int count, int bin, int length) {
         imaginary = real * s + imaginary * c;
         real = turned + x[i];
     }
-    return square(real) + square(imaginary);
+    return squared(real) + squared(imaginary);
 }
 
 /* An edge that lies on a bin must not slip past it by rounding. */
@@ -23,7 +23,7 @@ static float taper_window(const float *x, float *tapered) {
         const float turns = 4.0f * (float)(i < WINDOW - i ? i : WINDOW - i) / WINDOW;
         const float weight = turns < 0.5f ? 0.5f - 0.5f * cosf(TAU * turns) : 1.0f;
         tapered[i] = (x[i] - centre) * weight;
-        power += square(weight);
+        power += squared(weight);
     }
     return power;
 }
@@ -64,7 +64,7 @@ static const float *welch(const feature_job *job, int length, int bins) {
         for (int i = 0; i < used; i++) {
             const float weight = 0.54f - 0.46f * cosf(TAU * (float)i / (float)used);
             tapered[i] = (job->x[start + i] - centre) * weight;
-            taper_power += square(weight);
+            taper_power += squared(weight);
         }
         for (int bin = 0; bin < bins; bin++) powers[bin] += bin_power(tapered, used, bin, length);
     }

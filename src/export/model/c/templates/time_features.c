@@ -20,20 +20,20 @@ static float waveform_length(const float *x) {
 
 static float mean_square_step(const float *x, float centre) {
     float sum = 0.0f;
-    for (int i = 1; i < WINDOW; i++) sum += square(x[i] - x[i - 1] - centre);
+    for (int i = 1; i < WINDOW; i++) sum += squared(x[i] - x[i - 1] - centre);
     return sum / (WINDOW - 1);
 }
 
 static float sum_of_square_bends(const float *x, float centre) {
     float sum = 0.0f;
-    for (int i = 1; i < WINDOW - 1; i++) sum += square(bend_at(x, i) - centre);
+    for (int i = 1; i < WINDOW - 1; i++) sum += squared(bend_at(x, i) - centre);
     return sum;
 }
 
 static float hjorth_activity(const float *x) {
     const float centre = mean_of(x, WINDOW);
     float sum = 0.0f;
-    for (int i = 0; i < WINDOW; i++) sum += square(x[i] - centre);
+    for (int i = 0; i < WINDOW; i++) sum += squared(x[i] - centre);
     return sum / WINDOW;
 }
 
@@ -187,7 +187,7 @@ static void feature_mfl(const feature_job *job) {
 static void feature_msr(const feature_job *job) {
     float roots[2] = {0.0f, 0.0f};
     for (int i = 0; i < WINDOW; i++) roots[job->x[i] < 0.0f] += sqrtf(fabsf(job->x[i]));
-    *job->out = sqrtf(square(roots[0]) + square(roots[1])) / WINDOW;
+    *job->out = sqrtf(squared(roots[0]) + squared(roots[1])) / WINDOW;
 }
 
 /* Setting: the threshold. */
@@ -214,7 +214,7 @@ static void spectral_moments(const float *x, double *moments) {
 /* Work: one window. */
 static void feature_tdpsd(const feature_job *job) {
     double plain[6], logarithmic[6];
-    for (int i = 0; i < WINDOW; i++) job->work[i] = logf(square(job->x[i]) + 2.22044605e-16f);
+    for (int i = 0; i < WINDOW; i++) job->work[i] = logf(squared(job->x[i]) + 2.22044605e-16f);
     spectral_moments(job->x, plain);
     spectral_moments(job->work, logarithmic);
     for (int i = 0; i < 6; i++) {
