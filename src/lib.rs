@@ -1,6 +1,7 @@
 //! From EMG and EEG electrodes to a moving robotic hand.
 
-#![allow(dead_code, unused_imports)]
+// Much of the crate is only for the window.
+#![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
 
 // A module uses only the modules listed before it.
 mod base;
