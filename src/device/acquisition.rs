@@ -22,7 +22,7 @@ const DISPLAY_BLOCKS: usize = 2048;
 /// The stream begins with the first subscription, which therefore sees sample 0. Dropping stops it.
 pub struct Acquisition {
     spec: SourceSpec,
-    fast: bool,
+    options: SourceOptions,
     shared: Arc<Mutex<Shared>>,
     running: Progress,
     thread: Mutex<Option<JoinHandle<()>>>,
@@ -39,7 +39,7 @@ impl Acquisition {
         options: &SourceOptions,
         progress: &Progress,
     ) -> Result<Self> {
-        options.validate()?;
+        options.validate(spec)?;
         progress.begin(format!("Connecting to {spec}"), 0);
         match spec {
             SourceSpec::Simulator(modality) => Self::play(
@@ -52,9 +52,6 @@ impl Acquisition {
                 let (replay, status) = Replay::open(path, options, progress)?;
                 Self::play(spec, options, Box::new(replay), status)
             }
-            SourceSpec::Board { .. } if options.fast => Err(Error::usage(
-                "A board cannot run unpaced. Leave out --fast.",
-            )),
             SourceSpec::Board { kind, port } => {
                 let board = Board {
                     kind: *kind,
@@ -65,7 +62,7 @@ impl Acquisition {
                 let connection = board.connect(progress)?;
                 let outlet =
                     Outlet::new(connection.info.clone(), connection.status.clone(), options)?;
-                Self::spawn(spec, false, outlet, |outlet| {
+                Self::spawn(spec, options, outlet, |outlet| {
                     board::stream(board, connection, outlet)
                 })
             }
@@ -80,14 +77,14 @@ impl Acquisition {
     ) -> Result<Self> {
         let outlet = Outlet::new(source.info(), status, options)?;
         let fast = options.fast;
-        Self::spawn(spec, fast, outlet, move |outlet| {
+        Self::spawn(spec, options, outlet, move |outlet| {
             play(source.as_mut(), outlet, fast)
         })
     }
 
     fn spawn(
         spec: &SourceSpec,
-        fast: bool,
+        options: &SourceOptions,
         mut outlet: Outlet,
         stream: impl FnOnce(&mut Outlet) -> Result<()> + Send + 'static,
     ) -> Result<Self> {
@@ -96,7 +93,7 @@ impl Acquisition {
         let thread = spawn_named("acquisition", move || drop(stream(&mut outlet)))?;
         Ok(Self {
             spec: spec.clone(),
-            fast,
+            options: options.clone(),
             shared,
             running,
             thread: Mutex::new(Some(thread)),
@@ -107,9 +104,13 @@ impl Acquisition {
         &self.spec
     }
 
+    pub fn options(&self) -> &SourceOptions {
+        &self.options
+    }
+
     /// Whether the source runs unpaced, so that the computer's clock says nothing of its position.
     pub fn is_fast(&self) -> bool {
-        self.fast
+        self.options.fast
     }
 
     pub fn info(&self) -> StreamInfo {
@@ -122,7 +123,11 @@ impl Acquisition {
 
     /// Every block from now on, until the source ends. A full queue holds the source back.
     pub fn subscribe(&self) -> Receiver<Arc<Block>> {
-        let capacity = if self.fast { 0 } else { SUBSCRIBER_BLOCKS };
+        let capacity = if self.options.fast {
+            0
+        } else {
+            SUBSCRIBER_BLOCKS
+        };
         self.add_queue(capacity, |shared| &mut shared.subscribers)
     }
 
@@ -148,7 +153,7 @@ impl Acquisition {
     pub fn sample_at(&self, moment: Instant) -> u64 {
         let shared = self.shared.lock();
         match shared.clock.position_at(moment) {
-            Some(position) if !self.fast && shared.status.state != LinkState::Ended => {
+            Some(position) if !self.options.fast && shared.status.state != LinkState::Ended => {
                 position.round() as u64
             }
             _ => shared.status.samples,

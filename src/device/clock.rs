@@ -22,10 +22,6 @@ impl SampleClock {
         }
     }
 
-    pub fn set_rate(&mut self, rate_hz: f64) {
-        self.rate_hz = rate_hz;
-    }
-
     /// Notes that everything before `position` had come by `arrived`.
     pub fn observe(&mut self, arrived: Instant, position: u64) {
         let rate_hz = self.rate_hz;

@@ -3,6 +3,7 @@
 mod acquisition;
 mod board;
 mod clock;
+pub mod monitor;
 mod options;
 mod outlet;
 mod playback;
@@ -14,7 +15,7 @@ mod spec;
 mod status;
 
 pub use acquisition::Acquisition;
-pub use options::{CYTON_GAINS, SourceOptions};
+pub use options::{CYTON_DEFAULT_GAIN, CYTON_GAINS, SourceOptions};
 pub use simulator::simulate;
 pub use spec::{BoardKind, SourceSpec};
 pub use status::{LinkState, Status};

@@ -2,11 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::{BoardKind, SourceSpec};
 use crate::base::{Error, Result};
 use crate::signal::Modality;
 
 /// In the order of their codes on the wire.
 pub const CYTON_GAINS: [u8; 7] = [1, 2, 4, 6, 8, 12, 24];
+pub const CYTON_DEFAULT_GAIN: u8 = 24;
 
 pub(super) const MAX_CHANNELS: usize = 64;
 const MAX_RATE_HZ: f64 = 100_000.0;
@@ -40,7 +42,8 @@ pub struct SourceOptions {
 }
 
 impl SourceOptions {
-    pub(super) fn validate(&self) -> Result<()> {
+    pub(super) fn validate(&self, spec: &SourceSpec) -> Result<()> {
+        self.refuse_what_does_not_apply(spec)?;
         if self
             .rate_hz
             .is_some_and(|rate| !(1.0..=MAX_RATE_HZ).contains(&rate))
@@ -65,6 +68,29 @@ impl SourceOptions {
         match self.gains.iter().find(|gain| !CYTON_GAINS.contains(gain)) {
             Some(gain) => Err(Error::usage(format!(
                 "A Cyton has no gain {gain}. Choose 1, 2, 4, 6, 8, 12 or 24."
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// A setting that is silently ignored would be taken for a fact about the recording.
+    fn refuse_what_does_not_apply(&self, spec: &SourceSpec) -> Result<()> {
+        let board = spec.board();
+        let is_openbci = matches!(board, Some(BoardKind::Cyton | BoardKind::Ganglion));
+        let misfits = [
+            ("--fast", self.fast && board.is_some()),
+            ("--baud", self.baud.is_some() && board.is_none()),
+            (
+                "--gain",
+                !self.gains.is_empty() && board != Some(BoardKind::Cyton),
+            ),
+            ("--accelerometer", self.accelerometer && !is_openbci),
+            ("--test-signal", self.test_signal && !is_openbci),
+            ("--impedance", self.impedance && !is_openbci),
+        ];
+        match misfits.into_iter().find(|(_, is_misfit)| *is_misfit) {
+            Some((option, _)) => Err(Error::usage(format!(
+                "{option} does not apply to {spec}. Leave it out."
             ))),
             None => Ok(()),
         }

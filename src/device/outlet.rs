@@ -46,6 +46,15 @@ impl Outlet {
                 channel.name = name.trim().to_owned();
             }
         }
+        if options
+            .rate_hz
+            .is_some_and(|given_hz| given_hz != info.rate_hz)
+        {
+            status.warn(format!(
+                "{} runs at {} Hz, so the given rate is not used.",
+                info.device, info.rate_hz
+            ));
+        }
         info.channels = pick(&info.channels, &kept);
         info.gains = pick(&info.gains, &kept);
         info.modality = options.modality.unwrap_or(info.modality);

@@ -47,6 +47,19 @@ pub fn position(name: &str) -> Option<[f32; 2]> {
     ])
 }
 
+/// The value at `position`: that of each site, weighted by its nearness.
+pub fn interpolate(sites: &[([f32; 2], f32)], [right, front]: [f32; 2]) -> f32 {
+    // Rounds off the peak at each site, and keeps its weight finite.
+    const BLUR: f32 = 0.03;
+    let (mut sum, mut weights) = (0.0, 0.0);
+    for ([site_right, site_front], value) in sites {
+        let weight = ((right - site_right).powi(2) + (front - site_front).powi(2) + BLUR).powi(-2);
+        sum += weight * value;
+        weights += weight;
+    }
+    sum / weights
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -67,9 +67,16 @@ impl BoardKind {
 impl SourceSpec {
     pub const SIMULATED_ARM: Self = Self::Simulator(Modality::Emg);
 
+    pub fn board(&self) -> Option<BoardKind> {
+        match self {
+            Self::Board { kind, .. } => Some(*kind),
+            Self::Simulator(_) | Self::Replay(_) => None,
+        }
+    }
+
     /// Only a simulator or a file can run faster than real time.
     pub fn is_board(&self) -> bool {
-        matches!(self, Self::Board { .. })
+        self.board().is_some()
     }
 }
 

@@ -10,18 +10,14 @@ mod spikershield;
 mod stream;
 mod text_lines;
 mod timeline;
-
-use std::time::Duration;
+mod unasked;
 
 pub use stream::stream;
 
 use super::{BoardKind, SourceOptions, Status};
 use crate::base::{Progress, Result};
-use crate::signal::{ChannelInfo, Modality, StreamInfo, Unit};
+use crate::signal::{ChannelInfo, StreamInfo, Unit};
 use link::Link;
-
-/// Opening its port resets an Arduino, which then takes about two seconds to start its sketch.
-const ARDUINO_START: Duration = Duration::from_secs(4);
 
 /// One board, and how it should be set up.
 #[derive(Clone)]
@@ -39,7 +35,9 @@ pub struct Connection {
     pub status: Status,
     link: Link,
     decoder: Box<dyn Decoder>,
-    /// Empty for a board that streams unasked. Such a board does not convey its rate either.
+    /// The rate at which samples come, which is not `info.rate_hz` if that was set wrong.
+    pace_hz: f64,
+    /// Empty for a board that streams unasked.
     start_command: Vec<u8>,
     /// The samples in one turn of the packet counter, if there is one.
     counter_turn: Option<u64>,
@@ -82,31 +80,6 @@ impl Board {
 
     fn open(&self) -> Result<Link> {
         Link::open(&self.port, self.baud())
-    }
-
-    /// The connection to a board that streams unasked.
-    fn listen(
-        &self,
-        link: Link,
-        decoder: impl Decoder + 'static,
-        rate_hz: f64,
-        channels: Vec<ChannelInfo>,
-    ) -> Connection {
-        Connection {
-            info: StreamInfo {
-                device: self.kind.title().to_owned(),
-                rate_hz,
-                channels,
-                gains: Vec::new(),
-                modality: Modality::Emg,
-                simulated: false,
-            },
-            status: Status::default(),
-            link,
-            decoder: Box::new(decoder),
-            start_command: Vec::new(),
-            counter_turn: None,
-        }
     }
 }
 

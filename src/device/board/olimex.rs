@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::framing::{Framer, Layout};
-use super::{ARDUINO_START, Board, Connection, Decoded, Decoder, Packet, numbered_channels};
+use super::unasked::{ARDUINO_START, listen};
+use super::{Board, Connection, Decoded, Decoder, Packet, numbered_channels};
 use crate::base::{Progress, Result};
 use crate::signal::Unit;
 
@@ -29,9 +30,11 @@ pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
     link.unread.drain(..start);
     let rate_hz = board.options.rate_hz.unwrap_or(USUAL_RATE_HZ);
     let channels = numbered_channels(CHANNELS, &Unit::counts());
+    let new_decoder = || OlimexDecoder(Framer::new(LAYOUT));
+    let connection = listen(board, link, new_decoder, channels, Some(rate_hz), progress)?;
     Ok(Connection {
         counter_turn: Some(256),
-        ..board.listen(link, OlimexDecoder(Framer::new(LAYOUT)), rate_hz, channels)
+        ..connection
     })
 }
 

@@ -19,7 +19,7 @@ pub struct RateMeter {
 }
 
 impl RateMeter {
-    /// Counts samples that have just come. About every two seconds it gives their rate.
+    /// Counts samples that have just come. After about two seconds it gives their rate.
     pub fn count(&mut self, moment: Instant, samples: u64) -> Option<f64> {
         self.samples += samples;
         let is_warm = moment - *self.began.get_or_insert(moment) > WARM_UP;
@@ -32,7 +32,7 @@ impl RateMeter {
             self.readings.push((moment, self.samples));
         }
         let has_enough = self.readings.len() >= 4 && moment - self.readings[0].0 >= SPAN;
-        has_enough.then(|| median_slope(&std::mem::take(&mut self.readings)))
+        has_enough.then(|| median_slope(&self.readings))
     }
 }
 

@@ -2,7 +2,8 @@
 
 use memchr::memmem;
 
-use super::{ARDUINO_START, Board, Connection, Decoded, Decoder, Packet, numbered_channels};
+use super::unasked::{ARDUINO_START, listen};
+use super::{Board, Connection, Decoded, Decoder, Packet, numbered_channels};
 use crate::base::{Error, Progress, Result};
 use crate::signal::Unit;
 
@@ -48,12 +49,15 @@ pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
         .options
         .rate_hz
         .unwrap_or(TOTAL_RATE_HZ / width as f64);
-    Ok(board.listen(
+    let channels = numbered_channels(width, &Unit::counts());
+    listen(
+        board,
         link,
-        SpikerDecoder::new(width),
-        rate_hz,
-        numbered_channels(width, &Unit::counts()),
-    ))
+        || SpikerDecoder::new(width),
+        channels,
+        Some(rate_hz),
+        progress,
+    )
 }
 
 /// The number of channels, if most of the latest frames agree on one.

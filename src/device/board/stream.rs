@@ -2,11 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use super::rate_meter::RateMeter;
 use super::timeline::{Arrival, Timeline};
 use super::{Board, Connection, Decoded};
 use crate::base::{Error, Result};
-use crate::device::{LinkState, outlet::Outlet};
+use crate::device::{LinkState, clock::SampleClock, outlet::Outlet};
 
 const ALARM_AFTER: Duration = Duration::from_secs(1);
 /// Reconnecting throws away bytes that were only late, so it is not done lightly.
@@ -16,7 +15,6 @@ const RETRY_AFTER: Duration = Duration::from_millis(250);
 const LONGEST_TURN: Duration = Duration::from_millis(200);
 /// A fast board would otherwise make a block of every few bytes.
 const SHORTEST_TURN: Duration = Duration::from_millis(3);
-const RATE_TOLERANCE: f64 = 0.02;
 
 pub fn stream(mut board: Board, mut connection: Connection, outlet: &mut Outlet) -> Result<()> {
     let info = connection.info.clone();
@@ -24,7 +22,10 @@ pub fn stream(mut board: Board, mut connection: Connection, outlet: &mut Outlet)
     board.options.rate_hz = Some(info.rate_hz);
     board.known_as = Some(info.device.clone());
     outlet.wait_for_a_reader()?;
-    outlet.shared.lock().clock.observe(Instant::now(), 0);
+    let mut clock = SampleClock::new(connection.pace_hz);
+    // So that time passes even for a board that never sends a sample.
+    clock.observe(Instant::now(), 0);
+    outlet.shared.lock().clock = clock;
     loop {
         let cause = Reader::new(connection, outlet).read_until_failure();
         outlet.running.check()?;
@@ -56,7 +57,6 @@ struct Reader<'a> {
     connection: Connection,
     outlet: &'a mut Outlet,
     timeline: Timeline,
-    rate_meter: Option<RateMeter>,
     silence: Duration,
 }
 
@@ -64,8 +64,11 @@ impl<'a> Reader<'a> {
     fn new(connection: Connection, outlet: &'a mut Outlet) -> Self {
         let info = &connection.info;
         Self {
-            timeline: Timeline::new(info.rate_hz, info.channels.len(), connection.counter_turn),
-            rate_meter: connection.start_command.is_empty().then(RateMeter::default),
+            timeline: Timeline::new(
+                connection.pace_hz,
+                info.channels.len(),
+                connection.counter_turn,
+            ),
             connection,
             outlet,
             silence: Duration::ZERO,
@@ -134,29 +137,8 @@ impl<'a> Reader<'a> {
         }
         self.outlet
             .change_state(LinkState::Streaming, "the signal is back.");
-        self.check_rate(moment, samples);
         let released = self.timeline.push(Arrival { moment, packets });
         self.send(released);
-    }
-
-    fn check_rate(&mut self, moment: Instant, samples: u64) {
-        let Some(meter) = &mut self.rate_meter else {
-            return;
-        };
-        if self.timeline.is_in_doubt() {
-            *meter = RateMeter::default();
-        }
-        let set_hz = self.connection.info.rate_hz;
-        let is_different = |measured_hz: &f64| (measured_hz / set_hz - 1.0).abs() > RATE_TOLERANCE;
-        if let Some(measured_hz) = meter.count(moment, samples).filter(is_different) {
-            self.outlet.warn(&format!(
-                "The board sends about {measured_hz:.0} samples a second, but the rate is set to {set_hz} Hz. \
-                 Times and frequencies will be wrong: set the rate (--rate) to what the board sends."
-            ));
-            self.timeline.set_rate(measured_hz);
-            self.outlet.shared.lock().clock.set_rate(measured_hz);
-            self.rate_meter = None;
-        }
     }
 
     fn send(&mut self, arrivals: Vec<Arrival>) {

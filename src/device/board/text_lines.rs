@@ -1,11 +1,8 @@
 //! Lines of text as the Arduino Serial Plotter reads them: one line a sample.
 
-use std::time::{Duration, Instant};
-
-use super::link::Link;
-use super::rate_meter::{RateMeter, nominal_rate};
-use super::{ARDUINO_START, Board, Connection, Decoded, Decoder, Packet};
-use crate::base::{Error, Progress, Result};
+use super::unasked::{ARDUINO_START, listen};
+use super::{Board, Connection, Decoded, Decoder, Packet};
+use crate::base::{Progress, Result};
 use crate::device::options::MAX_CHANNELS;
 use crate::signal::{ChannelInfo, Unit};
 
@@ -27,31 +24,15 @@ pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
         false => ChannelInfo::new(name, Unit::default()),
     };
     let channels = names.into_iter().enumerate().map(channel).collect();
-    let rate_hz = match board.options.rate_hz {
-        Some(rate_hz) => rate_hz,
-        None => measure_rate(&mut link, progress)?,
-    };
-    let mut connection = board.listen(link, TextDecoder::new(shape), rate_hz, channels);
-    if board.options.rate_hz.is_none() {
-        connection.status.warn(format!(
-            "No sample rate was set, so the measured one is used: {rate_hz} Hz."
-        ));
-    }
-    Ok(connection)
-}
-
-fn measure_rate(link: &mut Link, progress: &Progress) -> Result<f64> {
-    let mut meter = RateMeter::default();
-    let mut counted = 0;
-    let count_lines = |bytes: &[u8]| {
-        let fresh = &bytes[std::mem::replace(&mut counted, bytes.len())..];
-        let lines = memchr::memchr_iter(b'\n', fresh).count() as u64;
-        (lines > 0).then(|| meter.count(Instant::now(), lines))?
-    };
-    let measured_hz = link.read_until(Duration::from_secs(6), progress, count_lines)?;
-    measured_hz.map(nominal_rate).ok_or_else(|| {
-        Error::device("The lines come too unevenly to measure their rate. Set the rate (--rate).")
-    })
+    let new_decoder = || TextDecoder::new(shape.clone());
+    listen(
+        board,
+        link,
+        new_decoder,
+        channels,
+        board.options.rate_hz,
+        progress,
+    )
 }
 
 /// What every line of samples has in common.

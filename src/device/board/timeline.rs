@@ -54,15 +54,6 @@ impl Timeline {
         }
     }
 
-    pub fn set_rate(&mut self, rate_hz: f64) {
-        self.rate_hz = rate_hz;
-        self.clock.set_rate(rate_hz);
-    }
-
-    pub fn is_in_doubt(&self) -> bool {
-        self.doubt.is_some()
-    }
-
     /// The samples that `packets` account for, lost ones included.
     pub fn span(&self, packets: &[Packet]) -> u64 {
         packets

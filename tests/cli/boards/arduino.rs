@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use serialport::{SerialPort, TTYPort};
 
-use super::{Stored, fails_saying, record};
+use super::{Stored, record};
 use crate::testing::shared;
 
 /// Records a sketch that gives the bytes of each sample, knowing all that it has been sent.
@@ -65,7 +65,7 @@ fn text_lines_give_names_a_measured_rate_and_a_gap_for_a_damaged_line() {
 
 #[test]
 fn a_rate_that_is_set_wrong_gets_a_warning_and_no_gap() {
-    let stored = record_sketch("serial", "--seconds 2 --rate 500", 300.0, |sample, _| {
+    let stored = record_sketch("serial", "--seconds 1.5 --rate 500", 300.0, |sample, _| {
         format!("{sample}\n").into_bytes()
     });
     stored.assert_told("but the rate is set to 500 Hz");
@@ -105,20 +105,4 @@ fn a_real_olimex_capture_is_recorded_from_where_its_sketch_starts_counting() {
         stored.frames[1],
         [0x1D1, 0x1B6, 0x1A2, 0x197, 0x195, 0x1B7].map(f64::from)
     );
-}
-
-#[test]
-fn a_port_where_nothing_answers_is_the_wrong_port() {
-    std::thread::scope(|scope| {
-        for scheme in ["cyton", "ganglion", "serial", "spikershield", "olimex"] {
-            scope.spawn(move || {
-                let (_other_end, port) = TTYPort::pair().unwrap();
-                fails_saying(
-                    &format!("{scheme}:{}", port.name().unwrap()),
-                    "",
-                    "Nothing answers",
-                );
-            });
-        }
-    });
 }

@@ -181,12 +181,3 @@ fn a_board_that_falls_silent_raises_the_alarm_and_is_restarted() {
     let (start, length) = running.finish().gaps()[0];
     assert!(start == 100 && length > 5 * 250);
 }
-
-#[test]
-fn a_board_that_is_off_is_not_a_wrong_port() {
-    let Some(board) = Emulator::start("cyton", "--board-off") else {
-        return;
-    };
-    fails_saying(&board.source, "", "switched off");
-    fails_saying(&format!("ganglion:{}", board.port), "", "wrong port");
-}

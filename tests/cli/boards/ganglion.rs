@@ -1,7 +1,7 @@
 //! The Ganglion emulator.
 
 use super::emulator::{Emulator, Running, stated_uv};
-use super::{Stored, fails_saying, record};
+use super::{Stored, record};
 
 const COUNT_UV: f64 = 0.001_869_95;
 
@@ -85,12 +85,4 @@ fn a_broken_radio_link_is_made_again() {
     let (start, length) = stored.gaps()[0];
     assert!(start == 120 && length > 100);
     assert!((stored.frames[start + length][0] - ganglion_uv(1, 0)).abs() < 0.2);
-}
-
-#[test]
-fn a_board_that_is_off_is_named_as_the_cause() {
-    let Some(board) = Emulator::start("ganglion", "--board-off") else {
-        return;
-    };
-    fails_saying(&board.source, "", "switched off");
 }

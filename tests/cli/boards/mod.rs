@@ -140,6 +140,38 @@ fn a_real_file_replays_to_its_end() {
     assert!((mean - info["channels"][1]["mean"].as_f64().unwrap()).abs() < 1e-3);
 }
 
+/// Each of these waits some seconds for an answer, so they wait together.
+#[cfg(unix)]
+#[test]
+fn a_wrong_port_and_a_board_that_is_off_are_told_apart() {
+    use serialport::{SerialPort, TTYPort};
+
+    std::thread::scope(|scope| {
+        for scheme in ["cyton", "ganglion", "serial", "spikershield", "olimex"] {
+            scope.spawn(move || {
+                let (_other_end, port) = TTYPort::pair().unwrap();
+                fails_saying(
+                    &format!("{scheme}:{}", port.name().unwrap()),
+                    "",
+                    "Nothing answers",
+                );
+            });
+        }
+        for (emulated, scheme, words) in [
+            ("cyton", "cyton", "switched off"),
+            ("ganglion", "ganglion", "switched off"),
+            ("cyton", "ganglion", "wrong port"),
+        ] {
+            if let Some(board) = emulator::Emulator::start(emulated, "--board-off") {
+                scope.spawn(move || {
+                    fails_saying(&format!("{scheme}:{}", board.port), "", words);
+                    drop(board);
+                });
+            }
+        }
+    });
+}
+
 #[test]
 fn settings_that_cannot_work_are_bad_usage() {
     let folder = tempfile::tempdir().unwrap();
@@ -147,6 +179,7 @@ fn settings_that_cannot_work_are_bad_usage() {
         ("cyton", "", "Name the port"),
         ("cyton:nowhere", "--gain 3", "no gain 3"),
         ("cyton:nowhere", "--fast --seconds 1", "--fast"),
+        ("ganglion:nowhere", "--gain 6", "--gain does not apply"),
         ("sim:emg", "--rate 0", "sample rate"),
         ("sim:emg", "--channels 1 --off 1", "Every channel"),
     ] {

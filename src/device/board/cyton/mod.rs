@@ -8,14 +8,13 @@ use std::path::Path;
 
 use super::{Board, Connection, accelerometer_channels, numbered_channels};
 use crate::base::{Error, Progress, Result};
-use crate::device::{SourceOptions, Status};
+use crate::device::{CYTON_DEFAULT_GAIN, SourceOptions, Status};
 use crate::signal::{Modality, StreamInfo, Unit};
 use console::{ChannelSetting, Console};
 use packets::{BOARD_CHANNELS, CytonDecoder, REFERENCE_UV};
 
 /// The radio carries no more. A Daisy takes every second packet.
 const PACKET_RATE_HZ: f64 = 250.0;
-const DEFAULT_GAIN: u8 = 24;
 
 pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
     let options = &board.options;
@@ -59,6 +58,7 @@ pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
     }
     Ok(Connection {
         counter_turn: Some(if console.has_daisy { 128 } else { 256 }),
+        pace_hz: info.rate_hz,
         info,
         status,
         link: console.link,
@@ -75,7 +75,7 @@ fn describe(has_daisy: bool, options: &SourceOptions) -> Result<StreamInfo> {
     };
     let count = boards * BOARD_CHANNELS;
     let gains: Vec<f64> = match options.gains[..] {
-        [] => vec![DEFAULT_GAIN.into(); count],
+        [] => vec![CYTON_DEFAULT_GAIN.into(); count],
         [gain] => vec![gain.into(); count],
         _ if options.gains.len() >= options.channel_count.unwrap_or(count) => (0..count)
             .map(|index| {
@@ -83,7 +83,7 @@ fn describe(has_daisy: bool, options: &SourceOptions) -> Result<StreamInfo> {
                     .gains
                     .get(index)
                     .copied()
-                    .unwrap_or(DEFAULT_GAIN)
+                    .unwrap_or(CYTON_DEFAULT_GAIN)
                     .into()
             })
             .collect(),

@@ -67,6 +67,7 @@ pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
             simulated: false,
         },
         status,
+        pace_hz: RATE_HZ,
         start_command: dongle.board_command(b'b'),
         decoder: Box::new(GanglionDecoder::new(
             dongle.deframer,

@@ -1,0 +1,118 @@
+//! The settings that each kind of source has.
+
+use eframe::egui::{DragValue, Ui};
+
+use super::source_form::Kind;
+use crate::app::widgets;
+use crate::device::{BoardKind, CYTON_DEFAULT_GAIN, CYTON_GAINS, SourceOptions};
+use crate::signal::Modality;
+
+const BAUDS: [u32; 9] = [
+    9600, 19_200, 38_400, 57_600, 115_200, 222_222, 230_400, 500_000, 1_000_000,
+];
+
+pub fn ui(ui: &mut Ui, kind: Kind, options: &mut SourceOptions) {
+    const SIGNAL_HELP: &str = "On a Cyton, EMG takes an electrode pair on each channel's two pins, and EEG one electrode a channel against the shared reference on SRB.";
+    if let Kind::Board(_) = kind {
+        let signals = [
+            (None, "EMG, bipolar pairs"),
+            (Some(Modality::Eeg), "EEG, shared reference"),
+        ];
+        widgets::choice(ui, "Signal", SIGNAL_HELP, &mut options.modality, signals);
+    }
+    widgets::advanced(ui, "Device settings", |ui| {
+        let channels_help = "How many to use, from the first. With 8 or fewer, a Cyton leaves its Daisy out and runs at 250 Hz.";
+        if optional_number(
+            ui,
+            "Channels",
+            channels_help,
+            &mut options.channel_count,
+            4,
+            |drag| drag.range(1..=64).speed(0.1),
+        ) {
+            options.channels_off.clear();
+        }
+        match kind {
+            Kind::Board(BoardKind::Cyton) => gain_ui(ui, &mut options.gains),
+            Kind::Board(BoardKind::Ganglion) => {
+                ui.checkbox(&mut options.accelerometer, "Accelerometer")
+                    .on_hover_text("It costs one bit of the signal");
+            }
+            _ => {
+                let help =
+                    "Samples a second in each channel, where the board or the file does not say";
+                optional_number(ui, "Rate", help, &mut options.rate_hz, 500.0, |drag| {
+                    drag.range(1.0..=100_000.0).suffix(" Hz")
+                });
+            }
+        }
+        match kind {
+            Kind::Board(BoardKind::Cyton | BoardKind::Ganglion) => {
+                ui.checkbox(&mut options.test_signal, "Test signal")
+                    .on_hover_text("The board's own square wave in place of the electrodes");
+            }
+            Kind::Board(board) => {
+                let mut baud = options.baud.unwrap_or(board.default_baud());
+                if widgets::choice(
+                    ui,
+                    "Baud",
+                    "The speed that the sketch gives to Serial.begin",
+                    &mut baud,
+                    BAUDS.map(|baud| (baud, baud.to_string())),
+                ) {
+                    options.baud = Some(baud);
+                }
+            }
+            _ => {}
+        }
+        if ui
+            .button("Reset the settings")
+            .on_hover_text("Also switches every channel on and forgets its name")
+            .clicked()
+        {
+            *options = SourceOptions::default();
+        }
+    });
+}
+
+fn gain_ui(ui: &mut Ui, gains: &mut Vec<u8>) {
+    let by_channel = (gains.len() > 1).then(|| (gains.clone(), "By channel".to_owned()));
+    let for_all = CYTON_GAINS.map(|gain| {
+        (
+            if gain == CYTON_DEFAULT_GAIN {
+                Vec::new()
+            } else {
+                vec![gain]
+            },
+            format!("{gain}×"),
+        )
+    });
+    widgets::choice(
+        ui,
+        "Gain",
+        "The amplification of all channels. Lower it if they are railed.",
+        gains,
+        for_all.into_iter().chain(by_channel),
+    );
+}
+
+/// A number that is automatic unless its box is ticked. True if it changed.
+fn optional_number<T: eframe::emath::Numeric>(
+    ui: &mut Ui,
+    name: &str,
+    help: &str,
+    value: &mut Option<T>,
+    first_value: T,
+    shape: impl FnOnce(DragValue) -> DragValue,
+) -> bool {
+    let before = *value;
+    widgets::field(ui, name, help, |ui| {
+        let mut is_automatic = value.is_none();
+        ui.checkbox(&mut is_automatic, "Auto");
+        *value = (!is_automatic).then(|| value.unwrap_or(first_value));
+        if let Some(number) = value {
+            ui.add(shape(DragValue::new(number)));
+        }
+    });
+    *value != before
+}

@@ -1,0 +1,306 @@
+//! Choosing a source, its port and its settings, and connecting it.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use eframe::egui::{Button, TextEdit, Ui};
+use serde::{Deserialize, Serialize};
+
+use super::device_settings;
+use crate::app::job::Job;
+use crate::app::widgets::{self, FilePrompt, Wanted};
+use crate::app::workbench::Workbench;
+use crate::base::Error;
+use crate::device::ports::{self, PortInfo};
+use crate::device::{Acquisition, BoardKind, LinkState, SourceOptions, SourceSpec};
+use crate::signal::Modality;
+
+const SETTINGS_KEY: &str = "live.source";
+const NOTICES_SHOWN: usize = 2;
+
+pub struct SourceForm {
+    choices: Choices,
+    ports: Option<Vec<PortInfo>>,
+    listing: Job<Vec<PortInfo>>,
+    file_prompt: FilePrompt,
+    /// How many of the source's warnings have been dismissed.
+    warnings_seen: usize,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Choices {
+    /// The name of the chosen kind.
+    kind: String,
+    /// By the name of their kind.
+    setups: BTreeMap<String, Setup>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Setup {
+    /// A port or a file.
+    address: String,
+    options: SourceOptions,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Board(BoardKind),
+    Simulator(Modality),
+    Replay,
+}
+
+impl Kind {
+    fn all() -> impl Iterator<Item = Self> {
+        let others = [
+            Self::Simulator(Modality::Emg),
+            Self::Simulator(Modality::Eeg),
+            Self::Replay,
+        ];
+        BoardKind::ALL.into_iter().map(Self::Board).chain(others)
+    }
+
+    fn of(spec: &SourceSpec) -> Self {
+        match spec {
+            SourceSpec::Board { kind, .. } => Self::Board(*kind),
+            SourceSpec::Simulator(modality) => Self::Simulator(*modality),
+            SourceSpec::Replay(_) => Self::Replay,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Board(kind) => kind.scheme(),
+            Self::Simulator(Modality::Emg) => "sim:emg",
+            Self::Simulator(Modality::Eeg) => "sim:eeg",
+            Self::Replay => "replay",
+        }
+    }
+
+    fn title(self) -> &'static str {
+        match self {
+            Self::Board(kind) => kind.title(),
+            Self::Simulator(Modality::Emg) => "Simulated arm",
+            Self::Simulator(Modality::Eeg) => "Simulated head",
+            Self::Replay => "Replay a file",
+        }
+    }
+
+    fn at(self, address: &str) -> SourceSpec {
+        match self {
+            Self::Board(kind) => SourceSpec::Board {
+                kind,
+                port: address.trim().to_owned(),
+            },
+            Self::Simulator(modality) => SourceSpec::Simulator(modality),
+            Self::Replay => SourceSpec::Replay(address.trim().into()),
+        }
+    }
+}
+
+impl Choices {
+    fn kind(&self) -> Kind {
+        Kind::all()
+            .find(|kind| kind.name() == self.kind)
+            .unwrap_or(Kind::Board(BoardKind::Cyton))
+    }
+
+    fn setup(&mut self, kind: Kind) -> &mut Setup {
+        self.setups.entry(kind.name().to_owned()).or_default()
+    }
+}
+
+impl SourceForm {
+    pub fn new(workbench: &Workbench) -> Self {
+        let mut choices: Choices = workbench.settings.recall(SETTINGS_KEY);
+        // Nobody should record a square wave because it was on yesterday.
+        choices
+            .setups
+            .values_mut()
+            .for_each(|setup| setup.options.test_signal = false);
+        Self {
+            choices,
+            ports: None,
+            listing: Job::default(),
+            file_prompt: FilePrompt::default(),
+            warnings_seen: 0,
+        }
+    }
+
+    /// Shows the settings of a source that has just connected.
+    pub fn adopt(&mut self, source: &Acquisition) {
+        let kind = Kind::of(source.spec());
+        self.choices.kind = kind.name().to_owned();
+        self.choices.setup(kind).options = SourceOptions {
+            impedance: false,
+            ..source.options().clone()
+        };
+        self.warnings_seen = 0;
+    }
+
+    /// The settings with which `source` will next connect.
+    pub fn options_of(&mut self, source: &Acquisition) -> &mut SourceOptions {
+        &mut self.choices.setup(Kind::of(source.spec())).options
+    }
+
+    pub fn ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        let source = workbench.source.acquisition();
+        widgets::section(ui, "Source");
+        ui.add_enabled_ui(!workbench.source.is_being_recorded, |ui| {
+            let mut kind = self.choices.kind();
+            widgets::choice(
+                ui,
+                "Device",
+                "",
+                &mut kind,
+                Kind::all().map(|kind| (kind, kind.title())),
+            );
+            self.choices.kind = kind.name().to_owned();
+            match kind {
+                Kind::Board(board) => self.port_ui(ui, board),
+                Kind::Replay => self.file_ui(ui, workbench),
+                Kind::Simulator(_) => {}
+            }
+            device_settings::ui(ui, kind, &mut self.choices.setup(kind).options);
+            ui.horizontal(|ui| self.buttons_ui(ui, workbench, source.as_deref()));
+        });
+        if workbench.source.is_being_recorded {
+            ui.weak("The source stays as it is during a recording.");
+        }
+        workbench.source.connecting.ui(ui);
+        if let Some(source) = source {
+            self.notices_ui(ui, &source);
+        }
+        workbench.settings.remember(SETTINGS_KEY, &self.choices);
+    }
+
+    fn port_ui(&mut self, ui: &mut Ui, board: BoardKind) {
+        let address = &mut self.choices.setup(Kind::Board(board)).address;
+        if let Some(ports) = self.listing.poll() {
+            let likely = ports.iter().find(|port| port.likely_board == Some(board));
+            if let Some(port) = likely.filter(|_| address.is_empty()) {
+                address.clone_from(&port.path);
+            }
+            self.ports = Some(ports);
+        }
+        let mut is_stale = self.ports.is_none();
+        widgets::field(
+            ui,
+            "Port",
+            "Such as /dev/ttyUSB0 or COM3. Type it, or take it from the list.",
+            |ui| {
+                ui.add(
+                    TextEdit::singleline(address)
+                        .hint_text("Type or list")
+                        .desired_width(ui.available_width() - 48.0),
+                )
+                .accessible_name("Port");
+                let list = ui.menu_button("List", |ui| {
+                    let ports = self.ports.as_deref().unwrap_or_default();
+                    for port in ports {
+                        ui.selectable_value(address, port.path.clone(), &port.label);
+                    }
+                    if ports.is_empty() {
+                        ui.label("No port was found. Plug the board in.");
+                    }
+                });
+                is_stale |= list.response.clicked();
+            },
+        );
+        if is_stale && !self.listing.is_running() {
+            self.listing.start(ui.ctx(), |_| Ok(ports::list()));
+        }
+    }
+
+    fn file_ui(&mut self, ui: &mut Ui, workbench: &Workbench) {
+        let address = &mut self.choices.setup(Kind::Replay).address;
+        widgets::field(
+            ui,
+            "File",
+            "A recording, or the folder of a session",
+            |ui| ui.text_edit_singleline(address),
+        );
+        ui.horizontal(|ui| {
+            for (text, wanted) in [
+                ("Choose a file…", Wanted::ExistingFile),
+                ("Choose a session…", Wanted::ExistingFolder),
+            ] {
+                if ui.button(text).clicked() {
+                    let start = if address.is_empty() {
+                        workbench.library_dir()
+                    } else {
+                        Path::new(address).to_owned()
+                    };
+                    self.file_prompt.ask(ui.ctx(), (), wanted, "Replay", &start);
+                }
+            }
+        });
+        if let Some(((), path)) = self.file_prompt.ui(ui) {
+            *address = path.display().to_string();
+        }
+    }
+
+    fn buttons_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench, source: Option<&Acquisition>) {
+        let kind = self.choices.kind();
+        let Setup { address, options } = self.choices.setup(kind);
+        let spec = kind.at(address);
+        let verb = match source.filter(|source| *source.spec() == spec) {
+            None => Some("Connect"),
+            Some(source) if needs_reconnecting(source, options) => Some("Apply"),
+            Some(source) => (source.status().state == LinkState::Ended).then_some("Play again"),
+        };
+        let is_free = !workbench.source.connecting.is_running();
+        if verb.is_some_and(|verb| {
+            ui.add_enabled_ui(is_free, |ui| widgets::primary_button(ui, verb))
+                .inner
+                .clicked()
+        }) {
+            match (kind, address.trim()) {
+                (Kind::Board(_), "") => workbench
+                    .source
+                    .connecting
+                    .fail(Error::usage("Choose the board's port first.")),
+                (Kind::Replay, "") => workbench
+                    .source
+                    .connecting
+                    .fail(Error::usage("Choose a file first.")),
+                _ => workbench.source.connect(ui.ctx(), spec, options.clone()),
+            }
+        }
+        if source.is_some()
+            && ui
+                .add(Button::new("Disconnect").min_size([0.0, 28.0].into()))
+                .clicked()
+        {
+            workbench.source.disconnect();
+        }
+    }
+
+    fn notices_ui(&mut self, ui: &mut Ui, source: &Acquisition) {
+        if source.options().test_signal {
+            widgets::warning(ui, "This is the board's test signal, not the electrodes.");
+        }
+        let warnings = source.status().warnings;
+        let unseen = warnings.get(self.warnings_seen..).unwrap_or_default();
+        for warning in &unseen[unseen.len().saturating_sub(NOTICES_SHOWN)..] {
+            widgets::warning(ui, warning);
+        }
+        if !unseen.is_empty() && ui.small_button("Dismiss").clicked() {
+            self.warnings_seen = warnings.len();
+        }
+    }
+}
+
+/// Names take effect at once, and impedance is no setting.
+pub fn needs_reconnecting(source: &Acquisition, options: &SourceOptions) -> bool {
+    let SourceOptions {
+        names, impedance, ..
+    } = source.options().clone();
+    *source.options()
+        != SourceOptions {
+            names,
+            impedance,
+            ..options.clone()
+        }
+}
