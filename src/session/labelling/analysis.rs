@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::muscle_onset::LATEST_S;
 use super::rectified::{Bins, Rectified};
 use super::{ChannelActivity, Detector, Envelopes, Span, Traces};
 use crate::base::{Progress, Result};
 use crate::dsp::{self, EnvelopeSpec, Smoother};
 use crate::gesture::is_rest;
-use crate::session::store::Label;
+use crate::session::store::{Label, SetBy};
 use crate::signal::Modality;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -69,10 +70,23 @@ impl AnalysisSettings {
             }
         );
         // A share of the peak of rest would find bursts in noise.
-        let mut stretches: Vec<Span> = (labels.iter())
+        let trials: Vec<&Label> = (labels.iter())
             .filter(|label| is_by_trial && !label.is_marker() && !is_rest(&label.name))
-            .map(Label::range)
             .collect();
+        // A cued contraction stops after its cue does, and its offset should be seen.
+        let stretch = |(index, trial): (usize, &&Label)| {
+            let lag = if trial.set_by == SetBy::Cue {
+                traces.samples_in(LATEST_S)
+            } else {
+                0
+            };
+            let next = trials
+                .get(index + 1)
+                .map_or(u64::MAX, |next| next.start_sample);
+            let Span { start, end } = trial.range();
+            start..end.saturating_add(lag).min(next).max(end)
+        };
+        let mut stretches: Vec<Span> = trials.iter().enumerate().map(stretch).collect();
         if stretches.is_empty() {
             stretches.push(0..traces.sample_count());
         }
@@ -180,8 +194,8 @@ mod tests {
     fn each_trial_has_its_own_line_and_no_onset_if_it_starts_above_it() {
         let traces = traces(1000.0, 10.0, &[&[(2.0, 3.0), (6.0, 8.0)]]);
         let labels = [
-            label("grasp", 1000..4000),
-            label("rest", 4000..5500),
+            label("grasp", 1000..2700),
+            label("rest", 2700..5500),
             label("open", 7000..9000),
         ];
         let found = &analyse(&traces, &labels).activity[0];

@@ -8,7 +8,7 @@ use crate::session::store::{Label, SetBy};
 /// People who are cued in a steady rhythm sometimes start early.
 const EARLIEST_S: f64 = 0.5;
 /// How long after its cue ends a contraction may still end.
-const LATEST_S: f64 = 1.5;
+pub(super) const LATEST_S: f64 = 1.5;
 /// Anything shorter is a twitch.
 const LEAST_CONTRACTION_S: f64 = 0.2;
 /// Some channel must reach this many times its level before the cue.
@@ -22,12 +22,18 @@ pub(super) fn muscle_span(traces: &Traces, envelopes: &Envelopes, cue: &Span) ->
     let window = cue.start.saturating_sub(traces.samples_in(EARLIEST_S))
         ..cue.end.saturating_add(traces.samples_in(LATEST_S));
     let progress = progress_to_gesture(traces, envelopes, cue, &window)?;
-    // The lower line is earlier, but the ripple of a gesture that is still held can reach it.
-    [PEAK_SHARE, 0.5].into_iter().find_map(|share| {
+    let [low, high] = [PEAK_SHARE, 0.5].map(|share| {
         let bursts = Activity::above_share_of_peak(&progress, share).bursts;
         let spans = bursts.iter().map(|bins| envelopes.span_of(bins, &window));
         answer_to(traces, cue, &window, spans)
-    })
+    });
+    // The lower line is earlier, but the ripple of a gesture that is still held can reach it.
+    // A start before the cue is believed only if it goes on to rise.
+    let is_ripple = |low: &Span| {
+        let soon = low.start + traces.samples_in(LEAST_CONTRACTION_S);
+        low.start < cue.start && high.as_ref().is_some_and(|high| high.start > soon)
+    };
+    low.filter(|low| !is_ripple(low)).or(high)
 }
 
 /// Joins those of the `active` stretches in `window` that belong to `cue`.
@@ -93,7 +99,7 @@ fn level_before(traces: &Traces, envelopes: &Envelopes, channel: usize, sample: 
 }
 
 /// The span that was cued or imported. `None` for a label that a person has placed.
-fn cue_of(label: &Label) -> Option<Span> {
+pub(super) fn cue_of(label: &Label) -> Option<Span> {
     match label.set_by {
         SetBy::Person => None,
         SetBy::Detector => label.cue.clone(),

@@ -15,6 +15,8 @@ const VALUE_BUDGET: u64 = 4_000_000;
 const LEAST_BIN_RATE_HZ: f64 = 100.0;
 /// Filtered at a time by one thread.
 const PIECE_SAMPLES: u64 = 1 << 15;
+/// Joined at a time, so that the result is never held twice.
+const BATCH_PIECES: u64 = 32;
 
 #[derive(Debug)]
 pub struct Rectified {
@@ -58,20 +60,20 @@ impl Rectified {
         let piece_samples = PIECE_SAMPLES.next_multiple_of(samples_a_bin);
         let piece_count = traces.sample_count().div_ceil(piece_samples);
         progress.begin("Computing envelopes", piece_count as usize);
-        let pieces: Vec<Vec<Bins>> = (0..piece_count)
-            .into_par_iter()
-            .map(|index| {
-                progress.advance(1)?;
-                let span = index * piece_samples..(index + 1) * piece_samples;
-                Ok(rectify(traces, &filter, span, margin, samples_a_bin))
-            })
-            .collect::<Result<_>>()?;
+        let piece = |index: u64| {
+            progress.advance(1)?;
+            let span = index * piece_samples..(index + 1) * piece_samples;
+            Ok(rectify(traces, &filter, span, margin, samples_a_bin))
+        };
         let mut channels = vec![Bins::default(); traces.body_channel_count()];
-        for piece in pieces {
-            for (whole, part) in channels.iter_mut().zip(piece) {
-                whole.mean.extend(part.mean);
-                whole.rms.extend(part.rms);
-                whole.energy_root.extend(part.energy_root);
+        for first in (0..piece_count).step_by(BATCH_PIECES as usize) {
+            let batch = (first..piece_count.min(first + BATCH_PIECES)).into_par_iter();
+            for piece in batch.map(piece).collect::<Result<Vec<_>>>()? {
+                for (whole, part) in channels.iter_mut().zip(piece) {
+                    whole.mean.extend(part.mean);
+                    whole.rms.extend(part.rms);
+                    whole.energy_root.extend(part.energy_root);
+                }
             }
         }
         Ok(Self {

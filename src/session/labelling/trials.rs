@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::muscle_onset::muscle_span;
+use super::muscle_onset::{cue_of, muscle_span};
 use super::spectrum::{median_frequency_hz, welch};
 use super::{Analysis, AnalysisSettings, Envelopes, Span, Traces};
 use crate::base::{Progress, Result};
@@ -89,10 +89,8 @@ fn rise_over_rest(envelopes: &Envelopes, span: &Span) -> Option<f32> {
 }
 
 fn onset_delay_s(traces: &Traces, envelopes: &Envelopes, label: &Label) -> Option<f64> {
-    let cue = label
-        .cue
-        .as_ref()
-        .filter(|cue| !cue.is_empty() && !is_rest(&label.name))?;
+    let cue = label.cue.clone().or_else(|| cue_of(label));
+    let cue = &cue.filter(|cue| !cue.is_empty() && !is_rest(&label.name))?;
     let onset = if label.set_by == SetBy::Person && label.start_sample != cue.start {
         label.start_sample
     } else {
