@@ -9,9 +9,10 @@ use super::scene::Scene;
 use crate::app::job::Job;
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::base::{Error, Progress, Result, escape, storage};
+use crate::export::recording::{CsvContent, write_bdf, write_bids, write_csv};
 use crate::export::subject_report;
 use crate::session::labelling::{Burst, bursts_csv};
-use crate::session::store::Session;
+use crate::session::store::{Session, library};
 
 /// Writes to the path, once that is known.
 type Write = Box<dyn FnOnce(&Path, &Progress) -> Result<()> + Send>;
@@ -24,12 +25,57 @@ struct Format {
     write: fn(&Session, &Path, &Progress) -> Result<()>,
 }
 
-const FORMATS: [Format; 1] = [Format {
-    name: "Subject report…",
-    help: "A page for the clinician's file: signal quality, trials, activation, and change across visits",
-    ending: "_report.html",
-    write: subject_report::write,
-}];
+const FORMATS: [Format; 7] = [
+    Format {
+        name: "Subject report…",
+        help: "For the clinician's file: signal quality, trials, activation, change across visits",
+        ending: "_report.html",
+        write: subject_report::write,
+    },
+    Format {
+        name: "BDF+…",
+        help: "One file with signals and labels, for EDFbrowser, EEGLAB and MNE",
+        ending: ".bdf",
+        write: write_bdf,
+    },
+    Format {
+        name: "CSV of the raw signal…",
+        help: "The samples as they were recorded",
+        ending: "_raw.csv",
+        write: |session, out, progress| write_csv(session, CsvContent::Raw, None, out, progress),
+    },
+    Format {
+        name: "CSV of the filtered signal…",
+        help: "In the usual band, without delay, and notched if there is mains hum",
+        ending: "_filtered.csv",
+        write: |session, out, progress| {
+            write_csv(session, CsvContent::Filtered, None, out, progress)
+        },
+    },
+    Format {
+        name: "CSV of the envelope…",
+        help: "The default envelope, whatever the sliders show",
+        ending: "_envelope.csv",
+        write: |session, out, progress| {
+            write_csv(session, CsvContent::Envelope, None, out, progress)
+        },
+    },
+    Format {
+        name: "CSV of band power…",
+        help: "The power in each band, for one-second windows four times a second",
+        ending: "_band_power.csv",
+        write: |session, out, progress| {
+            write_csv(session, CsvContent::BandPower, None, out, progress)
+        },
+    },
+    Format {
+        name: "BIDS of this session…",
+        help: BIDS_HELP,
+        ending: "_bids",
+        write: |session, out, progress| write_bids(std::slice::from_ref(session), out, progress),
+    },
+];
+const BIDS_HELP: &str = "A folder in the Brain Imaging Data Structure, which data archives ask for";
 
 #[derive(Default)]
 pub struct Exporting {
@@ -41,52 +87,50 @@ pub struct Exporting {
 }
 
 impl Exporting {
-    pub fn menu_ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
+    pub fn menu_ui(&mut self, ui: &mut Ui, scene: &Scene, library_dir: PathBuf) {
         ui.menu_button("Export", |ui| {
             for format in FORMATS {
-                if !menu_item(ui, true, format.name, format.help) {
-                    continue;
+                if menu_item(ui, true, format.name, format.help) {
+                    self.ask_for_session(ui, scene, format);
                 }
-                // The report reads the session's folder. If saving fails, the header says so.
-                scene.document.flush().ok();
-                if let Some(session) = scene.document.session().cloned() {
-                    let write =
-                        move |path: &Path, progress: &_| (format.write)(&session, path, progress);
-                    self.ask(ui, scene, format.ending, Box::new(write));
-                }
+            }
+            if menu_item(
+                ui,
+                library_dir.is_dir(),
+                "BIDS of the whole library…",
+                BIDS_HELP,
+            ) {
+                let write = move |out: &Path, progress: &_| {
+                    let dirs = library::find_sessions(&library_dir);
+                    let sessions = dirs.iter().map(|dir| Session::open(dir));
+                    write_bids(&sessions.collect::<Result<Vec<_>>>()?, out, progress)
+                };
+                self.ask(ui, scene, "library_bids", Box::new(write));
             }
         });
     }
 
-    pub fn ask_for_bursts(&mut self, ui: &Ui, scene: &Scene, bursts: &[Burst]) {
-        let csv = bursts_csv(scene.traces(), bursts);
-        let write = move |path: &Path, _: &_| storage::write_atomically(path, csv.as_bytes());
-        self.ask(ui, scene, "_bursts.csv", Box::new(write));
+    fn ask_for_session(&mut self, ui: &Ui, scene: &Scene, format: Format) {
+        if let Some(session) = scene.document.session().cloned() {
+            let write = move |out: &Path, progress: &_| (format.write)(&session, out, progress);
+            self.ask(ui, scene, &file_name(scene, format.ending), Box::new(write));
+        }
     }
 
-    fn ask(&mut self, ui: &Ui, scene: &Scene, ending: &str, write: Write) {
-        let subject = scene
-            .document
-            .session()
-            .map(|session| session.meta.subject.as_str());
-        let stem = format!("{} {}", subject.unwrap_or(""), scene.document.name());
-        let folder = self
-            .folder
-            .clone()
-            .or_else(dirs::home_dir)
-            .unwrap_or_default();
-        let suggestion = folder.join(escape::file_name(&stem) + ending);
+    pub fn ask_for_bursts(&mut self, ui: &Ui, scene: &Scene, bursts: &[Burst]) {
+        let csv = bursts_csv(scene.traces(), bursts);
+        let write = move |out: &Path, _: &_| storage::write_atomically(out, csv.as_bytes());
+        self.ask(ui, scene, &file_name(scene, "_bursts.csv"), Box::new(write));
+    }
+
+    fn ask(&mut self, ui: &Ui, scene: &Scene, suggested_name: &str, write: Write) {
+        let folder = self.folder.clone().or_else(dirs::home_dir);
+        let suggestion = folder.unwrap_or_default().join(suggested_name);
         let source = scene.document.path.clone();
-        let guarded = move |path: &Path, progress: &Progress| {
-            refuse_to_replace(&source, path).and_then(|()| write(path, progress))
-        };
-        self.prompt.ask(
-            ui.ctx(),
-            Box::new(guarded),
-            Wanted::NewFile,
-            "Export to",
-            &suggestion,
-        );
+        let guarded: Write = Box::new(move |out, progress| {
+            refuse_to_replace(&source, out).and_then(|()| write(out, progress))
+        });
+        (self.prompt).ask(ui.ctx(), guarded, Wanted::NewFile, "Export to", &suggestion);
     }
 
     pub fn background_ui(&mut self, ui: &Ui) {
@@ -121,6 +165,11 @@ impl Exporting {
             self.writing.ui(ui);
         }
     }
+}
+
+fn file_name(scene: &Scene, ending: &str) -> String {
+    let subject = (scene.document.session()).map_or("", |session| &session.meta.subject);
+    escape::file_name(&format!("{subject} {}", scene.document.name())) + ending
 }
 
 /// One mistaken "Replace" must not cost the recording that is being exported.

@@ -88,7 +88,9 @@ impl Header {
         {
             workbench.request(Request::TrainOn(vec![path]));
         }
-        ui.add_enabled_ui(!exporting.is_running(), |ui| exporting.menu_ui(ui, scene));
+        ui.add_enabled_ui(!exporting.is_running(), |ui| {
+            exporting.menu_ui(ui, scene, workbench.library_dir())
+        });
         ui.menu_button("Session", |ui| {
             if menu_item(ui, true, "Rename…", "Renames the session's folder") {
                 self.dialog = Some(Dialog::Rename {

@@ -313,3 +313,58 @@ fn an_export_never_replaces_the_recording() {
     window.wait_for("belongs to the recording itself");
     assert!(fs::read(signal).unwrap() == before);
 }
+
+#[test]
+fn each_export_writes_its_kind_of_file_with_the_last_edit_in_it() {
+    let (mut window, _) = opened(cued());
+    store(&mut window, "second", Vec::new());
+    window.click("Select label 1: grasp");
+    window.type_into("Label name", "wave");
+    press(&mut window, Modifiers::NONE, Key::Enter);
+    let exports = [
+        ("Subject report…", "report.html", "", "wave"),
+        ("BDF+…", "signal.bdf", "", "wave"),
+        ("CSV of the raw signal…", "raw.csv", "", "ch2"),
+        ("CSV of band power…", "bands.csv", "", "150"),
+        (
+            "BIDS of the whole library…",
+            "bids",
+            "participants.tsv",
+            "sub-S01",
+        ),
+    ];
+    for (item, name, inside, word) in exports {
+        let out = window.home.path().join(name);
+        window.click("Export");
+        window.click(item);
+        window.answer_with_path(&out);
+        window.wait_for(&format!("Saved as {}", out.display()));
+        let file = if out.is_dir() { out.join(inside) } else { out };
+        assert!(
+            String::from_utf8_lossy(&fs::read(file).unwrap()).contains(word),
+            "{item}"
+        );
+    }
+}
+
+#[test]
+fn gait_cycles_are_cut_at_markers_placed_by_hand() {
+    let (mut window, dir) = opened(Vec::new());
+    for time_s in [2.0, 3.0, 4.0] {
+        let lanes = window.harness.get_by_label("Timeline").rect().center();
+        let at = pos2(in_label_row(&window, time_s).x, lanes.y);
+        window.harness.hover_at(at);
+        window.harness.drag_at(at);
+        window.harness.drop_at(at);
+        // Long enough that the next click is not the second of a double click.
+        window.harness.run_steps(15);
+        press(&mut window, Modifiers::NONE, Key::M);
+    }
+    window.click("All labels");
+    window.click("Cut gait cycles at \"marker\"");
+    let session = stored(&mut window, &dir);
+    let edges: Vec<u64> = (session.trials())
+        .flat_map(|it| [it.start_sample, it.range().end])
+        .collect();
+    assert_near(&edges, &[2000, 3000, 3000, 4000], 15);
+}

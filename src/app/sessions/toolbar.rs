@@ -163,9 +163,7 @@ fn channel_row_ui(ui: &mut Ui, scene: &mut Scene, channel: usize) {
         .small_button("Only")
         .accessible_name(format!("Only {name}"));
     widgets::swatch(ui, theme::tokens(ui).series(channel));
-    let is_changed = ui
-        .checkbox(&mut is_shown, format!("{} {name}", channel + 1))
-        .changed();
+    let is_changed = ui.checkbox(&mut is_shown, name).changed();
     match place {
         _ if only.clicked() => scene.shown_channels = vec![channel],
         Ok(_) if is_changed && scene.shown_channels.len() > 1 => {

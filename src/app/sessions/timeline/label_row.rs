@@ -74,11 +74,6 @@ fn paint_trial(canvas: &Canvas, label: &Label, span: &Span, colour: Color32) {
             bar.bottom() - 1.5,
             Stroke::new(3.0, tokens.danger),
         );
-    } else if label.status == Status::Rejected {
-        painter.line_segment(
-            [bar.left_bottom(), bar.right_top()],
-            Stroke::new(1.0, colour),
-        );
     }
     let visible = bar.intersect(layout.labels);
     if visible.width() >= LEAST_NAMED_WIDTH {
