@@ -1,7 +1,7 @@
 """Classifies the windows of a feature table with an exported model.
 
 gripwork export model.json --format onnx --out model.onnx
-gripwork features SESSION --model model.json > features.csv
+gripwork features my-session --model model.json > features.csv
 python predict_onnx.py model.onnx features.csv
 """
 

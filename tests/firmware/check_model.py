@@ -30,7 +30,7 @@ def export(case):
     return folder, json.loads(gripwork("export", case.model, *options))
 
 
-def check_example_sketch(case):
+def run_example_sketch(case):
     """The sketch as it is shipped, with a contraction from the recording on its analog inputs."""
     folder, report = export(case)
     assert report["fits_uno"], report
@@ -48,10 +48,11 @@ def check_example_sketch(case):
     print(
         f"  reported for the model alone: {report['flash_bytes']} B and {report['ram_bytes']} B"
     )
-    assert len(set(printed)) > 1 and set(printed) <= set(case.classes), printed
+
     assert ram_bytes <= RAM_BYTES
 
     assert abs(report["ram_bytes"] / ram_bytes - 1) < 0.3
+    return set(printed)
 
 
 def check_flash_estimate(case):
@@ -94,12 +95,12 @@ def check_speed_and_decisions(case):
 with tempfile.TemporaryDirectory() as name:
     myo = load_myo(Path(name), channels=4)
     case = train(myo, "emg", features="htd")
-    check_example_sketch(case)
+    printed = run_example_sketch(case)
+    assert len(printed) > 1 and printed <= set(case.classes), printed
     check_speed_and_decisions(case)
     check_flash_estimate(case)
-    check_example_sketch(
-        train(myo, "emg", features="rms,hjorth", classifier={"kind": "tree"})
-    )
+    too_slow = train(myo, "emg", features="rms,hjorth", classifier={"kind": "tree"})
+    assert "This board is too slow for the model." in run_example_sketch(too_slow)
     check_flash_estimate(train(myo, "emg"))
     for features, classifier in [
         ("td16,rms3", {"kind": "lvq", "prototypes": 1}),
@@ -109,6 +110,5 @@ with tempfile.TemporaryDirectory() as name:
         check_flash_estimate(
             train(myo, "emg", features=features, classifier=classifier)
         )
-    assert not export(train(myo, "emg", features="htd", classifier={"kind": "rf"}))[1][
-        "fits_uno"
-    ]
+    _, report = export(train(myo, "emg", features="htd", classifier={"kind": "rf"}))
+    assert not report["fits_uno"], report

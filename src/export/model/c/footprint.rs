@@ -70,7 +70,7 @@ impl fmt::Display for Footprint {
         let [flash_kb, ram_kb] =
             [self.flash_bytes, self.ram_bytes].map(|bytes| bytes as f64 / 1000.0);
         let verdict = if self.fits_uno {
-            "That fits an Arduino Uno."
+            "That fits in an Arduino Uno's memory. The sketch says so if the board cannot keep up."
         } else {
             "That is too much for an Arduino Uno, which can take about four channels at 200 Hz with `htd` and `lda`."
         };

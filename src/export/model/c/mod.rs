@@ -20,7 +20,7 @@ use self::footprint::Footprint;
 use self::program::Program;
 use crate::base::storage::write_atomically;
 use crate::base::{Error, Result};
-use crate::hand::Smoothing;
+use crate::hand::{Smoothing, weak_level};
 use crate::pipeline::{Chain, Grid, Model};
 
 const HEADER: &str = include_str!("templates/model.h");
@@ -141,12 +141,4 @@ fn header(model: &Model, chain: &Chain, grid: Grid, program: &Program) -> String
 
 fn window_values(chain: &Chain, grid: Grid) -> usize {
     chain.montage.channels.len() * chain.bank.len().max(1) * grid.length
-}
-
-fn weak_level(model: &Model, class: usize) -> f32 {
-    let is_rest = crate::gesture::is_rest(&model.classes[class]);
-    model
-        .typical_levels()
-        .filter(|_| !is_rest)
-        .map_or(0.0, |levels| 0.6 * levels[class])
 }

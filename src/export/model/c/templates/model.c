@@ -6,6 +6,8 @@
 /* An AVR copies constants into its small RAM, unless told to leave them in flash. */
 #if defined(__AVR__) && defined(__FLASH) && !defined(__STRICT_ANSI__)
 #define ROM __flash
+/* avr-gcc 5 merges equal tables, and then takes one of them for uninitialised. */
+#pragma GCC diagnostic ignored "-Wuninitialized"
 #else
 #define ROM
 #endif
