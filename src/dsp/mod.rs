@@ -19,7 +19,7 @@ pub mod testing;
 mod tests;
 
 pub use envelope::{EnvelopeFollower, EnvelopeSpec, Smoother};
-pub use filter::{Biquad, CausalFilter, FilterDesign, FilterSpec, highest_edge_hz};
+pub use filter::{CausalFilter, FilterDesign, FilterSpec, highest_edge_hz};
 pub use mains::detect_mains;
 pub use onset::{Activity, PEAK_SHARE, RestDetector, teager_kaiser};
 pub use pyramid::{Extent, Pyramid};

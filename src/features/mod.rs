@@ -23,5 +23,5 @@ pub use extractor::{Extractor, MIN_WINDOW_SAMPLES, Step, Windows};
 pub use fitting::FittedFeatures;
 pub use gait::bin_means;
 pub use set::{FeatureSet, Setting, Shrinkage};
-pub use table::{FEATURES, Feature, NamedSet, SETS};
+pub use table::{FEATURES, Feature, SETS};
 pub use workspace::Workspace;

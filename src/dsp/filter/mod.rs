@@ -9,7 +9,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 pub use causal::CausalFilter;
-pub use design::{Biquad, FilterDesign};
+pub use design::FilterDesign;
 
 /// One filter, independent of the sample rate.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eframe::egui::Ui;
+use eframe::egui::{Ui, vec2};
 
 use super::Scene;
 use crate::app::explore::answer::Answer;
@@ -68,7 +68,13 @@ fn map_ui(ui: &mut Ui, sample: &FeatureSample, map: &ChannelMap, scene: &mut Sce
     };
     let columns: Vec<String> = (0..map.columns.len()).map(heading).collect();
     let cell = |row: usize, place: usize| {
-        let text = number(map.means[[row, place]].into());
+        let mean = f64::from(map.means[[row, place]]);
+        // Two decimals fit a narrow cell where three digits would not.
+        let text = if (0.005..1.0).contains(&mean.abs()) {
+            format!("{mean:.2}")
+        } else {
+            number(mean)
+        };
         HeatCell {
             fill: tokens.diverging(map.deviations[[row, place]] / FULL_COLOUR_DEVIATIONS),
             description: format!("Mean {} in {}: {text}", described(place).name, rows[row]),
@@ -110,7 +116,8 @@ fn correlations_ui(
         rows: &names,
         columns: &names,
         selected: None,
-        max_size: ui.available_size(),
+        // The last slanted name leans out to the right.
+        max_size: ui.available_size() - vec2(30.0, 0.0),
     };
     if let Some((row, _)) = exportable(ui, "Correlations", |ui| table.show(ui, cell)) {
         scene.focus.column.clone_from(&names[row]);

@@ -118,7 +118,7 @@ fn stages_ui(ui: &mut Ui, path: &WindowPath) {
         let plot = widgets::plot(ui, title, TIME_AXIS, path.channel.1.unit.symbol())
             .height(height)
             .show_axes([is_last, true])
-            .y_axis_min_width(58.0)
+            .y_axis_min_width(70.0)
             .set_margin_fraction([0.0, 0.08].into());
         let line = charts::trace_line(trace, ui.available_width(), |value| value)
             .color(tokens.series(path.channel.0));
