@@ -23,7 +23,7 @@ pub use excerpts::{Excerpts, people};
 pub use knobs::{Edge, Knobs};
 pub use path::{Spot, Trace, WindowPath, WindowSignal};
 pub use projection::{Projection, Regions};
-pub use rhythms::{ClassRhythms, RHYTHMS, Rhythms};
+pub use rhythms::{RHYTHMS, Rhythms};
 pub use sample::FeatureSample;
 pub use summaries::{ChannelMap, Correlations, Spread};
 
