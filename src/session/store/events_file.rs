@@ -150,7 +150,8 @@ impl RowReader<'_> {
         Ok(Label {
             start_sample: self.start(row)?,
             samples: self.in_samples(row, duration)?.unwrap_or(0),
-            name: name.to_owned(),
+            // Pasted text brings spaces that look like ours, and would make a second class.
+            name: name.replace(char::is_whitespace, " "),
             status: choice(row, status, &Status::ALL, Status::word)?,
             set_by: choice(row, set_by, &SetBy::ALL, SetBy::word)?,
             cue: self.cue(row)?,

@@ -274,7 +274,7 @@ fn the_examples_are_marked_as_simulated_and_have_repetitions_to_train_on() {
 
 #[test]
 fn labels_read_the_same_as_a_spreadsheet_saves_them() {
-    let text = "Onset;Duration;Trial_Type;Status\r\n0,5;1,25;grasp;Weak\r\n;;;\r\n";
+    let text = "Onset;Duration;Trial_Type;Status\r\n0,5;1,25;firm\u{a0}grasp;Weak\r\n;;;\r\n";
     let utf16: Vec<u8> = format!("\u{feff}{text}")
         .encode_utf16()
         .flat_map(u16::to_le_bytes)
@@ -282,7 +282,7 @@ fn labels_read_the_same_as_a_spreadsheet_saves_them() {
     for bytes in [text.as_bytes(), &utf16] {
         let expected = Label {
             status: Status::Weak,
-            ..Label::new("grasp", 150..525, SetBy::Person)
+            ..Label::new("firm grasp", 150..525, SetBy::Person)
         };
         assert_eq!(with_events(bytes).unwrap().labels, [expected]);
     }
