@@ -76,7 +76,7 @@ impl Running {
     pub fn ui(&self, ui: &mut Ui, look: &Look, monitor: Option<&Monitor>) {
         let now = self.remote().snapshot();
         let below = egui::Panel::bottom("below the cue")
-            .frame(Frame::new())
+            .frame(Frame::new().inner_margin(4))
             .resizable(false);
         below.show_separator_line(false).show(ui, |ui| {
             progress_ui(ui, &now);
