@@ -38,9 +38,10 @@ pub fn is_weak(levels: &[f32], rest_levels: &[f32]) -> bool {
 }
 
 /// Rejects weak trials, but only of gestures that keep enough others to be trained and tested.
-pub fn reject_weak(labels: &mut [Label]) {
+/// The labels at `spared` are ones that the operator chose to keep.
+pub fn reject_weak(labels: &mut [Label], spared: &[usize]) {
     const LEAST_KEPT: usize = 2;
-    for index in 0..labels.len() {
+    for index in (0..labels.len()).filter(|index| !spared.contains(index)) {
         let is_kept = |other: &&Label| {
             other.name == labels[index].name && other.is_trial() && other.status != Status::Weak
         };
@@ -232,7 +233,7 @@ mod tests {
     }
 
     #[test]
-    fn rejecting_weak_trials_never_wipes_out_a_gesture() {
+    fn rejecting_weak_trials_spares_kept_ones_and_wipes_out_no_gesture() {
         use Status::{Good, Rejected, Weak};
         let trials = [
             ("a", Good),
@@ -240,15 +241,16 @@ mod tests {
             ("a", Weak),
             ("b", Good),
             ("b", Weak),
+            ("a", Weak),
         ];
         let mut labels = trials.map(|(name, status)| Label {
             status,
             ..Label::new(name, 0..1, SetBy::Cue)
         });
-        reject_weak(&mut labels);
+        reject_weak(&mut labels, &[5]);
         assert_eq!(
             labels.map(|label| label.status),
-            [Good, Good, Rejected, Good, Weak]
+            [Good, Good, Rejected, Good, Weak, Weak]
         );
     }
 }

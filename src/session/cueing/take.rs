@@ -40,6 +40,8 @@ pub struct Take {
     disk: Disk,
     label_writer: LabelWriter,
     offers: Vec<Flag>,
+    /// The labels of flagged trials that the operator chose to keep.
+    kept: Vec<usize>,
     /// The position of the session's first sample in the source's stream.
     origin: u64,
     received: u64,
@@ -82,6 +84,7 @@ impl Take {
             disk: Disk::start(signal_writer)?,
             label_writer,
             offers: Vec::new(),
+            kept: Vec::new(),
             origin: 0,
             received: 0,
             end: plan
@@ -143,7 +146,7 @@ impl Take {
             .protocol
             .is_some_and(|protocol| protocol.reject_weak)
         {
-            reject_weak(&mut labels);
+            reject_weak(&mut labels, &self.kept);
         }
         writer.finish(labels)
     }
@@ -261,7 +264,10 @@ impl Take {
                 self.conductor.redo(label, now);
                 self.offers.retain(|offer| offer.label != label);
             }
-            Command::Keep(label) => self.offers.retain(|offer| offer.label != label),
+            Command::Keep(label) => {
+                self.kept.push(label);
+                self.offers.retain(|offer| offer.label != label);
+            }
             Command::Mark(name) => self.conductor.mark(name, now),
             Command::Stop => {
                 self.end = Some(self.end.map_or(now, |end| end.min(now)));
