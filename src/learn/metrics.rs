@@ -32,13 +32,6 @@ impl Confusion {
         self.counts[truth][decided] += 1;
     }
 
-    pub fn merge(&mut self, other: &Self) {
-        let cells = self.counts.iter_mut().flatten();
-        for (count, more) in cells.zip(other.counts.iter().flatten()) {
-            *count += more;
-        }
-    }
-
     pub fn total(&self) -> usize {
         self.counts.iter().flatten().sum()
     }
@@ -107,9 +100,8 @@ mod tests {
 
     #[test]
     fn each_figure_follows_its_definition() {
-        let mut confusion = Confusion::new(3);
         let counts = vec![vec![5, 2, 0], vec![1, 1, 0], vec![0, 0, 0]];
-        confusion.merge(&Confusion { counts });
+        let mut confusion = Confusion { counts };
         confusion.add(0, 0);
         assert_eq!(confusion.accuracy(), 0.7);
         assert_eq!(confusion.balanced_accuracy(), 0.625);

@@ -3,7 +3,7 @@
 mod c;
 mod onnx;
 
-pub use c::{CExport, write_c};
+pub use c::write_c;
 pub use onnx::write_onnx;
 
 use crate::pipeline::Model;

@@ -7,7 +7,8 @@ mod library;
 mod program;
 mod signal;
 // Rust needs `cc` to link on Unix, so these tests ask for nothing more.
-#[cfg(all(test, unix))]
+#[cfg(test)]
+#[cfg(unix)]
 mod tests;
 
 use std::fmt;

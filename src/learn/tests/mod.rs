@@ -1,13 +1,15 @@
 //! One suite over every classifier.
 
-use ndarray::{Array2, Axis, array};
+mod gait_table;
+mod stored;
+
+use ndarray::{Array2, array};
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::base::testing::shared;
 use crate::base::{ErrorKind, Progress};
 
 pub type Table = (Array2<f32>, Vec<usize>);
@@ -252,82 +254,6 @@ fn recalibration_learns_a_moved_class_and_keeps_the_old_data() {
     }
 }
 
-/// Pointers to every field, and to the first entries of every list.
-fn places(value: &Value, at: String) -> Vec<String> {
-    let inner: Vec<_> = match value {
-        Value::Object(fields) => fields
-            .iter()
-            .map(|(key, value)| (key.clone(), value))
-            .collect(),
-        Value::Array(items) => items
-            .iter()
-            .take(4)
-            .enumerate()
-            .map(|(index, item)| (index.to_string(), item))
-            .collect(),
-        _ => Vec::new(),
-    };
-    let below = inner
-        .into_iter()
-        .flat_map(|(key, value)| places(value, format!("{at}/{key}")));
-    below.chain([at.clone()]).collect()
-}
-
-#[test]
-fn a_stored_model_reloads_and_an_edited_one_is_refused_or_harmless() {
-    let table = blobs(3, 2, 0.5, 1);
-    let names = vec![String::new(); 4];
-    for mut method in every_method() {
-        method.pca = Some(Components::Count(2));
-        let fitted = fit(&method, &table, 1);
-        let stored: Value = serde_json::from_str(&serde_json::to_string(&fitted).unwrap()).unwrap();
-        assert_eq!(
-            serde_json::from_value::<Fitted>(stored.clone()).unwrap(),
-            fitted
-        );
-        for place in places(&stored, String::new()) {
-            let edits = match stored.pointer(&place).unwrap() {
-                Value::Array(items) if !items.is_empty() => vec![
-                    json!([]),
-                    json!(items[1..]),
-                    json!([&items[..], &items[..1]].concat()),
-                ],
-                Value::Number(_) => vec![json!(0), json!(-99), json!(99_999), json!(1e300)],
-                _ => Vec::new(),
-            };
-            for edit in edits {
-                let mut edited = stored.clone();
-                *edited.pointer_mut(&place).unwrap() = edit;
-                let loaded = serde_json::from_value::<Fitted>(edited).ok();
-                if let Some(loaded) = loaded.filter(|loaded| loaded.validate().is_ok()) {
-                    let total: f32 = loaded.scores(&[1.0; 4]).iter().sum();
-                    assert!((total - 1.0).abs() < 1e-3, "{place}");
-                    let _ = (
-                        loaded.rules(&names, &names),
-                        loaded.landmarks(),
-                        loaded.importances(),
-                    );
-                }
-            }
-        }
-    }
-}
-
-#[test]
-fn a_cyclic_tree_is_refused_as_cyclic() {
-    let mut stored = json!(fit(
-        &method(json!({"kind": "tree"})),
-        &blobs(3, 5, 0.1, 1),
-        1
-    ));
-    stored["decider"]["trees"]["splits"][1][2] = json!(0);
-    let error = serde_json::from_value::<Fitted>(stored)
-        .unwrap()
-        .validate()
-        .unwrap_err();
-    assert!(error.to_string().contains("cyclic"), "{error}");
-}
-
 #[test]
 fn a_tree_reads_as_rules_in_the_units_of_the_features() {
     let x = array![
@@ -375,57 +301,5 @@ fn landmarks_lie_among_the_features_of_their_class() {
         for (class, point) in landmarks {
             assert!((point[class] - 200.0).abs() < 40.0, "{kind}: {point:?}");
         }
-    }
-}
-
-/// For each of 20 seeds, how many of the gait thesis's 18 trials are right, one held out in turn.
-fn gait_table_spread(method: &Method) -> Option<Vec<usize>> {
-    let text = std::fs::read_to_string(shared("data/papers/gait_graph_features.csv")?).unwrap();
-    let cells = text
-        .lines()
-        .skip(1)
-        .flat_map(|line| line.split(',').skip(2));
-    let x = Array2::from_shape_vec((18, 32), cells.map(|cell| cell.parse().unwrap()).collect())
-        .unwrap();
-    let part = |rows: Vec<usize>| {
-        (
-            x.select(Axis(0), &rows),
-            rows.iter().map(|row| row / 3).collect(),
-        )
-    };
-    let right = |seed: u64, trial: usize| {
-        let (test, train) = (0..18).partition(|row| row % 3 == trial);
-        let outcomes = outcomes(&fit(method, &part(train), seed), &part(test));
-        outcomes.iter().filter(|outcome| outcome.0).count()
-    };
-    Some(
-        (0..20)
-            .map(|seed| (0..3).map(|trial| right(seed, trial)).sum())
-            .collect(),
-    )
-}
-
-#[test]
-fn the_gait_table_scores_as_independent_implementations_do() {
-    let lvq = Method {
-        scaling: Scaling::None,
-        ..method(json!({"kind": "lvq", "prototypes": 1, "rate": 0.01, "epochs": 10}))
-    };
-    let forest = method(json!({"kind": "rf", "trees": 80, "depth": 7}));
-    // Another LVQ1 gets 11 to 15, and scikit-learn's forest 13 to 18 with a mean of 15.6.
-    for (method, means) in [(lvq, 11.0..15.0), (forest, 14.6..16.6)] {
-        let Some(spread) = gait_table_spread(&method) else {
-            return;
-        };
-        println!("{}: {spread:?}", method.classifier.name());
-        assert!(
-            means.contains(&(spread.iter().sum::<usize>() as f64 / 20.0)),
-            "{spread:?}"
-        );
-        assert_ne!(
-            spread.iter().min(),
-            spread.iter().max(),
-            "the seed must matter"
-        );
     }
 }
