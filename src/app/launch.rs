@@ -18,6 +18,8 @@ pub fn open_window(path: Option<PathBuf>) -> Result<()> {
     if !has_display() {
         return Err(cannot_open(NO_DISPLAY));
     }
+    #[cfg(windows)]
+    super::windows_console::close_if_ours_alone();
     let folders = Folders::of_user();
     // A home folder that cannot be written to is no reason not to start.
     log_file::install(&folders.log_file()).ok();

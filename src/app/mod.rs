@@ -18,9 +18,13 @@ mod settings;
 mod shell;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 mod theme;
 mod train;
 mod widgets;
+#[cfg(windows)]
+mod windows_console;
 mod workbench;
 
 use eframe::egui::Ui;

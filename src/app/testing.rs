@@ -16,7 +16,7 @@ use super::workbench::{Request, Tab, Workbench};
 use crate::device::{SourceOptions, SourceSpec};
 
 /// Only keeps a broken test from hanging.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(90);
 
 pub struct Window {
     pub harness: Harness<'static, Option<Shell>>,
@@ -48,6 +48,12 @@ impl Window {
             .with_step_dt(0.05)
             .build_ui_state(frame, None);
         Self { harness, home }
+    }
+
+    /// Quits, and starts again in the same home folder.
+    pub fn restart(self) -> Self {
+        drop(self.harness);
+        Self::in_home(self.home)
     }
 
     pub fn shell(&mut self) -> &mut Shell {
@@ -127,15 +133,17 @@ impl Window {
 
     /// Replaces the text of the field with this name.
     pub fn type_into(&mut self, name: &str, text: &str) {
-        self.harness
-            .get_by_role_and_label(Role::TextInput, name)
-            .focus();
+        self.text_field(name).focus();
         self.harness.step();
         self.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
-        self.harness
-            .get_by_role_and_label(Role::TextInput, name)
-            .type_text(text);
+        self.text_field(name).type_text(text);
         self.harness.run_steps(2);
+    }
+
+    fn text_field<'a>(&'a self, name: &'a str) -> egui_kittest::Node<'a> {
+        let mut named = self.harness.query_all_by_label(name);
+        let field = named.rfind(|node| node.accesskit_node().is_text_input());
+        field.unwrap_or_else(|| panic!("no field {name:?} among {:?}", self.texts()))
     }
 
     /// Answers an open `FilePrompt`.

@@ -87,7 +87,7 @@ impl Tokens {
 
     /// Text that can be read on `fill`.
     pub fn text_on(&self, fill: Color32) -> Color32 {
-        if fill.intensity() > 0.52 {
+        if fill.intensity() > 0.45 {
             LIGHT.text
         } else {
             DARK.text

@@ -10,5 +10,5 @@ mod thread;
 pub mod wording;
 
 pub use error::{Error, ErrorKind, Result};
-pub use progress::{Progress, ProgressSnapshot};
+pub use progress::Progress;
 pub use thread::spawn_named;

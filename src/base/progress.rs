@@ -13,6 +13,7 @@ pub struct Progress(Arc<State>);
 
 #[derive(Debug, Default)]
 struct State {
+    heading: Mutex<String>,
     stage: Mutex<String>,
     done: AtomicUsize,
     total: AtomicUsize,
@@ -34,6 +35,11 @@ impl Progress {
         *self.0.stage.lock() = stage.into();
         self.0.done.store(0, Relaxed);
         self.0.total.store(total, Relaxed);
+    }
+
+    /// Puts `heading` before the names of the stages from now on.
+    pub fn set_heading(&self, heading: &str) {
+        *self.0.heading.lock() = format!("{heading}: ");
     }
 
     /// Counts finished steps, and fails if the work was cancelled.
@@ -69,7 +75,7 @@ impl Progress {
 
     pub fn snapshot(&self) -> ProgressSnapshot {
         ProgressSnapshot {
-            stage: self.0.stage.lock().clone(),
+            stage: self.0.heading.lock().clone() + &self.0.stage.lock(),
             done: self.0.done.load(Relaxed),
             total: self.0.total.load(Relaxed),
         }

@@ -3,5 +3,5 @@
 mod catalogue;
 mod pose;
 
-pub use catalogue::{GESTURES, Gesture, Language, cue_words, find, is_rest};
+pub use catalogue::{GESTURES, Language, cue_words, find, is_rest};
 pub use pose::{FINGER_NAMES, Pose, Side, Wrist};

@@ -10,7 +10,7 @@ use crate::gesture::Pose;
 pub type Point = Vector3<f32>;
 
 /// The hand is turned to show its thumb's side, where a pinch is seen as a ring.
-const VIEW_TURN_DEG: f32 = 42.0;
+const VIEW_TURN_DEG: f32 = 46.0;
 /// How far the knuckle, the middle joint and the last joint of a finger bend.
 const JOINT_BEND_DEG: [f32; 3] = [86.0, 100.0, 55.0];
 
@@ -24,10 +24,10 @@ struct FingerShape {
 
 #[rustfmt::skip]
 const FINGERS: [FingerShape; 4] = [
-    FingerShape { knuckle: [0.36, 0.93], bones: [0.40, 0.25, 0.19], radius: 0.100, spread_deg: 11.0 },
-    FingerShape { knuckle: [0.11, 0.99], bones: [0.44, 0.28, 0.20], radius: 0.102, spread_deg: 0.0 },
-    FingerShape { knuckle: [-0.14, 0.95], bones: [0.41, 0.26, 0.19], radius: 0.097, spread_deg: -11.0 },
-    FingerShape { knuckle: [-0.38, 0.85], bones: [0.32, 0.20, 0.17], radius: 0.087, spread_deg: -25.0 },
+    FingerShape { knuckle: [0.36, 0.93], bones: [0.40, 0.25, 0.19], radius: 0.118, spread_deg: 11.0 },
+    FingerShape { knuckle: [0.11, 0.99], bones: [0.44, 0.28, 0.20], radius: 0.120, spread_deg: 0.0 },
+    FingerShape { knuckle: [-0.14, 0.95], bones: [0.41, 0.26, 0.19], radius: 0.114, spread_deg: -11.0 },
+    FingerShape { knuckle: [-0.38, 0.85], bones: [0.32, 0.20, 0.17], radius: 0.104, spread_deg: -25.0 },
 ];
 
 /// The thumb turns as it bends, so its joints are given at three flexions: open, pinching, closed.
@@ -35,10 +35,10 @@ const THUMB_PINCH_FLEXION: f32 = 0.55;
 #[rustfmt::skip]
 const THUMB: [[[f32; 3]; 4]; 3] = [
     [[0.24, 0.20, 0.04], [0.62, 0.40, -0.02], [0.88, 0.60, -0.08], [1.08, 0.78, -0.14]],
-    [[0.24, 0.20, 0.04], [0.42, 0.36, 0.36], [0.40, 0.58, 0.60], [0.33, 0.82, 0.70]],
+    [[0.24, 0.20, 0.04], [0.42, 0.36, 0.36], [0.40, 0.58, 0.60], [0.33, 0.80, 0.70]],
     [[0.24, 0.20, 0.04], [0.48, 0.46, 0.22], [0.36, 0.64, 0.44], [0.08, 0.68, 0.48]],
 ];
-const THUMB_RADII: [f32; 4] = [0.19, 0.125, 0.108, 0.095];
+const THUMB_RADII: [f32; 4] = [0.2, 0.14, 0.122, 0.108];
 
 /// Balls whose hull is the palm.
 #[rustfmt::skip]

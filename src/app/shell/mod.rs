@@ -11,7 +11,7 @@ mod tab_bar;
 
 use std::path::PathBuf;
 
-use eframe::egui::{self, Key, ThemePreference, Ui};
+use eframe::egui::{self, Id, Key, ThemePreference, Ui, UiBuilder};
 
 use super::drive::DrivePanel;
 use super::explore::ExploreTab;
@@ -119,7 +119,9 @@ impl Shell {
         for (tab, panel) in self.panels.all() {
             panel.background_ui(ui, &mut self.workbench);
             if tab == self.tab {
-                panel.ui(ui, &mut self.workbench);
+                // A fixed id, so that a banner above it does not cost a control its focus.
+                let scope = UiBuilder::new().scope_id(Id::unique(("tab", tab as usize)));
+                ui.scope_builder(scope, |ui| panel.ui(ui, &mut self.workbench));
             }
         }
 

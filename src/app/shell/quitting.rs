@@ -20,7 +20,10 @@ impl Shell {
             self.quitting.is_decided.clone(),
             self.workbench.context.clone(),
         );
+        let hand = self.panels.drive.hand();
         let installed = ctrlc::set_handler(move || {
+            // At once, in case the window is stalled.
+            hand.stop();
             is_decided.store(true, Relaxed);
             context.request_repaint();
         });

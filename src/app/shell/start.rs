@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use eframe::egui::{Align, Button, Label, Layout, RichText, ScrollArea, Ui, vec2};
+use eframe::egui::{Align, Button, Label, Layout, RichText, ScrollArea, Ui, Vec2, vec2};
 
 use super::examples::EXAMPLES;
 use crate::app::workbench::{BrowseTarget, Request, Tab, Workbench};
@@ -10,7 +10,8 @@ use crate::app::{Panel, hand_drawing, job::Job, widgets};
 use crate::gesture;
 use crate::session::store::Session;
 
-const WIDTH: f32 = 920.0;
+const SIZE: Vec2 = vec2(920.0, 580.0);
+const LIST_HEIGHT: f32 = 128.0;
 const MOST_RECENT_SHOWN: usize = 5;
 
 #[derive(Default)]
@@ -21,23 +22,9 @@ pub struct StartScreen {
 impl Panel for StartScreen {
     fn ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         widgets::main_area(ui, |ui| {
-            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                ui.vertical_centered(|ui| {
-                    ui.set_max_width(WIDTH.min(ui.available_width()));
-                    ui.add_space(((ui.clip_rect().height() - 590.0) / 2.0).max(0.0));
-                    ui.label(RichText::new("From electrodes to a moving hand").size(28.0));
-                    ui.weak("See the signal, record with cues, check the labels, explore, train, and drive the hand.");
-                    ui.add_space(10.0);
-                    interrupted_ui(ui, workbench);
-                    ways_ui(ui, workbench);
-                    ui.add_space(6.0);
-                    ui.columns_const(|[left, right]| {
-                        widgets::card(left, "Examples", |ui| self.examples_ui(ui, workbench));
-                        widgets::card(right, "Recent", |ui| recent_ui(ui, workbench));
-                    });
-                    ui.add_space(6.0);
-                    ui.weak("gripwork is a research tool, not a medical device.");
-                });
+            let area = ScrollArea::vertical().auto_shrink(false);
+            area.show(ui, |ui| {
+                ui.vertical_centered(|ui| self.page_ui(ui, workbench))
             });
         });
     }
@@ -51,8 +38,25 @@ impl Panel for StartScreen {
 }
 
 impl StartScreen {
+    fn page_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        ui.set_max_width(SIZE.x.min(ui.available_width()));
+        ui.add_space(((ui.clip_rect().height() - SIZE.y) / 2.0).max(0.0));
+        ui.label(RichText::new("From electrodes to a moving hand").size(28.0));
+        ui.weak("See the signal, record with cues, check the labels, train, and drive the hand.");
+        ui.add_space(10.0);
+        interrupted_ui(ui, workbench);
+        ways_ui(ui, workbench);
+        ui.add_space(6.0);
+        ui.columns_const(|[left, right]| {
+            widgets::card(left, "Examples", |ui| self.examples_ui(ui, workbench));
+            widgets::card(right, "Recent", |ui| recent_ui(ui, workbench));
+        });
+        ui.add_space(6.0);
+        ui.weak("gripwork is a research tool, not a medical device.");
+    }
+
     fn examples_ui(&mut self, ui: &mut Ui, workbench: &Workbench) {
-        ui.set_min_height(160.0);
+        ui.set_min_height(LIST_HEIGHT);
         for example in &EXAMPLES {
             if ui.link(example.title).clicked() {
                 let library = workbench.library_dir();
@@ -75,7 +79,7 @@ fn ways_ui(ui: &mut Ui, workbench: &mut Workbench) {
                 let pose = gesture::find(gesture)
                     .map(|gesture| gesture.pose)
                     .unwrap_or_default();
-                hand_drawing::hand(ui, vec2(170.0, 170.0), pose, side);
+                hand_drawing::hand(ui, vec2(200.0, 200.0), pose, side);
                 let is_clicked = button(ui);
                 ui.weak(text);
                 is_clicked
@@ -112,7 +116,7 @@ fn ways_ui(ui: &mut Ui, workbench: &mut Workbench) {
 }
 
 fn recent_ui(ui: &mut Ui, workbench: &mut Workbench) {
-    ui.set_min_height(160.0);
+    ui.set_min_height(LIST_HEIGHT);
     if workbench.settings.recent_files.is_empty() {
         ui.weak("Files that you open are listed here.");
     }

@@ -1,6 +1,6 @@
 //! The confusion matrix, beside advice or the trials behind one of its cells.
 
-use eframe::egui::{Grid, ScrollArea, Ui, vec2};
+use eframe::egui::{Label, RichText, ScrollArea, Ui, vec2};
 
 use super::ranking::Ranking;
 use crate::app::plot_export::exportable;
@@ -121,9 +121,7 @@ impl ConfusionView {
                     }));
                 }
                 let place = format!("at {:.0} s in {}", trial.start_s, widgets::short_path(path));
-                ui.add(
-                    eframe::egui::Label::new(eframe::egui::RichText::new(place).weak()).truncate(),
-                );
+                ui.add(Label::new(RichText::new(place).weak()).truncate());
             });
         }
     }

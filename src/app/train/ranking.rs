@@ -7,7 +7,7 @@ use eframe::egui::Ui;
 use super::choices::Choices;
 use super::tables::{self, ACCURACY, BALANCED, BY_TRIAL, CHANCE, INTERVAL};
 use crate::app::{theme, widgets};
-use crate::base::wording::percent;
+
 use crate::base::{Error, Progress, Result};
 use crate::pipeline::{self, Dataset, Evaluation, Plan, Recipe};
 
@@ -38,17 +38,13 @@ impl Ranking {
     ) -> Result<Self> {
         let (mut rows, mut failures) = (Vec::new(), Vec::new());
         for (index, recipe) in recipes.iter().enumerate() {
-            progress.begin(
-                format!(
-                    "Scoring {} ({} of {})",
-                    recipe.classifier.title(),
-                    index + 1,
-                    recipes.len()
-                ),
-                recipes.len(),
-            );
-            progress.advance(index)?;
-            match pipeline::evaluate(&dataset, recipe, &plan, &progress.silent()) {
+            progress.set_heading(&format!(
+                "{} ({} of {})",
+                recipe.classifier.title(),
+                index + 1,
+                recipes.len()
+            ));
+            match pipeline::evaluate(&dataset, recipe, &plan, progress) {
                 Ok(evaluation) => rows.push(Row {
                     recipe: recipe.clone(),
                     evaluation,
@@ -112,18 +108,8 @@ impl Ranking {
         ];
         tables::table(ui, "ranking", &columns, |ui| {
             for (index, Row { recipe, evaluation }) in self.rows.iter().enumerate() {
-                let scores = &evaluation.scores;
                 ui.selectable_value(&mut self.selected, index, recipe.classifier.title());
-                ui.strong(percent(scores.accuracy));
-                tables::score_bar_ui(ui, scores);
-                ui.label(tables::interval(scores.interval));
-                for share in [
-                    scores.chance,
-                    scores.balanced_accuracy,
-                    scores.trial_accuracy,
-                ] {
-                    ui.label(percent(share));
-                }
+                tables::score_cells_ui(ui, &evaluation.scores);
                 if let Some(timing) = evaluation.timing {
                     ui.label(short_time(timing.training_s));
                     ui.label(short_time(timing.decision_us * 1e-6));

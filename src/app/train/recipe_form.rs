@@ -1,7 +1,7 @@
 //! Choosing a recipe, changing its main parts, and editing all of it as text.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use eframe::egui::{DragValue, ScrollArea, TextEdit, Ui};
 

@@ -48,8 +48,22 @@ pub fn interval([low, high]: [f64; 2]) -> String {
     format!("{:.0} to {:.0}%", 100.0 * low, 100.0 * high)
 }
 
+/// The cells of a row from its accuracy to its accuracy by trial.
+pub fn score_cells_ui(ui: &mut Ui, scores: &Scores) {
+    ui.strong(percent(scores.accuracy));
+    score_bar_ui(ui, scores);
+    ui.label(interval(scores.interval));
+    for share in [
+        scores.chance,
+        scores.balanced_accuracy,
+        scores.trial_accuracy,
+    ] {
+        ui.label(percent(share));
+    }
+}
+
 /// A bar from 0 to 100% with the accuracy, its interval, and a tick at chance.
-pub fn score_bar_ui(ui: &mut Ui, scores: &Scores) {
+fn score_bar_ui(ui: &mut Ui, scores: &Scores) {
     let tokens = theme::tokens(ui);
     let rect = bar_ui(ui, scores.accuracy);
     let x_at = |share: f64| rect.left() + rect.width() * share as f32;
@@ -199,16 +213,7 @@ pub fn scores_ui<'a>(
         |ui| {
             for (name, scores) in rows {
                 ui.label(name);
-                ui.strong(percent(scores.accuracy));
-                score_bar_ui(ui, scores);
-                ui.label(interval(scores.interval));
-                for share in [
-                    scores.chance,
-                    scores.balanced_accuracy,
-                    scores.trial_accuracy,
-                ] {
-                    ui.label(percent(share));
-                }
+                score_cells_ui(ui, scores);
                 ui.label(scores.trials.to_string());
                 ui.end_row();
             }

@@ -36,9 +36,9 @@ fn two_settings_are_swept_as_a_heat_map() {
     window.click("Random forest");
     window.click("Sweep");
     window.click("By setting");
-    window.click("Depth");
+    window.click("Greatest depth");
     window.click("Run the sweep");
-    window.wait_for("Columns: Depth");
+    window.wait_for("Columns: Greatest depth");
 }
 
 #[test]

@@ -104,7 +104,12 @@ pub fn danger_button(ui: &mut Ui, text: &str) -> Response {
 
 fn filled_button(ui: &mut Ui, text: &str, fill: Color32) -> Response {
     let tokens = theme::tokens(ui);
-    let text = RichText::new(text).color(tokens.on_accent);
+    let (fill, text_colour) = if ui.is_enabled() {
+        (fill, tokens.on_accent)
+    } else {
+        (tokens.control, tokens.text)
+    };
+    let text = RichText::new(text).color(text_colour);
     let response = ui.add(Button::new(text).fill(fill).min_size(vec2(0.0, 28.0)));
     // A fixed fill hides egui's own marks for hover and focus.
     if response.has_focus() || response.hovered() {

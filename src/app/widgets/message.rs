@@ -2,7 +2,9 @@
 
 use std::{fmt::Display, path::Path};
 
-use eframe::egui::{Color32, Frame, Label, Margin, Response, RichText, Sense, Ui, Vec2};
+use eframe::egui::{
+    Color32, FontId, Frame, Label, Response, Sense, Ui, Vec2, WidgetInfo, accesskit::Role,
+};
 
 use crate::app::theme::{self, CORNER};
 
@@ -56,15 +58,16 @@ fn callout(ui: &mut Ui, text: impl Display, colour: Color32) {
 
 /// A word or two on a tinted pill, such as "railed" or "Simulated".
 pub fn badge(ui: &mut Ui, text: &str, colour: Color32) -> Response {
-    let frame = Frame::new()
-        .fill(colour.gamma_multiply(0.16))
-        .corner_radius(8)
-        .inner_margin(Margin::symmetric(7, 1));
-    frame
-        .show(ui, |ui| {
-            ui.add(Label::new(RichText::new(text).size(12.0).color(colour)).extend())
-        })
-        .inner
+    const PADDING: Vec2 = Vec2::new(7.0, 2.0);
+    let words = ui
+        .painter()
+        .layout_no_wrap(text.to_owned(), FontId::proportional(12.0), colour);
+    let (rect, response) = ui.allocate_exact_size(words.size() + 2.0 * PADDING, Sense::hover());
+    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, text));
+    ui.painter()
+        .rect_filled(rect, 8, colour.gamma_multiply(0.16));
+    ui.painter().galley(rect.min + PADDING, words, colour);
+    response
 }
 
 /// The colour of a channel or a class, to stand before its name.

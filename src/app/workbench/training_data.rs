@@ -26,6 +26,7 @@ impl TrainingData {
         self.dataset.clone()
     }
 
+    #[cfg(test)]
     pub fn paths(&self) -> &[PathBuf] {
         &self.paths
     }

@@ -3,7 +3,7 @@
 use crate::base::wording::percent;
 use crate::dsp::{FilterSpec, Reference};
 use crate::learn::{ClassifierSpec, Components, Scaling};
-use crate::pipeline::{Evaluation, Model, Plan, Split, Windowing};
+use crate::pipeline::{Evaluation, Mains, Model, Plan, Split, Windowing};
 
 pub fn methods_paragraph(model: &Model) -> String {
     let training = &model.training;
@@ -64,6 +64,9 @@ fn signal_sentences(model: &Model) -> Vec<String> {
             "The signal was filtered {direction} by {}.",
             listed(filters)
         ));
+    }
+    if recipe.mains == Mains::Auto {
+        sentences.push("Mains hum was notched out only where the training data showed it.".into());
     }
     if recipe.envelope.is_some() {
         sentences

@@ -1,0 +1,87 @@
+//! First starts, later starts, and starts after something went wrong.
+
+use std::fs;
+
+use eframe::egui::Key;
+
+use crate::app::settings::{Settings, ThemeChoice};
+use crate::app::testing::Window;
+use crate::app::workbench::{Request, Tab};
+use crate::gesture::{Language, Side};
+
+#[test]
+fn no_tab_is_blank_on_a_first_start() {
+    let mut window = Window::new();
+    for (tab, way_on) in [
+        (Tab::Start, "Try with a simulated arm"),
+        (Tab::Live, "simulated arm"),
+        (Tab::Record, "simulated arm"),
+        (Tab::Sessions, "Import"),
+        (Tab::Explore, "Record a session"),
+        (Tab::Evaluate, "Record a session"),
+        (Tab::Drive, "model"),
+    ] {
+        window.show(tab);
+        assert!(window.says(way_on), "{tab:?} says {:?}", window.texts());
+    }
+}
+
+#[test]
+fn the_theme_and_recent_files_are_remembered() {
+    let mut window = Window::new();
+    window.click("Theme");
+    window.click("Light");
+    window.click("Gait table");
+    window.wait_for("18 trials");
+    let mut window = window.restart();
+    assert_eq!(window.workbench().settings.theme, ThemeChoice::Light);
+    assert!(window.says("gait_graph_features.csv"));
+}
+
+#[test]
+fn a_damaged_settings_file_does_not_stop_the_start() {
+    let home = tempfile::tempdir().unwrap();
+    fs::create_dir(home.path().join("config")).unwrap();
+    fs::write(home.path().join("config/settings.json"), b"\xff\x00{").unwrap();
+    let window = Window::in_home(home);
+    assert!(
+        window.says("The settings could not be read") && window.says("Try with a simulated arm")
+    );
+}
+
+#[test]
+fn settings_of_version_1_open_whole() {
+    let frozen = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/frozen/v1/settings.json");
+    let home = tempfile::tempdir().unwrap();
+    let path = home.path().join("settings.json");
+    fs::copy(frozen, &path).unwrap();
+    let (settings, notice) = Settings::load(&path);
+    assert_eq!(notice, None);
+    assert_eq!(
+        (settings.theme, settings.side, settings.language),
+        (ThemeChoice::Dark, Side::Left, Language::Indonesian)
+    );
+    assert_eq!(
+        (settings.subject.as_str(), settings.window_size),
+        ("S07", Some([1280.0, 720.0]))
+    );
+    assert_eq!(
+        settings.recent_files,
+        [std::path::Path::new("study/trials.csv")]
+    );
+}
+
+#[test]
+fn a_missing_file_is_named() {
+    let mut window = Window::new();
+    window.request(Request::Open(window.home.path().join("absent.edf")));
+    window.wait_for("absent.edf: it does not exist");
+}
+
+#[test]
+fn help_lists_the_shortcuts_and_the_log() {
+    let mut window = Window::new();
+    window.harness.key_press(Key::F1);
+    window.wait_for("Stop, and open the hand");
+    assert!(window.says("gripwork.log"));
+}
