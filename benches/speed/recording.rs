@@ -33,10 +33,10 @@ pub fn run(arguments: &[String]) {
     );
 
     let started = Instant::now();
-    let signal = session.read_signal().unwrap();
+    let channels = session.read_recording().unwrap().channels;
     println!(
         "read {} MB in {:.2} s; peak memory {}",
-        signal.sample_count() * CHANNELS * size_of::<f32>() / 1_000_000,
+        channels[0].samples.len() * CHANNELS * size_of::<f32>() / 1_000_000,
         started.elapsed().as_secs_f64(),
         memory("VmHWM:")
     );

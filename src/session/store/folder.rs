@@ -142,6 +142,7 @@ impl Session {
     }
 
     /// The body signals, without auxiliary channels.
+    #[cfg(test)]
     pub fn read_signal(&self) -> Result<Signal> {
         self.read_range(0..self.sample_count)
     }
