@@ -37,7 +37,7 @@ def window(length_ms: int, step_ms: int) -> Json:
 
 
 def htd(kind: str, *independent: float | None) -> Variant:
-    changes = {"features": "htd", "classifier": {"kind": kind}, "armband": "off"}
+    changes = {"features": "htd", "classifier": {"kind": kind}}
     return Variant(f"`htd`, `{kind}`", "emg", STANDARD | changes, independent)
 
 

@@ -175,11 +175,17 @@ fn is_armband(recipe: &Recipe, channels: &[ChannelInfo]) -> bool {
     let can_turn = recipe.reference == Reference::AsRecorded
         && recipe.bank_hz.is_empty()
         && channels.len() >= 3;
+    // With plain amplitudes the turned classes cost about as much as they gain.
+    let gains = recipe
+        .features
+        .features()
+        .any(|feature| feature.name.starts_with("tangent"));
     let looks_like_one = recipe.channels.is_empty()
         && channels.len() >= LEAST_ARMBAND_CHANNELS
         && !channels.iter().any(ChannelInfo::has_real_name);
     can_turn
-        && (recipe.armband == Armband::On || (recipe.armband == Armband::Auto && looks_like_one))
+        && (recipe.armband == Armband::On
+            || (recipe.armband == Armband::Auto && gains && looks_like_one))
 }
 
 /// The reference and filters of a causal [`Chain`], on a stream.

@@ -107,7 +107,7 @@ pub enum Mains {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Armband {
-    /// Six or more channels, none of which is named after a muscle, are taken for a ring.
+    /// With `tangent` features, six or more channels that are only numbered are taken for a ring.
     Auto,
     On,
     #[default]
