@@ -28,11 +28,10 @@ pub use channels::Input;
 pub use dataset::{Dataset, LoadOptions, Target, Trial};
 pub use decoder::{Decision, Decoder};
 pub use fitted::Fitted;
-pub use model::{Drift, Model, Predictions};
+pub use model::{Drift, Model};
 pub use recipe::{Armband, Axis, Mains, Recipe};
 pub use scoring::{
-    ChannelRanking, Evaluation, Plan, Scores, Split, Sweep, TrialResult, evaluate, rank_channels,
-    sweep,
+    ChannelRanking, Evaluation, Plan, Scores, Split, Sweep, evaluate, rank_channels, sweep,
 };
 pub use window_features::{WindowFeatures, WindowPlace};
 pub use windows::{Grid, Windowing};

@@ -11,7 +11,6 @@ use serde::{Deserialize, Serialize};
 
 pub use levels::Drift;
 pub(super) use levels::DriftWatch;
-pub use prediction::Predictions;
 
 use super::fitted::Examples;
 use super::scoring::Study;
