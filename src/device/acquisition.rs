@@ -12,7 +12,7 @@ use super::outlet::{Outlet, Shared};
 use super::playback::{Playable, play};
 use super::replay::Replay;
 use super::{LinkState, SourceOptions, SourceSpec, Status, simulator};
-use crate::base::{Error, Progress, Result, spawn_named};
+use crate::base::{Progress, Result, spawn_named};
 use crate::signal::{Block, StreamInfo};
 
 /// Over a minute of any source, so that a slow disk costs no sample.

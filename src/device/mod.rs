@@ -16,6 +16,7 @@ mod status;
 
 pub use acquisition::Acquisition;
 pub use options::{CYTON_DEFAULT_GAIN, CYTON_GAINS, SourceOptions};
+#[cfg(any(test, feature = "internals"))]
 pub use simulator::simulate;
 pub use spec::{BoardKind, SourceSpec};
 pub use status::{LinkState, Status};

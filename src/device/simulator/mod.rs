@@ -14,7 +14,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use super::SourceOptions;
 use super::playback::{Piece, Playable};
 use crate::base::{Error, Result};
-use crate::signal::{ChannelInfo, Modality, Signal, StreamInfo};
+use crate::signal::{ChannelInfo, Modality, StreamInfo};
 use noise::{BandNoise, white};
 
 const MIN_RATE_HZ: f64 = 100.0;
@@ -74,11 +74,12 @@ pub fn new(modality: Modality, options: &SourceOptions) -> Result<Box<dyn Playab
 }
 
 /// The signal of a subject who is cued with each label in turn, for the seconds beside it.
+#[cfg(any(test, feature = "internals"))]
 pub fn simulate(
     modality: Modality,
     options: &SourceOptions,
     cues: &[(&str, f64)],
-) -> Result<Signal> {
+) -> Result<crate::signal::Signal> {
     let mut simulator = Simulator::new(modality, options)?;
     let mut end_sample = 0;
     for (label, seconds) in cues {
@@ -95,7 +96,7 @@ pub fn simulate(
             .copied()
             .collect()
     };
-    Ok(Signal {
+    Ok(crate::signal::Signal {
         rate_hz: simulator.rate_hz,
         samples: (0..channels.len()).map(column).collect(),
         channels,
@@ -220,6 +221,7 @@ fn variation(spread: f32, random: &mut Random) -> f32 {
 mod tests {
     use super::*;
     use crate::gesture::GESTURES;
+    use crate::signal::Signal;
 
     fn rms(samples: &[f32]) -> f32 {
         (samples.iter().map(|value| value * value).sum::<f32>() / samples.len() as f32).sqrt()
