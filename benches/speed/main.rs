@@ -5,6 +5,8 @@
 mod browsing;
 mod explore;
 mod hand_latency;
+#[cfg(feature = "window")]
+mod live;
 mod pipeline;
 mod reading;
 mod recording;
@@ -13,10 +15,12 @@ mod window;
 
 type Benchmark = fn(&[String]);
 
-const BENCHMARKS: [(&str, Benchmark); 6] = [
+const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("browsing", browsing::run),
     ("explore", explore::run),
     ("hand-latency", hand_latency::run),
+    #[cfg(feature = "window")]
+    ("live", live::run),
     ("pipeline", pipeline::run),
     ("reading", reading::run),
     ("recording", recording::run),
@@ -34,7 +38,7 @@ fn main() {
         Some((_, run)) => run(&words[1..]),
         None => eprintln!(
             "Name one of: {}",
-            BENCHMARKS.map(|(name, _)| name).join(", ")
+            Vec::from_iter(BENCHMARKS.iter().map(|(name, _)| *name)).join(", ")
         ),
     }
 }
