@@ -19,7 +19,7 @@ pub enum Connection {
     /// The port is open, and the board is resetting or has yet to greet.
     Starting,
     Ready,
-    /// Unplugged or silent. The link keeps trying.
+    /// Unplugged or silent. The link keeps trying, unless a port opens and no hand greets.
     Lost,
 }
 

@@ -24,7 +24,6 @@ impl FakeHand {
         let [mut master, slave] = <[TTYPort; 2]>::from(TTYPort::pair().unwrap())
             .map(|end| end.try_clone_native().unwrap());
         let link = folder.join("hand");
-        std::fs::remove_file(&link).ok();
         std::os::unix::fs::symlink(slave.name().unwrap(), &link).unwrap();
 
         let received = Arc::<Mutex<Vec<_>>>::default();
@@ -83,6 +82,13 @@ impl FakeHand {
             );
             std::thread::sleep(Duration::from_millis(5));
         }
+    }
+}
+
+/// The system soon gives the terminal's name to another test, which a reconnecting link must not open.
+impl Drop for FakeHand {
+    fn drop(&mut self) {
+        std::fs::remove_file(&self.port).ok();
     }
 }
 

@@ -38,8 +38,8 @@ impl Connector {
         let is_busy = self.changing.is_running();
         ui.add_enabled_ui(self.link.is_none() && !is_busy, |ui| {
             let kinds = [
-                (LinkKind::Binary, "Binary: open, close"),
-                (LinkKind::Fingers, "Fingers: five positions"),
+                (LinkKind::Binary, "Binary"),
+                (LinkKind::Fingers, "Fingers"),
             ];
             widgets::choice(ui, "Link", LINK_HELP, &mut spec.kind, kinds);
             widgets::field(ui, "Port", PORT_HELP, |ui| {
@@ -51,6 +51,12 @@ impl Connector {
         });
         if let Some(error) = self.changing.error() {
             widgets::error(ui, error);
+        }
+        let status = hand.status();
+        match (status.connection, status.trouble) {
+            (Connection::Starting, _) => drop(ui.weak("Waiting for the board to start…")),
+            (Connection::Lost, Some(trouble)) => widgets::error(ui, trouble),
+            _ => {}
         }
     }
 

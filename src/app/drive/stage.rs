@@ -10,6 +10,8 @@ use crate::hand::{Connection, Cue, Driver, HandStatus};
 
 /// Whole travels a second, at top speed.
 const DRAWN_SPEED: f32 = 4.0;
+/// The same in every view, so that Arm never appears where Stop has just been.
+const ARM_WIDTH: f32 = 150.0;
 const BUTTON_HEIGHT: f32 = 56.0;
 const CAPTION_HEIGHT: f32 = 44.0;
 
@@ -56,12 +58,10 @@ impl DrivePanel {
         if let Some(fault) = &status.signal_fault {
             widgets::error(ui, fault);
         }
-        match &status.trouble {
-            Some(trouble) if status.connection == Connection::Lost => widgets::error(ui, trouble),
-            Some(trouble) if status.signal_fault.is_none() => {
-                widgets::warning(ui, format!("The hand was disarmed. {trouble}"))
-            }
-            _ => {}
+        if let (Some(trouble), None) = (&status.trouble, &status.signal_fault)
+            && status.connection == Connection::Ready
+        {
+            widgets::warning(ui, format!("The hand was disarmed. {trouble}"));
         }
         let Some(driver) = self.driver() else { return };
         if let Some(drift) = driver
@@ -115,12 +115,11 @@ impl DrivePanel {
             .show_separator_line(false)
             .show(ui, |ui| {
                 ui.horizontal(|ui| {
-                    let width = (ui.available_width() - ui.spacing().item_spacing.x) / 3.0;
-                    self.arm_ui(ui, status, width);
+                    self.arm_ui(ui, status);
                     let tokens = theme::tokens(ui);
                     let text = RichText::new("Stop").size(26.0).color(tokens.on_accent);
                     let stop = ui.add_sized(
-                        vec2(2.0 * width, BUTTON_HEIGHT),
+                        vec2(ui.available_width(), BUTTON_HEIGHT),
                         Button::new(text).fill(tokens.danger),
                     );
                     if stop.has_focus() {
@@ -142,11 +141,11 @@ impl DrivePanel {
             });
     }
 
-    fn arm_ui(&mut self, ui: &mut Ui, status: &HandStatus, width: f32) {
+    fn arm_ui(&mut self, ui: &mut Ui, status: &HandStatus) {
         let mut button = |text: &str, is_enabled: bool| {
             let button = Button::new(RichText::new(text).size(18.0));
             ui.add_enabled_ui(is_enabled, |ui| {
-                ui.add_sized(vec2(width, BUTTON_HEIGHT), button)
+                ui.add_sized(vec2(ARM_WIDTH, BUTTON_HEIGHT), button)
             })
             .inner
         };

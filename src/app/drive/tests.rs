@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use eframe::egui::{Key, accesskit::Role};
+use egui_kittest::kittest::Queryable;
+
 use crate::app::testing::Window;
 use crate::app::workbench::Tab;
 use crate::device::{SourceOptions, SourceSpec};
@@ -30,7 +33,7 @@ fn a_real_hand_moves_only_when_armed_and_esc_opens_it_from_another_tab() {
     let mut window = driving(SourceOptions::default());
     let port = crate::hand::testing::FakeHand::plug_in(window.home.path());
     let hand = window.shell().panels.drive.hand();
-    window.harness.key_press(eframe::egui::Key::Num2);
+    window.harness.key_press(Key::Num2);
     window.wait_until("the drawn hand closes", |_| hand.status().command.closes());
     window.type_into("Port", &port.port);
     window.click("Connect");
@@ -41,7 +44,7 @@ fn a_real_hand_moves_only_when_armed_and_esc_opens_it_from_another_tab() {
     port.wait_until(|port| port.text() == "01");
     window.show(Tab::Live);
     assert!(window.says("Hand armed"));
-    window.harness.key_press(eframe::egui::Key::Escape);
+    window.harness.key_press(Key::Escape);
     window.wait_for("not armed");
     port.wait_until(|port| port.text() == "010");
 }
@@ -110,6 +113,19 @@ fn with_no_model_the_panel_leads_to_thresholds() {
     window.wait_until("the hand closes", |_| hand.status().command.closes());
     window.click("Stop");
     assert!(window.says("Stopped") && !hand.status().command.closes());
+}
+
+#[test]
+fn a_slider_moves_one_finger_with_no_source() {
+    let mut window = Window::new();
+    window.show(Tab::Drive);
+    window.click("Sliders");
+    window.harness.get_by_role_and_label(Role::Slider, "Index").focus();
+    window.harness.run_steps(2);
+    window.harness.key_press(Key::ArrowRight);
+    window.harness.run_steps(2);
+    let fingers = window.shell().panels.drive.hand().status().command.pose.fingers;
+    assert_eq!(fingers.map(|bend| bend > 0.0), [false, true, false, false, false]);
 }
 
 #[test]

@@ -25,10 +25,12 @@ const REOPEN_EVERY: Duration = Duration::from_millis(500);
 /// The least and the most time that the last command gets before the port closes.
 const FAREWELL: [Duration; 2] = [Duration::from_millis(60), Duration::from_millis(400)];
 const UNPLUGGED: &str = "The hand was unplugged. It reconnects by itself, and must then be armed.";
+const RECONNECTED: &str = "Its connection was lost for a while, and is back.";
 const LET_GO: &str = "The hand let go by itself: a button was pressed, or it was reset.";
 
 /// Keeps a real hand doing what a [`Hand`] says. Dropping it opens the hand and frees the port.
 pub struct Link {
+    hand: Hand,
     running: Progress,
     thread: Option<JoinHandle<()>>,
 }
@@ -45,7 +47,7 @@ impl Link {
             running: running.clone(),
         };
         let thread = Some(spawn_named("hand link", move || worker.run(port))?);
-        Ok(Self { running, thread })
+        Ok(Self { hand: hand.clone(), running, thread })
     }
 }
 
@@ -55,6 +57,7 @@ impl Drop for Link {
         if let Some(thread) = self.thread.take() {
             thread.join().ok();
         }
+        self.hand.set_connection(Connection::None, None);
     }
 }
 
@@ -75,7 +78,6 @@ impl Worker {
             line.leave_open(&self.hand).ok();
             port = self.reopen();
         }
-        self.hand.set_connection(Connection::None, None);
     }
 
     /// Fails with what to tell the user.
@@ -84,10 +86,18 @@ impl Worker {
         let mut is_ready = false;
         while !self.running.is_cancelled() {
             match line.listen().map_err(unplugged)? {
-                Heard::Failed(trouble) => return Err(trouble),
+                Heard::Failed(trouble) => {
+                    // Whatever is on this port is not our hand, and is better left alone.
+                    if !is_ready {
+                        self.running.cancel();
+                    }
+                    return Err(trouble);
+                }
                 Heard::Ready if !is_ready => {
                     is_ready = true;
-                    self.hand.set_connection(Connection::Ready, None);
+                    let was_lost = self.hand.status().connection == Connection::Lost;
+                    let trouble = was_lost.then(|| RECONNECTED.to_owned());
+                    self.hand.set_connection(Connection::Ready, trouble);
                 }
                 Heard::LetGo if self.hand.status().is_armed => {
                     let trouble = Some(LET_GO.to_owned());

@@ -4,6 +4,8 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::Stdio;
 
+use serialport::SerialPort;
+
 use super::fake_hand::FakeHand;
 use super::{ARM, run, with_arm_model};
 use crate::boards::emulator::{Emulator, Process};
@@ -69,6 +71,13 @@ fn a_silent_board_opens_the_hand_and_a_railed_one_never_closes_it() {
         run(folder.path(), &options(&source, "fingers")).fails_saying(words);
         hand.wait_until(|hand| hand.moves() == moves);
     }
+}
+
+#[test]
+fn a_port_with_no_hand_on_it_is_an_error() {
+    let (_silent, port) = serialport::TTYPort::pair().unwrap();
+    let options = format!("{ARM} --hand fingers:{}", port.name().unwrap());
+    run(with_arm_model().path(), &options).fails_saying("No hand answered");
 }
 
 #[test]
