@@ -12,7 +12,6 @@ pub fn run(_: &[String]) {
 pub use measurement::run;
 
 #[cfg(unix)]
-#[allow(dead_code, reason = "the tests use more of it")]
 #[path = "../../src/hand/testing.rs"]
 mod fake_hand;
 

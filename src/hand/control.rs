@@ -38,7 +38,7 @@ impl PartialEq for Control {
 }
 
 impl Decoding {
-    pub fn of(decoder: &Decoder) -> Self {
+    fn of(decoder: &Decoder) -> Self {
         let model = decoder.model();
         Self {
             classes: model.classes.clone(),

@@ -28,7 +28,7 @@ pub use command::{Command, TravelLimits};
 pub use control::Control;
 pub use controller::{ControlSettings, Controller, Decoding, weak_level};
 pub use cue::{Cue, CueBoard};
-pub use driver::{Driver, Observer, SIGNAL_ENDED, Snapshot, Step};
+pub use driver::{Driver, SIGNAL_ENDED, Step};
 pub use link::{HandSpec, Link, LinkKind};
 pub use pose_map::{Action, PoseMap};
 pub use repetitions::{RepetitionPlan, Repetitions};

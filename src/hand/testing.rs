@@ -1,5 +1,7 @@
 //! A hand on a pseudo-terminal, for unit tests, `tests/cli` and the benchmarks.
 
+#![allow(clippy::unwrap_used, dead_code, reason = "each of them uses a part")]
+
 use std::io::{Read, Write};
 use std::path::Path;
 use std::sync::Arc;

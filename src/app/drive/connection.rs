@@ -37,10 +37,7 @@ impl Connector {
         widgets::section(ui, "Real hand");
         let is_busy = self.changing.is_running();
         ui.add_enabled_ui(self.link.is_none() && !is_busy, |ui| {
-            let kinds = [
-                (LinkKind::Binary, "Binary"),
-                (LinkKind::Fingers, "Fingers"),
-            ];
+            let kinds = [(LinkKind::Binary, "Binary"), (LinkKind::Fingers, "Fingers")];
             widgets::choice(ui, "Link", LINK_HELP, &mut spec.kind, kinds);
             widgets::field(ui, "Port", PORT_HELP, |ui| {
                 ui.text_edit_singleline(&mut spec.port)

@@ -4,7 +4,7 @@ use eframe::egui::{Button, Grid, Ui};
 
 use super::DrivePanel;
 use crate::app::{job::Job, theme, widgets, workbench::Workbench};
-use crate::base::Error;
+use crate::base::{Error, wording::percent};
 use crate::hand::{Summary, TestKind, TestResult};
 
 const MOTION_COLUMNS: [(&str, &str); 4] = [
@@ -144,7 +144,7 @@ fn figures_ui(ui: &mut Ui, kind: TestKind, summary: Summary) {
     if kind == TestKind::MotionTest {
         ui.label(seconds(summary.means.selection_s));
         ui.label(seconds(summary.means.completion_s));
-        ui.label(widgets::percent(
+        ui.label(percent(
             summary.means.real_time_accuracy.unwrap_or(f64::NAN),
         ));
     } else {

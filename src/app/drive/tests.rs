@@ -120,12 +120,26 @@ fn a_slider_moves_one_finger_with_no_source() {
     let mut window = Window::new();
     window.show(Tab::Drive);
     window.click("Sliders");
-    window.harness.get_by_role_and_label(Role::Slider, "Index").focus();
+    window
+        .harness
+        .get_by_role_and_label(Role::Slider, "Index")
+        .focus();
     window.harness.run_steps(2);
     window.harness.key_press(Key::ArrowRight);
     window.harness.run_steps(2);
-    let fingers = window.shell().panels.drive.hand().status().command.pose.fingers;
-    assert_eq!(fingers.map(|bend| bend > 0.0), [false, true, false, false, false]);
+    let fingers = window
+        .shell()
+        .panels
+        .drive
+        .hand()
+        .status()
+        .command
+        .pose
+        .fingers;
+    assert_eq!(
+        fingers.map(|bend| bend > 0.0),
+        [false, true, false, false, false]
+    );
 }
 
 #[test]

@@ -47,7 +47,11 @@ impl Link {
             running: running.clone(),
         };
         let thread = Some(spawn_named("hand link", move || worker.run(port))?);
-        Ok(Self { hand: hand.clone(), running, thread })
+        Ok(Self {
+            hand: hand.clone(),
+            running,
+            thread,
+        })
     }
 }
 
