@@ -86,6 +86,9 @@ pub fn finish(mut recording: Recording, options: &ReadOptions) -> Result<Recordi
     recording.modality = recording
         .modality
         .or_else(|| names::modality(&recording.channels));
+    recording
+        .warnings
+        .extend(early_end_warning(&recording.channels, rate_hz));
     fill_gaps(&mut recording, rate_hz);
     recording
         .events
@@ -94,6 +97,21 @@ pub fn finish(mut recording: Recording, options: &ReadOptions) -> Result<Recordi
         .events
         .sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
     Ok(recording)
+}
+
+fn early_end_warning(channels: &[Channel], rate_hz: f64) -> Option<String> {
+    let signals = || {
+        channels
+            .iter()
+            .filter(|channel| !channel.info.auxiliary && channel.rate_hz == rate_hz)
+    };
+    let longest = signals().map(|channel| channel.samples.len()).max()?;
+    let short = signals().find(|channel| channel.samples.len() < longest - longest / 100)?;
+    Some(format!(
+        "Channel {} ends after {} of {longest} samples.",
+        short.info.name,
+        short.samples.len()
+    ))
 }
 
 /// Readers leave NaN where a sample is lost. Here each takes the value before it and is listed.

@@ -79,16 +79,19 @@ fn kind_of_table(text: &Text) -> FileKind {
             .iter()
             .filter(|name| !name.is_empty() && standard_name(name).is_none())
     };
-    let has_time = others().any(|name| {
-        TimeUnit::of_column(name).is_some() && !name.contains(['_', '.'])
-            || text::key(name) == "time_s"
-    });
+    // Features may have a word of time in their names, as `rise_time` has.
+    let is_time = |name: &String| {
+        TimeUnit::of_column(name).is_some()
+            && (!name.contains('_') || name.to_lowercase().starts_with("time"))
+    };
+    let has_time = others().any(is_time);
     let are_channels =
         others().all(|name| !ChannelInfo::new(name, Unit::default()).has_real_name());
-    if has("file")
-        && (others().count() < 8 || has("rate_hz") || has("channels"))
-        && names.len() - others().count() > usize::from(names.len() > 1)
-    {
+    // A title such as "File,walk.csv" is no heading, and a table of features may name its files too.
+    let is_list = ["rate_hz", "channels", "end_s"].into_iter().any(has)
+        || (others().count() < 8
+            && (names.len() == 1 || ["label", "subject", "start_s"].into_iter().any(has)));
+    if has("file") && is_list {
         FileKind::TrialList
     } else if (has("label") || has("subject") || has("trial")) && !has_time && !are_channels {
         FileKind::FeatureTable

@@ -104,7 +104,7 @@ pub fn is_auxiliary(channel: &ChannelInfo) -> bool {
         "accelerometer",
         "gyro",
         "gyroscope",
-        "mag",
+        "magnetometer",
         "status",
         "trigger",
         "trig",
@@ -134,13 +134,22 @@ pub fn modality(channels: &[Channel]) -> Option<Modality> {
         |test: fn(&str) -> bool| names.iter().filter(|name| test(name)).count() * 2 > names.len();
     if most(|name| name.contains("emg")) {
         Some(Modality::Emg)
-    } else if most(|name| name.starts_with("eeg") || is_scalp_site(name))
-        && !names.iter().any(|name| name == "c0")
-    {
+    } else if most(|name| name.starts_with("eeg") || is_scalp_site(name)) && !is_counting(&names) {
         Some(Modality::Eeg)
     } else {
         None
     }
+}
+
+/// Columns named c1, c2, c3 and so on only happen to look like scalp sites.
+fn is_counting(names: &[String]) -> bool {
+    let counts_from = |first: usize| {
+        names
+            .iter()
+            .zip(first..)
+            .all(|(name, number)| name.get(1..) == Some(&number.to_string()))
+    };
+    counts_from(0) || counts_from(1)
 }
 
 fn is_scalp_site(name: &str) -> bool {

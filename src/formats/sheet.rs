@@ -1,6 +1,5 @@
 //! Small tables with named columns, as people keep them in a spreadsheet.
 
-use std::collections::HashMap;
 use std::path::Path;
 
 use super::table::number::{self, Decimal};
@@ -137,7 +136,13 @@ impl Sheet {
                 cut.line
             ));
         }
-        let decimal = Decimal::of(
+        while let Some(total) = rows.pop_if(|row| is_total(row)) {
+            warnings.push(format!(
+                "Line {} was left out: it sums up the rows above it.",
+                total.line
+            ));
+        }
+        let decimal = Decimal::shown_by(
             rows.iter()
                 .flat_map(|row| row.cells.iter().map(String::as_str)),
         );
@@ -145,7 +150,7 @@ impl Sheet {
             names: heading.cells,
             rows,
             warnings,
-            decimal,
+            decimal: decimal.unwrap_or_default(),
         };
         sheet.check_shape()?;
         Ok(sheet)
@@ -218,27 +223,18 @@ impl Sheet {
 
     /// Gives the cells of a column that differ only in case the spelling that comes first.
     pub fn unify_case(&mut self, column: Option<usize>) {
-        let mut spellings: HashMap<String, String> = HashMap::new();
-        let mut changed = None;
-        for cell in self
+        let cells = self
             .rows
             .iter_mut()
-            .filter_map(|row| row.cells.get_mut(column?))
-        {
-            let first = spellings
-                .entry(cell.to_lowercase())
-                .or_insert_with(|| cell.clone());
-            if first != cell {
-                changed.get_or_insert_with(|| {
-                    format!(
-                        "{cell:?} and {first:?} differ only in case, and were taken as the same."
-                    )
-                });
-                cell.clone_from(first);
-            }
-        }
-        self.warnings.extend(changed);
+            .filter_map(|row| row.cells.get_mut(column?));
+        self.warnings.extend(text::unify_case(cells));
     }
+}
+
+fn is_total(row: &Row) -> bool {
+    row.cell(Some(0)).is_some_and(|first| {
+        ["total", "totals", "sum", "mean", "average"].contains(&key(first).as_str())
+    })
 }
 
 fn is_comment(row: &Row) -> bool {

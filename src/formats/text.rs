@@ -1,6 +1,7 @@
 //! Text files in any common encoding and line end, read a line at a time.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -83,6 +84,24 @@ pub fn key(name: &str) -> String {
     let words = name.split(|letter: char| !letter.is_alphanumeric());
     let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
     words.join("_").to_lowercase()
+}
+
+/// Gives words that differ only in case the spelling that comes first, and a warning if any did.
+pub fn unify_case<'a>(words: impl Iterator<Item = &'a mut String>) -> Option<String> {
+    let mut spellings: HashMap<String, String> = HashMap::new();
+    let mut warning = None;
+    for word in words {
+        let first = spellings
+            .entry(word.to_lowercase())
+            .or_insert_with(|| word.clone());
+        if first != word {
+            warning.get_or_insert_with(|| {
+                format!("{word:?} and {first:?} differ only in case, and were taken as the same.")
+            });
+            word.clone_from(first);
+        }
+    }
+    warning
 }
 
 pub struct Line<'a> {

@@ -1,6 +1,6 @@
 //! The settings of an import, as they are typed.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use eframe::egui::{TextEdit, Ui};
 
@@ -16,7 +16,7 @@ use crate::signal::{Modality, Unit};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Form {
     is_folder: bool,
-    has_trial_list: bool,
+    trial_list: Option<PathBuf>,
     follows_trial_list: bool,
     pattern: String,
     subject: String,
@@ -34,6 +34,7 @@ pub struct Form {
 fn text_field(ui: &mut Ui, name: &str, help: &str, hint: &str, text: &mut String) {
     widgets::field(ui, name, help, |ui| {
         ui.add(TextEdit::singleline(text).hint_text(hint))
+            .accessible_name(name)
     });
 }
 
@@ -46,12 +47,12 @@ impl Form {
         if !path.is_dir() {
             return Ok(Self::default());
         }
-        let has_trial_list = trial_list_in(path).is_some();
+        let trial_list = trial_list_in(path);
         let pattern = suggest_pattern(path, &files_below(path)?);
         Ok(Self {
             is_folder: true,
-            has_trial_list,
-            follows_trial_list: has_trial_list,
+            follows_trial_list: trial_list.is_some(),
+            trial_list,
             pattern,
             ..Self::default()
         })
@@ -64,6 +65,14 @@ impl Form {
             (self.label_column, self.has_suggested_labels) = ("last".to_owned(), true);
         }
         is_new
+    }
+
+    /// What to import: `path`, or the trial list in it.
+    pub fn input<'a>(&'a self, path: &'a Path) -> &'a Path {
+        self.trial_list
+            .as_deref()
+            .filter(|_| self.follows_trial_list)
+            .unwrap_or(path)
     }
 
     pub fn uses_pattern(&self) -> bool {
@@ -88,7 +97,7 @@ impl Form {
     pub fn options(&self) -> Result<ImportOptions> {
         // With no pattern at all, a folder would follow its trial list.
         let pattern =
-            filled(&self.pattern).or(self.has_trial_list.then(|| "{session}.*".to_owned()));
+            filled(&self.pattern).or(self.trial_list.is_some().then(|| "{session}.*".to_owned()));
         Ok(ImportOptions {
             rate_hz: self.rate_hz()?,
             channels: self.channels.trim().to_owned(),
@@ -119,7 +128,7 @@ impl Form {
     }
 
     fn files_ui(&mut self, ui: &mut Ui, plan_error: Option<&Error>) {
-        if self.has_trial_list {
+        if self.trial_list.is_some() {
             ui.checkbox(&mut self.follows_trial_list, "Follow the folder's trial list")
                 .on_hover_text("A trial list is a table that gives the subject, the label and the times of each trial.");
         }
@@ -154,7 +163,7 @@ impl Form {
             ui,
             "Rate (Hz)",
             "Samples a second in each channel.",
-            &stated.unwrap_or_default(),
+            stated.as_deref().unwrap_or("such as 1000"),
             &mut self.rate,
         );
         if let Err(error) = self.rate_hz() {
@@ -218,7 +227,13 @@ impl Form {
             );
         }
         let help = "New names for labels. Known gestures, such as rest and fist, get a hand pose. An empty name leaves the label out.";
-        text_field(ui, "Rename", help, "0=rest, 7=fist", &mut self.renames);
+        text_field(
+            ui,
+            "Rename",
+            help,
+            "such as 0=rest, 7=fist",
+            &mut self.renames,
+        );
         if let Err(error) = parse_renames(&self.renames) {
             widgets::error(ui, error);
         }

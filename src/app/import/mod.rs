@@ -18,7 +18,7 @@ use form::Form;
 
 const WIDTH: f32 = 900.0;
 const FORM_WIDTH: f32 = 330.0;
-const HEIGHT: f32 = 440.0;
+const HEIGHT: f32 = 480.0;
 
 #[derive(Default)]
 pub struct ImportDialog {
@@ -181,7 +181,7 @@ impl Preparation {
         let Ok(options) = self.form.options() else {
             return;
         };
-        let inputs = [self.path.clone()];
+        let inputs = [self.form.input(&self.path).to_owned()];
         self.previewing.start(context, move |progress| {
             Ok(Plan::new(&inputs, &options).map(|plan| {
                 let preview = Preview::of(&plan, progress);

@@ -190,7 +190,7 @@ fn columns(outline: &[Extent], lane: Rect) -> impl Iterator<Item = Rect> {
     let x_of = move |column: usize| lerp(lane.x_range(), column as f32 / outline.len() as f32);
     let column = move |(index, extent): (usize, &Extent)| {
         Rect::from_x_y_ranges(
-            x_of(index)..=x_of(index + 1),
+            x_of(index).floor()..=x_of(index + 1).ceil(),
             y_of(extent.max) - 0.5..=y_of(extent.min) + 0.5,
         )
     };

@@ -18,10 +18,14 @@ const BLOCK_BYTES: usize = 512;
 const WORD_RANGE: f64 = 65536.0;
 
 pub fn recognises(start: &[u8]) -> bool {
-    // A file cut before its parameters is still known by the zeros of its header.
-    let is_cut =
-        start.len() < 2 * BLOCK_BYTES && start.iter().filter(|byte| **byte == 0).count() > 16;
-    start.get(1) == Some(&0x50) && (parameter_section(start).is_some() || is_cut)
+    // Text may have the same second byte, but not the zeros of a header.
+    let zeros = start
+        .iter()
+        .take(BLOCK_BYTES)
+        .filter(|byte| **byte == 0)
+        .count();
+    let is_cut = start.len() < 2 * BLOCK_BYTES;
+    start.get(1) == Some(&0x50) && zeros > 16 && (parameter_section(start).is_some() || is_cut)
 }
 
 fn from_block(file: &[u8], number: usize) -> Option<&[u8]> {
@@ -60,6 +64,23 @@ impl Header {
         })
     }
 
+    /// Some programs leave in the header a zero for what they state in a parameter.
+    fn complete_from(&mut self, parameters: &Parameters) {
+        let stated = |group, name| parameters.number(group, name).unwrap_or(0.0);
+        if self.samples_a_frame == 0 {
+            self.samples_a_frame = self
+                .analog_values_a_frame
+                .checked_div(stated("ANALOG", "USED") as usize)
+                .unwrap_or(0);
+        }
+        if self.data_block == 0 {
+            self.data_block = stated("POINT", "DATA_START") as usize;
+        }
+        if self.frame_rate_hz == 0.0 {
+            self.frame_rate_hz = stated("POINT", "RATE");
+        }
+    }
+
     /// The header's 16-bit frame numbers overflow in long trials, for which there are parameters.
     fn frames(&self, parameters: &Parameters) -> usize {
         let long = |name| match parameters.numbers("TRIAL", name)[..] {
@@ -93,8 +114,9 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
     let file = read_whole(path)?;
     let cut = || damaged(FORMAT, "it is cut off before its samples");
     let (processor, entries) = parameter_section(&file).ok_or_else(cut)?;
-    let header = Header::parse(&file, processor).ok_or_else(cut)?;
+    let mut header = Header::parse(&file, processor).ok_or_else(cut)?;
     let parameters = Parameters::parse(entries, processor);
+    header.complete_from(&parameters);
     let count = header
         .analog_values_a_frame
         .checked_div(header.samples_a_frame)

@@ -1,6 +1,6 @@
 //! The rows of a table, streamed into columns. Every text format reads its samples here.
 
-use super::dialect::Dialect;
+use super::dialect::{Dialect, is_comment};
 use super::number;
 use crate::base::{Error, Progress, Result};
 use crate::formats::assemble::LineWarnings;
@@ -213,8 +213,7 @@ impl<'a> Reader<'a> {
             .rposition(|cell| !cell.is_empty())
             .map_or(0, |last| last + 1);
 
-        let is_comment = cells[0].starts_with(['#', '%']) && !number::is_missing(cells[0]);
-        if filled == 0 || is_comment {
+        if filled == 0 || is_comment(&cells) {
             return;
         }
         let width = layout.roles.len();

@@ -46,7 +46,10 @@ impl Dialect {
             found => found.unwrap_or(NO_SEPARATOR),
         };
 
-        let decimal = Decimal::of(rows.iter().flat_map(|row| separator.split(row)));
+        let cells: Vec<_> = rows.iter().map(|row| separator.split(row)).collect();
+        let decimal = Decimal::shown_by(cells.iter().flatten().copied())
+            .or_else(|| implied_by_grouping(&cells))
+            .unwrap_or_default();
         Self { separator, decimal }
     }
 
@@ -58,7 +61,7 @@ impl Dialect {
     /// The separator and the decimal mark, if each is one byte.
     pub fn plain_bytes(self) -> Option<(u8, u8)> {
         match self.separator {
-            COMMA => Some((b',', b'.')),
+            COMMA if self.decimal == Decimal::Comma => None,
             Separator::Byte(byte) => Some((byte, self.decimal.mark())),
             Separator::Spaces => Some((b' ', self.decimal.mark())),
             Separator::CommaSpace => None,
@@ -68,6 +71,36 @@ impl Dialect {
     pub fn number(self, cell: &str) -> Option<f64> {
         number::parse(cell, self.decimal)
     }
+}
+
+/// A spreadsheet's error, such as `#N/A`, starts like a comment but is a missing value.
+pub fn is_comment(cells: &[&str]) -> bool {
+    cells
+        .first()
+        .is_some_and(|first| first.starts_with(['#', '%']) && !number::is_missing(first))
+}
+
+/// The decimal mark that is implied where one column has both `512` and `1.023`. Decimals that
+/// always have three digits would not be dropped from some numbers, so the point groups thousands.
+fn implied_by_grouping(rows: &[Vec<&str>]) -> Option<Decimal> {
+    let is_small = |cell: &str| {
+        cell.parse::<i16>()
+            .is_ok_and(|value| (10..1000).contains(&value.unsigned_abs()))
+    };
+    let groups = |mark: char| {
+        (0..rows.first().map_or(0, Vec::len)).any(|column| {
+            let cells = || rows.iter().filter_map(|row| row.get(column));
+            cells()
+                .filter(|cell| number::is_grouped(cell, mark))
+                .count()
+                >= 2
+                && cells().filter(|cell| is_small(cell)).count() >= 2
+        })
+    };
+    [('.', Decimal::Comma), (',', Decimal::Point)]
+        .into_iter()
+        .find(|(mark, _)| groups(*mark))
+        .map(|(_, decimal)| decimal)
 }
 
 /// `0,05` and `-0,5` are no pairs of whole numbers, which `1,5` may be.

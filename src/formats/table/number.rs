@@ -13,25 +13,28 @@ pub enum Decimal {
 }
 
 impl Decimal {
-    /// Judges by the cells that can be read in one way only.
-    pub fn of<'a>(cells: impl IntoIterator<Item = &'a str>) -> Self {
+    /// Judges by the cells that can be read in one way only. Gives nothing if there is none.
+    pub fn shown_by<'a>(cells: impl IntoIterator<Item = &'a str>) -> Option<Self> {
         let (mut has_point, mut has_comma) = (false, false);
         for cell in cells {
             let Some(at) = cell.rfind(['.', ',']) else {
                 continue;
             };
-            let is_point = cell[at..].starts_with('.');
-            if !is_grouped(cell, if is_point { '.' } else { ',' })
-                && parse(cell, Self::Either).is_some()
-            {
-                has_point |= is_point;
-                has_comma |= !is_point;
-            }
+            let mark = char::from(cell.as_bytes()[at]);
+            let is_point = match is_grouped(cell, mark) {
+                // A mark that comes twice groups thousands, so the other one is for decimals.
+                true if cell[..at].contains(mark) => mark == ',',
+                false if parse(cell, Self::Either).is_some() => mark == '.',
+                _ => continue,
+            };
+            has_point |= is_point;
+            has_comma |= !is_point;
         }
         match (has_point, has_comma) {
-            (true, false) => Self::Point,
-            (false, true) => Self::Comma,
-            _ => Self::Either,
+            (true, true) => Some(Self::Either),
+            (true, false) => Some(Self::Point),
+            (false, true) => Some(Self::Comma),
+            (false, false) => None,
         }
     }
 
@@ -56,8 +59,9 @@ pub fn is_grouped(text: &str, mark: char) -> bool {
 
 /// Whether a cell stands for a value that is not there.
 pub fn is_missing(cell: &str) -> bool {
-    const WORDS: [&str; 12] = [
+    const WORDS: [&str; 14] = [
         "", "nan", "na", "n/a", "#n/a", "null", "none", "inf", "infinity", "?", "#num!", "#div/0!",
+        "#value!", "#ref!",
     ];
     let word = cell.trim_start_matches(['-', '+']);
     WORDS
@@ -232,7 +236,7 @@ mod tests {
         assert_eq!(parse("1,234", Decimal::Comma), Some(1.234));
         assert_eq!(parse("-1.234,5", Decimal::Either), Some(-1234.5));
         assert_eq!(parse("\u{2212}1\u{a0}234,5", Decimal::Comma), Some(-1234.5));
-        assert_eq!(Decimal::of(["1.234", "0,5"]), Decimal::Comma);
+        assert_eq!(Decimal::shown_by(["1.234", "0,5"]), Some(Decimal::Comma));
         for text in ["1,2,3", "1e", "-", "1e999", "12:30", "1 2"] {
             assert_eq!(parse(text, Decimal::Either), None, "{text}");
         }

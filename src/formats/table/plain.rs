@@ -5,7 +5,7 @@ use crate::base::Result;
 use crate::formats::assemble::rates_agree;
 use crate::formats::events::{check_label_runs, instant, runs_as_events, value_runs};
 use crate::formats::names::{self, split_unit};
-use crate::formats::text::{Text, key};
+use crate::formats::text::{Text, key, unify_case};
 use crate::formats::{ReadOptions, counter::open_holes, selection};
 use crate::signal::{Channel, ChannelInfo, Event, Recording, Unit};
 
@@ -50,6 +50,11 @@ pub fn read_surveyed(
     };
     recording.warnings.append(&mut body.warnings);
     warn_of_ignored_words(survey, &layout, &mut recording.warnings);
+    if survey.width() > body.rows.max(64) {
+        recording.warnings.push(
+            "It has more columns than rows. If each row is a channel, transpose the table.".into(),
+        );
+    }
 
     let timing = time.and_then(|(column, unit)| Timing::of(&body.columns[column].times, unit));
     let stated_hz = stated_hz.or(timing.as_ref().map(|timing| timing.rate_hz));
@@ -58,6 +63,12 @@ pub fn read_surveyed(
         |_| " Or name the unit of its time column, as in \"time (ms)\".",
     );
     let rate_hz = options.rate_or(stated_hz, hint, &mut recording.warnings)?;
+    if let Some(words) = label.map(|label| &mut body.columns[label].words) {
+        recording
+            .warnings
+            .extend(unify_case(words.iter_mut().map(|(_, word)| word)));
+        words.dedup_by(|later, earlier| later.1 == earlier.1);
+    }
     recording.events = events(survey, &body, label, rate_hz);
     let chosen_label = label.filter(|_| options.label_column.is_some());
     if chosen_label.is_some() {

@@ -1,9 +1,10 @@
 //! Finding the data in a table's first lines: where it starts, how wide it is, what heads it.
 
-use super::dialect::{Dialect, Separator};
+use super::TimeUnit;
+use super::dialect::{Dialect, Separator, is_comment};
 use super::number::{self, Decimal};
 use crate::base::{Error, Result};
-use crate::formats::names::is_unit;
+use crate::formats::names::{is_counter, is_unit};
 use crate::formats::text::Text;
 
 const SURVEYED_LINES: usize = 600;
@@ -74,33 +75,25 @@ impl<'a> Survey<'a> {
             .collect()
     }
 
+    /// A row with a few bad cells counts, so that it is reported and keeps its place.
     fn is_data(&self, line: &str) -> bool {
         let cells = self.dialect.cells(line);
         let numeric = cells
             .iter()
             .zip(&self.contents)
             .filter(|(_, content)| **content == Content::Numbers);
-        let (mut numbers, mut missing, mut others) = (0, 0, 0);
-        for (cell, _) in numeric {
-            match self.dialect.number(cell) {
-                Some(_) => numbers += 1,
-                None if cell.is_empty() => {}
-                None if number::is_missing(cell) => missing += 1,
-                None => others += 1,
-            }
-        }
+        let expected = numeric.clone().count();
+        let (values, others): (Vec<&str>, Vec<&str>) = numeric
+            .map(|(cell, _)| *cell)
+            .filter(|cell| !is_blank(cell))
+            .partition(|cell| number::is_missing(cell) || self.dialect.number(cell).is_some());
         // A title that a spreadsheet has padded with separators may be one number, such as a year.
-        let expected = self
-            .contents
-            .iter()
-            .filter(|content| **content == Content::Numbers)
-            .count();
-        let is_title = numbers + missing == 1 && expected > 2;
+        let is_title = values.len() == 1 && expected > 2;
         cells.len() >= self.least_cells
-            && numbers + missing > 0
-            && others == 0
+            && values.len() > others.len()
             && !is_title
-            && !line.starts_with(['#', '%'])
+            && !is_comment(&cells)
+            && !names_first_column(&cells)
     }
 
     fn find_heading(&mut self, from: usize) {
@@ -118,7 +111,7 @@ impl<'a> Survey<'a> {
             let filled: Vec<&str> = cells
                 .iter()
                 .copied()
-                .filter(|cell| !cell.is_empty())
+                .filter(|cell| !is_blank(cell))
                 .collect();
             let numbers = filled
                 .iter()
@@ -131,10 +124,16 @@ impl<'a> Survey<'a> {
                     .collect::<Vec<_>>()
             };
             if filled.is_empty() {
-            } else if filled.iter().all(|cell| is_unit(cell)) && index > from {
+                continue;
+            }
+            if filled.iter().all(|cell| is_unit(cell)) && index > from {
                 self.units = owned();
+                self.units
+                    .iter_mut()
+                    .filter(|unit| is_blank(unit))
+                    .for_each(String::clear);
                 self.units.resize(self.width(), String::new());
-            } else if numbers * 2 >= filled.len() && !cells[0].starts_with(char::is_alphabetic) {
+            } else if numbers * 2 >= filled.len() && !names_first_column(&cells) {
                 if self.width() > 1 && index + 1 == self.first_row && filled.len() > 1 {
                     self.warnings.push(format!(
                         "Line {} was left out: it is not a whole row.",
@@ -221,6 +220,17 @@ impl<'a> Survey<'a> {
             ));
         }
     }
+}
+
+fn is_blank(cell: &str) -> bool {
+    ["", "-"].contains(&cell)
+}
+
+/// A heading such as `time,1,2,3` is mostly numbers, but is no data.
+fn names_first_column(cells: &[&str]) -> bool {
+    cells
+        .first()
+        .is_some_and(|name| is_counter(name) || TimeUnit::of_column(name).is_some())
 }
 
 /// Lines that hold numbers, spread over the later ones so that titles have no say.

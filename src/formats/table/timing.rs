@@ -38,7 +38,7 @@ impl TimeUnit {
         });
         match (words.as_slice(), unit) {
             (["x", "s"], _) => unit,
-            ([word], Some(_)) if word.len() > 1 => unit,
+            ([word], Some(_)) if !["s", "min"].contains(word) => unit,
             (["t", _, ..], None) => None,
             _ => is_named_time.then_some(unit.unwrap_or(Self::Unstated)),
         }

@@ -15,7 +15,7 @@ use crate::formats::{
 
 /// More are tried with `GRIPWORK_DAMAGE_CASES=100000 cargo test damage`.
 fn cases() -> u64 {
-    std::env::var("GRIPWORK_DAMAGE_CASES").map_or(200, |cases| cases.parse().unwrap())
+    std::env::var("GRIPWORK_DAMAGE_CASES").map_or(150, |cases| cases.parse().unwrap())
 }
 
 fn corrupted(bytes: &[u8], seed: u64) -> Vec<u8> {

@@ -72,7 +72,11 @@ fn a_list_from_windows_finds_its_files() {
 
 #[test]
 fn every_way_to_save_a_feature_table_gives_the_same_rows() {
-    for saved in ways_to_save(FEATURES) {
+    let with_total = format!("{FEATURES}Total,3,-0.75,320\n");
+    for saved in ways_to_save(FEATURES)
+        .into_iter()
+        .chain([with_total.into()])
+    {
         let (_folder, path) = written(&saved);
         let shown = String::from_utf8_lossy(&saved);
         assert_eq!(kind_of(&path), Ok(FileKind::FeatureTable), "{shown:?}");

@@ -94,6 +94,8 @@ fn layouts_that_programs_write_give_only_their_channels() {
         "\"a\",\"b\"\n\"1\",1.5,2\n\"2\",-3.5,4\n",
         "Sample,a,b\n,mV,mV\n0,1.5,2\n1,-3.5,4\n",
         "Timestamp,a,b\n2024-01-01 10:00:00.000,1.5,2\n2024-01-01 10:00:00.010,-3.5,4\n",
+        "a,b\n-,-\n1.5,2\n-3.5,4\n",
+        "index,1,2\n0,1.5,2\n1,-3.5,4\n",
         "a,b\n1.5,2\na,b\n-3.5,4\nEnd of export\n",
     ];
     for text in layouts {
@@ -181,5 +183,50 @@ fn rows_across_the_blocks_of_a_large_file_are_all_read() {
             .iter()
             .copied()
             .eq((0..40_000).map(|row| (f64::from(row) / -1e9) as f32))
+    );
+}
+
+#[test]
+fn a_bad_first_row_is_not_taken_for_the_heading() {
+    for first in ["#DIV/0!,1,1", "about 5,1,1"] {
+        let recording = read(
+            format!("a,b,c\n{first}\n2,2,2\n3,3,3\n4,4,4\n"),
+            Some(100.0),
+        )
+        .unwrap();
+        assert_eq!(recording.channels[0].info.name, "a");
+        assert_eq!(values(&recording)[0], [2.0, 2.0, 3.0, 4.0]);
+    }
+}
+
+#[test]
+fn a_mark_among_whole_numbers_groups_thousands() {
+    for row in [
+        "512;1\n1.023;1\n",
+        "512;1\n1,023;1\n",
+        "512,1\n\"1,023\",1\n",
+    ] {
+        assert_eq!(
+            values(&read(row.repeat(4), Some(100.0)).unwrap())[0][..2],
+            [512.0, 1023.0],
+            "{row:?}"
+        );
+    }
+    assert_eq!(
+        values(&read("2.512;1\n1.023;1\n".repeat(4), Some(100.0)).unwrap())[0][..2],
+        [2.512, 1.023]
+    );
+}
+
+#[test]
+fn labels_that_differ_in_case_are_one_label() {
+    let events = read("a,label\n1,rest\n2,Rest\n3,fist\n4,REST\n", Some(100.0))
+        .unwrap()
+        .events;
+    assert!(
+        events
+            .iter()
+            .map(|event| event.label.as_str())
+            .eq(["rest", "fist", "rest"])
     );
 }

@@ -1,15 +1,15 @@
-//! From files to the signal, labels and description of one session.
+//! From one file to the signal, labels and description that a session takes from it.
 
 use std::ops::Range;
 use std::path::Path;
 
-use super::plan::{Part, PlannedSession};
+use super::plan::Part;
 use super::{ImportOptions, Resampling};
 use crate::base::{Error, Progress, Result, wording};
 use crate::dsp;
-use crate::formats::{self, ReadOptions, limits};
+use crate::formats::{self, ReadOptions, limits, trial_list::TrialRow};
 use crate::session::store::{Label, Meta, SetBy};
-use crate::signal::{ChannelInfo, Event, Gap, Recording, Signal, same_channel_name};
+use crate::signal::{Channel, ChannelInfo, Event, Gap, Recording, Signal};
 
 pub struct Converted {
     pub signal: Signal,
@@ -18,47 +18,7 @@ pub struct Converted {
     pub warnings: Vec<String>,
 }
 
-/// All files of a session, one after another. The notes say where each one starts.
-pub fn join(
-    planned: &PlannedSession,
-    options: &ImportOptions,
-    progress: &Progress,
-) -> Result<Converted> {
-    let is_single = planned.parts.len() == 1;
-    let mut joined: Option<Converted> = None;
-    for part in &planned.parts {
-        let place = part.file.display();
-        let recording = read(part, options, progress)?;
-        let mut next =
-            convert(recording, part, options, is_single).map_err(|error| error.at(&place))?;
-        next.warnings
-            .iter_mut()
-            .for_each(|warning| *warning = format!("{place}: {warning}"));
-        let start_s = joined
-            .as_ref()
-            .map_or(0.0, |joined| joined.signal.duration_s());
-        next.meta.notes = if is_single {
-            String::new()
-        } else {
-            format!("{} starts at {start_s:.3} s.\n", file_name(&part.file))
-        };
-        match &mut joined {
-            Some(joined) => joined
-                .append(next, options)
-                .map_err(|error| error.at(&place))?,
-            None => joined = Some(next),
-        }
-        progress.advance(1)?;
-    }
-    let mut joined = joined.ok_or_else(|| Error::input("There is no recording to import."))?;
-    joined.meta.subject.clone_from(&planned.subject);
-    if !is_single {
-        joined.meta.device = format!("{} imported files", planned.parts.len());
-    }
-    Ok(joined)
-}
-
-fn file_name(path: &Path) -> String {
+pub fn file_name(path: &Path) -> String {
     path.file_name()
         .unwrap_or_default()
         .to_string_lossy()
@@ -243,7 +203,7 @@ fn gather(
     }
     let length = signal.samples.iter().map(Vec::len).max().unwrap_or(0);
     signal.gaps = formats::gaps_at_rate(&recording, rate_hz, length);
-    let is_kept = |channel: &crate::signal::Channel| {
+    let is_kept = |channel: &Channel| {
         keeps_auxiliary
             && channel.info.auxiliary
             && channel.rate_hz == rate_hz
@@ -290,7 +250,7 @@ fn event_labels(events: Vec<Event>, signal: &Signal, warnings: &mut Vec<String>)
 }
 
 fn trial_labels(part: &Part, signal: &Signal) -> Result<Vec<Label>> {
-    let label = |trial: &formats::trial_list::TrialRow| {
+    let label = |trial: &TrialRow| {
         let span = trial.span(signal.rate_hz, signal.sample_count())?;
         Ok(Label {
             other_columns: Vec::from_iter(trial.fold.clone().map(|fold| ("fold".to_owned(), fold))),
@@ -302,80 +262,4 @@ fn trial_labels(part: &Part, signal: &Signal) -> Result<Vec<Label>> {
         })
     };
     part.trials.iter().map(label).collect()
-}
-
-impl Converted {
-    fn append(&mut self, mut next: Self, options: &ImportOptions) -> Result<()> {
-        let factors = self.factors_from(&next.signal)?;
-        let ratio = self.signal.rate_hz / next.signal.rate_hz;
-        // Rates that are worked out from time columns differ a little from file to file.
-        if (ratio - 1.0).abs() > 1e-3 && options.resampling == Resampling::Off {
-            return Err(Error::input(format!(
-                "It is at {} Hz, but the files before it in its session are at {} Hz. Resample (--resample), or import it alone.",
-                next.signal.rate_hz, self.signal.rate_hz
-            )));
-        }
-        let ratio = if options.resampling == Resampling::Off {
-            1.0
-        } else {
-            ratio
-        };
-        let offset = self.signal.sample_count() as u64;
-        limits::check_size(
-            factors.len(),
-            (offset as f64 + next.signal.sample_count() as f64 * ratio) as usize,
-        )?;
-        if ratio != 1.0 {
-            next.signal = dsp::resample(&next.signal, self.signal.rate_hz)?;
-        }
-        for ((samples, more), factor) in self
-            .signal
-            .samples
-            .iter_mut()
-            .zip(&next.signal.samples)
-            .zip(factors)
-        {
-            samples.extend(more.iter().map(|value| (f64::from(*value) * factor) as f32));
-        }
-        self.signal
-            .gaps
-            .extend(next.signal.gaps.iter().map(|gap| Gap {
-                start_sample: gap.start_sample + offset,
-                ..*gap
-            }));
-        let scaled = |samples: u64| (samples as f64 * ratio).round() as u64;
-        self.labels
-            .extend(next.labels.into_iter().map(|label| Label {
-                start_sample: scaled(label.start_sample) + offset,
-                samples: scaled(label.samples),
-                ..label
-            }));
-        self.meta.notes += &next.meta.notes;
-        self.warnings.append(&mut next.warnings);
-        Ok(())
-    }
-
-    /// What brings each channel of `next` into the unit that the session has, if they are the same channels.
-    fn factors_from(&self, next: &Signal) -> Result<Vec<f64>> {
-        let factor = |(own, other): (&ChannelInfo, &ChannelInfo)| {
-            let is_same = !own.has_real_name()
-                || !other.has_real_name()
-                || same_channel_name(&own.name, &other.name);
-            other.unit.factor_to(&own.unit).filter(|_| is_same)
-        };
-        let factors: Option<Vec<f64>> = self
-            .signal
-            .channels
-            .iter()
-            .zip(&next.channels)
-            .map(factor)
-            .collect();
-        factors.filter(|_| self.signal.channels.len() == next.channels.len()).ok_or_else(|| {
-            let listed = |signal: &Signal| wording::list(signal.channels.iter().map(|channel| format!("{} ({})", channel.name, channel.unit.symbol())));
-            Error::input(format!(
-                "It has the channels {}, but the files before it in its session have {}. Choose the channels that they share (--channels), or import it alone.",
-                listed(next), listed(&self.signal)
-            ))
-        })
-    }
 }

@@ -1,6 +1,7 @@
 //! Making sessions from files: one file, several, a folder with a name pattern, or a trial list.
 
 mod convert;
+mod join;
 mod pattern;
 mod plan;
 mod preview;
@@ -103,7 +104,7 @@ impl Plan {
         progress: &Progress,
         warnings: &mut Vec<String>,
     ) -> Result<Session> {
-        let mut joined = convert::join(planned, &self.options, progress)?;
+        let mut joined = join::join(planned, &self.options, progress)?;
         warnings.append(&mut joined.warnings);
         // Only now that all of the new session is in hand.
         library::clear(dir)?;

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use super::Plan;
 use super::convert::{self, Converted};
-use super::{ImportOptions, Plan};
 use crate::base::{Error, ErrorKind, Progress, Result};
 use crate::dsp::Extent;
 use crate::formats;
@@ -37,7 +37,7 @@ impl Preview {
         let mut part = first
             .ok_or_else(|| Error::input("There is no recording to import."))?
             .clone();
-        let options: &ImportOptions = &plan.options;
+        let options = &plan.options;
         progress.begin("Reading", 0);
         let mut recording = convert::read(&part, options, progress);
         let lacks_rate = recording
