@@ -43,6 +43,13 @@ struct SignalHeader {
 }
 
 impl SignalHeader {
+    /// BioSemi's Status channel holds bits, which the range that some programs give it would garble.
+    fn keep_trigger_codes(&mut self) {
+        if self.info.name == "Status" {
+            (self.gain, self.offset, self.info.unit) = (1.0, 0.0, Unit::counts());
+        }
+    }
+
     fn holds_annotations(&self) -> bool {
         ["EDF Annotations", "BDF Annotations"].contains(&self.info.name.as_str())
     }
@@ -166,7 +173,13 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
     let failed = |source| Error::io("read", path, &source);
     let mut file = BufReader::new(File::open(path).map_err(failed)?);
     let mut recording = Recording::default();
-    let header = Header::read(&mut file, &mut recording.warnings)?;
+    let mut header = Header::read(&mut file, &mut recording.warnings)?;
+    if !options.as_stored {
+        header
+            .signals
+            .iter_mut()
+            .for_each(SignalHeader::keep_trigger_codes);
+    }
     let records = header.whole_records(file_length(path)?, &mut recording.warnings)?;
     limits::check_size(1, records * header.samples_a_record())?;
     let is_sampled =

@@ -56,8 +56,8 @@ fn corrupted(bytes: &[u8], seed: u64) -> Vec<u8> {
 
 fn check(path: &Path, seed: u64) {
     let options = ReadOptions {
-        rate_hz: (seed % 3 > 0).then_some(100.0),
-        as_stored: seed % 2 > 0,
+        rate_hz: (seed % 3 < 2).then_some(100.0),
+        as_stored: seed.is_multiple_of(2),
         ..ReadOptions::default()
     };
     let Ok(recording) = read_file(path, &options) else {

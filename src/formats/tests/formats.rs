@@ -4,7 +4,7 @@ use std::fs;
 
 use super::binary_samples::{c3d, edf, mat, wav, xdf};
 use super::{ROWS, Sample, read, text_samples, wave};
-use crate::base::ErrorKind;
+use crate::base::{ErrorKind, testing::shared};
 use crate::formats::brainvision::{Marker, header_text, marker_text};
 use crate::formats::{ReadOptions, read_file};
 use crate::signal::{ChannelInfo, Gap, Unit};
@@ -119,6 +119,24 @@ fn packets_that_a_counter_skipped_keep_their_place_and_so_do_later_markers() {
         }]
     );
     assert_eq!((recording.events[0].onset_s * 250.0).round(), 5.0);
+}
+
+#[test]
+fn triggers_in_a_status_channel_are_those_that_mne_finds() {
+    let Some(path) = shared("data/formats/edf/stim_channel.bdf") else {
+        return;
+    };
+    let options = ReadOptions {
+        label_column: Some("status".into()),
+        ..ReadOptions::default()
+    };
+    let events = read_file(&path, &options).unwrap().events;
+    let triggers = events.iter().filter(|event| event.label != "0");
+    let triggers: Vec<_> = triggers
+        .map(|event| ((event.onset_s * 500.0).round(), event.label.as_str()))
+        .collect();
+    assert_eq!(triggers.len(), 9);
+    assert_eq!(triggers[..3], [(242.0, "4"), (310.0, "2"), (952.0, "1")]);
 }
 
 #[test]
