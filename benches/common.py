@@ -16,8 +16,7 @@ Trial = dict[str, str]
 def build() -> tuple[Path, Path]:
     """Build in release mode, and return the program and the `speed` benchmarks."""
     command = ["cargo", "bench", "--quiet", "--no-run", "--bench=speed"]
-    command += ["--no-default-features", "--features=internals"]
-    command += ["--message-format=json-render-diagnostics"]
+    command += ["--features=internals", "--message-format=json-render-diagnostics"]
     printed = subprocess.check_output(command, cwd=ROOT, text=True)
     built = [json.loads(line) for line in printed.splitlines()]
     programs = {

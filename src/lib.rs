@@ -2,6 +2,7 @@
 
 // Much of the crate is only for the window.
 #![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
+#![cfg_attr(feature = "internals", allow(missing_docs))]
 
 // A module uses only the modules listed before it.
 mod base;

@@ -109,7 +109,9 @@ fn milliseconds(since: Instant) -> f64 {
 
 #[cfg(feature = "window")]
 fn browse(home: &Path, dir: &Path) {
-    use eframe::egui::{Event, Modifiers, MouseWheelUnit, TouchPhase, pos2, vec2};
+    use eframe::egui::{
+        Event, Modifiers, MouseWheelSource, MouseWheelUnit, TouchPhase, pos2, vec2,
+    };
 
     use crate::window::{FRAME, Window};
 
@@ -142,6 +144,7 @@ fn browse(home: &Path, dir: &Path) {
                 vec2(-7.0, 0.0)
             },
             phase: TouchPhase::Move,
+            source: MouseWheelSource::Unknown,
             modifiers: Modifiers::NONE,
         };
         let started = Instant::now();

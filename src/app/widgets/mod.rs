@@ -9,7 +9,6 @@ mod message;
 mod plot;
 mod wording;
 
-pub use crate::base::wording::percent;
 pub use classifier_settings::classifier_settings;
 pub use file_prompt::{FilePrompt, Wanted};
 pub use form::{advanced, choice, danger_button, field, primary_button, section, view_switch};

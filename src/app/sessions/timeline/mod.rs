@@ -173,6 +173,10 @@ impl Canvas<'_> {
             .filter(|gap| overlaps(&gap.range(), &view))
         {
             let mut rect = self.layout.over_lanes(&gap.range());
+            // A Ganglion skips one sample a second, which would redden the whole view.
+            if gap.samples == 1 && rect.width() < 0.2 {
+                continue;
+            }
             rect.max.x = rect.max.x.max(rect.min.x + 1.5);
             if rect.max.x >= painted_to + 1.0 {
                 painted_to = rect.max.x;
