@@ -25,7 +25,7 @@ pub struct Arguments {
     out: PathBuf,
     /// What a CSV holds [default: raw]
     #[arg(long)]
-    content: Option<CsvContent>,
+    content: Option<Content>,
     /// The band of a CSV that is not raw, such as 20-450 [default: usual for EMG or EEG]
     #[arg(long, value_name = "LOW-HIGH", value_parser = parse_band)]
     band_hz: Option<[f64; 2]>,
@@ -62,6 +62,30 @@ fn parse_band(text: &str) -> Result<[f64; 2], String> {
         .ok_or_else(|| "give the lower edge and then the upper one, such as 20-450".to_owned())
 }
 
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+enum Content {
+    /// The samples as they were recorded
+    #[default]
+    Raw,
+    /// Band-passed without delay, and notched if there is mains hum
+    Filtered,
+    /// Filtered, rectified and smoothed
+    Envelope,
+    /// The power in each band, for one-second windows four times a second
+    BandPower,
+}
+
+impl From<Content> for CsvContent {
+    fn from(content: Content) -> Self {
+        match content {
+            Content::Raw => Self::Raw,
+            Content::Filtered => Self::Filtered,
+            Content::Envelope => Self::Envelope,
+            Content::BandPower => Self::BandPower,
+        }
+    }
+}
+
 pub fn run(arguments: Arguments) -> Result<()> {
     let Arguments {
         input, format, out, ..
@@ -88,7 +112,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         Format::Csv => with_session(input, |session, progress| {
             write_csv(
                 session,
-                arguments.content.unwrap_or_default(),
+                arguments.content.unwrap_or_default().into(),
                 arguments.band_hz,
                 out,
                 progress,
@@ -122,7 +146,7 @@ impl Arguments {
             _ if self.format != Format::Csv && self.content.is_some() => {
                 Err(Error::usage("--content is only for --format csv."))
             }
-            _ if self.band_hz.is_some() && self.content.unwrap_or_default() == CsvContent::Raw => {
+            _ if self.band_hz.is_some() && self.content.unwrap_or_default() == Content::Raw => {
                 Err(Error::usage(
                     "--band-hz is only for a CSV whose --content is filtered, envelope or band-power.",
                 ))

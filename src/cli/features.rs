@@ -14,6 +14,9 @@ pub struct Arguments {
     /// Print what this model's classifier gets, instead of a recipe's features
     #[arg(long, conflicts_with = "RecipeArguments")]
     model: Option<PathBuf>,
+    /// Print one JSON value instead of CSV
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     recipe: RecipeArguments,
     #[command(flatten)]
@@ -31,5 +34,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
         features.map(|features| (dataset, features))
     })?;
     terminal::warn(&features.warnings);
+    if arguments.json {
+        return terminal::print_json(&features.to_json(&dataset));
+    }
     terminal::print(|output| features.write_csv(&dataset, output))
 }

@@ -17,7 +17,7 @@ use std::{path::PathBuf, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 
-use crate::base::{ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Result};
 
 /// From EMG and EEG electrodes to a moving robotic hand. A research tool, not a medical device.
 ///
@@ -62,7 +62,7 @@ enum Command {
 pub fn main(open_window: impl FnOnce(Option<PathBuf>) -> Result<()>) -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match arguments.command {
-        None => open_window(arguments.path),
+        None => check_path(arguments.path).and_then(open_window),
         Some(Command::Info(arguments)) => info::run(arguments),
         Some(Command::Import(arguments)) => import::run(arguments),
         Some(Command::Record(arguments)) => record::run(*arguments),
@@ -85,5 +85,20 @@ pub fn main(open_window: impl FnOnce(Option<PathBuf>) -> Result<()>) -> ExitCode
                 1
             })
         }
+    }
+}
+
+/// A word that names no file is most likely a misspelt command.
+fn check_path(path: Option<PathBuf>) -> Result<Option<PathBuf>> {
+    let Some(path) = path else { return Ok(None) };
+    match path.metadata() {
+        Ok(_) => Ok(Some(path)),
+        Err(_) if path.extension().is_none() && path.components().count() == 1 => {
+            Err(Error::usage(format!(
+                "`{}` is neither a command nor a file. `gripwork --help` lists the commands.",
+                path.display()
+            )))
+        }
+        Err(source) => Err(Error::io("open", &path, &source)),
     }
 }

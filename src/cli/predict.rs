@@ -19,6 +19,9 @@ pub struct Arguments {
     /// Leave the label empty below this confidence, from 0 to 1
     #[arg(long, value_name = "SHARE", default_value_t = 0.0, value_parser = share)]
     min_confidence: f32,
+    /// Print one JSON value instead of CSV
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     reading: InputArguments,
 }
@@ -33,6 +36,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
     })?;
     terminal::warn(&predictions.warnings);
     predictions.smooth(arguments.smooth.into());
+    if arguments.json {
+        return terminal::print_json(
+            &predictions.to_json(&model.classes, arguments.min_confidence),
+        );
+    }
     terminal::print(|output| {
         predictions.write_csv(&model.classes, arguments.min_confidence, output)
     })

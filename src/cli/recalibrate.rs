@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::terminal;
 use super::train::options::InputArguments;
-use crate::base::Result;
+use crate::base::{Result, wording::count};
 use crate::pipeline::Model;
 
 #[derive(clap::Args)]
@@ -50,7 +50,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
     terminal::print(|output| {
         writeln!(
             output,
-            "Recalibrated with {trials} new trials: {}",
+            "Recalibrated with {}: {}",
+            count(trials, "new trial"),
             arguments.out.display()
         )
     })

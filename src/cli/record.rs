@@ -108,7 +108,7 @@ impl Arguments {
             maximum_contraction: self.mvc,
             seconds: self.seconds,
             waits_for_answers: false,
-            seed: self.source.seed,
+            seed: self.source.cue_seed(),
         })
     }
 

@@ -45,9 +45,9 @@ pub struct SourceArguments {
     /// Cyton, Ganglion: measure and print each electrode's impedance first
     #[arg(long, help_heading = HEADING)]
     impedance: bool,
-    /// The seed of everything random, such as a simulator's noise
-    #[arg(long, default_value_t = 0)]
-    pub seed: u64,
+    /// The seed of a simulator's noise and of the cues' order [default: 0; for a board, a new one each time]
+    #[arg(long)]
+    seed: Option<u64>,
 }
 
 const HEADING: &str = "Source options";
@@ -61,6 +61,17 @@ enum SignalKind {
 }
 
 impl SourceArguments {
+    /// A person must not meet the same order of cues at every visit.
+    pub fn cue_seed(&self) -> u64 {
+        self.seed.unwrap_or_else(|| {
+            if self.source.is_board() {
+                rand::random()
+            } else {
+                0
+            }
+        })
+    }
+
     fn options(&self, usual: Option<Modality>) -> SourceOptions {
         SourceOptions {
             rate_hz: self.rate,
@@ -80,7 +91,7 @@ impl SourceArguments {
             test_signal: self.test_signal,
             impedance: self.impedance,
             fast: self.fast,
-            seed: self.seed,
+            seed: self.seed.unwrap_or_default(),
         }
     }
 

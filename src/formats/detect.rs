@@ -162,6 +162,8 @@ pub fn refuse_unreadable(start: &[u8]) -> Result<()> {
         "This is an Excel or other spreadsheet workbook. Open it, choose Save As, and save the sheet as CSV."
     } else if is_zip || start.starts_with(b"\x1F\x8B") {
         "This is a compressed archive. Unpack it, and open the files that it holds (or save a workbook as CSV)."
+    } else if start.trim_ascii_start().starts_with(b"{") && contains(b"\"format_version\"") {
+        "This is one of gripwork's JSON files, such as a model, and not a recording. Name a recording, or the folder of a session."
     } else if start.starts_with(b"version https://git-lfs") {
         "This is a Git LFS pointer, not the recording itself. Fetch the recording with `git lfs pull`."
     } else {

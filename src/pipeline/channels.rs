@@ -50,7 +50,7 @@ impl Adapter {
             let factor = from.factor_to(to);
             if factor.is_none() && notices.is_empty() {
                 notices.push(format!(
-                    "The signal is in {}, which cannot be converted to the expected {}. Its values are used as they are.",
+                    "The signal is in {}, which cannot be converted to the expected {}, so its values are used as they are.",
                     from.symbol(),
                     to.symbol()
                 ));

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView1};
+use serde_json::{Value, json};
 
 use super::fitted::Examples;
 use super::table::FeatureTable;
@@ -59,7 +60,11 @@ impl WindowFeatures {
             class_count: classes.len(),
         }
         .fit_features()?;
-        Self::from_table(dataset, &table, &fitted, progress)
+        let mut features = Self::from_table(dataset, &table, &fitted, progress)?;
+        if !fitted.matrices.is_empty() {
+            features.warnings.push("Some of these features were fitted on all trials of this input, so a score from this table can be too high. To score them, train on the recordings.".into());
+        }
+        Ok(features)
     }
 
     pub(super) fn from_table(
@@ -108,6 +113,25 @@ impl WindowFeatures {
             writeln!(output)?;
         }
         Ok(())
+    }
+
+    /// The content of the CSV, as `names[]` and `windows[{trial, start_s, label, values[]}]`.
+    pub fn to_json(&self, dataset: &Dataset) -> Value {
+        let row = |(window, values): (&WindowPlace, ArrayView1<f32>)| {
+            json!({
+                "trial": window.trial + 1,
+                "start_s": to_microseconds(window.start_s),
+                "label": dataset.trials[window.trial].label,
+                "values": values.to_vec(),
+            })
+        };
+        let windows: Vec<Value> = self
+            .windows
+            .iter()
+            .zip(self.values.rows())
+            .map(row)
+            .collect();
+        json!({ "names": self.names, "windows": windows })
     }
 }
 

@@ -1,14 +1,17 @@
 //! Tests that run the `gripwork` program as a user does. They share one binary to keep builds short.
 
-#![allow(clippy::unwrap_used, clippy::expect_used, dead_code)]
+#![allow(clippy::unwrap_used, clippy::expect_used)]
 
 mod architecture;
 mod boards;
 mod files;
 mod hand;
+mod manual;
 mod model_export;
 mod program;
 mod recording;
+mod scripting;
+#[allow(dead_code, reason = "the unit tests use the rest")]
 #[path = "../../src/base/testing.rs"]
 mod testing;
 mod training;

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::base::{Error, Progress, Result};
+use crate::cli::terminal;
 use crate::features::FeatureSet;
 use crate::pipeline::{Dataset, LoadOptions, Mains, Recipe};
 
@@ -68,6 +69,14 @@ impl RecipeArguments {
             Some(name_or_path) => Recipe::find(name_or_path)?,
             None => Recipe::default_for(dataset.modality)?,
         };
+        let changes_signal_path = self.features.is_some()
+            || self.window_ms.or(self.step_ms).is_some()
+            || self.mains.is_some();
+        if changes_signal_path && !dataset.has_signals() {
+            terminal::warn([
+                "A table of ready features has no signal, so --features, --window-ms, --step-ms and --mains change nothing.",
+            ]);
+        }
         Ok(Recipe {
             features: self.features.clone().unwrap_or(recipe.features),
             window: recipe.window.with(self.window_ms, self.step_ms),

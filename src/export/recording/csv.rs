@@ -17,16 +17,11 @@ const POWER_WINDOW_S: f64 = 1.0;
 const POWER_STEP_S: f64 = 0.25;
 const EMG_BANDS_HZ: [[f64; 2]; 3] = [[20.0, 60.0], [60.0, 150.0], [150.0, 450.0]];
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CsvContent {
-    /// The samples as they were recorded
-    #[default]
     Raw,
-    /// Band-passed without delay, and notched if there is mains hum
     Filtered,
-    /// Filtered, rectified and smoothed
     Envelope,
-    /// The power in each band, for one-second windows four times a second
     BandPower,
 }
 

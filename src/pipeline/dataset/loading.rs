@@ -97,10 +97,15 @@ impl Loader<'_> {
         };
         let labelled = session.trials().map(|label| {
             let Trial { start_s, end_s, .. } = Trial::over(label.range(), session.meta.rate_hz);
+            let fold = label.other_columns.iter().find(|(name, _)| name == "fold");
             Trial {
                 start_s,
                 end_s,
                 label: label.name.clone(),
+                fold: fold
+                    .map(|(_, cell)| cell.clone())
+                    .filter(|cell| cell != "n/a")
+                    .unwrap_or_default(),
                 ..whole.clone()
             }
         });

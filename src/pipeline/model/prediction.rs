@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use serde_json::{Value, json};
+
 use super::Model;
 use crate::base::{Error, Progress, Result, escape};
 use crate::learn::best;
@@ -99,6 +101,21 @@ impl Predictions {
             };
             self.scores[window] = (0..self.scores[window].len()).map(mean).collect();
         }
+    }
+
+    /// The rows of the CSV, as objects. The label is null below `least_confidence`.
+    pub fn to_json(&self, classes: &[String], least_confidence: f32) -> Value {
+        let row = |(window, scores): (&WindowPlace, &Vec<f32>)| {
+            let (class, confidence) = best(scores);
+            json!({
+                "trial": window.trial + 1,
+                "start_s": to_microseconds(window.start_s),
+                "end_s": to_microseconds(window.end_s),
+                "label": (confidence >= least_confidence).then(|| &classes[class]),
+                "confidence": confidence,
+            })
+        };
+        self.windows.iter().zip(&self.scores).map(row).collect()
     }
 
     /// `trial,start_s,end_s,label,confidence`. The label is empty below `least_confidence`.

@@ -65,6 +65,12 @@ impl Model {
 
     fn class_of(&self, dataset: &Dataset, trial: usize) -> Result<usize> {
         let name = dataset.trials[trial].class(self.training.plan.target);
+        if name.is_empty() {
+            let trial = dataset.describe(trial);
+            return Err(Error::input(format!(
+                "There is no class for {trial}. Recalibration needs labelled trials."
+            )));
+        }
         let exact = self.classes.iter().position(|class| class == name);
         let in_any_case = || {
             self.classes

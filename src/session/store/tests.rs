@@ -42,7 +42,7 @@ fn stored(dir: &Path) -> Session {
     Session::create(dir, Meta::default(), &signal(), labels()).unwrap()
 }
 
-fn with_events(bytes: &[u8]) -> crate::Result<Session> {
+fn with_events(bytes: &[u8]) -> crate::base::Result<Session> {
     let folder = tempfile::tempdir().unwrap();
     stored(folder.path());
     fs::write(folder.path().join(EVENTS_FILE), bytes).unwrap();
