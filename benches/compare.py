@@ -24,7 +24,7 @@ JOBS = {
 }
 FEATURE_SETS = ["htd", "ls4", "tdar"]
 # Each side keeps its fastest run. The long jobs vary little.
-REPEATS = {"lda": 3, "rf": 1, "svm": 1, "emg": 1}
+REPEATS = {"lda": 5, "rf": 1, "svm": 1, "emg": 5}
 
 
 @dataclass

@@ -26,10 +26,19 @@ impl Extent {
         single.fold(Self::EMPTY, Self::join)
     }
 
+    /// Plain comparisons are one instruction each, where `f32::min` takes several.
     pub fn join(self, other: Self) -> Self {
         Self {
-            min: self.min.min(other.min),
-            max: self.max.max(other.max),
+            min: if other.min < self.min {
+                other.min
+            } else {
+                self.min
+            },
+            max: if other.max > self.max {
+                other.max
+            } else {
+                self.max
+            },
         }
     }
 
@@ -69,6 +78,9 @@ impl Pyramid {
         let (head, mut blocks, tail) = split_at_blocks(range);
         let mut extent = Extent::of(&self.samples[head]).join(Extent::of(&self.samples[tail]));
         for level in &self.levels {
+            if blocks.is_empty() {
+                break;
+            }
             let (head, coarser, tail) = split_at_blocks(blocks);
             extent = extent
                 .join(Extent::of_all(&level[head]))

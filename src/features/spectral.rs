@@ -169,10 +169,20 @@ impl Periodogram {
         self.fft
             .process_with_scratch(&mut self.buffer, &mut self.scratch);
         for (density, bins) in densities.iter_mut().zip(&self.bins) {
-            let band = self.buffer[bins.clone()].iter();
-            *density = band.map(Complex32::norm_sqr).sum::<f32>() / bins.len() as f32;
+            *density = total_power(&self.buffer[bins.clone()]) / bins.len() as f32;
         }
     }
+}
+
+/// In four running sums, so that an addition need not wait for the one before.
+#[inline(always)]
+fn total_power(bins: &[Complex32]) -> f32 {
+    let (fours, rest) = bins.as_chunks::<4>();
+    let mut sums = [0.0; 4];
+    for four in fours {
+        sums = std::array::from_fn(|lane| sums[lane] + four[lane].norm_sqr());
+    }
+    (sums[0] + sums[1]) + (sums[2] + sums[3]) + rest.iter().map(Complex32::norm_sqr).sum::<f32>()
 }
 
 /// The periodic form, as SciPy uses for spectra.

@@ -70,6 +70,19 @@ fn a_test_is_stored_with_the_subject_and_shown_at_the_next_visit() {
 }
 
 #[test]
+fn thirty_prompted_commands_are_stored_with_response_times() {
+    let mut window = driving(unpaced());
+    window.type_into("Subject code", "S07");
+    window.click("Start 30 commands");
+    let library = window.workbench().library_dir();
+    let stored = || TestResult::load_all(&library, "S07").unwrap();
+    window.wait_until("the result is stored", |_| !stored().is_empty());
+    let summary = stored()[0].summary();
+    assert!(summary.attempts == 30 && summary.completed >= 24);
+    assert!((0.1..2.0).contains(&summary.means.response_s.unwrap()));
+}
+
+#[test]
 fn recalibrating_replaces_the_model_and_can_be_saved_or_undone() {
     let mut window = driving(unpaced());
     let before = window.workbench().model.clone().unwrap();

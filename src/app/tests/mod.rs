@@ -1,5 +1,6 @@
 //! Tests of the window as a whole. Each tab has its own beside it.
 
+mod leaving;
 mod random_input;
 mod starting;
 #[cfg(unix)]

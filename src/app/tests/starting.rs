@@ -1,8 +1,10 @@
 //! First starts, later starts, and starts after something went wrong.
 
 use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use eframe::egui::Key;
+use eframe::egui::{DroppedFile, Key};
 
 use crate::app::settings::{Settings, ThemeChoice};
 use crate::app::testing::Window;
@@ -65,10 +67,7 @@ fn settings_of_version_1_open_whole() {
         (settings.subject.as_str(), settings.window_size),
         ("S07", Some([1280.0, 720.0]))
     );
-    assert_eq!(
-        settings.recent_files,
-        [std::path::Path::new("study/trials.csv")]
-    );
+    assert_eq!(settings.recent_files, [Path::new("study/trials.csv")]);
 }
 
 #[test]
@@ -76,6 +75,30 @@ fn a_missing_file_is_named() {
     let mut window = Window::new();
     window.request(Request::Open(window.home.path().join("absent.edf")));
     window.wait_for("absent.edf: it does not exist");
+}
+
+#[test]
+fn a_dropped_folder_of_files_opens_the_import_dialog() {
+    #[derive(Debug)]
+    struct Dropped(PathBuf);
+    impl DroppedFile for Dropped {
+        fn path(&self) -> &Path {
+            &self.0
+        }
+        fn bytes(&self) -> Result<Vec<u8>, String> {
+            fs::read(&self.0).map_err(|error| error.to_string())
+        }
+    }
+    let mut window = Window::new();
+    let folder = window.home.path().join("raw");
+    fs::create_dir(&folder).unwrap();
+    fs::write(folder.join("fist.csv"), "1,2\n3,4\n5,6\n").unwrap();
+    window
+        .harness
+        .input_mut()
+        .dropped_files
+        .push(Arc::new(Dropped(folder)));
+    window.wait_for("Rate (Hz)");
 }
 
 #[test]

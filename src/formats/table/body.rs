@@ -116,6 +116,8 @@ struct Reader<'a> {
     word_spans: Vec<(usize, std::ops::Range<usize>)>,
     rows: usize,
     damaged_lines: usize,
+    /// How many more cells may fail to be short whole numbers before that shortcut is given up.
+    patience: usize,
     /// How many digits follow the decimal mark at the end of a line, while all lines agree.
     final_decimals: Option<usize>,
     warnings: LineWarnings,
@@ -137,6 +139,7 @@ impl<'a> Reader<'a> {
             word_spans: Vec::new(),
             rows: 0,
             damaged_lines: 0,
+            patience: 256,
             final_decimals: None,
             warnings: LineWarnings::default(),
         }
@@ -186,6 +189,10 @@ impl<'a> Reader<'a> {
                 at += 1;
             }
             let rest = &bytes[at..];
+            let mut short_whole_number = || {
+                self.patience = self.patience.checked_sub(1)?;
+                number::short_whole_number(rest, mark).inspect(|_| self.patience += 1)
+            };
             if matches!(role, Role::Words | Role::Ignored) {
                 let length = rest
                     .iter()
@@ -194,7 +201,9 @@ impl<'a> Reader<'a> {
                     self.word_spans.push((column, at..at + length));
                 }
                 at += length;
-            } else if let Some((number, length)) = number::parse_prefix(rest, mark) {
+            } else if let Some((number, length)) =
+                short_whole_number().or_else(|| number::parse_prefix(rest, mark))
+            {
                 (*value, has_number) = (number, true);
                 at += length;
             } else {
