@@ -16,12 +16,16 @@ const LEAST_ENVELOPE_TOP: f32 = 5.0;
 const LEAST_RAW_HALF_RANGE: f32 = 10.0;
 /// Marks that lie closer than this are left out until the view is zoomed in.
 const LEAST_MARK_DISTANCE: f32 = 8.0;
+/// More lanes are drawn with wider columns, which keeps a frame quick and still loses no peak.
+const MOST_LANES_IN_FULL_DETAIL: f32 = 8.0;
 const SCALE_FONT: FontId = FontId::proportional(10.5);
 
 pub fn paint_all(canvas: &Canvas) {
     let (scene, lanes) = (canvas.scene, canvas.layout.lanes);
     let height = lanes.height() / scene.shown_channels.len().max(1) as f32;
-    let columns = canvas.layout.scale.columns(1.0);
+    let column_width =
+        (scene.shown_channels.len() as f32 / MOST_LANES_IN_FULL_DETAIL).clamp(1.0, 3.0);
+    let columns = canvas.layout.scale.columns(column_width);
     for (place, &channel) in scene.shown_channels.iter().enumerate() {
         let top = lanes.top() + place as f32 * height;
         let lane = Lane {
