@@ -54,6 +54,11 @@ impl History {
     }
 
     pub fn add(&mut self, result: TestResult, unstored: Option<Error>) {
+        // Nothing polls during a test, and a late answer would replace this result.
+        if let Some(earlier) = self.loading.poll() {
+            self.results = earlier;
+        }
+        self.loading.cancel();
         self.opened = Some(self.results.len());
         self.results.push(result);
         self.unstored = unstored;
