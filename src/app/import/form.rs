@@ -33,7 +33,8 @@ pub struct Form {
 
 fn text_field(ui: &mut Ui, name: &str, help: &str, hint: &str, text: &mut String) {
     widgets::field(ui, name, help, |ui| {
-        ui.add(TextEdit::singleline(text).hint_text(hint))
+        // A fixed id keeps the focus when a message above the field comes or goes.
+        ui.add(TextEdit::singleline(text).id_salt(name).hint_text(hint))
             .accessible_name(name)
     });
 }
