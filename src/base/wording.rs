@@ -31,6 +31,11 @@ pub fn percent(share: f64) -> String {
     }
 }
 
+/// The bounds of a share, such as "75.8 to 99.0%".
+pub fn interval([low, high]: [f64; 2]) -> String {
+    format!("{:.1} to {}", 100.0 * low, percent(high))
+}
+
 /// To three significant digits, with an exponent only where it saves room.
 pub fn number(value: f64) -> String {
     let size = value.abs();

@@ -22,6 +22,27 @@ pub struct ClassMetrics {
     pub one_against_rest_accuracy: f64,
 }
 
+impl ClassMetrics {
+    /// The headings of [`Self::shares`].
+    pub const TITLES: [&str; 5] = [
+        "Sensitivity",
+        "Precision",
+        "False discovery",
+        "F1",
+        "One against rest",
+    ];
+
+    pub fn shares(&self) -> [f64; 5] {
+        [
+            self.sensitivity,
+            self.precision,
+            self.false_discovery_rate,
+            self.f1,
+            self.one_against_rest_accuracy,
+        ]
+    }
+}
+
 impl Confusion {
     pub fn new(class_count: usize) -> Self {
         let counts = vec![vec![0; class_count]; class_count];

@@ -1,6 +1,5 @@
 //! The features of every window, as a classifier gets them before scaling.
 
-use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use ndarray::{Array2, ArrayView1};
@@ -46,14 +45,8 @@ impl WindowFeatures {
             &all,
             progress,
         )?;
-        let target = dataset.likely_target();
-        let classes: BTreeSet<&str> = dataset
-            .trials
-            .iter()
-            .map(|trial| trial.class(target))
-            .collect();
-        let class_of = |trial: usize| classes.range(..dataset.trials[trial].class(target)).count();
-        let trials = all.iter().map(|&trial| (trial, class_of(trial))).collect();
+        let (classes, class_of) = dataset.unchecked_classes(dataset.likely_target());
+        let trials = class_of.into_iter().enumerate().collect();
         let fitted = Examples {
             table: &table,
             trials,

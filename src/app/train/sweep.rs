@@ -8,7 +8,7 @@ use super::tables;
 use crate::app::plot_export::exportable;
 use crate::app::widgets::{self, HeatCell, HeatTable};
 use crate::app::{job::Job, theme};
-use crate::base::wording::percent;
+use crate::base::wording::{interval, percent};
 use crate::base::{Error, Result};
 use crate::learn::Setting;
 use crate::pipeline::{self, Axis, Sweep};
@@ -225,7 +225,7 @@ fn map_ui(ui: &mut Ui, sweep: &Sweep, [row_setting, column_setting]: [&str; 2]) 
                 "{row_setting} {}, {column_setting} {}: {}",
                 rows[row],
                 columns[column],
-                tables::interval(scores.interval)
+                interval(scores.interval)
             ),
         }
     });

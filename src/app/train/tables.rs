@@ -3,7 +3,7 @@
 use eframe::egui::{Grid, Rect, Sense, Ui, vec2};
 
 use crate::app::{theme, widgets};
-use crate::base::wording::percent;
+use crate::base::wording::{interval, percent};
 use crate::pipeline::{Dataset, Evaluation, Scores, Target};
 
 /// A heading and its tooltip.
@@ -42,10 +42,6 @@ pub fn table(ui: &mut Ui, name: &str, columns: &[Column], rows: impl FnOnce(&mut
             ui.end_row();
             rows(ui);
         });
-}
-
-pub fn interval([low, high]: [f64; 2]) -> String {
-    format!("{:.0} to {:.0}%", 100.0 * low, 100.0 * high)
 }
 
 /// The cells of a row from its accuracy to its accuracy by trial.
@@ -155,14 +151,10 @@ pub fn classes_ui(ui: &mut Ui, evaluation: &Evaluation) {
         {
             class_name_ui(ui, index, name);
             ui.label(class.support.to_string());
-            ui.strong(percent(class.sensitivity));
-            bar_ui(ui, class.sensitivity);
-            for share in [
-                class.precision,
-                class.false_discovery_rate,
-                class.f1,
-                class.one_against_rest_accuracy,
-            ] {
+            let [sensitivity, others @ ..] = class.shares();
+            ui.strong(percent(sensitivity));
+            bar_ui(ui, sensitivity);
+            for share in others {
                 ui.label(percent(share));
             }
             ui.end_row();

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use super::{Outcome, Trained};
-use crate::base::wording::percent;
+use crate::base::wording::{interval, percent};
+use crate::learn::metrics::ClassMetrics;
 use crate::pipeline::{ChannelRanking, Evaluation, Recipe, Scores, Sweep};
 
 type Row = Vec<String>;
@@ -130,26 +131,12 @@ fn summary(scores: &Scores) -> Vec<Row> {
 }
 
 fn per_class(evaluation: &Evaluation) -> Vec<Row> {
-    let mut rows = vec![words([
-        "Class",
-        "Sensitivity",
-        "Precision",
-        "False discovery",
-        "F1",
-        "One against rest",
-    ])];
+    let mut rows = vec![[words(["Class"]), words(ClassMetrics::TITLES)].concat()];
     for (name, class) in evaluation.classes.iter().zip(&evaluation.per_class) {
-        let shares = [
-            class.sensitivity,
-            class.precision,
-            class.false_discovery_rate,
-            class.f1,
-            class.one_against_rest_accuracy,
-        ];
         rows.push(
             [name.clone()]
                 .into_iter()
-                .chain(shares.map(percent))
+                .chain(class.shares().map(percent))
                 .collect(),
         );
     }
@@ -283,8 +270,4 @@ fn write_table(rows: &[Row], output: &mut dyn Write) -> io::Result<()> {
 
 fn words<const N: usize>(words: [&str; N]) -> Row {
     words.map(str::to_owned).to_vec()
-}
-
-fn interval([low, high]: [f64; 2]) -> String {
-    format!("{:.1}-{:.1}", 100.0 * low, 100.0 * high)
 }

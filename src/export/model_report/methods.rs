@@ -1,6 +1,6 @@
 //! A model's methods as one paragraph, worded for a paper.
 
-use crate::base::wording::percent;
+use crate::base::wording::{interval, percent};
 use crate::dsp::{FilterSpec, Reference};
 use crate::learn::{ClassifierSpec, Components, Scaling};
 use crate::pipeline::{Evaluation, Mains, Model, Plan, Split, Windowing};
@@ -203,7 +203,7 @@ fn scoring_sentences(evaluation: &Evaluation, plan: &Plan) -> [String; 2] {
             "{mean} by window was {} (95% Wilson interval over {} trials, {}; chance {}), and balanced accuracy {}.",
             percent(scores.accuracy),
             scores.trials,
-            super::interval(scores.interval),
+            interval(scores.interval),
             percent(scores.chance),
             percent(scores.balanced_accuracy)
         ),

@@ -8,7 +8,9 @@ use std::path::Path;
 pub use methods::methods_paragraph;
 
 use super::page::{Cell, Page};
-use crate::base::{Result, storage, wording::percent};
+use crate::base::wording::{interval, percent};
+use crate::base::{Result, storage};
+use crate::learn::metrics::ClassMetrics;
 use crate::pipeline::{Evaluation, Model, Scores, Trial};
 
 /// `model_file` is where the model is stored, if it is.
@@ -229,29 +231,14 @@ fn classes(page: &mut Page, evaluation: &Evaluation) {
         .iter()
         .zip(&evaluation.per_class)
         .map(|(name, class)| {
-            let shares = [
-                class.sensitivity,
-                class.precision,
-                class.false_discovery_rate,
-                class.f1,
-                class.one_against_rest_accuracy,
-            ];
             [Cell::text(name), Cell::number(class.support)]
                 .into_iter()
-                .chain(shares.map(|share| Cell::number(percent(share))))
+                .chain(class.shares().map(|share| Cell::number(percent(share))))
                 .collect()
         });
     page.heading("By class");
     page.table(
-        &[
-            "Class",
-            "Windows",
-            "Sensitivity",
-            "Precision",
-            "False discovery",
-            "F1",
-            "One against rest",
-        ],
+        &[["Class", "Windows"].as_slice(), &ClassMetrics::TITLES].concat(),
         rows,
     );
 }
@@ -264,10 +251,6 @@ fn advice(page: &mut Page, evaluation: &Evaluation) {
             .iter()
             .for_each(|advice| page.paragraph(advice));
     }
-}
-
-fn interval([low, high]: [f64; 2]) -> String {
-    format!("{:.1} to {}", 100.0 * low, percent(high))
 }
 
 /// Joins the lines of indented JSON that lie below its top level.

@@ -154,21 +154,24 @@ impl Dataset {
                 self.describe(trial)
             )));
         }
-        let distinct: BTreeSet<&str> = self
-            .trials
-            .iter()
-            .map(|trial| trial.class(target))
-            .collect();
-        let classes: Vec<&str> = distinct.into_iter().collect();
+        let (classes, class_of) = self.unchecked_classes(target);
         if classes.len() < 2 {
             return Err(Error::input(format!(
                 "There is only one class, `{}`, and a model needs two or more. Add trials with another {target}{hint}.",
                 classes.concat()
             )));
         }
-        let place = |trial: &Trial| classes.partition_point(|&class| class < trial.class(target));
-        let class_of = self.trials.iter().map(place).collect();
-        Ok((classes.into_iter().map(str::to_owned).collect(), class_of))
+        Ok((classes, class_of))
+    }
+
+    /// As [`Self::classes`], but there may be only one, and the empty name is one too.
+    pub(super) fn unchecked_classes(&self, target: Target) -> (Vec<String>, Vec<usize>) {
+        let names = self.trials.iter().map(|trial| trial.class(target));
+        let classes = Vec::from_iter(BTreeSet::from_iter(names.clone()));
+        let class_of = names
+            .map(|name| classes.partition_point(|&class| class < name))
+            .collect();
+        (classes.into_iter().map(str::to_owned).collect(), class_of)
     }
 
     pub(super) fn all_trials(&self) -> Vec<usize> {

@@ -69,21 +69,15 @@ impl Excerpts {
         person: Option<&str>,
         progress: &Progress,
     ) -> Result<Self> {
-        let target = dataset.likely_target();
-        let classes: BTreeSet<&str> = dataset
-            .trials
-            .iter()
-            .map(|trial| trial.class(target))
-            .collect();
-        let classes: Vec<&str> = classes.into_iter().collect();
+        let (classes, class_of) = dataset.unchecked_classes(dataset.likely_target());
         let is_wanted =
             |&trial: &usize| person.is_none_or(|person| dataset.trials[trial].subject == person);
         let unread = |trial: usize| Excerpt {
             trial,
-            class: classes.partition_point(|&class| class < dataset.trials[trial].class(target)),
+            class: class_of[trial],
             ..Excerpt::default()
         };
-        let name = |class: &&str| if class.is_empty() { "no label" } else { class }.to_owned();
+        let name = |class: &String| if class.is_empty() { "no label" } else { class }.to_owned();
         let mut excerpts = Self {
             trials: (0..dataset.trials.len())
                 .filter(is_wanted)
