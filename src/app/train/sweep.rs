@@ -4,7 +4,6 @@ use eframe::egui::{Ui, vec2};
 use egui_plot::{GridMark, HLine, Legend, Line, LineStyle, Points};
 
 use super::ranking::Ranking;
-use super::tables;
 use crate::app::plot_export::exportable;
 use crate::app::widgets::{self, HeatCell, HeatTable};
 use crate::app::{job::Job, theme};
