@@ -202,7 +202,7 @@ impl Lines<'_> {
             }
         };
         let (start, index) = (self.start, self.index);
-        self.pass(length);
+        self.pass(1, length);
         let mut bytes = without_mark(&self.buffer[start..start + length]);
         while let [rest @ .., b'\r' | b'\n'] | [b'\r' | b'\n', rest @ ..] = bytes {
             bytes = rest;
@@ -219,10 +219,10 @@ impl Lines<'_> {
         &self.buffer[self.start..]
     }
 
-    /// Moves on by one line of `length` bytes, its end included.
-    pub fn pass(&mut self, length: usize) {
+    /// Moves on by `lines` that take `length` bytes, their ends included.
+    pub fn pass(&mut self, lines: usize, length: usize) {
         self.start += length;
-        self.index += 1;
+        self.index += lines;
     }
 
     /// False at the end of the file.

@@ -1,11 +1,15 @@
 //! The rows of a table, streamed into columns. Every text format reads its samples here.
 
+use super::batch::{BATCH_BYTES, Batch, Marks};
 use super::dialect::{Dialect, is_comment};
 use super::number;
 use crate::base::{Error, Progress, Result};
 use crate::formats::assemble::LineWarnings;
 use crate::formats::limits;
-use crate::formats::text::{self, Line, Text};
+use crate::formats::text::{self, Line, Lines, Text};
+
+/// The first rows are read singly, to see how they are written.
+const ROWS_THAT_SHOW_THE_STYLE: usize = 24;
 
 /// What is kept of a column.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,16 +73,17 @@ pub struct Body {
 impl Body {
     pub fn read(text: &Text, layout: &Layout, progress: &Progress) -> Result<Self> {
         limits::check_size(layout.roles.len(), 0)?;
-        let mut reader = Reader::new(layout, text.estimated_lines());
+        let mut reader = Reader::new(layout, text);
         let mut lines = text.lines()?;
+        let mut next_check = 0;
         while lines.index < layout.end_line {
-            if lines.index % 1024 == 0 {
+            if lines.index >= next_check {
+                next_check = lines.index + 1024;
                 progress.check()?;
                 limits::check_size(layout.roles.len(), reader.rows)?;
             }
             let is_data = lines.index >= layout.first_line;
-            if is_data && let Some(length) = reader.read_plain_row(lines.ahead(), text.line_end) {
-                lines.pass(length);
+            if is_data && reader.read_plain_rows(&mut lines) {
                 continue;
             }
             match lines.next_line()? {
@@ -116,16 +121,30 @@ struct Reader<'a> {
     word_spans: Vec<(usize, std::ops::Range<usize>)>,
     rows: usize,
     damaged_lines: usize,
-    /// How many more cells may fail to be short whole numbers before that shortcut is given up.
-    patience: usize,
+    /// `None` where the separator takes two bytes.
+    marks: Option<Marks>,
+    /// `None` for a table with words.
+    batch: Option<Batch>,
+    /// Batches are tried again from this row on. The wait grows while they come to little.
+    next_batch_row: usize,
+    batch_wait_rows: usize,
     /// How many digits follow the decimal mark at the end of a line, while all lines agree.
     final_decimals: Option<usize>,
     warnings: LineWarnings,
 }
 
 impl<'a> Reader<'a> {
-    fn new(layout: &'a Layout, estimated_rows: usize) -> Self {
-        let width = layout.roles.len();
+    fn new(layout: &'a Layout, text: &Text) -> Self {
+        let (width, estimated_rows) = (layout.roles.len(), text.estimated_lines());
+        let marks = layout
+            .dialect
+            .plain_bytes()
+            .map(|(separator, decimal)| Marks {
+                separator,
+                decimal,
+                line_end: text.line_end,
+            });
+        let has_words = layout.roles.contains(&Role::Words);
         let room =
             (estimated_rows + estimated_rows / 16).min(limits::MAX_VALUES / 8 / width.max(1));
         let column = |role: &Role| Column {
@@ -139,19 +158,68 @@ impl<'a> Reader<'a> {
             word_spans: Vec::new(),
             rows: 0,
             damaged_lines: 0,
-            patience: 256,
+            marks,
+            batch: marks
+                .filter(|_| !has_words)
+                .map(|marks| Batch::new(marks, width)),
+            next_batch_row: ROWS_THAT_SHOW_THE_STYLE,
+            batch_wait_rows: 0,
             final_decimals: None,
             warnings: LineWarnings::default(),
         }
     }
 
-    /// The fast path, for a full row of bare numbers and unquoted words at the start of `bytes`.
-    /// Gives the row's length, or nothing if the line needs a closer look.
+    /// Takes one of the fast paths. False if the next line needs a closer look.
     #[inline]
-    fn read_plain_row(&mut self, bytes: &[u8], line_end: u8) -> Option<usize> {
-        const ROWS_THAT_SHOW_THE_STYLE: usize = 64;
-        let (separator, mark) = self.layout.dialect.plain_bytes()?;
-        let end = self.parse_plain(bytes, separator, mark)?;
+    fn read_plain_rows(&mut self, lines: &mut Lines) -> bool {
+        let rows_before = self.rows;
+        let length = self
+            .read_batch(lines.ahead(), self.layout.end_line - lines.index)
+            .or_else(|| self.read_plain_row(lines.ahead()));
+        length
+            .map(|length| lines.pass(self.rows - rows_before, length))
+            .is_some()
+    }
+
+    /// For many rows of bare numbers at the start of `bytes`. Gives their length.
+    #[inline]
+    fn read_batch(&mut self, bytes: &[u8], most_rows: usize) -> Option<usize> {
+        let batch = self
+            .batch
+            .as_mut()
+            .filter(|_| self.rows >= self.next_batch_row)?;
+        let (values, length) = batch.read(bytes, most_rows);
+        let width = self.columns.len().max(1);
+        for (index, (column, role)) in self.columns.iter_mut().zip(&self.layout.roles).enumerate() {
+            let values = values.chunks_exact(width).map(|row| row[index]);
+            match role {
+                Role::Samples | Role::SamplesOrNotes => {
+                    column.samples.extend(values.map(|value| value as f32))
+                }
+                Role::Time => column.times.extend(values),
+                Role::Words | Role::Ignored => {}
+            }
+        }
+        self.rows += values.len() / width;
+        let was_worthwhile = 2 * length > bytes.len().min(BATCH_BYTES);
+        self.batch_wait_rows = if was_worthwhile {
+            0
+        } else {
+            2 * self.batch_wait_rows + 2
+        };
+        self.next_batch_row = self.rows + self.batch_wait_rows;
+        (length > 0).then_some(length)
+    }
+
+    /// For a row of bare numbers and unquoted words at the start of `bytes`. Gives its length.
+    #[inline]
+    fn read_plain_row(&mut self, bytes: &[u8]) -> Option<usize> {
+        let Marks {
+            separator,
+            decimal,
+            line_end,
+        } = self.marks?;
+        let end = self.parse_plain(bytes, separator, decimal)?;
         let is_padding =
             |byte: u8| byte != line_end && (byte == b'\r' || byte == separator || byte == b' ');
         let length = end + bytes[end..].iter().position(|&byte| !is_padding(byte))?;
@@ -180,19 +248,19 @@ impl<'a> Reader<'a> {
         self.word_spans.clear();
         let mut at = 0;
         let mut has_number = false;
-        for (column, (role, value)) in self.layout.roles.iter().zip(&mut self.row).enumerate() {
+        for (column, role) in self.layout.roles.iter().enumerate() {
             if column > 0 {
-                (*bytes.get(at)? == separator).then_some(())?;
+                if *bytes.get(at)? != separator {
+                    self.row[column..].fill(f64::NAN);
+                    return (has_number && column >= self.layout.least_cells).then_some(at);
+                }
                 at += 1;
             }
             while *bytes.get(at)? == b' ' {
                 at += 1;
             }
             let rest = &bytes[at..];
-            let mut short_whole_number = || {
-                self.patience = self.patience.checked_sub(1)?;
-                number::short_whole_number(rest, mark).inspect(|_| self.patience += 1)
-            };
+
             if matches!(role, Role::Words | Role::Ignored) {
                 let length = rest
                     .iter()
@@ -201,13 +269,11 @@ impl<'a> Reader<'a> {
                     self.word_spans.push((column, at..at + length));
                 }
                 at += length;
-            } else if let Some((number, length)) =
-                short_whole_number().or_else(|| number::parse_prefix(rest, mark))
-            {
-                (*value, has_number) = (number, true);
+            } else if let Some((number, length)) = number::parse_prefix(rest, mark) {
+                (self.row[column], has_number) = (number, true);
                 at += length;
             } else {
-                *value = f64::NAN;
+                self.row[column] = f64::NAN;
             }
         }
         has_number.then_some(at)

@@ -1,5 +1,6 @@
 //! Delimited text: the parts that all text formats share, and the reader for a table of no known make.
 
+mod batch;
 mod body;
 mod dialect;
 pub mod number;

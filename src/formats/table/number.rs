@@ -107,10 +107,11 @@ pub fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
 
 /// The number at the start of `bytes`, and its length. This is the inner loop of reading a table.
 ///
-/// It is exact up to 15 digits, and beyond that far finer than the `f32` that samples are kept in.
+/// It is exact up to 15 digits and 22 decimals, and beyond that far finer than the `f32` that
+/// samples are kept in.
 #[inline(always)]
 pub fn parse_prefix(bytes: &[u8], mark: u8) -> Option<(f64, usize)> {
-    const MAX_DIGITS: usize = 18;
+    const MAX_DIGITS: usize = 19;
 
     let (is_negative, start) = sign(bytes, 0);
     let (mut digits, mut at) = accumulate(bytes, start, 0);
@@ -139,8 +140,8 @@ pub fn parse_prefix(bytes: &[u8], mark: u8) -> Option<(f64, usize)> {
         at = end;
     }
     let size = match POWERS_OF_TEN.get(exponent.unsigned_abs() as usize) {
-        Some(power) if count <= MAX_DIGITS && exponent < 0 => digits as i64 as f64 / power,
-        Some(power) if count <= MAX_DIGITS => digits as i64 as f64 * power,
+        Some(power) if count <= MAX_DIGITS && exponent < 0 => digits as f64 / power,
+        Some(power) if count <= MAX_DIGITS => digits as f64 * power,
         _ => parse_long(&bytes[start..at])?,
     };
     // Without a branch, as the sign of a signal is unpredictable.
@@ -150,49 +151,33 @@ pub fn parse_prefix(bytes: &[u8], mark: u8) -> Option<(f64, usize)> {
     ))
 }
 
-/// A quicker [`parse_prefix`] for the counts of a converter: a whole number
-/// that fits in seven bytes with its sign.
+/// Eight times the character `0`.
+pub(super) const ZEROS: u64 = 0x3030_3030_3030_3030;
+
+/// Of eight bytes from which [`ZEROS`] was taken, sets the top bit of each that is no digit. A
+/// digit is marked too if it follows a byte beyond ASCII.
 #[inline(always)]
-pub fn short_whole_number(bytes: &[u8], mark: u8) -> Option<(f64, usize)> {
-    let eight = bytes.first_chunk::<8>()?;
-    let is_negative = eight[0] == b'-';
-    // The minus is made a leading zero, so that one load serves sign and digits.
-    let digits =
-        u64::from_le_bytes(*eight) ^ ZEROS ^ (u64::from(is_negative) * u64::from(b'-' ^ b'0'));
-    let count = leading_digit_count(digits);
-    let next = *eight.get(count as usize)?;
-    if count <= u32::from(is_negative) || next == mark || next.eq_ignore_ascii_case(&b'e') {
-        return None;
-    }
-    let size = f64::from(join_digits(digits, count) as u32);
-    Some((
-        f64::from_bits(size.to_bits() | u64::from(is_negative) << 63),
-        count as usize,
-    ))
+pub(super) fn non_digits(digits: u64) -> u64 {
+    (digits.wrapping_add(0x7676_7676_7676_7676) | digits) & 0x8080_8080_8080_8080
 }
 
-const ZEROS: u64 = 0x3030_3030_3030_3030;
-
-/// Of eight bytes from which `ZEROS` was taken, how many at the start are digits.
+/// Joins eight digits, the first in the lowest byte, into pairs, fours and the whole.
 #[inline(always)]
-fn leading_digit_count(digits: u64) -> u32 {
-    let above_nine = (digits.wrapping_add(0x7676_7676_7676_7676) | digits) & 0x8080_8080_8080_8080;
-    above_nine.trailing_zeros() / 8
-}
-
-/// With the other bytes shifted out, neighbours are joined into pairs, fours and the whole.
-#[inline(always)]
-fn join_digits(digits: u64, count: u32) -> u64 {
-    let ones = digits.unbounded_shl(64 - 8 * count);
+pub(super) fn join_digits(ones: u64) -> u64 {
     let pairs = ones.wrapping_mul(10).wrapping_add(ones >> 8) & 0x00FF_00FF_00FF_00FF;
     let fours = pairs.wrapping_mul(100).wrapping_add(pairs >> 16) & 0x0000_FFFF_0000_FFFF;
     fours.wrapping_mul(10_000).wrapping_add(fours >> 32) & 0xFFFF_FFFF
 }
 
-const POWERS_OF_TEN: [f64; 23] = [
-    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
-    1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
-];
+/// Exact up to 1e22. The others serve the 19 digits that NumPy writes of a signal in volts.
+const POWERS_OF_TEN: [f64; 40] = {
+    let (mut powers, mut exponent) = ([1.0; 40], 1);
+    while exponent < powers.len() {
+        powers[exponent] = 10.0 * powers[exponent - 1];
+        exponent += 1;
+    }
+    powers
+};
 
 #[inline(always)]
 fn sign(bytes: &[u8], at: usize) -> (bool, usize) {
@@ -221,10 +206,10 @@ fn accumulate(bytes: &[u8], mut at: usize, mut value: u64) -> (u64, usize) {
     ];
     while let Some(eight) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
         let digits = u64::from_le_bytes(*eight) ^ ZEROS;
-        let count = leading_digit_count(digits);
+        let count = non_digits(digits).trailing_zeros() / 8;
         value = value
             .wrapping_mul(SCALES[count as usize])
-            .wrapping_add(join_digits(digits, count));
+            .wrapping_add(join_digits(digits.unbounded_shl(64 - 8 * count)));
         at += count as usize;
         if count < 8 {
             return (value, at);
@@ -288,8 +273,7 @@ mod tests {
             let expected = cell.parse::<f64>().ok().map(|value| (value as f32, cell.len()));
             let row = format!("{cell},-12,345,6");
             let read = parse_prefix(row.as_bytes(), b'.');
-            let quickly = short_whole_number(row.as_bytes(), b'.');
-            prop_assert!(quickly.is_none() || quickly == read);
+
             prop_assert_eq!(read.map(|(value, length)| (value as f32, length)), expected);
         }
 
