@@ -89,6 +89,23 @@ impl Pyramid {
         }
         Some(extent)
     }
+
+    /// For drawing: one read of one level, several times as quick as [`Self::extent`]. It misses
+    /// nothing of `range`, but may take in up to half its length on either side.
+    pub fn rough_extent(&self, range: Range<usize>) -> Option<Extent> {
+        let depth = (range.len() / 2).max(1).ilog2() / FAN_OUT.ilog2();
+        let block_bits = depth * FAN_OUT.ilog2();
+        let blocks = range.start >> block_bits..(range.end.checked_sub(1)? >> block_bits) + 1;
+        let rough = match depth.checked_sub(1) {
+            _ if range.is_empty() => None,
+            None => self.samples.get(blocks).map(Extent::of),
+            Some(level) => (self.levels.get(level as usize))
+                .and_then(|level| level.get(blocks))
+                .map(Extent::of_all),
+        };
+        // The last samples of a signal are in no whole block.
+        rough.or_else(|| self.extent(range))
+    }
 }
 
 /// The entries before the first whole block, the whole blocks, and the entries after them.
@@ -119,6 +136,17 @@ mod tests {
             let pyramid = Pyramid::new(noise(1, length));
             let stretch = pyramid.samples().get(start..end.min(length)).filter(|stretch| !stretch.is_empty());
             prop_assert_eq!(pyramid.extent(start..end), stretch.map(Extent::of));
+        }
+
+        #[test]
+        fn a_rough_extent_misses_no_peak_and_takes_none_from_afar(start in 0..3000usize, length in 0..1500usize) {
+            let pyramid = Pyramid::new(noise(1, 2800));
+            let (exact, rough) = (pyramid.extent(start..start + length), pyramid.rough_extent(start..start + length));
+            prop_assert_eq!(exact.is_some(), rough.is_some());
+            let widest = pyramid.extent(start.saturating_sub(length / 2)..start + length + length / 2);
+            if let (Some(exact), Some(rough), Some(widest)) = (exact, rough, widest) {
+                prop_assert_eq!((rough.join(exact), widest.join(rough)), (rough, widest));
+            }
         }
     }
 }

@@ -21,6 +21,7 @@ pub struct Envelopes {
     pyramids: Vec<Pyramid>,
     /// Of each channel, values from its quiet stretches.
     quiet: Vec<Vec<f32>>,
+    rest_levels: Vec<f32>,
 }
 
 impl Envelopes {
@@ -63,11 +64,14 @@ impl Envelopes {
             sample_count: traces.sample_count(),
             pyramids: channels.into_par_iter().map(pyramid).collect(),
             quiet: Vec::new(),
+            rest_levels: Vec::new(),
         };
         envelopes.quiet = (0..envelopes.channel_count())
             .into_par_iter()
             .map(|channel| envelopes.quiet_values(traces, envelopes.whole(channel)))
             .collect();
+        let level = |quiet: &Vec<f32>| dsp::mean(quiet) as f32;
+        envelopes.rest_levels = envelopes.quiet.iter().map(level).collect();
         Ok(envelopes)
     }
 
@@ -95,13 +99,19 @@ impl Envelopes {
         self.extent(channel, span).map_or(0.0, |extent| extent.max)
     }
 
+    /// What to draw for `span`. See [`Pyramid::rough_extent`].
+    pub fn rough_peak(&self, channel: usize, span: &Span) -> f32 {
+        let extent = self.pyramids[channel].rough_extent(self.bins(span));
+        extent.map_or(0.0, |extent| extent.max)
+    }
+
     /// Values that a channel takes while its muscle is relaxed.
     pub fn quiet(&self, channel: usize) -> &[f32] {
         &self.quiet[channel]
     }
 
     pub fn rest_level(&self, channel: usize) -> f32 {
-        dsp::mean(self.quiet(channel)) as f32
+        self.rest_levels[channel]
     }
 
     /// Each channel's 100% MVC: its peak in the labels of maximum contraction, if there are any.

@@ -80,8 +80,9 @@ impl Traces {
         &self.pyramids[channel].samples()[span.start.min(end) as usize..end as usize]
     }
 
-    pub fn extent(&self, channel: usize, span: Span) -> Option<Extent> {
-        self.pyramids[channel].extent(span.start as usize..span.end as usize)
+    /// What to draw for `span`. See [`Pyramid::rough_extent`].
+    pub fn rough_extent(&self, channel: usize, span: &Span) -> Option<Extent> {
+        self.pyramids[channel].rough_extent(span.start as usize..span.end as usize)
     }
 }
 

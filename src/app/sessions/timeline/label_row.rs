@@ -9,6 +9,8 @@ use crate::session::store::{Label, Status};
 
 /// Narrower labels go without their names.
 const LEAST_NAMED_WIDTH: f32 = 18.0;
+/// Narrower labels come by the hundred, and are plain lines.
+const LEAST_SHAPED_WIDTH: f32 = 2.5;
 
 /// `dragged` is where the selected label is being taken.
 pub fn paint(canvas: &Canvas, dragged: Option<Span>) {
@@ -66,8 +68,12 @@ fn paint_trial(canvas: &Canvas, label: &Label, span: &Span, colour: Color32) {
         painter.rect_filled(shading, 0, colour.gamma_multiply(0.1));
     }
     let bar = Rect::from_x_y_ranges(shading.x_range(), layout.labels.y_range().shrink(1.0));
-    painter.rect_filled(bar, 2, tokens.surface.lerp_to_gamma(colour, 0.4));
-    painter.vline(bar.left() + 0.5, bar.y_range(), Stroke::new(1.0, colour));
+    if bar.width() < LEAST_SHAPED_WIDTH {
+        painter.rect_filled(bar, 0, colour);
+    } else {
+        painter.rect_filled(bar, 2, tokens.surface.lerp_to_gamma(colour, 0.4));
+        painter.vline(bar.left() + 0.5, bar.y_range(), Stroke::new(1.0, colour));
+    }
     if label.status.is_flag() {
         painter.hline(
             bar.x_range(),

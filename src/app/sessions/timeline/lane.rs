@@ -112,9 +112,7 @@ impl Lane<'_> {
     fn paint_raw(&self, rect: Rect, colour: Color32) -> String {
         let traces = self.canvas.scene.traces();
         let extents: Vec<(f32, Extent)> = (self.columns.iter())
-            .filter_map(|column| {
-                Some((self.x(column), traces.extent(self.channel, column.clone())?))
-            })
+            .filter_map(|column| Some((self.x(column), traces.rough_extent(self.channel, column)?)))
             .collect();
         let whole = extents
             .iter()
@@ -176,7 +174,12 @@ impl Lane<'_> {
             )
         };
 
-        let point = |column| pos2(self.x(column), y(envelopes.peak(self.channel, column)));
+        let point = |column| {
+            pos2(
+                self.x(column),
+                y(envelopes.rough_peak(self.channel, column)),
+            )
+        };
         let curve: Vec<Pos2> = self.columns.iter().map(point).collect();
         self.canvas
             .painter

@@ -85,7 +85,7 @@ fn paint_activity(painter: &Painter, scene: &Scene, scale: TimeScale, tokens: &T
             .peak(channel, &scale.view.span())
             .max(f32::MIN_POSITIVE);
         for (level, column) in levels.iter_mut().zip(&columns) {
-            *level += envelopes.peak(channel, column) / peak;
+            *level += envelopes.rough_peak(channel, column) / peak;
         }
     }
     let rect = painter.clip_rect();
