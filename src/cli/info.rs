@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::terminal;
-use crate::base::Result;
-use crate::formats::{self, ReadOptions, Summary};
+use crate::base::{Error, Result};
+use crate::formats::{self, FileKind, ReadOptions, Summary};
 use crate::session::store::Session;
 
 #[derive(clap::Args)]
@@ -29,6 +29,11 @@ pub fn run(
 ) -> Result<()> {
     let recording = if path.is_dir() {
         Session::open(&path)?.read_recording()?
+    } else if formats::kind_of(&path) == Ok(FileKind::TrialList) {
+        return Err(Error::input(format!(
+            "{} is a trial list, not a recording. Name one of its files, or give the list to `gripwork import` or `gripwork train`.",
+            path.display()
+        )));
     } else {
         formats::read_file(
             &path,

@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use super::{ReadOptions, limits, names};
-use crate::base::{Error, Result};
-use crate::signal::{Channel, Gap, Recording};
+use crate::base::{Error, Result, wording};
+use crate::signal::{Channel, Recording, fill_lost_samples, merge_gaps, number_repeated_names};
 
 /// The error for a file that is of a known format but cannot be read.
 pub fn damaged(format: &str, cause: impl Display) -> Error {
@@ -89,6 +89,7 @@ pub fn finish(mut recording: Recording, options: &ReadOptions) -> Result<Recordi
     recording
         .warnings
         .extend(early_end_warning(&recording.channels, rate_hz));
+    tell_channels_apart(&mut recording, options);
     fill_gaps(&mut recording, rate_hz);
     recording
         .events
@@ -97,6 +98,28 @@ pub fn finish(mut recording: Recording, options: &ReadOptions) -> Result<Recordi
         .events
         .sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
     Ok(recording)
+}
+
+/// Channels are chosen and matched by name, so no two may share one.
+fn tell_channels_apart(recording: &mut Recording, options: &ReadOptions) {
+    let mut infos: Vec<_> = recording
+        .channels
+        .iter()
+        .map(|channel| channel.info.clone())
+        .collect();
+    let mut renamed = number_repeated_names(&mut infos);
+    renamed.retain(|&index| !infos[index].auxiliary);
+    if !renamed.is_empty() {
+        recording.warnings.push(format!(
+            "Some channels repeat the name of an earlier one, and go by {}.",
+            wording::list(renamed.iter().map(|&index| &infos[index].name))
+        ));
+    }
+    if !options.as_stored {
+        for (channel, info) in recording.channels.iter_mut().zip(infos) {
+            channel.info = info;
+        }
+    }
 }
 
 fn early_end_warning(channels: &[Channel], rate_hz: f64) -> Option<String> {
@@ -117,8 +140,9 @@ fn early_end_warning(channels: &[Channel], rate_hz: f64) -> Option<String> {
 /// Readers leave NaN where a sample is lost. Here each takes the value before it and is listed.
 fn fill_gaps(recording: &mut Recording, rate_hz: f64) {
     let listed = recording.gaps.len();
+    let mut unlisted = Vec::new();
     for channel in &mut recording.channels {
-        let gaps = hold_last_value(channel);
+        let gaps = fill_lost_samples(&mut channel.samples);
         let is_wholly_lost = gaps
             .first()
             .is_some_and(|gap| gap.samples == channel.samples.len() as u64);
@@ -129,11 +153,24 @@ fn fill_gaps(recording: &mut Recording, rate_hz: f64) {
             ));
         } else if !channel.info.auxiliary && channel.rate_hz == rate_hz {
             recording.gaps.extend(gaps);
+        } else if !channel.info.auxiliary && !gaps.is_empty() {
+            unlisted.push(channel.info.name.clone());
         }
     }
     let has_new_gaps = recording.gaps.len() > listed;
-    let length = recording.channels[0].samples.len() as u64;
-    recording.gaps = merged(std::mem::take(&mut recording.gaps), length);
+    // Not the length of the first channel, which may end before the others.
+    let length = |channel: &Channel| {
+        (channel.samples.len() as f64 * rate_hz / channel.rate_hz).round() as u64
+    };
+    let longest = recording.channels.iter().map(length).max().unwrap_or(0);
+    recording.gaps = merge_gaps(std::mem::take(&mut recording.gaps), longest);
+    // A pause shows in the channels of every rate, and is told of once, below.
+    if !has_new_gaps && !unlisted.is_empty() {
+        recording.warnings.push(format!(
+            "Missing samples repeat the value before them in {}.",
+            wording::list(unlisted)
+        ));
+    }
     if let Some(first) = recording.gaps.first().filter(|_| has_new_gaps) {
         recording.warnings.push(format!(
             "Missing samples, {} in all and the first at {:.3} s, keep their places as gaps.",
@@ -141,59 +178,4 @@ fn fill_gaps(recording: &mut Recording, rate_hz: f64) {
             first.start_sample as f64 / rate_hz
         ));
     }
-}
-
-fn hold_last_value(channel: &mut Channel) -> Vec<Gap> {
-    let mut gaps: Vec<Gap> = Vec::new();
-    // Not `all`, whose early exit keeps the compiler from testing many values at once.
-    if channel
-        .samples
-        .iter()
-        .fold(true, |finite, value| finite & value.is_finite())
-    {
-        return gaps;
-    }
-    let mut last = channel
-        .samples
-        .iter()
-        .copied()
-        .find(|value| value.is_finite())
-        .unwrap_or(0.0);
-    for (index, value) in (0..).zip(&mut channel.samples) {
-        if value.is_finite() {
-            last = *value;
-            continue;
-        }
-        *value = last;
-        match gaps.last_mut() {
-            Some(gap) if gap.range().end == index => gap.samples += 1,
-            _ => gaps.push(Gap {
-                start_sample: index,
-                samples: 1,
-            }),
-        }
-    }
-    gaps
-}
-
-/// In order, without overlaps, and within `length`.
-pub fn merged(mut gaps: Vec<Gap>, length: u64) -> Vec<Gap> {
-    gaps.sort_by_key(|gap| gap.start_sample);
-    let mut merged: Vec<Gap> = Vec::new();
-    for gap in gaps
-        .into_iter()
-        .filter(|gap| gap.start_sample < length && gap.samples > 0)
-    {
-        let end = gap.range().end.min(length);
-        match merged.last_mut() {
-            Some(last) if gap.start_sample <= last.range().end => {
-                last.samples = last.samples.max(end - last.start_sample)
-            }
-            _ => merged.push(Gap {
-                samples: end - gap.start_sample,
-                ..gap
-            }),
-        }
-    }
-    merged
 }

@@ -14,7 +14,9 @@ use crate::signal::{Channel, ChannelInfo, Event, Gap, Recording, Unit};
 const FORMAT: &str = "EDF or BDF";
 /// The size of the fixed header, and of the header of each signal.
 const BLOCK_BYTES: usize = 256;
-/// The annotation under which gripwork exports a gap. MNE leaves out what starts with "bad".
+/// Starts an annotation over what is to be left out, for MNE and for gripwork.
+pub const BAD_PREFIX: &str = "BAD_";
+/// The annotation under which gripwork exports a gap.
 pub const GAP_ANNOTATION: &str = "BAD_gap";
 
 pub fn recognises(start: &[u8]) -> bool {

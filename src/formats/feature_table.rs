@@ -95,7 +95,7 @@ fn read_rows(path: &Path) -> Result<FeatureTable> {
 fn feature_columns(sheet: &mut Sheet) -> Vec<usize> {
     let mut features = Vec::new();
     for (column, name) in sheet.names.iter().enumerate() {
-        if name.is_empty() || is_standard(name) || names::is_counter(name) || key(name) == "id" {
+        if name.is_empty() || is_standard(name) || key(name) == "id" {
             continue;
         }
         let cells = || {
@@ -105,6 +105,11 @@ fn feature_columns(sheet: &mut Sheet) -> Vec<usize> {
                 .filter_map(|row: &Row| row.cell(Some(column)))
                 .filter(|cell| !is_missing(cell))
         };
+        // An `index` with fractions in it is a finger.
+        let is_fraction = |cell| sheet.parse(cell).is_some_and(|value| value.fract() != 0.0);
+        if names::is_counter(name) && !cells().any(is_fraction) {
+            continue;
+        }
         if cells().filter(|cell| sheet.parse(cell).is_some()).count() * 2 > cells().count() {
             features.push(column);
         } else {

@@ -27,8 +27,9 @@ mod xdf;
 
 use std::path::Path;
 
+pub use assemble::rates_agree;
 pub use detect::{FileKind, kind_of};
-pub use edf::GAP_ANNOTATION;
+pub use edf::{BAD_PREFIX, GAP_ANNOTATION};
 pub use events::likely_label_channel;
 pub use names::{is_auxiliary, is_label, standard_spelling};
 pub use selection::{channel_indices, gaps_at_rate, select_channels};
@@ -44,7 +45,8 @@ pub struct ReadOptions {
     /// The column or channel whose runs become the events: a name, a number from 1, or `last`.
     pub label_column: Option<String>,
     /// Report the file as other readers do. Otherwise samples that a counter shows to be lost get
-    /// their places, padding is dropped, and markers timed by a clock move to their sample.
+    /// their places, padding is dropped, repeated names are numbered, and markers timed by a
+    /// clock move to their sample.
     pub as_stored: bool,
     /// Only asked whether the work was cancelled.
     pub progress: Progress,

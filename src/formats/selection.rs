@@ -1,8 +1,9 @@
 //! Choosing channels by number or by name.
 
-use super::assemble::merged;
 use crate::base::{Error, Result};
-use crate::signal::{ChannelInfo, Gap, Recording, Signal, find_channel, same_channel_name};
+use crate::signal::{
+    ChannelInfo, Gap, Recording, Signal, find_channel, merge_gaps, same_channel_name,
+};
 
 /// The channels that `wanted` names, as in [`channel_indices`]. They must share one rate.
 pub fn select_channels(mut recording: Recording, wanted: &str) -> Result<Signal> {
@@ -65,7 +66,7 @@ pub fn gaps_at_rate(recording: &Recording, rate_hz: f64, length: usize) -> Vec<G
             samples: end.saturating_sub(start_sample),
         }
     };
-    merged(recording.gaps.iter().map(scaled).collect(), length as u64)
+    merge_gaps(recording.gaps.iter().map(scaled).collect(), length as u64)
 }
 
 /// Reads numbers from 1, ranges such as `1-8`, and names, with spaces or commas between them.
@@ -147,11 +148,15 @@ pub fn column_index(names: &[String], wanted: &str) -> Result<usize> {
     let numbered = number
         .filter(|number| (1..=names.len()).contains(number))
         .map(|number| number - 1);
-    let named = || {
-        names
-            .iter()
-            .position(|name| same_channel_name(name, wanted))
-    };
+    let mut namesakes = (0..names.len()).filter(|&at| same_channel_name(&names[at], wanted));
+    let named = namesakes.next();
+    if let (None, Some(first), Some(second)) = (numbered, named, namesakes.next()) {
+        return Err(Error::input(format!(
+            "Columns {} and {} are both named {wanted}. Give the number of the one that you mean.",
+            first + 1,
+            second + 1
+        )));
+    }
     // An unnamed column is shown as the channel that it becomes.
     let shown = || {
         wanted
@@ -162,7 +167,7 @@ pub fn column_index(names: &[String], wanted: &str) -> Result<usize> {
             .filter(|&at| names.get(at).is_some_and(String::is_empty))
     };
     numbered
-        .or_else(named)
+        .or(named)
         .or_else(shown)
         .ok_or_else(|| no_such("column", wanted, names.iter().map(String::as_str)))
 }

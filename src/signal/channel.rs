@@ -1,5 +1,7 @@
 //! What is known of a channel apart from its samples.
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::Unit;
@@ -72,8 +74,27 @@ impl ChannelInfo {
 
 /// Compares names without regard to case or to the dots and spaces that EDF pads them with.
 pub fn same_channel_name(a: &str, b: &str) -> bool {
-    let plain = |name: &str| name.trim_matches(['.', ' ']).to_lowercase();
-    plain(a) == plain(b)
+    plain_name(a) == plain_name(b)
+}
+
+fn plain_name(name: &str) -> String {
+    name.trim_matches(['.', ' ']).to_lowercase()
+}
+
+/// Makes a second `Biceps` into `Biceps (2)`, and gives the positions of those that it renamed.
+pub fn number_repeated_names(channels: &mut [ChannelInfo]) -> Vec<usize> {
+    let mut taken = HashSet::new();
+    let repeated: Vec<usize> = (0..channels.len())
+        .filter(|&index| !taken.insert(plain_name(&channels[index].name)))
+        .collect();
+    for &index in &repeated {
+        let name = &mut channels[index].name;
+        let free = (2..)
+            .map(|copy| format!("{name} ({copy})"))
+            .find(|numbered| taken.insert(plain_name(numbered)));
+        *name = free.unwrap_or_default();
+    }
+    repeated
 }
 
 pub fn find_channel(channels: &[ChannelInfo], name: &str) -> Option<usize> {
@@ -91,6 +112,16 @@ mod tests {
         let is_real = |name| ChannelInfo::new(name, Unit::default()).has_real_name();
         assert!(is_real("C3") && is_real("Flexor 2"));
         assert!(!is_real("ch3") && !is_real("EXG Channel 0") && !is_real("7"));
+    }
+
+    #[test]
+    fn a_repeated_name_takes_the_next_free_number() {
+        let mut channels = ["a", "A", "a (2)"].map(|name| ChannelInfo::new(name, Unit::default()));
+        assert_eq!(number_repeated_names(&mut channels), [1]);
+        assert_eq!(
+            channels.map(|channel| channel.name),
+            ["a", "A (3)", "a (2)"]
+        );
     }
 
     #[test]

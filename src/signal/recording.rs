@@ -1,10 +1,8 @@
 //! Signals held in memory: as a file has them, and at one rate for processing.
 
-use std::ops::Range;
-
 use serde::{Deserialize, Serialize};
 
-use super::{ChannelInfo, Modality};
+use super::{ChannelInfo, Gap, Modality};
 
 /// Everything that was read from a file. Its channels may differ in rate and length.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -35,19 +33,6 @@ pub struct Event {
     /// From the first sample.
     pub onset_s: f64,
     pub duration_s: f64,
-}
-
-/// Samples that were lost. They keep their places, filled with the last value before them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Gap {
-    pub start_sample: u64,
-    pub samples: u64,
-}
-
-impl Gap {
-    pub fn range(self) -> Range<u64> {
-        self.start_sample..self.start_sample.saturating_add(self.samples)
-    }
 }
 
 /// Channels of one rate and one length: what filters and features work on.

@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 use super::bdf::{self, Records, channel_names};
 use super::mains_hz;
 use crate::base::storage::write_atomically;
-use crate::base::{Progress, Result, escape};
-use crate::formats::standard_spelling;
-use crate::session::store::{Session, Status};
-use crate::signal::{Channel, Modality};
+use crate::base::{Error, Progress, Result, escape};
+use crate::formats::{GAP_ANNOTATION, standard_spelling};
+use crate::session::store::{EVENT_COLUMNS, Session, Status};
+use crate::signal::{Channel, Gap, Modality};
 
 const UNKNOWN: &str = "n/a";
 
@@ -23,13 +23,12 @@ pub fn write_bids(sessions: &[Session], out: &Path, progress: &Progress) -> Resu
         .map(|session| &session.meta.subject)
         .collect::<BTreeSet<_>>()
         .len();
-    let mut participants = BTreeSet::new();
     for session in sessions {
         let subject = format!(
             "sub-{}",
             subjects.of(&session.meta.subject, &session.meta.subject)
         );
-        let mut entities = vec![subject.clone()];
+        let mut entities = vec![subject];
         if subject_count < sessions.len() {
             let visit = visits
                 .entry(&session.meta.subject)
@@ -38,16 +37,25 @@ pub fn write_bids(sessions: &[Session], out: &Path, progress: &Progress) -> Resu
             entities.push(format!("ses-{visit}"));
         }
         write_session(session, &entities, out, &progress.silent())?;
-        participants.insert(subject);
         progress.advance(1)?;
     }
-    let participants = participants.into_iter().map(|subject| vec![subject]);
+    let participants = subjects_in(out)?.into_iter().map(|subject| vec![subject]);
     write_table(
         &out.join("participants.tsv"),
         &["participant_id"],
         participants,
     )?;
     write_description(sessions, out)
+}
+
+/// Also those of an earlier export to the same folder, as the list must name every subject.
+fn subjects_in(root: &Path) -> Result<BTreeSet<String>> {
+    let entries = root
+        .read_dir()
+        .map_err(|source| Error::io("read", root, &source))?;
+    let folders = entries.flatten().filter(|entry| entry.path().is_dir());
+    let names = folders.filter_map(|entry| entry.file_name().into_string().ok());
+    Ok(names.filter(|name| name.starts_with("sub-")).collect())
 }
 
 /// BIDS labels hold only letters and digits, and must still tell their owners apart.
@@ -107,17 +115,18 @@ fn write_session(
         .fold(out.to_owned(), |folder, entity| folder.join(entity))
         .join(datatype);
     let path = |ending: &str| folder.join(format!("{}_task-{task}_{ending}", entities.join("_")));
-    let channels = session.read_recording()?.channels;
+    let recording = session.read_recording()?;
+    let channels = &recording.channels;
     let records = Records::for_signal(session.meta.rate_hz, session.sample_count as usize);
-    bdf::write_channels(
+    bdf::write_recording(
         session,
-        &channels,
+        &recording,
         &path(&format!("{datatype}.bdf")),
         progress,
     )?;
     write_json(
         &path(&format!("{datatype}.json")),
-        &sidecar(session, &channels, datatype, &task, records),
+        &sidecar(session, channels, datatype, &task, records),
     )?;
 
     let names = channel_names(channels.iter().map(|channel| &channel.info));
@@ -139,20 +148,10 @@ fn write_session(
         &["name", "type", "units", "description"],
         channel_rows,
     )?;
-    let events = event_rows(session, records.rate_hz());
+    let events = event_rows(session, &recording.gaps, records.rate_hz());
     if !events.is_empty() {
-        write_table(
-            &path("events.tsv"),
-            &[
-                "onset",
-                "duration",
-                "sample",
-                "trial_type",
-                "status",
-                "set_by",
-            ],
-            events.into_iter(),
-        )?;
+        let [headings @ .., _cue_onset, _cue_duration] = &EVENT_COLUMNS;
+        write_table(&path("events.tsv"), headings, events.into_iter())?;
         write_json(&path("events.json"), &event_columns())?;
     }
     Ok(())
@@ -193,7 +192,7 @@ fn sidecar(
     sidecar
 }
 
-fn event_rows(session: &Session, rate_hz: f64) -> Vec<Vec<String>> {
+fn event_rows(session: &Session, gaps: &[Gap], rate_hz: f64) -> Vec<Vec<String>> {
     let labels = session.labels.iter().map(|label| {
         (
             label.range(),
@@ -204,14 +203,10 @@ fn event_rows(session: &Session, rate_hz: f64) -> Vec<Vec<String>> {
             ],
         )
     });
-    let gaps = session.meta.gaps.iter().map(|gap| {
+    let gaps = gaps.iter().map(|gap| {
         (
             gap.range(),
-            [
-                crate::formats::GAP_ANNOTATION,
-                Status::Broken.word(),
-                UNKNOWN,
-            ],
+            [GAP_ANNOTATION, Status::Broken.word(), UNKNOWN],
         )
     });
     let mut events: Vec<_> = labels.chain(gaps).collect();

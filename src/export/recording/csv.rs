@@ -8,10 +8,11 @@ use super::mains_hz;
 use crate::base::escape::csv_cell;
 use crate::base::storage::stream_atomically;
 use crate::base::{Error, Progress, Result};
-use crate::dsp::{EEG_BANDS, EnvelopeSpec, FilterDesign, FilterSpec, Smoother, Welch};
+use crate::dsp::{EEG_BANDS, EnvelopeSpec, FilterDesign, FilterSpec, Welch};
 use crate::formats::standard_spelling;
+use crate::session::labelling::usual_envelope;
 use crate::session::store::{Label, Session, Status};
-use crate::signal::{Channel, Modality};
+use crate::signal::{Channel, Gap, Modality, Recording};
 
 const POWER_WINDOW_S: f64 = 1.0;
 const POWER_STEP_S: f64 = 0.25;
@@ -42,19 +43,21 @@ pub fn write_csv(
     progress: &Progress,
 ) -> Result<()> {
     progress.begin("Preparing the signal", 0);
-    let mut channels = session.read_recording()?.channels;
+    let Recording {
+        mut channels, gaps, ..
+    } = session.read_recording()?;
     channels.retain(|channel| content == CsvContent::Raw || !channel.info.auxiliary);
-    let is_eeg = session.meta.modality == Some(Modality::Eeg);
+    let modality = session.meta.modality;
     let table = if content == CsvContent::BandPower {
         band_powers(
             &channels,
-            &power_bands(band_hz, is_eeg),
+            &power_bands(band_hz, modality),
             session.meta.rate_hz,
             progress,
         )?
     } else {
         if content != CsvContent::Raw {
-            process(&mut channels, content, band_hz, is_eeg, progress)?;
+            process(&mut channels, content, band_hz, modality, progress)?;
         }
         let headings = channels
             .iter()
@@ -76,7 +79,7 @@ pub fn write_csv(
             step_samples: 1,
         }
     };
-    write_table(session, &table, out, progress)
+    write_table(session, &gaps, &table, out, progress)
 }
 
 fn with_unit(name: &str, unit: &str, power: &str) -> String {
@@ -91,32 +94,23 @@ fn process(
     channels: &mut [Channel],
     content: CsvContent,
     band_hz: Option<[f64; 2]>,
-    is_eeg: bool,
+    modality: Option<Modality>,
     progress: &Progress,
 ) -> Result<()> {
     let Some(rate_hz) = channels.first().map(|channel| channel.rate_hz) else {
         return Ok(());
     };
-    let usual = match (content, is_eeg) {
-        (CsvContent::Envelope, false) => EnvelopeSpec::default(),
-        (CsvContent::Envelope, true) => EnvelopeSpec {
-            band_hz: Some([8.0, 30.0]),
-            smoother: Smoother::LowPass { cutoff_hz: 1.0 },
-        },
-        (_, false) => EnvelopeSpec {
-            band_hz: Some([20.0, 450.0]),
-            ..EnvelopeSpec::default()
-        },
-        (_, true) => EnvelopeSpec {
-            band_hz: Some([1.0, 45.0]),
-            ..EnvelopeSpec::default()
-        },
+    let envelope = usual_envelope(modality);
+    let usual_hz = match (content, modality) {
+        (CsvContent::Envelope, _) => envelope.band_hz,
+        (_, Some(Modality::Eeg)) => Some([1.0, 45.0]),
+        _ => Some([20.0, 450.0]),
     };
     let band = |[low_hz, high_hz]: [f64; 2]| FilterSpec::band(low_hz, high_hz);
     // A band that was asked for is not lowered in silence.
     let band = band_hz
         .map(band)
-        .or_else(|| band(usual.band_hz?).lowered_for(rate_hz));
+        .or_else(|| band(usual_hz?).lowered_for(rate_hz));
     let notch = mains_hz(channels)
         .and_then(|centre_hz| FilterSpec::Notch { centre_hz }.lowered_for(rate_hz));
     let filter = FilterDesign::new(&Vec::from_iter(band.into_iter().chain(notch)), rate_hz)?;
@@ -127,7 +121,7 @@ fn process(
         if content == CsvContent::Envelope {
             EnvelopeSpec {
                 band_hz: None,
-                ..usual
+                ..envelope
             }
             .apply(rate_hz, samples)?;
         }
@@ -136,10 +130,10 @@ fn process(
     Ok(())
 }
 
-fn power_bands(band_hz: Option<[f64; 2]>, is_eeg: bool) -> Vec<[f64; 2]> {
+fn power_bands(band_hz: Option<[f64; 2]>, modality: Option<Modality>) -> Vec<[f64; 2]> {
     match band_hz {
         Some(band_hz) => vec![band_hz],
-        None if is_eeg => EEG_BANDS
+        None if modality == Some(Modality::Eeg) => EEG_BANDS
             .iter()
             .map(|band| [band.low_hz, band.high_hz])
             .collect(),
@@ -241,7 +235,7 @@ impl TextColumn {
 }
 
 /// Only those that the session has something for.
-fn text_columns(session: &Session, step_samples: u64) -> Vec<TextColumn> {
+fn text_columns(session: &Session, gaps: &[Gap], step_samples: u64) -> Vec<TextColumn> {
     let kept = || {
         session
             .labels
@@ -269,19 +263,21 @@ fn text_columns(session: &Session, step_samples: u64) -> Vec<TextColumn> {
         TextColumn::new(
             "gap",
             "0",
-            session
-                .meta
-                .gaps
-                .iter()
-                .map(|gap| (gap.range(), "1".to_owned())),
+            gaps.iter().map(|gap| (gap.range(), "1".to_owned())),
         ),
     ];
     columns.into_iter().flatten().collect()
 }
 
-fn write_table(session: &Session, table: &Table, out: &Path, progress: &Progress) -> Result<()> {
+fn write_table(
+    session: &Session,
+    gaps: &[Gap],
+    table: &Table,
+    out: &Path,
+    progress: &Progress,
+) -> Result<()> {
     let rows = table.columns.iter().map(Vec::len).min().unwrap_or(0);
-    let mut texts = text_columns(session, table.step_samples as u64);
+    let mut texts = text_columns(session, gaps, table.step_samples as u64);
     let headings = table
         .headings
         .iter()

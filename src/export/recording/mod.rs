@@ -1,4 +1,4 @@
-//! A session as BDF+, as CSV or as a BIDS data set. Each replaces what is at its path.
+//! A session as BDF+, as CSV or as a BIDS data set. Each replaces files of the same name.
 
 mod bdf;
 mod bids;

@@ -3,7 +3,8 @@
 mod read;
 mod write;
 
-pub(super) use read::{header_beside, is_header, read};
+pub use read::header_beside;
+pub(super) use read::{is_header, read};
 pub use write::{Marker, header_text, marker_text};
 
 const NO_UNIT: &str = "n/a";

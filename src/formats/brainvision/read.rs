@@ -27,9 +27,11 @@ pub fn is_header(text: &Text) -> bool {
 /// The header that belongs to a data or marker file, neither of which can be read alone.
 pub fn header_beside(path: &Path) -> Option<PathBuf> {
     let extension = path.extension()?.to_str()?.to_lowercase();
-    let header = path.with_extension("vhdr");
-    (["eeg", "vmrk", "dat", "seg"].contains(&extension.as_str()) && header.is_file())
-        .then_some(header)
+    if !["eeg", "vmrk", "dat", "seg"].contains(&extension.as_str()) {
+        return None;
+    }
+    let headers = ["vhdr", "VHDR"].map(|extension| path.with_extension(extension));
+    headers.into_iter().find(|header| header.is_file())
 }
 
 /// The `name=value` lines of a header or a marker file, each with its section.
@@ -224,16 +226,40 @@ fn read_binary_samples(
         "IEEE_FLOAT_32" => Number::F32,
         other => return Err(damaged(FORMAT, format!("{other:?} is no BinaryFormat"))),
     };
+    let is_set = |name: &&str| {
+        header
+            .count(&name.to_lowercase())
+            .is_some_and(|bytes| bytes > 0)
+    };
+    if let Some(name) = [
+        "DataOffset",
+        "ChannelOffset",
+        "SegmentHeaderSize",
+        "TrailerSize",
+    ]
+    .into_iter()
+    .find(is_set)
+    {
+        return Err(Error::input(format!(
+            "Its header sets {name}, so its data file holds more than samples. Export it from BrainVision Analyzer, or as EDF."
+        )));
+    }
     let order = Cursor {
         rest: &[],
         is_big_endian: header.is("usebigendianorder", "YES"),
     };
     let frame_bytes = count * kind.size();
     let bytes = usize::try_from(file_length(path)?).unwrap_or(usize::MAX);
+    let is_vectorised = header.is("dataorientation", "VECTORIZED");
+    let stated = header.count("datapoints").filter(|stated| *stated > 0);
+    // With one channel after another, only the stated length tells where the next begins.
+    let bytes = match stated {
+        Some(stated) if is_vectorised => bytes.min(stated.saturating_mul(frame_bytes)),
+        _ => bytes,
+    };
     let frames = bytes / frame_bytes;
     limits::check_size(count, frames)?;
-    let is_vectorised = header.is("dataorientation", "VECTORIZED");
-    let stated = header.count("datapoints").filter(|stated| *stated > frames);
+    let stated = stated.filter(|stated| *stated > frames);
     if is_vectorised && (stated.is_some() || bytes % frame_bytes != 0) {
         return Err(damaged(
             FORMAT,
@@ -274,6 +300,9 @@ fn read_text_samples(path: &Path, header: &Settings, count: usize) -> Result<Vec
     let skipped = |name| header.count(name).unwrap_or(0);
     let (skipped_lines, skipped_columns) = (skipped("skiplines"), skipped("skipcolumns"));
     let is_vectorised = header.is("dataorientation", "VECTORIZED");
+    let has_decimal_point = header.is("decimalsymbol", ".");
+    let is_separator =
+        |letter: char| letter.is_whitespace() || (letter == ',' && has_decimal_point);
     let mut columns = vec![Vec::new(); count];
     let text = text::read_to_string(path)?.0;
     for (index, line) in text
@@ -282,7 +311,10 @@ fn read_text_samples(path: &Path, header: &Settings, count: usize) -> Result<Vec
         .filter(|line| !line.trim().is_empty())
         .enumerate()
     {
-        let cells = line.split_whitespace().skip(skipped_columns);
+        let cells = line
+            .split(is_separator)
+            .filter(|cell| !cell.is_empty())
+            .skip(skipped_columns);
         let mut values = cells.map(|cell| {
             number::parse(cell, Decimal::Either).map_or(f32::NAN, |value| value as f32)
         });

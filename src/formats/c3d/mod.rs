@@ -82,7 +82,8 @@ impl Header {
     }
 
     /// The header's 16-bit frame numbers overflow in long trials, for which there are parameters.
-    fn frames(&self, parameters: &Parameters) -> usize {
+    /// Gives nothing if they overflowed and no parameter has the true count.
+    fn frames(&self, parameters: &Parameters) -> Option<usize> {
         let long = |name| match parameters.numbers("TRIAL", name)[..] {
             [low, high] => {
                 Some(low.rem_euclid(WORD_RANGE) + high.rem_euclid(WORD_RANGE) * WORD_RANGE)
@@ -99,15 +100,22 @@ impl Header {
             parameters.number("POINT", "FRAMES"),
         ];
         let most = stated.into_iter().flatten().fold(0.0, f64::max) as usize;
-        let has_overflowed = self.last_frame == usize::from(u16::MAX)
-            || in_header == 0
-            || most > usize::from(u16::MAX);
-        if has_overflowed {
-            most.max(in_header)
+        let is_at_limit = self.last_frame == usize::from(u16::MAX);
+        if most > usize::from(u16::MAX) || in_header == 0 || (is_at_limit && in_trial.is_some()) {
+            Some(most.max(in_header))
         } else {
-            in_header
+            (!is_at_limit).then_some(in_header)
         }
     }
+}
+
+/// The frames in `data`, without the zeros that fill its last block.
+fn frames_held(data: &[u8], frame_bytes: usize) -> usize {
+    let last_block = data.iter().rev().take(BLOCK_BYTES);
+    let filling = last_block.take_while(|byte| **byte == 0).count();
+    (data.len() - filling)
+        .div_ceil(frame_bytes)
+        .min(data.len() / frame_bytes)
 }
 
 pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
@@ -130,7 +138,9 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
     let point_bytes = header.points * 4 * value_bytes;
     let frame_bytes = point_bytes + header.analog_values_a_frame * value_bytes;
     let data = from_block(&file, header.data_block).ok_or_else(cut)?;
-    let stated = header.frames(&parameters);
+    let stated = header
+        .frames(&parameters)
+        .unwrap_or_else(|| frames_held(data, frame_bytes));
     let frames = stated.min(data.len() / frame_bytes);
     limits::check_size(count, frames * header.samples_a_frame)?;
 

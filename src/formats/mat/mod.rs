@@ -12,8 +12,11 @@ use super::events::{runs_as_events, value_runs};
 use super::table::{TimeUnit, Timing};
 use super::text::key;
 use super::{ReadOptions, limits, names};
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, wording};
 use crate::signal::{Channel, ChannelInfo, Modality, Recording, Unit};
+
+/// A matrix with no more values than this on its longer side is more likely a list of settings.
+const LEAST_RECORDING: usize = 100;
 
 pub fn recognises(start: &[u8]) -> bool {
     start.starts_with(b"MATLAB 5.0")
@@ -69,17 +72,51 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
             });
         }
     }
-    // Ninapro's `restimulus` follows the movement that was made, and `stimulus` only the cue.
-    let labels = alongside().filter(|matrix| matrix.width() == 1 && names::is_label(&matrix.name));
-    if let Some(labels) = labels.min_by_key(|matrix| matrix.name != "restimulus") {
-        recording.events =
-            runs_as_events(value_runs(&samples(labels, 0)), main.length(), rates_hz[0]);
+    if let Some(labels) = label_vector(&variables, main) {
+        let runs = value_runs(&samples(labels, 0), |_| false);
+        recording.events = runs_as_events(runs, main.length(), rates_hz[0]);
         recording
             .events
             .retain(|event| event.label != "0" || !labels.name.ends_with("stimulus"));
     }
+    recording
+        .warnings
+        .extend(left_out_warning(&variables, main));
     recording.modality = (key(&main.name) == "emg").then_some(Modality::Emg);
     Ok(recording)
+}
+
+/// Ninapro's `restimulus` follows the movement that was made, and `stimulus` only the cue.
+/// It may be a sample shorter than the signal.
+fn label_vector<'a>(variables: &'a Variables, main: &Matrix) -> Option<&'a Matrix> {
+    let candidates = variables.matrices.iter().filter(|matrix| {
+        matrix.width() == 1
+            && matrix.length().abs_diff(main.length()) <= 1
+            && names::is_label(&matrix.name)
+    });
+    candidates.min_by_key(|matrix| matrix.name != "restimulus")
+}
+
+/// Of matrices that are long enough to be recordings too, such as the other trials of a cell array.
+fn left_out_warning(variables: &Variables, main: &Matrix) -> Option<String> {
+    let mut others = variables
+        .matrices
+        .iter()
+        .filter(|matrix| {
+            matrix.length() > LEAST_RECORDING
+                && matrix.length() != main.length()
+                && !is_time(matrix)
+                && !is_annotation(matrix)
+        })
+        .peekable();
+    others.peek()?;
+    Some(format!(
+        "The samples are those of {}, {} by {}. Matrices of another length were left out: {}.",
+        main.name,
+        main.rows,
+        main.columns,
+        wording::list(others.map(|matrix| &matrix.name))
+    ))
 }
 
 fn samples(matrix: &Matrix, index: usize) -> Vec<f32> {
@@ -106,7 +143,9 @@ fn main_matrix(variables: &Variables) -> Result<&Matrix> {
         )
     };
     match candidates.rev().max_by_key(rank) {
-        Some(main) if !variables.has_higher_dimensions || main.length() > 100 => Ok(main),
+        Some(main) if !variables.has_higher_dimensions || main.length() > LEAST_RECORDING => {
+            Ok(main)
+        }
         _ if variables.is_damaged => Err(damaged(
             "MAT",
             "it is cut off before the end of its samples",

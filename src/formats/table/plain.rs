@@ -115,12 +115,19 @@ fn role_of(survey: &Survey, column: usize, label: Option<usize>) -> Role {
 
 /// The runs of the label column, and the moments at which a marker column is set.
 fn events(survey: &Survey, body: &Body, label: Option<usize>, rate_hz: f64) -> Vec<Event> {
+    let is_lost = |row: usize| {
+        let mut values = body
+            .columns
+            .iter()
+            .filter_map(|column| column.samples.get(row));
+        values.all(|value| value.is_nan())
+    };
     let runs = |column: usize| {
         let column = &body.columns[column];
         if column.samples.is_empty() {
             column.words.clone()
         } else {
-            value_runs(&column.samples)
+            value_runs(&column.samples, is_lost)
         }
     };
     let mut events = label
@@ -153,7 +160,7 @@ fn time_column(survey: &Survey, options: &ReadOptions) -> Option<(usize, TimeUni
     let with =
         |content| (0..survey.width()).filter(move |&column| survey.contents[column] == content);
     let named = with(Content::Numbers).find_map(|column| {
-        let unit = TimeUnit::of_column(&survey.names[column])?;
+        let unit = named_time_unit(survey, column)?;
         Some((
             column,
             TimeUnit::named(&key(&survey.units[column])).unwrap_or(unit),
@@ -163,6 +170,22 @@ fn time_column(survey: &Survey, options: &ReadOptions) -> Option<(usize, TimeUni
     named
         .or_else(clock)
         .or_else(|| is_first_column_seconds(survey, options).then_some((0, TimeUnit::Unstated)))
+}
+
+/// A name as short as `T` or `MS` may stand for a muscle, so its numbers must run on as time does.
+fn named_time_unit(survey: &Survey, column: usize) -> Option<TimeUnit> {
+    let name = &survey.names[column];
+    TimeUnit::of_column(name).filter(|_| {
+        let (rises, falls) = rises_and_falls(&survey.first_numbers(column));
+        key(name).len() > 2 || rises >= 4 * falls
+    })
+}
+
+/// An `index` may be a finger, and a `sample` may be the value itself.
+fn counts_rows(survey: &Survey, column: usize) -> bool {
+    let values = survey.first_numbers(column);
+    let (rises, falls) = rises_and_falls(&values);
+    values.iter().all(|value| value.fract() == 0.0) && (rises > 4 * falls || values.len() < 2)
 }
 
 /// In a table with no names, a first column that rises by small even steps is the time.
@@ -196,8 +219,8 @@ fn is_bookkeeping(survey: &Survey, column: usize) -> bool {
             .all(|pair| pair[1] == pair[0] + 1.0)
     };
     let lacks_name = column == 0 && name.is_empty() && (has_names || survey.first_row > 0);
-    names::is_counter(name)
-        || TimeUnit::of_column(name).is_some()
+    (names::is_counter(name) && counts_rows(survey, column))
+        || named_time_unit(survey, column).is_some()
         || (lacks_name && is_row_number())
 }
 
@@ -215,12 +238,29 @@ fn label_column(survey: &Survey, options: &ReadOptions) -> Result<Option<usize>>
             .map_or(0, |last| last + 1);
         return selection::column_index(&survey.names[..used.max(named)], wanted).map(Some);
     }
-    let named = survey.names.iter().position(|name| names::is_label(name));
+    // A `target` may also be a force to follow.
+    let named = (0..survey.width()).find(|&column| {
+        names::is_label(&survey.names[column]) && !is_measured(&survey.first_numbers(column))
+    });
     let mut wordy = (0..survey.width()).filter(|&column| survey.contents[column] == Content::Words);
     let only_wordy = wordy
         .next()
         .filter(|&column| wordy.next().is_none() && survey.names[column].is_empty());
     Ok(named.or(only_wordy))
+}
+
+/// Whether there are fractions that change in most rows, as no codes do.
+fn is_measured(values: &[f64]) -> bool {
+    let (rises, falls) = rises_and_falls(values);
+    values.iter().any(|value| value.fract() != 0.0) && rises + falls > values.len().max(8) / 2
+}
+
+fn rises_and_falls(values: &[f64]) -> (usize, usize) {
+    let steps = || values.windows(2).map(|pair| pair[1] - pair[0]);
+    (
+        steps().filter(|step| *step > 0.0).count(),
+        steps().filter(|step| *step < 0.0).count(),
+    )
 }
 
 fn warn_of_ignored_words(survey: &Survey, layout: &Layout, warnings: &mut Vec<String>) {

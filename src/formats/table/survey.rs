@@ -60,7 +60,7 @@ impl<'a> Survey<'a> {
             Error::input("It holds no rows of numbers. Choose a recording, or a table with one row for each sample.")
         })?;
         survey.find_heading(from);
-        survey.warn_of_ambiguous_commas(&rows);
+        survey.warn_of_ambiguous_marks(&rows);
         Ok(survey)
     }
 
@@ -207,17 +207,24 @@ impl<'a> Survey<'a> {
         (counts_from(0) || counts_from(1)) && is_unlike_data
     }
 
-    fn warn_of_ambiguous_commas(&mut self, rows: &[Vec<&str>]) {
-        let is_open = self.dialect.decimal == Decimal::Either
-            && self.dialect.separator != Separator::CommaSpace;
-        if let Some(cell) = rows
-            .iter()
-            .flatten()
-            .find(|cell| is_open && number::is_grouped(cell, ','))
-        {
-            self.warnings.push(format!(
-                "The comma in {cell} was read as a decimal mark. If it separates thousands, save the table without that grouping."
-            ));
+    fn warn_of_ambiguous_marks(&mut self, rows: &[Vec<&str>]) {
+        let marks: &[(char, &str)] = match self.dialect.separator {
+            _ if self.dialect.decimal != Decimal::Either => &[],
+            Separator::CommaSpace => &[],
+            // Where a point groups thousands, commas do not separate cells.
+            Separator::Byte(b',') => &[(',', "comma")],
+            _ => &[(',', "comma"), ('.', "point")],
+        };
+        for (mark, noun) in marks {
+            if let Some(cell) = rows
+                .iter()
+                .flatten()
+                .find(|cell| number::is_grouped(cell, *mark))
+            {
+                self.warnings.push(format!(
+                    "The {noun} in {cell} was read as a decimal mark. If it separates thousands, save the table without that grouping."
+                ));
+            }
         }
     }
 }

@@ -69,7 +69,12 @@ fn check(path: &Path, seed: u64) {
             "seed {seed}"
         );
     }
-    let length = Summary::of(&recording).channels[0].samples as u64;
+    let summary = Summary::of(&recording);
+    let durations_s = summary
+        .channels
+        .iter()
+        .map(|channel| channel.samples as f64 / channel.rate_hz);
+    let length = (durations_s.fold(0.0, f64::max) * summary.channels[0].rate_hz).ceil() as u64;
     assert!(
         recording.gaps.iter().all(|gap| gap.range().end <= length),
         "seed {seed}"

@@ -230,3 +230,55 @@ fn brainvision_reads_back_what_was_written_and_follows_the_header() {
         [&[1.0, 2.0], &[3.0, 4.0]]
     );
 }
+
+#[test]
+fn brainvision_follows_the_layout_that_its_header_states() {
+    let folder = tempfile::tempdir().unwrap();
+    let read = |settings: &str, data: &[u8]| {
+        let header = format!(
+            "BrainVision Data Exchange Header File Version 1.0\n[Common Infos]\nDataFile=$b.dat\n\
+             NumberOfChannels=2\nSamplingInterval=1000\n{settings}\n[Channel Infos]\nCh1=a\nCh2=b\n"
+        );
+        fs::write(folder.path().join("x.vhdr"), header).unwrap();
+        fs::write(folder.path().join("x.dat"), data).unwrap();
+        let recording = read_file(&folder.path().join("x.dat"), &ReadOptions::default());
+        recording.map(|mut recording| recording.channels.remove(1).samples)
+    };
+    let padded = [1, 0, 2, 0, 3, 0, 4, 0, 0, 0, 0, 0];
+    for second_channel in [
+        read("DataOrientation=VECTORIZED\nDataPoints=2", &padded),
+        read(
+            "DataFormat=ASCII\nDecimalSymbol=.\nSkipLines=1",
+            b"a,b\n1.0,3.0\n2.0,4.0\n",
+        ),
+        read(
+            "DataFormat=ASCII\nDecimalSymbol=,\nDataOrientation=VECTORIZED\nSkipColumns=1",
+            b"a 1,0 2,0\nb 3,0 4,0\n",
+        ),
+    ] {
+        assert_eq!(second_channel.unwrap(), [3.0, 4.0]);
+    }
+    let refusal = read("DataOffset=2", &padded).unwrap_err();
+    assert!(refusal.to_string().contains("DataOffset"));
+}
+
+#[test]
+fn a_c3d_with_more_frames_than_its_header_can_count_is_read_to_its_end() {
+    const SAMPLES: usize = 4 * 70_001;
+    let mut file = c3d(84, false, u16::MAX as i16);
+    file.resize(1024 + 2 * SAMPLES, 1);
+    file.resize(file.len().next_multiple_of(512), 0);
+    assert_eq!(read(file, None).unwrap().channels[0].samples.len(), SAMPLES);
+}
+
+#[test]
+fn a_vicon_export_without_units_keeps_its_first_row() {
+    let text = "Devices\n100\n,,EMG\nFrame,Sub Frame,a\n,,\n1,0,7\n1,1,8\n";
+    assert_eq!(read(text, None).unwrap().channels[0].samples, [7.0, 8.0]);
+}
+
+#[test]
+fn the_zeros_after_a_slow_delsys_channel_are_no_samples() {
+    let text = "X[s],EMG 1,X[s],EMG 2\n0,1,0,5\n0.01,2,0.02,6\n0.02,3,0,0\n0.03,4,0,0\n";
+    assert_eq!(read(text, None).unwrap().channels[1].samples, [5.0, 6.0]);
+}

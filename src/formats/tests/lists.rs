@@ -138,3 +138,11 @@ fn real_edf_c3d_and_biometrics_lists_load() {
         }
     }
 }
+
+#[test]
+fn an_index_is_a_feature_only_if_it_is_no_row_number() {
+    for (index, expected) in [("7", &["thumb"][..]), ("0.5", &["index", "thumb"])] {
+        let (_folder, path) = written(format!("index,thumb,label\n{index},0.25,pinch\n"));
+        assert_eq!(feature_table::read(&path).unwrap().names, expected);
+    }
+}

@@ -2,6 +2,7 @@
 
 use super::read;
 use crate::base::ErrorKind;
+use crate::formats::select_channels;
 use crate::signal::{Gap, Recording};
 
 const TABLE: &str = "time,Flexor é (mV),b,label\n0.000,1.5,-2,rest\n0.004,-0.25,1000,rest\n0.008,3e-2,4,fist\n0.012,1234.5,5,fist\n";
@@ -229,4 +230,61 @@ fn labels_that_differ_in_case_are_one_label() {
             .map(|event| event.label.as_str())
             .eq(["rest", "fist", "rest"])
     );
+}
+
+fn names(recording: &Recording) -> Vec<&str> {
+    recording
+        .channels
+        .iter()
+        .map(|channel| channel.info.name.as_str())
+        .collect()
+}
+
+#[test]
+fn a_signal_is_kept_though_it_is_named_like_a_counter_a_time_or_a_label() {
+    let rows = (0..12).map(|row| format!("{row},{0},{0},{0}\n", [2.5, -1.5][row % 2]));
+    let text = "frame,index,T,target\n".to_owned() + &rows.collect::<String>();
+    let recording = read(text, Some(100.0)).unwrap();
+    assert_eq!(names(&recording), ["index", "T", "target"]);
+    assert_eq!(recording.events, []);
+}
+
+#[test]
+fn an_empty_cell_ends_a_run_of_one_code_and_a_damaged_line_does_not() {
+    let spans = |text: &str| -> Vec<(f64, f64)> {
+        let events = read(text, Some(1.0)).unwrap().events;
+        events
+            .iter()
+            .map(|event| (event.onset_s, event.duration_s))
+            .collect()
+    };
+    let rows = "5,1\n5,1\n5,\n5,\n5,1\n5x,1\n5,1\n5,\n";
+    assert_eq!(spans(&format!("a,label\n{rows}")), [(0.0, 2.0), (4.0, 3.0)]);
+    assert_eq!(
+        spans(&format!("a,marker\n{rows}")),
+        [(0.0, 0.0), (4.0, 0.0)]
+    );
+}
+
+#[test]
+fn a_point_that_may_group_thousands_is_pointed_out() {
+    let warnings = |row: &str| read(row.repeat(4), Some(100.0)).unwrap().warnings;
+    assert!(warnings("32.782;31.004\n")[0].contains("point in 32.782"));
+    assert!(warnings("32.782,31.004\n").is_empty());
+    assert!(warnings("32.782;0.004\n").is_empty());
+}
+
+#[test]
+fn two_columns_of_one_name_can_each_be_chosen() {
+    let recording = read("flexor,Flexor\n1,2\n", Some(100.0)).unwrap();
+    assert_eq!(names(&recording), ["flexor", "Flexor (2)"]);
+    assert!(recording.warnings[0].contains("Flexor (2)"));
+    let chosen = select_channels(recording, "flexor (2) flexor").unwrap();
+    assert_eq!(chosen.samples, [[2.0], [1.0]]);
+}
+
+#[test]
+fn a_gap_after_the_first_channel_has_ended_is_listed() {
+    let recording = read("a,b,c\n1,1,1\n2,2,2\n3,3,3\n,4,4\n,,5\n,6,6\n", Some(100.0)).unwrap();
+    assert_eq!(recording.gaps[0].range(), 4..5);
 }

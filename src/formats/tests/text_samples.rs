@@ -77,7 +77,7 @@ fn delsys() -> [Sample; 2] {
     let with_event = |index, value| {
         pairs(index, value)
             + if index == 0 {
-                ", , General, E1, go, 0.01"
+                ", , General, E1, start, 0.01"
             } else {
                 ", "
             }
@@ -90,7 +90,7 @@ fn delsys() -> [Sample; 2] {
             Some(1000.0),
             "mV",
         )
-        .with_event("go", 0.01),
+        .with_event("start", 0.01),
     ]
 }
 

@@ -47,6 +47,9 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
         recording
             .warnings
             .extend(sampled().filter_map(|stream| start_warning(stream, main)));
+        recording
+            .warnings
+            .extend(sampled().filter_map(pause_warning));
         recording.modality = [("eeg", Modality::Eeg), ("emg", Modality::Emg)]
             .iter()
             .find(|(content, _)| main.content == *content)
@@ -177,4 +180,15 @@ fn start_warning(stream: &Stream, main: &Stream) -> Option<String> {
     (stream.rate_hz > 0.0 && offset_s.abs() > 0.01).then(|| {
         format!("Stream {} starts {offset_s:+.3} s from stream {}, to which the events refer. It was not shifted.", stream.name, main.name)
     })
+}
+
+/// LabRecorder goes on with the same stream when a device comes back.
+fn pause_warning(stream: &Stream) -> Option<String> {
+    let least_s = f64::max(1.0, 10.0 / stream.rate_hz);
+    let steps_s = stream.times.windows(2).map(|pair| pair[1] - pair[0]);
+    let (sample, pause_s) = (1..).zip(steps_s).find(|(_, step_s)| *step_s > least_s)?;
+    Some(format!(
+        "Stream {} pauses, first for {pause_s:.1} s before sample {sample}. Its parts were joined.",
+        stream.name
+    ))
 }

@@ -1,7 +1,10 @@
 //! Making sessions from files: one file, several, a folder with a name pattern, or a trial list.
 
+mod channels;
 mod convert;
+mod files;
 mod join;
+mod labels;
 mod pattern;
 mod plan;
 mod preview;
@@ -10,8 +13,10 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
+pub use files::{files_below, trial_list_in};
+pub(super) use labels::event_labels;
 pub use pattern::suggest_pattern;
-pub use plan::{Plan, PlannedSession, files_below, trial_list_in};
+pub use plan::{Plan, PlannedSession};
 pub use preview::Preview;
 
 use super::store::{Session, library};

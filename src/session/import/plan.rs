@@ -4,10 +4,11 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::ImportOptions;
+use super::files::{files_below, trial_list_in};
 use super::pattern::{Fields, Pattern};
 use crate::base::{Error, Result, escape, wording};
 use crate::formats::trial_list::{self, TrialRow};
-use crate::formats::{self, FileKind};
+use crate::formats::{self, FileKind, brainvision::header_beside};
 use crate::session::store::{Session, library};
 
 #[derive(Clone, Debug)]
@@ -67,7 +68,10 @@ impl Plan {
         };
         let pattern = options.pattern.as_deref().map(Pattern::parse).transpose()?;
         let mut unmatched = Vec::new();
-        for input in inputs {
+        // The three files of a BrainVision recording are often named or dropped together.
+        let is_read_with_another =
+            |input: &PathBuf| header_beside(input).is_some_and(|header| inputs.contains(&header));
+        for input in inputs.iter().filter(|input| !is_read_with_another(input)) {
             if Session::is_session(input) {
                 return Err(Error::input(format!(
                     "{} is a session already. Copy the folder, or use it as it is.",
@@ -143,44 +147,37 @@ impl Plan {
             return self.add_list(&list);
         }
         for file in files_below(folder)? {
-            let session = file
+            let name = file
                 .strip_prefix(folder)
                 .unwrap_or(&file)
-                .with_extension("")
-                .to_string_lossy()
-                .into_owned();
-            self.add_file(
-                file,
-                Fields {
-                    session,
-                    ..Fields::default()
-                },
-            );
+                .with_extension("");
+            // Not joined by name: `walk.c3d` and `walk.csv` are two recordings.
+            self.sessions.push(PlannedSession {
+                subject: self.options.subject.trim().to_owned(),
+                name: name.to_string_lossy().into_owned(),
+                parts: vec![self.whole_file(file, None)],
+            });
         }
         Ok(())
     }
 
-    fn add_file(
-        &mut self,
-        file: PathBuf,
-        Fields {
-            subject,
-            session,
-            label,
-        }: Fields,
-    ) {
-        let is_labelled_by_name = !label.is_empty() && self.options.label_column.is_none();
-        let whole = is_labelled_by_name.then(|| TrialRow {
+    fn add_file(&mut self, file: PathBuf, fields: Fields) {
+        let is_labelled_by_name = !fields.label.is_empty() && self.options.label_column.is_none();
+        let part = self.whole_file(file, is_labelled_by_name.then_some(fields.label));
+        self.parts_of(fields.subject, fields.session).push(part);
+    }
+
+    fn whole_file(&self, file: PathBuf, label: Option<String>) -> Part {
+        let trial = |label| TrialRow {
             label: Some(label),
             ..TrialRow::default()
-        });
-        let part = Part {
+        };
+        Part {
             file,
             rate_hz: self.options.rate_hz,
             channels: self.options.channels.clone(),
-            trials: Vec::from_iter(whole),
-        };
-        self.parts_of(subject, session).push(part);
+            trials: Vec::from_iter(label.map(trial)),
+        }
     }
 
     fn add_list(&mut self, path: &Path) -> Result<()> {
@@ -262,100 +259,4 @@ impl Plan {
         };
         self.sessions.iter().map(dir).collect()
     }
-}
-
-/// The trial list that lies directly in `folder`, if there is just one.
-pub fn trial_list_in(folder: &Path) -> Option<PathBuf> {
-    const MOST_LOOKED_AT: usize = 200;
-    let tables = entries(folder)
-        .ok()?
-        .into_iter()
-        .filter(|path| has_extension(path, &["csv", "tsv"]));
-    let mut lists = tables
-        .take(MOST_LOOKED_AT)
-        .filter(|path| formats::kind_of(path) == Ok(FileKind::TrialList));
-    lists.next().filter(|_| lists.next().is_none())
-}
-
-/// The files at or below `path` that may be recordings, with numbers in their order.
-pub fn files_below(path: &Path) -> Result<Vec<PathBuf>> {
-    /// Also ends loops of links.
-    const MAX_DEPTH: usize = 8;
-    const MOST_FILES: usize = 100_000;
-    if !path.is_dir() {
-        return Ok(vec![path.to_owned()]);
-    }
-    let (mut files, mut folders, mut seen) = (Vec::new(), vec![(path.to_owned(), 0)], 0);
-    while let Some((folder, depth)) = folders.pop() {
-        for entry in entries(&folder)? {
-            seen += 1;
-            if entry.is_dir() && depth < MAX_DEPTH && !Session::is_session(&entry) {
-                folders.push((entry, depth + 1));
-            } else if entry.is_file() && !is_companion(&entry) {
-                files.push(entry);
-            }
-        }
-        if seen > MOST_FILES {
-            return Err(Error::input(format!(
-                "{} holds over {MOST_FILES} files. Choose the folder of one study.",
-                path.display()
-            )));
-        }
-    }
-    files.sort_by_cached_key(|file| in_counting_order(&file.to_string_lossy()));
-    Ok(files)
-}
-
-/// Without hidden ones.
-fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = folder
-        .read_dir()
-        .map_err(|source| Error::io("read", folder, &source))?
-        .flatten();
-    Ok(entries
-        .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
-        .map(|entry| entry.path())
-        .collect())
-}
-
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|own| {
-        extensions
-            .iter()
-            .any(|extension| own.eq_ignore_ascii_case(extension))
-    })
-}
-
-/// Notes that come with a set of recordings, and files that are read along with another.
-fn is_companion(file: &Path) -> bool {
-    let stem = file
-        .file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase();
-    has_extension(
-        file,
-        &[
-            "md", "json", "pdf", "png", "jpg", "html", "py", "m", "vmrk", "eeg", "ini", "db",
-        ],
-    ) || ["readme", "license", "licence", "trials"].contains(&stem.as_str())
-        || stem.ends_with("-events")
-}
-
-/// A key that puts `fist_2` before `fist_10`.
-fn in_counting_order(text: &str) -> Vec<(usize, Vec<u8>)> {
-    let runs = text
-        .as_bytes()
-        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    runs.map(|run| {
-        (
-            if run[0].is_ascii_digit() {
-                run.len()
-            } else {
-                usize::MAX
-            },
-            run.to_vec(),
-        )
-    })
-    .collect()
 }

@@ -147,3 +147,26 @@ fn of_several_rates_one_is_taken_unless_resampling_is_asked_for() {
             .all(|value| (value - 2.0).abs() < 1e-3)
     );
 }
+
+#[test]
+fn each_recording_is_taken_once_and_files_of_a_folder_stay_apart() {
+    let names = ["x.vhdr", "x.vmrk", "x.dat", "x.csv"];
+    let folder = folder_with(&names.map(|name| (name, "1\n")));
+    let input = |name: &str| folder.path().join("in").join(name);
+    let counts = |inputs: &[PathBuf]| {
+        let plan = Plan::new(inputs, &ImportOptions::default()).unwrap();
+        (plan.sessions.len(), plan.file_count())
+    };
+    assert_eq!(counts(&[input("")]), (2, 2));
+    assert_eq!(counts(&names.map(input)[..3]), (1, 1));
+}
+
+#[test]
+fn what_a_file_marks_as_bad_is_not_trained_on() {
+    let folder = folder_with(&[("x.csv", "a,label\n1,fist\n2,BAD_fist\n")]);
+    let session = &import(folder.path(), "in", by_pattern("*"))
+        .unwrap()
+        .sessions[0];
+    assert_eq!(labels(session), [("fist", 0..1), ("fist", 1..2)]);
+    assert_eq!(session.trials().count(), 1);
+}

@@ -13,6 +13,17 @@ use crate::gesture::is_rest;
 use crate::session::store::{Label, SetBy};
 use crate::signal::Modality;
 
+/// The gait studies' envelope, or mu and beta for EEG.
+pub fn usual_envelope(modality: Option<Modality>) -> EnvelopeSpec {
+    match modality {
+        Some(Modality::Eeg) => EnvelopeSpec {
+            band_hz: Some([8.0, 30.0]),
+            smoother: Smoother::LowPass { cutoff_hz: 1.0 },
+        },
+        _ => EnvelopeSpec::default(),
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct AnalysisSettings {
     /// The band-pass before the rectifier. `None` for a sensor that gives an envelope itself.
@@ -27,15 +38,9 @@ pub struct AnalysisSettings {
 }
 
 impl AnalysisSettings {
-    /// The gait studies' envelope and line, or mu and beta for EEG; a notch if there is hum.
+    /// The usual envelope and the gait studies' line, with a notch if there is hum.
     pub fn suited_to(traces: &Traces) -> Self {
-        let spec = match traces.modality {
-            Some(Modality::Eeg) => EnvelopeSpec {
-                band_hz: Some([8.0, 30.0]),
-                smoother: Smoother::LowPass { cutoff_hz: 1.0 },
-            },
-            _ => EnvelopeSpec::default(),
-        };
+        let spec = usual_envelope(traces.modality);
         let channels: Vec<&[f32]> = (0..traces.body_channel_count())
             .map(|channel| traces.samples(channel, 0..traces.sample_count()))
             .collect();

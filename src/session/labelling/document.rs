@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::{Autosave, LabelEditor, Traces};
 use crate::base::{Progress, Result};
 use crate::formats::{self, ReadOptions};
-use crate::session::store::{Label, Session, SetBy, library};
+use crate::session::import::event_labels;
+use crate::session::store::{Label, Session, library};
 
 #[derive(Debug)]
 pub struct Document {
@@ -36,18 +37,15 @@ impl Document {
         };
         progress.check()?;
         let events = std::mem::take(&mut recording.events);
-        let traces = Traces::new(recording)?;
+        let mut traces = Traces::new(recording)?;
         let labels = match &session {
             Some(session) => session.labels.clone(),
-            None => (events.into_iter())
-                .filter(|event| event.onset_s + event.duration_s >= 0.0)
-                .filter(|event| traces.samples_in(event.onset_s) <= traces.sample_count())
-                .map(|event| {
-                    let start = traces.samples_in(event.onset_s);
-                    let end = traces.samples_in(event.onset_s + event.duration_s);
-                    Label::new(event.label, start..end, SetBy::File)
-                })
-                .collect(),
+            None => event_labels(
+                &events,
+                traces.rate_hz,
+                traces.sample_count(),
+                &mut traces.warnings,
+            ),
         };
         Ok(Self {
             path: path.to_owned(),

@@ -21,7 +21,7 @@ pub mod testing;
 mod traces;
 mod trials;
 
-pub use analysis::{Analysis, AnalysisSettings};
+pub use analysis::{Analysis, AnalysisSettings, usual_envelope};
 pub use autosave::Autosave;
 pub use bursts::{Burst, bursts_csv, measure_bursts};
 pub use detector::{ChannelActivity, Detector};

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::Span;
 use crate::base::{Error, Result};
 use crate::dsp::{Extent, Pyramid};
+use crate::formats;
 use crate::signal::{ChannelInfo, Gap, Modality, Recording};
 
 #[derive(Debug)]
@@ -20,15 +21,21 @@ pub struct Traces {
 }
 
 impl Traces {
-    /// Keeps the channels that share the rate of the first. The samples are not copied.
+    /// Keeps the channels that share the rate of the first that has samples. The samples are not copied.
     pub fn new(recording: Recording) -> Result<Self> {
-        let first = recording.channels.first();
-        let Some(first) = first.filter(|channel| !channel.samples.is_empty()) else {
+        let mut channels = recording.channels.iter();
+        let Some(first) = channels.find(|channel| !channel.samples.is_empty()) else {
             return Err(Error::input(
                 "This recording holds no samples. Record it again, or open another.",
             ));
         };
         let rate_hz = first.rate_hz;
+        let signals =
+            channels.filter(|channel| channel.rate_hz == rate_hz && !channel.info.auxiliary);
+        let length = signals.fold(first.samples.len(), |most, channel| {
+            most.max(channel.samples.len())
+        });
+        let gaps = formats::gaps_at_rate(&recording, rate_hz, length);
         let (kept, left_out): (Vec<_>, Vec<_>) = (recording.channels.into_iter())
             .partition(|channel| channel.rate_hz == rate_hz && !channel.samples.is_empty());
         let mut warnings = recording.warnings;
@@ -38,17 +45,18 @@ impl Traces {
                 left_out.len()
             ));
         }
-        let length = kept.iter().map(|channel| channel.samples.len()).min();
         let (channels, pyramids) = (kept.into_par_iter())
             .map(|mut channel| {
-                channel.samples.truncate(length.unwrap_or(0));
+                // A column of markers ends at its last one, and must not cut the signals short.
+                let last = channel.samples.last().copied().unwrap_or(0.0);
+                channel.samples.resize(length, last);
                 (channel.info, Pyramid::new(channel.samples))
             })
             .unzip();
         Ok(Self {
             rate_hz,
             channels,
-            gaps: recording.gaps,
+            gaps,
             modality: recording.modality,
             simulated: recording.simulated,
             warnings,
@@ -98,6 +106,15 @@ mod tests {
         let traces = Traces::new(mixed).unwrap();
         assert_eq!(traces.channels.len(), 1);
         assert!(traces.warnings[0].contains("1000 Hz"));
+    }
+
+    #[test]
+    fn an_empty_or_short_channel_hides_nothing_of_the_others() {
+        let mut uneven = recording(1000.0, 1.0, &[&[], &[], &[]]);
+        uneven.channels[0].samples.clear();
+        uneven.channels[2].samples.truncate(10);
+        let traces = Traces::new(uneven).unwrap();
+        assert_eq!((traces.channels.len(), traces.sample_count()), (2, 1000));
     }
 
     #[test]

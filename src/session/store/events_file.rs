@@ -8,7 +8,7 @@ use crate::base::storage::write_atomically;
 use crate::base::{Error, ErrorKind, Result, escape};
 use crate::formats::sheet::{Row, Sheet};
 
-const COLUMNS: [&str; 8] = [
+pub const COLUMNS: [&str; 8] = [
     "onset",
     "duration",
     "sample",

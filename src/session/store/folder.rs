@@ -5,11 +5,15 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::{fs, ops::Range};
 
+use rayon::prelude::*;
+
 use super::lock::WriteLock;
 use super::{DATA_FILE, EVENTS_FILE, Label, META_FILE, Meta, State, Status, Tally};
 use super::{events_file, mirror, signal_file, writer};
 use crate::base::{Error, ErrorKind, Result};
-use crate::signal::{Channel, Event, Gap, Recording, Signal};
+use crate::signal::{
+    Channel, Event, Gap, Recording, Signal, fill_lost_samples, merge_gaps, number_repeated_names,
+};
 
 #[derive(Clone, Debug)]
 pub struct Session {
@@ -156,7 +160,14 @@ impl Session {
     pub fn read_recording(&self) -> Result<Recording> {
         let mut order: Vec<usize> = (0..self.meta.channels.len()).collect();
         order.sort_by_key(|&index| self.meta.channels[index].auxiliary);
-        let signal = self.read_channels(&order, 0..self.sample_count)?;
+        let mut signal = self.read_channels(&order, 0..self.sample_count)?;
+        number_repeated_names(&mut signal.channels);
+        let mut warnings = self.warnings.clone();
+        if signal.gaps.iter().map(|gap| gap.samples).sum::<u64>() > self.meta.lost_samples() {
+            warnings.push(format!(
+                "{DATA_FILE} is damaged: some of its values are not numbers, and were taken as gaps. Use a backup if there is one."
+            ));
+        }
         let rate_hz = signal.rate_hz;
         let channels = signal.channels.into_iter().zip(signal.samples);
         let events = self.labels.iter().map(|label| Event {
@@ -174,7 +185,7 @@ impl Session {
                 .collect(),
             events: events.collect(),
             gaps: signal.gaps,
-            warnings: self.warnings.clone(),
+            warnings,
             modality: self.meta.modality,
             simulated: self.meta.simulated,
         })
@@ -185,11 +196,18 @@ impl Session {
         let span = span.start.min(end)..end;
         let channels = &self.meta.channels;
         let path = self.dir.join(DATA_FILE);
+        let mut samples = signal_file::read(&path, channels.len(), wanted, span.clone())?;
+        // Only a damaged file holds values that are not numbers, and one would spoil every filter.
+        let mut gaps: Vec<Gap> = samples
+            .par_iter_mut()
+            .flat_map_iter(|samples| fill_lost_samples(samples))
+            .collect();
+        gaps.extend(gaps_within(&self.meta.gaps, span.clone()));
         Ok(Signal {
             rate_hz: self.meta.rate_hz,
             channels: wanted.iter().map(|&at| channels[at].clone()).collect(),
-            gaps: gaps_within(&self.meta.gaps, span.clone()),
-            samples: signal_file::read(&path, channels.len(), wanted, span)?,
+            gaps: merge_gaps(gaps, span.end - span.start),
+            samples,
         })
     }
 }

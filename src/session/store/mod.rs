@@ -14,6 +14,7 @@ mod syncer;
 mod tests;
 mod writer;
 
+pub use events_file::COLUMNS as EVENT_COLUMNS;
 pub use folder::Session;
 pub use label::{Label, SetBy, Status, Tally};
 pub use meta::{Meta, State, now};

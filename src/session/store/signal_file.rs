@@ -70,9 +70,7 @@ fn read_piece(
     let (values, _) = bytes.as_chunks::<VALUE_BYTES>();
     for (channel, part) in parts {
         for (sample, frame) in part.iter_mut().zip(values.chunks_exact(channel_count)) {
-            let value = f32::from_le_bytes(frame[channel]);
-            // Only a damaged file holds anything else, and one such value would spoil every filter.
-            *sample = if value.is_finite() { value } else { 0.0 };
+            *sample = f32::from_le_bytes(frame[channel]);
         }
     }
     Ok(())

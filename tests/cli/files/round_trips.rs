@@ -112,7 +112,12 @@ fn each_kind_of_csv_holds_what_theory_gives_for_a_sine() {
 #[test]
 fn a_bids_export_has_the_files_that_the_standard_asks_for() {
     let folder = tempfile::tempdir().unwrap();
+    fs::create_dir_all(folder.path().join("exported/sub-earlier")).unwrap();
     let out = export(&imported(folder.path()), "--format bids");
+    assert_eq!(
+        fs::read_to_string(out.join("participants.tsv")).unwrap(),
+        "participant_id\nsub-01\nsub-earlier\n"
+    );
     let text = |ending: &str| {
         fs::read_to_string(out.join(format!("sub-01/emg/sub-01_task-recording_{ending}"))).unwrap()
     };
@@ -171,4 +176,28 @@ fn the_myo_folder_imports_by_pattern_and_trains_across_sittings() {
         "{}",
         scores["balanced_accuracy"]
     );
+}
+
+#[test]
+fn a_damaged_value_in_a_session_is_a_gap_there_and_in_its_export() {
+    let folder = tempfile::tempdir().unwrap();
+    let session = imported(folder.path());
+    let mut bytes = fs::read(session.join("signal.eeg")).unwrap();
+    bytes[4000..4004].copy_from_slice(&f32::NAN.to_le_bytes());
+    fs::write(session.join("signal.eeg"), bytes).unwrap();
+    let damaged = info(&session);
+    assert!(damaged["warnings"][0].as_str().unwrap().contains("damaged"));
+    assert_eq!(damaged["gaps"][0], json!({ "onset_s": 1.0, "samples": 1 }));
+    assert_eq!(
+        info(&export(&session, "--format bdf"))["gaps"],
+        damaged["gaps"]
+    );
+}
+
+#[test]
+fn info_says_what_a_trial_list_is() {
+    let folder = tempfile::tempdir().unwrap();
+    let list = folder.path().join("trials.csv");
+    fs::write(&list, "file,label,start_s\na.csv,fist,1\n").unwrap();
+    gripwork("info").arg(list).fails_saying("is a trial list");
 }

@@ -125,17 +125,21 @@ pub fn ascii(text: &str, most_letters: usize) -> String {
 /// Names that are still different after they were shortened.
 pub fn channel_names<'a>(channels: impl Iterator<Item = &'a ChannelInfo>) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
-    for (number, channel) in (1..).zip(channels) {
-        let name = ascii(&channel.name, NAME_LETTERS);
-        let is_usable = name.contains(char::is_alphanumeric)
-            && !names.contains(&name)
-            && !name.ends_with("DF Annotations");
-        let suffix = format!("-{number}");
-        names.push(if is_usable {
-            name
-        } else {
-            ascii(&name, NAME_LETTERS - suffix.len()) + &suffix
+    for (number, channel) in (1_usize..).zip(channels) {
+        let plain = ascii(&channel.name, NAME_LETTERS);
+        let numbered = (number..).map(|number| {
+            let suffix = format!("-{number}");
+            ascii(&plain, NAME_LETTERS - suffix.len()) + &suffix
         });
+        let is_usable = |name: &String| {
+            name.contains(char::is_alphanumeric)
+                && !names.contains(name)
+                && !name.ends_with("DF Annotations")
+        };
+        let name = std::iter::once(plain.clone())
+            .chain(numbered)
+            .find(is_usable);
+        names.extend(name);
     }
     names
 }

@@ -10,33 +10,34 @@ pub(super) use fields::{Records, channel_names};
 
 use crate::base::storage::stream_atomically;
 use crate::base::{Error, Progress, Result};
-use crate::formats::{GAP_ANNOTATION, standard_spelling};
+use crate::formats::{BAD_PREFIX, GAP_ANNOTATION, standard_spelling};
 use crate::session::store::{Meta, Session, Status};
-use crate::signal::Channel;
+use crate::signal::{Channel, Gap, Recording};
 
 const SAMPLE_BYTES: usize = 3;
 
 pub fn write_bdf(session: &Session, out: &Path, progress: &Progress) -> Result<()> {
-    write_channels(session, &session.read_recording()?.channels, out, progress)
+    write_recording(session, &session.read_recording()?, out, progress)
 }
 
-pub(super) fn write_channels(
+pub(super) fn write_recording(
     session: &Session,
-    channels: &[Channel],
+    Recording { channels, gaps, .. }: &Recording,
     out: &Path,
     progress: &Progress,
 ) -> Result<()> {
     if session.sample_count == 0 {
-        return Err(Error::input(
-            "This session has no samples, so there is nothing to export.",
-        ));
+        return Err(Error::input(format!(
+            "{} has no samples, so there is nothing to export. Choose another session.",
+            session.dir.display()
+        )));
     }
     let records = Records::for_signal(session.meta.rate_hz, session.sample_count as usize);
     let ranges: Vec<_> = channels
         .iter()
         .map(|channel| PhysicalRange::around(&channel.samples))
         .collect();
-    let annotations = annotations(session, records);
+    let annotations = annotations(session, gaps, records);
     // An annotation carries its own time, so they can be spread evenly over the records.
     let shares: Vec<String> = annotations
         .chunks(annotations.len().div_ceil(records.count).max(1))
@@ -99,11 +100,10 @@ fn record_time(records: Records, index: usize) -> String {
     format!("+{}\x14\x14\0", seconds(index as f64 * records.duration_s))
 }
 
-/// MNE leaves out what lies under a name that starts with "BAD".
-fn annotations(session: &Session, records: Records) -> Vec<String> {
+fn annotations(session: &Session, gaps: &[Gap], records: Records) -> Vec<String> {
     let labels = session.labels.iter().map(|label| {
         let prefix = if label.status == Status::Rejected {
-            "BAD_"
+            BAD_PREFIX
         } else {
             ""
         };
@@ -112,9 +112,7 @@ fn annotations(session: &Session, records: Records) -> Vec<String> {
             format!("{prefix}{}", label.name.replace(char::is_control, " ")),
         )
     });
-    let gaps = session
-        .meta
-        .gaps
+    let gaps = gaps
         .iter()
         .map(|gap| (gap.range(), GAP_ANNOTATION.to_owned()));
     let padding = session.sample_count..(records.count * records.samples_each) as u64;
