@@ -26,6 +26,15 @@ pub fn stream_atomically(
         .parent()
         .filter(|folder| !folder.as_os_str().is_empty());
     let folder = folder.unwrap_or(Path::new("."));
+    // The renaming below would put a file in the place of a pipe or a device such as `/dev/null`.
+    if path
+        .metadata()
+        .is_ok_and(|old| !old.is_file() && !old.is_dir())
+    {
+        return Err(failed(io::Error::other(
+            "it is not an ordinary file. Name a file",
+        )));
+    }
     fs::create_dir_all(folder).map_err(failed)?;
     // Created by `File`, not by `tempfile`, whose files only their owner may read.
     let mut temporary = tempfile::Builder::new()
@@ -142,6 +151,15 @@ mod tests {
             .parse::<Note>(r#"{"format_version": 3}"#)
             .unwrap_err();
         assert!(error.to_string().contains("newer"), "{error}");
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn only_an_ordinary_file_is_replaced() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("socket");
+        let _listener = std::os::unix::net::UnixListener::bind(&path).unwrap();
+        assert!(write_atomically(&path, b"new").is_err() && !path.is_file());
     }
 
     #[test]
