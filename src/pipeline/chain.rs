@@ -60,7 +60,7 @@ impl Chain {
             is_subset: !recipe.channels.is_empty(),
             is_armband: is_armband(recipe, &input.channels),
             zero_phase: recipe.zero_phase,
-            envelope: recipe.envelope.filter(|_| recipe.features.needs_envelope()),
+            envelope: recipe.used_envelope(),
             input,
             montage,
             filters,

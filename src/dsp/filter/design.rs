@@ -263,6 +263,7 @@ mod tests {
             order: 4,
         };
         assert_eq!(band.lowered_for(200.0), Some(FilterSpec::band(20.0, 90.0)));
+        assert_eq!(band.lowered_for(40.0), Some(band));
         assert_eq!(band.opened_for(200.0), Some(high_pass));
         assert_eq!(band.opened_for(1000.0), Some(band));
         assert_eq!(

@@ -54,6 +54,9 @@ impl FilterSpec {
     /// rate, and a notch that the board cannot see is left out.
     pub fn lowered_for(mut self, rate_hz: f64) -> Option<Self> {
         match &mut self {
+            // Nothing of the band would be left, so it is refused as it was written.
+            Self::BandPass { low_hz, .. } | Self::Fir { low_hz, .. }
+                if *low_hz >= highest_edge_hz(rate_hz) => {}
             Self::BandPass {
                 high_hz: edge_hz, ..
             }

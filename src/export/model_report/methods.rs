@@ -68,7 +68,7 @@ fn signal_sentences(model: &Model) -> Vec<String> {
     if recipe.mains == Mains::Auto {
         sentences.push("Mains hum was notched out only where the training data showed it.".into());
     }
-    if recipe.envelope.is_some() {
+    if recipe.used_envelope().is_some() {
         sentences
             .push("Envelopes were made by rectifying and smoothing without phase shift.".into());
     }

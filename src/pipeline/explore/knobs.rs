@@ -104,13 +104,13 @@ impl Knobs {
         recipe
     }
 
-    /// As [`Self::recipe`], but without an envelope that no feature uses, which would bar it from running live.
+    /// As [`Self::recipe`], but without an envelope that no feature uses.
     pub fn recipe_to_keep(&self, name: &str) -> Recipe {
         let recipe = self.recipe();
         Recipe {
             name: name.to_owned(),
             description: format!("Changed from `{}` in the Explore tab.", recipe.name),
-            envelope: recipe.envelope.filter(|_| recipe.features.needs_envelope()),
+            envelope: recipe.used_envelope(),
             ..recipe
         }
     }

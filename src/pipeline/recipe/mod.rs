@@ -186,12 +186,23 @@ impl Recipe {
                 "A recipe can have {MOST_FILTERS} filters and as many bands. Remove some."
             )));
         }
+        if self.used_envelope().is_some() && !self.bank_hz.is_empty() {
+            return Err(Error::input(format!(
+                "`{}` reads one envelope a channel, so it cannot follow a filter bank. Choose other features, or a recipe without `bank_hz`.",
+                self.features
+            )));
+        }
         self.variants(&self.tune).map(drop)
+    }
+
+    /// The envelope, if a feature reads it.
+    pub fn used_envelope(&self) -> Option<EnvelopeSpec> {
+        self.envelope.filter(|_| self.features.needs_envelope())
     }
 
     /// Why a model of this recipe cannot decode a stream, if it cannot.
     pub fn why_not_live(&self) -> Option<&'static str> {
-        if self.zero_phase || self.envelope.is_some() {
+        if self.zero_phase || self.used_envelope().is_some() {
             Some("it uses zero-phase filters, which need the whole recording")
         } else if self.window == Windowing::WholeTrial {
             Some("it decides on whole trials, and a stream has none")
@@ -314,6 +325,17 @@ mod tests {
         let text = BUILT_IN[0].1.replace("\"mains\"", "\"main\"");
         let message = Recipe::parse(&text).unwrap_err().to_string();
         assert!(message.contains("`main`"), "{message}");
+    }
+
+    #[test]
+    fn an_envelope_matters_only_to_the_features_that_read_it() {
+        let mut recipe = Recipe {
+            envelope: Some(EnvelopeSpec::default()),
+            ..Recipe::built_in("eeg").unwrap()
+        };
+        assert_eq!((recipe.check(), recipe.why_not_live()), (Ok(()), None));
+        recipe.features = "gait-shape".parse().unwrap();
+        assert!(recipe.check().unwrap_err().to_string().contains("bank_hz"));
     }
 
     #[test]
