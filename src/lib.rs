@@ -1,4 +1,22 @@
-//! From EMG and EEG electrodes to a moving robotic hand.
+//! From EMG and EEG electrodes to a moving robotic hand. A research tool, not a medical device.
+//!
+//! The `gripwork` program records signals and trains models. This library runs them: load a
+//! [`Model`], push raw samples into a [`Decoder`], and get a [`Decision`] for each window.
+//!
+//! ```no_run
+//! # fn main() -> gripwork::Result<()> {
+//! let model = gripwork::Model::load("hand.json")?;
+//! let mut decoder = gripwork::Decoder::new(&model)?;
+//! # let frames = [0.0; 800];
+//! for decision in decoder.push(&frames)? {
+//!     println!("{} ({:.2})", decision.label(), decision.confidence());
+//! }
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! Depend on it with `default-features = false` to leave the window out. What these pages show
+//! keeps working in later releases; the wording of errors and warnings may change.
 
 // Much of the crate is only for the window.
 #![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
@@ -34,7 +52,7 @@ mod app;
 mod cli;
 
 pub use base::{Error, ErrorKind, Result};
-pub use pipeline::public::*;
+pub use pipeline::public::{Decision, Decoder, Model};
 
 /// Runs the `gripwork` program with the arguments of this process.
 #[doc(hidden)]

@@ -14,6 +14,7 @@ pub struct Error {
 }
 
 /// The broad cause of an [`Error`].
+// The hidden ones arise only inside the program, so the library does not promise them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -22,12 +23,15 @@ pub enum ErrorKind {
     /// A file's content, or a setting for that content, cannot be used.
     Input,
     /// A file does not state its sample rate, and none was given.
+    #[doc(hidden)]
     NeedsRate,
     /// A file or folder could not be read or written.
     Io,
     /// A board or a hand did not behave as expected.
+    #[doc(hidden)]
     Device,
     /// The user stopped the work.
+    #[doc(hidden)]
     Cancelled,
 }
 

@@ -12,18 +12,6 @@ pub struct Model(Arc<super::Model>);
 /// Turns a stream of raw samples into decisions, with the model's own filters and windows.
 ///
 /// How the stream is cut into blocks does not change the decisions.
-///
-/// ```no_run
-/// # fn main() -> gripwork::Result<()> {
-/// let model = gripwork::Model::load("hand.json")?;
-/// let mut decoder = gripwork::Decoder::new(&model)?;
-/// # let frames = [0.0; 800];
-/// for decision in decoder.push(&frames)? {
-///     println!("{} ({:.2})", decision.label(), decision.confidence());
-/// }
-/// # Ok(())
-/// # }
-/// ```
 pub struct Decoder {
     inner: super::Decoder,
     channel_count: usize,
@@ -52,7 +40,9 @@ impl Model {
         &self.0.classes
     }
 
-    /// The name and unit of each channel that it was trained on. A unit may be empty.
+    /// The name and unit of each channel that it was trained on, in the order of a frame.
+    ///
+    /// A unit may be empty. A model that was trained on a table of features has no channels.
     pub fn channels(&self) -> Vec<(&str, &str)> {
         let channels = self.0.input.iter().flat_map(|input| &input.channels);
         channels
@@ -81,7 +71,9 @@ impl Decoder {
     /// For a stream with the given channels, each a name and a unit such as `("C3", "uV")`.
     ///
     /// Channels are matched by name where both sides have real names, and otherwise by position.
-    /// Voltages are converted, and another rate is resampled.
+    /// Voltages are converted, and another rate is resampled: see [`Decoder::notices`].
+    ///
+    /// Fails as [`Decoder::new`] does, and if the stream lacks a channel of the model.
     pub fn for_stream(model: &Model, channels: &[(&str, &str)], rate_hz: f64) -> Result<Self> {
         let channels: Vec<_> = channels
             .iter()
@@ -113,6 +105,12 @@ impl Decoder {
                 model: self.inner.model().clone(),
             })
             .collect())
+    }
+
+    /// Sentences on how the stream differs from the training data: that it is resampled, or that
+    /// its unit cannot be converted and its values are used as they are.
+    pub fn notices(&self) -> impl Iterator<Item = &str> {
+        self.inner.notices().iter().map(String::as_str)
     }
 
     /// A sentence that names a channel, while the last seconds do not resemble the training data.
@@ -164,6 +162,10 @@ impl fmt::Debug for Decoder {
 
 impl fmt::Debug for Decision {
     fn fmt(&self, text: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.inner.fmt(text)
+        text.debug_struct("Decision")
+            .field("label", &self.label())
+            .field("scores", &self.scores())
+            .field("end_sample", &self.end_sample())
+            .finish_non_exhaustive()
     }
 }

@@ -96,6 +96,20 @@ fn the_public_library_decodes_as_predict_does() {
     assert!(decisions.iter().any(|decision| decision.strength() > 0.5));
     assert_eq!(decoder.drift_warning(), None);
 
+    assert_eq!(decoder.notices().count(), 0);
+    let faster = Decoder::for_stream(&model, &model.channels(), 400.0).unwrap();
+    assert!(faster.notices().any(|notice| notice.contains("resampled")));
+    for rate_hz in [0.0, -200.0, f64::NAN, f64::INFINITY] {
+        assert!(Decoder::for_stream(&model, &model.channels(), rate_hz).is_err());
+    }
+    assert!(Decoder::for_stream(&model, &[], 200.0).is_err());
     assert!(Decoder::for_stream(&model, &[("ch1", "uV")], 200.0).is_err());
     assert!(Decoder::new(&Model::from_json(&read("gait.json")).unwrap()).is_err());
+}
+
+/// Losing one of these by way of a private field would break programs that use the library.
+#[test]
+fn the_public_types_can_be_shared_between_threads() {
+    fn is_shareable<T: Send + Sync + std::fmt::Debug + 'static>() {}
+    is_shareable::<(Model, Decoder, gripwork::Decision, gripwork::Error)>();
 }
