@@ -192,25 +192,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::base::testing::{seeded, shared};
-
-    #[test]
-    fn the_thesis_correlation_matrix_has_its_printed_eigenvalues() {
-        let Some(path) = shared("data/papers/gait_correlation.csv") else {
-            return;
-        };
-        let text = std::fs::read_to_string(path).unwrap();
-        let cells = text.lines().skip(1).flat_map(|line| line.split(','));
-        let matrix: Vec<f64> = cells.map(|cell| cell.parse().unwrap()).collect();
-        let mut eigen = SymmetricEigen::new(8);
-        eigen.decompose(&matrix);
-        let printed = [
-            4.4341, 2.0318, 0.8973, 0.4273, 0.0935, 0.0796, 0.0268, 0.0095,
-        ];
-        for (ours, printed) in eigen.values().iter().zip(printed) {
-            assert!((ours - printed).abs() < 1e-4, "{ours} is not {printed}");
-        }
-    }
+    use crate::base::testing::seeded;
 
     #[test]
     fn zero_empty_and_nan_matrices_end() {

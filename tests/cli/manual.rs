@@ -123,3 +123,25 @@ fn every_link_in_the_manual_leads_to_a_file() {
         }
     }
 }
+
+#[test]
+fn every_source_path_in_the_manual_exists() {
+    let folders = [
+        "src/",
+        "tests/",
+        "assets/",
+        "benches/",
+        "docs/",
+        "examples/",
+        "packaging/",
+        ".ci/",
+    ];
+    for page in pages() {
+        let text = fs::read_to_string(&page).unwrap();
+        let quoted = text.split('`').filter_map(|piece| piece.split(' ').next());
+        for path in quoted.filter(|word| folders.iter().any(|folder| word.starts_with(folder))) {
+            let exists = Path::new(env!("CARGO_MANIFEST_DIR")).join(path).exists();
+            assert!(exists, "{} names {path}", page.display());
+        }
+    }
+}

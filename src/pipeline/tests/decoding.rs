@@ -8,17 +8,12 @@ use proptest::test_runner::TestRunner;
 
 use super::EMG_MODEL;
 use crate::base::{Progress, testing::seeded};
-use crate::dsp::{Reference, resample};
+use crate::dsp::{Reference, resample, testing::interleave};
 use crate::pipeline::testing::{
     arm_model, arm_signal, labelled, quick_recipe, signal_of, trials_of,
 };
 use crate::pipeline::{Armband, Dataset, Decision, Decoder, Mains, Model, Plan, Recipe, Windowing};
 use crate::signal::{Block, Gap, Signal, Unit};
-
-fn interleaved(signal: &Signal) -> Vec<f32> {
-    let frame = |index: usize| signal.samples.iter().map(move |channel| channel[index]);
-    (0..signal.sample_count()).flat_map(frame).collect()
-}
 
 fn decoder_for(model: &Model, signal: &Signal) -> Decoder {
     Decoder::new(Arc::new(model.clone()), &signal.channels, signal.rate_hz).unwrap()
@@ -26,7 +21,7 @@ fn decoder_for(model: &Model, signal: &Signal) -> Decoder {
 
 /// Feeds blocks of `sizes` frames, round and round.
 fn decode(model: &Model, signal: &Signal, sizes: &[usize]) -> Vec<Decision> {
-    let (mut decoder, frames) = (decoder_for(model, signal), interleaved(signal));
+    let (mut decoder, frames) = (decoder_for(model, signal), interleave(&signal.samples));
     let (mut rest, mut decisions) = (frames.as_slice(), Vec::new());
     for size in sizes.iter().cycle() {
         let block;
@@ -152,7 +147,7 @@ fn windows_that_meet_a_long_gap_are_skipped_live_and_offline() {
 
     let (mut decoder, frames, width) = (
         decoder_for(&model, &signal),
-        interleaved(&signal),
+        interleave(&signal.samples),
         signal.channels.len(),
     );
     let block = |(span, is_gap): (std::ops::Range<usize>, bool)| Block {
@@ -198,7 +193,7 @@ fn drift_names_the_channel_that_changed() {
             .iter_mut()
             .for_each(|value| *value *= gain);
         let mut decoder = decoder_for(&model, &signal);
-        decoder.push(&interleaved(&signal));
+        decoder.push(&interleave(&signal.samples));
         decoder.drift().map(|drift| drift.to_string())
     };
     let name = &model.input.as_ref().unwrap().channels[1].name;
