@@ -106,12 +106,12 @@ pub fn squared_error(scores: &[f32], truth: usize) -> f64 {
 }
 
 /// Wilson's 95% interval. It counts trials, because the windows of one trial are not independent.
-pub fn wilson_interval(accuracy: f64, trials: usize) -> (f64, f64) {
+pub fn wilson_interval(accuracy: f64, trials: f64) -> (f64, f64) {
     const Z: f64 = 1.959_964;
-    let count = trials as f64;
-    let centre = count * accuracy + Z * Z / 2.0;
-    let reach = Z * (count * accuracy * (1.0 - accuracy) + Z * Z / 4.0).sqrt();
-    let bound = |successes: f64| (successes / (count + Z * Z)).clamp(0.0, 1.0);
+
+    let centre = trials * accuracy + Z * Z / 2.0;
+    let reach = Z * (trials * accuracy * (1.0 - accuracy) + Z * Z / 4.0).sqrt();
+    let bound = |successes: f64| (successes / (trials + Z * Z)).clamp(0.0, 1.0);
     (bound(centre - reach), bound(centre + reach))
 }
 
@@ -142,9 +142,9 @@ mod tests {
     #[test]
     fn the_interval_matches_scipy() {
         // scipy.stats.binomtest(16, 18).proportion_ci(method="wilson")
-        let (low, high) = wilson_interval(16.0 / 18.0, 18);
+        let (low, high) = wilson_interval(16.0 / 18.0, 18.0);
         assert!((low - 0.6720).abs() < 1e-4 && (high - 0.9690).abs() < 1e-4);
-        let (low, high) = wilson_interval(0.5, 0);
+        let (low, high) = wilson_interval(0.5, 0.0);
         assert!(low < 1e-12 && high > 1.0 - 1e-12);
     }
 }

@@ -30,6 +30,12 @@ fn page(model: &Model, model_file: Option<&Path>) -> Result<String> {
     cautions(&mut page, model);
     if let Some(evaluation) = &model.evaluation {
         headline(&mut page, &evaluation.scores);
+        // Beside the figures that they cast doubt on. Those of training stand under "Data".
+        for warning in &evaluation.warnings {
+            if !model.training.warnings.contains(warning) {
+                page.warning(warning);
+            }
+        }
     }
     data(&mut page, model);
     page.heading("Methods");

@@ -1,6 +1,6 @@
 //! Listing the trials of sessions, folders, trial lists, recordings and tables of features.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -25,6 +25,8 @@ struct Loader<'a> {
     options: &'a LoadOptions,
     /// The source of each file, rate and choice of channels, so that it is read once.
     known: HashMap<(PathBuf, Option<u64>, String), usize>,
+    /// The real path of each session and file that was added.
+    added: HashSet<PathBuf>,
     /// The folder behind each session name.
     session_dirs: HashMap<(String, String), PathBuf>,
     ready: Option<FeatureTable>,
@@ -43,6 +45,7 @@ impl Dataset {
             },
             options,
             known: HashMap::new(),
+            added: HashSet::new(),
             session_dirs: HashMap::new(),
             ready: None,
         };
@@ -56,6 +59,16 @@ impl Dataset {
 
 impl Loader<'_> {
     fn add(&mut self, input: &Path) -> Result<()> {
+        // Counted twice, its trials would narrow every interval.
+        if let Ok(real_path) = input.canonicalize()
+            && !self.added.insert(real_path)
+        {
+            self.warn(
+                input,
+                vec!["It is named more than once, and is used once.".into()],
+            );
+            return Ok(());
+        }
         if Session::is_session(input) {
             return self.add_session(input);
         }
@@ -67,7 +80,7 @@ impl Loader<'_> {
                     input.display()
                 )));
             }
-            return dirs.iter().try_for_each(|dir| self.add_session(dir));
+            return dirs.iter().try_for_each(|dir| self.add(dir));
         }
         match formats::kind_of(input)? {
             FileKind::TrialList => self.add_list(input),
@@ -120,7 +133,7 @@ impl Loader<'_> {
             return Ok(());
         }
         self.dataset.modality = self.dataset.modality.or(session.meta.modality);
-        self.dataset.simulated |= session.meta.simulated;
+
         let source = self.source(dir, None, "")?;
         trials
             .into_iter()
@@ -180,18 +193,18 @@ impl Loader<'_> {
         if let Some(&source) = self.known.get(&key) {
             return Ok(source);
         }
-        let source = self.dataset.sources.add(if Session::is_session(path) {
-            Source::Session {
-                session: Box::new(Session::open(path)?),
-                channels,
-            }
+        let source = if Session::is_session(path) {
+            let session = Box::new(Session::open(path)?);
+            self.dataset.simulated |= session.meta.simulated;
+            Source::Session { session, channels }
         } else {
             Source::File {
                 path: path.to_owned(),
                 rate_hz,
                 channels,
             }
-        });
+        };
+        let source = self.dataset.sources.add(source);
         self.known.insert(key, source);
         Ok(source)
     }

@@ -78,6 +78,9 @@ impl Model {
         let mut training = Training::of(dataset, plan);
         add_new(&mut training.warnings, &table.warnings);
         training.warnings.extend(notice);
+        if plan.per_subject && dataset.subject_count() > 1 {
+            training.warnings.push(format!("This is one model of all {} subjects: a model for each is made only to be scored. For one person's model, train on that person's trials alone.", dataset.subject_count()));
+        }
         Ok(Self {
             input: table.chain.as_ref().map(|chain| chain.input.clone()),
             feature_names: table.feature_names.clone(),
@@ -94,12 +97,6 @@ impl Model {
 
     /// `evaluation` must come from the dataset, recipe and plan that the model was fitted with.
     pub fn with_evaluation(mut self, evaluation: Evaluation) -> Self {
-        if evaluation.subjects.len() > 1 {
-            self.training.warnings.push(format!(
-                "The scores are those of a model for each subject, but this is one model of all {} subjects. For one person's model, train on that person's trials alone.",
-                evaluation.subjects.len()
-            ));
-        }
         self.evaluation = Some(Evaluation {
             timing: None,
             ..evaluation

@@ -57,11 +57,18 @@ impl Model {
     }
 
     fn own_columns_of(&self, ready: &FeatureTable) -> Result<FeatureTable> {
+        // Each column is taken once, because channels of one name give columns of one name.
+        let mut unused = Vec::from_iter(ready.feature_names.iter().enumerate());
         let find = |name: &String| {
-            let column = ready
-                .feature_names
-                .iter()
-                .position(|offered| offered.eq_ignore_ascii_case(name));
+            let exact = unused.iter().position(|(_, offered)| *offered == name);
+            let in_any_case = || {
+                unused
+                    .iter()
+                    .position(|(_, offered)| offered.eq_ignore_ascii_case(name))
+            };
+            let column = exact
+                .or_else(in_any_case)
+                .map(|place| unused.remove(place).0);
             column.ok_or_else(|| {
                 Error::input(format!(
                     "The input was read as a table of features, and has no column {name}. Use a table with the model's features or, if it is a signal, give its --rate."

@@ -1,5 +1,7 @@
 //! The result of a cross-validation. Every score is a share, from 0 to 1.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::folds::Fold;
@@ -46,6 +48,7 @@ pub struct Scores {
     pub chance: f64,
     /// The mean sensitivity of the classes.
     pub balanced_accuracy: f64,
+    /// Wider if some class has few trials, because that class counts as much as any.
     pub balanced_interval: [f64; 2],
     /// One over the number of classes.
     pub balanced_chance: f64,
@@ -132,6 +135,16 @@ fn commonest_share(confusion: &Confusion) -> (f64, usize) {
     )
 }
 
+/// How many trials, shared equally among the classes, would make a mean over classes as certain.
+fn balanced_count(trials: &[TrialResult]) -> f64 {
+    let mut counts: BTreeMap<usize, f64> = BTreeMap::new();
+    for trial in trials {
+        *counts.entry(trial.class).or_default() += 1.0;
+    }
+    let inverses: f64 = counts.values().map(|count| count.recip()).sum();
+    (counts.len() as f64).powi(2) / inverses.max(f64::MIN_POSITIVE)
+}
+
 impl Scores {
     pub(super) fn of(trials: &[TrialResult], class_count: usize) -> Self {
         let by_window = window_confusion(trials, class_count);
@@ -155,11 +168,11 @@ impl Scores {
             windows: by_window.total(),
             trials: trials.len(),
         }
-        .with_intervals()
+        .with_intervals(trials)
     }
 
     /// With every share replaced by its mean over `parts`.
-    fn averaged_over(self, parts: &[Part]) -> Self {
+    fn averaged_over(self, parts: &[Part], trials: &[TrialResult]) -> Self {
         let mean = |share: fn(&Self) -> f64| {
             parts.iter().map(|part| share(&part.scores)).sum::<f64>() / parts.len() as f64
         };
@@ -173,14 +186,15 @@ impl Scores {
             mean_squared_error: mean(|scores| scores.mean_squared_error),
             ..self
         }
-        .with_intervals()
+        .with_intervals(trials)
     }
 
-    fn with_intervals(self) -> Self {
-        let interval = |share| wilson_interval(share, self.trials).into();
+    fn with_intervals(self, trials: &[TrialResult]) -> Self {
+        let interval = |share| wilson_interval(share, trials.len() as f64).into();
         Self {
             interval: interval(self.accuracy),
-            balanced_interval: interval(self.balanced_accuracy),
+            balanced_interval: wilson_interval(self.balanced_accuracy, balanced_count(trials))
+                .into(),
             trial_interval: interval(self.trial_accuracy),
             ..self
         }
@@ -218,7 +232,7 @@ impl Evaluation {
                 .iter()
                 .map(|fold| &study.dataset.trials[fold.group[0]].subject);
             subjects = parts(names, &outcomes, class_count);
-            scores = scores.averaged_over(&subjects);
+            scores = scores.averaged_over(&subjects, &trial_results);
         }
         tuned.retain(|values| !values.is_empty());
         let confusion = window_confusion(&trial_results, class_count);

@@ -125,7 +125,7 @@ impl Study<'_> {
         warnings: &mut Vec<String>,
     ) -> Result<Vec<(String, Vec<usize>)>> {
         let mut by_class: BTreeMap<usize, Vec<Vec<usize>>> = BTreeMap::new();
-        for repetition in repetitions(self.dataset, trials) {
+        for repetition in self.repetitions(trials) {
             by_class
                 .entry(self.class_of[repetition[0]])
                 .or_default()
@@ -182,7 +182,7 @@ impl Study<'_> {
             ));
         }
         let is_tested = |trial: &usize| fold.test.binary_search(trial).is_ok();
-        let mut leaks = repetitions(self.dataset, &fold.group);
+        let mut leaks = self.repetitions(&fold.group);
         leaks.retain(|trials| trials.iter().any(is_tested) && !trials.iter().all(is_tested));
         if let Some(first) = leaks.first() {
             warnings.push(format!(
@@ -194,40 +194,38 @@ impl Study<'_> {
         }
         Ok(())
     }
-}
 
-/// Trials that share samples are one repetition. The result is in order of first trial.
-fn repetitions(dataset: &Dataset, trials: &[usize]) -> Vec<Vec<usize>> {
-    if !dataset.has_signals() {
-        return trials.iter().map(|&trial| vec![trial]).collect();
-    }
-    let mut repetitions: Vec<Vec<usize>> = Vec::new();
-    for mut in_file in dataset.by_source(trials) {
-        in_file.sort_by(|&a, &b| {
-            dataset.trials[a]
-                .start_s
-                .total_cmp(&dataset.trials[b].start_s)
-        });
-        // For each label, where its latest repetition is and when that ends.
-        let mut latest: BTreeMap<&str, (usize, f64)> = BTreeMap::new();
-        for trial in in_file {
-            let Trial {
-                start_s,
-                end_s,
-                label,
-                ..
-            } = &dataset.trials[trial];
-            let (place, reached_s) = latest.entry(label).or_insert((0, f64::NEG_INFINITY));
-            if start_s + HARMLESS_OVERLAP_S >= *reached_s {
-                *place = repetitions.len();
-                repetitions.push(Vec::new());
-            }
-            repetitions[*place].push(trial);
-            *reached_s = reached_s.max(end_s.unwrap_or(f64::INFINITY));
+    /// Trials of a class that share samples are one repetition. The result is in order of first trial.
+    fn repetitions(&self, trials: &[usize]) -> Vec<Vec<usize>> {
+        let dataset = self.dataset;
+        if !dataset.has_signals() {
+            return trials.iter().map(|&trial| vec![trial]).collect();
         }
+        let mut repetitions: Vec<Vec<usize>> = Vec::new();
+        for mut in_file in dataset.by_source(trials) {
+            in_file.sort_by(|&a, &b| {
+                dataset.trials[a]
+                    .start_s
+                    .total_cmp(&dataset.trials[b].start_s)
+            });
+            // For each class, where its latest repetition is and when that ends.
+            let mut latest: BTreeMap<usize, (usize, f64)> = BTreeMap::new();
+            for trial in in_file {
+                let Trial { start_s, end_s, .. } = &dataset.trials[trial];
+                let (place, reached_s) = latest
+                    .entry(self.class_of[trial])
+                    .or_insert((0, f64::NEG_INFINITY));
+                if start_s + HARMLESS_OVERLAP_S >= *reached_s {
+                    *place = repetitions.len();
+                    repetitions.push(Vec::new());
+                }
+                repetitions[*place].push(trial);
+                *reached_s = reached_s.max(end_s.unwrap_or(f64::INFINITY));
+            }
+        }
+        repetitions.sort();
+        repetitions
     }
-    repetitions.sort();
-    repetitions
 }
 
 /// In order of first appearance.

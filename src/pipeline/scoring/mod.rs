@@ -1,6 +1,7 @@
 //! Honest scores: folds of whole trials, with everything fitted inside the training part.
 
 mod advice;
+mod copies;
 mod evaluation;
 mod folds;
 mod search;

@@ -55,6 +55,11 @@ pub fn sweep(
     axes: &[Axis],
     progress: &Progress,
 ) -> Result<Sweep> {
+    if !dataset.has_signals() && axes.iter().any(Axis::is_about_windows) {
+        return Err(Error::input(
+            "A table of ready features has no windows to vary. Sweep a setting of the classifier, or use the recordings.",
+        ));
+    }
     let variants = Recipe {
         tune: Vec::new(),
         ..recipe.clone()

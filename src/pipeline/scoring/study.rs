@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 
 use super::folds::Fold;
-use super::{Evaluation, Plan, Scores, Split, TrialResult};
+use super::{Evaluation, Plan, Scores, Split, TrialResult, copies};
 use crate::base::wording::list;
 use crate::base::{Error, Progress, Result};
 use crate::pipeline::fitted::Examples;
@@ -31,6 +31,8 @@ pub(super) struct FoldOutcome {
     pub training_time: Duration,
     pub deciding_time: Duration,
     pub warnings: Vec<String>,
+    /// See [`copies::find`].
+    pub copies: Vec<[usize; 2]>,
 }
 
 impl<'a> Study<'a> {
@@ -70,6 +72,11 @@ impl<'a> Study<'a> {
         for outcome in &outcomes {
             add_new(&mut distinct, &outcome.warnings);
         }
+        let copies: Vec<_> = outcomes
+            .iter()
+            .flat_map(|outcome| outcome.copies.clone())
+            .collect();
+        distinct.extend(copies::warning(self.dataset, &copies));
         let chosen = tuned.into_iter().map(|(values, _)| values).collect();
         Evaluation::of(self, &folds, outcomes, chosen, distinct)
     }
@@ -196,6 +203,7 @@ impl<'a> Study<'a> {
             training_time,
             deciding_time: times.iter().sum(),
             warnings: table.warnings.iter().cloned().chain(notice).collect(),
+            copies: copies::find(self.dataset, fold, table),
         })
     }
 }

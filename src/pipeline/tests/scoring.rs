@@ -4,10 +4,11 @@ use rand::{SeedableRng, seq::SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::base::{ErrorKind, Progress, Result};
-use crate::learn::Components;
+use crate::learn::{Components, metrics::wilson_interval};
 use crate::pipeline::testing::{GESTURES, arm_signal, quick_recipe, trials_of};
 use crate::pipeline::{
-    Dataset, Evaluation, Mains, Model, Plan, Recipe, Split, evaluate, rank_channels, sweep,
+    Dataset, Evaluation, Mains, Model, Plan, Recipe, Scores, Split, Target, evaluate,
+    rank_channels, sweep,
 };
 
 fn scored(dataset: &Dataset, recipe: &Recipe, split: Split) -> Result<Evaluation> {
@@ -173,6 +174,56 @@ fn trials_that_share_samples_stay_in_one_fold() {
         "{:?}",
         leaking.warnings
     );
+}
+
+/// Such as the cycles of the left and of the right leg.
+#[test]
+fn trials_of_one_subject_that_share_samples_stay_together_whatever_their_labels() {
+    let signal = arm_signal(2, 1);
+    let sixth = signal.sample_count() as u64 / 6;
+    let twice = (0..6).flat_map(|cue| {
+        [("left", 0), ("right", 50)]
+            .map(|(leg, shift)| (leg.to_owned(), cue * sixth + shift..(cue + 1) * sixth))
+    });
+    let mut dataset = Dataset::from_signal(signal, twice);
+    for (index, trial) in dataset.trials.iter_mut().enumerate() {
+        trial.subject = (index / 6).to_string();
+    }
+    let plan = Plan {
+        target: Target::Subject,
+        ..Plan::default()
+    };
+    let evaluation = evaluate(&dataset, &quick_recipe(), &plan, &Progress::default()).unwrap();
+    assert!(
+        evaluation
+            .folds
+            .iter()
+            .map(|fold| fold.scores.trials)
+            .eq([4; 3])
+    );
+}
+
+#[test]
+fn a_rare_class_widens_the_interval_of_the_balanced_accuracy() {
+    let mut dataset = trials_of(arm_signal(4, 1));
+    let equal = scored(&dataset, &quick_recipe(), Split::Repetition)
+        .unwrap()
+        .scores;
+    let lower_bound = |scores: Scores, trials| wilson_interval(scores.balanced_accuracy, trials).0;
+    assert!((equal.balanced_interval[0] - lower_bound(equal, 12.0)).abs() < 1e-9);
+    for (index, trial) in dataset.trials.iter_mut().enumerate() {
+        trial.label = if [0, 3].contains(&index) {
+            "rare"
+        } else {
+            "common"
+        }
+        .into();
+    }
+    let unequal = scored(&dataset, &quick_recipe(), Split::Repetition)
+        .unwrap()
+        .scores;
+    // The mean of shares of 2 and of 10 trials has the variance of one share of 20 / 3.
+    assert!((unequal.balanced_interval[0] - lower_bound(unequal, 20.0 / 3.0)).abs() < 1e-9);
 }
 
 #[test]

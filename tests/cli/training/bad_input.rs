@@ -140,6 +140,54 @@ fn a_split_needs_its_column() {
 }
 
 #[test]
+fn a_copied_recording_is_a_warning_that_the_report_repeats() {
+    let study = Study::new();
+    let train = "train trials.csv --features zc --split session --out model.json --force";
+    assert!(!study.run(train).succeeds().stderr.contains("warning"));
+    study.write("A2.csv", &study.read("A1.csv"));
+    let warning = "a copy of 12 trials tested, so the score is too high";
+    assert!(study.run(train).succeeds().stderr.contains(warning));
+    study
+        .run("export model.json --format report --out model.html")
+        .succeeds();
+    assert!(study.read("model.html").contains(warning));
+}
+
+#[test]
+fn an_input_that_is_named_twice_counts_once() {
+    let printed = Study::new()
+        .run("train trials.csv ./trials.csv --features mav")
+        .succeeds();
+    assert!(printed.stdout.contains("24 trials") && printed.stderr.contains("used once"));
+}
+
+#[test]
+fn a_table_may_have_two_columns_of_one_name_but_no_sweep_of_windows() {
+    let study = Study::new();
+    study.write(
+        "table.csv",
+        "label,size,size\nfist,1,9\nfist,2,8\nrest,1,1\nrest,2,2\n",
+    );
+    study.run("train table.csv --out model.json").succeeds();
+    let printed = study.run("predict model.json table.csv").succeeds().stdout;
+    let labels = super::cells(&printed).into_iter().map(|row| row[3]);
+    assert!(
+        labels.eq(["label", "fist", "fist", "rest", "rest"]),
+        "{printed}"
+    );
+    study
+        .run("train table.csv --sweep window_ms=100,200")
+        .fails_saying("no windows");
+}
+
+#[test]
+fn a_model_of_several_subjects_says_so_even_without_scores() {
+    let words = "train trials.csv --features mav --per-subject --split none";
+    let printed = Study::new().run(words).succeeds();
+    assert!(printed.stderr.contains("one model of all 2 subjects"));
+}
+
+#[test]
 fn bad_usage_exits_with_2() {
     let study = Study::new();
     for options in [
