@@ -140,19 +140,26 @@ impl Text {
         if start.len() == HEAD_BYTES {
             bytes = &bytes[..memchr::memrchr(line_end, bytes).map_or(bytes.len(), |at| at + 1)];
         }
+        let head = decode(bytes);
         Some(Self {
             path: path.to_owned(),
-            head: decode(bytes).into_owned(),
+            has_legacy_encoding: matches!(head, Cow::Owned(_)) && is_legacy(bytes),
+            head: head.into_owned(),
             line_end,
             is_wide: widened.is_some(),
-            has_legacy_encoding: is_legacy(bytes),
         })
     }
 
     /// The lines in the first 128 kB.
     pub fn head(&self) -> impl Iterator<Item = &str> {
-        let lines = self.head.split_terminator(char::from(self.line_end));
-        lines.map(|line| line.trim_matches(['\r', '\n']))
+        let mut rest = self.head.as_str();
+        std::iter::from_fn(move || {
+            let end =
+                memchr::memchr(self.line_end, rest.as_bytes()).map_or(rest.len(), |at| at + 1);
+            let line;
+            (line, rest) = rest.split_at(end);
+            (end > 0).then(|| line.trim_matches(['\r', '\n']))
+        })
     }
 
     /// About how many lines the file has, to size buffers by.

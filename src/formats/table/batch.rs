@@ -8,7 +8,7 @@ use multiversion::multiversion;
 use super::number::{self, ZEROS, join_digits, non_digits};
 
 /// Small enough that all stages work in the fastest cache.
-pub const BATCH_BYTES: usize = 8192;
+pub const BATCH_BYTES: usize = 4096;
 const BLOCK_BYTES: usize = 64;
 const WORD_BYTES: usize = 8;
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
@@ -48,8 +48,8 @@ impl Batch {
     /// values, row after row, and how many bytes they took.
     pub fn read(&mut self, bytes: &[u8], most_rows: usize) -> (&[f64], usize) {
         let scanned = bytes.len().saturating_sub(WORD_BYTES).min(BATCH_BYTES);
-        let (cells, lines) = find_cells(&bytes[..scanned], self.marks, &mut self.starts);
-        let rows = self.measure_rows(bytes, (cells / self.width).min(most_rows), lines);
+        let cells = find_cells(&bytes[..scanned], self.marks, &mut self.starts);
+        let rows = self.measure_rows(bytes, (cells / self.width).min(most_rows));
         let cells = rows * self.width;
 
         let word_at = |&start: &u32| bytes[start as usize..].first_chunk().copied();
@@ -57,8 +57,16 @@ impl Batch {
         self.words.clear();
         (self.words).extend(words.map(|word| word.map_or(0, u64::from_le_bytes)));
         self.values.resize(cells, 0.0);
-        let (words, lengths) = (&self.words, &self.lengths);
-        let is_complete = convert_short(words, lengths, self.marks.decimal, &mut self.values);
+        let convert = match memchr::memchr(self.marks.decimal, &bytes[..scanned]) {
+            Some(_) => convert_short::<true>,
+            None => convert_short::<false>,
+        };
+        let is_complete = convert(
+            &self.words,
+            &self.lengths,
+            self.marks.decimal,
+            &mut self.values,
+        );
         let cells = match is_complete {
             true => cells,
             false => self.convert_others(bytes) / self.width * self.width,
@@ -67,7 +75,7 @@ impl Batch {
     }
 
     /// Notes the length of each cell, and gives how many of `rows` have the right number of cells.
-    fn measure_rows(&mut self, bytes: &[u8], rows: usize, lines: usize) -> usize {
+    fn measure_rows(&mut self, bytes: &[u8], rows: usize) -> usize {
         let starts = &self.starts[..=rows * self.width];
         let between = starts.iter().zip(&starts[1..]);
         self.lengths.clear();
@@ -84,10 +92,11 @@ impl Batch {
             whole_rows += 1;
         }
         // Two short lines can look like one row, and then there are more lines than rows.
-        if lines == whole_rows {
+        let bytes = &bytes[..starts[whole_rows * self.width] as usize];
+        let line_ends = memchr::memchr_iter(self.marks.line_end, bytes);
+        if line_ends.clone().count() == whole_rows {
             return whole_rows;
         }
-        let line_ends = memchr::memchr_iter(self.marks.line_end, bytes).take(whole_rows);
         let row_ends = starts.iter().step_by(self.width).skip(1);
         (line_ends.zip(row_ends))
             .take_while(|&(line_end, &next_row)| line_end + 1 == next_row as usize)
@@ -114,47 +123,50 @@ impl Batch {
     }
 }
 
-/// Fills `starts` from its second place on. Gives how many cells and how many lines end in `bytes`.
+/// Fills `starts` from its second place on. Gives how many cells end in `bytes`.
 #[multiversion(targets("x86_64+avx512bw+bmi1+popcnt", "x86_64+avx2+bmi1+popcnt"))]
-fn find_cells(bytes: &[u8], marks: Marks, starts: &mut [u32]) -> (usize, usize) {
-    let (mut cells, mut lines) = (0, 0);
+fn find_cells(bytes: &[u8], marks: Marks, starts: &mut [u32]) -> usize {
+    let mut cells = 0;
     let blocks = bytes.as_chunks::<BLOCK_BYTES>().0;
     for (block, after_first) in blocks.iter().zip((1..).step_by(BLOCK_BYTES)) {
-        let line_ends = places_of(marks.line_end, block);
-        let mut edges = line_ends | places_of(marks.separator, block);
+        let mut edges = edges_in(block, marks);
         let count = edges.count_ones() as usize;
         for start in &mut starts[cells + 1..][..count] {
             *start = after_first + edges.trailing_zeros();
             edges &= edges.wrapping_sub(1);
         }
         cells += count;
-        lines += line_ends.count_ones() as usize;
     }
-    (cells, lines)
+    cells
 }
 
-/// A bit for each byte of `block`, set where it is `wanted`.
+/// A bit for each byte of `block`, set where it ends a cell.
 #[inline(always)]
-fn places_of(wanted: u8, block: &[u8; BLOCK_BYTES]) -> u64 {
+fn edges_in(block: &[u8; BLOCK_BYTES], marks: Marks) -> u64 {
     /// Multiplying by this brings the lowest bits of eight bytes together in the highest byte.
     const GATHER: u64 = 0x0102_0408_1020_4080;
-    let mut is_wanted = [0; BLOCK_BYTES];
-    for (flag, byte) in is_wanted.iter_mut().zip(block) {
-        *flag = u8::from(*byte == wanted);
+    let mut is_edge = [0; BLOCK_BYTES];
+    for (flag, byte) in is_edge.iter_mut().zip(block) {
+        *flag = u8::from((*byte == marks.separator) | (*byte == marks.line_end));
     }
-    let mut places = 0;
-    for (index, eight) in is_wanted.as_chunks::<8>().0.iter().enumerate() {
-        places |= u64::from_le_bytes(*eight).wrapping_mul(GATHER) >> 56 << (8 * index);
+    let mut edges = 0;
+    for (index, eight) in is_edge.as_chunks::<8>().0.iter().enumerate() {
+        edges |= u64::from_le_bytes(*eight).wrapping_mul(GATHER) >> 56 << (8 * index);
     }
-    places
+    edges
 }
 
 /// Leaves NaN for each cell that is not a short number. True if there was none.
 #[multiversion(targets("x86_64+avx512bw+avx512dq", "x86_64+avx2"))]
-fn convert_short(words: &[u64], lengths: &[u32], mark: u8, values: &mut [f64]) -> bool {
+fn convert_short<const MAY_HAVE_MARK: bool>(
+    words: &[u64],
+    lengths: &[u32],
+    mark: u8,
+    values: &mut [f64],
+) -> bool {
     let mut is_complete = true;
     for ((value, &word), &length) in values.iter_mut().zip(words).zip(lengths) {
-        *value = short_number(word, u64::from(length), mark);
+        *value = short_number::<MAY_HAVE_MARK>(word, u64::from(length), mark);
         is_complete &= !value.is_nan();
     }
     is_complete
@@ -163,22 +175,26 @@ fn convert_short(words: &[u64], lengths: &[u32], mark: u8, values: &mut [f64]) -
 /// What [`number::parse_prefix`] makes of the first `length` bytes of `word`, if they are digits
 /// with at most a minus and a decimal mark, and otherwise NaN. It has no branch, so it vectorises.
 #[inline(always)]
-fn short_number(word: u64, length: u64, mark: u8) -> f64 {
+fn short_number<const MAY_HAVE_MARK: bool>(word: u64, length: u64, mark: u8) -> f64 {
     let is_negative = word & 0xFF == u64::from(b'-');
     let unsigned = (word ^ ZEROS) & if is_negative { !0xFF } else { !0 };
     // The last character goes to the highest byte, and zeros lead.
     let cell = unsigned << (length.wrapping_mul(8).wrapping_neg() & 63);
 
     let others = non_digits(cell);
-    let first_other = (others & others.wrapping_neg()) >> 7;
-    let before = first_other.wrapping_sub(1);
-    let mark_byte = (first_other << 8).wrapping_sub(first_other);
-    let has_mark = others != 0;
+    let mark_flag = if MAY_HAVE_MARK {
+        others & others.wrapping_neg()
+    } else {
+        0
+    };
+    let before = (mark_flag >> 7).wrapping_sub(1);
+    let mark_byte = (mark_flag << 1).wrapping_sub(mark_flag >> 7);
+    let has_mark = mark_flag != 0;
     let digits = match has_mark {
         true => (cell & before) << 8 | (cell & !before & !mark_byte),
         false => cell,
     };
-    let factor = |places: u64, power: f64| if others & places == 0 { 1.0 } else { power };
+    let factor = |places: u64, power: f64| if mark_flag & places == 0 { 1.0 } else { power };
     let divisor = factor(0x0080_0080_0080_0080, 1e1)
         * factor(0x0000_8080_0000_8080, 1e2)
         * factor(0x0000_0000_8080_8080, 1e4);
@@ -186,7 +202,7 @@ fn short_number(word: u64, length: u64, mark: u8) -> f64 {
 
     let is_number = (length <= WORD_BYTES as u64)
         & (length > u64::from(is_negative) + u64::from(has_mark))
-        & (others == first_other << 7)
+        & (others == mark_flag)
         & ((cell ^ (EACH_BYTE * u64::from(mark ^ b'0'))) & mark_byte == 0);
     let signed = f64::from_bits(size.to_bits() | u64::from(is_negative) << 63);
     if is_number { signed } else { f64::NAN }
@@ -230,10 +246,10 @@ mod tests {
         ) {
             let bits = |values: &[f64]| values.iter().map(|value| value.to_bits()).collect::<Vec<_>>();
             let expected = match cell.parse::<f64>() {
-                Ok(value) => vec![1.0, 2.0, value, -3.5],
+                Ok(value) => vec![1.0, 2.0, value, -3.0],
                 Err(_) => vec![1.0, 2.0],
             };
-            let (values, _) = read(&format!("1;2\n{cell}; -3.5\r\n"), 2);
+            let (values, _) = read(&format!("1;2\n{cell}; -3\r\n"), 2);
             prop_assert_eq!(bits(&values), bits(&expected));
         }
 

@@ -147,7 +147,7 @@ impl Separator {
         } else {
             line
         };
-        let mut cells = Vec::new();
+        let mut cells = Vec::with_capacity(32);
         loop {
             let quoted = quoted_length(rest);
             let Some((end, next)) = self.find(&rest[quoted..]) else {
