@@ -13,10 +13,16 @@ const DEFAULT_SIZE: [f32; 2] = [1280.0, 720.0];
 const SMALLEST_SIZE: [f32; 2] = [1000.0, 600.0];
 const LARGEST_SIDE: f32 = 8192.0;
 const NO_DISPLAY: &str = "there is no display. Start gripwork from a desktop, or set DISPLAY";
+#[cfg(target_os = "linux")]
+const NO_KEYBOARD_LIBRARY: &str = "the keyboard library libxkbcommon-x11 is missing. On Debian and Ubuntu, install the package libxkbcommon-x11-0";
 
 pub fn open_window(path: Option<PathBuf>) -> Result<()> {
     if !has_display() {
         return Err(cannot_open(NO_DISPLAY));
+    }
+    #[cfg(target_os = "linux")]
+    if !has_keyboard_libraries() {
+        return Err(cannot_open(NO_KEYBOARD_LIBRARY));
     }
     #[cfg(windows)]
     super::windows_console::close_if_ours_alone();
@@ -47,19 +53,30 @@ pub fn open_window(path: Option<PathBuf>) -> Result<()> {
     eframe::run_native("gripwork", options, create).map_err(|error| explain(&error))
 }
 
+fn is_set(variable: &str) -> bool {
+    std::env::var_os(variable).is_some_and(|value| !value.is_empty())
+}
+
+fn is_wayland() -> bool {
+    is_set("WAYLAND_DISPLAY") || is_set("WAYLAND_SOCKET")
+}
+
 fn has_display() -> bool {
-    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    cfg!(any(windows, target_os = "macos"))
-        || ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"]
-            .into_iter()
-            .any(is_set)
+    cfg!(any(windows, target_os = "macos")) || is_wayland() || is_set("DISPLAY")
+}
+
+/// winit panics without them, where it reports other missing libraries as errors.
+#[cfg(target_os = "linux")]
+fn has_keyboard_libraries() -> bool {
+    xkbcommon_dl::xkbcommon_option().is_some()
+        && (is_wayland() || xkbcommon_dl::x11::xkbcommon_x11_option().is_some())
 }
 
 fn explain(error: &eframe::Error) -> Error {
     log::error!("{error}");
     let error = match error {
         eframe::Error::Winit(_) | eframe::Error::WinitEventLoop(_) => cannot_open(
-            "the display does not answer, or its X11 or Wayland libraries are missing. Start gripwork from a desktop",
+            "the display does not answer, or its X11 or Wayland libraries are missing. Start gripwork from a desktop or, on Debian and Ubuntu, install the packages libx11-xcb1, libxcursor1 and libxi6",
         ),
         _ => cannot_open(
             "OpenGL 2.0 or later is missing. Install your graphics driver or, on Debian and Ubuntu, the packages libgl1 and libgl1-mesa-dri",
