@@ -105,13 +105,14 @@ impl<T: Send + 'static> Job<T> {
         };
         let bar =
             ProgressBar::new(now.done as f32 / now.total.max(1) as f32).text(format!("{stage}…"));
-        ui.horizontal(|ui| {
+        let row = |ui: &mut Ui| {
             const CANCEL_WIDTH: f32 = 74.0;
             ui.add(bar.desired_width((ui.available_width() - CANCEL_WIDTH).clamp(60.0, 360.0)));
             if ui.button("Cancel").clicked() {
                 self.cancel();
             }
-        });
+        };
+        widgets::with_steady_ids(ui, "progress", |ui| ui.horizontal(row));
         ui.ctx().request_repaint_after(Duration::from_millis(100));
     }
 }

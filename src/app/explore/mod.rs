@@ -34,10 +34,6 @@ pub struct ExploreTab {
 }
 
 impl ExploreTab {
-    pub fn new(_: &Workbench) -> Self {
-        Self::default()
-    }
-
     /// Reads the signals only once the tab is shown.
     fn follow_the_data(&mut self, workbench: &Workbench) {
         let dataset = workbench.data.dataset();

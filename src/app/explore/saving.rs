@@ -57,7 +57,7 @@ impl Saving {
                     Product::Recipe,
                     "Save recipe",
                     "These settings as a file that the Train tab can open.",
-                    "my-recipe.json",
+                    "recipes/my-recipe.json",
                 );
             }
         });

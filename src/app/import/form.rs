@@ -7,7 +7,7 @@ use eframe::egui::{TextEdit, Ui};
 use super::Outlook;
 use crate::app::widgets;
 use crate::base::{Error, Result};
-use crate::formats::limits::is_usable_rate;
+
 use crate::session::import::{
     ImportOptions, Preview, Resampling, files_below, parse_renames, suggest_pattern, trial_list_in,
 };
@@ -33,9 +33,7 @@ pub struct Form {
 
 fn text_field(ui: &mut Ui, name: &str, help: &str, hint: &str, text: &mut String) {
     widgets::field(ui, name, help, |ui| {
-        // A fixed id keeps the focus when a message above the field comes or goes.
-        ui.add(TextEdit::singleline(text).id_salt(name).hint_text(hint))
-            .accessible_name(name)
+        ui.add(TextEdit::singleline(text).hint_text(hint))
     });
 }
 
@@ -44,9 +42,13 @@ fn filled(text: &str) -> Option<String> {
 }
 
 impl Form {
-    pub fn suggested_for(path: &Path) -> Result<Self> {
+    pub fn suggested_for(path: &Path, rate_hz: Option<f64>) -> Result<Self> {
         if !path.is_dir() {
-            return Ok(Self::default());
+            let rate = rate_hz.map(|hz| hz.to_string()).unwrap_or_default();
+            return Ok(Self {
+                rate,
+                ..Self::default()
+            });
         }
         let trial_list = trial_list_in(path);
         let pattern = suggest_pattern(path, &files_below(path)?);
@@ -80,27 +82,12 @@ impl Form {
         self.is_folder && !self.follows_trial_list
     }
 
-    fn rate_hz(&self) -> Result<Option<f64>> {
-        let parse = |text: String| {
-            let rate_hz = text
-                .to_lowercase()
-                .trim_end_matches("hz")
-                .trim()
-                .parse()
-                .ok()
-                .filter(|rate_hz| is_usable_rate(*rate_hz));
-            rate_hz
-                .ok_or_else(|| Error::usage("Type the samples a second, such as 200 or 1259.26."))
-        };
-        filled(&self.rate).map(parse).transpose()
-    }
-
     pub fn options(&self) -> Result<ImportOptions> {
         // With no pattern at all, a folder would follow its trial list.
         let pattern =
             filled(&self.pattern).or(self.trial_list.is_some().then(|| "{session}.*".to_owned()));
         Ok(ImportOptions {
-            rate_hz: self.rate_hz()?,
+            rate_hz: widgets::typed_rate_hz(&self.rate)?,
             channels: self.channels.trim().to_owned(),
             unit: filled(self.unit).map(|unit| Unit::new(&unit)),
             label_column: filled(&self.label_column).filter(|_| !self.follows_trial_list),
@@ -167,7 +154,7 @@ impl Form {
             stated.as_deref().unwrap_or("such as 1000"),
             &mut self.rate,
         );
-        if let Err(error) = self.rate_hz() {
+        if let Err(error) = widgets::typed_rate_hz(&self.rate) {
             widgets::error(ui, error);
         } else if preview.is_some_and(|preview| preview.rate_hz.is_none()) {
             widgets::warning(

@@ -49,12 +49,19 @@ struct Preparation {
 type Outlook = Result<(Plan, Result<Preview>)>;
 
 impl ImportDialog {
-    /// With no path, the dialog asks for one.
-    pub fn open(&mut self, workbench: &mut Workbench, path: Option<PathBuf>) {
+    /// With no path, the dialog asks for one. `rate_hz` is what the user has said of that file.
+    pub fn open(&mut self, context: &egui::Context, path: Option<PathBuf>, rate_hz: Option<f64>) {
+        if self.is_importing() {
+            return;
+        }
         self.stage = match path {
-            Some(path) => Stage::Preparing(Box::new(Preparation::new(&workbench.context, path))),
+            Some(path) => Stage::Preparing(Box::new(Preparation::new(context, path, rate_hz))),
             None => Stage::Choosing,
         };
+    }
+
+    pub fn is_importing(&self) -> bool {
+        matches!(&self.stage, Stage::Preparing(preparation) if preparation.importing.is_running())
     }
 
     /// Runs in every frame, and draws nothing while the dialog is closed.
@@ -72,15 +79,13 @@ impl ImportDialog {
                 finished_ui(ui, imported, workbench)
             }),
         };
-        // A stray click outside must not throw away a form, or a running import.
-        let is_dismissed = shown.is_top_modal
-            && !shown.any_popup_open
-            && ui.input(|input| input.key_pressed(egui::Key::Escape));
+        // Esc also stops the hand, and must not cost a long import: that takes Cancel.
+        let is_dismissed = widgets::is_escaped(ui, &shown) && !self.is_importing();
         if let Some(next) = shown.inner.or(is_dismissed.then_some(Stage::Closed)) {
             self.stage = next;
         }
         if let Some(((), path)) = self.prompt.ui(ui) {
-            self.open(workbench, Some(path));
+            self.open(ui.ctx(), Some(path), None);
         }
     }
 }
@@ -130,10 +135,15 @@ fn finished_ui(ui: &mut Ui, imported: &Imported, workbench: &mut Workbench) -> O
     let sessions = wording::count(imported.sessions.len(), "session");
     widgets::success(
         ui,
-        format!(
-            "The library has gained {sessions} with {}.",
-            wording::count(trials, "trial")
-        ),
+        match trials {
+            0 => format!(
+                "The library has gained {sessions}. Mark the trials in Sessions before you train."
+            ),
+            _ => format!(
+                "The library has gained {sessions} with {}.",
+                wording::count(trials, "trial")
+            ),
+        },
     );
     ScrollArea::vertical().max_height(240.0).show(ui, |ui| {
         imported
@@ -161,10 +171,10 @@ fn finished_ui(ui: &mut Ui, imported: &Imported, workbench: &mut Workbench) -> O
 }
 
 impl Preparation {
-    fn new(context: &egui::Context, path: PathBuf) -> Self {
+    fn new(context: &egui::Context, path: PathBuf, rate_hz: Option<f64>) -> Self {
         let mut suggesting = Job::default();
         let looked_at = path.clone();
-        suggesting.start(context, move |_| Form::suggested_for(&looked_at));
+        suggesting.start(context, move |_| Form::suggested_for(&looked_at, rate_hz));
         Self {
             path,
             form: Form::default(),

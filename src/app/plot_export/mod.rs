@@ -29,27 +29,29 @@ pub fn exportable<R>(ui: &mut Ui, title: &str, plot: impl FnOnce(&mut Ui) -> R) 
     let shown = ui.scope(plot);
     let rect = shown.response.rect;
     let id = Id::unique(("plot export", title));
-    let saving: Option<Arc<Mutex<Saving>>> = ui.data(|data| data.get_temp(id));
-    match saving {
-        Some(saving) => {
-            let is_open = saving.lock().ui(ui);
-            if !is_open {
-                ui.data_mut(|data| data.remove::<Arc<Mutex<Saving>>>(id));
-            }
-        }
-        None if save_button(ui, id, title, rect).clicked() => {
-            let saving = Saving {
-                picture: Picture::capture(ui, title, rect, first_shape),
-                captured_in_frame: ui.ctx().cumulative_frame_nr(),
-                prompt: FilePrompt::default(),
-                writing: Job::default(),
-                saved_as: None,
-            };
-            ui.data_mut(|data| data.insert_temp(id, Arc::new(Mutex::new(saving))));
-        }
-        None => {}
+    if save_button(ui, id, title, rect).clicked() {
+        let saving = Saving {
+            picture: Picture::capture(ui, title, rect, first_shape),
+            captured_in_frame: ui.ctx().cumulative_frame_nr(),
+            prompt: FilePrompt::default(),
+            writing: Job::default(),
+            saved_as: None,
+        };
+        ui.data_mut(|data| data.insert_temp(saving_id(), Arc::new(Mutex::new(saving))));
     }
     shown.inner
+}
+
+/// The one dialog of all plots. The shell draws it, so that it outlives a plot that goes away.
+pub fn dialog_ui(ui: &Ui) {
+    let saving: Option<Arc<Mutex<Saving>>> = ui.data(|data| data.get_temp(saving_id()));
+    if saving.is_some_and(|saving| !saving.lock().ui(ui)) {
+        ui.data_mut(|data| data.remove::<Arc<Mutex<Saving>>>(saving_id()));
+    }
+}
+
+fn saving_id() -> Id {
+    Id::unique("the plot being saved")
 }
 
 /// An arrow into a tray, seen only while the plot is pointed at or the button has the focus.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use eframe::egui::Ui;
 
-use super::parts::{ask, menu_item};
+use super::parts::{ask, menu_item, new_name_ui};
 use super::scene::Scene;
 use crate::app::widgets;
 use crate::base::wording::count;
@@ -123,12 +123,7 @@ impl BulkEdits {
         match &mut self.dialog {
             Some(Dialog::LabelBursts) => self.label_bursts_ui(ui, scene),
             Some(Dialog::RenameClass { name }) => {
-                let form = |ui: &mut Ui| {
-                    drop(widgets::field(ui, "New name", "", |ui| {
-                        ui.text_edit_singleline(name)
-                    }))
-                };
-                let answer = ask(ui, "Rename the class", "Rename", form);
+                let answer = ask(ui, "Rename the class", "Rename", |ui| new_name_ui(ui, name));
                 if answer == Some(true) {
                     scene.document.edit(|editor| editor.rename_class(name));
                 }

@@ -5,15 +5,16 @@ use eframe::egui::{Key, Modifiers, Ui};
 use super::scene::Scene;
 use super::timeline;
 use super::viewport::Viewport;
-use crate::app::Shortcuts;
+use crate::app::{Shortcuts, widgets};
 use crate::session::labelling::{LabelEditor, Span};
 
 pub const SHORTCUTS: Shortcuts = &[
     ("Wheel, Plus, Minus", "Zoom in or out"),
     ("Shift+wheel, Left, Right", "Go back or forward in time"),
+    ("Drag with the right button", "Pull the recording along"),
     ("Home", "Show the whole recording"),
     ("Up, Down", "Select the previous or the next label"),
-    ("Z", "Zoom in on what is selected"),
+    ("Z, double click", "Zoom in on what is selected"),
     ("N", "Add a label on the selection, or in the middle"),
     ("M", "Add a marker at the cursor, or in the middle"),
     ("Ctrl+Left, Ctrl+Right", "Move the label"),
@@ -22,8 +23,9 @@ pub const SHORTCUTS: Shortcuts = &[
     ("F2", "Rename the label"),
     ("S", "Split the label at the cursor, or in the middle"),
     ("R", "Reject the label, or keep it after all"),
-    ("Delete", "Delete the label"),
-    ("Ctrl+Z, Ctrl+Shift+Z", "Undo, redo"),
+    ("Delete or Backspace", "Delete the label"),
+    ("Ctrl+Z", "Undo"),
+    ("Ctrl+Shift+Z or Ctrl+Y", "Redo"),
 ];
 
 const ZOOM_STEP: f64 = 1.6;
@@ -106,7 +108,7 @@ const KEYS: [(Modifiers, Key, Command); 25] = [
 
 /// The commands typed in this frame. Keys that a field, a dialog or a control needs are left.
 pub fn typed(ui: &Ui) -> Vec<Command> {
-    let is_covered = ui.memory(|memory| memory.top_modal_layer().is_some());
+    let is_covered = widgets::is_dialog_open(ui);
     let is_menu_open = eframe::egui::Popup::is_any_open(ui.ctx());
     if is_covered || is_menu_open || ui.ctx().text_edit_focused() || ui.ctx().dragged_id().is_some()
     {

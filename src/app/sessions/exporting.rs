@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::Ui;
 
-use super::parts::{dismissable, menu_item};
+use super::parts::menu_item;
 use super::scene::Scene;
 use crate::app::job::Job;
 use crate::app::widgets::{self, FilePrompt, Wanted};
@@ -150,7 +150,7 @@ impl Exporting {
 
     pub fn status_ui(&mut self, ui: &mut Ui) {
         if let Some(error) = self.writing.error() {
-            if dismissable(ui, |ui| widgets::error(ui, error)) {
+            if widgets::dismissable(ui, |ui| widgets::error(ui, error)) {
                 self.writing.cancel();
             }
         } else if let Some(path) = &self.written {

@@ -3,7 +3,7 @@
 use eframe::egui::{Label, RichText, Sides, Ui};
 
 use super::exporting::Exporting;
-use super::parts::{ask, dismissable, duration, menu_item};
+use super::parts::{ask, duration, menu_item, new_name_ui};
 use super::scene::Scene;
 use crate::app::job::Job;
 use crate::app::workbench::{Request, Workbench};
@@ -121,7 +121,7 @@ impl Header {
             0 => warning.clone(),
             more => format!("{warning} ({more} more)"),
         };
-        if dismissable(ui, |ui| widgets::warning(ui, text)) {
+        if widgets::dismissable(ui, |ui| widgets::warning(ui, text)) {
             self.dismissed_warnings += 1;
             // Saving acknowledges the interruption, so that it is not offered at every start.
             let autosave = scene.document.autosave.as_mut();
@@ -157,7 +157,7 @@ impl Header {
         let is_over = match &mut self.dialog {
             Some(Dialog::Rename { name, error }) => {
                 let answer = ask(ui, "Rename the session", "Rename", |ui| {
-                    widgets::field(ui, "New name", "", |ui| ui.text_edit_singleline(name));
+                    new_name_ui(ui, name);
                     if let Some(error) = error {
                         widgets::error(ui, error);
                     }

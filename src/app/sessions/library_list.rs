@@ -110,7 +110,7 @@ impl LibraryList {
                 }
             });
         });
-        if let Some(((), folder)) = self.folder_prompt.ui(ui).filter(|(_, path)| path.is_dir()) {
+        if let Some(((), folder)) = self.folder_prompt.ui(ui) {
             workbench.settings.library = Some(std::path::absolute(&folder).unwrap_or(folder));
             workbench.library_changed();
         }

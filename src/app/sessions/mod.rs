@@ -17,9 +17,9 @@ mod toolbar;
 mod viewer;
 mod viewport;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use eframe::egui::{DragValue, Ui};
+use eframe::egui::{Key, TextEdit, Ui};
 
 use super::job::Job;
 use super::workbench::{BrowseTarget, Request, Tab, Workbench};
@@ -47,12 +47,13 @@ pub struct SessionsTab {
     pane: panes::Pane,
     /// Those of the recording shown last, to be used for the next of its kind.
     last_settings: Option<(Option<Modality>, AnalysisSettings)>,
-    typed_rate_hz: f64,
+    typed_rate: String,
 }
 
 impl SessionsTab {
-    pub fn new(_: &Workbench) -> Self {
-        Self::default()
+    /// The rate that was given for `path`, if that is the file shown.
+    pub fn given_rate_hz(&self, path: &Path) -> Option<f64> {
+        self.target.as_ref().filter(|it| it.path == path)?.rate_hz
     }
 
     pub fn open(&mut self, workbench: &mut Workbench, target: BrowseTarget) {
@@ -158,15 +159,22 @@ impl SessionsTab {
     fn rate_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench, name: &str) {
         let advice = format!("{name} does not say how many samples it has in a second.");
         widgets::empty_state(ui, "What is the sample rate?", &advice, |ui| {
-            let rate = DragValue::new(&mut self.typed_rate_hz).range(0.0..=1e6);
-            ui.add(rate.suffix(" Hz")).accessible_name("Sample rate");
+            let field = TextEdit::singleline(&mut self.typed_rate).hint_text("in Hz, such as 1000");
+            let field = ui
+                .add(field.desired_width(140.0))
+                .accessible_name("Sample rate");
+            widgets::focus_when_shown(ui, &field, &self.typed_rate);
+            let rate_hz = widgets::typed_rate_hz(&self.typed_rate).unwrap_or_else(|error| {
+                widgets::error(ui, error);
+                None
+            });
+            let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
             let button = |ui: &mut Ui| widgets::primary_button(ui, "Show the recording");
-            let is_pressed = ui
-                .add_enabled_ui(self.typed_rate_hz > 0.0, button)
-                .inner
-                .clicked();
-            if let Some(target) = self.target.clone().filter(|_| is_pressed) {
-                let rate_hz = Some(self.typed_rate_hz);
+            let is_pressed = ui.add_enabled_ui(rate_hz.is_some(), button).inner.clicked();
+            if rate_hz.is_some()
+                && (is_pressed || is_entered)
+                && let Some(target) = self.target.clone()
+            {
                 self.open(workbench, BrowseTarget { rate_hz, ..target });
             }
             if ui.button("Import it…").clicked() {

@@ -3,8 +3,6 @@
 use eframe::egui::{Button, Key, Ui};
 
 use crate::app::widgets;
-use crate::base::wording::number;
-use crate::signal::Unit;
 
 /// An entry of a menu, which it closes also when it is pressed from the keyboard.
 pub fn menu_item(ui: &mut Ui, is_possible: bool, name: &str, help: &str) -> bool {
@@ -19,23 +17,6 @@ pub fn menu_item(ui: &mut Ui, is_possible: bool, name: &str, help: &str) -> bool
     is_pressed
 }
 
-/// The factor and the symbol by which a value of about `size` reads well: 90 µV, not 9e-5 V.
-pub fn readable_unit(unit: &Unit, size: f32) -> (f64, &str) {
-    let Some(volts) = unit.in_volts() else {
-        return (1.0, unit.symbol());
-    };
-    match f64::from(size) * volts {
-        1.0.. => (volts, "V"),
-        0.01.. => (volts * 1e3, "mV"),
-        _ => (volts * 1e6, "µV"),
-    }
-}
-
-pub fn amount(value: f32, unit: &Unit) -> String {
-    let (factor, symbol) = readable_unit(unit, value);
-    format!("{} {symbol}", number(factor * f64::from(value)))
-}
-
 pub fn duration(seconds: f64) -> String {
     if seconds < 60.0 {
         format!("{seconds:.1} s")
@@ -45,14 +26,10 @@ pub fn duration(seconds: f64) -> String {
     }
 }
 
-/// A message with a button beside it. True if that was pressed.
-pub fn dismissable(ui: &mut Ui, message: impl FnOnce(&mut Ui)) -> bool {
-    let row = |ui: &mut Ui| {
-        let is_pressed = ui.button("Dismiss").clicked();
-        message(ui);
-        is_pressed
-    };
-    ui.horizontal(row).inner
+/// The one field of a dialog that renames something.
+pub fn new_name_ui(ui: &mut Ui, name: &mut String) {
+    let field = widgets::field(ui, "New name", "", |ui| ui.text_edit_singleline(name));
+    widgets::focus_when_shown(ui, &field, name);
 }
 
 /// A dialog with `verb` and Cancel under its form. Once it is answered, whether with `verb`.
@@ -70,16 +47,4 @@ pub fn ask(ui: &Ui, title: &str, verb: &str, form: impl FnOnce(&mut Ui)) -> Opti
         ui.horizontal(buttons).inner
     });
     shown.inner.or(shown.should_close().then_some(false))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn voltages_take_the_prefix_that_suits_them() {
-        let amounts = [(9e-5, "V"), (25_000.0, "uV"), (2500.0, "mV"), (0.5, "deg")];
-        let texts = amounts.map(|(value, unit)| amount(value, &Unit::new(unit)));
-        assert_eq!(texts, ["90 µV", "25 mV", "2.5 V", "0.5 deg"]);
-    }
 }

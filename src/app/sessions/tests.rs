@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use eframe::egui::{Key, Modifiers, Pos2, accesskit::Role, pos2};
+use eframe::egui::{Event, Key, Modifiers, Pos2, accesskit::Role, pos2};
 use egui_kittest::kittest::Queryable;
 
 use super::scene::Scene;
@@ -221,6 +221,17 @@ fn plots_are_saved_as_svg() {
     }
 }
 
+/// A screen reader can press a button behind a dialog.
+#[test]
+fn asking_to_save_two_plots_shows_one_dialog() {
+    let (mut window, _) = opened(cued());
+    window.click("Spectrum");
+    window.click("Save plot: Signal");
+    window.click("Save plot: Spectrum");
+    window.click("Close");
+    assert!(!window.says("Save the plot"));
+}
+
 #[test]
 fn notes_are_stored_and_found_and_a_session_is_renamed_but_not_over_another() {
     let (mut window, dir) = opened(cued());
@@ -240,7 +251,8 @@ fn notes_are_stored_and_found_and_a_session_is_renamed_but_not_over_another() {
 
     window.click("Session");
     window.click("Rename…");
-    window.type_into("New name", "second");
+    // The old name is ready to be typed over.
+    window.harness.event(Event::Text("second".to_owned()));
     window.click("Rename");
     window.wait_for("already exists");
     window.type_into("New name", "third");
@@ -288,10 +300,7 @@ fn a_plain_file_asks_for_its_rate_and_opens_read_only_at_a_span() {
         span_s: Some(4.0..5.0),
     }));
     window.wait_for("What is the sample rate?");
-    window
-        .harness
-        .get_by_label("Sample rate")
-        .set_value_accesskit(200.0);
+    window.type_into("Sample rate", "200 Hz");
     window.click("Show the recording");
     wait_for_analysis(&mut window);
     assert!(window.says("Read-only") && window.says("Import to label"));
@@ -299,6 +308,9 @@ fn a_plain_file_asks_for_its_rate_and_opens_read_only_at_a_span() {
     assert_eq!(scene(&mut window).view.span(), 700..1100);
     press(&mut window, Modifiers::NONE, Key::N);
     assert_eq!(scene(&mut window).document.labels(), []);
+
+    window.click("Import to label…");
+    window.wait_for("2 channels, 10.0 s at 200 Hz");
 }
 
 #[test]
@@ -325,6 +337,14 @@ fn each_export_writes_its_kind_of_file_with_the_last_edit_in_it() {
         ("Subject report…", "report.html", "", "wave"),
         ("BDF+…", "signal.bdf", "", "wave"),
         ("CSV of the raw signal…", "raw.csv", "", "ch2"),
+        ("CSV of the filtered signal…", "filtered.csv", "", "wave"),
+        ("CSV of the envelope…", "envelope.csv", "", "wave"),
+        (
+            "BIDS of this session…",
+            "one",
+            "participants.tsv",
+            "sub-S01",
+        ),
         ("CSV of band power…", "bands.csv", "", "150"),
         (
             "BIDS of the whole library…",

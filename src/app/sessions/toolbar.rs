@@ -1,7 +1,7 @@
 //! The row of buttons over the timeline.
 
 use eframe::egui::containers::menu::{MenuButton, MenuConfig};
-use eframe::egui::text::{CCursor, CCursorRange};
+
 use eframe::egui::{Button, Id, Key, PopupCloseBehavior, ScrollArea, TextEdit, Ui};
 
 use super::bulk_edits::BulkEdits;
@@ -44,11 +44,7 @@ fn name_id() -> Id {
 
 /// Puts the keyboard in the name field, with the old name ready to be typed over.
 pub fn focus_name(ui: &Ui, scene: &Scene) {
-    let mut state = TextEdit::load_state(ui.ctx(), name_id()).unwrap_or_default();
-    let end = CCursor::new(scene.label_name.chars().count());
-    (state.cursor).set_char_range(Some(CCursorRange::two(CCursor::new(0), end)));
-    state.store(ui.ctx(), name_id());
-    ui.memory_mut(|memory| memory.request_focus(name_id()));
+    widgets::focus_and_select(ui, name_id(), &scene.label_name);
 }
 
 impl Toolbar {

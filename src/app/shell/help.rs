@@ -1,9 +1,11 @@
 //! The list of shortcuts, and where the program keeps its files.
 
-use eframe::egui::{Grid, Label, ScrollArea, Ui};
+use eframe::egui::{Label, ScrollArea, Ui};
 
 use super::{Shell, tab_bar};
 use crate::app::{Shortcuts, widgets};
+
+const KEYS_WIDTH: f32 = 190.0;
 
 impl Shell {
     pub(super) fn help_ui(&mut self, ui: &Ui) {
@@ -46,15 +48,17 @@ fn shortcuts_ui(ui: &mut Ui, title: &str, shortcuts: Shortcuts) {
         return;
     }
     widgets::section(ui, title);
-    Grid::new(title)
-        .num_columns(2)
-        .min_col_width(190.0)
-        .min_row_height(18.0)
-        .show(ui, |ui| {
-            for (keys, action) in shortcuts {
-                ui.strong(*keys);
-                ui.add(Label::new(*action).wrap());
-                ui.end_row();
-            }
+    for (keys, action) in shortcuts {
+        ui.horizontal_top(|ui| {
+            ui.vertical(|ui| {
+                ui.set_width(KEYS_WIDTH);
+                if cfg!(target_os = "macos") {
+                    ui.strong(keys.replace("Ctrl", "Cmd"))
+                } else {
+                    ui.strong(*keys)
+                }
+            });
+            ui.add(Label::new(*action).wrap());
         });
+    }
 }

@@ -22,7 +22,7 @@ use super::sessions::SessionsTab;
 use super::settings::{Folders, Settings, ThemeChoice};
 use super::train::EvaluatePanel;
 use super::workbench::{Request, Tab, Workbench};
-use super::{Panel, theme, widgets};
+use super::{Panel, plot_export, theme, widgets};
 
 /// Dragging a slider must not write the settings file in every frame.
 const SETTINGS_DELAY_S: f64 = 1.0;
@@ -79,8 +79,8 @@ impl Shell {
             start: start::StartScreen::default(),
             live: LiveTab::new(&workbench),
             record: RecordTab::new(&workbench),
-            sessions: SessionsTab::new(&workbench),
-            explore: ExploreTab::new(&workbench),
+            sessions: SessionsTab::default(),
+            explore: ExploreTab::default(),
             evaluate: EvaluatePanel::default(),
             drive: DrivePanel::new(&workbench),
             import: ImportDialog::default(),
@@ -125,6 +125,7 @@ impl Shell {
             }
         }
 
+        plot_export::dialog_ui(ui);
         self.panels.import.ui(ui, &mut self.workbench);
         self.opener.ui(ui, &mut self.workbench);
         self.help_ui(ui);
@@ -141,7 +142,12 @@ impl Shell {
             Request::Show(tab) => self.tab = tab,
             Request::AskToOpen => self.opener.ask(workbench),
             Request::Open(path) => self.opener.open(workbench, path),
-            Request::Import(path) => self.panels.import.open(workbench, path),
+            Request::Import(path) => {
+                let rate_hz = path
+                    .as_ref()
+                    .and_then(|path| self.panels.sessions.given_rate_hz(path));
+                self.panels.import.open(&workbench.context, path, rate_hz);
+            }
             Request::Browse(target) => {
                 self.panels.sessions.open(workbench, target);
                 self.tab = Tab::Sessions;
@@ -169,14 +175,8 @@ impl Shell {
             if let Some(alarm) = alarm {
                 widgets::error(ui, alarm);
             }
-            if let Some(notice) = self.notice.clone() {
-                ui.horizontal(|ui| {
-                    if ui.button("Dismiss").clicked() {
-                        self.notice = None;
-                    }
-                    widgets::warning(ui, notice);
-                });
-            }
+            self.notice
+                .take_if(|notice| widgets::dismissable(ui, |ui| widgets::warning(ui, notice)));
         });
     }
 

@@ -51,6 +51,9 @@ impl Shell {
                 "A recording is running. If you quit, it ends here, and everything recorded so far is kept.",
             );
         }
+        if self.panels.import.is_importing() {
+            return Some("An import is running. If you quit, it is not finished.");
+        }
         self.panels
             .all()
             .iter()

@@ -8,13 +8,15 @@ use crate::app::workbench::{Request, Tab};
 use crate::app::{Shortcuts, widgets};
 
 pub const SHORTCUTS: Shortcuts = &[
-    ("Esc", "Stop, and open the hand"),
+    ("Esc", "Stop, and open the hand; close a dialog"),
     ("Ctrl+1 to Ctrl+5", "Go to a tab"),
     ("Ctrl+6", "Go to Drive hand"),
     ("Ctrl+O", "Open a file or a folder"),
     ("Tab, Shift+Tab", "Go to the next or the previous control"),
     ("Space or Enter", "Press the control"),
+    ("Arrows", "Move a slider, or go to the control on that side"),
     ("Ctrl+Plus, Ctrl+Minus", "Make everything larger or smaller"),
+    ("Ctrl+0", "Go back to the usual size"),
     ("1 to 9", "Move the simulated arm, in Live and Drive hand"),
     ("F1", "Show this help"),
 ];
@@ -80,16 +82,14 @@ impl Shell {
             );
         }
         for (tab, _, key) in TABS {
-            if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, key)) {
+            if widgets::shortcut(ui, Modifiers::COMMAND, key) {
                 self.tab = tab;
             }
         }
     }
 
     fn menus_ui(&mut self, ui: &mut Ui) {
-        let is_pressed =
-            |ui: &Ui, modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
-        if ui.button("Help").clicked() || is_pressed(ui, Modifiers::NONE, Key::F1) {
+        if ui.button("Help").clicked() || ui.input(|input| input.key_pressed(Key::F1)) {
             self.is_help_open = true;
         }
         ui.menu_button("Theme", |ui| {
@@ -102,7 +102,7 @@ impl Shell {
                 ui.radio_value(&mut self.workbench.settings.theme, theme, name);
             }
         });
-        if ui.button("Open…").clicked() || is_pressed(ui, Modifiers::COMMAND, Key::O) {
+        if ui.button("Open…").clicked() || widgets::shortcut(ui, Modifiers::COMMAND, Key::O) {
             self.workbench.request(Request::AskToOpen);
         }
     }

@@ -19,6 +19,8 @@ const STEPS_IN_A_TAB: usize = 60;
 const AVOIDED: [&str; 8] = [
     "Connect", "trash", "Delete", "Sound", "sound", "Path", "path", "Choose",
 ];
+/// The buttons of a file prompt, whose suggested path may lie in the real home folder.
+const WRITING: [&str; 2] = ["Save", "Replace"];
 const TEXTS: [&str; 8] = ["", "0", "-1", "1e30", "NaN", "<b>\"=é", "12.5", "1-3"];
 const KEYS: [Key; 12] = [
     Key::Escape,
@@ -71,7 +73,11 @@ fn random_input_on_every_tab_panics_nowhere() {
         used.extend(act(&window, &mut random));
         window.harness.run_steps(2);
     }
-    assert!(used.len() > 50, "only {} controls were reached", used.len());
+    assert!(
+        used.len() > steps.min(USUAL_STEPS) / 10,
+        "only {} controls were reached",
+        used.len()
+    );
 }
 
 /// Gives the name of the control that was used, if one was.
@@ -95,6 +101,7 @@ fn act(window: &Window, random: &mut impl Rng) -> Option<String> {
         is_input(node.role())
             && !node.is_disabled()
             && !AVOIDED.iter().any(|word| name.contains(word))
+            && !WRITING.contains(&name.as_str())
     };
     let controls: Vec<_> = window
         .harness

@@ -4,12 +4,16 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use eframe::egui::{DroppedFile, Key};
+use eframe::egui::{DroppedFile, Event, Key};
+use serde_json::Value;
 
 use crate::app::settings::{Settings, ThemeChoice};
 use crate::app::testing::Window;
 use crate::app::workbench::{Request, Tab};
+use crate::device::{SourceOptions, SourceSpec};
 use crate::gesture::{Language, Side};
+
+const FROZEN_SETTINGS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/frozen/v1/settings.json");
 
 #[test]
 fn no_tab_is_blank_on_a_first_start() {
@@ -53,10 +57,9 @@ fn a_damaged_settings_file_does_not_stop_the_start() {
 
 #[test]
 fn settings_of_version_1_open_whole() {
-    let frozen = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/frozen/v1/settings.json");
     let home = tempfile::tempdir().unwrap();
     let path = home.path().join("settings.json");
-    fs::copy(frozen, &path).unwrap();
+    fs::copy(FROZEN_SETTINGS, &path).unwrap();
     let (settings, notice) = Settings::load(&path);
     assert_eq!(notice, None);
     assert_eq!(
@@ -68,6 +71,56 @@ fn settings_of_version_1_open_whole() {
         ("S07", Some([1280.0, 720.0]))
     );
     assert_eq!(settings.recent_files, [Path::new("study/trials.csv")]);
+}
+
+/// Each panel must have understood its entry, for it to write the same choices back.
+#[test]
+fn the_panels_recall_their_choices_of_version_1() {
+    let home = tempfile::tempdir().unwrap();
+    fs::create_dir(home.path().join("config")).unwrap();
+    fs::copy(FROZEN_SETTINGS, home.path().join("config/settings.json")).unwrap();
+    let frozen: Value = serde_json::from_slice(&fs::read(FROZEN_SETTINGS).unwrap()).unwrap();
+    let mut panels = frozen["panels"].as_object().unwrap().clone();
+
+    let mut window = Window::in_home(home);
+    window.connect(SourceSpec::SIMULATED_ARM, SourceOptions::default());
+    window.show(Tab::Live);
+    for key in panels.keys() {
+        window.workbench().settings.remember(key, &Value::Null);
+    }
+    for tab in [Tab::Live, Tab::Record, Tab::Drive] {
+        window.show(tab);
+    }
+    // That panel writes only after a change.
+    window.type_into("Port", "another");
+    panels["drive"]["hand"]["port"] = "another".into();
+    for (key, frozen) in &panels {
+        assert_holds(&window.workbench().settings.recall(key), frozen, key);
+    }
+}
+
+/// A later release may add fields.
+fn assert_holds(written: &Value, frozen: &Value, place: &str) {
+    let Some(fields) = frozen.as_object() else {
+        return assert_eq!(written, frozen, "{place}");
+    };
+    for (name, field) in fields {
+        assert_holds(&written[name], field, &format!("{place}/{name}"));
+    }
+}
+
+#[test]
+fn a_path_is_typed_over_the_suggestion_and_can_be_corrected_after_enter() {
+    let mut window = Window::new();
+    let table = window.home.path().join("table.csv");
+    fs::write(&table, "label,trial,size\nfist,1,3\nrest,2,1\n").unwrap();
+    window.click("Open…");
+    for typed in [table.with_extension("cs").to_str().unwrap(), "v"] {
+        window.harness.event(Event::Text(typed.to_owned()));
+        window.harness.key_press(Key::Enter);
+        window.harness.run_steps(3);
+    }
+    window.wait_for("2 trials");
 }
 
 #[test]

@@ -62,7 +62,7 @@ impl Keeping {
             }
         });
         if ui.button("Save the model…").clicked()
-            || ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::S))
+            || widgets::shortcut(ui, Modifiers::COMMAND, Key::S)
         {
             asked = Some(Format::Model);
         }
@@ -86,6 +86,14 @@ impl Keeping {
             title,
             &suggestion,
         );
+    }
+
+    /// So that another model does not seem to be saved already.
+    pub fn forget_outcome(&mut self) {
+        self.written = None;
+        if !self.writing.is_running() {
+            self.writing.cancel();
+        }
     }
 
     pub fn outcome_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {

@@ -21,7 +21,8 @@ use self::choices::Choices;
 use self::ranking::Ranking;
 use super::workbench::{Request, Tab, Workbench};
 use super::{Panel, Shortcuts, job::Job, theme, widgets};
-use crate::pipeline::{Dataset, Model};
+use crate::base::wording::count;
+use crate::pipeline::{Dataset, Model, Plan, Recipe, Target};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum View {
@@ -34,13 +35,14 @@ enum View {
     Model,
 }
 
-const VIEWS: [(View, &str); 6] = [
-    (View::Confusion, "Confusion"),
-    (View::Classes, "By class"),
-    (View::Parts, "By subject and fold"),
-    (View::Sweep, "Sweep"),
-    (View::Channels, "Channels"),
-    (View::Model, "Model"),
+#[rustfmt::skip]
+const VIEWS: [(View, &str, &str); 6] = [
+    (View::Confusion, "Confusion", "Which classes are taken for which"),
+    (View::Classes, "By class", "How well each class is recognised"),
+    (View::Parts, "By subject and fold", "The scores of each person, and of each part that was held out"),
+    (View::Sweep, "Sweep", "The accuracy over the values of one or two settings"),
+    (View::Channels, "Channels", "Which electrodes are enough"),
+    (View::Model, "Model", "The method in words, and what the classifier has learned"),
 ];
 
 #[derive(Default)]
@@ -68,6 +70,10 @@ struct Details {
 impl Panel for EvaluatePanel {
     fn ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         let dataset = workbench.data.dataset();
+        // Between two choices of data: the old one's failure says nothing about the next.
+        if dataset.is_none() && self.training.error().is_some() {
+            self.training.cancel();
+        }
         widgets::side_panel(ui, "evaluate", |ui| {
             workbench.data_chooser_ui(ui);
             let Some(dataset) = &dataset else { return };
@@ -108,30 +114,45 @@ impl Panel for EvaluatePanel {
 
 impl EvaluatePanel {
     fn main_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench, dataset: &Arc<Dataset>) {
+        let Some(choices) = &self.choices else { return };
+        let (recipes, plan) = (choices.recipes(), choices.plan);
+        // The results of quite other data are put aside, so that nobody saves or drives with them.
+        let has_results = self
+            .ranking
+            .as_ref()
+            .is_some_and(|ranking| ranking.concerns(workbench.data.paths()));
         ui.horizontal(|ui| {
-            self.train_button_ui(ui, dataset);
+            self.train_button_ui(ui, workbench, dataset, &recipes, plan);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                self.model_buttons_ui(ui, workbench);
+                if has_results {
+                    self.model_buttons_ui(ui, workbench);
+                }
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                     summary_ui(ui, dataset)
                 });
             });
         });
         self.training.ui(ui);
-        self.keeping.outcome_ui(ui, workbench);
 
-        let Some(ranking) = &mut self.ranking else {
-            return self.untrained_ui(ui, dataset);
+        let Some(ranking) = self.ranking.as_mut().filter(|_| has_results) else {
+            return untrained_ui(ui, dataset, plan.target, self.training.error().is_some());
         };
-        let is_outdated = self
-            .choices
-            .as_ref()
-            .is_some_and(|choices| !ranking.is_of(dataset, choices));
+        self.keeping.outcome_ui(ui, workbench);
+        let is_outdated = !ranking.is_of(dataset, &recipes, plan);
         if widgets::card(ui, "", |ui| ranking.ui(ui, is_outdated)) {
             self.fit_selected(ui);
         }
         ui.horizontal(|ui| {
-            widgets::view_switch(ui, &mut self.view, &VIEWS);
+            let has_signals = self
+                .ranking
+                .as_ref()
+                .is_some_and(|it| it.dataset.has_signals());
+            let is_offered = |view| has_signals || view != View::Channels;
+            if !is_offered(self.view) {
+                self.view = View::default();
+            }
+            let views = VIEWS.into_iter().filter(|&(view, ..)| is_offered(view));
+            widgets::explained_switch(ui, &mut self.view, views);
             self.fitting.ui(ui);
         });
         widgets::card(ui, "", |ui| {
@@ -142,24 +163,31 @@ impl EvaluatePanel {
         });
     }
 
-    fn train_button_ui(&mut self, ui: &mut Ui, dataset: &Arc<Dataset>) {
-        let Some(choices) = &self.choices else { return };
-        let (recipes, plan) = (choices.recipes(), choices.plan);
+    fn train_button_ui(
+        &mut self,
+        ui: &mut Ui,
+        workbench: &Workbench,
+        dataset: &Arc<Dataset>,
+        recipes: &[Recipe],
+        plan: Plan,
+    ) {
         let can_train = !recipes.is_empty() && !self.training.is_running();
         let button = ui
             .add_enabled_ui(can_train, |ui| {
                 widgets::primary_button(ui, "Train and compare")
             })
             .inner;
-        let is_keyed = ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Enter));
-        if button
-            .on_disabled_hover_text("Tick at least one classifier")
-            .clicked()
-            || (is_keyed && can_train)
-        {
-            let dataset = dataset.clone();
+        let is_keyed = widgets::shortcut(ui, Modifiers::COMMAND, Key::Enter);
+        let why_not = if recipes.is_empty() {
+            "Tick at least one classifier"
+        } else {
+            "Training is under way"
+        };
+        if button.on_disabled_hover_text(why_not).clicked() || (is_keyed && can_train) {
+            let (dataset, recipes) = (dataset.clone(), recipes.to_vec());
+            let paths = workbench.data.paths().to_vec();
             self.training.start(ui.ctx(), move |progress| {
-                Ranking::of(dataset, recipes, plan, progress)
+                Ranking::of(dataset, paths, recipes, plan, progress)
             });
         }
     }
@@ -183,20 +211,6 @@ impl EvaluatePanel {
             workbench.request(Request::Show(Tab::Drive));
         }
         self.keeping.buttons_ui(ui, workbench, model);
-    }
-
-    fn untrained_ui(&self, ui: &mut Ui, dataset: &Dataset) {
-        let Some(choices) = &self.choices else { return };
-        widgets::card(ui, "Ready to train", |ui| {
-            ui.label("Tick classifiers on the left, then press Train and compare. Each is scored on repetitions that it has not seen.");
-            ScrollArea::vertical().show(ui, |ui| {
-                tables::trial_counts_ui(ui, dataset, choices.plan.target);
-                dataset
-                    .warnings
-                    .iter()
-                    .for_each(|warning| widgets::warning(ui, warning));
-            });
-        });
     }
 
     fn view_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
@@ -223,7 +237,26 @@ impl EvaluatePanel {
         });
         self.model = None;
         self.details = Details::default();
+        self.keeping.forget_outcome();
     }
+}
+
+fn untrained_ui(ui: &mut Ui, dataset: &Dataset, target: Target, shows_error: bool) {
+    if let Err(error) = dataset.classes(target) {
+        if !shows_error {
+            widgets::error(ui, error);
+        }
+        return;
+    }
+    widgets::card(ui, "Ready to train", |ui| {
+        ui.label("Tick classifiers on the left, then press Train and compare. Each is scored on trials that it has not seen.");
+        ScrollArea::vertical().show(ui, |ui| {
+            tables::trial_counts_ui(ui, dataset, target);
+            for warning in &dataset.warnings {
+                widgets::warning(ui, warning);
+            }
+        });
+    });
 }
 
 fn summary_ui(ui: &mut Ui, dataset: &Dataset) {
@@ -231,7 +264,7 @@ fn summary_ui(ui: &mut Ui, dataset: &Dataset) {
         0 | 1 => String::new(),
         count => format!(" of {count} subjects"),
     };
-    ui.weak(format!("{} trials{subjects}", dataset.trials.len()));
+    ui.weak(count(dataset.trials.len(), "trial") + &subjects);
     if dataset.simulated {
         widgets::badge(ui, "Simulated", theme::tokens(ui).warning);
     }

@@ -1,10 +1,10 @@
 //! The ranked table of classifiers.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use eframe::egui::Ui;
 
-use super::choices::Choices;
 use super::tables::{self, ACCURACY, BALANCED, BY_TRIAL, CHANCE, INTERVAL};
 use crate::app::{theme, widgets};
 
@@ -19,6 +19,8 @@ pub struct Row {
 
 pub struct Ranking {
     pub dataset: Arc<Dataset>,
+    /// What `dataset` was read from.
+    paths: Vec<PathBuf>,
     pub plan: Plan,
     /// As they were asked for.
     recipes: Vec<Recipe>,
@@ -32,6 +34,7 @@ impl Ranking {
     /// Fails only if every recipe does.
     pub fn of(
         dataset: Arc<Dataset>,
+        paths: Vec<PathBuf>,
         recipes: Vec<Recipe>,
         plan: Plan,
         progress: &Progress,
@@ -71,6 +74,7 @@ impl Ranking {
             .collect();
         Ok(Self {
             dataset,
+            paths,
             plan,
             recipes,
             rows,
@@ -83,10 +87,13 @@ impl Ranking {
         &self.rows[self.selected]
     }
 
-    pub fn is_of(&self, dataset: &Arc<Dataset>, choices: &Choices) -> bool {
-        Arc::ptr_eq(dataset, &self.dataset)
-            && self.plan == choices.plan
-            && self.recipes == choices.recipes()
+    pub fn is_of(&self, dataset: &Arc<Dataset>, recipes: &[Recipe], plan: Plan) -> bool {
+        Arc::ptr_eq(dataset, &self.dataset) && self.plan == plan && self.recipes == recipes
+    }
+
+    /// Whether it was trained on any of `paths`. If not, it may be another person's.
+    pub fn concerns(&self, paths: &[PathBuf]) -> bool {
+        self.paths.iter().any(|path| paths.contains(path))
     }
 
     /// True if another row was selected.

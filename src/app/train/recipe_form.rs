@@ -8,7 +8,7 @@ use eframe::egui::{DragValue, ScrollArea, TextEdit, Ui};
 use super::choices::Choices;
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::workbench::Workbench;
-use crate::base::{Error, escape};
+use crate::base::{Result, escape};
 use crate::features::{FeatureSet, SETS};
 use crate::pipeline::{Dataset, Mains, Recipe, Windowing};
 
@@ -23,7 +23,8 @@ pub struct RecipeForm {
     /// The text in the editor, while that is open.
     draft: Option<String>,
     prompt: FilePrompt<Purpose>,
-    error: Option<Error>,
+    /// Of the last loading or saving.
+    outcome: Option<Result<String>>,
 }
 
 impl RecipeForm {
@@ -62,7 +63,7 @@ impl RecipeForm {
                     .first()
                     .map(|(classifier, _)| choices.recipe_with(classifier));
                 self.draft = own.and_then(|recipe| recipe.to_text().ok());
-                self.error = None;
+                self.outcome = None;
             }
         });
         self.editor_ui(ui, &workbench.library_dir().join("recipes"), choices);
@@ -86,8 +87,10 @@ impl RecipeForm {
                     .accessible_name("Recipe text");
                 });
             let recipe = Recipe::parse(draft);
-            if let Some(error) = recipe.as_ref().err().or(self.error.as_ref()) {
-                widgets::error(ui, error);
+            match (&recipe, &self.outcome) {
+                (Err(error), _) | (_, Some(Err(error))) => widgets::error(ui, error),
+                (_, Some(Ok(message))) => widgets::success(ui, message),
+                (_, None) => {}
             }
             let buttons = |ui: &mut Ui| {
                 let mut is_done = false;
@@ -122,15 +125,21 @@ impl RecipeForm {
             ui.horizontal(buttons).inner
         });
         if let Some((purpose, path)) = self.prompt.ui(ui) {
-            self.error = match purpose {
-                Purpose::Save => Recipe::parse(draft).and_then(|recipe| recipe.save(&path)),
-                Purpose::Load => Recipe::load(&path)
-                    .and_then(|recipe| recipe.to_text())
-                    .map(|text| *draft = text),
-            }
-            .err();
+            self.outcome = Some(match purpose {
+                Purpose::Save => Recipe::parse(draft)
+                    .and_then(|recipe| recipe.save(&path))
+                    .map(|()| format!("Saved as {}", path.display())),
+                Purpose::Load => {
+                    Recipe::load(&path)
+                        .and_then(|recipe| recipe.to_text())
+                        .map(|text| {
+                            *draft = text;
+                            format!("Loaded {}", path.display())
+                        })
+                }
+            });
         }
-        if shown.inner {
+        if shown.inner || widgets::is_escaped(ui, &shown) {
             self.draft = None;
         }
     }

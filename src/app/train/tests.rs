@@ -76,3 +76,16 @@ fn a_cell_of_the_matrix_leads_to_a_trial_of_a_real_list() {
     assert_eq!(window.shell().tab, Tab::Sessions);
     window.wait_for("11Amar");
 }
+
+#[test]
+fn the_results_of_other_data_are_put_aside_until_it_is_chosen_again() {
+    let mut window = trained_on_the_gait_table();
+    let gait = window.workbench().data.paths().to_vec();
+    let other = window.home.path().join("other.csv");
+    std::fs::write(&other, "label,trial,size\nfist,1,3\nrest,2,1\n").unwrap();
+    window.request(Request::TrainOn(vec![other]));
+    window.wait_for("Ready to train");
+    assert!(!window.says("Save the model"));
+    window.request(Request::TrainOn(gait));
+    window.wait_for("Save the model");
+}

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use eframe::egui::{self, Key, TextEdit, Ui};
 
-use super::{dialog, error, primary_button, warning};
+use super::{dialog, error, focus_when_shown, primary_button, warning};
 use crate::app::job::Job;
 
 /// A desktop with no file dialog answers "nothing chosen" sooner than a person can.
@@ -29,7 +29,6 @@ struct Question<Purpose> {
     typed: String,
     system_dialog: Job<Option<PathBuf>>,
     asked_at: Instant,
-    has_focused: bool,
 }
 
 enum Answer {
@@ -68,7 +67,6 @@ impl<Purpose> FilePrompt<Purpose> {
             typed: suggestion.display().to_string(),
             system_dialog,
             asked_at: Instant::now(),
-            has_focused: false,
         });
     }
 
@@ -100,28 +98,32 @@ impl<Purpose> Question<Purpose> {
         let field = ui
             .add(TextEdit::singleline(&mut self.typed).desired_width(f32::INFINITY))
             .labelled_by(label.id);
-        if !ui.is_sizing_pass() && !std::mem::replace(&mut self.has_focused, true) {
-            field.request_focus();
-        }
+        focus_when_shown(ui, &field, &self.typed);
         let path = typed_path(&self.typed);
         let is_new = self.wanted == Wanted::NewFile;
         let is_replacing = is_new && path.exists();
-        let is_usable = if is_new {
-            path.file_name().is_some()
-        } else {
-            path.exists()
+        let objection = match self.wanted {
+            Wanted::NewFile if path.file_name().is_none() => Some("End the path with a name."),
+            Wanted::NewFile => None,
+            _ if !path.exists() => {
+                Some("There is nothing at this path. Check the name and the folder.")
+            }
+            Wanted::ExistingFolder if !path.is_dir() => Some("This is a file. Name a folder."),
+            _ => None,
         };
-        if is_replacing {
-            warning(ui, "This exists already, and will be replaced.");
-        } else if !is_usable && !self.typed.is_empty() {
-            error(
-                ui,
-                "There is nothing at this path. Check the name and the folder.",
-            );
+        let is_usable = objection.is_none();
+        match objection {
+            Some(objection) if !self.typed.is_empty() => error(ui, objection),
+            None if is_replacing => warning(ui, "This exists already, and will be replaced."),
+            _ => {}
+        }
+        let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        if is_entered {
+            // So that a refused path can be corrected at once.
+            field.request_focus();
         }
         // Enter never replaces a file: that takes the button.
-        let is_entered =
-            !is_replacing && field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        let is_entered = is_entered && !is_replacing;
         let verb = match (is_replacing, is_new) {
             (true, _) => "Replace",
             (false, true) => "Save",

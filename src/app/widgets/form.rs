@@ -1,7 +1,8 @@
 //! Controls with their names and explanations.
 
-use eframe::egui::{self, Button, Color32, ComboBox, Label, Response, RichText, Ui, vec2};
+use eframe::egui::{self, Button, Color32, ComboBox, Id, Label, Response, RichText, Ui, vec2};
 
+use super::with_steady_ids;
 use crate::app::theme;
 
 const NAME_WIDTH: f32 = 92.0;
@@ -34,13 +35,36 @@ pub fn field<R>(ui: &mut Ui, name: &str, help: &str, controls: impl FnOnce(&mut 
         spacing.combo_width = width;
         spacing.text_edit_width = width;
         spacing.slider_width = (width - 76.0).max(40.0);
-        let result = ui.label_inputs_by(label.inner.id, controls);
+        let result = label_controls(ui, label.inner.id, controls);
         if !help.is_empty() {
             label.inner.on_hover_text(help);
         }
         result
     };
-    ui.push_id(name, |ui| ui.horizontal(row).inner).inner
+    with_steady_ids(ui, name, |ui| ui.horizontal(row).inner)
+}
+
+/// As `Ui::label_inputs_by`, which takes a text field's hint, such as "1-8", for its name.
+fn label_controls<R>(ui: &mut Ui, label: Id, controls: impl FnOnce(&mut Ui) -> R) -> R {
+    let (context, layer) = (ui.ctx().clone(), ui.layer_id());
+    let first = context.viewport(|viewport| viewport.this_pass.widgets.get_layer(layer).count());
+    let result = ui.label_inputs_by(label, controls);
+    let added: Vec<Id> = context.viewport(|viewport| {
+        let widgets = viewport.this_pass.widgets.get_layer(layer).skip(first);
+        let controls = widgets.filter(|widget| widget.sense.is_focusable());
+        controls.map(|widget| widget.id).collect()
+    });
+    for id in added {
+        context.accesskit_node_builder(id, |node| {
+            let is_unnamed =
+                node.label().is_none_or(str::is_empty) && node.labelled_by().is_empty();
+            if is_unnamed && node.placeholder().is_some() {
+                node.clear_label();
+                node.push_labelled_by(label.accesskit_id());
+            }
+        });
+    }
+    result
 }
 
 /// A [`field`] with a drop-down list of values and their names. True if the value changed.
@@ -77,11 +101,27 @@ pub fn choice<T: PartialEq, S: AsRef<str>>(
 
 /// A row of buttons of which one is chosen. True if the choice changed.
 pub fn view_switch<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, views: &[(T, &str)]) -> bool {
+    explained_switch(
+        ui,
+        value,
+        views.iter().map(|&(view, name)| (view, name, "")),
+    )
+}
+
+/// A [`view_switch`] with a tooltip after each name.
+pub fn explained_switch<'a, T: PartialEq + Copy>(
+    ui: &mut Ui,
+    value: &mut T,
+    views: impl IntoIterator<Item = (T, &'a str, &'a str)>,
+) -> bool {
     let before = *value;
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
-        for &(view, name) in views {
-            ui.selectable_value(value, view, name);
+        for (view, name, help) in views {
+            let button = ui.selectable_value(value, view, name);
+            if !help.is_empty() {
+                button.on_hover_text(help);
+            }
         }
     });
     *value != before

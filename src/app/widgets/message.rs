@@ -6,6 +6,7 @@ use eframe::egui::{
     Color32, FontId, Frame, Label, Response, Sense, Ui, Vec2, WidgetInfo, accesskit::Role,
 };
 
+use super::with_steady_ids;
 use crate::app::theme::{self, CORNER};
 
 pub fn error(ui: &mut Ui, text: impl Display) {
@@ -20,28 +21,37 @@ pub fn success(ui: &mut Ui, text: impl Display) {
     callout(ui, text, theme::tokens(ui).good);
 }
 
+/// A message with a button beside it. True if that was pressed.
+pub fn dismissable(ui: &mut Ui, message: impl FnOnce(&mut Ui)) -> bool {
+    let row = |ui: &mut Ui| {
+        // As tall as a message of one line, so that the two line up.
+        ui.set_min_height(30.0);
+        let is_pressed = ui.button("Dismiss").clicked();
+        message(ui);
+        is_pressed
+    };
+    with_steady_ids(ui, "notice", |ui| ui.horizontal(row).inner)
+}
+
 /// Says what was written, with a button that opens `report` in the browser. True once dismissed.
 pub fn saved_notice(ui: &mut Ui, text: &str, report: Option<&Path>) -> bool {
-    let row = |ui: &mut Ui| {
-        if let Some(report) = report
-            && ui
-                .button("Open to print")
-                .on_hover_text("Opens the report in your web browser")
-                .clicked()
-            && !cfg!(test)
-            && let Err(cause) = webbrowser::open(
-                &std::path::absolute(report)
-                    .unwrap_or_default()
-                    .to_string_lossy(),
-            )
-        {
-            log::warn!("cannot open a browser: {cause}");
+    dismissable(ui, |ui| {
+        if let Some(report) = report {
+            let button = ui.button("Open to print");
+            let help = "Opens the report in your web browser";
+            if button.on_hover_text(help).clicked() && !cfg!(test) {
+                open_in_browser(report);
+            }
         }
-        let is_dismissed = ui.button("Dismiss").clicked();
         success(ui, text);
-        is_dismissed
-    };
-    ui.horizontal(row).inner
+    })
+}
+
+fn open_in_browser(file: &Path) {
+    let file = std::path::absolute(file).unwrap_or_default();
+    if let Err(cause) = webbrowser::open(&file.to_string_lossy()) {
+        log::warn!("cannot open a browser: {cause}");
+    }
 }
 
 fn callout(ui: &mut Ui, text: impl Display, colour: Color32) {
@@ -50,10 +60,8 @@ fn callout(ui: &mut Ui, text: impl Display, colour: Color32) {
         .stroke((1.0, colour));
     // Selectable, so that it can be copied into a bug report.
     let label = Label::new(text.to_string()).wrap().selectable(true);
-    frame
-        .corner_radius(CORNER)
-        .inner_margin(6)
-        .show(ui, |ui| ui.add(label));
+    let frame = frame.corner_radius(CORNER).inner_margin(6);
+    with_steady_ids(ui, "message", |ui| frame.show(ui, |ui| ui.add(label)));
 }
 
 /// A word or two on a tinted pill, such as "railed" or "Simulated".

@@ -1,6 +1,10 @@
-//! Values as the window words them.
+//! Values as the window words them, and as people type them.
 
 use std::path::{Path, PathBuf};
+
+use crate::base::{Error, Result, wording::number};
+use crate::formats::limits::is_usable_rate;
+use crate::signal::Unit;
 
 /// The last two parts of a path, which tell one `trials.csv` from another.
 pub fn short_path(path: &Path) -> String {
@@ -9,4 +13,45 @@ pub fn short_path(path: &Path) -> String {
         .skip(path.iter().count().saturating_sub(2))
         .collect();
     parts.display().to_string()
+}
+
+/// The factor and the symbol by which a value of about `size` reads well: 90 µV, not 9e-5 V.
+pub fn readable_unit(unit: &Unit, size: f32) -> (f64, &str) {
+    let Some(volts) = unit.in_volts() else {
+        return (1.0, unit.symbol());
+    };
+    match f64::from(size) * volts {
+        1.0.. => (volts, "V"),
+        0.01.. => (volts * 1e3, "mV"),
+        _ => (volts * 1e6, "µV"),
+    }
+}
+
+pub fn amount(value: f32, unit: &Unit) -> String {
+    let (factor, symbol) = readable_unit(unit, value);
+    format!("{} {symbol}", number(factor * f64::from(value)))
+}
+
+/// A sample rate, with or without its unit. `None` while nothing is typed.
+pub fn typed_rate_hz(text: &str) -> Result<Option<f64>> {
+    let text = text.trim().to_lowercase();
+    match text.trim_end_matches("hz").trim().parse() {
+        _ if text.is_empty() => Ok(None),
+        Ok(rate_hz) if is_usable_rate(rate_hz) => Ok(Some(rate_hz)),
+        _ => Err(Error::usage(
+            "Type the samples a second, such as 200 or 1259.26.",
+        )),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn voltages_take_the_prefix_that_suits_them() {
+        let amounts = [(9e-5, "V"), (25_000.0, "uV"), (2500.0, "mV"), (0.5, "deg")];
+        let texts = amounts.map(|(value, unit)| amount(value, &Unit::new(unit)));
+        assert_eq!(texts, ["90 µV", "25 mV", "2.5 V", "0.5 deg"]);
+    }
 }

@@ -26,7 +26,6 @@ impl TrainingData {
         self.dataset.clone()
     }
 
-    #[cfg(test)]
     pub fn paths(&self) -> &[PathBuf] {
         &self.paths
     }

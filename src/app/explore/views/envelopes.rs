@@ -131,14 +131,16 @@ fn muscle_ui(ui: &mut Ui, index: usize, muscle: &MuscleCycle, height: f32) {
     let per_cents: Vec<f64> = (0..muscle.means.len())
         .map(|step| step as f64 + 0.5)
         .collect();
+    let peak = muscle.means.iter().copied().fold(0.0, f32::max);
+    let (factor, unit) = widgets::readable_unit(&muscle.channel.unit, peak);
     let [low, middle, high] = [-1.0, 0.0, 1.0].map(|side| {
         let steps = muscle.means.iter().zip(&muscle.deviations);
         steps
-            .map(|(mean, deviation)| f64::from(mean + side * deviation).max(0.0))
+            .map(|(mean, deviation)| factor * f64::from(mean + side * deviation).max(0.0))
             .collect::<Vec<_>>()
     });
     let title = format!("Envelope {}: {}", index + 1, muscle.channel.name);
-    let plot = per_cent_plot(ui, &title, "", muscle.channel.unit.symbol())
+    let plot = per_cent_plot(ui, &title, "", unit)
         .height(height - name.rect.height() - 5.0)
         .include_y(0.0);
     widgets::show_plot(ui, &title, plot, |plot| {
@@ -158,7 +160,7 @@ fn muscle_ui(ui: &mut Ui, index: usize, muscle: &MuscleCycle, height: f32) {
             .width(2.0),
         );
         plot.hline(
-            HLine::new("", muscle.activity.threshold)
+            HLine::new("", factor * f64::from(muscle.activity.threshold))
                 .color(tokens.weak_text)
                 .style(LineStyle::dashed_dense()),
         );

@@ -1,9 +1,9 @@
 //! The main area: one file a view, and the feature and window that they all point at.
 
-mod channels;
 mod cloud;
 mod components;
 mod envelopes;
+mod maps;
 mod one_window;
 mod plane;
 mod ranking;
@@ -17,6 +17,7 @@ use eframe::egui::{Align, Layout, Ui};
 
 use crate::app::workbench::Workbench;
 use crate::app::{theme, widgets};
+use crate::gesture::is_rest;
 use crate::pipeline::Recipe;
 use crate::pipeline::explore::{Excerpts, Explorer, FeatureSample, Spot};
 
@@ -25,23 +26,29 @@ enum View {
     #[default]
     OneWindow,
     Ranking,
-    Channels,
+    Maps,
     Components,
     Scatter,
     Envelopes,
     Spectra,
 }
 
-/// Each with its name, and whether it needs a signal.
-const VIEWS: [(View, &str, bool); 7] = [
-    (View::OneWindow, "One window", true),
-    (View::Ranking, "Ranking", false),
-    (View::Channels, "Maps", false),
-    (View::Components, "Components", false),
-    (View::Scatter, "Scatter", false),
-    (View::Envelopes, "Envelopes", true),
-    (View::Spectra, "Spectra", true),
+#[rustfmt::skip]
+const VIEWS: [(View, &str, &str); 7] = [
+    (View::OneWindow, "One window", "A piece of signal on its way to a feature's value"),
+    (View::Ranking, "Ranking", "The features in order of how well they tell the classes apart"),
+    (View::Maps, "Maps", "A feature by class and channel, and which features are alike"),
+    (View::Components, "Components", "Principal components: the few mixes of features that hold most of the variance"),
+    (View::Scatter, "Scatter", "Each window as a point, over the regions in which a classifier decides for each class"),
+    (View::Envelopes, "Envelopes", "How strongly each muscle works through a gesture or a gait cycle"),
+    (View::Spectra, "Spectra", "How each class spreads its power over the frequencies"),
 ];
+
+impl View {
+    fn needs_signal(self) -> bool {
+        matches!(self, Self::OneWindow | Self::Envelopes | Self::Spectra)
+    }
+}
 
 /// What stays chosen from one view to the next.
 #[derive(Default)]
@@ -66,7 +73,7 @@ pub struct Views {
     focus: Focus,
     one_window: one_window::OneWindow,
     ranking: ranking::Ranking,
-    channels: channels::Channels,
+    maps: maps::Maps,
     components: components::Components,
     scatter: scatter::Scatter,
     envelopes: envelopes::Envelopes,
@@ -84,8 +91,7 @@ impl Views {
             self.focus.view = View::Ranking;
         }
         // Rest often comes first and has the least to show, as has the very start of a gesture.
-        let is_gesture =
-            |class: usize| !["rest", "relax"].contains(&excerpts.classes[class].as_str());
+        let is_gesture = |class: usize| !is_rest(&excerpts.classes[class]);
         let first_gesture = excerpts
             .trials
             .iter()
@@ -104,12 +110,12 @@ impl Views {
         workbench: &mut Workbench,
     ) {
         let excerpts = &explorer.excerpts;
+        let has_signals = excerpts.dataset.has_signals();
         let offered = VIEWS
-            .iter()
-            .filter(|&&(_, _, needs_signal)| !needs_signal || excerpts.dataset.has_signals());
-        let offered: Vec<_> = offered.map(|&(view, name, _)| (view, name)).collect();
+            .into_iter()
+            .filter(|(view, ..)| has_signals || !view.needs_signal());
         ui.horizontal(|ui| {
-            widgets::view_switch(ui, &mut self.focus.view, &offered);
+            widgets::explained_switch(ui, &mut self.focus.view, offered);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 origin_ui(ui, excerpts)
             });
@@ -124,7 +130,7 @@ impl Views {
         match scene.focus.view {
             View::OneWindow => self.one_window.ui(ui, scene),
             View::Ranking => self.ranking.ui(ui, scene),
-            View::Channels => self.channels.ui(ui, scene),
+            View::Maps => self.maps.ui(ui, scene),
             View::Components => self.components.ui(ui, scene),
             View::Scatter => self.scatter.ui(ui, scene),
             View::Envelopes => self.envelopes.ui(ui, scene),

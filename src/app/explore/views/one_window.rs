@@ -9,6 +9,7 @@ use crate::app::explore::answer::Answer;
 use crate::app::explore::charts;
 use crate::app::{theme, widgets};
 use crate::base::wording::number;
+use crate::dsp::Extent;
 use crate::features::Feature;
 use crate::pipeline::explore::{Spot, WindowPath};
 use crate::pipeline::{Recipe, Windowing};
@@ -115,12 +116,14 @@ fn stages_ui(ui: &mut Ui, path: &WindowPath) {
         } else {
             top + each_height - ui.cursor().top() - 5.0
         };
-        let plot = widgets::plot(ui, title, TIME_AXIS, path.channel.1.unit.symbol())
+        let Extent { min, max } = Extent::of(&trace.samples);
+        let (factor, unit) = widgets::readable_unit(&path.channel.1.unit, max.max(-min));
+        let plot = widgets::plot(ui, title, TIME_AXIS, unit)
             .height(height)
             .show_axes([is_last, true])
             .y_axis_min_width(70.0)
             .set_margin_fraction([0.0, 0.08].into());
-        let line = charts::trace_line(trace, ui.available_width(), |value| value)
+        let line = charts::trace_line(trace, ui.available_width(), |value| factor * value)
             .color(tokens.series(path.channel.0));
         let window = Span::new("", path.window_s.start..=path.window_s.end)
             .fill(tokens.accent.gamma_multiply(0.12))

@@ -12,7 +12,7 @@ use crate::app::explore::answer::Answer;
 use crate::app::explore::charts;
 use crate::app::workbench::{BrowseTarget, Request};
 use crate::app::{theme, widgets};
-use crate::base::wording::{number, percent};
+use crate::base::wording::percent;
 use crate::base::{Progress, Result};
 use crate::dsp::Extent;
 use crate::learn::ClassifierSpec;
@@ -60,10 +60,12 @@ impl Scatter {
         let projection = &plane.projection;
         let chosen = projection.sample.window_at(scene.focus.spot).unwrap_or(0);
         let [left, right] = &mut charts::side_by_side(ui, 0.66);
-        let caption = format!(
-            "Each point is a window ({}). Click one to see its signal.",
-            window_count(&projection.sample)
-        );
+        let count = window_count(&projection.sample);
+        let caption = if scene.excerpts.dataset.has_signals() {
+            format!("Each point is a window ({count}). Click one to see its signal.")
+        } else {
+            format!("Each point is a row of the table ({count}). Click one to see its trial.")
+        };
         let clicked = charts::tall_card(left, "Principal components", &caption, |ui| {
             charts::class_legend(ui, scene.excerpts);
             if self.is_solid {
@@ -203,11 +205,7 @@ fn signal_ui(ui: &mut Ui, signal: &WindowSignal) {
         .iter()
         .map(|(channel, _)| channel.name.clone())
         .collect();
-    let y_label = format!(
-        "{} {} a row",
-        number(spacing),
-        signal.channels[0].0.unit.symbol()
-    );
+    let y_label = widgets::amount(spacing as f32, &signal.channels[0].0.unit) + " a row";
     let plot = charts::with_rows(
         widgets::plot(ui, "signal", "Time in the trial (s)", &y_label),
         names,

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use eframe::egui::{Button, Ui};
 
 use super::table::{Heading, Table, name_cell, number_cell, text_cell};
-use crate::app::sessions::{derived::Derived, exporting::Exporting, parts::amount, scene::Scene};
-use crate::app::theme;
+use crate::app::sessions::{derived::Derived, exporting::Exporting, scene::Scene};
+use crate::app::{theme, widgets::amount};
 use crate::base::wording::count;
 use crate::session::labelling::{Burst, measure_bursts};
 

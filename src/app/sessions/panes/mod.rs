@@ -28,6 +28,15 @@ pub enum Pane {
     Notes,
 }
 
+#[rustfmt::skip]
+const PANES: [(Pane, &str, &str); 5] = [
+    (Pane::Trials, "Trials", "The labelled stretches, each one repetition of a gesture, and the markers"),
+    (Pane::Bursts, "Bursts", "The stretches in which a muscle is on, from onset to offset"),
+    (Pane::Spectrum, "Spectrum", "How the signal's power is spread over the frequencies"),
+    (Pane::Overlay, "Overlay", "The trials of one class laid over each other, so that an odd one stands out"),
+    (Pane::Notes, "Notes", "The subject's code, and your notes on this session"),
+];
+
 #[derive(Default)]
 pub struct Panes {
     trials: trials::TrialsPane,
@@ -44,13 +53,6 @@ impl Panes {
         pane: &mut Pane,
         exporting: &mut Exporting,
     ) {
-        let names = [
-            (Pane::Trials, "Trials"),
-            (Pane::Bursts, "Bursts"),
-            (Pane::Spectrum, "Spectrum"),
-            (Pane::Overlay, "Overlay"),
-            (Pane::Notes, "Notes"),
-        ];
         // The panel takes the size of its contents, so they get a fixed one.
         let (_, rect) = ui.allocate_space(ui.available_size());
         let mut ui = ui.new_child(
@@ -59,7 +61,7 @@ impl Panes {
                 .layout(Layout::top_down(Align::Min)),
         );
         ui.horizontal(|ui| {
-            widgets::view_switch(ui, pane, &names);
+            widgets::explained_switch(ui, pane, PANES);
             ui.separator();
             match pane {
                 Pane::Trials => trials::summary_ui(ui, scene),

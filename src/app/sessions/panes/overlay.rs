@@ -3,7 +3,7 @@
 use eframe::egui::{ComboBox, Ui};
 use egui_plot::Line;
 
-use crate::app::sessions::{parts::readable_unit, scene::Scene};
+use crate::app::sessions::scene::Scene;
 use crate::app::{theme, widgets};
 use crate::gesture::is_rest;
 use crate::session::labelling::{Alignment, Overlay, gait};
@@ -161,7 +161,7 @@ fn plot_ui(ui: &mut Ui, scene: &Scene, choice: &Choice, overlay: &Overlay) {
         .iter()
         .map(|point| point[1])
         .fold(0.0, f64::max);
-    let (factor, unit) = readable_unit(&channel.unit, peak as f32);
+    let (factor, unit) = widgets::readable_unit(&channel.unit, peak as f32);
     let plot = widgets::plot(ui, "overlay", x_label, &format!("Envelope ({unit})"));
     let plot = plot.include_y(0.0).set_margin_fraction([0.0, 0.05].into());
     let trials_name = format!("{} × {}", overlay.trials.len(), choice.class);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use eframe::egui::Ui;
 use egui_plot::Line;
 
-use crate::app::sessions::{derived::Derived, parts::readable_unit, scene::Scene};
+use crate::app::sessions::{derived::Derived, scene::Scene};
 use crate::app::{theme, widgets};
 use crate::dsp::Spectrum;
 use crate::session::labelling::{Span, spectra};
@@ -47,11 +47,15 @@ impl SpectrumPane {
                 move |progress: &_| spectra(&traces, &channels, &span, progress)
             },
         );
-        widgets::view_switch(
-            ui,
-            &mut self.is_linear,
-            &[(false, "Decibels"), (true, "Linear")],
-        );
+        let scales = [
+            (
+                false,
+                "Decibels",
+                "Each 10 dB is ten times the power, so that weak frequencies show too",
+            ),
+            (true, "Linear", "The height is in proportion to the power"),
+        ];
+        widgets::explained_switch(ui, &mut self.is_linear, scales);
         let [from, to] = [span.start, span.end].map(|sample| scene.traces().seconds(sample));
         ui.weak(format!("Raw signal of {source}, {from:.2} to {to:.2} s"))
             .on_hover_text(
@@ -67,7 +71,7 @@ impl SpectrumPane {
         };
         let (traces, tokens) = (scene.traces(), theme::tokens(ui));
         // All voltages in microvolts, so that they share an axis.
-        let unit_of = |channel: usize| readable_unit(&traces.channels[channel].unit, 0.0);
+        let unit_of = |channel: usize| widgets::readable_unit(&traces.channels[channel].unit, 0.0);
         let unit = unit_of(channels[0]).1;
         let is_shared = channels.iter().all(|&at| unit_of(at).1 == unit);
         let unit = if is_shared { unit } else { "unit" };

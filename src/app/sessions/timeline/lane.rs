@@ -4,7 +4,7 @@ use eframe::egui::epaint::{BandPoint, BandShape};
 use eframe::egui::{Align2, Color32, FontId, Pos2, Rangef, Rect, Shape, Stroke, pos2, remap, vec2};
 
 use super::{Canvas, NAME_SIZE};
-use crate::app::sessions::parts::amount;
+use crate::app::widgets::amount;
 
 use crate::dsp::Extent;
 use crate::session::labelling::{Analysis, ChannelActivity, Span, overlaps};

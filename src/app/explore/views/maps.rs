@@ -18,11 +18,11 @@ use crate::pipeline::explore::{ChannelMap, Correlations, FeatureSample};
 const FULL_COLOUR_DEVIATIONS: f32 = 2.0;
 
 #[derive(Default)]
-pub struct Channels {
+pub struct Maps {
     maps: Answer<(Recipe, String), (Arc<FeatureSample>, ChannelMap, Correlations)>,
 }
 
-impl Channels {
+impl Maps {
     pub fn ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
         let question = (scene.recipe.clone(), scene.focus.column.clone());
         let maps = self.maps.get(
