@@ -129,7 +129,7 @@ fn early_end_warning(channels: &[Channel], rate_hz: f64) -> Option<String> {
             .filter(|channel| !channel.info.auxiliary && channel.rate_hz == rate_hz)
     };
     let longest = signals().map(|channel| channel.samples.len()).max()?;
-    let short = signals().find(|channel| channel.samples.len() < longest - longest / 100)?;
+    let short = signals().find(|channel| channel.samples.len() < longest)?;
     Some(format!(
         "Channel {} ends after {} of {longest} samples.",
         short.info.name,

@@ -5,19 +5,15 @@ use crate::base::{Error, Result};
 use crate::signal::{Channel, Event, Recording};
 
 /// The samples at which a column of codes changes, and the code that it changes to.
-///
-/// An empty cell ends a run, unless its whole row `is_lost`.
-pub fn value_runs(codes: &[f32], is_lost: impl Fn(usize) -> bool) -> Vec<(usize, String)> {
-    let cells = codes
-        .iter()
-        .map(|code| code.is_finite().then_some(code + 0.0));
-    let known = cells
-        .enumerate()
-        .filter(|(row, code)| code.is_some() || !is_lost(*row));
+pub fn value_runs(codes: &[f32]) -> Vec<(usize, String)> {
     let mut last = None;
-    known
-        .filter(|(_, code)| std::mem::replace(&mut last, *code) != *code)
-        .map(|(row, code)| (row, code.map(|code| code.to_string()).unwrap_or_default()))
+    let known = codes
+        .iter()
+        .enumerate()
+        .filter(|(_, code)| code.is_finite());
+    let changes = known.filter(|(_, code)| last.replace(**code) != Some(**code));
+    changes
+        .map(|(row, code)| (row, (code + 0.0).to_string()))
         .collect()
 }
 
@@ -79,7 +75,7 @@ pub fn take_labels_from_channel(recording: &mut Recording, wanted: &str) -> Resu
             .iter_mut()
             .for_each(|code| *code = (code.round() as i32 & TRIGGER_BITS) as f32);
     }
-    let runs = value_runs(&channel.samples, |_| true);
+    let runs = value_runs(&channel.samples);
     check_label_runs(runs.len(), channel.samples.len())?;
     recording.events = runs_as_events(runs, channel.samples.len(), channel.rate_hz);
     Ok(())

@@ -208,7 +208,8 @@ impl Sheet {
     pub fn number(&self, row: &Row, column: Option<usize>) -> Result<Option<f64>> {
         let Some((cell, column)) = row
             .cell(column)
-            .filter(|cell| !number::is_missing(cell))
+            // A formula that failed, as in `#REF!`, was not left empty on purpose.
+            .filter(|cell| !number::is_missing(cell) || cell.starts_with('#'))
             .zip(column)
         else {
             return Ok(None);

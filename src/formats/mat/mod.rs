@@ -73,7 +73,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
         }
     }
     if let Some(labels) = label_vector(&variables, main) {
-        let runs = value_runs(&samples(labels, 0), |_| false);
+        let runs = value_runs(&samples(labels, 0));
         recording.events = runs_as_events(runs, main.length(), rates_hz[0]);
         recording
             .events

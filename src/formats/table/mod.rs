@@ -2,6 +2,7 @@
 
 mod batch;
 mod body;
+mod columns;
 mod dialect;
 pub mod number;
 mod plain;

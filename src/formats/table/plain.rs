@@ -1,13 +1,15 @@
-//! Any table with a row for each sample: which columns are time, channels and labels.
+//! Any table with a row for each sample, read as a recording.
 
-use super::{Body, Content, Layout, Role, Survey, TimeUnit, Timing, number};
+use super::columns::{label_column, role_of, time_column, warn_of_ignored_words};
+use super::number::{self, Decimal};
+use super::{Body, Dialect, Layout, Role, Survey, Timing};
 use crate::base::Result;
 use crate::formats::assemble::rates_agree;
-use crate::formats::events::{check_label_runs, instant, runs_as_events, value_runs};
+use crate::formats::events::{check_label_runs, instant, runs_as_events};
 use crate::formats::names::{self, split_unit};
 use crate::formats::text::{Text, key, unify_case};
-use crate::formats::{ReadOptions, counter::open_holes, selection};
-use crate::signal::{Channel, ChannelInfo, Event, Recording, Unit};
+use crate::formats::{ReadOptions, counter::open_holes};
+use crate::signal::{Channel, ChannelInfo, Recording, Unit};
 
 pub fn read(text: &Text, options: &ReadOptions) -> Result<Recording> {
     let survey = Survey::of(text, 0)?;
@@ -63,24 +65,34 @@ pub fn read_surveyed(
         |_| " Or name the unit of its time column, as in \"time (ms)\".",
     );
     let rate_hz = options.rate_or(stated_hz, hint, &mut recording.warnings)?;
-    if let Some(words) = label.map(|label| &mut body.columns[label].words) {
-        recording
-            .warnings
-            .extend(unify_case(words.iter_mut().map(|(_, word)| word)));
-        words.dedup_by(|later, earlier| later.1 == earlier.1);
+    for column in (0..survey.width()).filter(|&column| layout.roles[column] == Role::Words) {
+        let runs = std::mem::take(&mut body.columns[column].words);
+        let runs = spelt_alike(runs, survey.dialect, &mut recording.warnings);
+        if label == Some(column) {
+            if options.label_column.is_some() {
+                check_label_runs(runs.len(), body.rows)?;
+            }
+            recording
+                .events
+                .extend(runs_as_events(runs, body.rows, rate_hz));
+        } else {
+            let set = runs
+                .into_iter()
+                .filter(|(_, marker)| !["", "0"].contains(&marker.as_str()));
+            recording
+                .events
+                .extend(set.map(|(row, marker)| instant(marker, row as f64 / rate_hz)));
+        }
     }
-    recording.events = events(survey, &body, label, rate_hz);
-    let chosen_label = label.filter(|_| options.label_column.is_some());
-    if chosen_label.is_some() {
-        check_label_runs(recording.events.len(), body.rows)?;
-    }
-    for column in (0..survey.width())
-        .filter(|&column| layout.roles[column].holds_samples() && chosen_label != Some(column))
-    {
+    let mut late_mark = None;
+    for column in (0..survey.width()).filter(|&column| layout.roles[column].holds_samples()) {
         let mut info = channel_info(survey, column, recording.channels.len());
         let samples = body.take_samples(column);
         let is_sparse = samples.iter().filter(|value| !value.is_nan()).count() * 20 < body.rows;
-        info.auxiliary |= label == Some(column) || is_sparse;
+        info.auxiliary |= is_sparse;
+        if late_mark.is_none() {
+            late_mark = late_mark_warning(survey, column, &samples);
+        }
         if !samples.is_empty() {
             recording.channels.push(Channel {
                 info,
@@ -94,6 +106,7 @@ pub fn read_surveyed(
             ));
         }
     }
+    recording.warnings.extend(late_mark);
     if let Some(mut timing) = timing.filter(|timing| rates_agree(timing.rate_hz, rate_hz)) {
         open_holes(&mut recording, &timing.holes)?;
         recording.warnings.append(&mut timing.warnings);
@@ -101,45 +114,47 @@ pub fn read_surveyed(
     Ok(recording)
 }
 
-fn role_of(survey: &Survey, column: usize, label: Option<usize>) -> Role {
-    let name = &survey.names[column];
-    match survey.contents[column] {
-        Content::Numbers if label == Some(column) || !is_bookkeeping(survey, column) => {
-            Role::Samples
+/// Joins the runs of `1` and `1.0`, of `rest` and `Rest`, and of `NaN` and an empty cell.
+fn spelt_alike(
+    mut runs: Vec<(usize, String)>,
+    dialect: Dialect,
+    warnings: &mut Vec<String>,
+) -> Vec<(usize, String)> {
+    for (_, word) in &mut runs {
+        if let Some(code) = dialect.number(word) {
+            *word = (code + 0.0).to_string();
+        } else if number::is_missing(word) && !word.eq_ignore_ascii_case("none") {
+            word.clear();
         }
-        _ if label == Some(column) || names::is_marker(name) => Role::Words,
-        Content::Empty if !names::is_annotation(name) => Role::SamplesOrNotes,
-        _ => Role::Ignored,
     }
+    warnings.extend(unify_case(runs.iter_mut().map(|(_, word)| word)));
+    runs.dedup_by(|later, earlier| later.1 == earlier.1);
+    runs
 }
 
-/// The runs of the label column, and the moments at which a marker column is set.
-fn events(survey: &Survey, body: &Body, label: Option<usize>, rate_hz: f64) -> Vec<Event> {
-    let is_lost = |row: usize| {
-        let mut values = body
-            .columns
+/// The first rows settle the decimal mark, but counts may reach `1.023` only later.
+fn late_mark_warning(survey: &Survey, column: usize, samples: &[f32]) -> Option<String> {
+    let may_be_grouped =
+        |value: f32| (1.0..1000.0).contains(&value.abs()) & (value as i32 as f32 != value);
+    // Not `any`, whose early exit keeps the compiler from testing many values at once.
+    let has_such = || {
+        samples
             .iter()
-            .filter_map(|column| column.samples.get(row));
-        values.all(|value| value.is_nan())
+            .fold(false, |found, value| found | may_be_grouped(*value))
     };
-    let runs = |column: usize| {
-        let column = &body.columns[column];
-        if column.samples.is_empty() {
-            column.words.clone()
-        } else {
-            value_runs(&column.samples, is_lost)
-        }
-    };
-    let mut events = label
-        .map(|label| runs_as_events(runs(label), body.rows, rate_hz))
-        .unwrap_or_default();
-    let markers = (0..survey.width())
-        .filter(|&column| label != Some(column) && names::is_marker(&survey.names[column]));
-    let set = markers
-        .flat_map(runs)
-        .filter(|(_, marker)| !["", "0"].contains(&marker.as_str()));
-    events.extend(set.map(|(row, marker)| instant(marker, row as f64 / rate_hz)));
-    events
+    if survey.dialect.decimal != Decimal::Either || !has_such() {
+        return None;
+    }
+    let first = survey.first_numbers(column);
+    let value = samples.iter().find(|value| may_be_grouped(**value))?;
+    let are_counts =
+        first.iter().all(|value| value.fract() == 0.0) && first.iter().any(|value| *value != 0.0);
+    are_counts.then(|| {
+        format!(
+            "Column {} starts with whole numbers, and later has one that was read as {value}. If its mark separates thousands, save the table without that grouping.",
+            column + 1
+        )
+    })
 }
 
 fn channel_info(survey: &Survey, column: usize, index: usize) -> ChannelInfo {
@@ -154,126 +169,6 @@ fn channel_info(survey: &Survey, column: usize, index: usize) -> ChannelInfo {
     };
     info.auxiliary = names::is_annotation(name) || names::is_auxiliary(&info);
     info
-}
-
-fn time_column(survey: &Survey, options: &ReadOptions) -> Option<(usize, TimeUnit)> {
-    let with =
-        |content| (0..survey.width()).filter(move |&column| survey.contents[column] == content);
-    let named = with(Content::Numbers).find_map(|column| {
-        let unit = named_time_unit(survey, column)?;
-        Some((
-            column,
-            TimeUnit::named(&key(&survey.units[column])).unwrap_or(unit),
-        ))
-    });
-    let clock = || Some((with(Content::ClockTimes).next()?, TimeUnit::Seconds(1.0)));
-    named
-        .or_else(clock)
-        .or_else(|| is_first_column_seconds(survey, options).then_some((0, TimeUnit::Unstated)))
-}
-
-/// A name as short as `T` or `MS` may stand for a muscle, so its numbers must run on as time does.
-fn named_time_unit(survey: &Survey, column: usize) -> Option<TimeUnit> {
-    let name = &survey.names[column];
-    TimeUnit::of_column(name).filter(|_| {
-        let (rises, falls) = rises_and_falls(&survey.first_numbers(column));
-        key(name).len() > 2 || rises >= 4 * falls
-    })
-}
-
-/// An `index` may be a finger, and a `sample` may be the value itself.
-fn counts_rows(survey: &Survey, column: usize) -> bool {
-    let values = survey.first_numbers(column);
-    let (rises, falls) = rises_and_falls(&values);
-    values.iter().all(|value| value.fract() == 0.0) && (rises > 4 * falls || values.len() < 2)
-}
-
-/// In a table with no names, a first column that rises by small even steps is the time.
-fn is_first_column_seconds(survey: &Survey, options: &ReadOptions) -> bool {
-    if survey.width() < 2 || !survey.names[0].is_empty() {
-        return false;
-    }
-    let times = survey.first_numbers(0);
-    let [first, _, _, .., last] = times[..] else {
-        return false;
-    };
-    let step = (last - first) / (times.len() - 1) as f64;
-    let is_even = times
-        .windows(2)
-        .all(|pair| (pair[1] - pair[0] - step).abs() < 0.35 * step);
-    let starts_like_time = (0.0..=1.5 * step).contains(&first) || first > 1e9;
-    let suits_rate = options.rate_hz.map_or(starts_like_time, |rate_hz| {
-        (step * rate_hz - 1.0).abs() < 0.05
-    });
-    is_even && step < 0.1 && suits_rate
-}
-
-/// Row numbers and further time columns.
-fn is_bookkeeping(survey: &Survey, column: usize) -> bool {
-    let name = &survey.names[column];
-    let has_names = survey.names.iter().any(|name| !name.is_empty());
-    let is_row_number = || {
-        survey
-            .first_numbers(column)
-            .windows(2)
-            .all(|pair| pair[1] == pair[0] + 1.0)
-    };
-    let lacks_name = column == 0 && name.is_empty() && (has_names || survey.first_row > 0);
-    (names::is_counter(name) && counts_rows(survey, column))
-        || named_time_unit(survey, column).is_some()
-        || (lacks_name && is_row_number())
-}
-
-fn label_column(survey: &Survey, options: &ReadOptions) -> Result<Option<usize>> {
-    if let Some(wanted) = &options.label_column {
-        let used = survey
-            .contents
-            .iter()
-            .rposition(|content| *content != Content::Empty);
-        let used = used.map_or(0, |last| last + 1);
-        let named = survey
-            .names
-            .iter()
-            .rposition(|name| !name.is_empty())
-            .map_or(0, |last| last + 1);
-        return selection::column_index(&survey.names[..used.max(named)], wanted).map(Some);
-    }
-    // A `target` may also be a force to follow.
-    let named = (0..survey.width()).find(|&column| {
-        names::is_label(&survey.names[column]) && !is_measured(&survey.first_numbers(column))
-    });
-    let mut wordy = (0..survey.width()).filter(|&column| survey.contents[column] == Content::Words);
-    let only_wordy = wordy
-        .next()
-        .filter(|&column| wordy.next().is_none() && survey.names[column].is_empty());
-    Ok(named.or(only_wordy))
-}
-
-/// Whether there are fractions that change in most rows, as no codes do.
-fn is_measured(values: &[f64]) -> bool {
-    let (rises, falls) = rises_and_falls(values);
-    values.iter().any(|value| value.fract() != 0.0) && rises + falls > values.len().max(8) / 2
-}
-
-fn rises_and_falls(values: &[f64]) -> (usize, usize) {
-    let steps = || values.windows(2).map(|pair| pair[1] - pair[0]);
-    (
-        steps().filter(|step| *step > 0.0).count(),
-        steps().filter(|step| *step < 0.0).count(),
-    )
-}
-
-fn warn_of_ignored_words(survey: &Survey, layout: &Layout, warnings: &mut Vec<String>) {
-    for (column, name) in survey.names.iter().enumerate() {
-        let is_ignored =
-            survey.contents[column] == Content::Words && layout.roles[column] == Role::Ignored;
-        if is_ignored && !names::is_annotation(name) && !is_bookkeeping(survey, column) {
-            warnings.push(
-                format!("Column {} {name} holds text and was left out.", column + 1)
-                    .replace("  ", " "),
-            );
-        }
-    }
 }
 
 /// A title such as `Sampling rate: 1000 Hz`.
@@ -303,7 +198,7 @@ fn rate_in_titles(titles: &[&str]) -> Option<f64> {
             && ['.', ',']
                 .iter()
                 .any(|mark| number::is_grouped(digits, *mark));
-        let value = number::parse(digits, number::Decimal::Either).filter(|_| !is_ambiguous)?;
+        let value = number::parse(digits, Decimal::Either).filter(|_| !is_ambiguous)?;
         Some(value * if is_kilohertz { 1000.0 } else { 1.0 })
     })
 }

@@ -112,8 +112,12 @@ impl Timing {
         let jumps = steps().filter(is_jump).count();
         let jumped = steps().filter(is_jump).map(|step| step.length).sum::<f64>() / median;
         // Times of arrival come in bursts, between which no sample is missing.
-        let is_steady = (even + jumps.min(1)) * 10 >= lengths.len() * 9
+        let is_even = (even + jumps.min(1)) * 10 >= lengths.len() * 9
             && (jumps <= 3 || jumped < times.len() as f64);
+        let is_rounding = is_even
+            && jumps > 3
+            && are_rounding(&steps().filter(is_jump).collect::<Vec<_>>(), median, times.len());
+        let is_steady = is_even && !is_rounding;
         let ordinary = || steps().filter(|step| !(is_steady && is_jump(step)));
         let span: f64 = ordinary().map(|step| step.length).sum();
         let period = span / ordinary().map(|step| step.rows).sum::<usize>() as f64;
@@ -131,7 +135,7 @@ impl Timing {
                 samples: ((step.length / period).round() as usize).saturating_sub(step.rows),
             };
             timing.holes = steps().filter(is_jump).map(missing).collect();
-        } else if jitter > 2.0 * period {
+        } else if is_rounding || jitter > 2.0 * period {
             timing.warnings.push(format!(
                 "The times are uneven. Their mean rate of {:.2} Hz was used.",
                 timing.rate_hz
@@ -157,6 +161,19 @@ impl Timing {
             self.warnings.push("The times jump by far more than the rows cover. The rows were joined without those pauses.".into());
         }
     }
+}
+
+/// Times at 960 Hz that are rounded to milliseconds skip one at even intervals, and lose nothing.
+fn are_rounding(jumps: &[Step], usual_step: f64, rows: usize) -> bool {
+    let is_one_digit = (usual_step.log10() - usual_step.log10().round()).abs() < 1e-3;
+    let interval = rows as f64 / jumps.len() as f64;
+    // The ends of the table cut an interval short, which the mean does not know of.
+    let slack = 1.0 + interval / jumps.len() as f64;
+    is_one_digit
+        && jumps.iter().all(|jump| jump.length < 2.5 * usual_step)
+        && jumps
+            .windows(2)
+            .all(|pair| ((pair[1].row - pair[0].row) as f64 - interval).abs() <= slack)
 }
 
 /// The roundest rate that the precision of the times allows.
@@ -187,6 +204,17 @@ mod tests {
                 }
             );
         }
+    }
+
+    #[test]
+    fn rounding_just_below_a_thousand_is_not_taken_for_loss() {
+        for rate_hz in [950.0, 960.0] {
+            let timing = Timing::of(&times(rate_hz, 0..5000), TimeUnit::Unstated).unwrap();
+            assert_eq!((timing.rate_hz, timing.holes), (rate_hz, vec![]));
+        }
+        let kept = (0..5000).filter(|row| ![100, 900, 1100, 3000, 4500].contains(row));
+        let timing = Timing::of(&times(1000.0, kept), TimeUnit::Unstated).unwrap();
+        assert_eq!((timing.rate_hz, timing.holes.len()), (1000.0, 5));
     }
 
     #[test]

@@ -53,6 +53,7 @@ fn a_wrong_trial_list_names_the_line_and_the_remedy() {
         ("file,start_s,end_s\na.csv,2,1\n", "not after start_s"),
         ("file,start_s\na.csv,0,5\n", "decimal comma"),
         ("file,start_ms\na.csv,500\n", "in seconds"),
+        ("file,start_s\na.csv,#REF!\n", "not a number"),
         ("file,label\n", "no rows"),
     ];
     for (text, words) in cases {

@@ -270,6 +270,8 @@ fn an_empty_cell_ends_a_run_of_one_code_and_a_damaged_line_does_not() {
 fn a_point_that_may_group_thousands_is_pointed_out() {
     let warnings = |row: &str| read(row.repeat(4), Some(100.0)).unwrap().warnings;
     assert!(warnings("32.782;31.004\n")[0].contains("point in 32.782"));
+    let late = read("512;1\n".repeat(700) + "1.023;1\n", Some(100.0)).unwrap();
+    assert!(late.warnings[0].contains("read as 1.023"));
     assert!(warnings("32.782,31.004\n").is_empty());
     assert!(warnings("32.782;0.004\n").is_empty());
 }
@@ -287,4 +289,17 @@ fn two_columns_of_one_name_can_each_be_chosen() {
 fn a_gap_after_the_first_channel_has_ended_is_listed() {
     let recording = read("a,b,c\n1,1,1\n2,2,2\n3,3,3\n,4,4\n,,5\n,6,6\n", Some(100.0)).unwrap();
     assert_eq!(recording.gaps[0].range(), 4..5);
+}
+
+#[test]
+fn a_label_column_may_mix_numbers_and_words() {
+    let text = "a,label\n".to_owned() + &"5,0\n5,0.0\n".repeat(400) + "6,fist\n7,NaN\n";
+    let recording = read(text, Some(1.0)).unwrap();
+    let events = recording.events.iter();
+    assert!(
+        events
+            .map(|event| (event.label.as_str(), event.duration_s))
+            .eq([("0", 800.0), ("fist", 1.0)])
+    );
+    assert_eq!(recording.gaps, []);
 }
