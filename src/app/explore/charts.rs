@@ -14,7 +14,6 @@ use crate::app::{theme, widgets};
 use crate::dsp::Extent;
 use crate::pipeline::explore::{Excerpts, Trace};
 
-const NAME_END_LETTERS: usize = 8;
 const BAR_ROW_HEIGHT: f32 = 20.0;
 
 /// Makes the y axis a list of names from the top down. Row `i` lies at `y = -i`.
@@ -31,26 +30,13 @@ pub fn with_rows<'a>(plot: Plot<'a>, names: Vec<String>) -> Plot<'a> {
     let name = move |mark: GridMark, _: &RangeInclusive<f64>| {
         names
             .get((-mark.value) as usize)
-            .map_or(String::new(), |name| shortened(name))
+            .map_or(String::new(), |name| widgets::short_name(name))
     };
     plot.y_grid_spacer(marks)
         .y_axis_formatter(name)
         .show_grid([true, false])
         .include_y(0.5)
         .include_y(0.5 - count as f64)
-}
-
-/// Keeps both ends, because muscles' names often differ only in their last word.
-fn shortened(name: &str) -> String {
-    let letters: Vec<char> = name.chars().collect();
-    if letters.len() <= 2 * NAME_END_LETTERS + 1 {
-        return name.to_owned();
-    }
-    let (start, end) = (
-        &letters[..NAME_END_LETTERS],
-        &letters[letters.len() - NAME_END_LETTERS..],
-    );
-    start.iter().chain(&['…']).chain(end).collect()
 }
 
 /// A signal as a line of at most two points a pixel, with each value drawn at `height_of` it.
@@ -144,9 +130,10 @@ pub struct Bar<'a> {
 pub fn bar_list<'a>(ui: &mut Ui, count: usize, bar_at: impl Fn(usize) -> Bar<'a>) -> Option<usize> {
     ui.spacing_mut().item_spacing.y = 2.0;
     let rows = |ui: &mut Ui, rows: std::ops::Range<usize>| {
-        rows.filter(|&row| bar_ui(ui, &bar_at(row)).clicked())
-            .collect::<Vec<_>>()
-            .pop()
+        widgets::following_focus(ui, |ui| {
+            let clicked = rows.filter(|&row| bar_ui(ui, &bar_at(row)).clicked());
+            clicked.collect::<Vec<_>>().pop()
+        })
     };
     ScrollArea::vertical()
         .auto_shrink(false)

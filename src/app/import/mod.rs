@@ -247,9 +247,9 @@ impl Preparation {
             ui.disable();
         }
         let before = self.form.clone();
-        ScrollArea::vertical()
-            .id_salt("form")
-            .show(ui, |ui| self.form.ui(ui, self.outlook.as_ref()));
+        ScrollArea::vertical().id_salt("form").show(ui, |ui| {
+            widgets::following_focus(ui, |ui| self.form.ui(ui, self.outlook.as_ref()))
+        });
         if self.form != before {
             self.start_preview(ui.ctx());
         }

@@ -10,7 +10,7 @@ use crate::dsp::Extent;
 use crate::session::import::{Plan, Preview};
 
 const MOST_CHANNELS_DRAWN: usize = 16;
-const NAME_WIDTH: f32 = 130.0;
+const NAME_WIDTH: f32 = 145.0;
 const LANES_HEIGHT: f32 = 230.0;
 const TEXT_HEIGHT: f32 = 16.0;
 
@@ -142,7 +142,11 @@ fn picture_ui(ui: &mut Ui, preview: &Preview) {
         let y_of = |lane: usize| lerp(lanes.y_range(), lane as f32 / count as f32);
         let lane =
             Rect::from_x_y_ranges(lanes.x_range(), y_of(index) + 1.0..=y_of(index + 1) - 1.0);
-        let name = format!("{} ({})", shortened(&channel.name), channel.unit.symbol());
+        let name = format!(
+            "{} ({})",
+            widgets::short_name(&channel.name),
+            channel.unit.symbol()
+        );
         names.text(
             pos2(response.rect.left(), lane.center().y),
             Align2::LEFT_CENTER,
@@ -168,14 +172,6 @@ fn picture_ui(ui: &mut Ui, preview: &Preview) {
         font,
         tokens.weak_text,
     );
-}
-
-fn shortened(name: &str) -> String {
-    const MOST_LETTERS: usize = 15;
-    match name.char_indices().nth(MOST_LETTERS) {
-        Some((end, _)) => format!("{}…", &name[..end]),
-        None => name.to_owned(),
-    }
 }
 
 fn columns(outline: &[Extent], lane: Rect) -> impl Iterator<Item = Rect> {

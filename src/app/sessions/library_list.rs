@@ -49,10 +49,12 @@ impl LibraryList {
             .min_scrolled_height(height)
             .show(ui, |ui| {
                 ui.spacing_mut().item_spacing.y = 1.0;
-                for sessions in found.chunk_by(|a, b| a.meta.subject == b.meta.subject) {
-                    clicked = subject_ui(ui, sessions, shown.as_deref(), !search.is_empty())
-                        .or(clicked.take());
-                }
+                widgets::following_focus(ui, |ui| {
+                    for sessions in found.chunk_by(|a, b| a.meta.subject == b.meta.subject) {
+                        clicked = subject_ui(ui, sessions, shown.as_deref(), !search.is_empty())
+                            .or(clicked.take());
+                    }
+                });
                 if found.is_empty() {
                     ui.weak(if listing.sessions.is_empty() {
                         "Recorded and imported sessions appear here."

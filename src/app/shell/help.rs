@@ -1,6 +1,6 @@
 //! The list of shortcuts, and where the program keeps its files.
 
-use eframe::egui::{Label, ScrollArea, Ui};
+use eframe::egui::{Key, Label, ScrollArea, Ui, vec2};
 
 use super::{Shell, tab_bar};
 use crate::app::{Shortcuts, widgets};
@@ -19,6 +19,7 @@ impl Shell {
                 .min_scrolled_height(height)
                 .auto_shrink(false)
                 .show(ui, |ui| {
+                    scroll_by_keys(ui, height);
                     shortcuts_ui(ui, "Everywhere", tab_bar::SHORTCUTS);
                     for (tab, panel) in self.panels.all() {
                         shortcuts_ui(ui, tab_bar::tab_name(tab), panel.shortcuts());
@@ -40,6 +41,21 @@ impl Shell {
             ui.button("Close").clicked()
         });
         self.is_help_open = !(shown.inner || shown.should_close());
+    }
+}
+
+/// The list has no control that the focus could carry down it.
+fn scroll_by_keys(ui: &Ui, page_height: f32) {
+    let steps = [
+        (Key::ArrowUp, 0.1),
+        (Key::ArrowDown, -0.1),
+        (Key::PageUp, 0.9),
+        (Key::PageDown, -0.9),
+    ];
+    for (key, pages) in steps {
+        if ui.input(|input| input.key_pressed(key)) {
+            ui.scroll_with_delta(vec2(0.0, pages * page_height));
+        }
     }
 }
 

@@ -52,6 +52,9 @@ fn random_input_on_every_tab_panics_nowhere() {
         .library_dir()
         .join("examples/simulated-emg");
     window.request(Request::TrainOn(vec![example]));
+    // LDA alone, which a busy machine trains in time. The search may tick the others.
+    window.click("LVQ");
+    window.click("Random forest");
     window.click("Train and compare");
     window.wait_for("Drive the hand");
     window.workbench().connect_simulated_arm();

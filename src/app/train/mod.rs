@@ -159,7 +159,9 @@ impl EvaluatePanel {
             let area = ScrollArea::vertical()
                 .id_salt(self.view as usize)
                 .auto_shrink(false);
-            area.show(ui, |ui| self.view_ui(ui, workbench));
+            area.show(ui, |ui| {
+                widgets::following_focus(ui, |ui| self.view_ui(ui, workbench))
+            });
         });
     }
 

@@ -1,7 +1,9 @@
 //! Where the keyboard's input goes, and keeping it there.
 
 use eframe::egui::text::{CCursor, CCursorRange};
-use eframe::egui::{Id, Key, ModalResponse, Modifiers, Response, TextEdit, Ui, UiBuilder};
+use eframe::egui::{
+    Id, Key, ModalResponse, Modifiers, Response, TextEdit, Ui, UiBuilder, WidgetRect,
+};
 
 /// Draws `contents` under ids that come from `name`, and leaves the ids of what follows alone.
 ///
@@ -20,6 +22,38 @@ pub fn with_steady_ids<R>(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui
     let result = ui.scope_builder(scope, contents).inner;
     // The counter wraps, so this gives back the one id that the scope took.
     ui.skip_ahead_auto_ids(usize::MAX);
+    result
+}
+
+/// Draws `contents`, and gives the controls in it that can take the focus.
+pub(super) fn listing_controls<R>(
+    ui: &mut Ui,
+    contents: impl FnOnce(&mut Ui) -> R,
+) -> (R, Vec<WidgetRect>) {
+    let (context, layer) = (ui.ctx().clone(), ui.layer_id());
+    let first = context.viewport(|viewport| viewport.this_pass.widgets.get_layer(layer).count());
+    let result = contents(ui);
+    let controls = context.viewport(|viewport| {
+        let added = viewport.this_pass.widgets.get_layer(layer).skip(first);
+        added
+            .filter(|widget| widget.sense.is_focusable())
+            .copied()
+            .collect()
+    });
+    (result, controls)
+}
+
+/// For the contents of a scroll area: brings a control into sight when it gets the focus.
+pub fn following_focus<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    let (result, controls) = listing_controls(ui, contents);
+    let focused = ui.memory(|memory| memory.focused());
+    let key = ui.unique_id().with("followed focus");
+    let before = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(key), focused));
+    if focused != before
+        && let Some(control) = controls.iter().find(|it| Some(it.id) == focused)
+    {
+        ui.scroll_to_rect(control.rect, None);
+    }
     result
 }
 
@@ -88,6 +122,24 @@ mod tests {
             harness.run_steps(3);
             assert!(harness.get_by_label(name).is_focused(), "{name}");
         }
+    }
+
+    #[test]
+    fn a_side_panel_scrolls_to_the_control_that_the_keyboard_reaches() {
+        let draw = |ui: &mut Ui| {
+            widgets::side_panel(ui, "side", |ui| {
+                let _ = ui.button("First");
+                ui.add_space(2000.0);
+                let _ = ui.button("Last");
+            });
+        };
+        let mut harness = Harness::builder().with_size([400.0, 300.0]).build_ui(draw);
+        for _ in 0..2 {
+            harness.key_press(Key::Tab);
+            harness.run_steps(10);
+        }
+        let last = harness.get_by_label("Last");
+        assert!(last.is_focused() && last.rect().bottom() <= 300.0);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Button, Color32, ComboBox, Id, Label, Response, RichText, Ui, vec2};
 
-use super::with_steady_ids;
+use super::focus::{listing_controls, with_steady_ids};
 use crate::app::theme;
 
 const NAME_WIDTH: f32 = 92.0;
@@ -46,16 +46,9 @@ pub fn field<R>(ui: &mut Ui, name: &str, help: &str, controls: impl FnOnce(&mut 
 
 /// As `Ui::label_inputs_by`, which takes a text field's hint, such as "1-8", for its name.
 fn label_controls<R>(ui: &mut Ui, label: Id, controls: impl FnOnce(&mut Ui) -> R) -> R {
-    let (context, layer) = (ui.ctx().clone(), ui.layer_id());
-    let first = context.viewport(|viewport| viewport.this_pass.widgets.get_layer(layer).count());
-    let result = ui.label_inputs_by(label, controls);
-    let added: Vec<Id> = context.viewport(|viewport| {
-        let widgets = viewport.this_pass.widgets.get_layer(layer).skip(first);
-        let controls = widgets.filter(|widget| widget.sense.is_focusable());
-        controls.map(|widget| widget.id).collect()
-    });
-    for id in added {
-        context.accesskit_node_builder(id, |node| {
+    let (result, added) = listing_controls(ui, |ui| ui.label_inputs_by(label, controls));
+    for control in added {
+        ui.ctx().accesskit_node_builder(control.id, |node| {
             let is_unnamed =
                 node.label().is_none_or(str::is_empty) && node.labelled_by().is_empty();
             if is_unnamed && node.placeholder().is_some() {

@@ -7,10 +7,11 @@ use eframe::egui::{
 };
 use eframe::egui::{WidgetInfo, accesskit::Role, text::LayoutJob, text::TextWrapping};
 
+use super::short_name;
 use crate::app::theme;
 
 const LARGEST_CELL: Vec2 = vec2(96.0, 56.0);
-const LONGEST_NAME: f32 = 110.0;
+const LONGEST_NAME: f32 = 130.0;
 const GAP: f32 = 6.0;
 
 pub struct HeatCell {
@@ -40,7 +41,7 @@ impl HeatTable<'_> {
         let tokens = theme::tokens(ui);
         let font = FontId::proportional(12.5);
         let lay_out = |name: &String| {
-            let mut job = LayoutJob::simple_singleline(name.clone(), font.clone(), tokens.text);
+            let mut job = LayoutJob::simple_singleline(short_name(name), font.clone(), tokens.text);
             job.wrap = TextWrapping::truncate_at_width(LONGEST_NAME);
             ui.painter().layout_job(job)
         };

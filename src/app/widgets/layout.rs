@@ -15,7 +15,7 @@ pub fn side_panel<R>(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui) -> 
     let scrolled = |ui: &mut Ui| {
         ScrollArea::vertical()
             .auto_shrink(false)
-            .show(ui, contents)
+            .show(ui, |ui| super::following_focus(ui, contents))
             .inner
     };
     panel.frame(frame).show(ui, scrolled).inner

@@ -13,7 +13,8 @@ mod wording;
 pub use classifier_settings::classifier_settings;
 pub use file_prompt::{FilePrompt, Wanted};
 pub use focus::{
-    focus_and_select, focus_when_shown, is_dialog_open, is_escaped, shortcut, with_steady_ids,
+    focus_and_select, focus_when_shown, following_focus, is_dialog_open, is_escaped, shortcut,
+    with_steady_ids,
 };
 pub use form::{
     advanced, choice, danger_button, explained_switch, field, primary_button, section, view_switch,
@@ -22,4 +23,4 @@ pub use heat_table::{HeatCell, HeatTable};
 pub use layout::{card, dialog, empty_state, main_area, side_panel};
 pub use message::{badge, dismissable, error, saved_notice, success, swatch, warning};
 pub use plot::{name_picture, plot, round_step, show_plot};
-pub use wording::{amount, readable_unit, short_path, typed_rate_hz};
+pub use wording::{amount, readable_unit, short_name, short_path, typed_rate_hz};

@@ -15,6 +15,20 @@ pub fn short_path(path: &Path) -> String {
     parts.display().to_string()
 }
 
+/// Keeps both ends, because the names of muscles and features often differ only in their last word.
+pub fn short_name(name: &str) -> String {
+    const END_LETTERS: usize = 8;
+    let letters: Vec<char> = name.chars().collect();
+    if letters.len() <= 2 * END_LETTERS + 1 {
+        return name.to_owned();
+    }
+    let (start, end) = (
+        &letters[..END_LETTERS],
+        &letters[letters.len() - END_LETTERS..],
+    );
+    start.iter().chain(&['…']).chain(end).collect()
+}
+
 /// The factor and the symbol by which a value of about `size` reads well: 90 µV, not 9e-5 V.
 pub fn readable_unit(unit: &Unit, size: f32) -> (f64, &str) {
     let Some(volts) = unit.in_volts() else {

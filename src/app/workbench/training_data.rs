@@ -76,12 +76,14 @@ impl Workbench {
                     tick_ui(ui, &mut chosen, &[path], &widgets::short_path(path))
                         .on_hover_text(path.display().to_string());
                 }
-                for sessions in listing
-                    .sessions
-                    .chunk_by(|a, b| a.meta.subject == b.meta.subject)
-                {
-                    subject_ui(ui, &mut chosen, sessions);
-                }
+                widgets::following_focus(ui, |ui| {
+                    for sessions in listing
+                        .sessions
+                        .chunk_by(|a, b| a.meta.subject == b.meta.subject)
+                    {
+                        subject_ui(ui, &mut chosen, sessions);
+                    }
+                });
             });
         if chosen != self.data.paths || self.data.is_stale {
             self.data.choose(ui.ctx(), chosen);

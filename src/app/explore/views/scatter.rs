@@ -75,8 +75,10 @@ impl Scatter {
             }
         });
         ScrollArea::vertical().auto_shrink(false).show(right, |ui| {
-            widgets::card(ui, "", |ui| self.settings_ui(ui, &plane));
-            let stepped = widgets::card(ui, "", |ui| self.chosen_ui(ui, scene, projection, chosen));
+            let stepped = widgets::following_focus(ui, |ui| {
+                widgets::card(ui, "", |ui| self.settings_ui(ui, &plane));
+                widgets::card(ui, "", |ui| self.chosen_ui(ui, scene, projection, chosen))
+            });
             if let Some(window) = clicked.or(stepped) {
                 scene.focus.spot = projection.sample.spots[window];
                 ui.ctx().request_repaint();
