@@ -120,7 +120,7 @@ impl Take {
 
     fn record(&mut self) -> Result<()> {
         let blocks = self.source.subscribe();
-        while !self.is_over() {
+        while !self.is_over(blocks.is_empty()) {
             match blocks.recv_timeout(TICK) {
                 Ok(block) => self.take_block(&block)?,
                 Err(RecvTimeoutError::Timeout) => self.show_due_cues()?,
@@ -128,6 +128,9 @@ impl Take {
             }
             while let Ok(command) = self.wires.commands.try_recv() {
                 self.obey(command)?;
+            }
+            if self.label_writer.is_behind() {
+                self.label_writer.store(self.conductor.labels())?;
             }
             if self.published_at.elapsed() >= SNAPSHOT_INTERVAL {
                 self.publish();
@@ -151,11 +154,11 @@ impl Take {
         writer.finish(labels)
     }
 
-    fn is_over(&self) -> bool {
+    /// A stop gives up on a silent source, but not on samples that queued up behind a slow disk.
+    fn is_over(&self, is_caught_up: bool) -> bool {
+        let has_waited = |stopped_at: Instant| stopped_at.elapsed() > STOP_PATIENCE;
         self.end.is_some_and(|end| self.received >= end)
-            || self
-                .stopped_at
-                .is_some_and(|at| at.elapsed() > STOP_PATIENCE)
+            || (is_caught_up && self.stopped_at.is_some_and(has_waited))
             || self.disk.has_failed()
     }
 

@@ -7,6 +7,7 @@ pub mod library;
 mod lock;
 mod meta;
 mod mirror;
+mod retry;
 mod signal_file;
 mod subject_log;
 mod syncer;

@@ -4,7 +4,7 @@
 
 use std::path::Path;
 use std::thread::JoinHandle;
-use std::{fs::File, time::Duration};
+use std::{fs::File, io, time::Duration};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
@@ -17,9 +17,11 @@ pub struct Syncer(Option<(Sender<()>, JoinHandle<Result<()>>)>);
 
 impl Syncer {
     pub fn start(dir: &Path) -> Result<Self> {
-        let dir = dir.to_owned();
+        let (dir, path) = (dir.to_owned(), dir.join(DATA_FILE));
+        // A handle of its own, because on Windows a write waits for a sync on the same one.
+        let data = open(&path).map_err(|source| Error::io("write", &path, &source))?;
         let (running, stopped) = crossbeam_channel::bounded(0);
-        let thread = spawn_named("disk sync", move || keep_in_sync(&dir, &stopped))?;
+        let thread = spawn_named("disk sync", move || keep_in_sync(&dir, &data, &stopped))?;
         Ok(Self(Some((running, thread))))
     }
 
@@ -45,20 +47,24 @@ impl Drop for Syncer {
     }
 }
 
-fn keep_in_sync(dir: &Path, stopped: &Receiver<()>) -> Result<()> {
+fn open(path: &Path) -> io::Result<File> {
+    File::options().append(true).open(path)
+}
+
+/// Only the samples can fail it. Another program may hold the other files, and they get another turn.
+fn keep_in_sync(dir: &Path, data: &File, stopped: &Receiver<()>) -> Result<()> {
     let mut mirrored = (Vec::new(), Vec::new());
     while stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
-        for name in [DATA_FILE, EVENTS_FILE] {
-            let path = dir.join(name);
-            let file = File::options().append(true).open(&path);
-            file.and_then(|file| file.sync_data())
-                .map_err(|source| Error::io("write", &path, &source))?;
+        data.sync_data()
+            .map_err(|source| Error::io("write", &dir.join(DATA_FILE), &source))?;
+        if let Ok(events) = open(&dir.join(EVENTS_FILE)) {
+            events.sync_data().ok();
         }
         // A row that is half written reads whole the next time.
         if let Ok(session) = Session::open(dir)
             && (&session.labels, &session.meta.gaps) != (&mirrored.0, &mirrored.1)
+            && mirror::write_markers(dir, &session.meta, &session.labels).is_ok()
         {
-            mirror::write_markers(dir, &session.meta, &session.labels)?;
             mirrored = (session.labels, session.meta.gaps);
         }
     }

@@ -140,6 +140,40 @@ fn a_recording_is_locked_while_it_runs_and_interrupted_if_it_never_finishes() {
 }
 
 #[test]
+fn a_recording_outlasts_small_files_that_cannot_be_written_for_a_while() {
+    let folder = tempfile::tempdir().unwrap();
+    let dir = &folder.path().join("running");
+    let meta = Meta {
+        gaps: Vec::new(),
+        ..stored(&folder.path().join("model")).meta
+    };
+    let (mut samples, mut cues) = start_session(dir, meta).unwrap();
+    // No system writes or replaces a file while a folder has its name.
+    let held = [META_FILE, EVENTS_FILE].map(|name| (dir.join(name), folder.path().join(name)));
+    for (file, aside) in &held {
+        fs::rename(file, aside).unwrap();
+        fs::create_dir(file).unwrap();
+    }
+    let labels = [Label::new("grasp", 0..2, SetBy::Cue)];
+    cues.store(&labels).unwrap();
+    samples.push(&[1.0; 6], true);
+    samples.flush().unwrap();
+    assert!(cues.is_behind());
+    assert_eq!(fs::metadata(dir.join(DATA_FILE)).unwrap().len(), 24);
+
+    for (file, aside) in &held {
+        fs::remove_dir(file).unwrap();
+        fs::rename(aside, file).unwrap();
+    }
+    while cues.is_behind() || Session::open(dir).unwrap().meta.gaps.is_empty() {
+        std::thread::sleep(retry::PAUSE);
+        cues.store(&labels).unwrap();
+        samples.flush().unwrap();
+    }
+    assert_eq!(Session::open(dir).unwrap().labels, labels);
+}
+
+#[test]
 fn an_edited_onset_wins_and_added_columns_survive_a_save() {
     let folder = tempfile::tempdir().unwrap();
     stored(folder.path());

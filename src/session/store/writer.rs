@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::folder::write_descriptions;
 use super::lock::{LOCK_FILE, WriteLock};
+use super::retry::{self, Retry};
 use super::{DATA_FILE, EVENTS_FILE, Label, Meta, State, events_file, syncer::Syncer};
 use crate::base::{Error, Result};
 use crate::signal::Gap;
@@ -46,6 +47,7 @@ pub fn start_session(dir: &Path, meta: Meta) -> Result<(SignalWriter, LabelWrite
         dir: dir.to_owned(),
         rate_hz: meta.rate_hz,
         labels: Vec::new(),
+        retry: Retry::default(),
     };
     let signal = SignalWriter {
         dir: dir.to_owned(),
@@ -54,6 +56,7 @@ pub fn start_session(dir: &Path, meta: Meta) -> Result<(SignalWriter, LabelWrite
         waiting: Vec::new(),
         sample_count: 0,
         has_new_gaps: false,
+        retry: Retry::default(),
         syncer,
         _lock: lock,
     };
@@ -69,6 +72,7 @@ pub struct SignalWriter {
     waiting: Vec<u8>,
     sample_count: u64,
     has_new_gaps: bool,
+    retry: Retry,
     syncer: Syncer,
     _lock: WriteLock,
 }
@@ -98,14 +102,15 @@ impl SignalWriter {
 
     /// Hands the samples to the system, after which they survive the death of this program.
     pub fn flush(&mut self) -> Result<()> {
-        // Gaps go first, so that their filling is never in the file unmarked.
+        // Gaps go first, so that their filling is not in the file unmarked. But no sample waits for them.
+        let mut marked = Ok(true);
         if self.has_new_gaps {
-            self.meta.save(&self.dir)?;
-            self.has_new_gaps = false;
+            marked = self.retry.attempt(|| self.meta.save(&self.dir));
         }
         let written = self.file.write_all(&self.waiting);
         self.waiting.clear();
         written.map_err(|source| self.failed(&source))?;
+        self.has_new_gaps = !marked?;
         self.syncer.check()
     }
 
@@ -121,7 +126,11 @@ impl SignalWriter {
             label.clip_to(self.sample_count);
         }
         self.meta.state = State::Finished;
-        write_descriptions(&self.dir, &self.meta, &labels)
+        let describe = || write_descriptions(&self.dir, &self.meta, &labels);
+        while !self.retry.attempt(describe)? {
+            std::thread::sleep(retry::PAUSE);
+        }
+        Ok(())
     }
 
     fn failed(&self, source: &io::Error) -> Error {
@@ -135,22 +144,30 @@ pub struct LabelWriter {
     rate_hz: f64,
     /// What the file holds.
     labels: Vec<Label>,
+    retry: Retry,
 }
 
 impl LabelWriter {
     /// New labels are appended, which does not wait for the disk. Any other change replaces the file.
     pub fn store(&mut self, labels: &[Label]) -> Result<()> {
-        match labels.strip_prefix(self.labels.as_slice()) {
-            Some([]) => return Ok(()),
+        let write = || match labels.strip_prefix(self.labels.as_slice()) {
+            Some([]) => Ok(()),
             Some(new) => {
                 let rows = events_file::rows(new, self.rate_hz, &[]);
                 let path = self.dir.join(EVENTS_FILE);
-                append_whole(&path, &rows).map_err(|source| Error::io("write", &path, &source))?;
+                append_whole(&path, &rows).map_err(|source| Error::io("write", &path, &source))
             }
-            None => events_file::write(&self.dir, labels, self.rate_hz)?,
+            None => events_file::write(&self.dir, labels, self.rate_hz),
+        };
+        if self.retry.attempt(write)? {
+            self.labels = labels.to_vec();
         }
-        self.labels = labels.to_vec();
         Ok(())
+    }
+
+    /// Whether the file could not be written for now, so that [`Self::store`] must be called again.
+    pub fn is_behind(&self) -> bool {
+        self.retry.is_pending()
     }
 }
 
