@@ -2,6 +2,7 @@
 
 mod error;
 pub mod escape;
+mod interrupt;
 mod progress;
 pub mod storage;
 #[cfg(test)]
@@ -10,5 +11,6 @@ mod thread;
 pub mod wording;
 
 pub use error::{Error, ErrorKind, Result};
+pub use interrupt::on_interrupt;
 pub use progress::Progress;
 pub use thread::spawn_named;

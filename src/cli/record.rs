@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::source_options::SourceArguments;
 use super::terminal;
-use crate::base::Result;
+use crate::base::{Progress, Result};
 use crate::device::Acquisition;
 use crate::gesture::{Language, Side};
 use crate::session::cueing::{Command, Notice, Plan, Protocol, Recorder};
@@ -80,7 +80,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let plan = arguments.plan()?;
     plan.check(&arguments.source.source, arguments.source.fast)?;
     terminal::refuse_to_overwrite(&plan.dir, arguments.force)?;
-    let source = Arc::new(arguments.source.start()?);
+    let source = Arc::new(arguments.source.start(None, &Progress::default())?);
     // Only now, so that a board that does not answer costs nobody their old session.
     if arguments.force {
         library::clear(&plan.dir)?;

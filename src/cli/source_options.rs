@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 
 use super::terminal;
-use crate::base::Result;
+use crate::base::{Progress, Result};
 use crate::device::{Acquisition, SourceOptions, SourceSpec};
 use crate::signal::Modality;
 
@@ -96,13 +96,11 @@ impl SourceArguments {
     }
 
     /// Connects, and prints the impedances if they were asked for.
-    pub fn start(&self) -> Result<Acquisition> {
-        self.start_for(None)
-    }
-
-    /// As `start`, wired for `usual` unless `--signal` says otherwise.
-    pub fn start_for(&self, usual: Option<Modality>) -> Result<Acquisition> {
-        let acquisition = Acquisition::start(&self.source, &self.options(usual))?;
+    ///
+    /// The source is wired for `usual` unless `--signal` says otherwise.
+    pub fn start(&self, usual: Option<Modality>, progress: &Progress) -> Result<Acquisition> {
+        let options = self.options(usual);
+        let acquisition = Acquisition::start_with_progress(&self.source, &options, progress)?;
         let (channels, status) = (acquisition.info().channels, acquisition.status());
         let names = channels.iter().map(|channel| channel.name.as_str());
         let reference = status.reference_impedance_ohm.map(|ohm| ("reference", ohm));

@@ -81,9 +81,9 @@ pub fn with_progress_bar<T>(work: impl FnOnce(&Progress) -> T) -> T {
     })
 }
 
-/// Calls `on_stop` on Ctrl-C, SIGTERM or a closed terminal, instead of ending at once.
+/// Calls `on_stop` on Ctrl-C, SIGTERM, SIGQUIT or a closed terminal, instead of ending at once.
 pub fn on_interrupt(on_stop: impl FnMut() + Send + 'static) {
-    if let Err(error) = ctrlc::set_handler(on_stop) {
+    if let Err(error) = crate::base::on_interrupt(on_stop) {
         warn([format!("Ctrl-C will end the program abruptly: {error}")]);
     }
 }

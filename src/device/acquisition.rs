@@ -8,7 +8,7 @@ use crossbeam_channel::{Receiver, Sender};
 use parking_lot::Mutex;
 
 use super::board::{self, Board};
-use super::outlet::{Outlet, Shared};
+use super::outlet::{Outlet, Shared, name_channel};
 use super::playback::{Playable, play};
 use super::replay::Replay;
 use super::{LinkState, SourceOptions, SourceSpec, Status, simulator};
@@ -29,11 +29,12 @@ pub struct Acquisition {
 }
 
 impl Acquisition {
-    /// Returns once the source is connected, which takes a board some seconds.
+    #[cfg(any(test, feature = "internals"))]
     pub fn start(spec: &SourceSpec, options: &SourceOptions) -> Result<Self> {
         Self::start_with_progress(spec, options, &Progress::default())
     }
 
+    /// Returns once the source is connected, which takes a board some seconds.
     pub fn start_with_progress(
         spec: &SourceSpec,
         options: &SourceOptions,
@@ -173,9 +174,7 @@ impl Acquisition {
 
     /// Names a channel of `info` for whatever starts from now on.
     pub fn rename_channel(&self, index: usize, name: &str) {
-        if let Some(channel) = self.shared.lock().info.channels.get_mut(index) {
-            name.clone_into(&mut channel.name);
-        }
+        name_channel(&mut self.shared.lock().info.channels, index, name);
     }
 
     /// Returns once the board is stopped and its port is free.
@@ -229,6 +228,20 @@ mod tests {
         arm.stop();
         assert!(blocks.recv().is_err() && arm.watch().recv().is_err());
         assert_eq!(arm.status().state, LinkState::Ended);
+    }
+
+    #[test]
+    fn no_two_channels_get_one_name() {
+        let options = SourceOptions {
+            channel_count: Some(4),
+            names: ["ch2", "ch1", "CH1"].map(String::from).into(),
+            ..fast()
+        };
+        let arm = Acquisition::start(&SourceSpec::SIMULATED_ARM, &options).unwrap();
+        arm.rename_channel(3, "ch2");
+        let channels = arm.info().channels;
+        let names: Vec<_> = channels.iter().map(|channel| &channel.name).collect();
+        assert_eq!(names, ["ch2", "ch1", "CH1 (2)", "ch2 (2)"]);
     }
 
     #[test]

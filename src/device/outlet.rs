@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 
 use super::{LinkState, SourceOptions, Status, clock::SampleClock};
 use crate::base::{Error, Progress, Result};
-use crate::signal::{Block, StreamInfo};
+use crate::signal::{Block, ChannelInfo, StreamInfo, find_channel};
 
 /// How long a waiting thread takes to notice that it should stop.
 const POLL: Duration = Duration::from_millis(2);
@@ -41,11 +41,6 @@ impl Outlet {
     pub fn new(mut info: StreamInfo, mut status: Status, options: &SourceOptions) -> Result<Self> {
         let source_width = info.channels.len();
         let kept = kept_channels(&info, options)?;
-        for (channel, name) in info.channels.iter_mut().zip(&options.names) {
-            if !channel.auxiliary && !name.trim().is_empty() {
-                channel.name = name.trim().to_owned();
-            }
-        }
         if options
             .rate_hz
             .is_some_and(|given_hz| given_hz != info.rate_hz)
@@ -56,6 +51,11 @@ impl Outlet {
             ));
         }
         info.channels = pick(&info.channels, &kept);
+        give_names(&mut info.channels, &pick(&options.names, &kept));
+        if options.test_signal {
+            // It is stored with the session, which must not pass for a person's.
+            info.device += " (test signal)";
+        }
         info.gains = pick(&info.gains, &kept);
         info.modality = options.modality.unwrap_or(info.modality);
         status.impedances_ohm = pick(&status.impedances_ohm, &kept);
@@ -194,6 +194,35 @@ impl Drop for Outlet {
         shared.subscribers.clear();
         shared.displays.clear();
     }
+}
+
+/// An empty name leaves its channel as it is.
+fn give_names(channels: &mut [ChannelInfo], names: &[String]) {
+    let mut given = Vec::new();
+    for (index, (channel, name)) in channels.iter_mut().zip(names).enumerate() {
+        if !channel.auxiliary && !name.trim().is_empty() {
+            // Given up first, so that two channels can swap names.
+            channel.name.clear();
+            given.push((index, name.trim()));
+        }
+    }
+    for (index, name) in given {
+        name_channel(channels, index, name);
+    }
+}
+
+/// Models and references find channels by name, so one that is taken gets a number after it.
+pub fn name_channel(channels: &mut [ChannelInfo], index: usize, name: &str) {
+    let Some(channel) = channels.get_mut(index) else {
+        return;
+    };
+    channel.name.clear();
+    let (mut free_name, mut copy) = (name.to_owned(), 1);
+    while find_channel(channels, &free_name).is_some_and(|holder| holder != index) {
+        copy += 1;
+        free_name = format!("{name} ({copy})");
+    }
+    channels[index].name = free_name;
 }
 
 fn kept_channels(info: &StreamInfo, options: &SourceOptions) -> Result<Vec<usize>> {

@@ -54,7 +54,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .hand
         .map(|spec| connect(&spec, &hand, &running))
         .transpose()?;
-    let source = Arc::new(arguments.source.start_for(model.training.modality)?);
+    let source = Arc::new(arguments.source.start(model.training.modality, &running)?);
     let mut driver = Driver::new(source, Control::Model(model), &hand)?;
     terminal::warn(&driver.notices);
     driver.configure(settings);

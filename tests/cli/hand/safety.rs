@@ -30,8 +30,8 @@ fn spawn(folder: &Path, options: &str) -> Process {
 }
 
 #[test]
-fn ctrl_c_and_sigterm_open_the_hand() {
-    for signal in ["INT", "TERM"] {
+fn ctrl_c_sigterm_and_sigquit_open_the_hand() {
+    for signal in ["INT", "TERM", "QUIT"] {
         let folder = with_arm_model();
         let hand = FakeHand::plug_in(folder.path());
         let mut process = spawn(folder.path(), &options(ARM, "fingers"));
