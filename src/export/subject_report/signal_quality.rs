@@ -7,6 +7,8 @@ use crate::session::store::Session;
 
 /// Of a longer session, this many seconds are examined, evenly spread.
 const MOST_PIECES: u64 = 200;
+/// Some boards lose a sample in nearly every second, which does not change a verdict.
+const MOST_LOST_SHARE: f64 = 0.05;
 /// A fault in less of the time than this is a passing one.
 const LEAST_FAULTY_SHARE: f64 = 0.1;
 
@@ -45,7 +47,7 @@ pub fn add(page: &mut Page, session: &Session, progress: &Progress) -> Result<()
         .zip(&verdicts)
         .map(row);
     page.table(&["Channel", "Verdict", "Good seconds"], rows);
-    page.note("A second is good unless it is flat, at the amplifier's limit, or mostly mains hum. Seconds with lost samples are left out.");
+    page.note("A second is good unless it is flat, at the amplifier's limit, or mostly mains hum. Seconds that lost over a twentieth of their samples are left out.");
     Ok(())
 }
 
@@ -59,7 +61,8 @@ fn verdicts(session: &Session, progress: &Progress) -> Result<Vec<Vec<Quality>>>
         progress.advance(1)?;
         let start = index * (session.sample_count / pieces);
         let piece = session.read_range(start..start + second)?;
-        if !piece.gaps.is_empty() {
+        let lost: u64 = piece.gaps.iter().map(|gap| gap.samples).sum();
+        if lost as f64 > MOST_LOST_SHARE * second as f64 {
             continue;
         }
         for ((verdicts, raw), channel) in

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_2_PI, TAU};
 use super::*;
 use crate::hand::{Attempt, Figures, TestKind, TestResult};
 use crate::session::store::{self, Label, Meta, SetBy, Status, library};
-use crate::signal::{ChannelInfo, Signal, Unit};
+use crate::signal::{ChannelInfo, Gap, Signal, Unit};
 
 const CODE: &str = "<script>S1";
 
@@ -121,6 +121,21 @@ fn stored_tests_of_the_subject_are_listed() {
     assert_eq!(
         row(&page, "Prompted commands", "open"),
         ["open", "2 of 3 (66.7%)", "600"]
+    );
+}
+
+#[test]
+fn a_sample_lost_in_every_second_leaves_the_signal_to_be_judged() {
+    let root = tempfile::tempdir().unwrap();
+    let mut session = record(root.path(), 10, 100.0);
+    let gap = |second: u64| Gap {
+        start_sample: 1000 * second + 500,
+        samples: 1,
+    };
+    session.meta.gaps = (0..10).map(gap).collect();
+    assert_eq!(
+        row(&report(&session), "Signal quality", "Loose"),
+        ["Loose", "Flat", "0%"]
     );
 }
 
