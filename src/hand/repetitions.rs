@@ -79,8 +79,12 @@ impl Repetitions {
         let blocks = source.subscribe();
         while signal.sample_count() < slot * plan.labels.len() {
             progress.check()?;
-            let block = blocks.recv_timeout(LOSS_LIMIT);
-            let block = block.map_err(|_| Error::device(LOST))?;
+            let block = match blocks.recv_timeout(LOSS_LIMIT) {
+                Ok(block) => block,
+                // An unpaced source is only waiting for its slowest reader.
+                Err(error) if error.is_timeout() && source.is_fast() => continue,
+                Err(_) => return Err(Error::device(LOST)),
+            };
             if let Some(fault) = watch.observe(&block) {
                 return Err(Error::device(fault));
             }

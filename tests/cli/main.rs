@@ -8,6 +8,8 @@ mod files;
 mod hand;
 mod manual;
 mod model_export;
+#[cfg(all(target_os = "linux", feature = "window"))]
+mod no_window;
 mod program;
 mod recording;
 mod scripting;

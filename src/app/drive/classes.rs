@@ -103,6 +103,7 @@ impl DrivePanel {
         });
         shown
             .response
+            .accessible_name(format!("Pose for {label}"))
             .on_hover_text(format!("What the hand does for {label}"));
     }
 

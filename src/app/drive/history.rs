@@ -54,11 +54,6 @@ impl History {
     }
 
     pub fn add(&mut self, result: TestResult, unstored: Option<Error>) {
-        // Nothing polls during a test, and a late answer would replace this result.
-        if let Some(earlier) = self.loading.poll() {
-            self.results = earlier;
-        }
-        self.loading.cancel();
         self.opened = Some(self.results.len());
         self.results.push(result);
         self.unstored = unstored;
@@ -76,9 +71,16 @@ impl History {
                 TestResult::load_all(&library, &subject)
             });
         }
-        if let Some(results) = self.loading.poll() {
-            self.results = results;
-        }
+    }
+
+    /// Takes the stored results. One that was added while they were read stays, as the latest.
+    pub fn poll(&mut self) {
+        let Some(mut stored) = self.loading.poll() else {
+            return;
+        };
+        stored.retain(|result| !self.results.contains(result));
+        self.opened = self.opened.map(|index| index + stored.len());
+        self.results.splice(..0, stored);
     }
 
     fn ui(&mut self, ui: &mut Ui) {

@@ -261,6 +261,7 @@ impl Panel for DrivePanel {
             self.routines.cancel();
         }
         self.connector.poll();
+        self.history.poll();
         self.take_outcome(workbench);
         self.routines.save_prompt_ui(ui, workbench);
         self.pair(workbench);

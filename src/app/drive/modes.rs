@@ -7,7 +7,26 @@ use crate::app::widgets;
 use crate::app::workbench::{Request, Tab, Workbench};
 use crate::hand::Command;
 
+const MODES: [(Mode, &str, &str); 3] = [
+    (
+        Mode::Model,
+        "Model",
+        "A trained model recognises the gestures",
+    ),
+    (
+        Mode::Thresholds,
+        "Thresholds",
+        "One or two muscles open and close the hand, with no training",
+    ),
+    (
+        Mode::Sliders,
+        "Sliders",
+        "You move each finger, with no signal",
+    ),
+];
 const MUSCLE_NAMES: [&str; 2] = ["Closes", "Opens"];
+const RECALIBRATE_HELP: &str = "Cues each gesture once and updates the model. Use it at each new \
+    sitting, or when the electrodes have moved.";
 const THRESHOLD_HELP: &str = "The effort at which the muscle moves the hand: 0% is rest, and 100% \
     the contraction during calibration. Lower is easier, and more easily set off by accident.";
 
@@ -15,16 +34,15 @@ impl DrivePanel {
     pub(super) fn mode_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         widgets::section(ui, "Control");
         ui.add_enabled_ui(!self.routines.is_running(), |ui| {
-            let mut mode = self.mode;
-            let modes = [
-                (Mode::Model, "Model"),
-                (Mode::Thresholds, "Thresholds"),
-                (Mode::Sliders, "Sliders"),
-            ];
-            if widgets::view_switch(ui, &mut mode, &modes) {
-                self.set_mode(mode);
-                self.routines.cancel();
-            }
+            ui.horizontal(|ui| {
+                ui.spacing_mut().item_spacing.x = 2.0;
+                for (mode, name, help) in MODES {
+                    let switch = ui.selectable_label(self.mode == mode, name);
+                    if switch.on_hover_text(help).clicked() && self.mode != mode {
+                        self.set_mode(mode);
+                    }
+                }
+            });
             match self.mode {
                 Mode::Model => self.model_ui(ui, workbench),
                 Mode::Thresholds => self.thresholds_ui(ui, workbench),
@@ -46,10 +64,13 @@ impl DrivePanel {
             model.recipe.classifier.title(),
             model.recipe.name
         ));
+        let can_cue = self.driver().is_some() && !workbench.source.is_being_recorded;
         ui.horizontal(|ui| {
-            let can_cue = self.driver().is_some() && !workbench.source.is_being_recorded;
-            let help = "Cues each gesture once and updates the model. Use it at each new sitting, or when the electrodes have moved.";
-            if ui.add_enabled(can_cue, Button::new("Recalibrate")).on_hover_text(help).clicked() {
+            let recalibrate = ui
+                .add_enabled(can_cue, Button::new("Recalibrate"))
+                .on_hover_text(RECALIBRATE_HELP)
+                .on_disabled_hover_text("It needs a live signal that is not being recorded.");
+            if recalibrate.clicked() {
                 self.recalibrate(ui.ctx());
             }
             if ui.button("Open a model…").clicked() {

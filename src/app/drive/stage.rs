@@ -158,7 +158,10 @@ impl DrivePanel {
                 self.hand.disarm();
             }
         } else if status.is_stopped && !is_ready {
-            if button("Resume", true).clicked() {
+            if button("Resume", true)
+                .on_hover_text("Lets the drawn hand move again.")
+                .clicked()
+            {
                 self.hand.resume();
             }
         } else {
@@ -169,7 +172,8 @@ impl DrivePanel {
             )
             .on_hover_text("Lets the real hand follow the drawn one. Keep fingers clear of it.")
             .on_disabled_hover_text("A real hand must be connected, and the signal good.");
-            if arm.clicked() {
+            // Arm appears where Disarm was, under the second half of a hurried double click.
+            if arm.clicked() && !arm.double_clicked() && !arm.triple_clicked() {
                 // The status on show says why, if something has failed since this frame began.
                 self.hand.arm().ok();
             }

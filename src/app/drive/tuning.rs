@@ -73,9 +73,11 @@ pub fn limits_ui(ui: &mut Ui, limits: &mut TravelLimits) {
         let help = "Where this finger stops when it opens and when it closes, in per cent of the hand's whole travel. A binary hand has its limits in its sketch.";
         for (name, [open, closed]) in FINGER_NAMES.into_iter().zip(&mut limits.0) {
             widgets::field(ui, &format!("{name} limits"), help, |ui| {
-                ui.add(DragValue::new(open).range(0..=*closed).suffix("%"));
+                ui.add(DragValue::new(open).range(0..=*closed).suffix("%"))
+                    .accessible_name(format!("{name} open"));
                 ui.weak("to");
-                ui.add(DragValue::new(closed).range(*open..=100).suffix("%"));
+                ui.add(DragValue::new(closed).range(*open..=100).suffix("%"))
+                    .accessible_name(format!("{name} closed"));
             });
         }
     });

@@ -56,6 +56,20 @@ enum Pane {
     HeadMap,
 }
 
+const TRACES: [(Trace, &str, &str); 3] = [
+    (Trace::Raw, "Raw", "The signal as it is recorded"),
+    (
+        Trace::Filtered,
+        "Filtered",
+        "After the filters and the reference on the left",
+    ),
+    (
+        Trace::Envelope,
+        "Envelope",
+        "How strong the filtered signal is: its RMS over 150 ms",
+    ),
+];
+
 const PANES: [(Pane, &str, &str); 5] = [
     (Pane::Scope, "Scope", "Each channel over time"),
     (
@@ -102,7 +116,9 @@ impl Display {
         let settings_key = format!("live.{:?}.{:.0}", info.modality, info.rate_hz).to_lowercase();
         let remembered: Option<Choices> = workbench.settings.recall(&settings_key);
         Ok(Self {
-            choices: remembered.unwrap_or_else(|| Choices::suited_to(&info)),
+            choices: remembered
+                .filter(|choices| choices.view.is_possible_at(info.rate_hz))
+                .unwrap_or_else(|| Choices::suited_to(&info)),
             picture: None,
             monitor: Monitor::start(source, move || context.request_repaint())?,
             settings_key,
@@ -190,15 +206,13 @@ impl Display {
             panes,
             ..
         } = &mut self.choices;
-        widgets::view_switch(
-            ui,
-            &mut view.trace,
-            &[
-                (Trace::Raw, "Raw"),
-                (Trace::Filtered, "Filtered"),
-                (Trace::Envelope, "Envelope"),
-            ],
-        );
+        ui.scope(|ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            for (trace, name, help) in TRACES {
+                ui.selectable_value(&mut view.trace, trace, name)
+                    .on_hover_text(help);
+            }
+        });
         small_choice(
             ui,
             "Time span",

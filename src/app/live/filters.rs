@@ -80,7 +80,7 @@ pub fn ui(ui: &mut Ui, view: &mut View, info: &StreamInfo, picture: Option<&Pict
         ui,
         "Order",
         "A higher order makes the high-pass and the low-pass steeper",
-        |ui| ui.add(Slider::new(&mut view.filter_order, 1..=8)),
+        |ui| ui.add(Slider::new(&mut view.filter_order, 1..=View::HIGHEST_ORDER)),
     );
 
     // Whoever changes a filter wants to see what it does.

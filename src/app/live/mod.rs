@@ -20,6 +20,7 @@ use super::workbench::Workbench;
 use super::{Panel, Shortcuts, widgets};
 use crate::device::Acquisition;
 use display::Display;
+pub use scope::verdict_badge;
 use source_form::SourceForm;
 
 pub struct LiveTab {

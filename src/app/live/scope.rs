@@ -2,12 +2,12 @@
 
 use eframe::egui::epaint::{BandPoint, BandShape};
 use eframe::egui::{
-    Align, Align2, Color32, FontId, Label, Layout, Rangef, Rect, ScrollArea, Sense, Shape, Stroke,
-    Ui, UiBuilder, pos2, remap, vec2,
+    Align, Align2, FontId, Label, Layout, Rangef, Rect, ScrollArea, Sense, Shape, Stroke, Ui,
+    UiBuilder, pos2, remap, vec2,
 };
 
 use crate::app::plot_export::exportable;
-use crate::app::theme::{self, Tokens};
+use crate::app::theme;
 use crate::app::widgets;
 use crate::base::wording::number;
 use crate::device::monitor::{Lane, Picture, Trace};
@@ -120,8 +120,7 @@ fn name_ui(ui: &mut Ui, rect: Rect, row: usize, lane: &Lane, verdict: Option<Qua
     );
     ui.spacing_mut().item_spacing.x = 5.0;
     if let Some(verdict) = verdict {
-        widgets::badge(&mut ui, verdict.label(), verdict_colour(verdict, tokens))
-            .on_hover_text(verdict.advice());
+        verdict_badge(&mut ui, verdict);
     }
     ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
         widgets::swatch(ui, tokens.series(lane.channel));
@@ -129,12 +128,14 @@ fn name_ui(ui: &mut Ui, rect: Rect, row: usize, lane: &Lane, verdict: Option<Qua
     });
 }
 
-fn verdict_colour(verdict: Quality, tokens: &Tokens) -> Color32 {
-    match verdict {
+pub fn verdict_badge(ui: &mut Ui, verdict: Quality) {
+    let tokens = theme::tokens(ui);
+    let colour = match verdict {
         Quality::Good => tokens.good,
         Quality::MainsHum | Quality::HighImpedance => tokens.warning,
         Quality::Flat | Quality::Railed => tokens.danger,
-    }
+    };
+    widgets::badge(ui, verdict.label(), colour).on_hover_text(verdict.advice());
 }
 
 fn paint_lane(ui: &Ui, picture: &Picture, lane: &Lane, rect: Rect, fixed_scale: Option<f64>) {

@@ -125,6 +125,7 @@ pub fn obey_keys(ui: &Ui, remote: &Remote, now: &Snapshot, marker_name: &str) {
                 .name()
                 .parse::<u8>()
                 .ok()
+                .filter(|&number| number > 0)
                 .map(|number| mark(&format!("{DEFAULT_MARKER} {number}"))),
         },
         _ => None,

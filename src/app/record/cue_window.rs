@@ -11,10 +11,12 @@ use super::controls;
 use super::cue_view::{self, Look};
 use crate::app::widgets;
 use crate::gesture::{Language, Side};
+use crate::hand::Hand;
 use crate::session::cueing::{Phase, Remote};
 
-#[derive(Default)]
 pub struct CueWindow {
+    /// Esc stops it, whichever window has the keyboard.
+    hand: Hand,
     is_open: Arc<AtomicBool>,
     /// The latest recording, kept after its end so that the subject is told of that.
     remote: Option<Remote>,
@@ -27,6 +29,15 @@ pub fn viewport_id() -> ViewportId {
 }
 
 impl CueWindow {
+    pub fn new(hand: Hand) -> Self {
+        Self {
+            hand,
+            is_open: Arc::default(),
+            remote: None,
+            scene: None,
+        }
+    }
+
     pub fn switch_ui(&self, ui: &mut Ui) {
         let mut is_open = self.is_open.load(Relaxed);
         let help = "It shows the cues and no signal. Drag it to the subject's screen, and press F11 there.";
@@ -51,11 +62,14 @@ impl CueWindow {
         if !is_open.load(Relaxed) {
             return;
         }
-        let remote = self.remote.clone();
+        let (remote, hand) = (self.remote.clone(), self.hand.clone());
         let builder = ViewportBuilder::default()
             .with_title("Cues")
             .with_inner_size([800.0, 560.0]);
         context.show_viewport_deferred(viewport_id(), builder, move |ui, _| {
+            if ui.input(|input| input.key_pressed(Key::Escape)) {
+                hand.stop();
+            }
             if ui.input(|input| input.viewport().close_requested()) {
                 is_open.store(false, Relaxed);
                 ui.ctx().request_repaint_of(ViewportId::ROOT);

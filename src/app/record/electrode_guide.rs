@@ -38,9 +38,24 @@ pub fn ui(ui: &mut Ui, protocol: Option<&Protocol>, monitor: &mut Monitor) {
 }
 
 fn naming_ui(ui: &mut Ui, electrodes: &[&Electrode], monitor: &mut Monitor) {
+    // Channels that are off are left out of the stream, and the later ones move up.
+    let options = monitor.source.options();
+    let place_in_stream = |number: usize| {
+        let index = number
+            .checked_sub(1)
+            .filter(|&index| options.is_on(index))?;
+        Some(
+            index
+                - options
+                    .channels_off
+                    .iter()
+                    .filter(|&&off| off < number)
+                    .count(),
+        )
+    };
     let unnamed: Vec<(usize, &String)> = electrodes
         .iter()
-        .filter_map(|electrode| Some((electrode.channel?.checked_sub(1)?, &electrode.site)))
+        .filter_map(|electrode| Some((place_in_stream(electrode.channel?)?, &electrode.site)))
         .filter(|(index, _)| {
             monitor
                 .channels

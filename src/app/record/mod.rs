@@ -24,6 +24,7 @@ use eframe::egui::Ui;
 use super::job::Job;
 use super::workbench::{Request, Tab, Workbench};
 use super::{Panel, Shortcuts, widgets};
+use crate::hand::Hand;
 use crate::session::cueing::Monitor;
 use cue_view::Look;
 use cue_window::CueWindow;
@@ -52,7 +53,7 @@ enum Stage {
 }
 
 impl RecordTab {
-    pub fn new(workbench: &Workbench) -> Self {
+    pub fn new(workbench: &Workbench, hand: Hand) -> Self {
         Self {
             setup: Setup::new(workbench),
             stage: Stage::Preparing,
@@ -60,7 +61,7 @@ impl RecordTab {
             monitor: None,
             was_shown: false,
             pictures: Pictures::default(),
-            cue_window: CueWindow::default(),
+            cue_window: CueWindow::new(hand),
         }
     }
 

@@ -42,6 +42,8 @@ pub struct Setup {
     pub choices: Choices,
     pub protocols: Protocols,
     notes: String,
+    /// The subject with whom the notes, as they stand, have been stored.
+    noted_subject: Option<String>,
 }
 
 impl Setup {
@@ -50,6 +52,7 @@ impl Setup {
             choices: workbench.settings.recall(SETTINGS_KEY),
             protocols: Protocols::of(workbench.library_dir()),
             notes: String::new(),
+            noted_subject: None,
         }
     }
 
@@ -68,6 +71,14 @@ impl Setup {
                 ui.add(TextEdit::singleline(&mut settings.subject).char_limit(40));
             },
         );
+        // One patient's notes must not end up in the next one's session.
+        if self
+            .noted_subject
+            .take_if(|noted| *noted != settings.subject)
+            .is_some()
+        {
+            self.notes.clear();
+        }
         let sides = [(Side::Right, "Right"), (Side::Left, "Left")];
         widgets::choice(
             ui,
@@ -76,9 +87,10 @@ impl Setup {
             &mut settings.side,
             sides,
         );
-        widgets::field(ui, "Notes", "", |ui| {
+        let notes = widgets::field(ui, "Notes", "", |ui| {
             ui.add(TextEdit::multiline(&mut self.notes).desired_rows(2))
         });
+        self.noted_subject.take_if(|_| notes.changed());
     }
 
     /// True if the editor was asked for.
@@ -187,6 +199,9 @@ impl RecordTab {
             .source
             .acquisition()
             .filter(|source| source.status().state != LinkState::Ended);
+        let is_test_signal = source
+            .as_ref()
+            .is_some_and(|source| source.options().test_signal);
         let can_start = source.is_some() && !self.starting.is_running();
         let button = |ui: &mut Ui| {
             ui.vertical_centered_justified(|ui| widgets::primary_button(ui, "Start"))
@@ -199,12 +214,19 @@ impl RecordTab {
         if let Some(source) = source.filter(|_| start.clicked()) {
             let (plan, context) = (self.setup.plan(workbench), ui.ctx().clone());
             let has_sound = self.setup.choices.has_sound;
+            self.setup.noted_subject = Some(plan.subject.clone());
             self.starting.start(ui.ctx(), move |_| {
                 Running::start(context, source, plan, has_sound)
             });
         }
         if let Some(error) = self.starting.error() {
             widgets::error(ui, error);
+        }
+        if is_test_signal {
+            widgets::warning(
+                ui,
+                "The board sends its test signal, not the electrodes'. Switch that off in Live, under Device settings.",
+            );
         }
         let channels = self.monitor.iter().flat_map(|monitor| &monitor.channels);
         let poor = channels.filter(|channel| {

@@ -3,7 +3,7 @@
 use eframe::egui::{Label, Ui};
 use egui_plot::{Line, PlotBounds};
 
-use crate::app::{theme, widgets};
+use crate::app::{live::verdict_badge, theme, widgets};
 use crate::dsp::Quality;
 use crate::session::cueing::{ENVELOPE_SPAN_S, Monitor, WatchedChannel};
 
@@ -33,14 +33,12 @@ pub fn check_ui(ui: &mut Ui, monitor: &Monitor) {
 
 fn verdict_ui(ui: &mut Ui, index: usize, channel: &WatchedChannel) {
     let tokens = theme::tokens(ui);
-    let (word, advice, colour) = match channel.quality {
-        None => ("Checking", "This takes a second.", tokens.weak_text),
-        Some(good @ Quality::Good) => (good.label(), good.advice(), tokens.good),
-        Some(fault) => (fault.label(), fault.advice(), tokens.danger),
-    };
     ui.horizontal(|ui| {
         widgets::swatch(ui, tokens.series(index));
-        widgets::badge(ui, word, colour).on_hover_text(advice);
+        match channel.quality {
+            Some(verdict) => verdict_badge(ui, verdict),
+            None => drop(widgets::badge(ui, "Checking", tokens.weak_text)),
+        }
         ui.add(Label::new(&channel.info.name).truncate());
     });
 }

@@ -1,6 +1,7 @@
 //! The Record tab as a user drives it.
 
 use eframe::egui::Key;
+use egui_kittest::kittest::Queryable;
 
 use crate::app::testing::Window;
 use crate::app::workbench::Tab;
@@ -98,14 +99,54 @@ fn a_weak_trial_is_offered_for_repeating() {
     window.click("Start");
     window.wait_for("A trial of \"grasp\" is weak");
     window.click("Repeat it");
-    window.wait_until("the offer goes", |window| !window.says("is weak"));
+    let library = window.workbench().library_dir();
+    let statuses = |session: &Session| -> Vec<Status> {
+        session.labels.iter().map(|label| label.status).collect()
+    };
+    let expected = [Status::Rejected, Status::Weak];
+    window.wait_until("the repeat is judged", |_| {
+        let sessions = library::list(&library).sessions;
+        sessions.iter().any(|session| statuses(session) == expected)
+    });
+    window.harness.run_steps(2);
     window.click("Keep it");
-    let statuses: Vec<_> = saved_session(&mut window)
-        .labels
-        .iter()
-        .map(|label| label.status)
+    assert_eq!(statuses(&saved_session(&mut window)), expected);
+}
+
+#[test]
+fn notes_do_not_pass_to_the_next_subject() {
+    let mut window = connected(Window::new(), true);
+    window.type_into("Subject code", "S01");
+    window.type_into("Notes", "sore wrist");
+    window.click("Start");
+    assert_eq!(saved_session(&mut window).meta.notes, "sore wrist");
+    let has_notes = |window: &Window| window.harness.query_all_by_value("sore wrist").count() > 0;
+    assert!(has_notes(&window));
+    window.type_into("Subject code", "S02");
+    assert!(!has_notes(&window));
+}
+
+#[test]
+fn muscles_are_named_by_channel_number_when_a_channel_is_off() {
+    let mut window = Window::new();
+    let options = SourceOptions {
+        channel_count: Some(3),
+        channels_off: vec![1],
+        ..SourceOptions::default()
+    };
+    window.connect(SourceSpec::SIMULATED_ARM, options);
+    window.show(Tab::Record);
+    window.click("Protocol");
+    window.click("grasp-open");
+    window.click("Name the channels after these");
+    let source = window.workbench().source.acquisition().unwrap();
+    let names: Vec<_> = source
+        .info()
+        .channels
+        .into_iter()
+        .map(|channel| channel.name)
         .collect();
-    assert_eq!(statuses, [Status::Rejected, Status::Weak]);
+    assert_eq!(names, ["Finger extensors", "ch3"]);
 }
 
 #[test]

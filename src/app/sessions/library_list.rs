@@ -170,21 +170,18 @@ fn subject_ui(
 
 fn session_row_ui(ui: &mut Ui, session: &Session, is_shown: bool) -> bool {
     let name = folder_name(session);
+    let trials = count(session.trials().count(), "trial");
     let mark = if session.meta.simulated {
         "simulated"
     } else {
-        ""
+        &trials
     };
     let row =
         Button::selectable(is_shown, name.as_str()).right_text(RichText::new(mark).small().weak());
     let row = ui.add(row.truncate().min_size(vec2(ui.available_width(), 0.0)));
     let details = |ui: &mut Ui| {
         ui.strong(&name);
-        ui.label(format!(
-            "{}, {}",
-            duration(session.duration_s()),
-            count(session.trials().count(), "trial")
-        ));
+        ui.label(format!("{}, {trials}", duration(session.duration_s())));
         if !session.meta.notes.is_empty() {
             ui.weak(session.meta.notes.chars().take(300).collect::<String>());
         }

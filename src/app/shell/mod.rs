@@ -75,14 +75,15 @@ impl Shell {
     ) -> Self {
         theme::install(context);
         let workbench = Workbench::new(context, folders, settings.clone());
+        let drive = DrivePanel::new(&workbench);
         let panels = Panels {
             start: start::StartScreen::default(),
             live: LiveTab::new(&workbench),
-            record: RecordTab::new(&workbench),
+            record: RecordTab::new(&workbench, drive.hand()),
             sessions: SessionsTab::default(),
             explore: ExploreTab::default(),
             evaluate: EvaluatePanel::default(),
-            drive: DrivePanel::new(&workbench),
+            drive,
             import: ImportDialog::default(),
         };
         Self {

@@ -3,5 +3,5 @@
 mod leaving;
 mod random_input;
 mod starting;
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 mod whole_path;

@@ -128,7 +128,9 @@ impl ConfusionView {
 }
 
 fn advice_ui(ui: &mut Ui, evaluation: &Evaluation) {
-    ui.strong("Advice");
+    if !evaluation.advice.is_empty() {
+        ui.strong("Advice");
+    }
     for advice in &evaluation.advice {
         ui.label(advice);
         ui.add_space(3.0);

@@ -142,6 +142,7 @@ impl EvaluatePanel {
         if widgets::card(ui, "", |ui| ranking.ui(ui, is_outdated)) {
             self.fit_selected(ui);
         }
+        self.fitting_warnings_ui(ui);
         ui.horizontal(|ui| {
             let has_signals = self
                 .ranking
@@ -213,6 +214,17 @@ impl EvaluatePanel {
             workbench.request(Request::Show(Tab::Drive));
         }
         self.keeping.buttons_ui(ui, workbench, model);
+    }
+
+    /// Those of the scores are in the Confusion view. These concern what is saved and driven.
+    fn fitting_warnings_ui(&self, ui: &mut Ui) {
+        let Some(model) = &self.model else { return };
+        let of_scores = model.evaluation.as_ref().map(|it| &it.warnings);
+        for warning in &model.training.warnings {
+            if !of_scores.is_some_and(|shown| shown.contains(warning)) {
+                widgets::warning(ui, warning);
+            }
+        }
     }
 
     fn view_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {

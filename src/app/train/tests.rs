@@ -89,3 +89,18 @@ fn the_results_of_other_data_are_put_aside_until_it_is_chosen_again() {
     window.request(Request::TrainOn(gait));
     window.wait_for("Save the model");
 }
+
+#[test]
+fn a_model_of_several_people_says_so_beside_scores_of_each() {
+    let mut window = Window::new();
+    let rows = (0..24).map(|row| {
+        let (subject, class) = (row / 12, row % 2);
+        format!("S{subject},class {class},{}\n", 100 * class + row)
+    });
+    let table = window.home.path().join("features.csv");
+    let text = String::from("subject,label,level\n") + &rows.collect::<String>();
+    std::fs::write(&table, text).unwrap();
+    window.request(Request::TrainOn(vec![table]));
+    window.click("Train and compare");
+    window.wait_for("one model of all 2 subjects");
+}

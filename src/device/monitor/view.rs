@@ -69,6 +69,7 @@ pub struct NamedBand {
 
 impl View {
     pub const LONGEST_SPAN_S: f64 = 30.0;
+    pub const HIGHEST_ORDER: usize = 8;
 
     pub fn suited_to(info: &StreamInfo) -> Self {
         let (high_pass_hz, low_pass_hz, highest_hz, bands) = match info.modality {
@@ -106,6 +107,14 @@ impl View {
                 .collect(),
             spectrogram_lane: Some(0),
         }
+    }
+
+    /// False for a view that the controls cannot make, such as one from a damaged settings file.
+    pub fn is_possible_at(&self, rate_hz: f64) -> bool {
+        (1.0..=Self::LONGEST_SPAN_S).contains(&self.span_s)
+            && self.highest_hz > 0.0
+            && self.highest_hz <= rate_hz.ceil()
+            && (1..=Self::HIGHEST_ORDER).contains(&self.filter_order)
     }
 
     pub(super) fn filters(&self, seen_mains_hz: Option<f64>) -> Vec<FilterSpec> {

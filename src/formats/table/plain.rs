@@ -88,7 +88,11 @@ pub fn read_surveyed(
     for column in (0..survey.width()).filter(|&column| layout.roles[column].holds_samples()) {
         let mut info = channel_info(survey, column, recording.channels.len());
         let samples = body.take_samples(column);
-        let is_sparse = samples.iter().filter(|value| !value.is_nan()).count() * 20 < body.rows;
+        let (present, enough) = (
+            samples.iter().filter(|value| !value.is_nan()),
+            body.rows.div_ceil(20),
+        );
+        let is_sparse = present.take(enough).count() < enough;
         info.auxiliary |= is_sparse;
         if late_mark.is_none() {
             late_mark = late_mark_warning(survey, column, &samples);

@@ -116,7 +116,11 @@ impl Timing {
             && (jumps <= 3 || jumped < times.len() as f64);
         let is_rounding = is_even
             && jumps > 3
-            && are_rounding(&steps().filter(is_jump).collect::<Vec<_>>(), median, times.len());
+            && are_rounding(
+                &steps().filter(is_jump).collect::<Vec<_>>(),
+                median,
+                times.len(),
+            );
         let is_steady = is_even && !is_rounding;
         let ordinary = || steps().filter(|step| !(is_steady && is_jump(step)));
         let span: f64 = ordinary().map(|step| step.length).sum();
