@@ -27,7 +27,8 @@ pub fn split_unit(heading: &str) -> (&str, Unit) {
         .rsplit_once(['_', ','])
         .map(|(_, suffix)| Unit::new(suffix));
     match bracketed {
-        Some((name, unit)) if is_unit(unit) => (name.trim_end(), Unit::new(unit)),
+        // A capital M stands for medial or male, never for metres.
+        Some((name, unit)) if is_unit(unit) && unit != "M" => (name.trim_end(), Unit::new(unit)),
         _ => (
             heading,
             suffix

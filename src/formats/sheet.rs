@@ -142,10 +142,20 @@ impl Sheet {
                 total.line
             ));
         }
-        let decimal = Decimal::shown_by(
-            rows.iter()
-                .flat_map(|row| row.cells.iter().map(String::as_str)),
-        );
+        // The channels `1,2` say nothing of the decimal mark.
+        let may_be_number: Vec<bool> = (heading.cells.iter())
+            .map(|name| {
+                !matches!(
+                    standard_name(name),
+                    Some("channels" | "label" | "subject" | "session")
+                )
+            })
+            .collect();
+        let cells = rows
+            .iter()
+            .flat_map(|row| row.cells.iter().zip(&may_be_number));
+        let decimal =
+            Decimal::shown_by(cells.filter_map(|(cell, may_be)| may_be.then_some(cell.as_str())));
         let sheet = Self {
             names: heading.cells,
             rows,

@@ -39,13 +39,27 @@ pub fn write_bids(sessions: &[Session], out: &Path, progress: &Progress) -> Resu
         write_session(session, &entities, out, &progress.silent())?;
         progress.advance(1)?;
     }
-    let participants = subjects_in(out)?.into_iter().map(|subject| vec![subject]);
-    write_table(
-        &out.join("participants.tsv"),
-        &["participant_id"],
-        participants,
-    )?;
+    write_participants(out)?;
     write_description(sessions, out)
+}
+
+/// Keeps the columns that a user has added since an earlier export.
+fn write_participants(root: &Path) -> Result<()> {
+    let path = root.join("participants.tsv");
+    let earlier = std::fs::read(&path).unwrap_or_default();
+    let earlier = String::from_utf8_lossy(&earlier);
+    let mut rows = (earlier.lines().filter(|line| !line.is_empty()))
+        .map(|line| line.split('\t').collect::<Vec<_>>());
+    let headings = rows.next().unwrap_or(vec!["participant_id"]);
+    let known: HashMap<&str, Vec<&str>> = rows.map(|row| (row[0], row)).collect();
+    let row = |subject: String| {
+        let kept = known.get(subject.as_str()).into_iter().flatten().skip(1);
+        let kept = kept.map(|cell| cell.to_string());
+        let mut row: Vec<String> = std::iter::once(subject).chain(kept).collect();
+        row.resize(headings.len(), String::new());
+        row
+    };
+    write_table(&path, &headings, subjects_in(root)?.into_iter().map(row))
 }
 
 /// Also those of an earlier export to the same folder, as the list must name every subject.
@@ -243,7 +257,6 @@ fn write_description(sessions: &[Session], out: &Path) -> Result<()> {
         "DatasetType": "raw",
         "GeneratedBy": [{ "Name": "gripwork", "Version": env!("CARGO_PKG_VERSION") }],
     });
-    write_json(&out.join("dataset_description.json"), &description)?;
     let origin = if is_simulated {
         " Some or all of the signals are simulated."
     } else {
@@ -254,7 +267,13 @@ fn write_description(sessions: &[Session], out: &Path) -> Result<()> {
          Before sharing them, add the authors and a licence to dataset_description.json, and state\n\
          the reference and the placement of the electrodes in the JSON file beside each recording.\n"
     );
-    write_atomically(&out.join("README"), readme.as_bytes())
+    let files = [
+        ("dataset_description.json", format!("{description:#}\n")),
+        ("README", readme),
+    ];
+    // Those of an earlier export may have been filled in since.
+    let mut missing = files.iter().filter(|(name, _)| !out.join(name).exists());
+    missing.try_for_each(|(name, text)| write_atomically(&out.join(name), text.as_bytes()))
 }
 
 fn write_json(path: &Path, value: &Value) -> Result<()> {

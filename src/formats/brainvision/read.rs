@@ -4,8 +4,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::{GAP_DESCRIPTION, GAP_TYPE, NO_UNIT};
+use super::{GAP_DESCRIPTION, GAP_TYPE, NO_UNIT, REJECTED_PREFIX};
 use crate::base::{Error, Progress, Result};
+use crate::formats::BAD_PREFIX;
 use crate::formats::assemble::{cut_off_warning, damaged};
 use crate::formats::bytes::{Cursor, Number, file_length};
 use crate::formats::table::number::{self, Decimal};
@@ -148,7 +149,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
         .file("markerfile", path)
         .map(|markers| Settings::read(&markers))
     {
-        Some(Ok(markers)) => add_markers(&markers, rate_hz, &mut recording),
+        Some(Ok(markers)) => add_markers(&markers, rate_hz, options, &mut recording),
         Some(Err(error)) => recording
             .warnings
             .push(format!("The markers were left out. {error}")),
@@ -330,7 +331,7 @@ fn read_text_samples(path: &Path, header: &Settings, count: usize) -> Result<Vec
     Ok(columns)
 }
 
-fn add_markers(markers: &Settings, rate_hz: f64, recording: &mut Recording) {
+fn add_markers(markers: &Settings, rate_hz: f64, options: &ReadOptions, recording: &mut Recording) {
     for (_, fields) in markers.entries("marker_infos") {
         let [kind, description, position, rest @ ..] = fields.as_slice() else {
             continue;
@@ -349,13 +350,19 @@ fn add_markers(markers: &Settings, rate_hz: f64, recording: &mut Recording) {
                 samples,
             });
         } else if kind != "New Segment" || start_sample > 0 {
+            let name = if description.is_empty() {
+                kind
+            } else {
+                description
+            };
+            let rejected = name
+                .strip_prefix(REJECTED_PREFIX)
+                .or((kind == GAP_TYPE).then_some(name));
             recording.events.push(Event {
-                label: if description.is_empty() {
-                    kind
-                } else {
-                    description
-                }
-                .clone(),
+                label: match rejected.filter(|_| !options.as_stored) {
+                    Some(name) => format!("{BAD_PREFIX}{name}"),
+                    None => name.clone(),
+                },
                 onset_s: start_sample as f64 / rate_hz,
                 // The format gives a moment the size of one sample.
                 duration_s: if samples > 1 {

@@ -7,7 +7,9 @@ use std::path::Path;
 use variables::{Matrix, Variables};
 
 use super::assemble::damaged;
+use super::assemble::rates_agree;
 use super::bytes::read_whole;
+use super::counter::open_holes;
 use super::events::{runs_as_events, value_runs};
 use super::table::{TimeUnit, Timing};
 use super::text::key;
@@ -33,7 +35,9 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
                 .into(),
         );
     }
-    let rates_hz = rates(&variables, main, options, &mut recording.warnings)?;
+    let timing = timing(&variables, main);
+    let timed_hz = timing.as_ref().map(|timing| timing.rate_hz);
+    let rates_hz = rates(&variables, main, timed_hz, options, &mut recording.warnings)?;
     let alongside = || {
         variables.matrices.iter().filter(|matrix| {
             matrix.length() == main.length() && !std::ptr::eq(*matrix, main) && !is_time(matrix)
@@ -78,6 +82,15 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
         recording
             .events
             .retain(|event| event.label != "0" || !labels.name.ends_with("stimulus"));
+    }
+    let has_its_rate = |timing: &Timing| {
+        rates_hz
+            .iter()
+            .all(|&rate_hz| rates_agree(timing.rate_hz, rate_hz))
+    };
+    if let Some(mut timing) = timing.filter(has_its_rate) {
+        open_holes(&mut recording, &timing.holes)?;
+        recording.warnings.append(&mut timing.warnings);
     }
     recording
         .warnings
@@ -173,10 +186,22 @@ fn is_rate(matrix: &Matrix) -> bool {
     WORDS.contains(&key(&matrix.name).replace('_', "").as_str())
 }
 
+fn timing(variables: &Variables, main: &Matrix) -> Option<Timing> {
+    let times = variables
+        .matrices
+        .iter()
+        .find(|matrix| is_time(matrix) && matrix.length() == main.length())?;
+    Timing::of(
+        &times.series(0).collect::<Vec<_>>(),
+        TimeUnit::of_column(&times.name)?,
+    )
+}
+
 /// One for each channel. Delsys states them so; other files have one rate, or a vector of times.
 fn rates(
     variables: &Variables,
     main: &Matrix,
+    timed_hz: Option<f64>,
     options: &ReadOptions,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<f64>> {
@@ -186,19 +211,7 @@ fn rates(
     if let Some(each) = stated.filter(|stated| stated.length() > 1) {
         return Ok(each.series(0).collect());
     }
-    let timed = || {
-        let times = variables
-            .matrices
-            .iter()
-            .find(|matrix| is_time(matrix) && matrix.length() == main.length())?;
-        Some(
-            Timing::of(
-                &times.series(0).collect::<Vec<_>>(),
-                TimeUnit::of_column(&times.name)?,
-            )?
-            .rate_hz,
-        )
-    };
+
     let is_ninapro = variables
         .matrices
         .iter()
@@ -211,7 +224,7 @@ fn rates(
     let rate_hz = options.rate_or(
         stated
             .and_then(|stated| stated.series(0).next())
-            .or_else(timed),
+            .or(timed_hz),
         hint,
         warnings,
     )?;

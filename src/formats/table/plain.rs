@@ -59,7 +59,13 @@ pub fn read_surveyed(
     }
 
     let timing = time.and_then(|(column, unit)| Timing::of(&body.columns[column].times, unit));
-    let stated_hz = stated_hz.or(timing.as_ref().map(|timing| timing.rate_hz));
+    let timed_hz = timing.as_ref().map(|timing| timing.rate_hz);
+    if let (Some(stated), Some(timed), None) = (stated_hz, timed_hz, options.rate_hz)
+        && !rates_agree(stated, timed)
+    {
+        recording.warnings.push(format!("Its title gives {stated} Hz, which was used, but its time column gives {timed} Hz. If that is right, give it with --rate."));
+    }
+    let stated_hz = stated_hz.or(timed_hz);
     let hint = time.map_or(
         "",
         |_| " Or name the unit of its time column, as in \"time (ms)\".",
@@ -193,8 +199,7 @@ fn rate_in_titles(titles: &[&str]) -> Option<f64> {
         PHRASES
             .iter()
             .find(|phrase| words.ends_with(&format!("_{phrase}")))?;
-        let length = rest.find(|letter: char| !letter.is_ascii_digit() && !".,".contains(letter));
-        let (digits, unit) = rest.split_at(length.unwrap_or(rest.len()));
+        let (digits, unit) = leading_number(rest);
         let digits = digits.trim_end_matches([',', '.']);
         let is_kilohertz = key(unit).starts_with("khz");
         let is_ambiguous = !is_kilohertz
@@ -205,4 +210,22 @@ fn rate_in_titles(titles: &[&str]) -> Option<f64> {
         let value = number::parse(digits, Decimal::Either).filter(|_| !is_ambiguous)?;
         Some(value * if is_kilohertz { 1000.0 } else { 1.0 })
     })
+}
+
+/// The number that `text` starts with, as in `1 000 Hz` or `2.0e+03`, and what follows it.
+fn leading_number(text: &str) -> (String, &str) {
+    let digit_count = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
+    let mut number = String::new();
+    for (at, letter) in text.char_indices() {
+        let rest = &text[at + letter.len_utf8()..];
+        match letter {
+            '0'..='9' | '.' | ',' => number.push(letter),
+            'e' | 'E' if digit_count(rest.trim_start_matches(['+', '-'])) > 0 => number.push('e'),
+            '+' | '-' if number.ends_with('e') => number.push(letter),
+            ' ' | '\u{a0}' | '\u{202f}' | '\'' | '’'
+                if digit_count(rest) == 3 && !number.contains([',', '.']) => {}
+            _ => return (number, &text[at..]),
+        }
+    }
+    (number, "")
 }

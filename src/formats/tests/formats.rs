@@ -282,3 +282,30 @@ fn the_zeros_after_a_slow_delsys_channel_are_no_samples() {
     let text = "X[s],EMG 1,X[s],EMG 2\n0,1,0,5\n0.01,2,0.02,6\n0.02,3,0,0\n0.03,4,0,0\n";
     assert_eq!(read(text, None).unwrap().channels[1].samples, [5.0, 6.0]);
 }
+
+#[test]
+fn a_given_rate_leaves_the_sections_of_a_vicon_export_their_own() {
+    let section = |rate_hz, name| {
+        format!("Devices\n{rate_hz}\n,,EMG\nFrame,Sub Frame,{name}\n,,V\n1,0,7\n1,1,8\n\n")
+    };
+    let channels = read(section(1000, "a") + &section(2000, "b"), Some(2000.0))
+        .unwrap()
+        .channels;
+    assert_eq!((channels[0].rate_hz, channels[1].rate_hz), (1000.0, 2000.0));
+}
+
+#[test]
+fn a_bad_interval_in_brainvision_is_no_class() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |extension| folder.path().join("x").with_extension(extension);
+    for (extension, mut bytes) in brainvision_files() {
+        if extension == "vmrk" {
+            bytes.extend(b"Mk9=Bad Interval,UserDefined,12,5,0\n");
+        }
+        fs::write(path(extension), bytes).unwrap();
+    }
+    let events = read_file(&path("vhdr"), &ReadOptions::default())
+        .unwrap()
+        .events;
+    assert_eq!(events[1].label, "BAD_UserDefined");
+}

@@ -147,3 +147,10 @@ fn an_index_is_a_feature_only_if_it_is_no_row_number() {
         assert_eq!(feature_table::read(&path).unwrap().names, expected);
     }
 }
+
+#[test]
+fn a_list_of_channels_is_no_decimal_comma() {
+    let (_folder, path) = written("file,channels,start_s,end_s\na.csv,\"1,2\",0,2.500\n");
+    let rows = trial_list::read(&path).unwrap().rows;
+    assert_eq!(rows[0].span(200.0, 900), Ok(0..500));
+}

@@ -303,3 +303,33 @@ fn a_label_column_may_mix_numbers_and_words() {
     );
     assert_eq!(recording.gaps, []);
 }
+
+#[test]
+fn a_rate_in_a_title_is_read_whole_and_checked_against_the_times() {
+    for title in [
+        "Sampling rate: 2 000 Hz",
+        "# fs = 2.000000e+03",
+        "fs = 2'000",
+        "fs: 2 kHz, 128 trials",
+    ] {
+        let recording = read(format!("{title}\na,b\n1,2\n3,4\n"), None).unwrap();
+        assert_eq!(recording.channels[0].rate_hz, 2000.0, "{title}");
+    }
+    let warnings = read(format!("Sampling rate: 2000 Hz\n{TABLE}"), None)
+        .unwrap()
+        .warnings;
+    assert!(
+        warnings.concat().contains("time column gives 250 Hz"),
+        "{warnings:?}"
+    );
+}
+
+#[test]
+fn the_medial_head_of_a_muscle_is_not_measured_in_metres() {
+    let recording = read("Gastrocnemius (M),Reach (m)\n1,2\n3,4\n", Some(100.0)).unwrap();
+    let [muscle, reach] = [0, 1].map(|index| &recording.channels[index].info);
+    assert_eq!(
+        (muscle.name.as_str(), muscle.auxiliary, reach.auxiliary),
+        ("Gastrocnemius (M)", false, true)
+    );
+}

@@ -99,7 +99,9 @@ pub fn convert(
         {
             label.name.clone_from(new);
         }
-        !label.name.is_empty()
+        label
+            .name
+            .contains(|letter: char| !letter.is_whitespace() && !letter.is_control())
     });
     Ok(Converted {
         signal,

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{HEADER_FILE, Label, MARKER_FILE, Meta, Status};
 use crate::base::Result;
 use crate::base::storage::write_atomically;
-use crate::formats::brainvision::{Marker, header_text, marker_text};
+use crate::formats::brainvision::{Marker, REJECTED_PREFIX, header_text, marker_text};
 
 const STEM: &str = "signal";
 
@@ -16,9 +16,8 @@ pub fn write_header(dir: &Path, meta: &Meta) -> Result<()> {
 
 pub fn write_markers(dir: &Path, meta: &Meta, labels: &[Label]) -> Result<()> {
     let marker = |label: &Label| Marker {
-        // Markers have no status, and other tools must not take a rejected trial for a good one.
         label: match label.status {
-            Status::Rejected => format!("rejected {}", label.name),
+            Status::Rejected => format!("{REJECTED_PREFIX}{}", label.name),
             _ => label.name.clone(),
         },
         start_sample: label.start_sample,

@@ -113,11 +113,22 @@ fn each_kind_of_csv_holds_what_theory_gives_for_a_sine() {
 fn a_bids_export_has_the_files_that_the_standard_asks_for() {
     let folder = tempfile::tempdir().unwrap();
     fs::create_dir_all(folder.path().join("exported/sub-earlier")).unwrap();
+    let filled_in = [
+        ("README", "Ours"),
+        (
+            "participants.tsv",
+            "participant_id\tage\r\nsub-earlier\t41\r\n",
+        ),
+    ];
+    for (name, text) in filled_in {
+        fs::write(folder.path().join("exported").join(name), text).unwrap();
+    }
     let out = export(&imported(folder.path()), "--format bids");
     assert_eq!(
         fs::read_to_string(out.join("participants.tsv")).unwrap(),
-        "participant_id\nsub-01\nsub-earlier\n"
+        "participant_id\tage\nsub-01\tn/a\nsub-earlier\t41\n"
     );
+    assert_eq!(fs::read_to_string(out.join("README")).unwrap(), "Ours");
     let text = |ending: &str| {
         fs::read_to_string(out.join(format!("sub-01/emg/sub-01_task-recording_{ending}"))).unwrap()
     };
