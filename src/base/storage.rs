@@ -45,11 +45,23 @@ pub fn stream_atomically(
     fill(&mut writer)?;
     writer.flush().map_err(failed)?;
     drop(writer);
-    temporary.as_file().sync_all().map_err(failed)?;
+    flush_to_disk(temporary.as_file()).map_err(failed)?;
     temporary
         .persist(path)
         .map_err(|error| failed(error.error))?;
     Ok(())
+}
+
+/// Waits until the content is on the disk, where the file system can tell.
+pub fn flush_to_disk(file: &fs::File) -> io::Result<()> {
+    // ENOTSUP and EOPNOTSUPP: how a network share answers the full flush that Rust asks of macOS.
+    let is_unsupported = |error: &io::Error| {
+        cfg!(target_os = "macos") && matches!(error.raw_os_error(), Some(45 | 102))
+    };
+    match file.sync_data() {
+        Err(error) if is_unsupported(&error) => Ok(()),
+        outcome => outcome,
+    }
 }
 
 /// One of our stored JSON formats. The value itself has no `format_version` field.

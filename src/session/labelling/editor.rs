@@ -109,6 +109,8 @@ impl LabelEditor {
         self.change_selected(|label| {
             label.status = match label.status {
                 Status::Rejected => Status::Good,
+                // It is not trained on anyway, and a second press would make it a class.
+                Status::Calibration => Status::Calibration,
                 _ => Status::Rejected,
             };
         });

@@ -109,9 +109,14 @@ impl Session {
 
     /// The name of its folder.
     pub fn name(&self) -> String {
-        let dir = self.dir.canonicalize().unwrap_or_else(|_| self.dir.clone());
-        let name = dir.file_name().unwrap_or(dir.as_os_str());
-        name.to_string_lossy().into_owned()
+        // Only a path such as `.` needs the disk, which the window must not wait for.
+        let resolved = || Some(self.dir.canonicalize().ok()?.file_name()?.to_owned());
+        let name = self
+            .dir
+            .file_name()
+            .map(ToOwned::to_owned)
+            .or_else(resolved);
+        name.unwrap_or_default().to_string_lossy().into_owned()
     }
 
     pub fn duration_s(&self) -> f64 {

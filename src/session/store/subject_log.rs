@@ -19,13 +19,27 @@ pub struct SubjectLog {
 
 #[derive(Serialize, Deserialize)]
 struct Content<T> {
-    results: Vec<T>,
+    results: Vec<Entry<T>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Entry<T> {
+    /// Codes such as `P.1` and `P_1` share a folder, and so a file.
+    subject: String,
+    #[serde(flatten)]
+    result: T,
 }
 
 impl SubjectLog {
     /// Oldest first. A subject with no such file has no results.
     pub fn load<T: DeserializeOwned>(self, library: &Path, subject: &str) -> Result<Vec<T>> {
-        let path = subject_dir(library, subject).join(self.file_name);
+        let entries = self.entries(&subject_dir(library, subject))?.into_iter();
+        let own = entries.filter(|entry| entry.subject == subject.trim());
+        Ok(own.map(|entry| entry.result).collect())
+    }
+
+    fn entries<T: DeserializeOwned>(self, dir: &Path) -> Result<Vec<Entry<T>>> {
+        let path = dir.join(self.file_name);
         if !path.exists() {
             return Ok(Vec::new());
         }
@@ -39,8 +53,9 @@ impl SubjectLog {
         let dir = subject_dir(library, subject);
         fs::create_dir_all(&dir).map_err(|source| Error::io("create", &dir, &source))?;
         let _lock = WriteLock::acquire(&dir)?;
-        let mut results = self.load(library, subject)?;
-        results.push(result);
+        let mut results = self.entries(&dir)?;
+        let subject = subject.trim().to_owned();
+        results.push(Entry { subject, result });
         self.format
             .save(&dir.join(self.file_name), &Content { results })
     }

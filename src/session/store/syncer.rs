@@ -9,6 +9,7 @@ use std::{fs::File, io, time::Duration};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
 use super::{DATA_FILE, EVENTS_FILE, Session, mirror};
+use crate::base::storage::flush_to_disk;
 use crate::base::{Error, Result, spawn_named};
 
 const INTERVAL: Duration = Duration::from_millis(900);
@@ -55,10 +56,9 @@ fn open(path: &Path) -> io::Result<File> {
 fn keep_in_sync(dir: &Path, data: &File, stopped: &Receiver<()>) -> Result<()> {
     let mut mirrored = (Vec::new(), Vec::new());
     while stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
-        data.sync_data()
-            .map_err(|source| Error::io("write", &dir.join(DATA_FILE), &source))?;
+        flush_to_disk(data).map_err(|source| Error::io("write", &dir.join(DATA_FILE), &source))?;
         if let Ok(events) = open(&dir.join(EVENTS_FILE)) {
-            events.sync_data().ok();
+            flush_to_disk(&events).ok();
         }
         // A row that is half written reads whole the next time.
         if let Ok(session) = Session::open(dir)

@@ -231,7 +231,7 @@ fn the_library_lists_by_subject_and_renames_within_its_folder() {
 }
 
 #[test]
-fn a_subject_log_grows() {
+fn a_subject_log_grows_and_keeps_apart_those_who_share_a_folder() {
     let folder = tempfile::tempdir().unwrap();
     let log = SubjectLog {
         file_name: "scores.json",
@@ -240,10 +240,17 @@ fn a_subject_log_grows() {
             version: 1,
         },
     };
-    log.append(folder.path(), "S1", 3).unwrap();
-    log.append(folder.path(), "S1", 5).unwrap();
-    assert_eq!(log.load::<u8>(folder.path(), "S1").unwrap(), [3, 5]);
-    assert!(log.load::<u8>(folder.path(), "S2").unwrap().is_empty());
+    let score = |points: u8| serde_json::json!({ "points": points });
+    for (subject, points) in [("S_1", 3), ("S/1", 4), ("S_1", 5)] {
+        log.append(folder.path(), subject, score(points)).unwrap();
+    }
+    let scores = |subject| {
+        log.load::<serde_json::Value>(folder.path(), subject)
+            .unwrap()
+    };
+    assert_eq!(scores("S_1"), [score(3), score(5)]);
+    assert_eq!(scores("S/1"), [score(4)]);
+    assert!(scores("S2").is_empty());
 }
 
 fn in_project(path: &str) -> Session {

@@ -10,6 +10,7 @@ use super::folder::write_descriptions;
 use super::lock::{LOCK_FILE, WriteLock};
 use super::retry::{self, Retry};
 use super::{DATA_FILE, EVENTS_FILE, Label, Meta, State, events_file, syncer::Syncer};
+use crate::base::storage::flush_to_disk;
 use crate::base::{Error, Result};
 use crate::signal::Gap;
 
@@ -118,9 +119,7 @@ impl SignalWriter {
     pub fn finish(mut self, mut labels: Vec<Label>) -> Result<()> {
         self.flush()?;
         self.syncer.stop()?;
-        self.file
-            .sync_data()
-            .map_err(|source| self.failed(&source))?;
+        flush_to_disk(&self.file).map_err(|source| self.failed(&source))?;
         labels.retain(|label| label.is_marker() || label.start_sample < self.sample_count);
         for label in &mut labels {
             label.clip_to(self.sample_count);
