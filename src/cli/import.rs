@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::terminal;
+use super::{source_options::SignalKind, terminal};
 use crate::base::{Result, wording};
 use crate::session::import::{ImportOptions, Plan, Resampling, parse_renames};
 use crate::session::store::Session;
-use crate::signal::{Modality, Unit};
+use crate::signal::Unit;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -46,8 +46,8 @@ pub struct Arguments {
     #[arg(long, value_name = "CODE")]
     subject: Option<String>,
     /// What the signals are, where the file does not tell
-    #[arg(long, value_parser = ["emg", "eeg"], ignore_case = true)]
-    modality: Option<String>,
+    #[arg(long, value_name = "KIND", ignore_case = true)]
+    signal: Option<SignalKind>,
     /// Bring all channels to this rate or, with none given, to the highest of theirs
     #[arg(long, value_name = "HZ")]
     resample: Option<Option<f64>>,
@@ -61,13 +61,6 @@ pub struct Arguments {
 
 impl Arguments {
     fn options(&self) -> Result<ImportOptions> {
-        let modality = |word: &str| {
-            if word.eq_ignore_ascii_case("eeg") {
-                Modality::Eeg
-            } else {
-                Modality::Emg
-            }
-        };
         Ok(ImportOptions {
             rate_hz: self.rate,
             channels: self.channels.clone().unwrap_or_default(),
@@ -75,7 +68,7 @@ impl Arguments {
             label_column: self.label_column.clone(),
             pattern: self.pattern.clone(),
             subject: self.subject.clone().unwrap_or_default(),
-            modality: self.modality.as_deref().map(modality),
+            modality: self.signal.map(SignalKind::modality),
             renames: parse_renames(self.rename.as_deref().unwrap_or_default())?,
             resampling: match self.resample {
                 None => Resampling::Off,

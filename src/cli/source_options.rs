@@ -27,7 +27,7 @@ pub struct SourceArguments {
     /// A muscle or site for each channel, as in C3,C4,Cz
     #[arg(long, value_name = "NAMES", value_delimiter = ',', help_heading = HEADING)]
     names: Vec<String>,
-    /// What the electrodes are on [default: emg, or what a file says]
+    /// What the electrodes are on. A Cyton takes a pair on each channel for emg, and shares SRB for eeg [default: emg, or what a file says]
     #[arg(long, value_name = "KIND", help_heading = HEADING)]
     signal: Option<SignalKind>,
     /// The speed of an Arduino board's port
@@ -53,11 +53,20 @@ pub struct SourceArguments {
 const HEADING: &str = "Source options";
 
 #[derive(Clone, Copy, ValueEnum)]
-enum SignalKind {
-    /// Muscles. A Cyton takes an electrode pair on each channel.
+pub enum SignalKind {
+    /// Muscles
     Emg,
-    /// The scalp. A Cyton's channels share the reference on SRB.
+    /// The scalp
     Eeg,
+}
+
+impl SignalKind {
+    pub fn modality(self) -> Modality {
+        match self {
+            Self::Emg => Modality::Emg,
+            Self::Eeg => Modality::Eeg,
+        }
+    }
 }
 
 impl SourceArguments {
@@ -78,13 +87,7 @@ impl SourceArguments {
             channel_count: self.channels,
             channels_off: self.off.clone(),
             names: self.names.clone(),
-            modality: self
-                .signal
-                .map(|kind| match kind {
-                    SignalKind::Emg => Modality::Emg,
-                    SignalKind::Eeg => Modality::Eeg,
-                })
-                .or(usual),
+            modality: self.signal.map(SignalKind::modality).or(usual),
             baud: self.baud,
             gains: self.gain.clone(),
             accelerometer: self.accelerometer,

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::{Error, Result};
 use crate::dsp::resample;
+use crate::formats::limits;
 use crate::signal::{ChannelInfo, Signal, find_channel};
 
 /// Rates that differ by less than this share are one rate, read from rounded time stamps.
@@ -81,7 +82,19 @@ impl Adapter {
         };
         (signal.channels, signal.samples) = self.picks.iter().map(convert).unzip();
         match self.resample_to_hz {
-            Some(rate_hz) => resample(&signal, rate_hz),
+            Some(rate_hz) => {
+                limits::check_size(
+                    signal.samples.len(),
+                    (signal.duration_s() * rate_hz) as usize,
+                )
+                .map_err(|error| {
+                    error.at(format_args!(
+                        "Resampled from {} to {rate_hz} Hz",
+                        signal.rate_hz
+                    ))
+                })?;
+                resample(&signal, rate_hz)
+            }
             None => Ok(signal),
         }
     }

@@ -122,15 +122,14 @@ impl Decoder {
     /// As [`Self::push`]. A window that meets a long gap gets no decision.
     pub fn push_block(&mut self, block: &Block) -> Vec<Decision> {
         if block.is_gap {
-            let at_model_rate = |frames: u64| (frames as f64 * self.rate_ratio).round() as usize;
-            let end = self.frames_received + block.frames().len() as u64;
-            self.gaps
-                .add(at_model_rate(self.frames_received)..at_model_rate(end));
+            self.lose_next(block.frames().len() as u64);
         }
         self.push(&block.values)
     }
 
     /// Takes whole interleaved frames, and decides on each window that they complete.
+    ///
+    /// A frame with a value that is not finite counts as lost.
     pub fn push(&mut self, frames: &[f32]) -> Vec<Decision> {
         let mut decisions = Vec::new();
         for piece in frames.chunks(PIECE_FRAMES * self.source_width) {
@@ -145,15 +144,31 @@ impl Decoder {
         decisions
     }
 
+    fn at_model_rate(&self, frames: u64) -> usize {
+        (frames as f64 * self.rate_ratio).round() as usize
+    }
+
+    fn lose_next(&mut self, frames: u64) {
+        let [start, end] =
+            [0, frames].map(|offset| self.at_model_rate(self.frames_received + offset));
+        self.gaps.add(start..end);
+    }
+
     fn adapt(&mut self, frames: &[f32]) -> Vec<f32> {
         let mut picked = Vec::with_capacity(frames.len());
         for frame in frames.chunks_exact(self.source_width) {
+            let mut is_lost = false;
             for (latest, &(position, factor)) in self.latest.iter_mut().zip(&self.adapter.picks) {
                 // One NaN would stay in the filters for good.
                 let value = frame[position] * factor;
                 if value.is_finite() {
                     *latest = value;
+                } else {
+                    is_lost = true;
                 }
+            }
+            if is_lost {
+                self.lose_next(1);
             }
             picked.extend_from_slice(&self.latest);
             self.frames_received += 1;
@@ -173,8 +188,17 @@ impl Decoder {
             .grid
             .windows(self.next_window..self.held_from + self.held_count())
         {
+            let is_spoilt = self.gaps.spoil(&window);
+            // A gap that is still short may go on, so the window waits for its end.
+            if !is_spoilt
+                && self
+                    .gaps
+                    .last_spans(window.end - 1, self.at_model_rate(self.frames_received))
+            {
+                break;
+            }
             self.next_window = window.start + self.grid.step;
-            if !self.gaps.spoil(&window) {
+            if !is_spoilt {
                 spans.push(window.start - self.held_from..window.end - self.held_from);
             }
         }

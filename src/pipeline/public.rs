@@ -87,7 +87,8 @@ impl Decoder {
     }
 
     /// Takes the next frames, each with one raw value a channel, and returns a decision for each
-    /// window that they complete. A value that is not finite repeats the one before it.
+    /// window that they complete. Push NaN for lost samples: the value before is held, and a
+    /// window that meets a loss of more than a tenth of its length gets no decision.
     ///
     /// Fails, and takes nothing, if `frames` ends inside a frame.
     pub fn push(&mut self, frames: &[f32]) -> Result<Vec<Decision>> {

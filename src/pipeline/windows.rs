@@ -129,6 +129,13 @@ impl Gaps {
         met.any(|gap| gap.len() > window.len() / 10)
     }
 
+    /// Whether the last gap has begun by `first`, and lasts until `end`.
+    pub fn last_spans(&self, first: usize, end: usize) -> bool {
+        self.0
+            .last()
+            .is_some_and(|gap| gap.start <= first && gap.end >= end)
+    }
+
     pub fn forget_before(&mut self, sample: usize) {
         self.0.retain(|gap| gap.end >= sample);
     }

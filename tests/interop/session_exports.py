@@ -40,7 +40,7 @@ def import_known_signal(folder, rate_hz, samples, unit, modality):
     table = folder / "table.csv"
     table.write_text("\n".join(lines) + "\n", encoding="utf-8")
     session = folder / "sessions" / f"{modality} at {rate_hz}"
-    options = ["--rate", rate_hz, "--modality", modality, "--subject", f"S-{unit}"]
+    options = ["--rate", rate_hz, "--signal", modality, "--subject", f"S-{unit}"]
     gripwork("import", table, "--out", session, *options)
     return session, values.astype(float)
 

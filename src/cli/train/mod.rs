@@ -171,6 +171,16 @@ impl Arguments {
                     .push(axis.parse().map_err(|error: Error| error.at("--tune"))?),
             }
         }
+        // A recipe file was checked as it was read, so a fault here lies in the options.
+        for tune in [recipe.tune.clone(), self.sweep.clone()] {
+            let tried = Recipe {
+                tune,
+                ..recipe.clone()
+            };
+            tried
+                .check()
+                .map_err(|error| Error::usage(error.to_string()))?;
+        }
         Ok(recipe)
     }
 }

@@ -65,7 +65,7 @@ pub struct RecipeArguments {
 
 impl RecipeArguments {
     pub fn recipe_for(&self, dataset: &Dataset) -> Result<Recipe> {
-        let recipe = match &self.recipe {
+        let mut recipe = match &self.recipe {
             Some(name_or_path) => Recipe::find(name_or_path)?,
             None => Recipe::default_for(dataset.modality)?,
         };
@@ -76,6 +76,9 @@ impl RecipeArguments {
             terminal::warn([
                 "A table of ready features has no signal, so --features, --window-ms, --step-ms and --mains change nothing.",
             ]);
+        }
+        if self.window_ms.is_some() {
+            recipe.tune.retain(|axis| !axis.is_about_windows());
         }
         Ok(Recipe {
             features: self.features.clone().unwrap_or(recipe.features),

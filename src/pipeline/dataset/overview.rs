@@ -32,7 +32,14 @@ impl Dataset {
             (_, Target::Subject) => "gait",
             (_, Target::Label) => "emg",
         };
-        let has_folds = self.trials.iter().all(|trial| !trial.fold.is_empty());
+        // A table of features may number each of its trials, which makes too many folds.
+        const MOST_FOLDS: usize = 20;
+        let folds: std::collections::HashSet<_> = self
+            .trials
+            .iter()
+            .map(|trial| trial.fold.as_str())
+            .collect();
+        let has_folds = !folds.contains("") && folds.len() <= MOST_FOLDS;
         let split = if has_folds {
             Split::Fold
         } else {

@@ -77,6 +77,10 @@ impl Model {
             (1..=limits::MAX_CHANNELS).contains(&input.channels.len()),
             "`input.channels` lists no channel, or too many",
         )?;
+        require(
+            input.channels.iter().all(|channel| !channel.auxiliary),
+            "`input.channels` lists an auxiliary channel",
+        )?;
         let chain = self.chain().map_err(|error| error.at("recipe"))?;
         let (made, listed) = (chain.extractor.width(), self.feature_names.len());
         require(

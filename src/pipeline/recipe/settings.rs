@@ -107,7 +107,13 @@ impl Recipe {
             )));
         }
         let mut variants = vec![(Vec::new(), self.clone())];
-        for axis in axes {
+        for (index, axis) in axes.iter().enumerate() {
+            if axes[..index].iter().any(|it| it.setting == axis.setting) {
+                return Err(Error::input(format!(
+                    "`{}` is given twice. List its values once.",
+                    axis.setting
+                )));
+            }
             for (values, recipe) in std::mem::take(&mut variants) {
                 for &value in &axis.values {
                     let mut recipe = recipe.clone();

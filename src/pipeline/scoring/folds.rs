@@ -102,6 +102,7 @@ impl Study<'_> {
             held_out.retain(|(name, _)| name.eq_ignore_ascii_case("test"));
         }
         let fold = |(name, test): (String, Vec<usize>)| {
+            self.progress.check()?;
             let training = trials
                 .iter()
                 .copied()

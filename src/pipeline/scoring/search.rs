@@ -48,6 +48,15 @@ pub struct ChannelScores {
     pub scores: Scores,
 }
 
+pub(super) fn check_variable(dataset: &Dataset, axes: &[Axis]) -> Result<()> {
+    if !dataset.has_signals() && axes.iter().any(Axis::is_about_windows) {
+        return Err(Error::input(
+            "A table of ready features has no windows to vary. Vary a setting of the classifier, or use the recordings.",
+        ));
+    }
+    Ok(())
+}
+
 pub fn sweep(
     dataset: &Dataset,
     recipe: &Recipe,
@@ -55,11 +64,7 @@ pub fn sweep(
     axes: &[Axis],
     progress: &Progress,
 ) -> Result<Sweep> {
-    if !dataset.has_signals() && axes.iter().any(Axis::is_about_windows) {
-        return Err(Error::input(
-            "A table of ready features has no windows to vary. Sweep a setting of the classifier, or use the recordings.",
-        ));
-    }
+    check_variable(dataset, axes)?;
     let variants = Recipe {
         tune: Vec::new(),
         ..recipe.clone()

@@ -95,6 +95,7 @@ impl<'a> Study<'a> {
 
     /// For each fold, the variant of the recipe that does best within its training part.
     fn tune(&self, recipe: &Recipe, folds: &[Fold]) -> Result<Vec<(Vec<f64>, Recipe)>> {
+        super::search::check_variable(self.dataset, &recipe.tune)?;
         let variants = recipe.variants(&recipe.tune)?;
         let mut best = vec![(f64::NEG_INFINITY, 0); folds.len()];
         if variants.len() > 1 {

@@ -173,6 +173,31 @@ fn windows_that_meet_a_long_gap_are_skipped_live_and_offline() {
 }
 
 #[test]
+fn a_dropout_that_starts_as_a_window_ends_is_judged_alike_in_blocks_of_any_size() {
+    let model = arm_model(&quick_recipe());
+    let mut signal = arm_signal(1, 2);
+    let second = signal.rate_hz as usize;
+    let gap = second - 2..second + second / 2;
+    for channel in &mut signal.samples {
+        let held = channel[gap.start - 1];
+        channel[gap.clone()].fill(held);
+    }
+    signal.gaps = vec![Gap {
+        start_sample: gap.start as u64,
+        samples: gap.len() as u64,
+    }];
+    let offline = predicted_scores(&model, &signal);
+    signal.samples[0][gap].fill(f32::NAN);
+    for size in [1, 7, 5000] {
+        assert_eq!(
+            scores_of(&decode(&model, &signal, &[size])),
+            offline,
+            "{size}"
+        );
+    }
+}
+
+#[test]
 fn one_bad_value_does_not_spoil_the_stream() {
     let mut signal = arm_signal(1, 2);
     let clean = decode(&EMG_MODEL, &signal, &[100]);

@@ -200,6 +200,8 @@ fn bad_usage_exits_with_2() {
         "--mains 55",
         "--per-subject --split subject",
         "--tune rate",
+        "--tune nothing=1",
+        "--classifier svm --sweep c=1,10 --sweep c=100",
     ] {
         study
             .run(&format!("train trials.csv {options}"))
