@@ -172,9 +172,15 @@ impl Acquisition {
         }
     }
 
-    /// Names a channel of `info` for whatever starts from now on.
+    /// Names a channel of `info` for whatever starts from now on. An empty name restores the source's.
     pub fn rename_channel(&self, index: usize, name: &str) {
-        name_channel(&mut self.shared.lock().info.channels, index, name);
+        let shared = &mut *self.shared.lock();
+        let own = shared.own_names.get(index).filter(|_| name.is_empty());
+        name_channel(
+            &mut shared.info.channels,
+            index,
+            own.map_or(name, String::as_str),
+        );
     }
 
     /// Returns once the board is stopped and its port is free.

@@ -17,6 +17,8 @@ const MAX_GAP_FRAMES: u64 = 4096;
 
 pub struct Shared {
     pub info: StreamInfo,
+    /// What the source calls the channels of `info`.
+    pub own_names: Vec<String>,
     pub status: Status,
     pub clock: SampleClock,
     pub subscribers: Vec<Sender<Arc<Block>>>,
@@ -51,6 +53,7 @@ impl Outlet {
             ));
         }
         info.channels = pick(&info.channels, &kept);
+        let own_names = info.channels.iter().map(|it| it.name.clone()).collect();
         give_names(&mut info.channels, &pick(&options.names, &kept));
         if options.test_signal {
             // It is stored with the session, which must not pass for a person's.
@@ -62,6 +65,7 @@ impl Outlet {
         let shared = Shared {
             clock: SampleClock::new(info.rate_hz),
             info,
+            own_names,
             status,
             subscribers: Vec::new(),
             displays: Vec::new(),

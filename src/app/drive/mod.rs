@@ -194,7 +194,7 @@ impl DrivePanel {
             self.rest_ui(ui);
             tuning::response_ui(ui, &mut self.choices.control);
         }
-        tuning::limits_ui(ui, &mut self.choices.limits);
+        tuning::limits_ui(ui, &mut self.choices.limits, &self.hand);
     }
 
     fn main_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
@@ -217,12 +217,14 @@ impl DrivePanel {
             .show_separator_line(false)
             .show(ui, |ui| {
                 ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                    if self.mode == Mode::Sliders {
-                        self.sliders_ui(ui);
-                    } else {
-                        self.classes_ui(ui);
-                        self.tests_ui(ui, workbench);
-                    }
+                    widgets::following_focus(ui, |ui| {
+                        if self.mode == Mode::Sliders {
+                            self.sliders_ui(ui);
+                        } else {
+                            self.classes_ui(ui);
+                            self.tests_ui(ui, workbench);
+                        }
+                    });
                 });
             });
         self.stage_ui(ui, workbench);
@@ -264,6 +266,7 @@ impl Panel for DrivePanel {
         self.history.poll();
         self.take_outcome(workbench);
         self.routines.save_prompt_ui(ui, workbench);
+        workbench.is_model_irreplaceable = self.routines.has_unsaved_model();
         self.pair(workbench);
     }
 

@@ -74,10 +74,15 @@ impl Routines {
         if self.is_testing() {
             return Some("A test is running. If you quit, it is not stored.");
         }
-        let unsaved = self.recalibration.as_ref().filter(|done| !done.is_saved);
-        unsaved.map(
-            |_| "The recalibrated model is not saved. You can save it under Train, Drive hand.",
+        self.has_unsaved_model().then_some(
+            "The recalibrated model is not saved. You can save it under Train, Drive hand.",
         )
+    }
+
+    pub fn has_unsaved_model(&self) -> bool {
+        self.recalibration
+            .as_ref()
+            .is_some_and(|done| !done.is_saved)
     }
 
     /// Each routine gets its own board, so that one that is ending cannot wipe the next one's cue.

@@ -1,6 +1,6 @@
 //! The drawn hand with Arm and Stop, and the cues that take its place during a routine.
 
-use eframe::egui::{self, Align, Button, Layout, ProgressBar, RichText, Ui, vec2};
+use eframe::egui::{self, Align, Button, Event, Layout, ProgressBar, RichText, Ui, vec2};
 
 use super::DrivePanel;
 use crate::app::workbench::Workbench;
@@ -172,8 +172,10 @@ impl DrivePanel {
             )
             .on_hover_text("Lets the real hand follow the drawn one. Keep fingers clear of it.")
             .on_disabled_hover_text("A real hand must be connected, and the signal good.");
-            // Arm appears where Disarm was, under the second half of a hurried double click.
-            if arm.clicked() && !arm.double_clicked() && !arm.triple_clicked() {
+            // Arm appears where Disarm was, under a key still held or the rest of a double click.
+            let is_repeat = |event: &Event| matches!(event, Event::Key { repeat: true, .. });
+            let is_held = ui.input(|input| input.events.iter().any(is_repeat));
+            if arm.clicked() && !is_held && !arm.double_clicked() && !arm.triple_clicked() {
                 // The status on show says why, if something has failed since this frame began.
                 self.hand.arm().ok();
             }

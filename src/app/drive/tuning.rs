@@ -6,7 +6,7 @@ use eframe::egui::{DragValue, Slider, Ui};
 
 use crate::app::widgets;
 use crate::gesture::{FINGER_NAMES, Pose};
-use crate::hand::{ControlSettings, Smoothing, SmoothingMethod, TravelLimits};
+use crate::hand::{Connection, ControlSettings, Hand, Smoothing, SmoothingMethod, TravelLimits};
 
 pub fn response_ui(ui: &mut Ui, settings: &mut ControlSettings) {
     ui.checkbox(&mut settings.proportional_speed, "Speed follows effort")
@@ -68,8 +68,13 @@ fn smoothing_ui(ui: &mut Ui, smoothing: &mut Smoothing) {
     }
 }
 
-pub fn limits_ui(ui: &mut Ui, limits: &mut TravelLimits) {
+pub fn limits_ui(ui: &mut Ui, limits: &mut TravelLimits, hand: &Hand) {
     widgets::advanced(ui, "Travel limits", |ui| {
+        let status = hand.status();
+        if status.connection != Connection::None && !status.is_armed {
+            ui.weak("Changing them moves the hand, so arm it first.");
+            ui.disable();
+        }
         let help = "Where this finger stops when it opens and when it closes, in per cent of the hand's whole travel. A binary hand has its limits in its sketch.";
         for (name, [open, closed]) in FINGER_NAMES.into_iter().zip(&mut limits.0) {
             widgets::field(ui, &format!("{name} limits"), help, |ui| {

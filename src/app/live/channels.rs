@@ -149,10 +149,7 @@ fn name_ui(
         .names
         .resize(options.names.len().max(index + 1), String::new());
     options.names[index].clone_from(&typed);
-    Some(match typed.trim() {
-        "" => ChannelInfo::numbered(index, channel.unit.clone()).name,
-        name => name.to_owned(),
-    })
+    Some(typed.trim().to_owned())
 }
 
 fn gain_ui(ui: &mut Ui, gains: &mut Vec<u8>, index: usize, count: usize) {

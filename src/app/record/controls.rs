@@ -107,7 +107,7 @@ fn offers_ui(ui: &mut Ui, remote: &Remote, now: &Snapshot) {
 }
 
 pub fn obey_keys(ui: &Ui, remote: &Remote, now: &Snapshot, marker_name: &str) {
-    if ui.ctx().text_edit_focused() {
+    if ui.ctx().text_edit_focused() || widgets::is_dialog_open(ui) {
         return;
     }
     let command_of = |event: &Event| match event {

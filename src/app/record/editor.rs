@@ -127,7 +127,7 @@ impl Editor {
     fn buttons_ui(&mut self, ui: &mut Ui, setup: &mut Setup) -> bool {
         let problem = self.check().err();
         let name = self.draft.name.trim();
-        let is_replacing = name != self.original_name && setup.protocols.path_of(name).exists();
+        let is_replacing = name != self.original_name && setup.protocols.is_taken(name);
         let buttons = |ui: &mut Ui| {
             let verb = if is_replacing { "Replace" } else { "Save" };
             let save = ui.add_enabled_ui(problem.is_none(), |ui| widgets::primary_button(ui, verb));

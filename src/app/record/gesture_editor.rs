@@ -18,7 +18,7 @@ pub struct GestureEditor {
 
 impl GestureEditor {
     pub fn ui(&mut self, ui: &mut Ui, draft: &mut Protocol, look: &Look, pictures: &mut Pictures) {
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        let columns = |ui: &mut Ui| {
             ui.columns_const(|[list, form, preview]| {
                 widgets::card(list, "Gestures", |ui| self.list_ui(ui, &mut draft.gestures));
                 let Some(gesture) = draft.gestures.get_mut(self.chosen) else {
@@ -38,7 +38,10 @@ impl GestureEditor {
                 }
             });
             pictures.errors_ui(ui, draft);
-        });
+        };
+        ScrollArea::vertical()
+            .auto_shrink(false)
+            .show(ui, |ui| widgets::following_focus(ui, columns));
     }
 
     fn list_ui(&mut self, ui: &mut Ui, gestures: &mut Vec<CuedGesture>) {

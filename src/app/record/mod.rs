@@ -157,6 +157,11 @@ impl Panel for RecordTab {
         matches!(&self.stage, Stage::Running(running) if running.has_cues)
     }
 
+    fn reason_to_stay(&self) -> Option<&'static str> {
+        matches!(self.stage, Stage::Editing(_))
+            .then_some("The protocol that you are editing is not saved.")
+    }
+
     fn shut_down(&mut self) {
         // Dropping a recorder ends its recording, and waits until all of it is stored.
         self.stage = Stage::Preparing;

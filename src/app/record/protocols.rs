@@ -1,6 +1,8 @@
 //! The protocols on offer: the built-in ones, and the user's own in the library.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use crate::base::{Error, Result, escape};
 use crate::session::cueing::Protocol;
@@ -10,6 +12,8 @@ pub struct Protocols {
     /// Why some of the user's files are not on offer.
     pub errors: Vec<Error>,
     pub library: PathBuf,
+    /// The user's own, by name. A file that was copied in need not be named after its protocol.
+    files: HashMap<String, PathBuf>,
 }
 
 impl Protocols {
@@ -22,11 +26,13 @@ impl Protocols {
             all: Protocol::built_in(),
             errors: Vec::new(),
             library,
+            files: HashMap::new(),
         };
         for path in paths {
             match Protocol::load(&path) {
                 Ok(protocol) if protocols.named(&protocol.name).is_none() => {
-                    protocols.all.push(protocol)
+                    protocols.files.insert(protocol.name.clone(), path);
+                    protocols.all.push(protocol);
                 }
                 Ok(_) => protocols.errors.push(
                     Error::input("Another protocol has its name. Rename it.").at(path.display()),
@@ -42,8 +48,18 @@ impl Protocols {
     }
 
     /// Where one of the user's own is kept.
-    pub fn path_of(&self, name: &str) -> PathBuf {
-        folder(&self.library).join(escape::file_name(name) + ".json")
+    fn path_of(&self, name: &str) -> PathBuf {
+        let usual = || folder(&self.library).join(escape::file_name(name) + ".json");
+        self.files.get(name).cloned().unwrap_or_else(usual)
+    }
+
+    /// Whether saving under `name` would replace one of the user's own.
+    pub fn is_taken(&self, name: &str) -> bool {
+        let path = self.path_of(name);
+        // Windows and macOS do not tell file names apart by case.
+        self.files
+            .values()
+            .any(|file| file.as_os_str().eq_ignore_ascii_case(&path))
     }
 
     pub fn save(&mut self, protocol: &Protocol) -> Result<()> {
@@ -54,11 +70,35 @@ impl Protocols {
 }
 
 pub fn is_built_in(name: &str) -> bool {
-    Protocol::built_in()
+    static BUILT_IN: LazyLock<Vec<Protocol>> = LazyLock::new(Protocol::built_in);
+    BUILT_IN
         .iter()
         .any(|protocol| protocol.name.eq_ignore_ascii_case(name.trim()))
 }
 
 fn folder(library: &Path) -> PathBuf {
     library.join("protocols")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_edit_goes_to_the_file_that_the_protocol_came_from() {
+        let library = tempfile::tempdir().unwrap();
+        let mut protocol = Protocol {
+            name: "stroke".into(),
+            ..Protocol::built_in().remove(0)
+        };
+        protocol
+            .save(&folder(library.path()).join("clinic.json"))
+            .unwrap();
+        let mut protocols = Protocols::of(library.path().to_owned());
+        assert!(protocols.is_taken("stroke") && !protocols.is_taken("other"));
+        protocol.reject_weak ^= true;
+        protocols.save(&protocol).unwrap();
+        assert_eq!(protocols.named("stroke"), Some(&protocol));
+        assert!(protocols.errors.is_empty());
+    }
 }

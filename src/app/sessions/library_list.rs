@@ -123,22 +123,12 @@ impl LibraryList {
 fn matches(session: &Session, search: &str) -> bool {
     let meta = &session.meta;
     search.split_whitespace().all(|word| {
-        let name = folder_name(session);
+        let name = session.name();
         let texts = [&name, &meta.subject, &meta.notes, &meta.device].into_iter();
         let labels = session.labels.iter().map(|label| &label.name);
         let mut texts = texts.chain(&meta.protocol).chain(labels);
         texts.any(|text| text.to_lowercase().contains(word))
     })
-}
-
-/// Unlike `Session::name`, this does not touch the disk, which a frame must not.
-fn folder_name(session: &Session) -> String {
-    session
-        .dir
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned()
 }
 
 fn subject_ui(
@@ -169,7 +159,7 @@ fn subject_ui(
 }
 
 fn session_row_ui(ui: &mut Ui, session: &Session, is_shown: bool) -> bool {
-    let name = folder_name(session);
+    let name = session.name();
     let trials = count(session.trials().count(), "trial");
     let mark = if session.meta.simulated {
         "simulated"

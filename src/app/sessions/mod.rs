@@ -74,6 +74,7 @@ impl SessionsTab {
     /// False if the recording has to stay open, because its edits cannot be saved.
     fn close(&mut self, workbench: &mut Workbench) -> bool {
         if let Some(viewer) = &mut self.viewer {
+            viewer.scene.apply_typed_name();
             if viewer.scene.document.flush().is_err() {
                 viewer.header.has_refused_to_close = true;
                 return false;
@@ -249,7 +250,9 @@ impl Panel for SessionsTab {
     }
 
     fn shut_down(&mut self) {
-        self.viewer = None;
+        if let Some(mut viewer) = self.viewer.take() {
+            viewer.scene.apply_typed_name();
+        }
     }
 
     fn shortcuts(&self) -> Shortcuts {

@@ -29,6 +29,8 @@ pub struct Scene {
     pub selection: Option<Span>,
     /// Of the selected label, and for the next one that is drawn.
     pub label_name: String,
+    /// `label_name` was typed over, and the selected label has yet to take it.
+    pub is_name_typed: bool,
 }
 
 impl Scene {
@@ -43,6 +45,7 @@ impl Scene {
             shows_raw: true,
             shows_envelope: true,
             selection: None,
+            is_name_typed: false,
             label_name: document.classes().first().unwrap_or(&"").to_string(),
             document,
         }
@@ -79,7 +82,15 @@ impl Scene {
         }
     }
 
+    /// Due before the selected label changes or the recording is closed.
+    pub fn apply_typed_name(&mut self) {
+        if std::mem::take(&mut self.is_name_typed) {
+            self.document.edit(|editor| editor.rename(&self.label_name));
+        }
+    }
+
     pub fn select_label(&mut self, index: usize) {
+        self.apply_typed_name();
         self.document.select(Some(index));
         self.selection = None;
     }
@@ -93,6 +104,7 @@ impl Scene {
     }
 
     pub fn select_span(&mut self, span: Span) {
+        self.apply_typed_name();
         self.document.select(None);
         self.selection = Some(span);
     }

@@ -143,6 +143,21 @@ fn every_edit_can_be_made_from_the_keyboard() {
 }
 
 #[test]
+fn a_name_that_is_still_being_typed_is_kept_on_quitting() {
+    let (mut window, dir) = opened(cued());
+    for key in [Key::ArrowDown, Key::F2] {
+        press(&mut window, Modifiers::NONE, key);
+    }
+    let field = window
+        .harness
+        .get_by_role_and_label(Role::TextInput, "Label name");
+    field.type_text("pinch");
+    window.harness.run_steps(2);
+    window.shell().panels.sessions.shut_down();
+    assert_eq!(Session::open(&dir).unwrap().labels[0].name, "pinch");
+}
+
+#[test]
 fn labels_move_to_the_onsets_and_the_stored_cues_bring_them_back() {
     let (mut window, dir) = opened(cued());
     window.click("All labels");

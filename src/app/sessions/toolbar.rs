@@ -80,12 +80,10 @@ impl Toolbar {
         let field = TextEdit::singleline(&mut scene.label_name).id(name_id());
         let field = ui.add(field.hint_text("Label name").desired_width(110.0));
         let field = field.accessible_name("Label name");
+        scene.is_name_typed |= field.changed();
         if field.lost_focus() {
-            if !ui.input(|input| input.key_pressed(Key::Escape)) {
-                scene
-                    .document
-                    .edit(|editor| editor.rename(&scene.label_name));
-            }
+            scene.is_name_typed &= !ui.input(|input| input.key_pressed(Key::Escape));
+            scene.apply_typed_name();
             // A name that was blank or given up is filled in again.
             self.named_for.0 = None;
         }
@@ -144,9 +142,11 @@ fn channels_menu(ui: &mut Ui, scene: &mut Scene) {
             scene.shown_channels = (0..channel_count).collect();
         }
         ScrollArea::vertical().max_height(380.0).show(ui, |ui| {
-            for channel in 0..channel_count {
-                ui.horizontal(|ui| channel_row_ui(ui, scene, channel));
-            }
+            widgets::following_focus(ui, |ui| {
+                for channel in 0..channel_count {
+                    ui.horizontal(|ui| channel_row_ui(ui, scene, channel));
+                }
+            });
         });
     });
 }

@@ -21,6 +21,7 @@ use super::record::RecordTab;
 use super::sessions::SessionsTab;
 use super::settings::{Folders, Settings, ThemeChoice};
 use super::train::EvaluatePanel;
+use super::widgets::Wanted;
 use super::workbench::{Request, Tab, Workbench};
 use super::{Panel, plot_export, theme, widgets};
 
@@ -141,7 +142,8 @@ impl Shell {
         let workbench = &mut self.workbench;
         match request {
             Request::Show(tab) => self.tab = tab,
-            Request::AskToOpen => self.opener.ask(workbench),
+            Request::AskToOpen => self.opener.ask(workbench, Wanted::ExistingFile),
+            Request::AskToOpenFolder => self.opener.ask(workbench, Wanted::ExistingFolder),
             Request::Open(path) => self.opener.open(workbench, path),
             Request::Import(path) => {
                 let rate_hz = path

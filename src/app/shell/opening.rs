@@ -25,7 +25,7 @@ pub struct Opener {
 }
 
 impl Opener {
-    pub fn ask(&mut self, workbench: &Workbench) {
+    pub fn ask(&mut self, workbench: &Workbench, wanted: Wanted) {
         let recent = workbench
             .settings
             .recent_files
@@ -35,9 +35,12 @@ impl Opener {
             .map(Path::to_owned)
             .or_else(dirs::home_dir)
             .unwrap_or_default();
-        let title = "Open a recording, a session, a trial list or a model";
+        let title = match wanted {
+            Wanted::ExistingFolder => "Open a session, or a folder of sessions",
+            _ => "Open a recording, a session, a trial list or a model",
+        };
         self.prompt
-            .ask(&workbench.context, (), Wanted::ExistingFile, title, &folder);
+            .ask(&workbench.context, (), wanted, title, &folder);
     }
 
     pub fn open(&mut self, workbench: &Workbench, path: PathBuf) {

@@ -11,7 +11,7 @@ pub const SHORTCUTS: Shortcuts = &[
     ("Esc", "Stop, and open the hand; close a dialog"),
     ("Ctrl+1 to Ctrl+5", "Go to a tab"),
     ("Ctrl+6", "Go to Drive hand"),
-    ("Ctrl+O", "Open a file or a folder"),
+    ("Ctrl+O", "Open a file"),
     ("Tab, Shift+Tab", "Go to the next or the previous control"),
     ("Space or Enter", "Press the control"),
     ("Arrows", "Move a slider, or go to the control on that side"),

@@ -97,11 +97,16 @@ impl Panel for EvaluatePanel {
             self.fit_selected(ui);
         }
         if let Some(model) = self.fitting.poll().map(Arc::new) {
-            if model.can_run_live() {
+            if model.can_run_live() && !workbench.is_model_irreplaceable {
                 workbench.model = Some(model.clone());
             }
             self.model = Some(model);
         }
+    }
+
+    fn reason_to_stay(&self) -> Option<&'static str> {
+        (self.training.is_running())
+            .then_some("Training is under way. If you quit, it is not finished.")
     }
 
     fn shortcuts(&self) -> Shortcuts {

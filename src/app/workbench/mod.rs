@@ -33,8 +33,10 @@ pub enum Tab {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Request {
     Show(Tab),
-    /// Asks for a file or folder, and opens it.
+    /// Asks for a file, and opens it.
     AskToOpen,
+    /// The system's dialogs choose either files or folders.
+    AskToOpenFolder,
     /// Shows any file or folder in the tab that suits it.
     Open(PathBuf),
     /// Opens the import dialog on a file or folder, or lets it ask for one.
@@ -65,6 +67,8 @@ pub struct Workbench {
     pub data: TrainingData,
     /// What drives the hand.
     pub model: Option<Arc<Model>>,
+    /// It was recalibrated and is not saved, so only the user's own choice may replace it.
+    pub is_model_irreplaceable: bool,
     requests: Vec<Request>,
 }
 
@@ -78,6 +82,7 @@ impl Workbench {
             library: Library::default(),
             data: TrainingData::default(),
             model: None,
+            is_model_irreplaceable: false,
             requests: Vec::new(),
         };
         workbench.library_changed();

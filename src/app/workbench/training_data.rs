@@ -88,13 +88,25 @@ impl Workbench {
         if chosen != self.data.paths || self.data.is_stale {
             self.data.choose(ui.ctx(), chosen);
         }
-        let open = ui.button("Open other data…");
-        if open
-            .on_hover_text("A trial list, a table of features or a folder of sessions")
-            .clicked()
-        {
-            self.request(Request::AskToOpen);
-        }
+        let others = [
+            (
+                "Open a table…",
+                "A trial list, or a table of features",
+                Request::AskToOpen,
+            ),
+            (
+                "Open a folder…",
+                "Sessions that are not in the library",
+                Request::AskToOpenFolder,
+            ),
+        ];
+        ui.horizontal(|ui| {
+            for (name, help, request) in others {
+                if ui.button(name).on_hover_text(help).clicked() {
+                    self.request(request);
+                }
+            }
+        });
         self.data.loading.ui(ui);
     }
 

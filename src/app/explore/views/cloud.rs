@@ -114,7 +114,9 @@ impl Cloud {
                 tokens.text,
             );
             let beyond = edge[1] + 14.0 * (edge[1] - frame.center()).normalized();
-            let centre = frame.shrink2(name.size() / 2.0).clamp(beyond);
+            // Not `clamp`, which panics if the name is wider than the picture.
+            let room = frame.shrink2(name.size() / 2.0);
+            let centre = beyond.max(room.min).min(room.max);
             painter.galley(centre - name.size() / 2.0, name, tokens.text);
         }
     }
