@@ -84,7 +84,8 @@ pub fn spectrum_ui(ui: &mut Ui, picture: &Picture, choices: &mut Choices, rate_h
             .y_grid_spacer(egui_plot::uniform_grid_spacer(|_| [1.0, 4.0, 8.0]))
             .y_axis_formatter(|mark, _| number(10f64.powf(mark.value)));
     }
-    let bounds = PlotBounds::from_min_max([0.0, bottom], [choices.view.highest_hz, top]);
+    // With room for the last number of the axis.
+    let bounds = PlotBounds::from_min_max([0.0, bottom], [1.04 * choices.view.highest_hz, top]);
     widgets::show_plot(ui, "FFT", plot, move |plot| {
         plot.set_plot_bounds(bounds);
         lines.into_iter().for_each(|line| plot.line(line));
