@@ -26,27 +26,24 @@ pub fn l_scale(input: &Input, workspace: &mut Workspace, value: &mut [f32]) {
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn pair_distances(x: &[f32]) -> f32 {
     let (blocks, left_over) = x.as_chunks::<LANES>();
-    // Four samples at a time against each block, so that four sums are under way at once.
-    let mut sums = [ZERO; 4];
-    let mut within_blocks = ZERO;
+    let (mut sums, mut within_blocks) = (ZERO, ZERO);
     for (index, block) in blocks.iter().enumerate() {
         let vector = load(block, 0);
-        for &sample in block {
+        // Read from memory again: picking them out of `vector` makes slow code for AVX2.
+        for &sample in black_box(block.as_slice()) {
             within_blocks += abs(vector - sample);
         }
         let (fours, singles) = x[(index + 1) * LANES..].as_chunks::<4>();
-        for four in fours {
-            for place in 0..4 {
-                sums[place] += abs(vector - four[place]);
-            }
+        // Four at a time, so that few additions wait for the one before.
+        for &[a, b, c, d] in fours {
+            sums += (abs(vector - a) + abs(vector - b)) + (abs(vector - c) + abs(vector - d));
         }
         for &single in singles {
-            sums[0] += abs(vector - single);
+            sums += abs(vector - single);
         }
     }
-    let [a, b, c, d] = black_box(sums);
     // Within a block each pair was met twice.
-    let sums = (a + b) + (c + d) + black_box(within_blocks) * 0.5;
+    let sums = black_box(sums) + black_box(within_blocks) * 0.5;
     let to_earlier = |(index, a): (usize, &f32)| {
         left_over[..index]
             .iter()

@@ -104,6 +104,10 @@ fn each_block<const INPUTS: usize>(
     mut inputs: [&[f32]; INPUTS],
     mut take: impl FnMut([Vector; INPUTS], Keep),
 ) {
+    // Seeing that they overlap, the compiler would shuffle lanes where a plain load is quicker.
+    if INPUTS > 2 {
+        inputs = black_box(inputs);
+    }
     let mut count = usize::MAX;
     for input in inputs {
         count = count.min(input.len());

@@ -1,7 +1,7 @@
 //! Running a filter forwards and then backwards, which delays nothing but cannot be done live.
 
 use super::FilterDesign;
-use super::causal::{GROUP_CHANNELS, GroupState, SILENCE, advance, gather, scatter};
+use super::causal::{CHUNK_FRAMES, GROUP_CHANNELS, GroupState, SILENCE, advance, gather, scatter};
 
 impl FilterDesign {
     /// Filters whole channels of one length in place, treating the ends as SciPy's `sosfiltfilt`.
@@ -21,7 +21,10 @@ impl FilterDesign {
                 frames[last + distance] = frames[last] * 2.0 - frames[last - distance];
             }
             for _direction in 0..2 {
-                advance(self, &mut GroupState::new(self), &mut frames);
+                let mut state = GroupState::new(self);
+                for chunk in frames.chunks_mut(CHUNK_FRAMES) {
+                    advance(self, &mut state, chunk);
+                }
                 frames.reverse();
             }
             scatter(&frames[first..=last], 0, group);

@@ -193,6 +193,10 @@ fn quoted_length(text: &str) -> usize {
 }
 
 fn unquoted(cell: &str) -> &str {
+    // By far the most cells are bare numbers.
+    if let [b'-' | b'0'..=b'9', .., b'0'..=b'9'] | [b'0'..=b'9'] = cell.as_bytes() {
+        return cell;
+    }
     let cell = text::trim(cell);
     let inside = |quote| cell.strip_prefix(quote)?.strip_suffix(quote);
     inside('"')

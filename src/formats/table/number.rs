@@ -45,6 +45,9 @@ impl Decimal {
 
 /// Whether `text` could be a whole number with `mark` between its thousands, as `-1,234` could.
 pub fn is_grouped(text: &str, mark: char) -> bool {
+    if text.len() < "1,000".len() {
+        return false;
+    }
     let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
     let Some((first, rest)) = text.trim_start_matches(['-', '+']).split_once(mark) else {
         return false;
@@ -63,6 +66,9 @@ pub fn is_missing(cell: &str) -> bool {
         "", "nan", "na", "n/a", "#n/a", "null", "none", "inf", "infinity", "?", "#num!", "#div/0!",
         "#value!", "#ref!",
     ];
+    if cell.as_bytes().last().is_some_and(u8::is_ascii_digit) {
+        return false;
+    }
     let word = cell.trim_start_matches(['-', '+']);
     WORDS
         .iter()

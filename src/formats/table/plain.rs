@@ -144,8 +144,12 @@ fn spelt_alike(
 
 /// The first rows settle the decimal mark, but counts may reach `1.023` only later.
 fn late_mark_warning(survey: &Survey, column: usize, samples: &[f32]) -> Option<String> {
-    let may_be_grouped =
-        |value: f32| (1.0..1000.0).contains(&value.abs()) & (value as i32 as f32 != value);
+    // A sum with this has no room for a fraction. Unlike `fract`, that vectorises on any processor.
+    const ROUNDER: f32 = (1 << 23) as f32;
+    let may_be_grouped = |value: f32| {
+        let size = value.abs();
+        (1.0..1000.0).contains(&size) & (size + ROUNDER - ROUNDER != size)
+    };
     // Not `any`, whose early exit keeps the compiler from testing many values at once.
     let has_such = || {
         samples
