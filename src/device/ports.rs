@@ -113,6 +113,7 @@ fn choices() -> String {
 mod tests {
     use super::*;
 
+    #[cfg(unix)]
     fn failure(path: &Path) -> String {
         open(path.to_str().unwrap(), 9600, Duration::ZERO)
             .err()

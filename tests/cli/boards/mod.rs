@@ -1,5 +1,8 @@
 //! `record` from every kind of source: the emulators, boards played on a pseudo-terminal, and files.
 
+// Most helpers serve the boards, which need a pseudo-terminal.
+#![cfg_attr(not(unix), allow(dead_code))]
+
 #[cfg(unix)]
 mod arduino;
 #[cfg(unix)]
