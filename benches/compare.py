@@ -85,16 +85,19 @@ class Contest:
             self.python, peer, job, self.trial_list, str(processes), str(repeats)
         )
 
-    def comparison(self, ours: dict[str, Run]) -> str:
-        rows = []
-        for job, (title, _) in JOBS.items():
-            theirs = self.theirs(job, repeats=REPEATS[job])
-            rows.append(
-                [
-                    *times(title, ours[job].seconds, theirs.printed["seconds"]),
-                    f"{ours[job].accuracy()}, {theirs.accuracy()}",
-                ]
-            )
+    def both(self, job: str) -> tuple[Run, Run]:
+        """One straight after the other, because the speed of a shared machine drifts."""
+        theirs = self.theirs(job, repeats=REPEATS[job])
+        return self.ours(job, self.trial_list, REPEATS[job]), theirs
+
+    def comparison(self, runs: dict[str, tuple[Run, Run]]) -> str:
+        rows = [
+            [
+                *times(JOBS[job][0], ours.seconds, theirs.printed["seconds"]),
+                f"{ours.accuracy()}, {theirs.accuracy()}",
+            ]
+            for job, (ours, theirs) in runs.items()
+        ]
         parts = run(self.benchmarks, "pipeline", self.trial_list).printed
         peer = self.theirs("parts").printed
         rows += [
@@ -209,10 +212,9 @@ def main() -> None:
         contest = Contest(
             gripwork, benchmarks, python, write_trials(scratch / "trials.csv", trials)
         )
-        ours = {
-            job: contest.ours(job, contest.trial_list, REPEATS[job]) for job in JOBS
-        }
-        publish("speed.md", "comparison", f"{contest.comparison(ours)}\n\n{machine()}")
+        runs = {job: contest.both(job) for job in JOBS}
+        ours = {job: pair[0] for job, pair in runs.items()}
+        publish("speed.md", "comparison", f"{contest.comparison(runs)}\n\n{machine()}")
         publish("speed.md", "memory", contest.memory(ours["lda"]))
         tenfold_list = write_trials(scratch / "tenfold.csv", tenfold(trials, scratch))
         publish("speed.md", "growth", contest.growth(ours, tenfold_list))
