@@ -12,7 +12,7 @@ pub fn shared(relative: &str) -> Option<PathBuf> {
         .join("../shared")
         .join(relative);
     if path.exists() {
-        return Some(path);
+        return std::path::absolute(path).ok();
     }
     assert!(
         std::env::var_os("GRIPWORK_REQUIRE_SHARED").is_none(),

@@ -303,7 +303,10 @@ mod tests {
         let wave = &protocol.gestures[1];
         assert_eq!(wave.shown_words(Language::English), "Wave hello");
         assert_eq!(wave.shown_pose().unwrap().wrist.deviation, 0.5);
-        assert_eq!(wave.picture, Some(folder.join("wave.png")));
+        assert_eq!(
+            wave.picture,
+            std::path::absolute(folder.join("wave.png")).ok()
+        );
         assert_eq!(
             (protocol.hold_s, protocol.rest_s, protocol.settle_s),
             (2.5, 1.0, 3.0)
