@@ -185,7 +185,12 @@ impl Controls {
 /// A slider for a quantity whose ratios matter. It changes no value until it is moved.
 fn ratio_slider<'a>(value: &'a mut f64, [least, most]: [f64; 2], unit: &str) -> Slider<'a> {
     let decimals = usize::from(*value < 10.0);
-    Slider::new(value, least..=most.max(least))
+    // A jump from above 10 is rounded to a whole number, which may lie below the range.
+    let access = move |new: Option<f64>| {
+        *value = new.map_or(*value, |new| new.max(least));
+        *value
+    };
+    Slider::from_get_set(least..=most.max(least), access)
         .logarithmic(true)
         .clamping(SliderClamping::Edits)
         .fixed_decimals(decimals)

@@ -58,6 +58,17 @@ fn a_slider_changes_the_value_of_the_feature() {
 }
 
 #[test]
+fn a_slider_that_jumps_to_its_end_stays_in_its_range() {
+    let mut window = exploring("simulated-emg");
+    window.wait_for("20-450 Hz");
+    let slider = window
+        .harness
+        .get_by_role_and_label(Role::Slider, "High-pass");
+    slider.set_value_accesskit(0.0);
+    window.wait_for("0.5-450 Hz");
+}
+
+#[test]
 fn every_view_draws_and_a_point_leads_to_its_window() {
     let mut window = exploring("simulated-emg");
     for (view, sign) in [

@@ -90,16 +90,19 @@ impl FilterSpec {
 
 impl fmt::Display for FilterSpec {
     fn fmt(&self, text: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Fewer digits hide the rounding error of an edge that was computed.
+        let band =
+            |low_hz: &f64, high_hz: &f64| format!("{}-{} Hz", *low_hz as f32, *high_hz as f32);
         match self {
             Self::BandPass {
                 low_hz, high_hz, ..
-            } => write!(text, "{low_hz}-{high_hz} Hz band-pass"),
+            } => write!(text, "{} band-pass", band(low_hz, high_hz)),
             Self::HighPass { cutoff_hz, .. } => write!(text, "{cutoff_hz} Hz high-pass"),
             Self::LowPass { cutoff_hz, .. } => write!(text, "{cutoff_hz} Hz low-pass"),
             Self::Notch { centre_hz } => write!(text, "{centre_hz} Hz notch"),
             Self::Fir {
                 low_hz, high_hz, ..
-            } => write!(text, "{low_hz}-{high_hz} Hz FIR band-pass"),
+            } => write!(text, "{} FIR band-pass", band(low_hz, high_hz)),
         }
     }
 }

@@ -238,6 +238,14 @@ mod tests {
     }
 
     #[test]
+    fn rejecting_twice_does_not_make_a_calibration_a_trial() {
+        let mut editor = editor();
+        editor.set_status(Status::Calibration);
+        (0..2).for_each(|_| editor.toggle_rejected());
+        assert!(!editor.selected().unwrap().is_trial());
+    }
+
+    #[test]
     fn the_halves_of_a_split_cover_the_whole() {
         let mut editor = editor();
         editor.split(Some(130));
