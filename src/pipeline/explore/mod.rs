@@ -3,6 +3,7 @@
 //! An [`Explorer`] keeps one person's trials in memory, and looks at a bounded sample of their
 //! windows. Everything here is fitted on all that it shows, so none of it is a score.
 
+mod borders;
 mod cycles;
 mod excerpts;
 mod knobs;

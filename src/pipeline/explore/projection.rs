@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
 
+use super::borders::fill_grid;
 use super::{FeatureSample, thinned_by_class};
 use crate::base::{Progress, Result};
 use crate::learn::{self, ClassifierSpec, Components, Method, Pca, Scaler, Scaling};
@@ -120,20 +121,23 @@ impl Projection {
 
         let [across, up] = GRID_CELLS;
         let bounds = components.map(|component| self.bounds(component));
-        let centres = Array2::from_shape_fn((across * up, 2), |(cell, axis)| {
-            let step = [cell % across, cell / across][axis] as f64 + 0.5;
-            let [least, greatest] = bounds[axis];
-            (least + (greatest - least) * step / GRID_CELLS[axis] as f64) as f32
-        });
-        let decisions = fitted
-            .scores_of_rows(centres.view(), progress)?
-            .map_axis(Axis(1), |scores| learn::best(&scores.to_vec()).0);
+        let decide = |cells: &[(usize, usize)]| {
+            let centres = Array2::from_shape_fn((cells.len(), 2), |(cell, axis)| {
+                let (row, column) = cells[cell];
+                let step = [column, row][axis] as f64 + 0.5;
+                let [least, greatest] = bounds[axis];
+                (least + (greatest - least) * step / GRID_CELLS[axis] as f64) as f32
+            });
+            let scores = fitted.scores_of_rows(centres.view(), progress)?;
+            Ok(scores
+                .outer_iter()
+                .map(|scores| learn::best(&scores.to_vec()).0)
+                .collect())
+        };
         let landmark =
             |(class, place): (usize, Vec<f32>)| (class, [place[0], place[1]].map(f64::from));
         Ok(Regions {
-            classes: Array2::from_shape_fn((up, across), |(row, column)| {
-                decisions[row * across + column]
-            }),
+            classes: fill_grid((up, across), decide)?,
             landmarks: fitted.landmarks().into_iter().map(landmark).collect(),
             training_windows: windows.len(),
         })
