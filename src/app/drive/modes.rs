@@ -34,15 +34,10 @@ impl DrivePanel {
     pub(super) fn mode_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         widgets::section(ui, "Control");
         ui.add_enabled_ui(!self.routines.is_running(), |ui| {
-            ui.horizontal(|ui| {
-                ui.spacing_mut().item_spacing.x = 2.0;
-                for (mode, name, help) in MODES {
-                    let switch = ui.selectable_label(self.mode == mode, name);
-                    if switch.on_hover_text(help).clicked() && self.mode != mode {
-                        self.set_mode(mode);
-                    }
-                }
-            });
+            let mut mode = self.mode;
+            if widgets::explained_switch(ui, &mut mode, MODES) {
+                self.set_mode(mode);
+            }
             match self.mode {
                 Mode::Model => self.model_ui(ui, workbench),
                 Mode::Thresholds => self.thresholds_ui(ui, workbench),

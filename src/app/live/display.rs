@@ -206,13 +206,7 @@ impl Display {
             panes,
             ..
         } = &mut self.choices;
-        ui.scope(|ui| {
-            ui.spacing_mut().item_spacing.x = 2.0;
-            for (trace, name, help) in TRACES {
-                ui.selectable_value(&mut view.trace, trace, name)
-                    .on_hover_text(help);
-            }
-        });
+        widgets::explained_switch(ui, &mut view.trace, TRACES);
         small_choice(
             ui,
             "Time span",

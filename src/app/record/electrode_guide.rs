@@ -41,17 +41,8 @@ fn naming_ui(ui: &mut Ui, electrodes: &[&Electrode], monitor: &mut Monitor) {
     // Channels that are off are left out of the stream, and the later ones move up.
     let options = monitor.source.options();
     let place_in_stream = |number: usize| {
-        let index = number
-            .checked_sub(1)
-            .filter(|&index| options.is_on(index))?;
-        Some(
-            index
-                - options
-                    .channels_off
-                    .iter()
-                    .filter(|&&off| off < number)
-                    .count(),
-        )
+        let mut streamed = (0..number).filter(|&index| options.is_on(index));
+        streamed.position(|index| index + 1 == number)
     };
     let unnamed: Vec<(usize, &String)> = electrodes
         .iter()
