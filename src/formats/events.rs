@@ -5,15 +5,19 @@ use crate::base::{Error, Result};
 use crate::signal::{Channel, Event, Recording};
 
 /// The samples at which a column of codes changes, and the code that it changes to.
-pub fn value_runs(codes: &[f32]) -> Vec<(usize, String)> {
-    let mut last = None;
-    let known = codes
+///
+/// An empty cell ends a run, unless its whole row `is_lost`.
+pub fn value_runs(codes: &[f32], is_lost: impl Fn(usize) -> bool) -> Vec<(usize, String)> {
+    let cells = codes
         .iter()
+        .map(|code| code.is_finite().then_some(code + 0.0));
+    let known = cells
         .enumerate()
-        .filter(|(_, code)| code.is_finite());
-    let changes = known.filter(|(_, code)| last.replace(**code) != Some(**code));
-    changes
-        .map(|(row, code)| (row, (code + 0.0).to_string()))
+        .filter(|(row, code)| code.is_some() || !is_lost(*row));
+    let mut last = None;
+    known
+        .filter(|(_, code)| std::mem::replace(&mut last, *code) != *code)
+        .map(|(row, code)| (row, code.map(|code| code.to_string()).unwrap_or_default()))
         .collect()
 }
 
@@ -75,7 +79,7 @@ pub fn take_labels_from_channel(recording: &mut Recording, wanted: &str) -> Resu
             .iter_mut()
             .for_each(|code| *code = (code.round() as i32 & TRIGGER_BITS) as f32);
     }
-    let runs = value_runs(&channel.samples);
+    let runs = value_runs(&channel.samples, |_| true);
     check_label_runs(runs.len(), channel.samples.len())?;
     recording.events = runs_as_events(runs, channel.samples.len(), channel.rate_hz);
     Ok(())
@@ -111,4 +115,17 @@ pub fn likely_label_channel(recording: &Recording) -> Option<&Channel> {
         && is_steady(last)
         && !is_steady(before))
     .then_some(last)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_missing_code_ends_a_run_unless_its_row_is_lost() {
+        let codes = [1.0, f32::NAN, 1.0];
+        let runs = [(0, "1"), (1, ""), (2, "1")].map(|(row, code)| (row, code.to_owned()));
+        assert_eq!(value_runs(&codes, |_| false), runs);
+        assert_eq!(value_runs(&codes, |_| true), runs[..1]);
+    }
 }

@@ -41,12 +41,12 @@ fn a_real_hand_moves_only_when_armed_and_esc_opens_it_from_another_tab() {
     port.wait_until(|port| port.text() == "0");
 
     window.click("Arm");
-    port.wait_until(|port| port.text().starts_with("01"));
+    port.wait_until(|port| port.text() == "01");
     window.show(Tab::Live);
     assert!(window.says("Hand armed"));
     window.harness.key_press(Key::Escape);
     window.wait_for("not armed");
-    port.wait_until(|port| port.text().ends_with("10"));
+    port.wait_until(|port| port.text() == "010");
 }
 
 #[test]

@@ -53,13 +53,9 @@ impl Protocols {
         self.files.get(name).cloned().unwrap_or_else(usual)
     }
 
-    /// Whether saving under `name` would replace one of the user's own.
+    /// Whether saving under `name` would replace a file, be it one that could not be read.
     pub fn is_taken(&self, name: &str) -> bool {
-        let path = self.path_of(name);
-        // Windows and macOS do not tell file names apart by case.
-        self.files
-            .values()
-            .any(|file| file.as_os_str().eq_ignore_ascii_case(&path))
+        self.path_of(name).exists()
     }
 
     pub fn save(&mut self, protocol: &Protocol) -> Result<()> {
@@ -100,5 +96,13 @@ mod tests {
         protocols.save(&protocol).unwrap();
         assert_eq!(protocols.named("stroke"), Some(&protocol));
         assert!(protocols.errors.is_empty());
+    }
+
+    #[test]
+    fn an_unreadable_file_keeps_its_name_taken() {
+        let library = tempfile::tempdir().unwrap();
+        std::fs::create_dir(folder(library.path())).unwrap();
+        std::fs::write(folder(library.path()).join("newer.json"), "{").unwrap();
+        assert!(Protocols::of(library.path().to_owned()).is_taken("newer"));
     }
 }

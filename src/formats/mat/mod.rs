@@ -6,8 +6,7 @@ use std::path::Path;
 
 use variables::{Matrix, Variables};
 
-use super::assemble::damaged;
-use super::assemble::rates_agree;
+use super::assemble::{damaged, rates_agree};
 use super::bytes::read_whole;
 use super::counter::open_holes;
 use super::events::{runs_as_events, value_runs};
@@ -77,7 +76,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
         }
     }
     if let Some(labels) = label_vector(&variables, main) {
-        let runs = value_runs(&samples(labels, 0));
+        let runs = value_runs(&samples(labels, 0), |_| false);
         recording.events = runs_as_events(runs, main.length(), rates_hz[0]);
         recording
             .events
