@@ -79,7 +79,7 @@ impl Model {
         add_new(&mut training.warnings, &table.warnings);
         training.warnings.extend(notice);
         if plan.per_subject && dataset.subject_count() > 1 {
-            training.warnings.push(format!("This is one model of all {} subjects: a model for each is made only to be scored. For one person's model, train on that person's trials alone.", dataset.subject_count()));
+            training.warnings.push(format!("What is saved is one model of all {} subjects: a model for each is made only to be scored. For one person's model, train on that person's trials alone.", dataset.subject_count()));
         }
         Ok(Self {
             input: table.chain.as_ref().map(|chain| chain.input.clone()),
