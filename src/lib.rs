@@ -18,41 +18,16 @@
 //! Depend on it with `default-features = false` to leave the window out. What these pages show
 //! keeps working in later releases; the wording of errors and warnings may change.
 
-// Much of the crate is only for the window.
-#![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
-#![cfg_attr(feature = "internals", allow(missing_docs))]
-
-// A module uses only the modules listed before it.
-mod base;
-
-mod signal;
-
-mod gesture;
-
-mod dsp;
-
-mod learn;
-
-mod features;
-
-mod formats;
-
-mod device;
-
-mod session;
-
-mod pipeline;
-
-mod hand;
-
-mod export;
+#![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
 #[cfg(feature = "window")]
 mod app;
 mod cli;
+mod interrupt;
+mod public;
 
-pub use base::{Error, ErrorKind, Result};
-pub use pipeline::public::{Decision, Decoder, Model};
+pub use gripwork_signal::base::{Error, ErrorKind, Result};
+pub use public::{Decision, Decoder, Model};
 
 /// Runs the `gripwork` program with the arguments of this process.
 #[doc(hidden)]
@@ -68,16 +43,11 @@ pub fn main() -> std::process::ExitCode {
     cli::main(open_window)
 }
 
-/// Private modules, opened for `benches/`. They may change in any release.
-#[cfg(feature = "internals")]
+/// The window's modules, opened for `benches/`. They may change in any release.
+#[cfg(all(feature = "internals", feature = "window"))]
 #[doc(hidden)]
 pub mod internals {
-    macro_rules! open {
-        ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
+    pub mod app {
+        pub use crate::app::*;
     }
-    #[cfg(feature = "window")]
-    open!(app);
-    open!(
-        base, signal, gesture, dsp, learn, features, formats, device, session, pipeline, hand
-    );
 }

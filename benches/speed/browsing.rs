@@ -5,11 +5,11 @@
 use std::path::Path;
 use std::time::Instant;
 
-use gripwork::internals::base::Progress;
-use gripwork::internals::dsp::{RestDetector, Smoother};
-use gripwork::internals::session::labelling::{Analysis, AnalysisSettings, Detector, Document};
-use gripwork::internals::session::store::{Label, Meta, SetBy, start_session};
-use gripwork::internals::signal::{ChannelInfo, Unit};
+use gripwork_files::labelling::{Analysis, AnalysisSettings, Detector, Document};
+use gripwork_files::store::{Label, Meta, SetBy, start_session};
+use gripwork_signal::base::Progress;
+use gripwork_signal::dsp::{RestDetector, Smoother};
+use gripwork_signal::{ChannelInfo, Unit};
 use rand::{Rng, SeedableRng};
 
 use crate::recording::memory;

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-use gripwork::internals::base::{Progress, Result};
-use gripwork::internals::learn::ClassifierSpec;
-use gripwork::internals::pipeline::explore::{Explorer, Knobs, Spot, people};
-use gripwork::internals::pipeline::{Dataset, LoadOptions, Recipe};
+use gripwork_learn::ClassifierSpec;
+use gripwork_pipeline::explore::{Explorer, Knobs, Spot, people};
+use gripwork_pipeline::{LoadOptions, Recipe};
+use gripwork_signal::base::{Progress, Result};
 
 const MOVES: usize = 9;
 
@@ -17,8 +17,12 @@ pub fn run(inputs: &[String]) {
     println!("Median milliseconds of {MOVES} moves of the high-pass slider");
     for input in inputs {
         let progress = Progress::default();
-        let dataset =
-            Dataset::load(&[PathBuf::from(input)], &LoadOptions::default(), &progress).unwrap();
+        let dataset = gripwork_study::trials::load(
+            &[PathBuf::from(input)],
+            &LoadOptions::default(),
+            &progress,
+        )
+        .unwrap();
         let person = people(&dataset).into_iter().next();
         let explorer = Explorer::load(Arc::new(dataset), person.as_deref(), &progress).unwrap();
         let excerpts = &explorer.excerpts;

@@ -12,23 +12,20 @@ pub fn run(_: &[String]) {
 pub use measurement::run;
 
 #[cfg(unix)]
-#[path = "../../src/hand/testing.rs"]
-mod fake_hand;
-
-#[cfg(unix)]
 mod measurement {
     use std::ops::ControlFlow;
     use std::sync::Arc;
     use std::time::{Duration, Instant};
 
-    use gripwork::internals::base::Progress;
-    use gripwork::internals::device::{Acquisition, SourceOptions, SourceSpec, simulate};
-    use gripwork::internals::gesture::Pose;
-    use gripwork::internals::hand::*;
-    use gripwork::internals::pipeline::{Dataset, Model, Plan, Recipe};
-    use gripwork::internals::signal::Modality;
+    use gripwork_live::device::{Acquisition, SourceOptions, SourceSpec};
+    use gripwork_live::hand::*;
+    use gripwork_pipeline::{Dataset, Model, Plan, Recipe};
+    use gripwork_signal::Modality;
+    use gripwork_signal::base::Progress;
+    use gripwork_signal::gesture::Pose;
+    use gripwork_signal::simulator::{SimulatorOptions, simulate};
 
-    use super::fake_hand::FakeHand;
+    use gripwork_testing::fake_hand::FakeHand;
 
     const CLASSES: [&str; 5] = ["rest", "grasp", "open", "pinch", "point"];
 
@@ -55,7 +52,16 @@ mod measurement {
 
     fn model() -> Model {
         let cues = CLASSES.map(|class| (class, 3.0)).repeat(3);
-        let signal = simulate(Modality::Emg, &options(), &cues).unwrap();
+        let signal = simulate(
+            Modality::Emg,
+            &SimulatorOptions {
+                channel_count: options().channel_count,
+                rate_hz: options().rate_hz,
+                seed: options().seed,
+            },
+            &cues,
+        )
+        .unwrap();
         let spans = cues.iter().zip(0..);
         let spans =
             spans.map(|((class, _), cue)| (class.to_string(), cue * 3000 + 600..(cue + 1) * 3000));

@@ -5,7 +5,7 @@
 use std::time::Instant;
 
 use gripwork::internals::app::Tab;
-use gripwork::internals::device::{SourceOptions, SourceSpec};
+use gripwork_live::device::{SourceOptions, SourceSpec};
 
 use crate::window::{FRAME, Window};
 

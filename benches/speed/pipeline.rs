@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-use gripwork::internals::base::Progress;
-use gripwork::internals::features::{Windows, Workspace};
-use gripwork::internals::pipeline::{Chain, Dataset, Decoder, LoadOptions, Model, Plan, Recipe};
+use gripwork_pipeline::features::{Windows, Workspace};
+use gripwork_pipeline::{Chain, Dataset, Decoder, LoadOptions, Model, Plan, Recipe};
+use gripwork_signal::base::Progress;
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -20,7 +20,7 @@ pub fn run(arguments: &[String]) {
     let list = arguments
         .first()
         .map_or("../shared/data/3dc-hand/trials.csv", String::as_str);
-    let dataset = Dataset::load(
+    let dataset = gripwork_study::trials::load(
         &[PathBuf::from(list)],
         &LoadOptions::default(),
         &Progress::default(),

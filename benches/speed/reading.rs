@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::path::Path;
 use std::time::Instant;
 
-use gripwork::internals::formats::{ReadOptions, read_file};
+use gripwork_files::formats::{ReadOptions, read_file};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use gripwork::internals::device::{Acquisition, SourceOptions, SourceSpec};
-use gripwork::internals::session::cueing::{Plan, Protocol, Recorder};
-use gripwork::internals::session::store::Session;
+use gripwork_files::store::Session;
+use gripwork_live::cueing::{Plan, Protocol, Recorder};
+use gripwork_live::device::{Acquisition, SourceOptions, SourceSpec};
 
 const CHANNELS: usize = 16;
 const RATE_HZ: f64 = 2000.0;

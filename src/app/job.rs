@@ -7,7 +7,7 @@ use crossbeam_channel::Receiver;
 use eframe::egui::{self, ProgressBar, Ui};
 
 use super::widgets;
-use crate::base::{Error, ErrorKind, Progress, Result, spawn_named};
+use gripwork_signal::base::{Error, ErrorKind, Progress, Result, spawn_named};
 
 /// A place for one piece of work at a time. Call `poll` and `ui` every frame.
 pub struct Job<T> {

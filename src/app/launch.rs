@@ -7,7 +7,7 @@ use eframe::egui::{IconData, ViewportBuilder};
 use super::settings::Folders;
 use super::shell::Shell;
 use super::{log_file, settings::Settings};
-use crate::base::{Error, Result};
+use gripwork_signal::base::{Error, Result};
 
 const DEFAULT_SIZE: [f32; 2] = [1280.0, 720.0];
 const SMALLEST_SIZE: [f32; 2] = [1000.0, 600.0];

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use crate::base::{Result, storage::JsonFormat};
-use crate::gesture::{Language, Side};
-use crate::session::store::library;
+use gripwork_files::store::library;
+use gripwork_signal::base::{Result, storage::JsonFormat};
+use gripwork_signal::gesture::{Language, Side};
 
 const FORMAT: JsonFormat = JsonFormat {
     noun: "settings",

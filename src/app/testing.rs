@@ -13,7 +13,7 @@ use tempfile::TempDir;
 use super::settings::{Folders, Settings};
 use super::shell::Shell;
 use super::workbench::{Request, Tab, Workbench};
-use crate::device::{SourceOptions, SourceSpec};
+use gripwork_live::device::{SourceOptions, SourceSpec};
 
 /// Only keeps a broken test from hanging.
 const PATIENCE: Duration = Duration::from_secs(90);

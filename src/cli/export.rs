@@ -6,11 +6,11 @@ use clap::ValueEnum;
 use serde_json::json;
 
 use super::terminal;
-use crate::base::{Error, Progress, Result};
-use crate::export::recording::{CsvContent, write_bdf, write_bids, write_csv};
-use crate::export::{model, model_report, subject_report};
-use crate::pipeline::Model;
-use crate::session::store::{Session, library};
+use gripwork_files::store::{Session, library};
+use gripwork_pipeline::Model;
+use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_study::recording::{CsvContent, write_bdf, write_bids, write_csv};
+use gripwork_study::{model, model_report, subject_report};
 
 #[derive(clap::Args)]
 pub struct Arguments {

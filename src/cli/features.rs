@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::terminal;
 use super::train::options::{InputArguments, RecipeArguments};
-use crate::base::Result;
-use crate::pipeline::{Model, WindowFeatures};
+use gripwork_pipeline::{Model, WindowFeatures};
+use gripwork_signal::base::Result;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::{source_options::SignalKind, terminal};
-use crate::base::{Result, wording};
-use crate::session::import::{ImportOptions, Plan, Resampling, parse_renames};
-use crate::session::store::Session;
-use crate::signal::Unit;
+use gripwork_files::import::{ImportOptions, Plan, Resampling, parse_renames};
+use gripwork_files::store::Session;
+use gripwork_signal::Unit;
+use gripwork_signal::base::{Result, wording};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::terminal;
-use crate::base::{Error, Result};
-use crate::formats::{self, FileKind, ReadOptions, Summary};
-use crate::session::store::Session;
+use gripwork_files::formats::{self, FileKind, ReadOptions, Summary};
+use gripwork_files::store::Session;
+use gripwork_signal::base::{Error, Result};
 
 #[derive(clap::Args)]
 pub struct Arguments {

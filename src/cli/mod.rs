@@ -17,7 +17,7 @@ use std::{path::PathBuf, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 
-use crate::base::{Error, ErrorKind, Result};
+use gripwork_signal::base::{Error, ErrorKind, Result};
 
 /// From EMG and EEG electrodes to a moving robotic hand. A research tool, not a medical device.
 ///

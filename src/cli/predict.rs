@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::terminal;
 use super::train::options::InputArguments;
-use crate::base::{Error, Result};
-use crate::pipeline::Model;
+use gripwork_pipeline::Model;
+use gripwork_signal::base::{Error, Result};
 
 #[derive(clap::Args)]
 pub struct Arguments {

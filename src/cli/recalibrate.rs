@@ -6,8 +6,8 @@ use serde_json::json;
 
 use super::terminal;
 use super::train::options::InputArguments;
-use crate::base::{Result, wording::count};
-use crate::pipeline::Model;
+use gripwork_pipeline::Model;
+use gripwork_signal::base::{Result, wording::count};
 
 #[derive(clap::Args)]
 pub struct Arguments {

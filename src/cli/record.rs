@@ -10,11 +10,11 @@ use serde::Serialize;
 
 use super::source_options::SourceArguments;
 use super::terminal;
-use crate::base::{Progress, Result};
-use crate::device::Acquisition;
-use crate::gesture::{Language, Side};
-use crate::session::cueing::{Command, Notice, Plan, Protocol, Recorder};
-use crate::session::store::{Session, Tally, library};
+use gripwork_files::store::{Session, Tally, library};
+use gripwork_live::cueing::{Command, Notice, Plan, Protocol, Recorder};
+use gripwork_live::device::Acquisition;
+use gripwork_signal::base::{Progress, Result};
+use gripwork_signal::gesture::{Language, Side};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -3,9 +3,9 @@
 use clap::ValueEnum;
 
 use super::terminal;
-use crate::base::{Progress, Result};
-use crate::device::{Acquisition, SourceOptions, SourceSpec};
-use crate::signal::Modality;
+use gripwork_live::device::{Acquisition, SourceOptions, SourceSpec};
+use gripwork_signal::Modality;
+use gripwork_signal::base::{Progress, Result};
 
 #[derive(clap::Args)]
 pub struct SourceArguments {

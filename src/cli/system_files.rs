@@ -6,7 +6,7 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 
 use super::{Arguments, terminal};
-use crate::base::{Error, Result};
+use gripwork_signal::base::{Error, Result};
 
 pub fn print_completions(shell: Shell) -> Result<()> {
     // Gathered first, because the generator panics on a closed pipe.

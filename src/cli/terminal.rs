@@ -9,7 +9,7 @@ use crossbeam_channel::RecvTimeoutError;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
-use crate::base::{Error, ErrorKind, Progress, Result};
+use gripwork_signal::base::{Error, ErrorKind, Progress, Result};
 
 /// Writes results. A reader that stops early, as `head` does, is no failure.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
@@ -83,7 +83,7 @@ pub fn with_progress_bar<T>(work: impl FnOnce(&Progress) -> T) -> T {
 
 /// Calls `on_stop` on Ctrl-C, SIGTERM, SIGQUIT or a closed terminal, instead of ending at once.
 pub fn on_interrupt(on_stop: impl FnMut() + Send + 'static) {
-    if let Err(error) = crate::base::on_interrupt(on_stop) {
+    if let Err(error) = crate::interrupt::on_interrupt(on_stop) {
         warn([format!("Ctrl-C will end the program abruptly: {error}")]);
     }
 }

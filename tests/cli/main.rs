@@ -13,7 +13,4 @@ mod no_window;
 mod program;
 mod recording;
 mod scripting;
-#[allow(dead_code, reason = "the unit tests use the rest")]
-#[path = "../../src/base/testing.rs"]
-mod testing;
 mod training;

@@ -128,6 +128,7 @@ fn every_link_in_the_manual_leads_to_a_file() {
 fn every_source_path_in_the_manual_exists() {
     let folders = [
         "src/",
+        "crates/",
         "tests/",
         "assets/",
         "benches/",

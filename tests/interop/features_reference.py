@@ -12,7 +12,7 @@ from libemg.feature_extractor import FeatureExtractor
 from scipy import signal
 
 RATE = 1000
-# As in src/features/tests.rs.
+# As in crates/pipeline/src/features/tests.rs.
 SPANS = [(0, 200), (150, 351), (300, 340), (90, 700)]
 LIBEMG_NAMES = {
     "iemg": ["IAV"],

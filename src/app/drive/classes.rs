@@ -4,8 +4,8 @@ use eframe::egui::{ComboBox, Label, Rect, RichText, Sense, Ui, vec2};
 
 use super::{DrivePanel, Mode, tuning};
 use crate::app::{theme, widgets};
-use crate::gesture::{self, GESTURES, Pose};
-use crate::hand::Action;
+use gripwork_live::hand::Action;
+use gripwork_signal::gesture::{self, GESTURES, Pose};
 
 const NAME_WIDTH: f32 = 96.0;
 const POSE_WIDTH: f32 = 130.0;

@@ -5,8 +5,8 @@ use std::time::Duration;
 use eframe::egui::{Button, Ui};
 
 use crate::app::{job::Job, theme, widgets};
-use crate::device::ports::{self, PortInfo};
-use crate::hand::{Connection, Hand, HandSpec, HandStatus, Link, LinkKind};
+use gripwork_live::device::ports::{self, PortInfo};
+use gripwork_live::hand::{Connection, Hand, HandSpec, HandStatus, Link, LinkKind};
 
 /// The link's thread changes the status without telling the window.
 const REFRESH: Duration = Duration::from_millis(200);

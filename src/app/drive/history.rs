@@ -4,8 +4,8 @@ use eframe::egui::{Button, Grid, Ui};
 
 use super::DrivePanel;
 use crate::app::{job::Job, theme, widgets, workbench::Workbench};
-use crate::base::{Error, wording::percent};
-use crate::hand::{Summary, TestKind, TestResult};
+use gripwork_files::control_tests::{Summary, TestKind, TestResult};
+use gripwork_signal::base::{Error, wording::percent};
 
 const MOTION_COLUMNS: [(&str, &str); 4] = [
     (

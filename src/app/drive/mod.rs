@@ -19,12 +19,12 @@ use serde::{Deserialize, Serialize};
 use self::{connection::Connector, history::History, routines::Routines};
 use super::workbench::Workbench;
 use super::{Panel, widgets};
-use crate::base::Result;
-use crate::device::Acquisition;
-use crate::gesture::Pose;
-use crate::hand::{
+use gripwork_live::device::Acquisition;
+use gripwork_live::hand::{
     Calibration, Command, Control, ControlSettings, Driver, Hand, HandSpec, PoseMap, TravelLimits,
 };
+use gripwork_signal::base::Result;
+use gripwork_signal::gesture::Pose;
 
 const SETTINGS_KEY: &str = "drive";
 const FRAME: Duration = Duration::from_millis(33);

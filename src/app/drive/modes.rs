@@ -5,7 +5,7 @@ use eframe::egui::{Button, Ui};
 use super::{DrivePanel, Mode, tuning};
 use crate::app::widgets;
 use crate::app::workbench::{Request, Tab, Workbench};
-use crate::hand::Command;
+use gripwork_live::hand::Command;
 
 const MODES: [(Mode, &str, &str); 3] = [
     (

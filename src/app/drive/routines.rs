@@ -8,13 +8,13 @@ use eframe::egui::{self, Align, Layout, Ui};
 use super::{Calibrated, DrivePanel};
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::{job::Job, workbench::Workbench};
-use crate::base::{Error, Progress, Result};
-use crate::hand::{
+use gripwork_files::control_tests::{TestKind, TestResult};
+use gripwork_files::store::library::subject_dir;
+use gripwork_live::hand::{
     Action, Assessment, Calibration, Control, Cue, CueBoard, PoseMap, RepetitionPlan, Repetitions,
-    TestKind, TestResult,
 };
-use crate::pipeline::Model;
-use crate::session::store::library::subject_dir;
+use gripwork_pipeline::Model;
+use gripwork_signal::base::{Error, Progress, Result};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Routine {

@@ -5,8 +5,8 @@ use eframe::egui::{self, Align, Button, Event, Layout, ProgressBar, RichText, Ui
 use super::DrivePanel;
 use crate::app::workbench::Workbench;
 use crate::app::{hand_drawing, theme, widgets};
-use crate::gesture::{self, Pose};
-use crate::hand::{Connection, Cue, Driver, HandStatus};
+use gripwork_live::hand::{Connection, Cue, Driver, HandStatus};
+use gripwork_signal::gesture::{self, Pose};
 
 /// Whole travels a second, at top speed.
 const DRAWN_SPEED: f32 = 4.0;

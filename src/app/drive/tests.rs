@@ -7,9 +7,9 @@ use egui_kittest::kittest::Queryable;
 
 use crate::app::testing::Window;
 use crate::app::workbench::Tab;
-use crate::device::{SourceOptions, SourceSpec};
-use crate::hand::TestResult;
-use crate::pipeline::testing::{arm_model, quick_recipe};
+use gripwork_files::control_tests::TestResult;
+use gripwork_live::device::{SourceOptions, SourceSpec};
+use gripwork_pipeline::testing::{arm_model, quick_recipe};
 
 /// On the panel, with a model and the simulated arm.
 fn driving(options: SourceOptions) -> Window {
@@ -31,7 +31,7 @@ fn unpaced() -> SourceOptions {
 #[test]
 fn a_real_hand_moves_only_when_armed_and_esc_opens_it_from_another_tab() {
     let mut window = driving(SourceOptions::default());
-    let port = crate::hand::testing::FakeHand::plug_in(window.home.path());
+    let port = gripwork_testing::fake_hand::FakeHand::plug_in(window.home.path());
     let hand = window.shell().panels.drive.hand();
     window.harness.key_press(Key::Num2);
     window.wait_until("the drawn hand closes", |_| hand.status().command.closes());
@@ -93,7 +93,7 @@ fn recalibrating_replaces_the_model_and_can_be_saved_or_undone() {
     window.answer_with_path(&path);
     window.wait_for("and saved");
     assert_eq!(
-        crate::pipeline::Model::load(&path)
+        gripwork_pipeline::Model::load(&path)
             .unwrap()
             .training
             .recalibrated_with

@@ -5,8 +5,9 @@ use std::ops::RangeInclusive;
 use eframe::egui::{DragValue, Slider, Ui};
 
 use crate::app::widgets;
-use crate::gesture::{FINGER_NAMES, Pose};
-use crate::hand::{Connection, ControlSettings, Hand, Smoothing, SmoothingMethod, TravelLimits};
+use gripwork_live::hand::{Connection, ControlSettings, Hand, TravelLimits};
+use gripwork_pipeline::{Smoothing, SmoothingMethod};
+use gripwork_signal::gesture::{FINGER_NAMES, Pose};
 
 pub fn response_ui(ui: &mut Ui, settings: &mut ControlSettings) {
     ui.checkbox(&mut settings.proportional_speed, "Speed follows effort")

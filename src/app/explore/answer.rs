@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use eframe::egui::{Rect, Spinner, Ui, Vec2};
 
 use crate::app::{job::Job, widgets};
-use crate::base::{Progress, Result};
-use crate::pipeline::explore::Explorer;
+use gripwork_pipeline::explore::Explorer;
+use gripwork_signal::base::{Progress, Result};
 
 /// Younger work may finish although its question has changed, so that a drag shows every step it can.
 const PATIENCE: Duration = Duration::from_millis(300);

@@ -11,8 +11,8 @@ use eframe::egui::{
 use egui_plot::{GridMark, Line, Plot};
 
 use crate::app::{theme, widgets};
-use crate::dsp::Extent;
-use crate::pipeline::explore::{Excerpts, Trace};
+use gripwork_pipeline::explore::{Excerpts, Trace};
+use gripwork_signal::dsp::Extent;
 
 const BAR_ROW_HEIGHT: f32 = 20.0;
 

@@ -3,12 +3,12 @@
 use eframe::egui::{Checkbox, Slider, SliderClamping, Ui};
 
 use crate::app::widgets::{self, choice, field, section};
-use crate::base::{Error, Result};
-use crate::dsp::{Smoother, highest_edge_hz};
-use crate::features::{FEATURES, FeatureSet, MIN_WINDOW_SAMPLES, SETS};
-use crate::learn::Scaling;
-use crate::pipeline::explore::{Edge, Excerpts, Knobs};
-use crate::pipeline::{Mains, Recipe, Windowing};
+use gripwork_learn::Scaling;
+use gripwork_pipeline::explore::{Edge, Excerpts, Knobs};
+use gripwork_pipeline::features::{FEATURES, FeatureSet, MIN_WINDOW_SAMPLES, SETS};
+use gripwork_pipeline::{Mains, Recipe, Windowing};
+use gripwork_signal::base::{Error, Result};
+use gripwork_signal::dsp::{Smoother, highest_edge_hz};
 
 const LOWEST_EDGE_HZ: f64 = 0.5;
 /// The upper edge stays this many times the lower one, so that something passes.

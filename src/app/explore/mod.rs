@@ -15,9 +15,9 @@ use eframe::egui::{Context, Ui};
 use super::job::Job;
 use super::workbench::Workbench;
 use super::{Panel, widgets};
-use crate::pipeline::Dataset;
-use crate::pipeline::explore::{Explorer, people};
 use controls::Controls;
+use gripwork_pipeline::Dataset;
+use gripwork_pipeline::explore::{Explorer, people};
 use saving::Saving;
 use views::Views;
 

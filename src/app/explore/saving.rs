@@ -8,9 +8,9 @@ use eframe::egui::Ui;
 use crate::app::job::Job;
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::workbench::Workbench;
-use crate::base::{Error, Progress, Result, storage};
-use crate::pipeline::explore::Knobs;
-use crate::pipeline::{Dataset, Recipe, WindowFeatures};
+use gripwork_pipeline::explore::Knobs;
+use gripwork_pipeline::{Dataset, Recipe, WindowFeatures};
+use gripwork_signal::base::{Error, Progress, Result, storage};
 
 #[derive(Clone, Copy)]
 enum Product {

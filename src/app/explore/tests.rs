@@ -7,7 +7,7 @@ use egui_kittest::kittest::Queryable;
 
 use crate::app::testing::Window;
 use crate::app::workbench::Tab;
-use crate::pipeline::Recipe;
+use gripwork_pipeline::Recipe;
 
 fn exploring(example: &str) -> Window {
     let mut window = Window::new();
@@ -105,7 +105,7 @@ fn the_thesis_table_shows_prototypes_and_support_vectors() {
         pick(
             &mut window,
             "Regions of",
-            name.parse::<crate::learn::ClassifierSpec>()
+            name.parse::<gripwork_learn::ClassifierSpec>()
                 .unwrap()
                 .title(),
         );

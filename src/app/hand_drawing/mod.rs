@@ -6,7 +6,7 @@ mod skeleton;
 use eframe::egui::{Id, Rect, Response, Sense, Ui, Vec2, WidgetInfo, accesskit::Role};
 
 use crate::app::theme;
-use crate::gesture::{Pose, Side};
+use gripwork_signal::gesture::{Pose, Side};
 
 /// The time in which a moving hand covers two thirds of the way to its pose.
 const EASING_S: f32 = 0.07;

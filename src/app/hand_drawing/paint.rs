@@ -6,7 +6,7 @@ use eframe::egui::{Color32, Pos2, Rect, Shape, Stroke, Vec2, emath, vec2};
 
 use super::skeleton::{Ball, Skeleton};
 use crate::app::theme::Tokens;
-use crate::gesture::Side;
+use gripwork_signal::gesture::Side;
 
 /// The space that every pose stays in, in palm lengths, and the height of its centre.
 const EXTENT: Vec2 = vec2(2.5, 2.65);

@@ -5,7 +5,7 @@
 
 use nalgebra::{Rotation3, Vector3};
 
-use crate::gesture::Pose;
+use gripwork_signal::gesture::Pose;
 
 pub type Point = Vector3<f32>;
 
@@ -155,7 +155,7 @@ fn thumb(flexion: f32) -> [Ball; 4] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::gesture;
+    use gripwork_signal::gesture;
 
     fn gap_from_thumb(gesture: &str, finger: usize) -> f32 {
         let skeleton = Skeleton::seen_in(gesture::find(gesture).unwrap().pose);

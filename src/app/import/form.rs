@@ -6,12 +6,12 @@ use eframe::egui::{TextEdit, Ui};
 
 use super::Outlook;
 use crate::app::widgets;
-use crate::base::{Error, Result};
+use gripwork_signal::base::{Error, Result};
 
-use crate::session::import::{
+use gripwork_files::import::{
     ImportOptions, Preview, Resampling, files_below, parse_renames, suggest_pattern, trial_list_in,
 };
-use crate::signal::{Modality, Unit};
+use gripwork_signal::{Modality, Unit};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Form {

@@ -12,9 +12,9 @@ use eframe::egui::{self, ScrollArea, Ui, vec2};
 use super::job::Job;
 use super::widgets::{self, FilePrompt, Wanted};
 use super::workbench::{BrowseTarget, Request, Workbench};
-use crate::base::{Result, wording};
-use crate::session::import::{Imported, Plan, Preview};
 use form::Form;
+use gripwork_files::import::{Imported, Plan, Preview};
+use gripwork_signal::base::{Result, wording};
 
 const WIDTH: f32 = 900.0;
 const FORM_WIDTH: f32 = 330.0;

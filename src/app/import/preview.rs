@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use eframe::egui::{Align2, FontId, Rect, Sense, Ui, lerp, pos2, remap, vec2};
 
 use crate::app::{theme, widgets};
-use crate::base::{Result, wording};
-use crate::dsp::Extent;
-use crate::session::import::{Plan, Preview};
+use gripwork_files::import::{Plan, Preview};
+use gripwork_signal::base::{Result, wording};
+use gripwork_signal::dsp::Extent;
 
 const MOST_CHANNELS_DRAWN: usize = 16;
 const NAME_WIDTH: f32 = 145.0;

@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::app::testing::Window;
 use crate::app::workbench::Request;
-use crate::session::store::library;
+use gripwork_files::store::library;
 
 /// Two lively channels, and a last column that steps from 0 to 7.
 fn armband_rows() -> String {

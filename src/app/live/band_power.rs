@@ -10,9 +10,9 @@ use super::spectra::heading;
 use crate::app::plot_export::exportable;
 use crate::app::theme;
 use crate::app::widgets;
-use crate::base::wording::number;
-use crate::device::monitor::{NamedBand, Picture, View};
-use crate::signal::StreamInfo;
+use gripwork_live::device::monitor::{NamedBand, Picture, View};
+use gripwork_signal::StreamInfo;
+use gripwork_signal::base::wording::number;
 
 const MOST_BANDS: usize = 10;
 const BAR_HEIGHTS: std::ops::RangeInclusive<f32> = 20.0..=44.0;

@@ -5,11 +5,13 @@ use eframe::egui::{Button, Checkbox, ComboBox, TextEdit, Ui, WidgetInfo, accessk
 use super::source_form::needs_reconnecting;
 use crate::app::workbench::Workbench;
 use crate::app::{theme, widgets};
-use crate::base::wording::list;
-use crate::device::monitor::Picture;
-use crate::device::{Acquisition, BoardKind, CYTON_DEFAULT_GAIN, CYTON_GAINS, SourceOptions};
-use crate::dsp::Quality;
-use crate::signal::ChannelInfo;
+use gripwork_live::device::monitor::Picture;
+use gripwork_live::device::{
+    Acquisition, BoardKind, CYTON_DEFAULT_GAIN, CYTON_GAINS, SourceOptions,
+};
+use gripwork_signal::ChannelInfo;
+use gripwork_signal::base::wording::list;
+use gripwork_signal::dsp::Quality;
 
 /// Of a gain or an impedance, beside a name.
 const COLUMN_WIDTH: f32 = 60.0;

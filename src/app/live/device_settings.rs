@@ -4,8 +4,8 @@ use eframe::egui::{DragValue, Ui};
 
 use super::source_form::Kind;
 use crate::app::widgets;
-use crate::device::{BoardKind, CYTON_DEFAULT_GAIN, CYTON_GAINS, SourceOptions};
-use crate::signal::Modality;
+use gripwork_live::device::{BoardKind, CYTON_DEFAULT_GAIN, CYTON_GAINS, SourceOptions};
+use gripwork_signal::Modality;
 
 const BAUDS: [u32; 9] = [
     9600, 19_200, 38_400, 57_600, 115_200, 222_222, 230_400, 500_000, 1_000_000,

@@ -10,11 +10,11 @@ use serde::{Deserialize, Serialize};
 use super::{band_power, head_map, scope, spectra};
 use crate::app::widgets;
 use crate::app::workbench::Workbench;
-use crate::base::Result;
-use crate::base::wording::number;
-use crate::device::Acquisition;
-use crate::device::monitor::{Monitor, Order, Picture, Trace, View};
-use crate::signal::{Modality, StreamInfo, Unit};
+use gripwork_live::device::Acquisition;
+use gripwork_live::device::monitor::{Monitor, Order, Picture, Trace, View};
+use gripwork_signal::base::Result;
+use gripwork_signal::base::wording::number;
+use gripwork_signal::{Modality, StreamInfo, Unit};
 
 const SPANS_S: [f64; 6] = [1.0, 2.0, 5.0, 10.0, 20.0, View::LONGEST_SPAN_S];
 const SCALES: [f64; 10] = [

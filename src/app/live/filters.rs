@@ -3,9 +3,9 @@
 use eframe::egui::{Checkbox, Slider, Ui};
 
 use crate::app::widgets;
-use crate::device::monitor::{Mains, Picture, Rereference, Trace, View};
-use crate::dsp::highest_edge_hz;
-use crate::signal::StreamInfo;
+use gripwork_live::device::monitor::{Mains, Picture, Rereference, Trace, View};
+use gripwork_signal::StreamInfo;
+use gripwork_signal::dsp::highest_edge_hz;
 
 const LOWEST_EDGE_HZ: f64 = 0.1;
 

@@ -9,10 +9,10 @@ use super::spectra::{colour_bar, heading};
 use crate::app::plot_export::exportable;
 use crate::app::theme;
 use crate::app::widgets;
-use crate::base::wording::number;
-use crate::device::monitor::Picture;
-use crate::device::scalp;
-use crate::signal::StreamInfo;
+use gripwork_live::device::monitor::Picture;
+use gripwork_signal::StreamInfo;
+use gripwork_signal::base::wording::number;
+use gripwork_signal::scalp;
 
 /// Where the ring through Fpz, T7 and Oz is 1.
 const HEAD_RADIUS: f32 = 1.25;

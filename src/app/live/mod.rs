@@ -18,8 +18,8 @@ use eframe::egui::Ui;
 
 use super::workbench::Workbench;
 use super::{Panel, Shortcuts, widgets};
-use crate::device::Acquisition;
 use display::Display;
+use gripwork_live::device::Acquisition;
 pub use scope::verdict_badge;
 use source_form::SourceForm;
 

@@ -9,10 +9,10 @@ use eframe::egui::{
 use crate::app::plot_export::exportable;
 use crate::app::theme;
 use crate::app::widgets;
-use crate::base::wording::number;
-use crate::device::monitor::{Lane, Picture, Trace};
-use crate::dsp::{Extent, Quality};
-use crate::signal::Unit;
+use gripwork_live::device::monitor::{Lane, Picture, Trace};
+use gripwork_signal::Unit;
+use gripwork_signal::base::wording::number;
+use gripwork_signal::dsp::{Extent, Quality};
 
 const NAME_WIDTH: f32 = 176.0;
 const SCALE_WIDTH: f32 = 72.0;

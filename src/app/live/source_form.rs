@@ -10,10 +10,10 @@ use super::device_settings;
 use crate::app::job::Job;
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::workbench::Workbench;
-use crate::base::Error;
-use crate::device::ports::{self, PortInfo};
-use crate::device::{Acquisition, BoardKind, LinkState, SourceOptions, SourceSpec};
-use crate::signal::Modality;
+use gripwork_live::device::ports::{self, PortInfo};
+use gripwork_live::device::{Acquisition, BoardKind, LinkState, SourceOptions, SourceSpec};
+use gripwork_signal::Modality;
+use gripwork_signal::base::Error;
 
 const SETTINGS_KEY: &str = "live.source";
 const NOTICES_SHOWN: usize = 2;

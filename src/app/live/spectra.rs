@@ -9,8 +9,8 @@ use egui_plot::{Line, PlotBounds, PlotImage, PlotPoint};
 use super::display::{Choices, small_choice};
 use crate::app::theme;
 use crate::app::widgets;
-use crate::base::wording::number;
-use crate::device::monitor::{Lane, Picture, Spectrogram};
+use gripwork_live::device::monitor::{Lane, Picture, Spectrogram};
+use gripwork_signal::base::wording::number;
 
 /// The decades of amplitude that the logarithmic axis shows.
 const DECADES: f64 = 4.0;

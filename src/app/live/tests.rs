@@ -5,8 +5,8 @@ use egui_kittest::kittest::Queryable;
 
 use crate::app::testing::Window;
 use crate::app::workbench::Tab;
-use crate::device::{SourceOptions, SourceSpec};
-use crate::signal::Modality;
+use gripwork_live::device::{SourceOptions, SourceSpec};
+use gripwork_signal::Modality;
 
 fn live_tab() -> Window {
     let mut window = Window::new();

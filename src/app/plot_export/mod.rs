@@ -14,7 +14,7 @@ use parking_lot::Mutex;
 use super::job::Job;
 use super::theme;
 use super::widgets::{self, FilePrompt, Wanted};
-use crate::base::{Result, escape, storage};
+use gripwork_signal::base::{Result, escape, storage};
 use picture::Picture;
 
 const BUTTON_SIZE: f32 = 20.0;

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use eframe::egui::{Color32, ColorImage, Rect, Ui, epaint::ClippedShape};
 
-use crate::base::{Error, Result};
+use gripwork_signal::base::{Error, Result};
 
 #[derive(Clone)]
 pub struct Picture {

@@ -8,7 +8,7 @@ use eframe::egui::{
 };
 
 use super::picture::Picture;
-use crate::base::escape;
+use gripwork_signal::base::escape;
 
 /// The farthest that a flattened curve may lie from the true one, in points.
 const CURVE_TOLERANCE: Option<f32> = Some(0.1);

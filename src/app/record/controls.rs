@@ -4,7 +4,7 @@ use eframe::egui::{Button, Event, Key, Ui};
 
 use super::running::Running;
 use crate::app::{Shortcuts, widgets};
-use crate::session::cueing::{Command, Flag, Phase, Remote, Snapshot};
+use gripwork_live::cueing::{Command, Flag, Phase, Remote, Snapshot};
 
 pub const DEFAULT_MARKER: &str = "marker";
 

@@ -10,8 +10,8 @@ use eframe::egui::{
 
 use super::pictures::{Pictures, Textures};
 use crate::app::{hand_drawing, theme, workbench::Workbench};
-use crate::gesture::{Language, Pose, Side};
-use crate::session::cueing::{Cue, CuedGesture, Phase, Snapshot};
+use gripwork_live::cueing::{Cue, CuedGesture, Phase, Snapshot};
+use gripwork_signal::gesture::{Language, Pose, Side};
 
 /// For the ring. A new cue does not wait for it: the recorder asks for a frame at once.
 pub const REFRESH: Duration = Duration::from_millis(40);

@@ -10,9 +10,9 @@ use eframe::egui::{self, Key, Ui, ViewportBuilder, ViewportCommand, ViewportId};
 use super::controls;
 use super::cue_view::{self, Look};
 use crate::app::widgets;
-use crate::gesture::{Language, Side};
-use crate::hand::Hand;
-use crate::session::cueing::{Phase, Remote};
+use gripwork_live::cueing::{Phase, Remote};
+use gripwork_live::hand::Hand;
+use gripwork_signal::gesture::{Language, Side};
 
 pub struct CueWindow {
     /// Esc stops it, whichever window has the keyboard.

@@ -7,8 +7,8 @@ use super::pictures::Pictures;
 use super::setup::Setup;
 use super::{Look, clock, protocols};
 use crate::app::{widgets, workbench::Workbench};
-use crate::base::{Error, Result};
-use crate::session::cueing::{Order, Protocol};
+use gripwork_live::cueing::{Order, Protocol};
+use gripwork_signal::base::{Error, Result};
 
 pub struct Editor {
     draft: Protocol,

@@ -5,7 +5,7 @@ use eframe::egui::{
 };
 
 use crate::app::theme;
-use crate::session::cueing::{Electrode, Mark, Monitor, Protocol, View};
+use gripwork_live::cueing::{Electrode, Mark, Monitor, Protocol, View};
 
 const DRAWING_HEIGHT: f32 = 104.0;
 const MARK_RADIUS: f32 = 8.0;

@@ -5,8 +5,8 @@ use eframe::egui::{Button, ScrollArea, Sense, Slider, TextEdit, Ui, vec2};
 use super::cue_view::{self, Look};
 use super::pictures::Pictures;
 use crate::app::widgets::{self, FilePrompt, Wanted};
-use crate::gesture::{self, FINGER_NAMES, GESTURES, Pose};
-use crate::session::cueing::{CuedGesture, Protocol};
+use gripwork_live::cueing::{CuedGesture, Protocol};
+use gripwork_signal::gesture::{self, FINGER_NAMES, GESTURES, Pose};
 
 const PREVIEW_HEIGHT: f32 = 340.0;
 

@@ -7,8 +7,8 @@ use eframe::egui::{Grid, ScrollArea, Ui};
 use super::clock;
 use crate::app::widgets;
 use crate::app::workbench::{BrowseTarget, Request, Workbench};
-use crate::base::{Error, Result};
-use crate::session::store::{Session, Tally};
+use gripwork_files::store::{Session, Tally};
+use gripwork_signal::base::{Error, Result};
 
 pub struct Outcome {
     pub error: Option<Error>,

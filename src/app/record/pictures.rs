@@ -8,8 +8,8 @@ use eframe::egui::{self, ColorImage, TextureHandle, TextureOptions, Ui};
 use image::{DynamicImage, ImageDecoder, ImageReader, ImageResult};
 
 use crate::app::{job::Job, widgets};
-use crate::base::Error;
-use crate::session::cueing::Protocol;
+use gripwork_live::cueing::Protocol;
+use gripwork_signal::base::Error;
 
 /// Enough for a full screen, and within what every graphics card takes.
 const LONGEST_SIDE: u32 = 1280;

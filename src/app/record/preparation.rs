@@ -7,8 +7,8 @@ use eframe::egui::{Label, ScrollArea, Sense, Ui, Vec2, vec2};
 use super::cue_view::{self, Look};
 use super::{RecordTab, Stage, electrode_guide, signals};
 use crate::app::{widgets, workbench::Workbench};
-use crate::device::LinkState;
-use crate::session::cueing::{Monitor, Protocol};
+use gripwork_live::cueing::{Monitor, Protocol};
+use gripwork_live::device::LinkState;
 
 const REFRESH: Duration = Duration::from_millis(100);
 const GESTURE_WIDTH: f32 = 124.0;

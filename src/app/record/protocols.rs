@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use crate::base::{Error, Result, escape};
-use crate::session::cueing::Protocol;
+use gripwork_live::cueing::Protocol;
+use gripwork_signal::base::{Error, Result, escape};
 
 pub struct Protocols {
     pub all: Vec<Protocol>,

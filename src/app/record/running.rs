@@ -11,9 +11,9 @@ use super::cue_view::{self, Look};
 use super::outcome::Outcome;
 use super::sound::{Speaker, Tone};
 use super::{clock, controls, cue_window, signals};
-use crate::base::{Result, spawn_named};
-use crate::device::Acquisition;
-use crate::session::cueing::{Monitor, Notice, Phase, Plan, Recorder, Remote, Snapshot};
+use gripwork_live::cueing::{Monitor, Notice, Phase, Plan, Recorder, Remote, Snapshot};
+use gripwork_live::device::Acquisition;
+use gripwork_signal::base::{Result, spawn_named};
 
 const STRIP_HEIGHT: f32 = 132.0;
 

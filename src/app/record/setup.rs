@@ -9,12 +9,12 @@ use super::protocols::Protocols;
 use super::running::Running;
 use super::{RecordTab, Stage, clock};
 use crate::app::{widgets, workbench::Workbench};
-use crate::base::wording;
-use crate::device::LinkState;
-use crate::dsp::Quality;
-use crate::gesture::{Language, Side};
-use crate::session::cueing::{Plan, Protocol};
-use crate::session::store::library;
+use gripwork_files::store::library;
+use gripwork_live::cueing::{Plan, Protocol};
+use gripwork_live::device::LinkState;
+use gripwork_signal::base::wording;
+use gripwork_signal::dsp::Quality;
+use gripwork_signal::gesture::{Language, Side};
 
 const SETTINGS_KEY: &str = "record";
 const FREE_RECORDING: &str = "Free recording";

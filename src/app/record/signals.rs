@@ -4,8 +4,8 @@ use eframe::egui::{Label, Ui};
 use egui_plot::{Line, PlotBounds};
 
 use crate::app::{live::verdict_badge, theme, widgets};
-use crate::dsp::Quality;
-use crate::session::cueing::{ENVELOPE_SPAN_S, Monitor, WatchedChannel};
+use gripwork_live::cueing::{ENVELOPE_SPAN_S, Monitor, WatchedChannel};
+use gripwork_signal::dsp::Quality;
 
 const CHECK_STRIP_HEIGHT: f32 = 180.0;
 

@@ -5,9 +5,9 @@ use egui_kittest::kittest::Queryable;
 
 use crate::app::testing::Window;
 use crate::app::workbench::Tab;
-use crate::device::{SourceOptions, SourceSpec};
-use crate::session::cueing::{CuedGesture, Protocol};
-use crate::session::store::{Session, Status, library};
+use gripwork_files::store::{Session, Status, library};
+use gripwork_live::cueing::{CuedGesture, Protocol};
+use gripwork_live::device::{SourceOptions, SourceSpec};
 
 fn connected(mut window: Window, fast: bool) -> Window {
     let options = SourceOptions {

@@ -7,9 +7,9 @@ use eframe::egui::Ui;
 use super::parts::{ask, menu_item, new_name_ui};
 use super::scene::Scene;
 use crate::app::widgets;
-use crate::base::wording::count;
-use crate::session::labelling::{self, Analysis, BurstLabelling, Traces, gait};
-use crate::session::store::Label;
+use gripwork_files::labelling::{self, Analysis, BurstLabelling, Traces, gait};
+use gripwork_files::store::Label;
+use gripwork_signal::base::wording::count;
 
 #[derive(Default)]
 pub struct BulkEdits {

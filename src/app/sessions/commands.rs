@@ -6,7 +6,7 @@ use super::scene::Scene;
 use super::timeline;
 use super::viewport::Viewport;
 use crate::app::{Shortcuts, widgets};
-use crate::session::labelling::{LabelEditor, Span};
+use gripwork_files::labelling::{LabelEditor, Span};
 
 pub const SHORTCUTS: Shortcuts = &[
     ("Wheel, Plus, Minus", "Zoom in or out"),

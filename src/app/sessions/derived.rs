@@ -3,7 +3,7 @@
 use eframe::egui::{self, Ui};
 
 use crate::app::job::Job;
-use crate::base::{Progress, Result};
+use gripwork_signal::base::{Progress, Result};
 
 /// The last value stays until the next is ready. Running work is allowed to finish, so that a
 /// slider gives a result as often as one can be computed.

@@ -6,8 +6,8 @@ use eframe::egui::{Button, DragValue, Slider, Ui};
 
 use super::scene::Scene;
 use crate::app::widgets::{self, field};
-use crate::dsp::{self, RestDetector, Smoother};
-use crate::session::labelling::{AnalysisSettings, Detector};
+use gripwork_files::labelling::{AnalysisSettings, Detector};
+use gripwork_signal::dsp::{self, RestDetector, Smoother};
 
 pub fn ui(ui: &mut Ui, scene: &mut Scene) {
     widgets::section(ui, "Envelope");

@@ -8,11 +8,11 @@ use super::parts::menu_item;
 use super::scene::Scene;
 use crate::app::job::Job;
 use crate::app::widgets::{self, FilePrompt, Wanted};
-use crate::base::{Error, Progress, Result, escape, storage};
-use crate::export::recording::{CsvContent, write_bdf, write_bids, write_csv};
-use crate::export::subject_report;
-use crate::session::labelling::{Burst, bursts_csv};
-use crate::session::store::{Session, library};
+use gripwork_files::labelling::{Burst, bursts_csv};
+use gripwork_files::store::{Session, library};
+use gripwork_signal::base::{Error, Progress, Result, escape, storage};
+use gripwork_study::recording::{CsvContent, write_bdf, write_bids, write_csv};
+use gripwork_study::subject_report;
 
 /// Writes to the path, once that is known.
 type Write = Box<dyn FnOnce(&Path, &Progress) -> Result<()> + Send>;

@@ -8,8 +8,8 @@ use super::scene::Scene;
 use crate::app::job::Job;
 use crate::app::workbench::{Request, Workbench};
 use crate::app::{theme, widgets};
-use crate::base::Error;
-use crate::session::store::library;
+use gripwork_files::store::library;
+use gripwork_signal::base::Error;
 
 /// Why the viewer has to go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

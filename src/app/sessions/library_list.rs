@@ -7,8 +7,8 @@ use eframe::egui::{Button, CollapsingHeader, Label, RichText, ScrollArea, TextEd
 use super::parts::{duration, menu_item};
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::workbench::{Request, Workbench};
-use crate::base::wording::count;
-use crate::session::store::Session;
+use gripwork_files::store::Session;
+use gripwork_signal::base::wording::count;
 
 const LEAST_LIST_HEIGHT: f32 = 90.0;
 

@@ -8,9 +8,9 @@ use eframe::egui::{self, Color32};
 use super::derived::Derived;
 use super::viewport::Viewport;
 use crate::app::theme::Tokens;
-use crate::base::Error;
-use crate::session::labelling::{Analysis, AnalysisSettings, Document, Span, Traces};
-use crate::session::store::Label;
+use gripwork_files::labelling::{Analysis, AnalysisSettings, Document, Span, Traces};
+use gripwork_files::store::Label;
+use gripwork_signal::base::Error;
 
 /// More would be too thin to read. The others can be ticked.
 const CHANNELS_SHOWN_AT_FIRST: usize = 16;

@@ -10,9 +10,9 @@ use super::scene::Scene;
 use crate::app::Panel;
 use crate::app::testing::Window;
 use crate::app::workbench::{BrowseTarget, Request, Tab};
-use crate::session::labelling::Span;
-use crate::session::labelling::testing::{assert_near, label, stored_session};
-use crate::session::store::{Label, Session, Status};
+use gripwork_files::labelling::Span;
+use gripwork_files::labelling::testing::{assert_near, label, stored_session};
+use gripwork_files::store::{Label, Session, Status};
 
 /// Ten seconds with a burst from 2.3 to 4.3 s in one channel, and from 6.3 to 8.3 s in another.
 fn store(window: &mut Window, name: &str, labels: Vec<Label>) -> PathBuf {

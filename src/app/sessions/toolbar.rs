@@ -8,7 +8,7 @@ use super::bulk_edits::BulkEdits;
 use super::commands::{self, Command};
 use super::scene::Scene;
 use crate::app::{theme, widgets};
-use crate::session::store::Status;
+use gripwork_files::store::Status;
 
 /// What it does, its name, and its tooltip.
 type ToolButton = (Command, &'static str, &'static str);

@@ -2,7 +2,7 @@
 
 use eframe::egui::Rangef;
 
-use crate::session::labelling::Span;
+use gripwork_files::labelling::Span;
 
 const LEAST_SAMPLES: f64 = 20.0;
 
@@ -140,7 +140,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::base::testing::seeded;
+    use gripwork_testing::seeded;
 
     #[test]
     fn zooming_keeps_the_sample_under_the_pointer() {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::base::{Result, storage};
+use gripwork_signal::base::{Result, storage};
 
 pub struct Example {
     pub title: &'static str,

@@ -8,10 +8,10 @@ use eframe::egui::Ui;
 use crate::app::job::Job;
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::workbench::{BrowseTarget, Request, Tab, Workbench};
-use crate::base::{Error, Result};
-use crate::formats::{self, FileKind};
-use crate::pipeline::Model;
-use crate::session::store::{Session, library};
+use gripwork_files::formats::{self, FileKind};
+use gripwork_files::store::{Session, library};
+use gripwork_pipeline::Model;
+use gripwork_signal::base::{Error, Result};
 
 enum Content {
     Model(Box<Model>),

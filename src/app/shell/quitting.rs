@@ -21,7 +21,7 @@ impl Shell {
             self.workbench.context.clone(),
         );
         let hand = self.panels.drive.hand();
-        let installed = crate::base::on_interrupt(move || {
+        let installed = crate::interrupt::on_interrupt(move || {
             // At once, in case the window is stalled.
             hand.stop();
             is_decided.store(true, Relaxed);

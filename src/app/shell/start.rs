@@ -7,8 +7,8 @@ use eframe::egui::{Align, Button, Label, Layout, RichText, ScrollArea, Ui, Vec2,
 use super::examples::EXAMPLES;
 use crate::app::workbench::{BrowseTarget, Request, Tab, Workbench};
 use crate::app::{Panel, hand_drawing, job::Job, widgets};
-use crate::gesture;
-use crate::session::store::Session;
+use gripwork_files::store::Session;
+use gripwork_signal::gesture;
 
 const SIZE: Vec2 = vec2(920.0, 580.0);
 const LIST_HEIGHT: f32 = 128.0;

@@ -6,7 +6,7 @@ use eframe::egui::{self, Align, Layout, Ui};
 
 use super::Shell;
 use crate::app::{theme, widgets};
-use crate::device::{Acquisition, LinkState};
+use gripwork_live::device::{Acquisition, LinkState};
 
 /// Often enough for an alarm to show at once on a tab that draws nothing live.
 const REFRESH: Duration = Duration::from_millis(500);

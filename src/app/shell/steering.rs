@@ -6,8 +6,8 @@ use std::time::Instant;
 use eframe::egui::{self, Key, Modifiers, ScrollArea, Ui};
 
 use crate::app::workbench::{Tab, Workbench};
-use crate::device::{Acquisition, SourceSpec};
-use crate::gesture;
+use gripwork_live::device::{Acquisition, SourceSpec};
+use gripwork_signal::gesture;
 
 const KEYS: [Key; 9] = [
     Key::Num1,

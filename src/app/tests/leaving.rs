@@ -3,7 +3,7 @@
 use eframe::egui::{ViewportCommand, ViewportEvent, ViewportId};
 
 use crate::app::testing::Window;
-use crate::session::store::library;
+use gripwork_files::store::library;
 
 /// Presses the window's close button. True if the program held the window open.
 fn is_held_open(window: &mut Window) -> bool {

@@ -10,8 +10,8 @@ use serde_json::Value;
 use crate::app::settings::{Settings, ThemeChoice};
 use crate::app::testing::Window;
 use crate::app::workbench::{Request, Tab};
-use crate::device::{SourceOptions, SourceSpec};
-use crate::gesture::{Language, Side};
+use gripwork_live::device::{SourceOptions, SourceSpec};
+use gripwork_signal::gesture::{Language, Side};
 
 const FROZEN_SETTINGS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/frozen/v1/settings.json");
 

@@ -3,8 +3,8 @@
 use eframe::egui::Key;
 
 use crate::app::testing::Window;
-use crate::device::{SourceOptions, SourceSpec};
-use crate::hand::testing::FakeHand;
+use gripwork_live::device::{SourceOptions, SourceSpec};
+use gripwork_testing::fake_hand::FakeHand;
 
 #[test]
 fn a_simulated_recording_trains_a_model_that_closes_and_opens_a_binary_hand() {

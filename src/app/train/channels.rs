@@ -4,8 +4,8 @@ use eframe::egui::Ui;
 
 use super::{ranking::Ranking, tables};
 use crate::app::{job::Job, widgets};
-use crate::base::wording::percent;
-use crate::pipeline::{self, ChannelRanking};
+use gripwork_pipeline::ChannelRanking;
+use gripwork_signal::base::wording::percent;
 
 #[derive(Default)]
 pub struct ChannelsView {
@@ -27,7 +27,7 @@ impl ChannelsView {
                 ranking.plan,
             );
             self.job.start(ui.ctx(), move |progress| {
-                pipeline::rank_channels(&dataset, &recipe, &plan, progress)
+                gripwork_pipeline::rank_channels(&dataset, &recipe, &plan, progress)
             });
         }
         self.job.ui(ui);

@@ -3,8 +3,8 @@
 use eframe::egui::{DragValue, Ui};
 
 use crate::app::widgets;
-use crate::learn::ClassifierSpec;
-use crate::pipeline::{Dataset, Plan, Recipe, Split, Target};
+use gripwork_learn::ClassifierSpec;
+use gripwork_pipeline::{Dataset, Plan, Recipe, Split, Target};
 
 /// Ticked at first, beside the recipe's own.
 const USUAL_RIVALS: [&str; 2] = ["lvq", "rf"];

@@ -4,7 +4,7 @@ use eframe::egui::{Ui, collapsing_header::CollapsingState};
 
 use super::choices::Choices;
 use crate::app::widgets;
-use crate::learn::ClassifierSpec;
+use gripwork_learn::ClassifierSpec;
 
 pub fn ui(ui: &mut Ui, choices: &mut Choices) {
     widgets::section(ui, "Classifiers");

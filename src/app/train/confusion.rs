@@ -7,7 +7,7 @@ use crate::app::plot_export::exportable;
 use crate::app::theme;
 use crate::app::widgets::{self, HeatCell, HeatTable};
 use crate::app::workbench::{BrowseTarget, Request, Workbench};
-use crate::pipeline::Evaluation;
+use gripwork_pipeline::Evaluation;
 
 const MATRIX_SHARE_OF_WIDTH: f32 = 0.56;
 

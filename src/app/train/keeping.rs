@@ -7,9 +7,9 @@ use eframe::egui::{Key, Modifiers, Ui};
 
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::{job::Job, workbench::Workbench};
-use crate::base::{Result, escape};
-use crate::export::{model as model_export, model_report};
-use crate::pipeline::Model;
+use gripwork_pipeline::Model;
+use gripwork_signal::base::{Result, escape};
+use gripwork_study::{model as model_export, model_report};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Format {

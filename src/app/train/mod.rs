@@ -21,8 +21,8 @@ use self::choices::Choices;
 use self::ranking::Ranking;
 use super::workbench::{Request, Tab, Workbench};
 use super::{Panel, Shortcuts, job::Job, theme, widgets};
-use crate::base::wording::count;
-use crate::pipeline::{Dataset, Model, Plan, Recipe, Target};
+use gripwork_pipeline::{Dataset, Model, Plan, Recipe, Target};
+use gripwork_signal::base::wording::count;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum View {

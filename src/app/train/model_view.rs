@@ -3,9 +3,9 @@
 use eframe::egui::{Label, RichText, Ui};
 
 use super::tables;
-use crate::base::wording::percent;
-use crate::export::model_report;
-use crate::pipeline::Model;
+use gripwork_pipeline::Model;
+use gripwork_signal::base::wording::percent;
+use gripwork_study::model_report;
 
 const MOST_FEATURES_SHOWN: usize = 12;
 

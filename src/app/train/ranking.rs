@@ -8,8 +8,8 @@ use eframe::egui::Ui;
 use super::tables::{self, ACCURACY, BALANCED, BY_TRIAL, CHANCE, INTERVAL};
 use crate::app::{theme, widgets};
 
-use crate::base::{Error, Progress, Result};
-use crate::pipeline::{self, Dataset, Evaluation, Plan, Recipe};
+use gripwork_pipeline::{Dataset, Evaluation, Plan, Recipe};
+use gripwork_signal::base::{Error, Progress, Result};
 
 #[derive(Clone)]
 pub struct Row {
@@ -47,7 +47,7 @@ impl Ranking {
                 index + 1,
                 recipes.len()
             ));
-            match pipeline::evaluate(&dataset, recipe, &plan, progress) {
+            match gripwork_pipeline::evaluate(&dataset, recipe, &plan, progress) {
                 Ok(evaluation) => rows.push(Row {
                     recipe: recipe.clone(),
                     evaluation,

@@ -8,9 +8,9 @@ use eframe::egui::{DragValue, ScrollArea, TextEdit, Ui};
 use super::choices::Choices;
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::workbench::Workbench;
-use crate::base::{Result, escape};
-use crate::features::{FeatureSet, SETS};
-use crate::pipeline::{Dataset, Mains, Recipe, Windowing};
+use gripwork_pipeline::features::{FeatureSet, SETS};
+use gripwork_pipeline::{Dataset, Mains, Recipe, Windowing};
+use gripwork_signal::base::{Result, escape};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Purpose {

@@ -7,10 +7,10 @@ use super::ranking::Ranking;
 use crate::app::plot_export::exportable;
 use crate::app::widgets::{self, HeatCell, HeatTable};
 use crate::app::{job::Job, theme};
-use crate::base::wording::{interval, percent};
-use crate::base::{Error, Result};
-use crate::learn::Setting;
-use crate::pipeline::{self, Axis, Sweep};
+use gripwork_learn::Setting;
+use gripwork_pipeline::{Axis, Sweep};
+use gripwork_signal::base::wording::{interval, percent};
+use gripwork_signal::base::{Error, Result};
 
 const FORM_WIDTH: f32 = 270.0;
 
@@ -84,7 +84,7 @@ impl SweepView {
             );
             self.job.start(ui.ctx(), move |progress| match axes? {
                 axes if axes.is_empty() => Err(Error::input("Choose a setting to sweep.")),
-                axes => pipeline::sweep(&dataset, &recipe, &plan, &axes, progress),
+                axes => gripwork_pipeline::sweep(&dataset, &recipe, &plan, &axes, progress),
             });
         }
         self.job.ui(ui);

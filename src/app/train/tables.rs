@@ -3,8 +3,8 @@
 use eframe::egui::{Grid, Rect, Sense, Ui, vec2};
 
 use crate::app::{theme, widgets};
-use crate::base::wording::{interval, percent};
-use crate::pipeline::{Dataset, Evaluation, Scores, Target};
+use gripwork_pipeline::{Dataset, Evaluation, Scores, Target};
+use gripwork_signal::base::wording::{interval, percent};
 
 /// A heading and its tooltip.
 pub type Column = (&'static str, &'static str);

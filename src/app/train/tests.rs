@@ -2,8 +2,8 @@
 
 use crate::app::testing::Window;
 use crate::app::workbench::{Request, Tab};
-use crate::base::testing::shared;
-use crate::pipeline::{Model, Recipe};
+use gripwork_pipeline::{Model, Recipe};
+use gripwork_testing::shared;
 
 fn trained_on_the_gait_table() -> Window {
     let mut window = Window::new();
@@ -57,10 +57,9 @@ fn an_edited_recipe_is_checked_and_then_used() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_cell_of_the_matrix_leads_to_a_trial_of_a_real_list() {
-    let Some(list) = shared("data/uci-lower-limb/trials.csv") else {
-        return;
-    };
+    let list = shared("data/uci-lower-limb/trials.csv");
     let mut window = Window::new();
     window.request(Request::Open(list));
     window.click("Train and compare");

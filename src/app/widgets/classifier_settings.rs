@@ -3,7 +3,7 @@
 use eframe::egui::{Slider, SliderClamping, Ui};
 
 use crate::app::widgets;
-use crate::learn::ClassifierSpec;
+use gripwork_learn::ClassifierSpec;
 
 pub fn classifier_settings(ui: &mut Ui, spec: &mut ClassifierSpec) {
     ui.spacing_mut().item_spacing.y = 4.0;

@@ -4,7 +4,7 @@ use eframe::egui::{Response, Sense, Ui, WidgetInfo, accesskit::Role};
 use egui_plot::{GridInput, GridMark, Plot, PlotResponse, PlotUi};
 
 use crate::app::{plot_export::exportable, theme};
-use crate::base::wording::number;
+use gripwork_signal::base::wording::number;
 
 /// A plot that always fits its data, since every control may change its scale.
 pub fn plot<'a>(ui: &Ui, id: &str, x_label: &str, y_label: &str) -> Plot<'a> {

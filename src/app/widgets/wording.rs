@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::base::{Error, Result, wording::number};
-use crate::formats::limits::is_usable_rate;
-use crate::signal::Unit;
+use gripwork_signal::Unit;
+use gripwork_signal::base::{Error, Result, wording::number};
+use gripwork_signal::limits::is_usable_rate;
 
 /// The last two parts of a path, which tell one `trials.csv` from another.
 pub fn short_path(path: &Path) -> String {

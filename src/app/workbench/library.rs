@@ -6,7 +6,7 @@ use std::sync::Arc;
 use eframe::egui;
 
 use crate::app::job::Job;
-use crate::session::store::{
+use gripwork_files::store::{
     Session,
     library::{self, Listing},
 };

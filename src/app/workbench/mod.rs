@@ -15,7 +15,7 @@ pub use source::Source;
 pub use training_data::TrainingData;
 
 use super::settings::{Folders, Settings};
-use crate::pipeline::Model;
+use gripwork_pipeline::Model;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tab {

@@ -6,8 +6,8 @@ use eframe::egui::{self, Ui};
 
 use super::{Request, Tab, Workbench};
 use crate::app::{job::Job, widgets};
-use crate::base::spawn_named;
-use crate::device::{Acquisition, SourceOptions, SourceSpec};
+use gripwork_live::device::{Acquisition, SourceOptions, SourceSpec};
+use gripwork_signal::base::spawn_named;
 
 #[derive(Default)]
 pub struct Source {

@@ -7,8 +7,8 @@ use eframe::egui::{self, Checkbox, ScrollArea, TextWrapMode, Ui};
 
 use super::{Request, Tab, Workbench};
 use crate::app::{job::Job, widgets};
-use crate::pipeline::{Dataset, LoadOptions};
-use crate::session::store::Session;
+use gripwork_files::store::Session;
+use gripwork_pipeline::{Dataset, LoadOptions};
 
 const LIST_HEIGHT: f32 = 116.0;
 
@@ -37,7 +37,7 @@ impl TrainingData {
         };
         if !paths.is_empty() {
             self.loading.start(context, move |progress| {
-                Dataset::load(&paths, &LoadOptions::default(), progress)
+                gripwork_study::trials::load(&paths, &LoadOptions::default(), progress)
             });
         }
     }

@@ -6,9 +6,9 @@ use crossbeam_channel::Receiver;
 use serde::Serialize;
 use serde_json::json;
 
-use crate::base::{Result, escape};
 use crate::cli::terminal;
-use crate::hand::{Decoding, Driver, Hand, Step, TravelLimits};
+use gripwork_live::hand::{Decoding, Driver, Hand, Step, TravelLimits};
+use gripwork_signal::base::{Result, escape};
 
 /// Hours of changes. Beyond that they are dropped, as a blocked pipe must not hold up the hand.
 const BACKLOG: usize = 100_000;

@@ -11,9 +11,9 @@ use std::time::{Duration, Instant};
 use self::{changes::Changes, options::ControlArguments, supervisor::Supervisor};
 use super::source_options::SourceArguments;
 use super::terminal;
-use crate::base::{Error, Progress, Result};
-use crate::hand::{Connection, Control, Driver, Hand, HandSpec, Link};
-use crate::pipeline::Model;
+use gripwork_live::hand::{Connection, Control, Driver, Hand, HandSpec, Link};
+use gripwork_pipeline::Model;
+use gripwork_signal::base::{Error, Progress, Result};
 
 const POLL: Duration = Duration::from_millis(20);
 /// `--seconds` counts signal. A source that falls silent gets this much longer by the clock.

@@ -2,8 +2,9 @@
 
 use clap::ValueEnum;
 
-use crate::base::Result;
-use crate::hand::{ControlSettings, PoseMap, Smoothing, SmoothingMethod, TravelLimits};
+use gripwork_live::hand::{ControlSettings, PoseMap, TravelLimits};
+use gripwork_pipeline::{Smoothing, SmoothingMethod};
+use gripwork_signal::base::Result;
 
 const HEADING: &str = "Control options";
 

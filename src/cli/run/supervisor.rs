@@ -4,9 +4,9 @@ use std::io::BufRead;
 
 use crossbeam_channel::{Receiver, TryRecvError};
 
-use crate::base::{Error, Result, spawn_named};
 use crate::cli::terminal;
-use crate::hand::{Driver, Hand, SIGNAL_ENDED};
+use gripwork_live::hand::{Driver, Hand, SIGNAL_ENDED};
+use gripwork_signal::base::{Error, Result, spawn_named};
 
 #[derive(Default)]
 pub struct Supervisor {

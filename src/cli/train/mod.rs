@@ -8,11 +8,11 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::terminal;
-use crate::base::{Error, Progress, Result};
-use crate::learn::ClassifierSpec;
-use crate::pipeline::{
-    self, Axis, ChannelRanking, Dataset, Evaluation, Model, Plan, Recipe, Split, Sweep, Target,
+use gripwork_learn::ClassifierSpec;
+use gripwork_pipeline::{
+    Axis, ChannelRanking, Dataset, Evaluation, Model, Plan, Recipe, Split, Sweep, Target,
 };
+use gripwork_signal::base::{Error, Progress, Result};
 use options::{InputArguments, RecipeArguments};
 
 #[derive(clap::Args)]
@@ -125,11 +125,11 @@ impl Arguments {
             seed: self.seed,
         };
         let sweep = (!self.sweep.is_empty())
-            .then(|| pipeline::sweep(&dataset, &recipe, &plan, &self.sweep, progress))
+            .then(|| gripwork_pipeline::sweep(&dataset, &recipe, &plan, &self.sweep, progress))
             .transpose()?;
         let channel_ranking = self
             .rank_channels
-            .then(|| pipeline::rank_channels(&dataset, &recipe, &plan, progress))
+            .then(|| gripwork_pipeline::rank_channels(&dataset, &recipe, &plan, progress))
             .transpose()?;
         let fit = || Model::fit(&dataset, &recipe, &plan, progress);
         let (result, model) = if plan.split == Split::None {
@@ -137,7 +137,7 @@ impl Arguments {
             let (classes, warnings) = (model.classes.clone(), model.training.warnings.clone());
             (Trained::Unscored { classes, warnings }, Some(model))
         } else {
-            let evaluation = pipeline::evaluate(&dataset, &recipe, &plan, progress)?;
+            let evaluation = gripwork_pipeline::evaluate(&dataset, &recipe, &plan, progress)?;
             let model = self.out.is_some().then(fit).transpose()?;
             let model = model.map(|model| model.with_evaluation(evaluation.clone()));
             (Trained::Scored(Box::new(evaluation)), model)

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use crate::base::{Error, Progress, Result};
 use crate::cli::terminal;
-use crate::features::FeatureSet;
-use crate::pipeline::{Dataset, LoadOptions, Mains, Recipe};
+use gripwork_pipeline::features::FeatureSet;
+use gripwork_pipeline::{Dataset, LoadOptions, Mains, Recipe};
+use gripwork_signal::base::{Error, Progress, Result};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
@@ -20,12 +20,12 @@ pub struct InputArguments {
 
 impl InputArguments {
     pub fn load_labelled(&self, inputs: &[PathBuf], progress: &Progress) -> Result<Dataset> {
-        Dataset::load(inputs, &self.options(), progress)
+        gripwork_study::trials::load(inputs, &self.options(), progress)
     }
 
     /// A session without labels is one trial.
     pub fn load_any(&self, input: PathBuf, progress: &Progress) -> Result<Dataset> {
-        Dataset::load(
+        gripwork_study::trials::load(
             &[input],
             &LoadOptions {
                 keeps_unlabelled: true,

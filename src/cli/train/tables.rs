@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::{Outcome, Trained};
-use crate::base::wording::{interval, percent};
-use crate::learn::metrics::ClassMetrics;
-use crate::pipeline::{ChannelRanking, Evaluation, Recipe, Scores, Sweep};
+use gripwork_learn::metrics::ClassMetrics;
+use gripwork_pipeline::{ChannelRanking, Evaluation, Recipe, Scores, Sweep};
+use gripwork_signal::base::wording::{interval, percent};
 
 type Row = Vec<String>;
 

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use serialport::{SerialPort, TTYPort};
 
 use super::{Stored, record};
-use crate::testing::shared;
+use gripwork_testing::shared;
 
 /// Records a sketch that gives the bytes of each sample, knowing all that it has been sent.
 fn record_sketch(
@@ -91,10 +91,9 @@ fn a_spikershield_changes_to_the_channels_asked_for() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_real_olimex_capture_is_recorded_from_where_its_sketch_starts_counting() {
-    let Some(capture) = shared("data/formats/olimex/packet_v2_capture.bin") else {
-        return;
-    };
+    let capture = shared("data/formats/olimex/packet_v2_capture.bin");
     let capture = std::fs::read(capture).unwrap();
     let stored = record_sketch("olimex", "--seconds 4", 2000.0, |piece, _| {
         capture.chunks(17).nth(piece).unwrap_or_default().to_vec()

@@ -10,11 +10,12 @@ fn cyton_uv(channel: usize, sample: usize) -> f64 {
     stated_uv(1000.0, 250.0, channel, sample)
 }
 
-fn record_cyton(emulator: &str, options: &str) -> Option<Stored> {
-    Some(record(&Emulator::start("cyton", emulator)?.source, options))
+fn record_cyton(emulator: &str, options: &str) -> Stored {
+    record(&Emulator::start("cyton", emulator).source, options)
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn junk_costs_nothing_and_the_gaps_are_what_was_dropped() {
     for junk in [
         "3 --garbage-bytes 7",
@@ -22,9 +23,7 @@ fn junk_costs_nothing_and_the_gaps_are_what_was_dropped() {
         "49 --garbage-bytes 200",
     ] {
         let emulator = format!("--speed 40 --drop-every 50 --drop-count 3 --garbage-every {junk}");
-        let Some(stored) = record_cyton(&emulator, "--seconds 20") else {
-            return;
-        };
+        let stored = record_cyton(&emulator, "--seconds 20");
         assert_eq!(stored.frames.len(), 5000);
         let dropped: Vec<usize> = (49..5000).filter(|sample| (sample + 1) % 50 < 3).collect();
         assert_eq!(stored.lost(), dropped, "{junk}");
@@ -39,13 +38,12 @@ fn junk_costs_nothing_and_the_gaps_are_what_was_dropped() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_daisy_gives_sixteen_channels_of_two_sample_means() {
-    let Some(stored) = record_cyton(
+    let stored = record_cyton(
         "--daisy --speed 20 --drop-every 101",
         "--seconds 4 --signal eeg",
-    ) else {
-        return;
-    };
+    );
     assert_eq!(
         (stored.meta["rate_hz"].as_f64(), stored.frames.len()),
         (Some(125.0), 500)
@@ -64,10 +62,9 @@ fn a_daisy_gives_sixteen_channels_of_two_sample_means() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn settings_reach_the_board_and_the_scale_follows() {
-    let Some(board) = Emulator::start("cyton", "--daisy --speed 20") else {
-        return;
-    };
+    let board = Emulator::start("cyton", "--daisy --speed 20");
     let stored = record(
         &board.source,
         "--seconds 1 --channels 3 --off 2 --gain 1,24,6",
@@ -85,16 +82,14 @@ fn settings_reach_the_board_and_the_scale_follows() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn impedance_is_measured_and_leaves_no_trace() {
     for (emulator, options) in [
         ("", "--channels 2"),
         ("--daisy", "--channels 9 --signal eeg"),
     ] {
         let emulator = format!("{emulator} --speed 20 --impedance 47000");
-        let Some(stored) = record_cyton(&emulator, &format!("--seconds 1 --impedance {options}"))
-        else {
-            return;
-        };
+        let stored = record_cyton(&emulator, &format!("--seconds 1 --impedance {options}"));
         let readings = stored
             .stderr
             .lines()
@@ -114,19 +109,17 @@ fn impedance_is_measured_and_leaves_no_trace() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_clock_finds_a_lost_counter_turn() {
-    let Some(stored) = record_cyton("--drop-every 500 --drop-count 256", "--seconds 3.5") else {
-        return;
-    };
+    let stored = record_cyton("--drop-every 500 --drop-count 256", "--seconds 3.5");
     assert_eq!(stored.gaps(), [(499, 256)]);
     stored.assert_matches(8, COUNT_UV, cyton_uv);
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn bytes_that_are_late_are_not_lost() {
-    let Some(board) = Emulator::start("cyton", "") else {
-        return;
-    };
+    let board = Emulator::start("cyton", "");
     let running = Running::record(&board.source, "--seconds 3.2");
     board.process.stall(1.3);
     running.process.stall(1.3);
@@ -136,11 +129,9 @@ fn bytes_that_are_late_are_not_lost() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn an_unplugged_board_is_found_again_and_the_gap_is_stored() {
-    let (Some(first), Some(second)) = (Emulator::start("cyton", ""), Emulator::start("cyton", ""))
-    else {
-        return;
-    };
+    let (first, second) = (Emulator::start("cyton", ""), Emulator::start("cyton", ""));
     let folder = tempfile::tempdir().unwrap();
     let socket = folder.path().join("port");
     std::os::unix::fs::symlink(&first.port, &socket).unwrap();
@@ -170,10 +161,9 @@ fn an_unplugged_board_is_found_again_and_the_gap_is_stored() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_board_that_falls_silent_raises_the_alarm_and_is_restarted() {
-    let Some(board) = Emulator::start("cyton", "--stop-after 100") else {
-        return;
-    };
+    let board = Emulator::start("cyton", "--stop-after 100");
     let mut running = Running::record(&board.source, "");
     running.wait_for("fell silent");
     running.wait_for("the signal is back");

@@ -8,7 +8,7 @@ use std::time::Duration;
 use tempfile::TempDir;
 
 use super::{Stored, record_command};
-use crate::testing::shared;
+use gripwork_testing::shared;
 
 pub struct Emulator {
     pub process: Process,
@@ -18,8 +18,8 @@ pub struct Emulator {
 }
 
 impl Emulator {
-    pub fn start(board: &str, options: &str) -> Option<Self> {
-        let script = shared(&format!("emulators/{board}_emulator.py"))?;
+    pub fn start(board: &str, options: &str) -> Self {
+        let script = shared(&format!("emulators/{board}_emulator.py"));
         let mut command = Command::new("python3");
         command
             .arg("-B")
@@ -32,11 +32,11 @@ impl Emulator {
             .next()
             .unwrap()
             .unwrap();
-        Some(Self {
+        Self {
             process,
             source: format!("{board}:{port}"),
             port,
-        })
+        }
     }
 }
 

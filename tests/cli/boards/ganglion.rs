@@ -9,20 +9,14 @@ fn ganglion_uv(channel: usize, sample: usize) -> f64 {
     stated_uv(100.0, 200.0, channel, sample)
 }
 
-fn record_ganglion(emulator: &str, options: &str) -> Option<Stored> {
-    Some(record(
-        &Emulator::start("ganglion", emulator)?.source,
-        options,
-    ))
+fn record_ganglion(emulator: &str, options: &str) -> Stored {
+    record(&Emulator::start("ganglion", emulator).source, options)
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn firmware_3_has_gaps_for_dropped_packets_and_the_sample_it_never_sends() {
-    let Some(stored) =
-        record_ganglion("--speed 20 --drop-every 37 --handle-base 40", "--seconds 8")
-    else {
-        return;
-    };
+    let stored = record_ganglion("--speed 20 --drop-every 37 --handle-base 40", "--seconds 8");
     let is_lost = |sample: &usize| {
         sample % 201 == 200 || (sample / 201 * 100 + sample % 201 / 2 + 1).is_multiple_of(37)
     };
@@ -32,11 +26,9 @@ fn firmware_3_has_gaps_for_dropped_packets_and_the_sample_it_never_sends() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_accelerometer_costs_a_bit_and_impedances_come_first() {
-    let Some(stored) = record_ganglion("--speed 20", "--seconds 2 --accelerometer --impedance")
-    else {
-        return;
-    };
+    let stored = record_ganglion("--speed 20", "--seconds 2 --accelerometer --impedance");
     stored.assert_matches(4, 128.5 * COUNT_UV, ganglion_uv);
     let axes = &stored.frames[100][4..];
     assert!(
@@ -49,21 +41,18 @@ fn the_accelerometer_costs_a_bit_and_impedances_come_first() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn firmware_2_adds_up_its_differences() {
-    let Some(stored) = record_ganglion("--speed 20 --firmware 2", "--seconds 5") else {
-        return;
-    };
+    let stored = record_ganglion("--speed 20 --firmware 2", "--seconds 5");
     assert_eq!((stored.frames.len(), stored.gaps()), (1000, vec![]));
     // Each of a cycle's 200 steps can be off by a count.
     stored.assert_matches(4, 200.0 * COUNT_UV, ganglion_uv);
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn firmware_2_warns_of_the_offset_after_a_loss_and_recovers() {
-    let Some(stored) = record_ganglion("--speed 20 --firmware 2 --drop-every 150", "--seconds 2.5")
-    else {
-        return;
-    };
+    let stored = record_ganglion("--speed 20 --firmware 2 --drop-every 150", "--seconds 2.5");
     assert_eq!(stored.gaps(), [(296, 2)]);
     stored.assert_told("offset");
     assert!(
@@ -72,10 +61,9 @@ fn firmware_2_warns_of_the_offset_after_a_loss_and_recovers() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_broken_radio_link_is_made_again() {
-    let Some(board) = Emulator::start("ganglion", "--disconnect-after 60") else {
-        return;
-    };
+    let board = Emulator::start("ganglion", "--disconnect-after 60");
     let mut running = Running::record(&board.source, "");
     running.wait_for("radio link broke");
     running.wait_for("the signal is back");

@@ -19,7 +19,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::program::{Outcome, gripwork};
-use crate::testing::shared;
+use gripwork_testing::shared;
 
 /// A session, read as another tool would read it.
 struct Stored {
@@ -132,10 +132,9 @@ fn a_replayed_session_is_the_same_session() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_real_file_replays_to_its_end() {
-    let Some(file) = shared("data/eegmmidb/S001R03.edf") else {
-        return;
-    };
+    let file = shared("data/eegmmidb/S001R03.edf");
     let stored = record(&format!("replay:{}", file.display()), "--fast --channels 2");
     let info = gripwork("info").arg(file).json();
     assert_eq!(info["channels"][1]["samples"], stored.frames.len());
@@ -146,6 +145,7 @@ fn a_real_file_replays_to_its_end() {
 /// Each of these waits some seconds for an answer, so they wait together.
 #[cfg(unix)]
 #[test]
+#[ignore = "needs ../shared"]
 fn a_wrong_port_and_a_board_that_is_off_are_told_apart() {
     use serialport::{SerialPort, TTYPort};
 
@@ -165,12 +165,11 @@ fn a_wrong_port_and_a_board_that_is_off_are_told_apart() {
             ("ganglion", "ganglion", "switched off"),
             ("cyton", "ganglion", "wrong port"),
         ] {
-            if let Some(board) = emulator::Emulator::start(emulated, "--board-off") {
-                scope.spawn(move || {
-                    fails_saying(&format!("{scheme}:{}", board.port), "", words);
-                    drop(board);
-                });
-            }
+            let board = emulator::Emulator::start(emulated, "--board-off");
+            scope.spawn(move || {
+                fails_saying(&format!("{scheme}:{}", board.port), "", words);
+                drop(board);
+            });
         }
     });
 }

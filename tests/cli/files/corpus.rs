@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::program::{Outcome, gripwork};
-use crate::testing::shared;
+use gripwork_testing::shared;
 
 /// The files that do not state their rate, and the rate to give.
 const UNSTATED_RATES: [(&str, &str); 4] = [
@@ -59,10 +59,9 @@ fn differences(found: &Value, expected: &Value) -> Vec<String> {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_file_agrees_with_independent_readers() {
-    let Some(folder) = shared("data/formats") else {
-        return;
-    };
+    let folder = shared("data/formats");
     let expected: Value =
         serde_json::from_slice(&std::fs::read(folder.join("expected.json")).unwrap()).unwrap();
     let files = expected["files"].as_object().unwrap();
@@ -86,10 +85,9 @@ fn every_file_agrees_with_independent_readers() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn two_rows_that_ran_together_become_a_warning_and_a_gap() {
-    let Some(file) = shared("data/myo-wrist/19999-2/2.txt") else {
-        return;
-    };
+    let file = shared("data/myo-wrist/19999-2/2.txt");
     let info = gripwork("info --rate 200").arg(file).json();
     assert!(info["warnings"][0].as_str().unwrap().contains("Line 12322"));
     assert_eq!(

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use crate::program::{Outcome, gripwork};
-use crate::testing::shared;
+use gripwork_testing::shared;
 
 /// Four seconds of an 80 Hz sine of amplitude 2 on an offset of 100, with a damaged line.
 fn imported(folder: &Path) -> PathBuf {
@@ -165,10 +165,9 @@ fn nothing_is_overwritten_unasked_and_a_session_never_by_its_own_export() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_myo_folder_imports_by_pattern_and_trains_across_sittings() {
-    let Some(myo) = shared("data/myo-wrist") else {
-        return;
-    };
+    let myo = shared("data/myo-wrist");
     let out = tempfile::tempdir().unwrap();
     let import = "import --pattern 10000-{session}/*.txt --rate 200 --label-column last --rename 0=rest,7=fist --json --out";
     let imported = gripwork(import).args([out.path(), &myo]).json();

@@ -1,9 +1,6 @@
 //! `run`.
 
 #[cfg(unix)]
-#[path = "../../../src/hand/testing.rs"]
-mod fake_hand;
-#[cfg(unix)]
 mod myo;
 #[cfg(unix)]
 mod safety;

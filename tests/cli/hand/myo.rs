@@ -3,11 +3,11 @@
 use std::fs;
 use std::path::Path;
 
-use super::fake_hand::FakeHand;
 use super::run;
 use crate::boards::emulator::Emulator;
 use crate::program::{Outcome, gripwork};
-use crate::testing::shared;
+use gripwork_testing::fake_hand::FakeHand;
+use gripwork_testing::shared;
 
 /// The emulator plays 250 rows a second, so the trials of the Myo's 200 are declared at that rate.
 const RATE_HZ: f64 = 250.0;
@@ -45,9 +45,7 @@ fn make_model(data: &Path, subject: &str, folder: &Path) {
 }
 
 fn closes_once_for_each_fist(subject: &str) {
-    let Some(data) = shared("data/myo-wrist") else {
-        return;
-    };
+    let data = shared("data/myo-wrist");
     let folder = tempfile::tempdir().unwrap();
     make_model(&data, subject, folder.path());
     let read = |file| fs::read_to_string(data.join(format!("{subject}-3/{file}"))).unwrap();
@@ -55,7 +53,7 @@ fn closes_once_for_each_fist(subject: &str) {
     let played = folder.path().join("played.csv");
     fs::write(&played, &fists_then_rest).unwrap();
 
-    let board = Emulator::start("cyton", &format!("{} --speed 40", played.display())).unwrap();
+    let board = Emulator::start("cyton", &format!("{} --speed 40", played.display()));
     let hand = FakeHand::plug_in(folder.path());
     let seconds = fists_then_rest.lines().count() as f64 / RATE_HZ;
     let options = format!(

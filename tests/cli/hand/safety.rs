@@ -6,10 +6,10 @@ use std::process::Stdio;
 
 use serialport::SerialPort;
 
-use super::fake_hand::FakeHand;
 use super::{ARM, run, with_arm_model};
 use crate::boards::emulator::{Emulator, Process};
 use crate::program::Outcome;
+use gripwork_testing::fake_hand::FakeHand;
 
 /// Whatever the model decides, the hand closes.
 const ALWAYS_CLOSED: &str = "--map rest=close,open=close,pinch=close,point=close --smoothing none";
@@ -53,6 +53,7 @@ fn the_end_of_the_time_opens_a_binary_hand() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_silent_board_opens_the_hand_and_a_railed_one_never_closes_it() {
     for (trouble, words, moves) in [
         (
@@ -62,9 +63,7 @@ fn a_silent_board_opens_the_hand_and_a_railed_one_never_closes_it() {
         ),
         ("--railed 3", "ch3 is railed", &[OPEN]),
     ] {
-        let Some(board) = Emulator::start("cyton", trouble) else {
-            return;
-        };
+        let board = Emulator::start("cyton", trouble);
         let folder = with_arm_model();
         let hand = FakeHand::plug_in(folder.path());
         let source = format!("--source {}", board.source);

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Study, cells};
 use crate::program::Outcome;
-use crate::testing::shared;
+use gripwork_testing::shared;
 
 fn names(parts: &Value) -> Vec<&str> {
     parts
@@ -234,10 +234,9 @@ fn class_names_stay_text_in_csv() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_thesis_table_trains_with_one_trial_held_out_in_turn() {
-    let Some(table) = shared("data/papers/gait_graph_features.csv") else {
-        return;
-    };
+    let table = shared("data/papers/gait_graph_features.csv");
     let study = Study::new();
     let result = study
         .run("train --recipe gait-rf --target subject --json")
@@ -252,10 +251,9 @@ fn the_thesis_table_trains_with_one_trial_held_out_in_turn() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_damaged_line_is_a_warning_with_its_number() {
-    let Some(file) = shared("data/myo-wrist/19999-2/2.txt") else {
-        return;
-    };
+    let file = shared("data/myo-wrist/19999-2/2.txt");
     let printed = Study::new()
         .run("features --features mav --rate 200 --channels 1-8")
         .arg(file)

@@ -6,7 +6,7 @@ use super::scatter::{axis_name, clicked_point, point_radius};
 use crate::app::plot_export::exportable;
 use crate::app::theme::{self, CORNER, Tokens};
 use crate::app::widgets;
-use crate::pipeline::explore::Projection;
+use gripwork_pipeline::explore::Projection;
 
 const TITLE: &str = "Scatter of three components";
 const DEGREES_A_PIXEL: f32 = 0.4;

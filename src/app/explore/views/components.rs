@@ -9,9 +9,9 @@ use super::{Scene, View};
 use crate::app::explore::answer::Answer;
 use crate::app::explore::charts::{self, Bar};
 use crate::app::{theme, widgets};
-use crate::learn::{self, Scaling};
-use crate::pipeline::Recipe;
-use crate::pipeline::explore::Projection;
+use gripwork_learn::Scaling;
+use gripwork_pipeline::Recipe;
+use gripwork_pipeline::explore::Projection;
 
 const MOST_BARS: usize = 20;
 
@@ -134,7 +134,7 @@ pub fn component_ui(ui: &mut Ui, name: &str, component: &mut usize, projection: 
 }
 
 fn how_many_to_keep(projection: &Projection, scaling: Scaling) -> String {
-    let for_most = projection.count_kept_by(learn::Components::VarianceShare(0.95));
+    let for_most = projection.count_kept_by(gripwork_learn::Components::VarianceShare(0.95));
     let mut text = format!(
         "Components needed for 95% of the variance: {for_most} of {}.",
         projection.shares.len()
@@ -142,7 +142,7 @@ fn how_many_to_keep(projection: &Projection, scaling: Scaling) -> String {
     if scaling == Scaling::ZScore {
         text += &format!(
             " With an eigenvalue above 1: {}.",
-            projection.count_kept_by(learn::Components::EigenvalueAboveOne)
+            projection.count_kept_by(gripwork_learn::Components::EigenvalueAboveOne)
         );
     }
     text

@@ -7,9 +7,9 @@ use super::Scene;
 use crate::app::explore::answer::Answer;
 use crate::app::explore::charts;
 use crate::app::{theme, widgets};
-use crate::dsp::PEAK_SHARE;
-use crate::pipeline::explore::{Cycles, MuscleCycle};
-use crate::pipeline::{Recipe, Target};
+use gripwork_pipeline::explore::{Cycles, MuscleCycle};
+use gripwork_pipeline::{Recipe, Target};
+use gripwork_signal::dsp::PEAK_SHARE;
 
 const LEAST_PLOT_HEIGHT: f32 = 112.0;
 

@@ -10,9 +10,9 @@ use crate::app::explore::charts;
 use crate::app::plot_export::exportable;
 use crate::app::theme;
 use crate::app::widgets::{HeatCell, HeatTable};
-use crate::base::wording::number;
-use crate::pipeline::Recipe;
-use crate::pipeline::explore::{ChannelMap, Correlations, FeatureSample};
+use gripwork_pipeline::Recipe;
+use gripwork_pipeline::explore::{ChannelMap, Correlations, FeatureSample};
+use gripwork_signal::base::wording::number;
 
 /// A class this many standard deviations from the mean gets the full colour.
 const FULL_COLOUR_DEVIATIONS: f32 = 2.0;

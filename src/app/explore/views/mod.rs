@@ -17,9 +17,9 @@ use eframe::egui::{Align, Layout, Ui};
 
 use crate::app::workbench::Workbench;
 use crate::app::{theme, widgets};
-use crate::gesture::is_rest;
-use crate::pipeline::Recipe;
-use crate::pipeline::explore::{Excerpts, Explorer, FeatureSample, Spot};
+use gripwork_pipeline::Recipe;
+use gripwork_pipeline::explore::{Excerpts, Explorer, FeatureSample, Spot};
+use gripwork_signal::gesture::is_rest;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum View {

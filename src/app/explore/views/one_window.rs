@@ -8,11 +8,11 @@ use super::ranking::spreads_ui;
 use crate::app::explore::answer::Answer;
 use crate::app::explore::charts;
 use crate::app::{theme, widgets};
-use crate::base::wording::number;
-use crate::dsp::Extent;
-use crate::features::Feature;
-use crate::pipeline::explore::{Spot, WindowPath};
-use crate::pipeline::{Recipe, Windowing};
+use gripwork_pipeline::explore::{Spot, WindowPath};
+use gripwork_pipeline::features::Feature;
+use gripwork_pipeline::{Recipe, Windowing};
+use gripwork_signal::base::wording::number;
+use gripwork_signal::dsp::Extent;
 
 const TIME_AXIS: &str = "Time in the trial (s)";
 const TIME_AXIS_HEIGHT: f32 = 36.0;

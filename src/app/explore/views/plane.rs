@@ -9,8 +9,8 @@ use super::scatter::{axis_name, clicked_point, point_radius};
 use crate::app::plot_export::exportable;
 use crate::app::theme::{self, Tokens};
 use crate::app::widgets;
-use crate::base::Result;
-use crate::pipeline::explore::{Projection, Regions};
+use gripwork_pipeline::explore::{Projection, Regions};
+use gripwork_signal::base::Result;
 
 const TITLE: &str = "Scatter of two components";
 

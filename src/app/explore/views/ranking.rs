@@ -9,9 +9,9 @@ use super::{Scene, one_window::formula_ui, window_count};
 use crate::app::explore::answer::Answer;
 use crate::app::explore::charts::{self, Bar};
 use crate::app::{theme, widgets};
-use crate::base::wording::percent;
-use crate::pipeline::Recipe;
-use crate::pipeline::explore::{Excerpts, FeatureSample, Spread};
+use gripwork_pipeline::Recipe;
+use gripwork_pipeline::explore::{Excerpts, FeatureSample, Spread};
+use gripwork_signal::base::wording::percent;
 
 #[derive(Default)]
 pub struct Ranking {

@@ -12,12 +12,12 @@ use crate::app::explore::answer::Answer;
 use crate::app::explore::charts;
 use crate::app::workbench::{BrowseTarget, Request};
 use crate::app::{theme, widgets};
-use crate::base::wording::percent;
-use crate::base::{Progress, Result};
-use crate::dsp::Extent;
-use crate::learn::ClassifierSpec;
-use crate::pipeline::Recipe;
-use crate::pipeline::explore::{Explorer, Projection, Spot, WindowSignal};
+use gripwork_learn::ClassifierSpec;
+use gripwork_pipeline::Recipe;
+use gripwork_pipeline::explore::{Explorer, Projection, Spot, WindowSignal};
+use gripwork_signal::base::wording::percent;
+use gripwork_signal::base::{Progress, Result};
+use gripwork_signal::dsp::Extent;
 
 /// How near a click must be to a point.
 const REACH: f32 = 14.0;

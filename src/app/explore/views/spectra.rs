@@ -7,8 +7,8 @@ use super::Scene;
 use crate::app::explore::answer::Answer;
 use crate::app::explore::charts;
 use crate::app::{theme, widgets};
-use crate::pipeline::Recipe;
-use crate::pipeline::explore::{Excerpts, RHYTHMS, Rhythms};
+use gripwork_pipeline::Recipe;
+use gripwork_pipeline::explore::{Excerpts, RHYTHMS, Rhythms};
 
 const HIGHEST_EEG_HZ: f64 = 45.0;
 const HIGHEST_EMG_HZ: f64 = 600.0;

@@ -7,8 +7,8 @@ use eframe::egui::{Button, Ui};
 use super::table::{Heading, Table, name_cell, number_cell, text_cell};
 use crate::app::sessions::{derived::Derived, exporting::Exporting, scene::Scene};
 use crate::app::{theme, widgets::amount};
-use crate::base::wording::count;
-use crate::session::labelling::{Burst, measure_bursts};
+use gripwork_files::labelling::{Burst, measure_bursts};
+use gripwork_signal::base::wording::count;
 
 const HEADINGS: [Heading; 7] = [
     ("Channel", "Only the channels that are shown are listed"),

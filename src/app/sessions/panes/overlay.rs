@@ -5,8 +5,8 @@ use egui_plot::Line;
 
 use crate::app::sessions::scene::Scene;
 use crate::app::{theme, widgets};
-use crate::gesture::is_rest;
-use crate::session::labelling::{Alignment, Overlay, gait};
+use gripwork_files::labelling::{Alignment, Overlay, gait};
+use gripwork_signal::gesture::is_rest;
 
 /// More would only paint the plot over. The mean is of all.
 const MOST_CURVES: usize = 100;

@@ -7,9 +7,9 @@ use egui_plot::Line;
 
 use crate::app::sessions::{derived::Derived, scene::Scene};
 use crate::app::{theme, widgets};
-use crate::dsp::Spectrum;
-use crate::session::labelling::{Span, spectra};
-use crate::signal::Modality;
+use gripwork_files::labelling::{Span, spectra};
+use gripwork_signal::Modality;
+use gripwork_signal::dsp::Spectrum;
 
 /// An EEG's rhythms and the mains line lie below this.
 const HIGHEST_EEG_HZ: f64 = 70.0;

@@ -8,9 +8,9 @@ use egui_extras::TableRow;
 use super::table::{Heading, Table, name_cell, number_cell, text_cell};
 use crate::app::sessions::{derived::Derived, scene::Scene};
 use crate::app::theme;
-use crate::base::wording::count;
-use crate::session::labelling::{TrialMeasures, measure_trials};
-use crate::session::store::{Label, Status};
+use gripwork_files::labelling::{TrialMeasures, measure_trials};
+use gripwork_files::store::{Label, Status};
+use gripwork_signal::base::wording::count;
 
 const HEADINGS: [Heading; 8] = [
     ("Label", "The class of a trial, or the name of a marker"),

@@ -3,9 +3,9 @@
 use eframe::egui::{Align2, Color32, FontId, Rect, Shape, Stroke, StrokeKind, pos2, vec2};
 
 use super::{Canvas, SMALL_FONT};
-use crate::gesture::is_rest;
-use crate::session::labelling::Span;
-use crate::session::store::{Label, Status};
+use gripwork_files::labelling::Span;
+use gripwork_files::store::{Label, Status};
+use gripwork_signal::gesture::is_rest;
 
 /// Narrower labels go without their names.
 const LEAST_NAMED_WIDTH: f32 = 18.0;

@@ -6,8 +6,8 @@ use eframe::egui::{Align2, Color32, FontId, Pos2, Rangef, Rect, Shape, Stroke, p
 use super::{Canvas, NAME_SIZE};
 use crate::app::widgets::amount;
 
-use crate::dsp::Extent;
-use crate::session::labelling::{Analysis, ChannelActivity, Span, overlaps};
+use gripwork_files::labelling::{Analysis, ChannelActivity, Span, overlaps};
+use gripwork_signal::dsp::Extent;
 
 /// A lower lane has the envelope drawn over the raw signal instead of under it.
 const LEAST_SPLIT_HEIGHT: f32 = 64.0;

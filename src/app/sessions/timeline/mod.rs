@@ -15,7 +15,7 @@ use super::scene::Scene;
 use super::viewport::TimeScale;
 use crate::app::plot_export::exportable;
 use crate::app::theme::{self, Tokens};
-use crate::session::labelling::{Span, overlaps};
+use gripwork_files::labelling::{Span, overlaps};
 use pointer::Pointer;
 
 /// The left margin grows with the longest name.

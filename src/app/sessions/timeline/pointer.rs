@@ -5,8 +5,8 @@ use eframe::egui::{CursorIcon, Key, PointerButton, Pos2, Response, Ui};
 use super::Layout;
 use crate::app::sessions::commands::{Command, Grip};
 use crate::app::sessions::scene::Scene;
-use crate::session::labelling::Span;
-use crate::session::store::Label;
+use gripwork_files::labelling::Span;
+use gripwork_files::store::Label;
 
 /// How near, in points, the pointer must be to take hold of an edge or a marker.
 const REACH: f32 = 5.0;

@@ -1,0 +1,182 @@
+//! What all readers do alike: errors, warnings, and the last checks of a recording.
+
+use std::fmt::Display;
+
+use super::{ReadOptions, names};
+use gripwork_signal::base::{Error, Result, wording};
+use gripwork_signal::limits;
+use gripwork_signal::{Channel, Recording, fill_lost_samples, merge_gaps, number_repeated_names};
+
+/// The error for a file that is of a known format but cannot be read.
+pub fn damaged(format: &str, cause: impl Display) -> Error {
+    Error::input(format!(
+        "This {format} file is damaged: {cause}. Export it again, or use another copy."
+    ))
+}
+
+pub fn cut_off_warning(found: usize, stated: usize, things: &str) -> String {
+    format!(
+        "The file is cut off: it holds {found} of the {stated} {things} that its header states."
+    )
+}
+
+pub fn rates_agree(a_hz: f64, b_hz: f64) -> bool {
+    (a_hz / b_hz - 1.0).abs() < 0.01
+}
+
+/// Warnings about single lines. Only the first few are spelt out.
+#[derive(Default)]
+pub struct LineWarnings {
+    sentences: Vec<String>,
+    unlisted: usize,
+}
+
+impl LineWarnings {
+    pub fn add(&mut self, line_number: usize, predicate: impl Display) {
+        const MOST_LISTED: usize = 10;
+        if self.sentences.len() < MOST_LISTED {
+            self.sentences
+                .push(format!("Line {line_number} {predicate}."));
+        } else {
+            self.unlisted += 1;
+        }
+    }
+
+    pub fn into_sentences(mut self) -> Vec<String> {
+        if self.unlisted > 0 {
+            self.sentences
+                .push(format!("{} more lines were left out.", self.unlisted));
+        }
+        self.sentences
+    }
+}
+
+/// Makes what a reader found into what [`Recording`] promises.
+pub fn finish(mut recording: Recording, options: &ReadOptions) -> Result<Recording> {
+    let channels = &mut recording.channels;
+    if channels.iter().all(|channel| channel.samples.is_empty()) {
+        return Err(Error::input(
+            "It holds no samples. Check that the recording was saved completely.",
+        ));
+    }
+    if let Some(channel) = channels
+        .iter()
+        .find(|channel| !limits::is_usable_rate(channel.rate_hz))
+    {
+        return Err(Error::input(format!(
+            "It gives {} a sample rate of {:e} Hz, which cannot be right. Export it again, or use another copy.",
+            channel.info.name, channel.rate_hz
+        )));
+    }
+    if channels.iter().all(|channel| channel.info.auxiliary) {
+        channels
+            .iter_mut()
+            .for_each(|channel| channel.info.auxiliary = false);
+    }
+    channels.sort_by_key(|channel| channel.info.auxiliary);
+    let rate_hz = channels[0].rate_hz;
+    if let Some(given) = options.rate_hz
+        && !channels
+            .iter()
+            .any(|channel| rates_agree(channel.rate_hz, given))
+    {
+        recording.warnings.push(format!(
+            "The file states a rate of {rate_hz} Hz, which was used instead of {given} Hz."
+        ));
+    }
+    recording.modality = recording
+        .modality
+        .or_else(|| names::modality(&recording.channels));
+    recording
+        .warnings
+        .extend(early_end_warning(&recording.channels, rate_hz));
+    tell_channels_apart(&mut recording, options);
+    fill_gaps(&mut recording, rate_hz);
+    recording
+        .events
+        .retain(|event| event.onset_s.is_finite() && event.duration_s.is_finite());
+    recording
+        .events
+        .sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+    Ok(recording)
+}
+
+/// Channels are chosen and matched by name, so no two may share one.
+fn tell_channels_apart(recording: &mut Recording, options: &ReadOptions) {
+    let mut infos: Vec<_> = recording
+        .channels
+        .iter()
+        .map(|channel| channel.info.clone())
+        .collect();
+    let mut renamed = number_repeated_names(&mut infos);
+    renamed.retain(|&index| !infos[index].auxiliary);
+    if !renamed.is_empty() {
+        recording.warnings.push(format!(
+            "Some channels repeat the name of an earlier one, and go by {}.",
+            wording::list(renamed.iter().map(|&index| &infos[index].name))
+        ));
+    }
+    if !options.as_stored {
+        for (channel, info) in recording.channels.iter_mut().zip(infos) {
+            channel.info = info;
+        }
+    }
+}
+
+fn early_end_warning(channels: &[Channel], rate_hz: f64) -> Option<String> {
+    let signals = || {
+        channels
+            .iter()
+            .filter(|channel| !channel.info.auxiliary && channel.rate_hz == rate_hz)
+    };
+    let longest = signals().map(|channel| channel.samples.len()).max()?;
+    let short = signals().find(|channel| channel.samples.len() < longest)?;
+    Some(format!(
+        "Channel {} ends after {} of {longest} samples.",
+        short.info.name,
+        short.samples.len()
+    ))
+}
+
+/// Readers leave NaN where a sample is lost. Here each takes the value before it and is listed.
+fn fill_gaps(recording: &mut Recording, rate_hz: f64) {
+    let listed = recording.gaps.len();
+    let mut unlisted = Vec::new();
+    for channel in &mut recording.channels {
+        let gaps = fill_lost_samples(&mut channel.samples);
+        let is_wholly_lost = gaps
+            .first()
+            .is_some_and(|gap| gap.samples == channel.samples.len() as u64);
+        if is_wholly_lost {
+            recording.warnings.push(format!(
+                "Channel {} holds no values, and reads as 0.",
+                channel.info.name
+            ));
+        } else if !channel.info.auxiliary && channel.rate_hz == rate_hz {
+            recording.gaps.extend(gaps);
+        } else if !channel.info.auxiliary && !gaps.is_empty() {
+            unlisted.push(channel.info.name.clone());
+        }
+    }
+    let has_new_gaps = recording.gaps.len() > listed;
+    // Not the length of the first channel, which may end before the others.
+    let length = |channel: &Channel| {
+        (channel.samples.len() as f64 * rate_hz / channel.rate_hz).round() as u64
+    };
+    let longest = recording.channels.iter().map(length).max().unwrap_or(0);
+    recording.gaps = merge_gaps(std::mem::take(&mut recording.gaps), longest);
+    // A pause shows in the channels of every rate, and is told of once, below.
+    if !has_new_gaps && !unlisted.is_empty() {
+        recording.warnings.push(format!(
+            "Missing samples repeat the value before them in {}.",
+            wording::list(unlisted)
+        ));
+    }
+    if let Some(first) = recording.gaps.first().filter(|_| has_new_gaps) {
+        recording.warnings.push(format!(
+            "Missing samples, {} in all and the first at {:.3} s, keep their places as gaps.",
+            recording.gaps.iter().map(|gap| gap.samples).sum::<u64>(),
+            first.start_sample as f64 / rate_hz
+        ));
+    }
+}

@@ -1,0 +1,131 @@
+//! Events from columns of labels and markers.
+
+use super::selection::column_index;
+use gripwork_signal::base::{Error, Result};
+use gripwork_signal::{Channel, Event, Recording};
+
+/// The samples at which a column of codes changes, and the code that it changes to.
+///
+/// An empty cell ends a run, unless its whole row `is_lost`.
+pub fn value_runs(codes: &[f32], is_lost: impl Fn(usize) -> bool) -> Vec<(usize, String)> {
+    let cells = codes
+        .iter()
+        .map(|code| code.is_finite().then_some(code + 0.0));
+    let known = cells
+        .enumerate()
+        .filter(|(row, code)| code.is_some() || !is_lost(*row));
+    let mut last = None;
+    known
+        .filter(|(_, code)| std::mem::replace(&mut last, *code) != *code)
+        .map(|(row, code)| (row, code.map(|code| code.to_string()).unwrap_or_default()))
+        .collect()
+}
+
+/// An event for each run that has a label. A run lasts until the next one, or `rows`.
+pub fn runs_as_events(runs: Vec<(usize, String)>, rows: usize, rate_hz: f64) -> Vec<Event> {
+    let ends: Vec<usize> = runs
+        .iter()
+        .skip(1)
+        .map(|(row, _)| *row)
+        .chain([rows])
+        .collect();
+    let labelled = runs
+        .into_iter()
+        .zip(ends)
+        .filter(|((_, label), _)| !label.is_empty());
+    labelled
+        .map(|((start, label), end)| Event {
+            label,
+            onset_s: start as f64 / rate_hz,
+            duration_s: end.saturating_sub(start) as f64 / rate_hz,
+        })
+        .collect()
+}
+
+/// An event for each value other than 0 in a marker column.
+pub fn marker_events(markers: &[f32], rate_hz: f64) -> Vec<Event> {
+    let set = markers
+        .iter()
+        .enumerate()
+        .filter(|(_, marker)| marker.is_normal());
+    set.map(|(row, marker)| instant(marker.to_string(), row as f64 / rate_hz))
+        .collect()
+}
+
+pub fn instant(label: impl Into<String>, onset_s: f64) -> Event {
+    Event {
+        label: label.into(),
+        onset_s,
+        duration_s: 0.0,
+    }
+}
+
+/// Replaces a channel of codes by an event for each of its runs.
+pub fn take_labels_from_channel(recording: &mut Recording, wanted: &str) -> Result<()> {
+    /// BioSemi's Status channel has the trigger in these bits, and the amplifier's state above them.
+    const TRIGGER_BITS: i32 = 0xFFFF;
+    recording
+        .channels
+        .sort_by_key(|channel| channel.info.auxiliary);
+    let names: Vec<String> = recording
+        .channels
+        .iter()
+        .map(|channel| channel.info.name.clone())
+        .collect();
+    let mut channel = recording.channels.remove(column_index(&names, wanted)?);
+    if channel.info.name == "Status" {
+        channel
+            .samples
+            .iter_mut()
+            .for_each(|code| *code = (code.round() as i32 & TRIGGER_BITS) as f32);
+    }
+    let runs = value_runs(&channel.samples, |_| true);
+    check_label_runs(runs.len(), channel.samples.len())?;
+    recording.events = runs_as_events(runs, channel.samples.len(), channel.rate_hz);
+    Ok(())
+}
+
+/// A signal that was named by mistake would give a label for nearly every sample.
+pub fn check_label_runs(runs: usize, rows: usize) -> Result<()> {
+    if runs > 100 && runs * 4 > rows {
+        return Err(Error::input(
+            "The label column changes in nearly every row, as a signal does. Choose the column that names what was being done.",
+        ));
+    }
+    Ok(())
+}
+
+/// The last signal channel, if it only steps now and then between a few small whole numbers
+/// while the one before it is alive.
+pub fn likely_label_channel(recording: &Recording) -> Option<&Channel> {
+    const LEAST_MEAN_RUN: usize = 50;
+    let mut signals = recording
+        .channels
+        .iter()
+        .rev()
+        .filter(|channel| !channel.info.auxiliary);
+    let (last, before) = (signals.next()?, signals.next()?);
+    let is_steady = |channel: &Channel| {
+        channel.samples.chunk_by(|a, b| a == b).count() * LEAST_MEAN_RUN <= channel.samples.len()
+    };
+    let is_code = |value: &f32| value.fract() == 0.0 && (-1.0..100.0).contains(value);
+    (!last.info.has_real_name()
+        && last.info.unit.as_str().is_empty()
+        && last.samples.iter().all(is_code)
+        && is_steady(last)
+        && !is_steady(before))
+    .then_some(last)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_missing_code_ends_a_run_unless_its_row_is_lost() {
+        let codes = [1.0, f32::NAN, 1.0];
+        let runs = [(0, "1"), (1, ""), (2, "1")].map(|(row, code)| (row, code.to_owned()));
+        assert_eq!(value_runs(&codes, |_| false), runs);
+        assert_eq!(value_runs(&codes, |_| true), runs[..1]);
+    }
+}

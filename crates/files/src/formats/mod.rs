@@ -1,0 +1,106 @@
+//! Reading the files that people have. Each is recognised by its content, not by its name.
+
+mod assemble;
+pub mod brainvision;
+mod bytes;
+mod c3d;
+mod counter;
+mod detect;
+mod edf;
+mod events;
+pub mod feature_table;
+mod mat;
+mod names;
+mod olimex;
+mod selection;
+pub mod sheet;
+mod summary;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
+pub mod trial_list;
+mod vendor;
+mod wav;
+mod xdf;
+
+use std::path::Path;
+
+pub use assemble::rates_agree;
+pub use detect::{FileKind, kind_of};
+pub use edf::{BAD_PREFIX, GAP_ANNOTATION};
+pub use events::likely_label_channel;
+pub use names::{is_auxiliary, is_label, standard_spelling};
+pub use selection::{channel_indices, gaps_at_rate, select_channels};
+pub use summary::Summary;
+
+use gripwork_signal::Recording;
+use gripwork_signal::base::{Error, ErrorKind, Progress, Result};
+use gripwork_signal::limits;
+
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    /// For a file that does not state its sample rate.
+    pub rate_hz: Option<f64>,
+    /// The column or channel whose runs become the events: a name, a number from 1, or `last`.
+    pub label_column: Option<String>,
+    /// Report the file as other readers do. Otherwise samples that a counter shows to be lost get
+    /// their places, padding is dropped, repeated names are numbered, and markers timed by a
+    /// clock move to their sample.
+    pub as_stored: bool,
+    /// Only asked whether the work was cancelled.
+    pub progress: Progress,
+}
+
+impl ReadOptions {
+    /// The given rate, or else the one that a text file states or implies. `hint` ends the error.
+    fn rate_or(
+        &self,
+        stated_hz: Option<f64>,
+        hint: &str,
+        warnings: &mut Vec<String>,
+    ) -> Result<f64> {
+        match (
+            self.rate_hz,
+            stated_hz.filter(|rate_hz| limits::is_usable_rate(*rate_hz)),
+        ) {
+            (Some(given), Some(stated)) if !assemble::rates_agree(given, stated) => {
+                warnings.push(format!(
+                    "The file implies a rate of {stated} Hz, but the given {given} Hz was used."
+                ));
+                Ok(given)
+            }
+            (Some(rate_hz), _) | (None, Some(rate_hz)) => Ok(rate_hz),
+            (None, None) => Err(Error::new(
+                ErrorKind::NeedsRate,
+                format!(
+                    "The file does not state its sample rate. Give it with --rate, or as rate_hz in a trial list.{hint}"
+                ),
+            )),
+        }
+    }
+}
+
+/// Reads a recording of any known format. Errors name the file; warnings do not.
+pub fn read_file(path: &Path, options: &ReadOptions) -> Result<Recording> {
+    if let Some(rate_hz) = options
+        .rate_hz
+        .filter(|rate_hz| !limits::is_usable_rate(*rate_hz))
+    {
+        return Err(Error::usage(format!(
+            "A sample rate of {rate_hz} Hz is not possible. Give one above 0, and at most 10 MHz."
+        )));
+    }
+    let recording =
+        detect::read(path, options).and_then(|recording| assemble::finish(recording, options));
+    recording.map_err(|error| at_file(error, path))
+}
+
+/// Errors of the file system name the file already.
+fn at_file(error: Error, path: &Path) -> Error {
+    if error.kind() == ErrorKind::Io {
+        error
+    } else {
+        error.at(path.display())
+    }
+}

@@ -1,0 +1,125 @@
+//! Making sessions from files: one file, several, a folder with a name pattern, or a trial list.
+
+mod channels;
+mod convert;
+mod files;
+mod join;
+mod labels;
+mod pattern;
+mod plan;
+mod preview;
+#[cfg(test)]
+mod tests;
+
+use std::path::{Path, PathBuf};
+
+pub use files::{files_below, trial_list_in};
+pub(super) use labels::event_labels;
+pub use pattern::suggest_pattern;
+pub use plan::{Plan, PlannedSession};
+pub use preview::Preview;
+
+use super::store::{Session, library};
+use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_signal::{Modality, Unit};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ImportOptions {
+    /// For files that do not state it. In a file with several rates it chooses one.
+    pub rate_hz: Option<f64>,
+    /// Numbers, ranges or names. Empty for all.
+    pub channels: String,
+    /// What the values are in. They are not converted.
+    pub unit: Option<Unit>,
+    /// A name, a number from 1, or `last`.
+    pub label_column: Option<String>,
+    /// Such as `{subject}/{label}_{repetition}.csv`.
+    pub pattern: Option<String>,
+    /// For files whose pattern or trial list names none.
+    pub subject: String,
+    pub modality: Option<Modality>,
+    /// Old and new names of labels. An empty new name leaves the label out.
+    pub renames: Vec<(String, String)>,
+    pub resampling: Resampling,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Resampling {
+    /// Only the channels of one rate are taken.
+    #[default]
+    Off,
+    ToHighestRate,
+    ToHz(f64),
+}
+
+/// Reads `0=rest,7=fist`.
+pub fn parse_renames(text: &str) -> Result<Vec<(String, String)>> {
+    let pair = |entry: &str| match entry.split_once('=') {
+        Some((old, new)) => Ok((old.trim().to_owned(), new.trim().to_owned())),
+        None => Err(Error::usage(format!(
+            "{:?} gives no new name. Write OLD=NEW, as in 0=rest,7=fist.",
+            entry.trim()
+        ))),
+    };
+    text.split(',')
+        .filter(|entry| !entry.trim().is_empty())
+        .map(pair)
+        .collect()
+}
+
+pub struct Imported {
+    pub sessions: Vec<Session>,
+    pub warnings: Vec<String>,
+}
+
+impl Plan {
+    /// Stores each planned session in its folder of `dirs`, replacing any session that is there.
+    ///
+    /// After a failure the sessions that it added are removed, so that it can simply be repeated.
+    pub fn import(&self, dirs: &[PathBuf], progress: &Progress) -> Result<Imported> {
+        progress.begin("Importing", self.file_count());
+        let added: Vec<&PathBuf> = dirs
+            .iter()
+            .filter(|dir| !Session::is_session(dir))
+            .collect();
+        let mut imported = Imported {
+            sessions: Vec::new(),
+            warnings: self.warnings.clone(),
+        };
+        for (planned, dir) in self.sessions.iter().zip(dirs) {
+            match self.import_one(planned, dir, progress, &mut imported.warnings) {
+                Ok(session) => imported.sessions.push(session),
+                Err(error) => {
+                    imported
+                        .sessions
+                        .iter()
+                        .filter(|session| added.contains(&&session.dir))
+                        .for_each(|session| remove(&session.dir));
+                    return Err(error);
+                }
+            }
+        }
+        Ok(imported)
+    }
+
+    fn import_one(
+        &self,
+        planned: &PlannedSession,
+        dir: &Path,
+        progress: &Progress,
+        warnings: &mut Vec<String>,
+    ) -> Result<Session> {
+        let mut joined = join::join(planned, &self.options, progress)?;
+        warnings.append(&mut joined.warnings);
+        // Only now that all of the new session is in hand.
+        library::clear(dir)?;
+        Session::create(dir, joined.meta, &joined.signal, joined.labels)
+    }
+}
+
+/// Failing to remove a session must not hide why the import failed.
+fn remove(dir: &Path) {
+    if let Err(error) = std::fs::remove_dir_all(dir) {
+        log::warn!("{} could not be removed: {error}", dir.display());
+    }
+}

@@ -1,0 +1,7 @@
+//! Other programs' formats, the session folder, import and labelling.
+
+pub mod control_tests;
+pub mod formats;
+pub mod import;
+pub mod labelling;
+pub mod store;

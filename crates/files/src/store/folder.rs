@@ -1,0 +1,245 @@
+//! A stored session: opening it, reading its samples, and saving changes to its labels.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::{fs, ops::Range};
+
+use rayon::prelude::*;
+
+use super::lock::WriteLock;
+use super::{DATA_FILE, EVENTS_FILE, Label, META_FILE, Meta, State, Status, Tally};
+use super::{events_file, mirror, signal_file, writer};
+use gripwork_signal::base::{Error, ErrorKind, Result};
+use gripwork_signal::{
+    Channel, Event, Gap, Recording, Signal, fill_lost_samples, merge_gaps, number_repeated_names,
+};
+
+#[derive(Clone, Debug)]
+pub struct Session {
+    pub dir: PathBuf,
+    pub meta: Meta,
+    /// As opened: in order of start, and all within the signal.
+    pub labels: Vec<Label>,
+    pub sample_count: u64,
+    pub warnings: Vec<String>,
+    /// Of the editable files as this copy last saw them.
+    fingerprint: u64,
+}
+
+impl Session {
+    pub fn is_session(path: &Path) -> bool {
+        path.join(META_FILE).is_file()
+    }
+
+    /// Reads everything but the samples. It changes nothing, even in a folder left by a crash.
+    pub fn open(dir: &Path) -> Result<Self> {
+        if dir.is_dir() && !Self::is_session(dir) {
+            return Err(Error::input(format!(
+                "{} is not a session: it has no {META_FILE}. Name a folder made by recording or importing.",
+                dir.display()
+            )));
+        }
+        let fingerprint = fingerprint(dir);
+        let mut meta = Meta::load(dir)?;
+        let sample_count = signal_file::sample_count(&dir.join(DATA_FILE), meta.channels.len())?;
+        meta.gaps = gaps_within(&meta.gaps, 0..sample_count);
+        let (labels, mut warnings) = events_file::read(dir, &meta, sample_count)?;
+        if meta.state == State::Recording && !WriteLock::is_held(dir) {
+            warnings.push(format!(
+                "This recording was interrupted. Its first {:.1} s were saved.",
+                sample_count as f64 / meta.rate_hz
+            ));
+        }
+        Ok(Self {
+            dir: dir.to_owned(),
+            meta,
+            labels,
+            sample_count,
+            warnings,
+            fingerprint,
+        })
+    }
+
+    /// Stores a new session in `dir`, which must be absent or empty.
+    ///
+    /// The rate, channels and gaps are those of `signal`, whatever `meta` says.
+    pub fn create(dir: &Path, meta: Meta, signal: &Signal, labels: Vec<Label>) -> Result<Self> {
+        let meta = Meta {
+            rate_hz: signal.rate_hz,
+            channels: signal.channels.clone(),
+            gaps: signal.gaps.clone(),
+            state: State::Finished,
+            ..meta
+        };
+        meta.check()?;
+        let _lock = writer::claim(dir)?;
+        signal_file::write(&dir.join(DATA_FILE), &signal.samples)?;
+        write_descriptions(dir, &meta, &labels)?;
+        Self::open(dir)
+    }
+
+    /// Stores `labels` and `meta`, unless another program has changed them since they were read.
+    pub fn save(&mut self) -> Result<()> {
+        let _lock = WriteLock::acquire(&self.dir)?;
+        if self.has_changed_on_disk() {
+            let message = format!(
+                "{} was changed by another program since it was opened here. Open it again, then repeat the edit.",
+                self.dir.display()
+            );
+            return Err(Error::new(ErrorKind::Io, message));
+        }
+        if self.meta.state == State::Recording {
+            self.meta.state = State::Recovered;
+        }
+        let written = write_descriptions(&self.dir, &self.meta, &self.labels);
+        // Also after a failure, so that a second try does not mistake our own half for another's.
+        self.fingerprint = fingerprint(&self.dir);
+        written
+    }
+
+    pub fn has_changed_on_disk(&self) -> bool {
+        fingerprint(&self.dir) != self.fingerprint
+    }
+
+    /// Whether a crash or a full disk ended the recording. Saving the session acknowledges that.
+    pub fn is_interrupted(&self) -> bool {
+        self.meta.state == State::Recording && !WriteLock::is_held(&self.dir)
+    }
+
+    /// The name of its folder.
+    pub fn name(&self) -> String {
+        // Only a path such as `.` needs the disk, which the window must not wait for.
+        let resolved = || Some(self.dir.canonicalize().ok()?.file_name()?.to_owned());
+        let name = self
+            .dir
+            .file_name()
+            .map(ToOwned::to_owned)
+            .or_else(resolved);
+        name.unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub fn duration_s(&self) -> f64 {
+        self.sample_count as f64 / self.meta.rate_hz
+    }
+
+    /// The labels that training uses.
+    pub fn trials(&self) -> impl Iterator<Item = &Label> {
+        self.labels.iter().filter(|label| label.is_trial())
+    }
+
+    /// For each gesture that has a trial, kept or rejected.
+    pub fn tallies(&self) -> BTreeMap<&str, Tally> {
+        let names: BTreeSet<&str> = self
+            .labels
+            .iter()
+            .map(|label| label.name.as_str())
+            .collect();
+        let tally = |name: &str| Tally::of(self.labels.iter().filter(|label| label.name == name));
+        let tallies = names.into_iter().map(|name| (name, tally(name)));
+        tallies
+            .filter(|(_, tally)| *tally != Tally::default())
+            .collect()
+    }
+
+    /// The stretches to which %MVC refers: 100% is a channel's highest envelope in any of them.
+    pub fn maximum_contractions(&self) -> impl Iterator<Item = Range<u64>> {
+        self.labels
+            .iter()
+            .filter(|label| label.status == Status::Calibration && !label.is_marker())
+            .map(Label::range)
+    }
+
+    /// The body signals, without auxiliary channels.
+    pub fn read_signal(&self) -> Result<Signal> {
+        self.read_range(0..self.sample_count)
+    }
+
+    /// The body signals over `span`, as far as it was recorded. Gaps count from its start.
+    pub fn read_range(&self, span: Range<u64>) -> Result<Signal> {
+        self.read_channels(&self.meta.signal_channels(), span)
+    }
+
+    /// All channels, with every label as an event.
+    pub fn read_recording(&self) -> Result<Recording> {
+        let mut order: Vec<usize> = (0..self.meta.channels.len()).collect();
+        order.sort_by_key(|&index| self.meta.channels[index].auxiliary);
+        let mut signal = self.read_channels(&order, 0..self.sample_count)?;
+        number_repeated_names(&mut signal.channels);
+        let mut warnings = self.warnings.clone();
+        if signal.gaps.iter().map(|gap| gap.samples).sum::<u64>() > self.meta.lost_samples() {
+            warnings.push(format!(
+                "{DATA_FILE} is damaged: some of its values are not numbers, and were taken as gaps. Use a backup if there is one."
+            ));
+        }
+        let rate_hz = signal.rate_hz;
+        let channels = signal.channels.into_iter().zip(signal.samples);
+        let events = self.labels.iter().map(|label| Event {
+            label: label.name.clone(),
+            onset_s: label.start_sample as f64 / rate_hz,
+            duration_s: label.samples as f64 / rate_hz,
+        });
+        Ok(Recording {
+            channels: channels
+                .map(|(info, samples)| Channel {
+                    info,
+                    rate_hz,
+                    samples,
+                })
+                .collect(),
+            events: events.collect(),
+            gaps: signal.gaps,
+            warnings,
+            modality: self.meta.modality,
+            simulated: self.meta.simulated,
+        })
+    }
+
+    fn read_channels(&self, wanted: &[usize], span: Range<u64>) -> Result<Signal> {
+        let end = span.end.min(self.sample_count);
+        let span = span.start.min(end)..end;
+        let channels = &self.meta.channels;
+        let path = self.dir.join(DATA_FILE);
+        let mut samples = signal_file::read(&path, channels.len(), wanted, span.clone())?;
+        // Only a damaged file holds values that are not numbers, and one would spoil every filter.
+        let mut gaps: Vec<Gap> = samples
+            .par_iter_mut()
+            .flat_map_iter(|samples| fill_lost_samples(samples))
+            .collect();
+        gaps.extend(gaps_within(&self.meta.gaps, span.clone()));
+        Ok(Signal {
+            rate_hz: self.meta.rate_hz,
+            channels: wanted.iter().map(|&at| channels[at].clone()).collect(),
+            gaps: merge_gaps(gaps, span.end - span.start),
+            samples,
+        })
+    }
+}
+
+/// `session.json` comes last, because it is what makes a folder a session.
+pub(super) fn write_descriptions(dir: &Path, meta: &Meta, labels: &[Label]) -> Result<()> {
+    events_file::write(dir, labels, meta.rate_hz)?;
+    mirror::write_header(dir, meta)?;
+    mirror::write_markers(dir, meta, labels)?;
+    meta.save(dir)
+}
+
+/// The parts of `gaps` inside `span`, counted from its start.
+fn gaps_within(gaps: &[Gap], span: Range<u64>) -> Vec<Gap> {
+    gaps.iter()
+        .map(|gap| gap.start_sample.max(span.start)..gap.range().end.min(span.end))
+        .filter(|part| !part.is_empty())
+        .map(|part| Gap {
+            start_sample: part.start - span.start,
+            samples: part.end - part.start,
+        })
+        .collect()
+}
+
+fn fingerprint(dir: &Path) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    for name in [META_FILE, EVENTS_FILE] {
+        fs::read(dir.join(name)).ok().hash(&mut hasher);
+    }
+    hasher.finish()
+}

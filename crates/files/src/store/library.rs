@@ -1,0 +1,186 @@
+//! The library: a folder with one folder a subject, which holds that subject's sessions.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use super::lock::{LOCK_FILE, WriteLock};
+use super::{DATA_FILE, EVENTS_FILE, HEADER_FILE, MARKER_FILE, META_FILE, PROTOCOL_FILE, Session};
+use gripwork_signal::base::{Error, ErrorKind, Result, escape};
+
+/// `gripwork` in the user's documents folder.
+pub fn default_dir() -> PathBuf {
+    dirs::document_dir()
+        .or_else(|| dirs::home_dir().map(|home| home.join("Documents")))
+        .unwrap_or_default()
+        .join("gripwork")
+}
+
+pub fn subject_dir(library: &Path, subject: &str) -> PathBuf {
+    let code = Some(subject.trim()).filter(|code| !code.is_empty());
+    library.join(escape::file_name(code.unwrap_or("unknown")))
+}
+
+/// An unused place for a session, such as `S01/2026-03-14_0926_quick`. Nothing is created.
+pub fn new_session_dir(library: &Path, subject: &str, title: &str) -> PathBuf {
+    let now = chrono::Local::now().format("%Y-%m-%d_%H%M");
+    let name = format!("{now}_{}", escape::file_name(title));
+    let parent = subject_dir(library, subject);
+    let mut dir = parent.join(&name);
+    let mut copy = 1;
+    while dir.exists() {
+        copy += 1;
+        dir = parent.join(format!("{name}_{copy}"));
+    }
+    dir
+}
+
+/// The session folders at or below `root`, in order of path.
+pub fn find_sessions(root: &Path) -> Vec<PathBuf> {
+    /// Deep enough for study, subject and visit. It also ends loops of links.
+    const MAX_DEPTH: usize = 4;
+    fn search(dir: &Path, depth: usize) -> Vec<PathBuf> {
+        if Session::is_session(dir) {
+            return vec![dir.to_owned()];
+        }
+        let entries = fs::read_dir(dir).into_iter().flatten().flatten();
+        entries
+            .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
+            .map(|entry| entry.path())
+            .filter(|path| depth < MAX_DEPTH && path.is_dir())
+            .flat_map(|path| search(&path, depth + 1))
+            .collect()
+    }
+    let mut found = search(root, 0);
+    found.sort();
+    found
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Listing {
+    /// By subject, and within a subject from the oldest to the newest.
+    pub sessions: Vec<Session>,
+    pub unreadable: Vec<(PathBuf, Error)>,
+}
+
+/// Opens every session below `root`. No samples are read.
+pub fn list(root: &Path) -> Listing {
+    let mut listing = Listing::default();
+    for dir in find_sessions(root) {
+        match Session::open(&dir) {
+            Ok(session) => listing.sessions.push(session),
+            Err(error) => listing.unreadable.push((dir, error)),
+        }
+    }
+    listing
+        .sessions
+        .sort_by_key(|session| (session.meta.subject.clone(), session.meta.start_time));
+    listing
+}
+
+/// The library that a session lies in, or else the default one.
+pub fn root_of(session: &Session) -> PathBuf {
+    let dir = session.dir.canonicalize().unwrap_or_default();
+    let is_root = |root: &&Path| dir.parent() == Some(&subject_dir(root, &session.meta.subject));
+    dir.ancestors()
+        .nth(2)
+        .filter(is_root)
+        .map_or_else(default_dir, Path::to_owned)
+}
+
+/// All sessions of this session's subject, in its library or beside it, oldest first.
+///
+/// Without a subject code nothing shows that two sessions are of one person, so it stands alone.
+pub fn visits(session: &Session) -> Vec<Session> {
+    let subject = &session.meta.subject;
+    if subject.is_empty() {
+        return vec![session.clone()];
+    }
+    let own_dir = session.dir.canonicalize().unwrap_or_default();
+    let beside = fs::read_dir(own_dir.join(".."))
+        .into_iter()
+        .flatten()
+        .flatten();
+    let dirs: BTreeSet<PathBuf> = beside
+        .map(|entry| entry.path())
+        .chain(find_sessions(&root_of(session)))
+        .filter_map(|dir| dir.canonicalize().ok())
+        .filter(|dir| *dir != own_dir && Session::is_session(dir))
+        .collect();
+    let others = dirs.iter().filter_map(|dir| Session::open(dir).ok());
+    let mut visits: Vec<Session> = others
+        .filter(|other| {
+            other.meta.subject == *subject && other.meta.simulated == session.meta.simulated
+        })
+        .chain([session.clone()])
+        .collect();
+    visits.sort_by_key(|visit| visit.meta.start_time);
+    visits
+}
+
+/// Renames a session's folder and returns its new path.
+pub fn rename(dir: &Path, name: &str) -> Result<PathBuf> {
+    if name.trim().is_empty() {
+        return Err(Error::input("A session needs a name. Type one."));
+    }
+    let target = dir.with_file_name(escape::file_name(name));
+    // Compared on disk, because some systems ignore a difference of case.
+    if target.exists() && target.canonicalize().ok() != dir.canonicalize().ok() {
+        let exists = io::ErrorKind::AlreadyExists.into();
+        return Err(Error::io("create", &target, &exists));
+    }
+    refuse_if_in_use(dir)?;
+    fs::rename(dir, &target).map_err(|source| Error::io("rename", dir, &source))?;
+    Ok(target)
+}
+
+/// Moves a session to the system's trash, from where it can be restored.
+pub fn trash(dir: &Path) -> Result<()> {
+    refuse_if_in_use(dir)?;
+    trash::delete(dir).map_err(|error| {
+        let message = format!(
+            "Cannot move {} to the trash ({error}). Delete it with your file manager instead.",
+            dir.display()
+        );
+        Error::new(ErrorKind::Io, message)
+    })
+}
+
+/// Deletes the files of a session to make room for another. A folder with other files is refused.
+pub fn clear(dir: &Path) -> Result<()> {
+    const OURS: [&str; 7] = [
+        META_FILE,
+        EVENTS_FILE,
+        DATA_FILE,
+        HEADER_FILE,
+        MARKER_FILE,
+        PROTOCOL_FILE,
+        LOCK_FILE,
+    ];
+    if !dir.exists() {
+        return Ok(());
+    }
+    let failed = |source: io::Error| Error::io("replace", dir, &source);
+    let entries: Vec<_> = fs::read_dir(dir).map_err(failed)?.flatten().collect();
+    let is_ours = |entry: &&fs::DirEntry| {
+        let name = entry.file_name();
+        // The second kind is a temporary file that a crash left behind.
+        OURS.iter().any(|ours| name == *ours) || name.to_string_lossy().starts_with(".gripwork-")
+    };
+    if let Some(other) = entries.iter().find(|entry| !is_ours(entry)) {
+        return Err(Error::input(format!(
+            "{} is not part of a session, so its folder is not replaced. Choose another folder.",
+            other.path().display()
+        )));
+    }
+    let _lock = WriteLock::acquire(dir)?;
+    entries
+        .iter()
+        .filter(|entry| entry.file_name() != LOCK_FILE)
+        .try_for_each(|entry| fs::remove_file(entry.path()).map_err(failed))
+}
+
+/// The lock is not kept, because Windows does not move a folder that has an open file.
+fn refuse_if_in_use(dir: &Path) -> Result<()> {
+    WriteLock::acquire(dir).map(drop)
+}

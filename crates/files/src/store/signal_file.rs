@@ -1,0 +1,97 @@
+//! `signal.eeg`: frames of little-endian float32, one value a channel.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::{ops::Range, path::Path};
+
+use rayon::prelude::*;
+
+use gripwork_signal::base::storage::stream_atomically;
+use gripwork_signal::base::{Error, Result};
+
+pub const VALUE_BYTES: usize = size_of::<f32>();
+
+/// Small enough to stay in the processor's cache while its channels are picked apart.
+const PIECE_BYTES: usize = 256 << 10;
+
+fn frames_in_a_piece(channel_count: usize) -> usize {
+    (PIECE_BYTES / VALUE_BYTES / channel_count).max(1)
+}
+
+/// The number of whole frames. A crash may leave part of one more.
+pub fn sample_count(path: &Path, channel_count: usize) -> Result<u64> {
+    let file = path
+        .metadata()
+        .map_err(|source| Error::io("read", path, &source))?;
+    Ok(file.len() / (channel_count * VALUE_BYTES) as u64)
+}
+
+/// The `wanted` channels over `span`, read on all cores straight into their final place.
+pub fn read(
+    path: &Path,
+    channel_count: usize,
+    wanted: &[usize],
+    span: Range<u64>,
+) -> Result<Vec<Vec<f32>>> {
+    let length = span.end.saturating_sub(span.start) as usize;
+    let mut samples: Vec<Vec<f32>> = wanted.iter().map(|_| vec![0.0; length]).collect();
+    let piece_frames = frames_in_a_piece(channel_count);
+    let mut pieces: Vec<Vec<(usize, &mut [f32])>> = Vec::new();
+    pieces.resize_with(length.div_ceil(piece_frames), Vec::new);
+    for (&channel, values) in wanted.iter().zip(&mut samples) {
+        for (piece, part) in pieces.iter_mut().zip(values.chunks_mut(piece_frames)) {
+            piece.push((channel, part));
+        }
+    }
+    pieces
+        .into_par_iter()
+        .enumerate()
+        .try_for_each_init(Vec::new, |bytes, (index, parts)| {
+            let first_frame = span.start + (index * piece_frames) as u64;
+            read_piece(path, channel_count, first_frame, parts, bytes)
+        })
+        .map_err(|source| Error::io("read", path, &source))?;
+    Ok(samples)
+}
+
+fn read_piece(
+    path: &Path,
+    channel_count: usize,
+    first_frame: u64,
+    parts: Vec<(usize, &mut [f32])>,
+    bytes: &mut Vec<u8>,
+) -> io::Result<()> {
+    let frame_bytes = channel_count * VALUE_BYTES;
+    let frames = parts.first().map_or(0, |(_, part)| part.len());
+    bytes.resize(frames * frame_bytes, 0);
+    let mut file = File::open(path)?;
+    file.seek(SeekFrom::Start(first_frame * frame_bytes as u64))?;
+    file.read_exact(bytes)?;
+    let (values, _) = bytes.as_chunks::<VALUE_BYTES>();
+    for (channel, part) in parts {
+        for (sample, frame) in part.iter_mut().zip(values.chunks_exact(channel_count)) {
+            *sample = f32::from_le_bytes(frame[channel]);
+        }
+    }
+    Ok(())
+}
+
+/// Writes channels of equal length.
+pub fn write(path: &Path, channels: &[Vec<f32>]) -> Result<()> {
+    let length = channels.iter().map(Vec::len).min().unwrap_or(0);
+    let piece_frames = frames_in_a_piece(channels.len());
+    stream_atomically(path, |file| {
+        let mut bytes = Vec::new();
+        for start in (0..length).step_by(piece_frames) {
+            bytes.clear();
+            for index in start..length.min(start + piece_frames) {
+                for channel in channels {
+                    bytes.extend_from_slice(&channel[index].to_le_bytes());
+                }
+            }
+            file.write_all(&bytes)
+                .map_err(|source| Error::io("write", path, &source))?;
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,356 @@
+//! Session folders as a whole: stored, edited, damaged and shared.
+
+use std::fs;
+use std::path::Path;
+
+use proptest::prelude::*;
+
+use super::*;
+use gripwork_signal::base::storage::JsonFormat;
+use gripwork_signal::gesture::Side;
+use gripwork_signal::{ChannelInfo, Gap, Signal, Unit};
+use gripwork_testing::seeded;
+
+/// Long enough to be read in several pieces.
+const SAMPLES: usize = 50_000;
+
+fn signal() -> Signal {
+    let channel = |index| ChannelInfo::numbered(index, Unit::microvolts());
+    let ramp = |offset: f32| (0..SAMPLES).map(|index| index as f32 + offset).collect();
+    Signal {
+        rate_hz: 300.0,
+        channels: vec![channel(0), channel(1), channel(2).into_auxiliary()],
+        samples: vec![ramp(0.0), ramp(0.25), ramp(0.5)],
+        gaps: vec![Gap {
+            start_sample: 90,
+            samples: 20,
+        }],
+    }
+}
+
+fn labels() -> Vec<Label> {
+    let moved = Label {
+        start_sample: 130,
+        status: Status::Weak,
+        set_by: SetBy::Detector,
+        ..Label::new("=grasp, \"hard\"", 100..700, SetBy::Cue)
+    };
+    vec![moved, Label::new("握る", 1001..1001, SetBy::Person)]
+}
+
+fn stored(dir: &Path) -> Session {
+    Session::create(dir, Meta::default(), &signal(), labels()).unwrap()
+}
+
+fn with_events(bytes: &[u8]) -> gripwork_signal::base::Result<Session> {
+    let folder = tempfile::tempdir().unwrap();
+    stored(folder.path());
+    fs::write(folder.path().join(EVENTS_FILE), bytes).unwrap();
+    Session::open(folder.path())
+}
+
+#[test]
+fn a_created_session_reads_back_whole_and_in_part() {
+    let folder = tempfile::tempdir().unwrap();
+    let session = stored(folder.path());
+    assert_eq!(
+        (&session.labels, &session.warnings),
+        (&labels(), &Vec::new())
+    );
+    assert_eq!(
+        session.read_signal().unwrap().samples,
+        signal().samples[..2]
+    );
+    assert_eq!(
+        session.read_recording().unwrap().channels[2].samples,
+        signal().samples[2]
+    );
+
+    let part = session.read_range(100..u64::MAX).unwrap();
+    assert_eq!(part.samples[1], signal().samples[1][100..]);
+    assert_eq!(part.gaps[0].range(), 0..10);
+}
+
+#[test]
+fn a_folder_with_anything_in_it_is_neither_filled_nor_cleared() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("thesis.docx"), "years of work").unwrap();
+    assert!(Session::create(folder.path(), Meta::default(), &signal(), Vec::new()).is_err());
+    assert!(
+        library::clear(folder.path())
+            .unwrap_err()
+            .to_string()
+            .contains("thesis.docx")
+    );
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn a_save_does_not_overwrite_the_edits_of_another_program() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut first = stored(folder.path());
+    let mut second = first.clone();
+    first.labels[0].status = Status::Rejected;
+    first.save().unwrap();
+    first.save().unwrap();
+    assert!(
+        second
+            .save()
+            .unwrap_err()
+            .to_string()
+            .contains("another program")
+    );
+    assert_eq!(Session::open(folder.path()).unwrap().trials().count(), 0);
+}
+
+#[test]
+fn a_recording_is_locked_while_it_runs_and_interrupted_if_it_never_finishes() {
+    let folder = tempfile::tempdir().unwrap();
+    let dir = &folder.path().join("running");
+    let meta = stored(&folder.path().join("model")).meta;
+    let (mut samples, mut cues) = start_session(
+        dir,
+        Meta {
+            gaps: Vec::new(),
+            ..meta
+        },
+    )
+    .unwrap();
+    cues.store(&[Label::new("grasp", 1..900, SetBy::Cue)])
+        .unwrap();
+    for is_gap in [false, true, true, false] {
+        samples.push(&[1.0, 2.0, 3.0], is_gap);
+    }
+    samples.flush().unwrap();
+
+    let mut running = Session::open(dir).unwrap();
+    assert!(!running.is_interrupted());
+    assert!(running.save().is_err() && library::rename(dir, "new").is_err());
+    assert!(library::clear(dir).is_err());
+
+    drop(samples);
+    let mut left = Session::open(dir).unwrap();
+    assert!(left.is_interrupted());
+    assert_eq!(
+        (left.labels[0].range(), left.meta.gaps[0].range()),
+        (1..4, 1..3)
+    );
+    left.save().unwrap();
+    assert_eq!(Session::open(dir).unwrap().warnings, Vec::<String>::new());
+}
+
+#[test]
+fn a_recording_outlasts_small_files_that_cannot_be_written_for_a_while() {
+    let folder = tempfile::tempdir().unwrap();
+    let dir = &folder.path().join("running");
+    let meta = Meta {
+        gaps: Vec::new(),
+        ..stored(&folder.path().join("model")).meta
+    };
+    let (mut samples, mut cues) = start_session(dir, meta).unwrap();
+    // No system writes or replaces a file while a folder has its name.
+    let held = [META_FILE, EVENTS_FILE].map(|name| (dir.join(name), folder.path().join(name)));
+    for (file, aside) in &held {
+        fs::rename(file, aside).unwrap();
+        fs::create_dir(file).unwrap();
+    }
+    let labels = [Label::new("grasp", 0..2, SetBy::Cue)];
+    cues.store(&labels).unwrap();
+    samples.push(&[1.0; 6], true);
+    samples.flush().unwrap();
+    assert!(cues.is_behind());
+    assert_eq!(fs::metadata(dir.join(DATA_FILE)).unwrap().len(), 24);
+
+    for (file, aside) in &held {
+        fs::remove_dir(file).unwrap();
+        fs::rename(aside, file).unwrap();
+    }
+    while cues.is_behind() || Session::open(dir).unwrap().meta.gaps.is_empty() {
+        std::thread::sleep(retry::PAUSE);
+        cues.store(&labels).unwrap();
+        samples.flush().unwrap();
+    }
+    assert_eq!(Session::open(dir).unwrap().labels, labels);
+}
+
+#[test]
+fn an_edited_onset_wins_and_added_columns_survive_a_save() {
+    let folder = tempfile::tempdir().unwrap();
+    stored(folder.path());
+    let text = "onset\tduration\tsample\ttrial_type\tpain\n2\t1\t130\tgrasp\t3 of 10\n3.34\t0\t1001\tcough\t\n";
+    fs::write(folder.path().join(EVENTS_FILE), text).unwrap();
+    let mut session = Session::open(folder.path()).unwrap();
+    let spans: Vec<_> = session.labels.iter().map(Label::range).collect();
+    assert_eq!(spans, [600..900, 1001..1001]);
+    assert!(matches!(&session.warnings[..], [warning] if warning.contains("Line 2")));
+    session.save().unwrap();
+    let saved = Session::open(folder.path()).unwrap();
+    assert_eq!(
+        saved.labels[0].other_columns,
+        [("pain".into(), "3 of 10".into())]
+    );
+}
+
+#[test]
+fn a_wrong_cell_is_named_with_its_line() {
+    for (row, words) in [
+        ("-1\t1\tgrasp\tgood", "0 or more"),
+        ("soon\t1\tgrasp\tgood", "not a number"),
+        ("1\t1\t\tgood", "trial_type is empty"),
+        ("1\t1\tgrasp\tfine", "good, weak"),
+    ] {
+        let text = format!("onset\tduration\ttrial_type\tstatus\n{row}\n");
+        let error = with_events(text.as_bytes()).unwrap_err().to_string();
+        assert!(error.contains("Line 2") && error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn the_library_lists_by_subject_and_renames_within_its_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    let root = folder.path();
+    for subject in ["b", "../a", "b"] {
+        let meta = Meta {
+            subject: subject.into(),
+            ..Meta::default()
+        };
+        let dir = library::new_session_dir(root, subject, "quick");
+        Session::create(&dir, meta, &signal(), Vec::new()).unwrap();
+    }
+    let sessions = library::list(root).sessions;
+    let subjects: Vec<_> = sessions
+        .iter()
+        .map(|session| &session.meta.subject)
+        .collect();
+    assert_eq!(subjects, ["../a", "b", "b"]);
+    assert_eq!(
+        library::rename(&sessions[1].dir, "../x").unwrap(),
+        root.join("b/___x")
+    );
+    assert!(library::rename(&sessions[2].dir, "../x").is_err());
+}
+
+#[test]
+fn a_subject_log_grows_and_keeps_apart_those_who_share_a_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    let log = SubjectLog {
+        file_name: "scores.json",
+        format: JsonFormat {
+            noun: "score",
+            version: 1,
+        },
+    };
+    let score = |points: u8| serde_json::json!({ "points": points });
+    for (subject, points) in [("S_1", 3), ("S/1", 4), ("S_1", 5)] {
+        log.append(folder.path(), subject, score(points)).unwrap();
+    }
+    let scores = |subject| {
+        log.load::<serde_json::Value>(folder.path(), subject)
+            .unwrap()
+    };
+    assert_eq!(scores("S_1"), [score(3), score(5)]);
+    assert_eq!(scores("S/1"), [score(4)]);
+    assert!(scores("S2").is_empty());
+}
+
+fn in_project(path: &str) -> Session {
+    Session::open(&gripwork_testing::in_project(path)).unwrap()
+}
+
+#[test]
+fn the_frozen_session_opens_with_its_values() {
+    let session = in_project("tests/frozen/v1/session");
+    let meta = &session.meta;
+    assert_eq!(
+        (meta.subject.as_str(), meta.side),
+        ("S01", Some(Side::Left))
+    );
+    assert_eq!((meta.rate_hz, &meta.gains[..]), (250.0, &[24.0, 12.0][..]));
+    assert_eq!(
+        meta.start_time.unwrap().timestamp_millis(),
+        1_773_455_213_589
+    );
+    assert_eq!(
+        (meta.channels[0].full_scale, meta.gaps[0].range()),
+        (Some(187_500.0), 120..125)
+    );
+    let samples = session.read_signal().unwrap().samples;
+    assert_eq!(
+        (samples.len(), samples[0][199], samples[1][124]),
+        (2, 99.5, -119.0)
+    );
+
+    let summary = |label: &Label| {
+        let (status, set_by) = (label.status.word(), label.set_by.word());
+        format!(
+            "{} {:?} {status} {set_by} {:?}",
+            label.name,
+            label.range(),
+            label.cue
+        )
+    };
+    let expected = [
+        "maximum grasp 0..20 calibration cue Some(0..20)",
+        "grasp 30..50 good detector Some(25..50)",
+        "wave 50..75 weak cue Some(50..75)",
+        "wave 75..100 railed cue Some(75..100)",
+        "grasp 100..125 broken file None",
+        "grasp 125..150 rejected cue Some(125..150)",
+        "=cough 175..175 good person None",
+    ];
+    assert_eq!(
+        session.labels.iter().map(summary).collect::<Vec<_>>(),
+        expected
+    );
+}
+
+#[test]
+fn the_examples_are_marked_as_simulated_and_have_repetitions_to_train_on() {
+    for session in ["sessions/simulated-emg", "sessions/simulated-eeg"].map(in_project) {
+        let tallies = session.tallies();
+        assert!(session.meta.simulated && session.warnings.is_empty());
+        assert!(tallies.len() > 1 && tallies.values().all(|tally| tally.kept >= 4));
+    }
+}
+
+#[test]
+fn labels_read_the_same_as_a_spreadsheet_saves_them() {
+    let text = "Onset;Duration;Trial_Type;Status\r\n0,5;1,25;firm\u{a0}grasp;Weak\r\n;;;\r\n";
+    let utf16: Vec<u8> = format!("\u{feff}{text}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    for bytes in [text.as_bytes(), &utf16] {
+        let expected = Label {
+            status: Status::Weak,
+            ..Label::new("firm grasp", 150..525, SetBy::Person)
+        };
+        assert_eq!(with_events(bytes).unwrap().labels, [expected]);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(64))]
+
+    #[test]
+    fn a_damaged_session_opens_within_its_signal_or_is_refused(
+        name in prop::sample::select(vec![META_FILE, EVENTS_FILE, DATA_FILE]),
+        place in any::<prop::sample::Index>(),
+        byte in prop::option::of(prop::sample::select(b"09-e.\t\n\"\xff".to_vec())),
+    ) {
+        let folder = tempfile::tempdir().unwrap();
+        stored(folder.path());
+        let mut bytes = fs::read(folder.path().join(name)).unwrap();
+        let place = place.index(bytes.len());
+        match byte {
+            Some(byte) => bytes[place] = byte,
+            None => bytes.truncate(place),
+        }
+        fs::write(folder.path().join(name), bytes).unwrap();
+        if let Ok(session) = Session::open(folder.path()) {
+            let length = session.read_signal().unwrap().sample_count() as u64;
+            prop_assert!(session.labels.iter().all(|label| label.range().end <= length));
+            prop_assert!(session.meta.gaps.iter().all(|gap| gap.range().end <= length));
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! The classifiers, one a file, behind [`ClassifierSpec`].
+//!
+//! To add one: write its settings and `impl Classifier` in a new file, and give it a variant here.
+
+mod elm;
+mod forest;
+mod growing;
+mod lda;
+mod lvq;
+mod mlp;
+mod sharpness;
+mod svm;
+mod tree;
+
+use std::str::FromStr;
+
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+pub use lda::ClassStatistics;
+
+use super::deciders::Decider;
+use super::recalibration::{Memory, blend};
+use super::samples::Samples;
+use super::{Choice, Setting};
+use gripwork_signal::base::{Error, Progress, Result};
+
+/// What each classifier provides. Its settings are the fields of its JSON.
+trait Classifier {
+    /// The word for it on the command line, and the words for it in a table.
+    fn name_and_title(&self) -> (&'static str, &'static str);
+
+    /// The numeric settings that matter with the present choices.
+    fn settings(&self) -> Vec<Setting>;
+
+    fn choices(&self) -> &'static [Choice] {
+        &[]
+    }
+
+    /// Checks what [`Classifier::settings`] cannot describe.
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    fn notice(&self, _classes: &[usize]) -> Option<String> {
+        None
+    }
+
+    fn fit(
+        &self,
+        samples: Samples,
+        random: Random,
+        progress: &Progress,
+    ) -> Result<(Decider, Memory)>;
+}
+
+/// A classifier with its settings.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+pub enum ClassifierSpec {
+    Lda(lda::Lda),
+    Lvq(lvq::Lvq),
+    Elm(elm::Elm),
+    Svm(svm::Svm),
+    Rf(forest::Forest),
+    Mlp(mlp::Mlp),
+    Tree(tree::Tree),
+}
+
+impl ClassifierSpec {
+    /// Every classifier, with its default settings.
+    pub fn all() -> [Self; 7] {
+        [
+            Self::Lda(Default::default()),
+            Self::Lvq(Default::default()),
+            Self::Elm(Default::default()),
+            Self::Svm(Default::default()),
+            Self::Rf(Default::default()),
+            Self::Mlp(Default::default()),
+            Self::Tree(Default::default()),
+        ]
+    }
+
+    fn classifier(&self) -> &dyn Classifier {
+        match self {
+            Self::Lda(lda) => lda,
+            Self::Lvq(lvq) => lvq,
+            Self::Elm(elm) => elm,
+            Self::Svm(svm) => svm,
+            Self::Rf(forest) => forest,
+            Self::Mlp(mlp) => mlp,
+            Self::Tree(tree) => tree,
+        }
+    }
+
+    /// As on the command line, such as `rf`.
+    pub fn name(&self) -> &'static str {
+        self.classifier().name_and_title().0
+    }
+
+    /// Such as "Random forest".
+    pub fn title(&self) -> &'static str {
+        self.classifier().name_and_title().1
+    }
+
+    /// The numeric settings that matter with the present choices.
+    pub fn settings(&self) -> Vec<Setting> {
+        self.classifier().settings()
+    }
+
+    pub fn choices(&self) -> &'static [Choice] {
+        self.classifier().choices()
+    }
+
+    pub fn get(&self, name: &str) -> Option<f64> {
+        self.to_json().pointer(&pointer(name))?.as_f64()
+    }
+
+    pub fn set(&mut self, name: &str, value: f64) -> Result<()> {
+        let settings = self.settings();
+        let Some(setting) = settings.iter().find(|setting| setting.name == name) else {
+            let names: Vec<_> = settings.iter().map(|setting| setting.name).collect();
+            return Err(self.no_such_setting(name, &names));
+        };
+        setting.check(value)?;
+        let value = if setting.is_integer {
+            Value::from(value as u64)
+        } else {
+            Value::from(value)
+        };
+        self.replace(name, value)
+    }
+
+    /// The present option of one of [`ClassifierSpec::choices`].
+    pub fn chosen(&self, name: &str) -> Option<String> {
+        Some(self.to_json().get(name)?.as_str()?.to_owned())
+    }
+
+    pub fn choose(&mut self, name: &str, option: &str) -> Result<()> {
+        let names: Vec<_> = self.choices().iter().map(|choice| choice.name).collect();
+        if !names.contains(&name) {
+            return Err(self.no_such_setting(name, &names));
+        }
+        self.replace(name, option.into())
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        self.classifier().check()?;
+        let check = |setting: &Setting| setting.check(self.get(setting.name).unwrap_or(f64::NAN));
+        self.settings().iter().try_for_each(check)
+    }
+
+    pub(super) fn notice(&self, classes: &[usize]) -> Option<String> {
+        self.classifier().notice(classes)
+    }
+
+    pub(super) fn fit(
+        &self,
+        samples: Samples,
+        seed: u64,
+        progress: &Progress,
+    ) -> Result<(Decider, Memory)> {
+        progress.check()?;
+        self.classifier()
+            .fit(samples, Random::seed_from_u64(seed), progress)
+    }
+
+    pub(super) fn refit(
+        &self,
+        old: &Memory,
+        new: Samples,
+        seed: u64,
+        progress: &Progress,
+    ) -> Result<(Decider, Memory)> {
+        match (self, old) {
+            (Self::Lda(_), Memory::Statistics(old)) => lda::refit(old, new, progress),
+            (_, Memory::Sample(old)) => self.fit(blend(old, &new), seed, progress),
+            (_, Memory::Statistics(_)) => Err(Error::input(
+                "This model was fitted as LDA, but its recipe names another classifier. Train it again.",
+            )),
+        }
+    }
+
+    fn to_json(&self) -> Value {
+        serde_json::to_value(self).unwrap_or_default()
+    }
+
+    fn replace(&mut self, name: &str, value: Value) -> Result<()> {
+        let mut json = self.to_json();
+        if let Some(field) = json.pointer_mut(&pointer(name)) {
+            *field = value;
+        }
+        *self = serde_json::from_value(json)
+            .map_err(|cause| Error::input(format!("The setting `{name}` is wrong: {cause}.")))?;
+        Ok(())
+    }
+
+    fn no_such_setting(&self, name: &str, names: &[&str]) -> Error {
+        let (classifier, names) = (self.name(), names.join(", "));
+        Error::input(format!(
+            "`{classifier}` has no setting `{name}`. It has: {names}."
+        ))
+    }
+}
+
+/// A setting's place in the JSON. `layers.0` is the first entry of the list `layers`.
+fn pointer(name: &str) -> String {
+    format!("/{}", name.replace('.', "/"))
+}
+
+impl Default for ClassifierSpec {
+    fn default() -> Self {
+        Self::Lda(Default::default())
+    }
+}
+
+impl FromStr for ClassifierSpec {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let is_named = |spec: &Self| spec.name().eq_ignore_ascii_case(name.trim());
+        Self::all().into_iter().find(is_named).ok_or_else(|| {
+            let names = Self::all().map(|spec| spec.name()).join(", ");
+            Error::usage(format!(
+                "There is no classifier `{name}`. Choose one of: {names}."
+            ))
+        })
+    }
+}

@@ -1,0 +1,282 @@
+//! A running source. It has its own thread, and any number of others may read from it.
+
+use std::sync::Arc;
+use std::thread::JoinHandle;
+use std::time::Instant;
+
+use crossbeam_channel::{Receiver, Sender};
+use parking_lot::Mutex;
+
+use super::board::{self, Board};
+use super::outlet::{Outlet, Shared, name_channel};
+use super::playback::{Playable, play};
+use super::replay::Replay;
+use super::{LinkState, SourceOptions, SourceSpec, Status, simulated};
+use gripwork_signal::base::{Progress, Result, spawn_named};
+use gripwork_signal::{Block, StreamInfo};
+
+/// Over a minute of any source, so that a slow disk costs no sample.
+const SUBSCRIBER_BLOCKS: usize = 16_384;
+const DISPLAY_BLOCKS: usize = 2048;
+
+/// The stream begins with the first subscription, which therefore sees sample 0. Dropping stops it.
+pub struct Acquisition {
+    spec: SourceSpec,
+    options: SourceOptions,
+    shared: Arc<Mutex<Shared>>,
+    running: Progress,
+    thread: Mutex<Option<JoinHandle<()>>>,
+}
+
+impl Acquisition {
+    pub fn start(spec: &SourceSpec, options: &SourceOptions) -> Result<Self> {
+        Self::start_with_progress(spec, options, &Progress::default())
+    }
+
+    /// Returns once the source is connected, which takes a board some seconds.
+    pub fn start_with_progress(
+        spec: &SourceSpec,
+        options: &SourceOptions,
+        progress: &Progress,
+    ) -> Result<Self> {
+        options.validate(spec)?;
+        progress.begin(format!("Connecting to {spec}"), 0);
+        match spec {
+            SourceSpec::Simulator(modality) => Self::play(
+                spec,
+                options,
+                simulated::subject(*modality, options)?,
+                Status::default(),
+            ),
+            SourceSpec::Replay(path) => {
+                let (replay, status) = Replay::open(path, options, progress)?;
+                Self::play(spec, options, Box::new(replay), status)
+            }
+            SourceSpec::Board { kind, port } => {
+                let board = Board {
+                    kind: *kind,
+                    port: port.clone(),
+                    options: options.clone(),
+                    known_as: None,
+                };
+                let connection = board.connect(progress)?;
+                let outlet =
+                    Outlet::new(connection.info.clone(), connection.status.clone(), options)?;
+                Self::spawn(spec, options, outlet, |outlet| {
+                    board::stream(board, connection, outlet)
+                })
+            }
+        }
+    }
+
+    fn play(
+        spec: &SourceSpec,
+        options: &SourceOptions,
+        mut source: Box<dyn Playable>,
+        status: Status,
+    ) -> Result<Self> {
+        let outlet = Outlet::new(source.info(), status, options)?;
+        let fast = options.fast;
+        Self::spawn(spec, options, outlet, move |outlet| {
+            play(source.as_mut(), outlet, fast)
+        })
+    }
+
+    fn spawn(
+        spec: &SourceSpec,
+        options: &SourceOptions,
+        mut outlet: Outlet,
+        stream: impl FnOnce(&mut Outlet) -> Result<()> + Send + 'static,
+    ) -> Result<Self> {
+        let (shared, running) = (outlet.shared.clone(), outlet.running.clone());
+        // A stream fails only by being stopped: it deals with every other trouble itself.
+        let thread = spawn_named("acquisition", move || drop(stream(&mut outlet)))?;
+        Ok(Self {
+            spec: spec.clone(),
+            options: options.clone(),
+            shared,
+            running,
+            thread: Mutex::new(Some(thread)),
+        })
+    }
+
+    pub fn spec(&self) -> &SourceSpec {
+        &self.spec
+    }
+
+    pub fn options(&self) -> &SourceOptions {
+        &self.options
+    }
+
+    /// Whether the source runs unpaced, so that the computer's clock says nothing of its position.
+    pub fn is_fast(&self) -> bool {
+        self.options.fast
+    }
+
+    pub fn info(&self) -> StreamInfo {
+        self.shared.lock().info.clone()
+    }
+
+    pub fn status(&self) -> Status {
+        self.shared.lock().status.clone()
+    }
+
+    /// Every block from now on, until the source ends. A full queue holds the source back.
+    pub fn subscribe(&self) -> Receiver<Arc<Block>> {
+        let capacity = if self.options.fast {
+            0
+        } else {
+            SUBSCRIBER_BLOCKS
+        };
+        self.add_queue(capacity, |shared| &mut shared.subscribers)
+    }
+
+    /// For displays: blocks that find the queue full are dropped.
+    pub fn watch(&self) -> Receiver<Arc<Block>> {
+        self.add_queue(DISPLAY_BLOCKS, |shared| &mut shared.displays)
+    }
+
+    fn add_queue(
+        &self,
+        capacity: usize,
+        queues: impl FnOnce(&mut Shared) -> &mut Vec<Sender<Arc<Block>>>,
+    ) -> Receiver<Arc<Block>> {
+        let (sender, receiver) = crossbeam_channel::bounded(capacity);
+        let mut shared = self.shared.lock();
+        if shared.status.state != LinkState::Ended {
+            queues(&mut shared).push(sender);
+        }
+        receiver
+    }
+
+    /// The sample being taken at `moment`, even if it has yet to arrive or the link is down.
+    pub fn sample_at(&self, moment: Instant) -> u64 {
+        let shared = self.shared.lock();
+        match shared.clock.position_at(moment) {
+            Some(position) if !self.options.fast && shared.status.state != LinkState::Ended => {
+                position.round() as u64
+            }
+            _ => shared.status.samples,
+        }
+    }
+
+    /// Asks a simulated subject for a gesture from `from_sample` on, in place of whatever was asked
+    /// for that time. Cues can be given ahead, in order. Other sources ignore them.
+    pub fn cue(&self, from_sample: u64, label: &str) {
+        if matches!(self.spec, SourceSpec::Simulator(_)) {
+            self.shared
+                .lock()
+                .cues
+                .push((from_sample, label.to_owned()));
+        }
+    }
+
+    /// Names a channel of `info` for whatever starts from now on. An empty name restores the source's.
+    pub fn rename_channel(&self, index: usize, name: &str) {
+        let shared = &mut *self.shared.lock();
+        let own = shared.own_names.get(index).filter(|_| name.is_empty());
+        name_channel(
+            &mut shared.info.channels,
+            index,
+            own.map_or(name, String::as_str),
+        );
+    }
+
+    /// Returns once the board is stopped and its port is free.
+    pub fn stop(&self) {
+        self.running.cancel();
+        if let Some(thread) = self.thread.lock().take() {
+            thread.join().ok();
+        }
+    }
+}
+
+impl Drop for Acquisition {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use gripwork_signal::Modality;
+
+    fn fast() -> SourceOptions {
+        SourceOptions {
+            fast: true,
+            ..SourceOptions::default()
+        }
+    }
+
+    #[test]
+    fn an_unpaced_simulator_obeys_a_cue_given_as_its_sample_is_read() {
+        let arm = Acquisition::start(&SourceSpec::SIMULATED_ARM, &fast()).unwrap();
+        let mut first_channel = Vec::new();
+        for block in arm.subscribe().iter().take(40) {
+            assert_eq!(block.first_sample, first_channel.len() as u64);
+            if (block.first_sample..block.end_sample()).contains(&510) {
+                arm.cue(510, "grasp");
+            }
+            first_channel.extend(block.frames().map(|frame| frame[0]));
+        }
+        let offline = gripwork_signal::simulator::simulate(
+            Modality::Emg,
+            &Default::default(),
+            &[("rest", 0.51), ("grasp", 1.49)],
+        );
+        assert_eq!(first_channel, offline.unwrap().samples[0]);
+    }
+
+    #[test]
+    fn stopping_ends_every_queue_even_a_full_one() {
+        let arm = Acquisition::start(&SourceSpec::SIMULATED_ARM, &fast()).unwrap();
+        let blocks = arm.subscribe();
+        blocks.recv().unwrap();
+        arm.stop();
+        assert!(blocks.recv().is_err() && arm.watch().recv().is_err());
+        assert_eq!(arm.status().state, LinkState::Ended);
+    }
+
+    #[test]
+    fn no_two_channels_get_one_name() {
+        let options = SourceOptions {
+            channel_count: Some(4),
+            names: ["ch2", "ch1", "CH1"].map(String::from).into(),
+            ..fast()
+        };
+        let arm = Acquisition::start(&SourceSpec::SIMULATED_ARM, &options).unwrap();
+        arm.rename_channel(3, "ch2");
+        let channels = arm.info().channels;
+        let names: Vec<_> = channels.iter().map(|channel| &channel.name).collect();
+        assert_eq!(names, ["ch2", "ch1", "CH1 (2)", "ch2 (2)"]);
+    }
+
+    #[test]
+    fn channels_can_be_named_and_left_out() {
+        let options = SourceOptions {
+            channel_count: Some(3),
+            channels_off: vec![2],
+            names: vec!["Flexor".into()],
+            ..fast()
+        };
+        let arm = Acquisition::start(&SourceSpec::SIMULATED_ARM, &options).unwrap();
+        let names: Vec<_> = arm
+            .info()
+            .channels
+            .into_iter()
+            .map(|channel| channel.name)
+            .collect();
+        assert_eq!(names, ["Flexor", "ch3"]);
+        assert_eq!(arm.subscribe().recv().unwrap().channel_count, 2);
+
+        let options = SourceOptions {
+            channels_off: vec![9],
+            ..fast()
+        };
+        let error = Acquisition::start(&SourceSpec::SIMULATED_ARM, &options)
+            .err()
+            .unwrap();
+        assert!(error.to_string().contains("no channel 9"));
+    }
+}

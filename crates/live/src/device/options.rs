@@ -1,0 +1,104 @@
+//! The settings of a source. Each has a default that suits the source it is used with.
+
+use serde::{Deserialize, Serialize};
+
+use super::{BoardKind, SourceSpec};
+use gripwork_signal::Modality;
+use gripwork_signal::base::{Error, Result};
+
+/// In the order of their codes on the wire.
+pub const CYTON_GAINS: [u8; 7] = [1, 2, 4, 6, 8, 12, 24];
+pub const CYTON_DEFAULT_GAIN: u8 = 24;
+
+pub(super) const MAX_CHANNELS: usize = 64;
+const MAX_RATE_HZ: f64 = 100_000.0;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct SourceOptions {
+    /// For simulators, Arduino boards, and files that do not state their rate.
+    pub rate_hz: Option<f64>,
+    /// How many signal channels to use, from the first.
+    pub channel_count: Option<usize>,
+    /// Channels to switch off and leave out, counted from 1.
+    pub channels_off: Vec<usize>,
+    /// A muscle or a site for each channel of the source, switched off or not. Empty keeps the name.
+    pub names: Vec<String>,
+    /// On a Cyton, EMG means an electrode pair a channel and EEG a shared reference.
+    pub modality: Option<Modality>,
+    pub baud: Option<u32>,
+    /// Cyton: one gain for all channels, or one for each.
+    pub gains: Vec<u8>,
+    /// Ganglion: it costs one bit of the signal. A Cyton always sends its accelerometer.
+    pub accelerometer: bool,
+    /// Cyton and Ganglion: the built-in square wave instead of the electrodes.
+    pub test_signal: bool,
+    /// Cyton and Ganglion: measure the electrodes before the stream starts.
+    pub impedance: bool,
+    /// Simulators and files: run as fast as the subscribers take the samples.
+    pub fast: bool,
+    /// Simulators.
+    pub seed: u64,
+}
+
+impl SourceOptions {
+    pub(super) fn validate(&self, spec: &SourceSpec) -> Result<()> {
+        self.refuse_what_does_not_apply(spec)?;
+        if self
+            .rate_hz
+            .is_some_and(|rate| !(1.0..=MAX_RATE_HZ).contains(&rate))
+        {
+            return Err(Error::usage(format!(
+                "The sample rate must be from 1 to {MAX_RATE_HZ} Hz."
+            )));
+        }
+        if self
+            .channel_count
+            .is_some_and(|count| !(1..=MAX_CHANNELS).contains(&count))
+        {
+            return Err(Error::usage(format!(
+                "The number of channels must be from 1 to {MAX_CHANNELS}."
+            )));
+        }
+        if self.baud == Some(0) {
+            return Err(Error::usage(
+                "The baud rate must be above 0. A usual one is 115200.",
+            ));
+        }
+        match self.gains.iter().find(|gain| !CYTON_GAINS.contains(gain)) {
+            Some(gain) => Err(Error::usage(format!(
+                "A Cyton has no gain {gain}. Choose 1, 2, 4, 6, 8, 12 or 24."
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// A setting that is silently ignored would be taken for a fact about the recording.
+    fn refuse_what_does_not_apply(&self, spec: &SourceSpec) -> Result<()> {
+        let board = spec.board();
+        let is_openbci = matches!(board, Some(BoardKind::Cyton | BoardKind::Ganglion));
+        let misfits = [
+            ("--fast", self.fast && board.is_some()),
+            ("--baud", self.baud.is_some() && board.is_none()),
+            (
+                "--gain",
+                !self.gains.is_empty() && board != Some(BoardKind::Cyton),
+            ),
+            ("--accelerometer", self.accelerometer && !is_openbci),
+            ("--test-signal", self.test_signal && !is_openbci),
+            ("--impedance", self.impedance && !is_openbci),
+        ];
+        match misfits.into_iter().find(|(_, is_misfit)| *is_misfit) {
+            Some((option, _)) => Err(Error::usage(format!(
+                "{option} does not apply to {spec}. Leave it out."
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether the source's signal channel `index`, counted from 0, is in use.
+    pub fn is_on(&self, index: usize) -> bool {
+        self.channel_count.is_none_or(|count| index < count)
+            && !self.channels_off.contains(&(index + 1))
+    }
+}

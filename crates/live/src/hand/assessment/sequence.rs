@@ -1,0 +1,215 @@
+//! The order and the timing of a test's cues. Its clock is the signal's.
+
+use rand::{SeedableRng, seq::SliceRandom};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::judge::Judge;
+use crate::hand::{Cue, Decoding, Step};
+use gripwork_files::control_tests::{Attempt, TestKind};
+
+const REST_S: f64 = 3.0;
+const MOTION_TIME_OUT_S: f64 = 10.0;
+const MOTION_TRIALS: usize = 2;
+const MOTION_REPETITIONS: usize = 3;
+const COMMANDS: usize = 30;
+/// A window is added to this, which matters for EEG.
+const COMMAND_S: f64 = 4.0;
+
+pub struct Sequence {
+    kind: TestKind,
+    decoding: Decoding,
+    targets: Vec<usize>,
+    pub attempts: Vec<Attempt>,
+    /// When the present cue began.
+    cued_s: Option<f64>,
+    /// Absent while the subject rests.
+    judge: Option<Judge>,
+}
+
+impl Sequence {
+    pub fn new(kind: TestKind, decoding: Decoding, seed: u64) -> Self {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let targets = match kind {
+            TestKind::MotionTest => motion_order(&decoding, &mut random),
+            TestKind::PromptedCommands => command_order(&decoding, &mut random),
+        };
+        Self {
+            kind,
+            decoding,
+            targets,
+            attempts: Vec::new(),
+            cued_s: None,
+            judge: None,
+        }
+    }
+
+    /// Takes the window that ends at `now_s`. Gives the cue to show, or nothing after the last.
+    pub fn advance(&mut self, now_s: f64, step: &Step) -> Option<Cue> {
+        let target = *self.targets.get(self.attempts.len())?;
+        let since_cue_s = now_s - *self.cued_s.get_or_insert(now_s);
+        let mut is_over = since_cue_s >= self.cue_length_s();
+        match (&mut self.judge, self.kind) {
+            (None, _) => {}
+            (Some(judge), TestKind::PromptedCommands) => judge.command(target, since_cue_s, step),
+            (Some(judge), TestKind::MotionTest) => {
+                judge.motion(target, since_cue_s, step, &self.decoding);
+                is_over |= judge.completed;
+            }
+        }
+        if is_over {
+            self.next_cue(target, now_s);
+            return self.cue(0.0);
+        }
+        self.cue(since_cue_s)
+    }
+
+    fn next_cue(&mut self, target: usize, now_s: f64) {
+        self.cued_s = Some(now_s);
+        let ended = self.judge.take();
+        if ended.is_none() || self.kind == TestKind::PromptedCommands {
+            self.judge = Some(Judge::default());
+        }
+        self.attempts.extend(ended.map(|judge| Attempt {
+            gesture: self.decoding.classes[target].clone(),
+            completed: judge.completed,
+            figures: judge.figures,
+        }));
+    }
+
+    fn cue_length_s(&self) -> f64 {
+        match (&self.judge, self.kind) {
+            (None, _) => REST_S,
+            (Some(_), TestKind::MotionTest) => MOTION_TIME_OUT_S,
+            (Some(_), TestKind::PromptedCommands) => COMMAND_S + self.decoding.window_s,
+        }
+    }
+
+    fn cue(&self, since_cue_s: f64) -> Option<Cue> {
+        let target = &self.decoding.classes[*self.targets.get(self.attempts.len())?];
+        Some(Cue {
+            label: (self.judge.as_ref().map_or("rest", |_| target)).to_owned(),
+            number: self.attempts.len() + 1,
+            count: self.targets.len(),
+            share_left: (1.0 - since_cue_s / self.cue_length_s()) as f32,
+        })
+    }
+}
+
+/// Every movement but rest, shuffled within each trial.
+fn motion_order(decoding: &Decoding, random: &mut Xoshiro256PlusPlus) -> Vec<usize> {
+    let movements = (0..decoding.classes.len()).filter(|&class| !decoding.is_rest(class));
+    let mut trial = movements.collect::<Vec<_>>().repeat(MOTION_REPETITIONS);
+    let mut order = Vec::new();
+    for _ in 0..MOTION_TRIALS {
+        trial.shuffle(random);
+        order.extend(&trial);
+    }
+    order
+}
+
+/// Shuffled rounds of every class, in which each command asks for a change.
+fn command_order(decoding: &Decoding, random: &mut Xoshiro256PlusPlus) -> Vec<usize> {
+    let mut round: Vec<usize> = (0..decoding.classes.len()).collect();
+    let mut order: Vec<usize> = Vec::new();
+    while order.len() < COMMANDS {
+        round.shuffle(random);
+        if (order.last()).map_or(decoding.is_rest(round[0]), |&last| last == round[0]) {
+            round.reverse();
+        }
+        order.extend(&round);
+    }
+    order.truncate(COMMANDS);
+    order
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::hand::Command;
+    use gripwork_pipeline::Decision;
+
+    const CLASSES: [&str; 3] = ["rest", "grasp", "open"];
+    const STEP_S: f64 = 0.125;
+
+    /// `subject` gives the class decoded in each window, from the cued class and the window's number.
+    fn attempts(kind: TestKind, subject: impl Fn(usize, usize) -> usize) -> Vec<Attempt> {
+        let decoding = Decoding {
+            classes: CLASSES.map(String::from).into(),
+            weak_levels: Vec::new(),
+            has_strength: false,
+            window_s: 0.25,
+            step_s: STEP_S,
+        };
+        let mut sequence = Sequence::new(kind, decoding, 7);
+        let (mut cued, mut since_cue) = (0, 0);
+        for window in 0.. {
+            since_cue += 1;
+            let class = subject(cued, since_cue);
+            let step = Step {
+                end_sample: 0,
+                decision: Decision {
+                    end_sample: 0,
+                    class,
+                    scores: Vec::new(),
+                    level: 0.0,
+                    strength: 0.0,
+                },
+                standing: Some(class),
+                command: Command::OPEN,
+                computing_s: 0.0625,
+            };
+            let Some(cue) = sequence.advance(f64::from(window) * STEP_S, &step) else {
+                break;
+            };
+            if cue.label != CLASSES[cued] {
+                cued = CLASSES.iter().position(|&one| one == cue.label).unwrap();
+                since_cue = 0;
+            }
+        }
+        sequence.attempts
+    }
+
+    #[test]
+    fn the_motion_test_counts_from_the_first_movement_and_fails_at_the_time_out() {
+        // Eight windows of rest, two of the wrong gesture, then right but for three of rest.
+        let attempts = attempts(TestKind::MotionTest, |cued, window| match (cued, window) {
+            (1, 9 | 10) => 2,
+            (1, 11..20 | 23..) => 1,
+            (2, 70..) => 2,
+            _ => 0,
+        });
+        let (grasps, opens): (Vec<_>, Vec<_>) = attempts.iter().partition(|one| one.completed);
+        assert_eq!((grasps.len(), opens.len()), (6, 6));
+        for grasp in grasps {
+            assert_eq!(grasp.gesture, "grasp");
+            assert_eq!(grasp.figures.selection_s, Some(0.3125 + 2.0 * STEP_S));
+            assert_eq!(grasp.figures.completion_s, Some(0.3125 + 24.0 * STEP_S));
+            assert_eq!(grasp.figures.real_time_accuracy, Some(20.0 / 25.0));
+        }
+        assert!(opens.iter().all(|one| one.figures.completion_s.is_none()));
+    }
+
+    #[test]
+    fn thirty_commands_each_ask_for_a_change_and_are_timed_from_the_prompt() {
+        let late = |cued, window| if window < 4 { (cued + 1) % 3 } else { cued };
+        let attempts = attempts(TestKind::PromptedCommands, late);
+        assert_eq!(attempts.len(), 30);
+        assert!(
+            attempts
+                .windows(2)
+                .all(|two| two[0].gesture != two[1].gesture)
+        );
+        for attempt in attempts {
+            assert_eq!(attempt.figures.response_s, Some(4.0 * STEP_S + 0.0625));
+        }
+    }
+
+    #[test]
+    fn neither_flicker_nor_a_stuck_hand_passes_for_control() {
+        let flickering = attempts(TestKind::PromptedCommands, |_, window| window / 4 % 3);
+        assert!(flickering.iter().all(|one| !one.completed));
+        let stuck = attempts(TestKind::PromptedCommands, |_, _| 1);
+        assert_eq!(stuck.iter().filter(|one| one.completed).count(), 10);
+        assert!(stuck.iter().all(|one| one.figures.response_s.is_none()));
+    }
+}

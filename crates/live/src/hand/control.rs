@@ -1,0 +1,127 @@
+//! The two ways from a signal to decisions, behind one interface.
+
+use std::sync::Arc;
+
+use super::thresholds::ThresholdDecoder;
+use super::{Calibration, ControlSettings, Decoding};
+use gripwork_pipeline::{Decision, Decoder, Drift, Model};
+use gripwork_signal::base::Result;
+use gripwork_signal::{Block, StreamInfo};
+
+#[derive(Clone)]
+pub enum Control {
+    Model(Arc<Model>),
+    Thresholds(Calibration),
+}
+
+impl Control {
+    /// For a stored result.
+    pub fn description(&self) -> String {
+        match self {
+            Self::Model(model) => {
+                format!("{}, {}", model.recipe.name, model.recipe.classifier.name())
+            }
+            Self::Thresholds(_) => "thresholds".to_owned(),
+        }
+    }
+}
+
+/// The same model, not merely an equal one, which would be slow to tell.
+impl PartialEq for Control {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Model(a), Self::Model(b)) => Arc::ptr_eq(a, b),
+            (Self::Thresholds(a), Self::Thresholds(b)) => a == b,
+            _ => false,
+        }
+    }
+}
+
+impl Decoding {
+    fn of(decoder: &Decoder) -> Self {
+        let model = decoder.model();
+        Self {
+            classes: model.classes.clone(),
+            has_strength: model.typical_levels().is_some(),
+            weak_levels: (0..model.classes.len())
+                .map(|class| model.weak_level(class))
+                .collect(),
+            window_s: decoder.window_s(),
+            step_s: decoder.step_s(),
+        }
+    }
+}
+
+/// A [`Control`] at work on one stream.
+pub(super) enum Reader {
+    Model(Box<Decoder>),
+    Thresholds(Box<ThresholdDecoder>),
+}
+
+impl Reader {
+    pub fn new(control: &Control, info: &StreamInfo) -> Result<Self> {
+        Ok(match control.clone() {
+            Control::Model(model) => {
+                Self::Model(Decoder::new(model, &info.channels, info.rate_hz)?.into())
+            }
+            Control::Thresholds(calibration) => {
+                Self::Thresholds(ThresholdDecoder::new(calibration, info)?.into())
+            }
+        })
+    }
+
+    pub fn decoding(&self) -> Decoding {
+        match self {
+            Self::Model(decoder) => Decoding::of(decoder),
+            Self::Thresholds(decoder) => decoder.decoding(),
+        }
+    }
+
+    pub fn source_channels(&self) -> Vec<usize> {
+        match self {
+            Self::Model(decoder) => decoder.source_channels(),
+            Self::Thresholds(decoder) => decoder.source_channels(),
+        }
+    }
+
+    pub fn push_block(&mut self, block: &Block, settings: &ControlSettings) -> Vec<Decision> {
+        match self {
+            Self::Model(decoder) => decoder.push_block(block),
+            Self::Thresholds(decoder) => decoder.push_block(block, settings.thresholds),
+        }
+    }
+
+    pub fn notices(&self, info: &StreamInfo) -> Vec<String> {
+        let Self::Model(decoder) = self else {
+            return Vec::new();
+        };
+        let mut notices = decoder.notices().to_vec();
+        if decoder
+            .model()
+            .training
+            .modality
+            .is_some_and(|trained| trained != info.modality)
+        {
+            notices.push(
+                "One of the model and the source is of EMG, and the other of EEG. \
+                 Choose a source like the one that was recorded."
+                    .to_owned(),
+            );
+        }
+        notices
+    }
+
+    pub fn drift(&self) -> Option<Drift> {
+        match self {
+            Self::Model(decoder) => decoder.drift(),
+            Self::Thresholds(_) => None,
+        }
+    }
+
+    pub fn efforts(&self) -> Vec<f32> {
+        match self {
+            Self::Model(_) => Vec::new(),
+            Self::Thresholds(decoder) => decoder.efforts.clone(),
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! From a stream of decisions to commands. It knows no clock, thread or port.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Action, Command, PoseMap};
+use gripwork_pipeline::Decision;
+use gripwork_pipeline::{Smoother, Smoothing};
+use gripwork_signal::gesture::{self, Pose};
+
+/// Below this share of the level at which it was held, a grip has been let go.
+const RELEASED_SHARE: f32 = 0.5;
+/// The level of a grip is its mean over about this many windows.
+const GRIP_WINDOWS: f32 = 20.0;
+const SLOWEST: f32 = 0.2;
+/// A smaller change of speed is noise, and not worth a command.
+const SPEED_STEP: f32 = 0.15;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ControlSettings {
+    pub smoothing: Smoothing,
+    pub map: PoseMap,
+    /// The stronger the contraction, the faster the fingers.
+    pub proportional_speed: bool,
+    /// Without a model, the effort at which each muscle counts as active: 0 is rest, and 1 the
+    /// calibrating contraction.
+    pub thresholds: [f32; 2],
+}
+
+impl Default for ControlSettings {
+    fn default() -> Self {
+        Self {
+            smoothing: Smoothing::default(),
+            map: PoseMap::default(),
+            proportional_speed: true,
+            thresholds: [0.3; 2],
+        }
+    }
+}
+
+/// What there is to know about the decisions before any is made.
+#[derive(Clone, Debug)]
+pub struct Decoding {
+    pub classes: Vec<String>,
+    /// See [`weak_level`].
+    pub weak_levels: Vec<f32>,
+    pub has_strength: bool,
+    pub window_s: f64,
+    pub step_s: f64,
+}
+
+impl Decoding {
+    pub fn is_rest(&self, class: usize) -> bool {
+        gesture::is_rest(&self.classes[class])
+    }
+}
+
+pub struct Controller {
+    decoding: Decoding,
+    smoother: Smoother,
+    command: Command,
+    /// The mean level while the fingers were held in their pose, and over how many windows.
+    grip: (f32, f32),
+}
+
+impl Controller {
+    pub fn new(decoding: Decoding) -> Self {
+        Self {
+            smoother: Smoother::new(decoding.step_s * 1000.0),
+            decoding,
+            command: Command::OPEN,
+            grip: (0.0, 0.0),
+        }
+    }
+
+    /// The class that stands after smoothing, if any does yet, and the command for the hand.
+    pub fn step(&mut self, settings: &ControlSettings, now: &Decision) -> (Option<usize>, Command) {
+        let is_weak = |class: usize| now.level < self.decoding.weak_levels[class];
+        let standing = self
+            .smoother
+            .step(&settings.smoothing, &now.scores, is_weak);
+        if let Some(class) = standing {
+            match settings.map.action(&self.decoding.classes[class]) {
+                Action::Hold => {}
+                Action::Move(pose) => self.move_to(pose, class, settings, now),
+                Action::Turn(wrist) => {
+                    if now.level < RELEASED_SHARE * self.grip.0 {
+                        self.release(&settings.map);
+                    }
+                    self.command.pose.wrist = wrist;
+                }
+            }
+        }
+        (standing, self.command)
+    }
+
+    fn move_to(&mut self, pose: Pose, class: usize, settings: &ControlSettings, now: &Decision) {
+        let is_new = pose.fingers != self.command.pose.fingers;
+        let (level, windows) = if is_new { (0.0, 0.0) } else { self.grip };
+        let windows = (windows + 1.0).min(GRIP_WINDOWS);
+        self.grip = (level + (now.level - level) / windows, windows);
+        self.command.pose = pose;
+
+        let is_proportional = settings.proportional_speed && self.decoding.has_strength;
+        if !is_proportional || self.decoding.is_rest(class) {
+            self.command.speed = 1.0;
+        } else if is_new || now.class == class {
+            let speed = SLOWEST + (1.0 - SLOWEST) * now.strength;
+            if is_new || speed == 1.0 || (speed - self.command.speed).abs() >= SPEED_STEP {
+                self.command.speed = speed;
+            }
+        }
+    }
+
+    /// The fingers do what they do at rest.
+    fn release(&mut self, map: &PoseMap) {
+        let mut classes = self.decoding.classes.iter();
+        let rest = classes.find(|label| gesture::is_rest(label));
+        if let Action::Move(pose) = rest.map_or(Action::OPEN, |label| map.action(label)) {
+            self.command = Command::at_full_speed(pose);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const REST: usize = 0;
+    const FIST: usize = 1;
+    const PRONATION: usize = 2;
+
+    /// The commands for windows of a class and a level. A fist is weak below 6, and firm at 10.
+    fn commands(settings: &ControlSettings, windows: &[(usize, f32)]) -> Vec<Command> {
+        let mut controller = Controller::new(Decoding {
+            classes: ["rest", "fist", "pronation"].map(String::from).into(),
+            weak_levels: vec![0.0, 6.0, 2.0],
+            has_strength: true,
+            window_s: 0.2,
+            step_s: 0.05,
+        });
+        let step = |&(class, level): &(usize, f32)| {
+            let decision = Decision {
+                end_sample: 0,
+                class,
+                scores: (0..3).map(|other| f32::from(other == class)).collect(),
+                level,
+                strength: (level / 10.0).min(1.0),
+            };
+            controller.step(settings, &decision).1
+        };
+        windows.iter().map(step).collect()
+    }
+
+    fn closed(settings: &ControlSettings, windows: &[(usize, f32)]) -> String {
+        let digit = |command: Command| if command.closes() { '1' } else { '0' };
+        commands(settings, windows).into_iter().map(digit).collect()
+    }
+
+    fn unsmoothed() -> ControlSettings {
+        ControlSettings {
+            smoothing: Smoothing::NONE,
+            ..ControlSettings::default()
+        }
+    }
+
+    #[test]
+    fn a_turn_of_the_wrist_keeps_the_grip_until_the_muscles_relax() {
+        let windows = [
+            (FIST, 10.0),
+            (PRONATION, 8.0),
+            (PRONATION, 3.0),
+            (PRONATION, 8.0),
+        ];
+        assert_eq!(closed(&unsmoothed(), &windows), "1100");
+        assert_eq!(
+            commands(&unsmoothed(), &windows)[1].pose.wrist.rotation,
+            1.0
+        );
+    }
+
+    #[test]
+    fn rest_can_hold_or_open() {
+        let windows = [(FIST, 10.0), (REST, 1.0), (PRONATION, 2.0)];
+        let mut settings = unsmoothed();
+        assert_eq!(closed(&settings, &windows), "100");
+        settings.map.set("rest", Action::Hold);
+        assert_eq!(closed(&settings, &windows), "111");
+    }
+
+    #[test]
+    fn a_gentle_fist_closes_the_hand_later_than_a_firm_one() {
+        let settings = ControlSettings::default();
+        assert_eq!(closed(&settings, &[(FIST, 9.0); 11]), "01111111111");
+        assert_eq!(closed(&settings, &[(FIST, 4.0); 11]), "00000000011");
+    }
+
+    #[test]
+    fn speed_follows_strength_but_not_its_noise() {
+        let windows = [
+            (FIST, 5.0),
+            (FIST, 5.5),
+            (FIST, 12.0),
+            (FIST, 0.0),
+            (REST, 1.0),
+        ];
+        let speeds = |settings: &ControlSettings| -> Vec<f32> {
+            let per_cent = |command: &Command| (command.speed * 100.0).round();
+            commands(settings, &windows).iter().map(per_cent).collect()
+        };
+        let mut settings = unsmoothed();
+        assert_eq!(speeds(&settings), [60.0, 60.0, 100.0, 20.0, 100.0]);
+        settings.proportional_speed = false;
+        assert_eq!(speeds(&settings), [100.0; 5]);
+    }
+}

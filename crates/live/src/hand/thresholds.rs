@@ -1,0 +1,283 @@
+//! Control with no training: the envelopes of one or two muscles against calibrated thresholds.
+
+use super::{Decoding, Repetitions};
+use gripwork_learn::best;
+use gripwork_pipeline::Decision;
+use gripwork_signal::base::{Error, Result};
+use gripwork_signal::dsp::{self, EnvelopeFollower, EnvelopeSpec, Smoother};
+use gripwork_signal::{Block, StreamInfo};
+
+const WINDOW_MS: f64 = 150.0;
+const STEP_S: f64 = 0.05;
+/// An active muscle stays active down to this share of its threshold.
+const HYSTERESIS: f32 = 0.6;
+/// A contraction must lift the envelope to this many times its level at rest.
+const LEAST_CONTRAST: f32 = 1.5;
+
+/// The levels of rest and of a firm contraction.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Calibration {
+    envelope: EnvelopeSpec,
+    /// For each channel.
+    rest_levels: Vec<f32>,
+    /// The first closes the hand, and a second opens it.
+    pub muscles: Vec<Muscle>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Muscle {
+    pub channel: usize,
+    /// For each channel, so that the user can choose another without calibrating again.
+    firm_levels: Vec<f32>,
+}
+
+impl Calibration {
+    /// The classes, which are also what a calibration must cue, in order.
+    pub fn labels(muscle_count: usize) -> Vec<String> {
+        let labels = ["rest", "grasp", "open"].into_iter().take(1 + muscle_count);
+        labels.map(String::from).collect()
+    }
+
+    /// Takes for each muscle the channel that tells its gesture best from the others.
+    pub fn of(repetitions: &Repetitions) -> Result<Self> {
+        let rectified = EnvelopeSpec {
+            band_hz: None,
+            smoother: Smoother::MovingRms {
+                length_ms: WINDOW_MS,
+            },
+        };
+        let raw = EnvelopeSpec {
+            smoother: rectified.smoother,
+            ..EnvelopeSpec::default()
+        };
+        // A sensor such as a MyoWare sends an envelope, of which the band-pass leaves only noise.
+        let mut values = repetitions.signal.samples.iter().flatten();
+        if values.all(|&value| value >= 0.0)
+            && let Ok(calibration) = Self::by_envelope(rectified, repetitions)
+        {
+            return Ok(calibration);
+        }
+        Self::by_envelope(raw, repetitions)
+    }
+
+    fn by_envelope(envelope: EnvelopeSpec, repetitions: &Repetitions) -> Result<Self> {
+        let Repetitions { signal, spans } = repetitions;
+        let mut rows = signal.samples.clone();
+        envelope.apply(signal.rate_hz, &mut rows)?;
+        let means = |span: &std::ops::Range<usize>| {
+            let mean = |row: &Vec<f32>| dsp::mean(&row[span.clone()]) as f32;
+            rows.iter().map(mean).collect()
+        };
+        let levels: Vec<Vec<f32>> = spans.iter().map(|(_, span)| means(span)).collect();
+        let muscle = |own: usize| {
+            let contrast = |channel: usize| {
+                let others = (0..levels.len()).filter(|&other| other != own);
+                let others = others.map(|other| levels[other][channel]);
+                levels[own][channel] / others.fold(f32::MIN_POSITIVE, f32::max)
+            };
+            let (channel, contrast) = best(&(0..rows.len()).map(contrast).collect::<Vec<_>>());
+            if contrast < LEAST_CONTRAST {
+                return Err(Error::input(format!(
+                    "No channel was clearly stronger during \"{}\" than otherwise. Check the \
+                     electrodes on the Live tab, contract firmly, and calibrate again.",
+                    spans[own].0
+                )));
+            }
+            Ok(Muscle {
+                channel,
+                firm_levels: levels[own].clone(),
+            })
+        };
+        Ok(Self {
+            envelope,
+            muscles: (1..levels.len()).map(muscle).collect::<Result<_>>()?,
+            rest_levels: levels[0].clone(),
+        })
+    }
+
+    /// The channels on which a muscle's contraction stood out from rest.
+    pub fn usable_channels(&self, muscle: usize) -> Vec<usize> {
+        let firm_levels = &self.muscles[muscle].firm_levels;
+        (0..self.rest_levels.len())
+            .filter(|&channel| firm_levels[channel] > LEAST_CONTRAST * self.rest_levels[channel])
+            .collect()
+    }
+
+    fn effort(&self, muscle: &Muscle, levels: &[f32]) -> f32 {
+        let rest = self.rest_levels[muscle.channel];
+        (levels[muscle.channel] - rest) / (muscle.firm_levels[muscle.channel] - rest)
+    }
+}
+
+/// Decodes the stream that a [`Calibration`] was made on.
+pub struct ThresholdDecoder {
+    calibration: Calibration,
+    follower: EnvelopeFollower,
+    step_samples: u64,
+    step_s: f64,
+    frames_seen: u64,
+    active: Option<usize>,
+    /// Each muscle's latest effort.
+    pub efforts: Vec<f32>,
+}
+
+impl ThresholdDecoder {
+    pub fn new(calibration: Calibration, info: &StreamInfo) -> Result<Self> {
+        let step_samples = (STEP_S * info.rate_hz).ceil();
+        let width = info.channels.len();
+        Ok(Self {
+            follower: EnvelopeFollower::new(&calibration.envelope, info.rate_hz, width)?,
+            calibration,
+            step_samples: step_samples as u64,
+            step_s: step_samples / info.rate_hz,
+            frames_seen: 0,
+            active: None,
+            efforts: Vec::new(),
+        })
+    }
+
+    pub fn decoding(&self) -> Decoding {
+        let classes = Calibration::labels(self.calibration.muscles.len());
+        Decoding {
+            weak_levels: vec![0.0; classes.len()],
+            classes,
+            has_strength: true,
+            window_s: WINDOW_MS / 1000.0,
+            step_s: self.step_s,
+        }
+    }
+
+    pub fn source_channels(&self) -> Vec<usize> {
+        let muscles = self.calibration.muscles.iter();
+        muscles.map(|muscle| muscle.channel).collect()
+    }
+
+    pub fn push_block(&mut self, block: &Block, thresholds: [f32; 2]) -> Vec<Decision> {
+        let mut envelopes = block.values.clone();
+        self.follower.process(&mut envelopes);
+        let mut decisions = Vec::new();
+        for levels in envelopes.chunks_exact(block.channel_count) {
+            self.frames_seen += 1;
+            if self.frames_seen.is_multiple_of(self.step_samples) && !block.is_gap {
+                decisions.push(self.decide(levels, thresholds));
+            }
+        }
+        decisions
+    }
+
+    /// The muscle that is furthest over its threshold wins.
+    fn decide(&mut self, levels: &[f32], thresholds: [f32; 2]) -> Decision {
+        let muscles = &self.calibration.muscles;
+        let effort = |muscle| self.calibration.effort(muscle, levels);
+        self.efforts = muscles.iter().map(effort).collect();
+        let excess = |index: usize| {
+            let share = if self.active == Some(index) {
+                HYSTERESIS
+            } else {
+                1.0
+            };
+            self.efforts[index] / (share * thresholds[index])
+        };
+        let (leader, excess) = best(&(0..muscles.len()).map(excess).collect::<Vec<_>>());
+        self.active = (excess >= 1.0).then_some(leader);
+
+        let class = self.active.map_or(0, |muscle| muscle + 1);
+        let (level, threshold) = (self.efforts[leader], thresholds[leader]);
+        Decision {
+            end_sample: self.frames_seen,
+            class,
+            scores: (0..=muscles.len())
+                .map(|one| f32::from(one == class))
+                .collect(),
+            level: level.max(0.0),
+            strength: ((level - threshold) / (1.0 - threshold)).clamp(0.0, 1.0),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Instant;
+
+    use super::*;
+    use gripwork_signal::{ChannelInfo, Modality, Signal, Unit};
+    use gripwork_testing::signals::{interleave, sine};
+
+    /// One second at 1 kHz for each row of amplitudes, as a tone on an offset or as its envelope.
+    fn signal(amplitudes: &[[f32; 3]], is_envelope: bool) -> Signal {
+        let channel = |channel: usize| {
+            let wave = sine(90.0, 1000.0, 1000 * amplitudes.len());
+            let shape = |(index, wave): (usize, f32)| {
+                let amplitude = amplitudes[index / 1000][channel];
+                if is_envelope {
+                    amplitude
+                } else {
+                    5000.0 + amplitude * wave
+                }
+            };
+            wave.into_iter().enumerate().map(shape).collect()
+        };
+        Signal {
+            rate_hz: 1000.0,
+            channels: vec![ChannelInfo::new("", Unit::microvolts()); 3],
+            samples: (0..3).map(channel).collect(),
+            gaps: Vec::new(),
+        }
+    }
+
+    fn calibrate(amplitudes: &[[f32; 3]], is_envelope: bool) -> Result<Calibration> {
+        let spans = (0..).map(|second| second * 1000 + 200..second * 1000 + 800);
+        let labels = Calibration::labels(amplitudes.len() - 1);
+        Calibration::of(&Repetitions {
+            signal: signal(amplitudes, is_envelope),
+            spans: labels.into_iter().zip(spans).collect(),
+        })
+    }
+
+    /// The class at the end of each second.
+    fn classes(calibration: Calibration, signal: Signal) -> Vec<usize> {
+        let info = StreamInfo {
+            device: String::new(),
+            rate_hz: signal.rate_hz,
+            channels: signal.channels,
+            gains: Vec::new(),
+            modality: Modality::Emg,
+            simulated: true,
+        };
+        let mut decoder = ThresholdDecoder::new(calibration, &info).unwrap();
+        let block = Block {
+            first_sample: 0,
+            channel_count: 3,
+            values: interleave(&signal.samples),
+            is_gap: false,
+            arrived: Instant::now(),
+        };
+        let decisions = decoder.push_block(&block, [0.3; 2]);
+        decisions
+            .chunks(20)
+            .map(|second| second[19].class)
+            .collect()
+    }
+
+    #[test]
+    fn two_muscles_are_found_and_followed_with_hysteresis() {
+        let [rest, grasp, open] = [[1.0; 3], [9.0, 2.0, 21.0], [9.0, 21.0, 3.0]];
+        let between_thresholds = [1.0, 1.0, 5.8];
+        let movements = [between_thresholds, grasp, between_thresholds, rest, open];
+        for is_envelope in [false, true] {
+            let calibration = calibrate(&[rest, grasp, open], is_envelope).unwrap();
+            let channels = [0, 1].map(|muscle| calibration.muscles[muscle].channel);
+            assert_eq!(channels, [2, 1]);
+            let decided = classes(calibration, signal(&movements, is_envelope));
+            assert_eq!(decided, [0, 1, 1, 0, 2]);
+        }
+    }
+
+    #[test]
+    fn a_calibration_with_no_contraction_is_refused() {
+        for amplitude in [0.0, 1.0] {
+            let error = calibrate(&[[amplitude; 3]; 2], false).unwrap_err();
+            assert!(error.to_string().contains("during \"grasp\""));
+        }
+    }
+}

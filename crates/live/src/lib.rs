@@ -1,0 +1,5 @@
+//! What happens in real time: sources, cued recording, and hands.
+
+pub mod cueing;
+pub mod device;
+pub mod hand;

@@ -1,0 +1,301 @@
+//! Computing a set of features for windows of particular channels.
+//!
+//! This happens in two stages, so that folds are cheap. [`Extractor::extract`] gives a window's
+//! unfitted row, once. For `tangent` and `csp` that row holds covariances, and `fitting` turns it
+//! into features for each training set. For all other features it is already the result.
+
+use std::ops::Range;
+
+use super::spatial::{LogJob, Spatial, covariance, triangle_length};
+use super::table::{Feature, Input, Method};
+use super::{Column, FeatureSet, Layout, Setting, Workspace, gait};
+use gripwork_signal::base::{Error, Result};
+use gripwork_signal::dsp::EnvelopeSpec;
+
+/// A shorter window has no features: its row is all zeros.
+pub const MIN_WINDOW_SAMPLES: usize = 6;
+/// The columns of a covariance grow with the square of the channels.
+const MOST_COVARIANCE_CHANNELS: usize = 128;
+
+/// Windows of a signal, borrowed where they lie.
+#[derive(Clone, Copy, Debug)]
+pub struct Windows<'a> {
+    /// Filtered channels, band after band for a filter bank.
+    pub rows: &'a [&'a [f32]],
+    /// The envelope of each row. If there are none, a feature that needs one makes it from its window.
+    pub envelopes: &'a [&'a [f32]],
+    /// Where each window lies in the rows.
+    pub spans: &'a [Range<usize>],
+}
+
+/// One feature's place in the rows.
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub feature: &'static Feature,
+    /// With the bands that are really used at this rate.
+    pub setting: Setting,
+    pub columns: Range<usize>,
+    pub(super) unfitted: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Extractor {
+    pub(super) layout: Layout,
+    steps: Vec<Step>,
+    columns: Vec<Column>,
+}
+
+impl Extractor {
+    pub fn new(set: &FeatureSet, layout: &Layout) -> Result<Self> {
+        if layout.channels.is_empty() {
+            return Err(Error::input(
+                "There is no channel to compute features from. Choose at least one.",
+            ));
+        }
+        let mut extractor = Self {
+            layout: layout.clone(),
+            steps: Vec::new(),
+            columns: Vec::new(),
+        };
+        for (feature, setting) in &set.members {
+            extractor.append(feature, resolve(feature, setting, layout)?);
+        }
+        Ok(extractor)
+    }
+
+    fn append(&mut self, feature: &'static Feature, setting: Setting) {
+        let (first_column, first_unfitted) = (self.width(), self.unfitted_width());
+        self.columns.extend(self.layout.columns(feature, &setting));
+        let columns = first_column..self.width();
+        let triangles = self.layout.band_count() * triangle_length(self.layout.channels.len());
+        let unfitted_width = match feature.method {
+            Method::Covariance(Spatial::Patterns) => triangles,
+            // Each covariance is followed by its logarithm, which every fold's mean needs.
+            Method::Covariance(_) => 2 * triangles,
+            _ => columns.len(),
+        };
+        let unfitted = first_unfitted..first_unfitted + unfitted_width;
+        self.steps.push(Step {
+            feature,
+            setting,
+            columns,
+            unfitted,
+        });
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    pub fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    /// The number of features.
+    pub fn width(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub fn unfitted_width(&self) -> usize {
+        self.steps.last().map_or(0, |step| step.unfitted.end)
+    }
+
+    /// If not, the unfitted rows are the features.
+    pub fn needs_fitting(&self) -> bool {
+        self.steps.iter().any(|step| step.feature.needs_fitting())
+    }
+
+    /// Writes one unfitted row a window. Every value is finite, and independent of the other windows.
+    pub fn extract(&self, windows: &Windows, workspace: &mut Workspace, unfitted: &mut [f32]) {
+        self.measure(windows, workspace, unfitted);
+        self.add_logarithms(windows.spans.len(), workspace, unfitted);
+    }
+
+    /// Fills in all but the logarithms of covariances, which only fitting reads.
+    pub(super) fn measure(
+        &self,
+        windows: &Windows,
+        workspace: &mut Workspace,
+        unfitted: &mut [f32],
+    ) {
+        debug_assert_eq!(
+            windows.rows.len(),
+            self.layout.band_count() * self.layout.channels.len()
+        );
+        let all_rows = windows.rows.iter().chain(windows.envelopes);
+        let length = all_rows.map(|row| row.len()).min().unwrap_or(0);
+        for (span, row) in windows
+            .spans
+            .iter()
+            .zip(unfitted.chunks_exact_mut(self.unfitted_width()))
+        {
+            if span.len() < MIN_WINDOW_SAMPLES || span.end > length {
+                row.fill(0.0);
+                continue;
+            }
+            for step in &self.steps {
+                let values = &mut row[step.unfitted.clone()];
+                if step.feature.needs_envelope() && windows.envelopes.is_empty() {
+                    self.measure_with_own_envelopes(step, windows.rows, span, workspace, values);
+                } else {
+                    self.measure_step(step, windows, span, workspace, values);
+                }
+            }
+            for value in row {
+                *value = if value.is_finite() { *value } else { 0.0 };
+            }
+        }
+    }
+
+    fn measure_step(
+        &self,
+        step: &Step,
+        windows: &Windows,
+        span: &Range<usize>,
+        workspace: &mut Workspace,
+        values: &mut [f32],
+    ) {
+        let channel_count = self.layout.channels.len();
+        let band_width = values.len() / self.layout.band_count();
+        match step.feature.method {
+            Method::Scalar(compute) => {
+                for (value, row) in values.iter_mut().zip(windows.rows) {
+                    *value = compute(&row[span.clone()]);
+                }
+            }
+            Method::PerChannel(method) => {
+                for (row, values) in values
+                    .chunks_exact_mut(band_width / channel_count)
+                    .enumerate()
+                {
+                    let input = Input {
+                        samples: &windows.rows[row][span.clone()],
+                        envelope: windows
+                            .envelopes
+                            .get(row)
+                            .map_or(&[], |envelope| &envelope[span.clone()]),
+                        rate_hz: self.layout.rate_hz,
+                        setting: &step.setting,
+                    };
+                    (method.compute)(&input, workspace, values);
+                }
+            }
+            Method::CycleComponents => {
+                for (band, values) in windows
+                    .envelopes
+                    .chunks(channel_count)
+                    .zip(values.chunks_exact_mut(band_width))
+                {
+                    let cycle: Vec<&[f32]> = band
+                        .iter()
+                        .map(|envelope| &envelope[span.clone()])
+                        .collect();
+                    gait::cycle_components(&cycle, values);
+                }
+            }
+            Method::Covariance(spatial) => {
+                for (band, values) in windows
+                    .rows
+                    .chunks(channel_count)
+                    .zip(values.chunks_exact_mut(band_width))
+                {
+                    covariance(
+                        &mut band.iter().map(|row| &row[span.clone()]),
+                        spatial == Spatial::TangentOfDifferences,
+                        step.setting.shrinkage,
+                        &mut workspace.vectors,
+                        &mut values[..triangle_length(channel_count)],
+                    );
+                }
+            }
+        }
+    }
+
+    fn measure_with_own_envelopes(
+        &self,
+        step: &Step,
+        rows: &[&[f32]],
+        span: &Range<usize>,
+        workspace: &mut Workspace,
+        values: &mut [f32],
+    ) {
+        let rows: Vec<&[f32]> = rows.iter().map(|row| &row[span.clone()]).collect();
+        let mut envelopes: Vec<Vec<f32>> = rows.iter().map(|row| row.to_vec()).collect();
+        if EnvelopeSpec::default()
+            .apply(self.layout.rate_hz, &mut envelopes)
+            .is_err()
+        {
+            // A signal too slow for the EMG band can only be an envelope already.
+            envelopes
+                .iter_mut()
+                .flatten()
+                .for_each(|value| *value = value.abs());
+        }
+        let envelopes: Vec<&[f32]> = envelopes.iter().map(Vec::as_slice).collect();
+        let window = Windows {
+            rows: &rows,
+            envelopes: &envelopes,
+            spans: &[],
+        };
+        self.measure_step(step, &window, &(0..span.len()), workspace, values);
+    }
+
+    fn add_logarithms(&self, row_count: usize, workspace: &mut Workspace, unfitted: &mut [f32]) {
+        let length = triangle_length(self.layout.channels.len());
+        let is_tangent = |step: &&Step| matches!(step.feature.method, Method::Covariance(spatial) if spatial != Spatial::Patterns);
+        let Workspace {
+            series: [covariance, _],
+            logarithms,
+            ..
+        } = workspace;
+        for step in self.steps.iter().filter(is_tangent) {
+            logarithms.begin(self.layout.channels.len());
+            for row in 0..row_count {
+                for start in step.unfitted.clone().step_by(2 * length) {
+                    let start = row * self.unfitted_width() + start;
+                    covariance.clear();
+                    covariance.extend_from_slice(&unfitted[start..start + length]);
+                    logarithms.push(
+                        &LogJob {
+                            covariance,
+                            whitening: None,
+                            target: start + length,
+                        },
+                        unfitted,
+                    );
+                }
+            }
+        }
+        logarithms.flush(unfitted);
+    }
+}
+
+/// Fills in the feature's own bands, and checks that it can be computed on this signal.
+fn resolve(feature: &Feature, setting: &Setting, layout: &Layout) -> Result<Setting> {
+    let (name, rate_hz) = (feature.name, layout.rate_hz);
+    let mut setting = setting.clone();
+    if feature.needs_fitting() && layout.channels.len() > MOST_COVARIANCE_CHANNELS {
+        return Err(Error::input(format!(
+            "`{name}` takes {MOST_COVARIANCE_CHANNELS} channels at most. Choose fewer channels or other features."
+        )));
+    }
+    if let Method::PerChannel(method) = feature.method
+        && let Some(bands) = method.bands
+    {
+        if setting.bands.is_empty() {
+            setting.bands = (bands.default_at_rate)(rate_hz);
+        }
+        if setting.bands.is_empty()
+            || setting
+                .bands
+                .iter()
+                .any(|&[_, high_hz]| high_hz > rate_hz / 2.0)
+        {
+            return Err(Error::input(format!(
+                "A band of `{name}` is too high for a {rate_hz} Hz recording. Give bands up to {} Hz, as in `{name}:LOW-HIGH`.",
+                rate_hz / 2.0
+            )));
+        }
+    }
+    Ok(setting)
+}

@@ -1,0 +1,39 @@
+//! Trials, recipes, models, cross-validation and the live decoder.
+//!
+//! A [`Dataset`] lists trials, and a [`Recipe`] says what to do with them. [`evaluate`] scores the
+//! recipe, [`Model::fit`] keeps its result, and a [`Decoder`] runs that on a stream. All three
+//! pass the signal through the same [`Chain`].
+
+mod chain;
+mod channels;
+mod dataset;
+mod decoder;
+pub mod explore;
+pub mod features;
+mod fitted;
+mod model;
+mod recipe;
+mod scoring;
+mod smoothing;
+mod table;
+pub mod testing;
+#[cfg(test)]
+mod tests;
+mod window_features;
+mod windows;
+mod wording;
+
+pub use chain::Chain;
+pub use channels::Input;
+pub use dataset::{Dataset, LoadOptions, Loaded, Target, Trial, TrialSource};
+pub use decoder::{Decision, Decoder};
+pub use fitted::Fitted;
+pub use model::{Drift, Model};
+pub use recipe::{Armband, Axis, Mains, Recipe};
+pub use scoring::{
+    ChannelRanking, Evaluation, Plan, Scores, Split, Sweep, evaluate, rank_channels, sweep,
+};
+pub use smoothing::{Smoother, Smoothing, SmoothingMethod};
+pub use table::ReadyFeatures;
+pub use window_features::{WindowFeatures, WindowPlace};
+pub use windows::{Grid, Windowing};

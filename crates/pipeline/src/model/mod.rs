@@ -1,0 +1,210 @@
+//! A model: one file that holds everything between raw samples and a class.
+
+mod file;
+mod levels;
+mod prediction;
+mod recalibration;
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+pub use levels::Drift;
+pub(super) use levels::DriftWatch;
+
+use super::fitted::Examples;
+use super::scoring::Study;
+use super::wording::add_new;
+use super::{Chain, Dataset, Evaluation, Fitted, Input, Plan, Recipe, Trial};
+use gripwork_signal::Modality;
+use gripwork_signal::base::{Error, Progress, Result};
+use levels::Levels;
+
+/// The fields are those of the file, which `docs/model-file.md` describes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Model {
+    pub classes: Vec<String>,
+    /// With the settings that tuning chose.
+    pub recipe: Recipe,
+    /// `None` for a model that was trained on ready features.
+    pub input: Option<Input>,
+    pub feature_names: Vec<String>,
+    pub fitted: Fitted,
+    /// For each class. Empty without an `input`.
+    pub(super) levels: Vec<Levels>,
+    /// From before any recalibration.
+    pub evaluation: Option<Evaluation>,
+    pub training: Training,
+}
+
+/// What a model was made from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Training {
+    pub gripwork_version: String,
+    /// The sessions, folders, lists or tables, as they were named.
+    pub inputs: Vec<String>,
+    /// The rate given for files that state none.
+    pub rate_hz: Option<f64>,
+    /// The channels chosen where the inputs choose none.
+    pub channels: String,
+    #[serde(flatten)]
+    pub plan: Plan,
+    pub modality: Option<Modality>,
+    pub simulated: bool,
+    pub warnings: Vec<String>,
+    pub trials: Vec<Trial>,
+    /// The trials of every recalibration since.
+    pub recalibrated_with: Vec<Trial>,
+}
+
+impl Model {
+    /// Fits on all trials of all subjects. [`Self::with_evaluation`] adds the scores.
+    pub fn fit(
+        dataset: &Dataset,
+        recipe: &Recipe,
+        plan: &Plan,
+        progress: &Progress,
+    ) -> Result<Self> {
+        recipe.check()?;
+        let study = Study::new(dataset, plan, progress)?;
+        let recipe = study.tuned_on_all(recipe)?;
+        let all = dataset.all_trials();
+        let table = study.table(&recipe, &all, &all)?;
+        let examples = study.examples(&table, &all);
+        progress.begin("Fitting the model", 0);
+        let (fitted, notice) = Fitted::fit(&examples, &recipe, plan.seed, progress)?;
+
+        let mut training = Training::of(dataset, plan);
+        add_new(&mut training.warnings, &table.warnings);
+        training.warnings.extend(notice);
+        if plan.per_subject && dataset.subject_count() > 1 {
+            training.warnings.push(format!("What is saved is one model of all {} subjects: a model for each is made only to be scored. For one person's model, train on that person's trials alone.", dataset.subject_count()));
+        }
+        Ok(Self {
+            input: table.chain.as_ref().map(|chain| chain.input.clone()),
+            feature_names: table.feature_names.clone(),
+            levels: (0..study.classes.len())
+                .filter_map(|class| levels_of(&examples, class))
+                .collect(),
+            classes: study.classes,
+            evaluation: None,
+            recipe,
+            fitted,
+            training,
+        })
+    }
+
+    /// `evaluation` must come from the dataset, recipe and plan that the model was fitted with.
+    pub fn with_evaluation(mut self, evaluation: Evaluation) -> Self {
+        self.evaluation = Some(Evaluation {
+            timing: None,
+            ..evaluation
+        });
+        self
+    }
+
+    /// The path from raw samples to this model's features.
+    pub fn chain(&self) -> Result<Chain> {
+        match &self.input {
+            Some(input) => Chain::new(&self.recipe, input.clone()),
+            None => Err(Error::input(
+                "This model was trained on a table of features, so it cannot read a signal. Give it such a table, or train it on recordings.",
+            )),
+        }
+    }
+
+    /// Whether it can decode a stream. If not, making a decoder says why.
+    pub fn can_run_live(&self) -> bool {
+        self.input.is_some() && self.recipe.why_not_live().is_none()
+    }
+
+    /// For each class, the median [`super::Decision::level`] in training. Only muscles have one.
+    pub fn typical_levels(&self) -> Option<Vec<f32>> {
+        let is_of_muscles = !self.levels.is_empty()
+            && self.training.modality != Some(Modality::Eeg)
+            && self.recipe.bank_hz.is_empty();
+        is_of_muscles.then(|| self.levels.iter().map(|levels| levels.typical).collect())
+    }
+
+    /// The command that repeats the training. An edited recipe is read from `model_file`.
+    pub fn command(&self, model_file: &Path) -> String {
+        let Training {
+            inputs,
+            rate_hz,
+            channels,
+            plan,
+            ..
+        } = &self.training;
+        let mut words = vec!["gripwork".to_owned(), "train".to_owned()];
+        words.extend_from_slice(inputs);
+        let mut option = |name: &str, value: String| words.extend([name.to_owned(), value]);
+        for (name, value) in self
+            .recipe
+            .as_options()
+            .unwrap_or_else(|| vec![("--recipe", model_file.display().to_string())])
+        {
+            option(name, value);
+        }
+        if let Some(rate_hz) = rate_hz {
+            option("--rate", rate_hz.to_string());
+        }
+        if !channels.is_empty() {
+            option("--channels", channels.clone());
+        }
+        option("--target", plan.target.to_string());
+        option("--split", plan.split.to_string());
+        option("--seed", plan.seed.to_string());
+        words.extend(plan.per_subject.then(|| "--per-subject".to_owned()));
+        words
+            .iter()
+            .map(|word| quoted_for_shell(word))
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+}
+
+fn quoted_for_shell(word: &str) -> String {
+    if word
+        .chars()
+        .all(|letter| letter.is_alphanumeric() || "-_./,:=".contains(letter))
+    {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
+
+impl Training {
+    fn of(dataset: &Dataset, plan: &Plan) -> Self {
+        Self {
+            gripwork_version: env!("CARGO_PKG_VERSION").to_owned(),
+            inputs: dataset
+                .inputs
+                .iter()
+                .map(|input| input.display().to_string())
+                .collect(),
+            rate_hz: dataset.options.rate_hz,
+            channels: dataset.options.channels.clone(),
+            plan: *plan,
+            modality: dataset.modality,
+            simulated: dataset.simulated,
+            warnings: dataset.warnings.clone(),
+            trials: dataset.trials.clone(),
+            recalibrated_with: Vec::new(),
+        }
+    }
+}
+
+/// `None` if the examples have no signal of that class.
+fn levels_of(examples: &Examples, class: usize) -> Option<Levels> {
+    let trials = examples
+        .trials
+        .iter()
+        .filter(|&&(_, of_trial)| of_trial == class);
+    let windows: Vec<&[f32]> = trials
+        .flat_map(|(trial, _)| &examples.table.trials[trial].levels)
+        .map(Vec::as_slice)
+        .collect();
+    Some(Levels::of(&windows, windows.first()?.len()))
+}

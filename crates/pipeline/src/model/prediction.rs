@@ -1,0 +1,156 @@
+//! Applying a model to recorded trials.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::Model;
+use crate::table::{Extraction, FeatureTable, ReadyFeatures, TrialRows};
+use crate::window_features::to_microseconds;
+use crate::{Dataset, WindowFeatures, WindowPlace};
+use gripwork_learn::best;
+use gripwork_signal::base::{Error, Progress, Result, escape};
+
+/// A model's scores for every window of a dataset.
+#[derive(Clone, Debug)]
+pub struct Predictions {
+    pub windows: Vec<WindowPlace>,
+    /// For each window, a confidence for each class.
+    pub scores: Vec<Vec<f32>>,
+    pub warnings: Vec<String>,
+}
+
+impl Model {
+    /// What the classifier gets for each window, before scaling.
+    pub fn features(&self, dataset: &Dataset, progress: &Progress) -> Result<WindowFeatures> {
+        WindowFeatures::from_table(
+            dataset,
+            &self.table(dataset, progress)?,
+            &self.fitted.features,
+            progress,
+        )
+    }
+
+    pub fn predict(&self, dataset: &Dataset, progress: &Progress) -> Result<Predictions> {
+        let features = self.features(dataset, progress)?;
+        Ok(Predictions {
+            scores: self
+                .fitted
+                .scores_of_rows(features.values.view(), progress)?,
+            windows: features.windows,
+            warnings: features.warnings,
+        })
+    }
+
+    pub(super) fn table(&self, dataset: &Dataset, progress: &Progress) -> Result<FeatureTable> {
+        if let Some(ready) = dataset.ready_features() {
+            return self.own_columns_of(ready);
+        }
+        let chain = self.chain()?;
+        let extraction = Extraction {
+            usual_channels: &chain.input.channels.clone(),
+            chain,
+            trials: &dataset.all_trials(),
+            with_turns: false,
+        };
+        FeatureTable::extract(dataset, extraction, progress)
+    }
+
+    fn own_columns_of(&self, ready: &FeatureTable) -> Result<FeatureTable> {
+        // Each column is taken once, because channels of one name give columns of one name.
+        let mut unused = Vec::from_iter(ready.feature_names.iter().enumerate());
+        let find = |name: &String| {
+            let exact = unused.iter().position(|(_, offered)| *offered == name);
+            let in_any_case = || {
+                unused
+                    .iter()
+                    .position(|(_, offered)| offered.eq_ignore_ascii_case(name))
+            };
+            let column = exact
+                .or_else(in_any_case)
+                .map(|place| unused.remove(place).0);
+            column.ok_or_else(|| {
+                Error::input(format!(
+                    "The input was read as a table of features, and has no column {name}. Use a table with the model's features or, if it is a signal, give its --rate."
+                ))
+            })
+        };
+        let columns: Vec<usize> = self.feature_names.iter().map(find).collect::<Result<_>>()?;
+        let mut table = ReadyFeatures::new(self.feature_names.clone()).0;
+        for (&trial, rows) in &ready.trials {
+            let values = ready
+                .rows(trial, 0)
+                .flat_map(|row| columns.iter().map(|&column| row[column]));
+            let rows = TrialRows {
+                spans_s: rows.spans_s.clone(),
+                placements: vec![values.collect()],
+                ..TrialRows::default()
+            };
+            table.trials.insert(trial, rows);
+        }
+        Ok(table)
+    }
+}
+
+impl Predictions {
+    /// Replaces each window's scores by their mean over it and the `count - 1` before it in its trial.
+    pub fn smooth(&mut self, count: usize) {
+        for window in (0..self.windows.len()).rev() {
+            let in_trial =
+                |earlier: &usize| self.windows[*earlier].trial == self.windows[window].trial;
+            let recent: Vec<usize> = (0..=window)
+                .rev()
+                .take(count.max(1))
+                .take_while(in_trial)
+                .collect();
+            let mean = |class: usize| {
+                recent.iter().map(|&at| self.scores[at][class]).sum::<f32>() / recent.len() as f32
+            };
+            self.scores[window] = (0..self.scores[window].len()).map(mean).collect();
+        }
+    }
+
+    /// The rows of the CSV, as objects. The label is null below `least_confidence`.
+    pub fn to_json(&self, classes: &[String], least_confidence: f32) -> Value {
+        let row = |(window, scores): (&WindowPlace, &Vec<f32>)| {
+            let (class, confidence) = best(scores);
+            json!({
+                "trial": window.trial + 1,
+                "start_s": to_microseconds(window.start_s),
+                "end_s": to_microseconds(window.end_s),
+                "label": (confidence >= least_confidence).then(|| &classes[class]),
+                "confidence": confidence,
+            })
+        };
+        self.windows.iter().zip(&self.scores).map(row).collect()
+    }
+
+    /// `trial,start_s,end_s,label,confidence`. The label is empty below `least_confidence`.
+    pub fn write_csv(
+        &self,
+        classes: &[String],
+        least_confidence: f32,
+        output: &mut dyn Write,
+    ) -> io::Result<()> {
+        let labels: Vec<String> = classes
+            .iter()
+            .map(|class| escape::csv_cell(class))
+            .collect();
+        writeln!(output, "trial,start_s,end_s,label,confidence")?;
+        for (window, scores) in self.windows.iter().zip(&self.scores) {
+            let (class, confidence) = best(scores);
+            let label = if confidence < least_confidence {
+                ""
+            } else {
+                &labels[class]
+            };
+            let [start_s, end_s] = [window.start_s, window.end_s].map(to_microseconds);
+            writeln!(
+                output,
+                "{},{start_s},{end_s},{label},{confidence:.6}",
+                window.trial + 1
+            )?;
+        }
+        Ok(())
+    }
+}

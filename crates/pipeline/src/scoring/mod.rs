@@ -1,0 +1,39 @@
+//! Honest scores: folds of whole trials, with everything fitted inside the training part.
+
+mod advice;
+mod copies;
+mod evaluation;
+mod folds;
+mod search;
+mod study;
+
+use serde::{Deserialize, Serialize};
+
+pub use evaluation::{Evaluation, Scores, TrialResult};
+pub use folds::Split;
+pub use search::{ChannelRanking, Sweep, rank_channels, sweep};
+pub(super) use study::Study;
+
+use super::{Dataset, Recipe, Target};
+use gripwork_signal::base::{Progress, Result};
+
+/// What is to be learned, and how it is scored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Plan {
+    pub target: Target,
+    pub split: Split,
+    /// One model for each subject, instead of one for all.
+    pub per_subject: bool,
+    pub seed: u64,
+}
+
+/// Cross-validates `recipe`. The plan's split must not be [`Split::None`].
+pub fn evaluate(
+    dataset: &Dataset,
+    recipe: &Recipe,
+    plan: &Plan,
+    progress: &Progress,
+) -> Result<Evaluation> {
+    Study::new(dataset, plan, progress)?.evaluate(recipe)
+}

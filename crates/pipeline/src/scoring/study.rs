@@ -1,0 +1,210 @@
+//! Fitting and testing folds, on all cores.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+use super::folds::Fold;
+use super::{Evaluation, Plan, Scores, Split, TrialResult, copies};
+use crate::fitted::Examples;
+use crate::table::FeatureTable;
+use crate::wording::add_new;
+use crate::{Dataset, Fitted, Recipe, Target};
+use gripwork_signal::base::wording::list;
+use gripwork_signal::base::{Error, Progress, Result};
+
+/// A dataset whose trials have classes.
+pub(crate) struct Study<'a> {
+    pub dataset: &'a Dataset,
+    pub plan: &'a Plan,
+    pub classes: Vec<String>,
+    /// For each trial of the dataset.
+    pub class_of: Vec<usize>,
+    pub progress: &'a Progress,
+}
+
+/// What testing one fold showed.
+pub(super) struct FoldOutcome {
+    pub trials: Vec<TrialResult>,
+    pub training_time: Duration,
+    pub deciding_time: Duration,
+    pub warnings: Vec<String>,
+    /// See [`copies::find`].
+    pub copies: Vec<[usize; 2]>,
+}
+
+impl<'a> Study<'a> {
+    pub fn new(dataset: &'a Dataset, plan: &'a Plan, progress: &'a Progress) -> Result<Self> {
+        let by_subject = [
+            plan.per_subject,
+            plan.split == Split::Subject,
+            plan.target == Target::Subject,
+        ];
+        if by_subject.into_iter().filter(|&is_set| is_set).count() > 1 {
+            return Err(Error::usage(
+                "Subjects can be told apart (--target subject), held out (--split subject) or given a model each (--per-subject), but only one of these at a time.",
+            ));
+        }
+        let (classes, class_of) = dataset.classes(plan.target)?;
+        Ok(Self {
+            dataset,
+            plan,
+            classes,
+            class_of,
+            progress,
+        })
+    }
+
+    pub(super) fn evaluate(&self, recipe: &Recipe) -> Result<Evaluation> {
+        recipe.check()?;
+        let mut warnings = self.dataset.warnings.clone();
+        let folds = self.folds(&mut warnings)?;
+        let tuned = self.tune(recipe, &folds)?;
+        let jobs: Vec<_> = folds
+            .iter()
+            .zip(tuned.iter().map(|(_, recipe)| recipe))
+            .collect();
+        let outcomes = self.run(&jobs)?;
+        let mut distinct = Vec::new();
+        add_new(&mut distinct, &warnings);
+        for outcome in &outcomes {
+            add_new(&mut distinct, &outcome.warnings);
+        }
+        let copies: Vec<_> = outcomes
+            .iter()
+            .flat_map(|outcome| outcome.copies.clone())
+            .collect();
+        distinct.extend(copies::warning(self.dataset, &copies));
+        let chosen = tuned.into_iter().map(|(values, _)| values).collect();
+        Evaluation::of(self, &folds, outcomes, chosen, distinct)
+    }
+
+    /// The recipe with the settings that cross-validate best on all trials.
+    pub fn tuned_on_all(&self, recipe: &Recipe) -> Result<Recipe> {
+        let all = self.dataset.all_trials();
+        let everything = Fold {
+            name: String::new(),
+            group: all.clone(),
+            training: all,
+            test: Vec::new(),
+        };
+        Ok(self.tune(recipe, &[everything])?.swap_remove(0).1)
+    }
+
+    /// For each fold, the variant of the recipe that does best within its training part.
+    fn tune(&self, recipe: &Recipe, folds: &[Fold]) -> Result<Vec<(Vec<f64>, Recipe)>> {
+        super::search::check_variable(self.dataset, &recipe.tune)?;
+        let variants = recipe.variants(&recipe.tune)?;
+        let mut best = vec![(f64::NEG_INFINITY, 0); folds.len()];
+        if variants.len() > 1 {
+            self.dataset.keep_signals();
+            let inner: Vec<Vec<Fold>> = folds
+                .iter()
+                .map(|fold| self.inner_folds(fold))
+                .collect::<Result<_>>()?;
+            for (variant, (_, recipe)) in variants.iter().enumerate() {
+                let jobs: Vec<_> = inner.iter().flatten().map(|fold| (fold, recipe)).collect();
+                let mut outcomes = self.run(&jobs)?.into_iter();
+                for (best, inner) in best.iter_mut().zip(&inner) {
+                    let trials: Vec<_> = outcomes
+                        .by_ref()
+                        .take(inner.len())
+                        .flat_map(|outcome| outcome.trials)
+                        .collect();
+                    let score = Scores::of(&trials, self.classes.len()).balanced_accuracy;
+                    if score > best.0 {
+                        *best = (score, variant);
+                    }
+                }
+            }
+        }
+        Ok(best
+            .into_iter()
+            .map(|(_, variant)| variants[variant].clone())
+            .collect())
+    }
+
+    fn run(&self, jobs: &[(&Fold, &Recipe)]) -> Result<Vec<FoldOutcome>> {
+        // One after another: each is parallel inside, and later folds mostly find theirs computed.
+        let table =
+            |(fold, recipe): &(&Fold, &Recipe)| self.table(recipe, &fold.group, &fold.training);
+        let tables: Vec<_> = jobs.iter().map(table).collect::<Result<_>>()?;
+        self.progress.begin("Cross-validating", jobs.len());
+        let outcomes: Vec<_> = (jobs.par_iter().zip(&tables).with_max_len(1))
+            .map(|((fold, recipe), table)| self.test(fold, recipe, table))
+            .collect();
+        outcomes.into_iter().collect()
+    }
+
+    /// As [`Dataset::table`], but every class among `trials` must have a window.
+    pub fn table(
+        &self,
+        recipe: &Recipe,
+        trials: &[usize],
+        training: &[usize],
+    ) -> Result<Arc<FeatureTable>> {
+        let table = self
+            .dataset
+            .table(recipe, trials, training, self.progress)?;
+        let mut empty: BTreeSet<usize> = trials.iter().map(|&trial| self.class_of[trial]).collect();
+        for &trial in trials
+            .iter()
+            .filter(|&&trial| table.window_count(trial) > 0)
+        {
+            empty.remove(&self.class_of[trial]);
+        }
+        if empty.is_empty() {
+            return Ok(table);
+        }
+        Err(Error::input(format!(
+            "The window ({}) is longer than every trial of {}. Choose a shorter window, or leave those trials out.",
+            table.window_in_words(),
+            list(empty.iter().map(|&class| &self.classes[class]))
+        )))
+    }
+
+    pub fn examples<'t>(&self, table: &'t FeatureTable, trials: &[usize]) -> Examples<'t> {
+        let trials = trials
+            .iter()
+            .map(|&trial| (trial, self.class_of[trial]))
+            .collect();
+        Examples {
+            table,
+            trials,
+            class_count: self.classes.len(),
+        }
+    }
+
+    fn test(&self, fold: &Fold, recipe: &Recipe, table: &FeatureTable) -> Result<FoldOutcome> {
+        let started = Instant::now();
+        let (fitted, notice) = Fitted::fit(
+            &self.examples(table, &fold.training),
+            recipe,
+            self.plan.seed,
+            self.progress,
+        )?;
+        let training_time = started.elapsed();
+        let decide = |&trial: &usize| {
+            let started = Instant::now();
+            let features = table.features(&fitted.features, &[trial], self.progress)?;
+            let scores = fitted.scores_of_rows(features.view(), self.progress)?;
+            let time = started.elapsed() + table.trials[&trial].extraction_time;
+            Ok((TrialResult::of(trial, self.class_of[trial], &scores), time))
+        };
+        let tested = fold
+            .test
+            .par_iter()
+            .filter(|&&trial| table.window_count(trial) > 0);
+        let (trials, times): (Vec<_>, Vec<Duration>) = tested.map(decide).collect::<Result<_>>()?;
+        self.progress.advance(1)?;
+        Ok(FoldOutcome {
+            trials,
+            training_time,
+            deciding_time: times.iter().sum(),
+            warnings: table.warnings.iter().cloned().chain(notice).collect(),
+            copies: copies::find(self.dataset, fold, table),
+        })
+    }
+}

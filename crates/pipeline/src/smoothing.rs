@@ -1,0 +1,248 @@
+//! From the scores of each window to a decision steady enough for a motor.
+
+use std::collections::VecDeque;
+
+use serde::{Deserialize, Serialize};
+
+use gripwork_learn::best;
+use gripwork_signal::base::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Smoothing {
+    pub method: SmoothingMethod,
+    /// How many of the latest windows the method looks at.
+    pub windows: usize,
+    /// A score below this is rejected, and the decision stays as it was.
+    pub min_confidence: f32,
+    /// A decision stands for at least this long.
+    pub least_hold_ms: f64,
+    /// A gesture made much more weakly than in training must last this long before it counts.
+    pub weak_wait_ms: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum SmoothingMethod {
+    /// The class that more than half of the windows chose with enough confidence.
+    Vote,
+    /// The class with the highest mean score, if that is confident enough.
+    Average,
+}
+
+impl Default for Smoothing {
+    fn default() -> Self {
+        Self {
+            method: SmoothingMethod::Vote,
+            windows: 3,
+            min_confidence: 0.5,
+            least_hold_ms: 300.0,
+            weak_wait_ms: 400.0,
+        }
+    }
+}
+
+impl Smoothing {
+    pub const MAX_WINDOWS: usize = 50;
+    pub const MAX_WAIT_MS: f64 = 5000.0;
+
+    /// Every window decides alone and at once.
+    pub const NONE: Self = Self {
+        method: SmoothingMethod::Vote,
+        windows: 1,
+        min_confidence: 0.0,
+        least_hold_ms: 0.0,
+        weak_wait_ms: 0.0,
+    };
+
+    pub fn validate(&self) -> Result<()> {
+        let is_wait = |ms| (0.0..=Self::MAX_WAIT_MS).contains(&ms);
+        let fault = if !(1..=Self::MAX_WINDOWS).contains(&self.windows) {
+            format!("Smooth over 1 to {} windows.", Self::MAX_WINDOWS)
+        } else if !(0.0..=1.0).contains(&self.min_confidence) {
+            "The least confidence must be from 0 to 1.".to_owned()
+        } else if !is_wait(self.least_hold_ms) || !is_wait(self.weak_wait_ms) {
+            format!("A hold or a wait must be 0 to {} ms.", Self::MAX_WAIT_MS)
+        } else {
+            return Ok(());
+        };
+        Err(Error::usage(fault))
+    }
+
+    /// How much later than the first window of a clear new gesture the decision follows it.
+    pub fn delay_ms(&self, step_ms: f64) -> f64 {
+        let is_enough = |new: &usize| {
+            let share = *new as f32 / self.windows as f32;
+            share > 0.5 && (self.method == SmoothingMethod::Vote || share >= self.min_confidence)
+        };
+        let needed = (1..self.windows).find(is_enough).unwrap_or(self.windows);
+        needed.saturating_sub(1) as f64 * step_ms
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Smoother {
+    step_ms: f64,
+    recent_scores: VecDeque<Vec<f32>>,
+    decision: Option<usize>,
+    held_ms: f64,
+    /// A class that would replace the decision, and for how long it has been in that position.
+    challenger: Option<(usize, f64)>,
+}
+
+impl Smoother {
+    pub fn new(step_ms: f64) -> Self {
+        Self {
+            step_ms,
+            recent_scores: VecDeque::new(),
+            decision: None,
+            held_ms: f64::INFINITY,
+            challenger: None,
+        }
+    }
+
+    /// Takes the next window, and gives the decision that stands after it.
+    ///
+    /// `is_weak` tells whether the contraction is too weak for a class to be believed at once.
+    pub fn step(
+        &mut self,
+        smoothing: &Smoothing,
+        scores: &[f32],
+        is_weak: impl FnOnce(usize) -> bool,
+    ) -> Option<usize> {
+        self.recent_scores.push_front(scores.to_vec());
+        self.recent_scores.truncate(smoothing.windows);
+        self.held_ms += self.step_ms;
+
+        let winner = self.winner(smoothing, scores.len());
+        self.challenger = match (winner, self.challenger) {
+            _ if winner == self.decision => None,
+            (Some(class), Some((same, ms))) if class == same => Some((class, ms + self.step_ms)),
+            _ => winner.map(|class| (class, 0.0)),
+        };
+        if let Some((class, waited_ms)) = self.challenger
+            && self.held_ms >= smoothing.least_hold_ms
+            && (waited_ms >= smoothing.weak_wait_ms || !is_weak(class))
+        {
+            self.decision = Some(class);
+            self.held_ms = 0.0;
+        }
+        self.decision
+    }
+
+    /// Windows from before the start count as rejected.
+    fn winner(&self, smoothing: &Smoothing, class_count: usize) -> Option<usize> {
+        let confident = |(class, score)| (score >= smoothing.min_confidence).then_some(class);
+        let mut totals = vec![0.0; class_count];
+        for scores in &self.recent_scores {
+            match smoothing.method {
+                SmoothingMethod::Vote => {
+                    if let Some(class) = confident(best(scores)) {
+                        totals[class] += 1.0;
+                    }
+                }
+                SmoothingMethod::Average => {
+                    std::iter::zip(&mut totals, scores).for_each(|(sum, score)| *sum += score);
+                }
+            }
+        }
+        let (class, total) = best(&totals);
+        let share = total / smoothing.windows as f32;
+        match smoothing.method {
+            SmoothingMethod::Vote => (share > 0.5).then_some(class),
+            SmoothingMethod::Average => confident((class, share)),
+        }
+    }
+}
+
+impl crate::Model {
+    /// The [`crate::Decision::level`] below which a class is weak. Rest never is, nor any class of EEG.
+    pub fn weak_level(&self, class: usize) -> f32 {
+        /// Below this share of its level in training, a gesture may be only the remains of another.
+        const WEAK_SHARE: f32 = 0.6;
+        match self.typical_levels() {
+            Some(levels) if !gripwork_signal::gesture::is_rest(&self.classes[class]) => {
+                WEAK_SHARE * levels[class]
+            }
+            _ => 0.0,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A letter a window of 50 ms: `A` and `B` are sure, `a` and `b` unsure, and `w` is a weak `B`.
+    fn decisions(smoothing: Smoothing, windows: &str) -> String {
+        let mut smoother = Smoother::new(50.0);
+        let decide = |window| {
+            let first = match window {
+                'A' => 1.0,
+                'a' => 0.6,
+                'b' => 0.4,
+                _ => 0.0,
+            };
+            let decision = smoother.step(&smoothing, &[first, 1.0 - first], |_| window == 'w');
+            decision.map_or('-', |class| ['A', 'B'][class])
+        };
+        windows.chars().map(decide).collect()
+    }
+
+    fn only(change: impl FnOnce(&mut Smoothing)) -> Smoothing {
+        let mut smoothing = Smoothing::NONE;
+        change(&mut smoothing);
+        smoothing
+    }
+
+    #[test]
+    fn an_unsure_window_changes_nothing() {
+        assert_eq!(decisions(Smoothing::NONE, "aAbbB"), "AABBB");
+        let rejecting = only(|smoothing| smoothing.min_confidence = 0.7);
+        assert_eq!(decisions(rejecting, "aAbbB"), "-AAAB");
+    }
+
+    #[test]
+    fn a_vote_counts_windows_and_an_average_weighs_them() {
+        let vote = only(|smoothing| smoothing.windows = 3);
+        assert_eq!(decisions(vote, "AABAAbbb"), "-AAAAABB");
+        let method = SmoothingMethod::Average;
+        assert_eq!(
+            decisions(Smoothing { method, ..vote }, "AABAAbbb"),
+            "AAAAAAAB"
+        );
+    }
+
+    #[test]
+    fn a_decision_stands_for_the_least_hold() {
+        let holding = only(|smoothing| smoothing.least_hold_ms = 150.0);
+        assert_eq!(decisions(holding, "AAAABAAAA"), "AAAABBBAA");
+    }
+
+    #[test]
+    fn a_weak_gesture_must_last_and_a_firm_one_need_not() {
+        let wary = only(|smoothing| smoothing.weak_wait_ms = 100.0);
+        assert_eq!(decisions(wary, "AwwAwwwAwB"), "AAAAAABAAB");
+    }
+
+    #[test]
+    fn the_stated_delay_is_the_real_one() {
+        let change = "A".repeat(10) + &"B".repeat(10);
+        for method in [SmoothingMethod::Vote, SmoothingMethod::Average] {
+            for (windows, min_confidence) in (1..9).flat_map(|n| [(n, 0.0), (n, 0.5), (n, 0.9)]) {
+                let smoothing = Smoothing {
+                    method,
+                    windows,
+                    min_confidence,
+                    ..Smoothing::NONE
+                };
+                let late = decisions(smoothing, &change).find('B').unwrap() - 10;
+                assert_eq!(
+                    smoothing.delay_ms(50.0),
+                    late as f64 * 50.0,
+                    "{smoothing:?}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Filters, references, envelopes, onsets, spectra and resampling.
+//!
+//! Offline functions take one slice a channel. Streaming ones take interleaved frames, and give
+//! the same values however the stream is cut into blocks.
+
+mod envelope;
+mod filter;
+pub mod lanes;
+mod mains;
+mod onset;
+mod pyramid;
+mod quality;
+mod reference;
+mod resample;
+mod spectrum;
+#[cfg(test)]
+mod tests;
+
+pub use envelope::{EnvelopeFollower, EnvelopeSpec, Smoother};
+pub use filter::{CausalFilter, FilterDesign, FilterSpec, highest_edge_hz};
+pub use mains::detect_mains;
+pub use onset::{Activity, PEAK_SHARE, RestDetector, is_weak, teager_kaiser};
+pub use pyramid::{Extent, Pyramid};
+pub use quality::Quality;
+pub use reference::{Montage, Reference};
+pub use resample::{Resampler, resample};
+pub use spectrum::{Band, EEG_BANDS, Spectrum, Welch};
+
+/// The mean of `samples`, or 0 if there are none.
+pub fn mean(samples: &[f32]) -> f64 {
+    samples.iter().map(|&value| f64::from(value)).sum::<f64>() / samples.len().max(1) as f64
+}
+
+/// The standard deviation of `samples`, dividing by their number.
+pub fn standard_deviation(samples: &[f32]) -> f64 {
+    let centre = mean(samples);
+    let squares = samples
+        .iter()
+        .map(|&value| (f64::from(value) - centre).powi(2));
+    (squares.sum::<f64>() / samples.len().max(1) as f64).sqrt()
+}

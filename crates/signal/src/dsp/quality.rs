@@ -1,0 +1,110 @@
+//! Whether a channel's electrodes deliver a usable signal.
+
+use super::Welch;
+use super::mains::{MAINS_HZ, prominence};
+
+/// A sample this near the converter's limit counts as clipped.
+const RAIL_SHARE_OF_FULL_SCALE: f64 = 0.9;
+const MOST_CLIPPED_SHARE: f64 = 0.05;
+/// Of the power above the drift, the share that mains may have.
+const MOST_HUM_SHARE: f64 = 0.5;
+const LEAST_HUM_PROMINENCE: f64 = 15.0;
+const DRIFT_HZ: f64 = 5.0;
+const MOST_IMPEDANCE_OHM: f64 = 50_000.0;
+
+/// The worst thing that is wrong with a channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quality {
+    Good,
+    Flat,
+    Railed,
+    MainsHum,
+    HighImpedance,
+}
+
+impl Quality {
+    /// Judges a second or two of raw samples. `full_scale` is the magnitude at which they clip.
+    pub fn assess(
+        raw: &[f32],
+        rate_hz: f64,
+        full_scale: Option<f64>,
+        impedance_ohm: Option<f64>,
+    ) -> Self {
+        if full_scale.is_some_and(|full_scale| is_railed(raw, full_scale)) {
+            Self::Railed
+        } else if raw.windows(2).all(|pair| pair[0] == pair[1]) {
+            Self::Flat
+        } else if impedance_ohm.is_some_and(|ohm| ohm > MOST_IMPEDANCE_OHM) {
+            Self::HighImpedance
+        } else if hums(raw, rate_hz) {
+            Self::MainsHum
+        } else {
+            Self::Good
+        }
+    }
+
+    /// For a badge.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Good => "Good",
+            Self::Flat => "Flat",
+            Self::Railed => "Railed",
+            Self::MainsHum => "Mains hum",
+            Self::HighImpedance => "High impedance",
+        }
+    }
+
+    /// What it means and what to do.
+    pub fn advice(self) -> &'static str {
+        match self {
+            Self::Good => "The signal looks usable.",
+            Self::Flat => {
+                "The signal does not change. Check that the lead is plugged in and the channel is on."
+            }
+            Self::Railed => {
+                "The amplifier is at its limit. Press the electrode and the reference on, or lower the gain."
+            }
+            Self::MainsHum => {
+                "Most of the signal is 50 or 60 Hz hum. Check the ground electrode, and move away from chargers and cables."
+            }
+            Self::HighImpedance => {
+                "The electrode makes poor contact. Clean the skin, and add gel or use a new electrode."
+            }
+        }
+    }
+}
+
+fn is_railed(raw: &[f32], full_scale: f64) -> bool {
+    let rail = (RAIL_SHARE_OF_FULL_SCALE * full_scale) as f32;
+    let clipped = raw.iter().filter(|value| value.abs() >= rail).count();
+    clipped as f64 > MOST_CLIPPED_SHARE * raw.len() as f64
+}
+
+fn hums(raw: &[f32], rate_hz: f64) -> bool {
+    let spectrum = Welch::new(rate_hz, raw.len().min(rate_hz as usize)).spectrum(raw);
+    let total = spectrum.band_power(DRIFT_HZ, rate_hz);
+    MAINS_HZ.iter().any(|&line_hz| {
+        spectrum.band_power(line_hz - 2.0, line_hz + 2.5) > MOST_HUM_SHARE * total
+            && prominence(&spectrum, line_hz) > LEAST_HUM_PROMINENCE
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use gripwork_testing::signals::{mix, noise, sine};
+
+    #[test]
+    fn each_fault_is_named() {
+        let assess = |raw: &[f32], ohm| Quality::assess(raw, 250.0, Some(1000.0), ohm);
+        let clean = noise(1, 500);
+        assert_eq!(assess(&clean, Some(8e3)), Quality::Good);
+        assert_eq!(assess(&clean, Some(9e5)), Quality::HighImpedance);
+        assert_eq!(assess(&[7.0; 500], None), Quality::Flat);
+        assert_eq!(assess(&[-1000.0; 500], None), Quality::Railed);
+        assert_eq!(
+            assess(&mix(&clean, 5.0, &sine(60.0, 250.0, 500)), None),
+            Quality::MainsHum
+        );
+    }
+}

@@ -1,0 +1,192 @@
+//! Changing the sample rate by any ratio, with a windowed sinc.
+
+use std::f64::consts::PI;
+
+use crate::base::{Error, Result};
+use crate::{Gap, Signal};
+
+/// How far the kernel reaches to each side, in samples of the slower rate.
+const REACH: usize = 24;
+/// Entries of the kernel's table a sample. Values between them are interpolated.
+const TABLE_STEPS: usize = 256;
+/// As a share of the slower rate's Nyquist frequency.
+const CUTOFF: f64 = 0.95;
+const LARGEST_RATIO: f64 = 1000.0;
+
+/// Resamples a stream. Output frame `k` lies at `k / to_hz` seconds, so labels keep their times.
+///
+/// Each output waits for 24 later samples of the slower rate.
+#[derive(Clone, Debug)]
+pub struct Resampler {
+    /// Input frames an output frame.
+    ratio: f64,
+    channel_count: usize,
+    kernel: Vec<f64>,
+    /// Interleaved input, from frame `dropped` on.
+    pending: Vec<f32>,
+    dropped: u64,
+    produced: u64,
+    sums: Vec<f64>,
+}
+
+impl Resampler {
+    pub fn new(from_hz: f64, to_hz: f64, channel_count: usize) -> Result<Self> {
+        let ratio = from_hz / to_hz;
+        if !(1.0 / LARGEST_RATIO..=LARGEST_RATIO).contains(&ratio) {
+            return Err(Error::input(format!(
+                "A signal at {from_hz} Hz cannot be resampled to {to_hz} Hz. Check that both rates are right."
+            )));
+        }
+        let channel_count = channel_count.max(1);
+        let steps = 0..=(REACH + 1) * TABLE_STEPS;
+        Ok(Self {
+            ratio,
+            channel_count,
+            kernel: steps
+                .map(|step| kernel_at(step as f64 / TABLE_STEPS as f64))
+                .collect(),
+            pending: Vec::new(),
+            dropped: 0,
+            produced: 0,
+            sums: vec![0.0; channel_count],
+        })
+    }
+
+    /// Takes interleaved frames, and appends to `output` the frames that they complete.
+    pub fn push(&mut self, frames: &[f32], output: &mut Vec<f32>) {
+        self.pending.extend_from_slice(frames);
+        while self.position() + self.reach() < self.received() as f64 {
+            self.emit(output);
+        }
+        let first_needed = ((self.position() - self.reach()) as u64).min(self.received());
+        self.pending
+            .drain(..(first_needed - self.dropped) as usize * self.channel_count);
+        self.dropped = first_needed;
+    }
+
+    /// Appends the frames that were waiting for later input, as if the last frame went on.
+    pub fn finish(mut self, output: &mut Vec<f32>) {
+        let total = (self.received() as f64 / self.ratio).round() as u64;
+        while self.produced < total {
+            self.emit(output);
+        }
+    }
+
+    fn received(&self) -> u64 {
+        self.dropped + (self.pending.len() / self.channel_count) as u64
+    }
+
+    /// Of the next output, in input frames.
+    fn position(&self) -> f64 {
+        self.produced as f64 * self.ratio
+    }
+
+    /// In input frames.
+    fn reach(&self) -> f64 {
+        REACH as f64 * self.ratio.max(1.0)
+    }
+
+    fn emit(&mut self, output: &mut Vec<f32>) {
+        let (position, reach) = (self.position(), self.reach());
+        let steps_a_frame = TABLE_STEPS as f64 / self.ratio.max(1.0);
+        let last = self.received() - 1;
+        let mut total_weight = 0.0;
+        self.sums.fill(0.0);
+        for index in (position - reach).ceil() as i64..=(position + reach) as i64 {
+            let step = (index as f64 - position).abs() * steps_a_frame;
+            let whole = step as usize;
+            let (below, above) = (self.kernel[whole], self.kernel[whole + 1]);
+            let weight = below + (above - below) * (step - whole as f64);
+            let held = (index.max(0) as u64).min(last) - self.dropped;
+            let frame = &self.pending[held as usize * self.channel_count..];
+            for (sum, &value) in self.sums.iter_mut().zip(frame) {
+                *sum += weight * f64::from(value);
+            }
+            total_weight += weight;
+        }
+        // Dividing by the weights keeps a large electrode offset from turning into ripple.
+        output.extend(self.sums.iter().map(|sum| (sum / total_weight) as f32));
+        self.produced += 1;
+    }
+}
+
+/// A sinc under a Blackman window, `distance` samples from its centre.
+fn kernel_at(distance: f64) -> f64 {
+    let phase = PI * (distance / REACH as f64).min(1.0);
+    let window = 0.42 + 0.5 * phase.cos() + 0.08 * (2.0 * phase).cos();
+    let angle = PI * CUTOFF * distance;
+    if angle == 0.0 {
+        1.0
+    } else {
+        window * angle.sin() / angle
+    }
+}
+
+/// The whole signal at another rate, with the values that [`Resampler`] gives. Gaps keep their times.
+pub fn resample(signal: &Signal, to_hz: f64) -> Result<Signal> {
+    if signal.rate_hz == to_hz {
+        return Ok(signal.clone());
+    }
+    let unused = Resampler::new(signal.rate_hz, to_hz, 1)?;
+    let convert = |channel: &Vec<f32>| {
+        let (mut resampler, mut output) = (unused.clone(), Vec::new());
+        resampler.push(channel, &mut output);
+        resampler.finish(&mut output);
+        output
+    };
+    let moved = |sample: u64| (sample as f64 / unused.ratio).round() as u64;
+    let move_gap = |gap: &Gap| Gap {
+        start_sample: moved(gap.start_sample),
+        samples: moved(gap.samples).max(1),
+    };
+    Ok(Signal {
+        rate_hz: to_hz,
+        channels: signal.channels.clone(),
+        samples: signal.samples.iter().map(convert).collect(),
+        gaps: signal.gaps.iter().map(move_gap).collect(),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use gripwork_testing::seeded;
+    use gripwork_testing::signals::{interleave, mix, noise, sine};
+
+    fn converted(samples: Vec<Vec<f32>>, rate_hz: f64, to_hz: f64) -> Vec<Vec<f32>> {
+        let signal = Signal {
+            rate_hz,
+            samples,
+            ..Signal::default()
+        };
+        resample(&signal, to_hz).unwrap().samples
+    }
+
+    #[test]
+    fn a_tone_keeps_its_time_and_one_too_high_is_removed() {
+        let tones = mix(&sine(40.0, 1000.0, 2000), 1.0, &sine(170.0, 1000.0, 2000));
+        let slow = converted(vec![tones], 1000.0, 250.0);
+        let fast = converted(slow.clone(), 250.0, 333.0);
+        for (actual, rate_hz) in [(&slow[0], 250.0), (&fast[0], 333.0)] {
+            let expected = sine(40.0, rate_hz, 2 * rate_hz as usize);
+            assert_eq!(actual.len(), expected.len());
+            assert!((100..400).all(|index| (actual[index] - expected[index]).abs() < 1e-3));
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(16))]
+        #[test]
+        fn blocks_of_any_size_give_the_offline_bits(to_hz in 20.0..900.0, block in 1..90usize, length in 0..400usize) {
+            let channels = vec![noise(1, length), noise(2, length)];
+            let (mut resampler, mut output) = (Resampler::new(250.0, to_hz, 2).unwrap(), Vec::new());
+            for frames in interleave(&channels).chunks(2 * block) {
+                resampler.push(frames, &mut output);
+            }
+            resampler.finish(&mut output);
+            prop_assert_eq!(output, interleave(&converted(channels, 250.0, to_hz)));
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! Recordings, channels, gestures, filters and simulated subjects: what every other crate builds on.
+
+pub mod base;
+mod channel;
+pub mod dsp;
+mod gap;
+pub mod gesture;
+pub mod limits;
+mod recording;
+pub mod scalp;
+pub mod simulator;
+mod stream;
+mod unit;
+
+pub use channel::{ChannelInfo, Modality, find_channel, number_repeated_names, same_channel_name};
+pub use gap::{Gap, fill_lost_samples, merge_gaps};
+pub use recording::{Channel, Event, Recording, Signal};
+pub use stream::{Block, StreamInfo};
+pub use unit::Unit;

@@ -1,0 +1,8 @@
+//! Trials from files, and exports and reports for other programs and for people.
+
+pub mod model;
+pub mod model_report;
+mod page;
+pub mod recording;
+pub mod subject_report;
+pub mod trials;

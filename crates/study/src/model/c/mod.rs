@@ -1,0 +1,145 @@
+//! A model as C99, from raw samples to a smoothed decision. The code itself is in `templates`.
+
+mod classifier;
+mod constants;
+mod footprint;
+mod library;
+mod program;
+mod signal;
+// Rust needs `cc` to link on Unix, so these tests ask for nothing more.
+#[cfg(test)]
+#[cfg(unix)]
+mod tests;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use self::constants::{Constants, shortest};
+use self::footprint::Footprint;
+use self::program::Program;
+use gripwork_pipeline::Smoothing;
+use gripwork_pipeline::{Chain, Grid, Model};
+use gripwork_signal::base::storage::write_atomically;
+use gripwork_signal::base::{Error, Result};
+
+const HEADER: &str = include_str!("templates/model.h");
+const SOURCE: &str = include_str!("templates/model.c");
+const SKETCH: &str = include_str!("templates/example.ino");
+
+/// What [`write_c`] wrote, and what it needs to run.
+#[derive(Clone, Debug, Serialize)]
+pub struct CExport {
+    pub files: Vec<PathBuf>,
+    #[serde(flatten)]
+    pub footprint: Footprint,
+}
+
+impl fmt::Display for CExport {
+    fn fmt(&self, text: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for file in &self.files {
+            writeln!(text, "Wrote {}", file.display())?;
+        }
+        self.footprint.fmt(text)
+    }
+}
+
+/// Writes a header, a source file and an example sketch into `folder`, replacing earlier ones.
+pub fn write_c(model: &Model, folder: &Path) -> Result<CExport> {
+    let chain = model.chain()?;
+    let grid = live_grid(model, &chain)?;
+    let mut program = Program::default();
+    signal::add_filters(&mut program, &chain);
+    signal::add_features(&mut program, &chain, &model.fitted.features, grid.length)?;
+    classifier::add_classifier(&mut program, model);
+    let weak_levels = (0..model.classes.len()).map(|class| model.weak_level(class));
+    program.constants.floats("weak_levels", weak_levels);
+
+    let code = code(&program);
+    let footprint = Footprint::estimate(model, &chain, grid, &program, &code);
+    let contents = [
+        (
+            "gripwork_model.h".to_owned(),
+            header(model, &chain, grid, &program),
+        ),
+        (
+            "gripwork_model.c".to_owned(),
+            code.replace("@CONSTANTS@", &program.constants.text),
+        ),
+        (sketch_name(folder), SKETCH.to_owned()),
+    ];
+    let write = |(name, text): (String, String)| {
+        let path = folder.join(name);
+        write_atomically(&path, text.as_bytes()).map(|()| path)
+    };
+    let files = contents.into_iter().map(write).collect::<Result<_>>()?;
+    Ok(CExport { files, footprint })
+}
+
+fn live_grid(model: &Model, chain: &Chain) -> Result<Grid> {
+    match (chain.grid, model.recipe.why_not_live()) {
+        (Some(grid), None) => Ok(grid),
+        (_, reason) => Err(Error::input(format!(
+            "The recipe `{}` cannot be exported to C, which runs live: {}. Export it to ONNX instead.",
+            model.recipe.name,
+            reason.unwrap_or_default()
+        ))),
+    }
+}
+
+/// The Arduino IDE opens a sketch only if it is named after its folder.
+fn sketch_name(folder: &Path) -> String {
+    let folder = std::path::absolute(folder).unwrap_or_default();
+    let name = folder.file_name().and_then(|name| name.to_str());
+    format!("{}.ino", name.unwrap_or("example"))
+}
+
+/// The source file, still without its constants.
+fn code(program: &Program) -> String {
+    let body = |statements: &[String]| format!("    {}", statements.join("\n    "));
+    let code = SOURCE
+        .replace("@EXTRACT@", &body(&program.extract))
+        .replace("@CLASSIFY@", &body(&program.classify));
+    code.replace("@LIBRARY@", &library::needed_by(&code))
+}
+
+fn header(model: &Model, chain: &Chain, grid: Grid, program: &Program) -> String {
+    let channels = &chain.input.channels;
+    let mut facts = Constants::default();
+    facts.define("GRIPWORK_RATE_HZ", shortest(chain.input.rate_hz));
+    facts.define("GRIPWORK_CHANNELS", channels.len());
+    facts.define_texts(
+        "GRIPWORK_CHANNEL_NAMES",
+        channels.iter().map(|channel| &channel.name),
+    );
+    facts.define_texts(
+        "GRIPWORK_CHANNEL_UNITS",
+        channels.iter().map(|channel| channel.unit.as_str()),
+    );
+    facts.define("GRIPWORK_WINDOW_SAMPLES", grid.length);
+    facts.define("GRIPWORK_STEP_SAMPLES", grid.step);
+    facts.define("GRIPWORK_FEATURES", chain.extractor.width());
+    facts.define("GRIPWORK_CLASSES", model.classes.len());
+    facts.define_texts("GRIPWORK_CLASS_NAMES", &model.classes);
+
+    let defaults = Smoothing::default();
+    let mut smoothing = Constants::default();
+    smoothing.define_default("GRIPWORK_VOTES", defaults.windows);
+    smoothing.define_default("GRIPWORK_LEAST_CONFIDENCE", defaults.min_confidence);
+    smoothing.define_default("GRIPWORK_HOLD_MS", defaults.least_hold_ms);
+    smoothing.define_default("GRIPWORK_WEAK_WAIT_MS", defaults.weak_wait_ms);
+
+    let mut sizes = Constants::default();
+    sizes.define("GRIPWORK_WINDOW_VALUES", window_values(chain, grid));
+    sizes.define("GRIPWORK_WORK_VALUES", program.work_values);
+    sizes.define("GRIPWORK_FILTER_VALUES", program.filter_values);
+    HEADER
+        .replace("@MODEL@", &facts.text)
+        .replace("@SMOOTHING@", &smoothing.text)
+        .replace("@SIZES@", &sizes.text)
+}
+
+fn window_values(chain: &Chain, grid: Grid) -> usize {
+    chain.montage.channels.len() * chain.bank.len().max(1) * grid.length
+}

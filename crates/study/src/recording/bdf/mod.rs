@@ -1,0 +1,198 @@
+//! BDF+: 24-bit samples, with labels and gaps as annotations.
+
+mod fields;
+
+use std::ops::Range;
+use std::path::Path;
+
+use fields::{DIGITAL_HIGH, DIGITAL_LOW, PhysicalRange, ascii, number_text};
+pub(super) use fields::{Records, channel_names};
+
+use gripwork_files::formats::{BAD_PREFIX, GAP_ANNOTATION, standard_spelling};
+use gripwork_files::store::{Meta, Session, Status};
+use gripwork_signal::base::storage::stream_atomically;
+use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_signal::{Channel, Gap, Recording};
+
+const SAMPLE_BYTES: usize = 3;
+
+pub fn write_bdf(session: &Session, out: &Path, progress: &Progress) -> Result<()> {
+    write_recording(session, &session.read_recording()?, out, progress)
+}
+
+pub(super) fn write_recording(
+    session: &Session,
+    Recording { channels, gaps, .. }: &Recording,
+    out: &Path,
+    progress: &Progress,
+) -> Result<()> {
+    if session.sample_count == 0 {
+        return Err(Error::input(format!(
+            "{} has no samples, so there is nothing to export. Choose another session.",
+            session.dir.display()
+        )));
+    }
+    let records = Records::for_signal(session.meta.rate_hz, session.sample_count as usize);
+    let ranges: Vec<_> = channels
+        .iter()
+        .map(|channel| PhysicalRange::around(&channel.samples))
+        .collect();
+    let annotations = annotations(session, gaps, records);
+    // An annotation carries its own time, so they can be spread evenly over the records.
+    let shares: Vec<String> = annotations
+        .chunks(annotations.len().div_ceil(records.count).max(1))
+        .map(<[_]>::concat)
+        .collect();
+    let longest = shares.iter().map(String::len).max().unwrap_or(0)
+        + record_time(records, records.count).len()
+        + 8;
+    let annotation_samples = longest.div_ceil(SAMPLE_BYTES);
+    progress.begin("Writing BDF", records.count);
+    stream_atomically(out, |file| {
+        let failed = |source| Error::io("write", out, &source);
+        file.write_all(&header(
+            &session.meta,
+            channels,
+            &ranges,
+            records,
+            annotation_samples,
+        ))
+        .map_err(failed)?;
+        let mut record = Vec::new();
+        for index in 0..records.count {
+            record.clear();
+            for (channel, range) in channels.iter().zip(&ranges) {
+                for sample in index * records.samples_each..(index + 1) * records.samples_each {
+                    let value = channel
+                        .samples
+                        .get(sample)
+                        .or(channel.samples.last())
+                        .unwrap_or(&0.0);
+                    record.extend(&range.count_of(*value).to_le_bytes()[..SAMPLE_BYTES]);
+                }
+            }
+            let end = record.len() + annotation_samples * SAMPLE_BYTES;
+            record.extend(
+                record_time(records, index).bytes().chain(
+                    shares
+                        .get(index)
+                        .into_iter()
+                        .flat_map(|share| share.bytes()),
+                ),
+            );
+            record.resize(end, 0);
+            file.write_all(&record).map_err(failed)?;
+            progress.advance(1)?;
+        }
+        Ok(())
+    })
+}
+
+/// To 100 ns, which is the finest that strict readers keep.
+fn seconds(time_s: f64) -> String {
+    format!("{time_s:.7}")
+        .trim_end_matches('0')
+        .trim_end_matches('.')
+        .to_owned()
+}
+
+fn record_time(records: Records, index: usize) -> String {
+    format!("+{}\x14\x14\0", seconds(index as f64 * records.duration_s))
+}
+
+fn annotations(session: &Session, gaps: &[Gap], records: Records) -> Vec<String> {
+    let labels = session.labels.iter().map(|label| {
+        let prefix = if label.status == Status::Rejected {
+            BAD_PREFIX
+        } else {
+            ""
+        };
+        (
+            label.range(),
+            format!("{prefix}{}", label.name.replace(char::is_control, " ")),
+        )
+    });
+    let gaps = gaps
+        .iter()
+        .map(|gap| (gap.range(), GAP_ANNOTATION.to_owned()));
+    let padding = session.sample_count..(records.count * records.samples_each) as u64;
+    let padding = (!padding.is_empty()).then(|| (padding, GAP_ANNOTATION.to_owned()));
+    let time = |samples: u64| seconds(samples as f64 / records.rate_hz());
+    let entry = |(span, name): (Range<u64>, String)| {
+        let duration = if span.is_empty() {
+            String::new()
+        } else {
+            format!("\x15{}", time(span.end - span.start))
+        };
+        format!("+{}{duration}\x14{name}\x14\0", time(span.start))
+    };
+    labels.chain(gaps).chain(padding).map(entry).collect()
+}
+
+fn header(
+    meta: &Meta,
+    channels: &[Channel],
+    ranges: &[PhysicalRange],
+    records: Records,
+    annotation_samples: usize,
+) -> Vec<u8> {
+    let mut header = b"\xFFBIOSEMI".to_vec();
+    let mut put =
+        |text: &str, width: usize| header.extend(format!("{:width$}", ascii(text, width)).bytes());
+    let word = |text: &str| {
+        if text.trim().is_empty() {
+            "X".to_owned()
+        } else {
+            ascii(text, 40).replace(' ', "_")
+        }
+    };
+    let start = |format: &str, unknown: &str| {
+        meta.start_time.map_or(unknown.to_owned(), |time| {
+            time.format(format).to_string().to_uppercase()
+        })
+    };
+    let equipment = if meta.simulated {
+        "gripwork_simulated"
+    } else {
+        "gripwork"
+    };
+    put(&format!("{} X X X", word(&meta.subject)), 80);
+    put(
+        &format!("Startdate {} X X {equipment}", start("%d-%b-%Y", "X")),
+        80,
+    );
+    put(&start("%d.%m.%y", "01.01.85"), 8);
+    put(&start("%H.%M.%S", "00.00.00"), 8);
+    put(&(256 * (channels.len() + 2)).to_string(), 8);
+    put("BDF+C", 44);
+    put(&records.count.to_string(), 8);
+    put(&number_text(records.duration_s), 8);
+    put(&(channels.len() + 1).to_string(), 4);
+
+    // Each field comes for all channels, and then for the annotations.
+    let names = channel_names(channels.iter().map(|channel| &channel.info));
+    let mut put_all = |width: usize, of_channel: &dyn Fn(usize) -> String, of_annotations: &str| {
+        (0..channels.len()).for_each(|index| put(&of_channel(index), width));
+        put(of_annotations, width);
+    };
+    put_all(16, &|index| names[index].clone(), "BDF Annotations");
+    put_all(80, &|_| String::new(), "");
+    put_all(
+        8,
+        &|index| standard_spelling(&channels[index].info.unit).to_owned(),
+        "",
+    );
+    put_all(8, &|index| number_text(ranges[index].low), "-1");
+    put_all(8, &|index| number_text(ranges[index].high), "1");
+    for limit in [DIGITAL_LOW, DIGITAL_HIGH].map(number_text) {
+        put_all(8, &|_| limit.clone(), &limit);
+    }
+    put_all(80, &|_| String::new(), "");
+    put_all(
+        8,
+        &|_| records.samples_each.to_string(),
+        &annotation_samples.to_string(),
+    );
+    put_all(32, &|_| String::new(), "");
+    header
+}

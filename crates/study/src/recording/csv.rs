@@ -1,0 +1,308 @@
+//! CSV: a row for each sample or, for band power, for each window.
+
+use std::fmt::Write;
+use std::ops::Range;
+use std::path::Path;
+
+use super::mains_hz;
+use gripwork_files::formats::standard_spelling;
+use gripwork_files::labelling::usual_envelope;
+use gripwork_files::store::{Label, Session, Status};
+use gripwork_signal::base::escape::csv_cell;
+use gripwork_signal::base::storage::stream_atomically;
+use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_signal::dsp::{EEG_BANDS, EnvelopeSpec, FilterDesign, FilterSpec, Welch};
+use gripwork_signal::{Channel, Gap, Modality, Recording};
+
+const POWER_WINDOW_S: f64 = 1.0;
+const POWER_STEP_S: f64 = 0.25;
+const EMG_BANDS_HZ: [[f64; 2]; 3] = [[20.0, 60.0], [60.0, 150.0], [150.0, 450.0]];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CsvContent {
+    Raw,
+    Filtered,
+    Envelope,
+    BandPower,
+}
+
+/// Columns of numbers, whose row `n` is at sample `first_sample + n * step_samples`.
+struct Table {
+    headings: Vec<String>,
+    columns: Vec<Vec<f32>>,
+    first_sample: usize,
+    step_samples: usize,
+}
+
+/// `band_hz` replaces the usual pass band or, for band power, the usual bands.
+pub fn write_csv(
+    session: &Session,
+    content: CsvContent,
+    band_hz: Option<[f64; 2]>,
+    out: &Path,
+    progress: &Progress,
+) -> Result<()> {
+    progress.begin("Preparing the signal", 0);
+    let Recording {
+        mut channels, gaps, ..
+    } = session.read_recording()?;
+    channels.retain(|channel| content == CsvContent::Raw || !channel.info.auxiliary);
+    let modality = session.meta.modality;
+    let table = if content == CsvContent::BandPower {
+        band_powers(
+            &channels,
+            &power_bands(band_hz, modality),
+            session.meta.rate_hz,
+            progress,
+        )?
+    } else {
+        if content != CsvContent::Raw {
+            process(&mut channels, content, band_hz, modality, progress)?;
+        }
+        let headings = channels
+            .iter()
+            .map(|channel| {
+                with_unit(
+                    &channel.info.name,
+                    standard_spelling(&channel.info.unit),
+                    "",
+                )
+            })
+            .collect();
+        Table {
+            headings,
+            columns: channels
+                .into_iter()
+                .map(|channel| channel.samples)
+                .collect(),
+            first_sample: 0,
+            step_samples: 1,
+        }
+    };
+    write_table(session, &gaps, &table, out, progress)
+}
+
+fn with_unit(name: &str, unit: &str, power: &str) -> String {
+    if unit.is_empty() {
+        name.to_owned()
+    } else {
+        format!("{name} ({}{power})", unit.replace('µ', "u"))
+    }
+}
+
+fn process(
+    channels: &mut [Channel],
+    content: CsvContent,
+    band_hz: Option<[f64; 2]>,
+    modality: Option<Modality>,
+    progress: &Progress,
+) -> Result<()> {
+    let Some(rate_hz) = channels.first().map(|channel| channel.rate_hz) else {
+        return Ok(());
+    };
+    let envelope = usual_envelope(modality);
+    let usual_hz = match (content, modality) {
+        (CsvContent::Envelope, _) => envelope.band_hz,
+        (_, Some(Modality::Eeg)) => Some([1.0, 45.0]),
+        _ => Some([20.0, 450.0]),
+    };
+    let band = |[low_hz, high_hz]: [f64; 2]| FilterSpec::band(low_hz, high_hz);
+    // A band that was asked for is not lowered in silence.
+    let band = band_hz
+        .map(band)
+        .or_else(|| band(usual_hz?).lowered_for(rate_hz));
+    let notch = mains_hz(channels)
+        .and_then(|centre_hz| FilterSpec::Notch { centre_hz }.lowered_for(rate_hz));
+    let filter = FilterDesign::new(&Vec::from_iter(band.into_iter().chain(notch)), rate_hz)?;
+    progress.begin("Filtering", channels.len());
+    for channel in channels {
+        let samples = std::slice::from_mut(&mut channel.samples);
+        filter.apply_zero_phase(samples);
+        if content == CsvContent::Envelope {
+            EnvelopeSpec {
+                band_hz: None,
+                ..envelope
+            }
+            .apply(rate_hz, samples)?;
+        }
+        progress.advance(1)?;
+    }
+    Ok(())
+}
+
+fn power_bands(band_hz: Option<[f64; 2]>, modality: Option<Modality>) -> Vec<[f64; 2]> {
+    match band_hz {
+        Some(band_hz) => vec![band_hz],
+        None if modality == Some(Modality::Eeg) => EEG_BANDS
+            .iter()
+            .map(|band| [band.low_hz, band.high_hz])
+            .collect(),
+        None => EMG_BANDS_HZ.to_vec(),
+    }
+}
+
+/// Each row stands at the middle of its window.
+fn band_powers(
+    channels: &[Channel],
+    bands_hz: &[[f64; 2]],
+    rate_hz: f64,
+    progress: &Progress,
+) -> Result<Table> {
+    let [window, step_samples] = [POWER_WINDOW_S, POWER_STEP_S]
+        .map(|length_s| ((length_s * rate_hz).round() as usize).max(2));
+    let visible = bands_hz
+        .iter()
+        .filter(|[low_hz, _]| *low_hz < rate_hz / 2.0);
+    let bands_hz: Vec<[f64; 2]> = visible
+        .map(|&[low_hz, high_hz]| [low_hz, high_hz.min(rate_hz / 2.0)])
+        .collect();
+    if bands_hz.is_empty()
+        || channels
+            .iter()
+            .any(|channel| channel.samples.len() < window)
+    {
+        return Err(Error::input(format!(
+            "Band power needs {POWER_WINDOW_S} s of signal, and a band below {} Hz. Export the raw samples instead.",
+            rate_hz / 2.0
+        )));
+    }
+    let mut table = Table {
+        headings: Vec::new(),
+        columns: Vec::new(),
+        first_sample: window / 2,
+        step_samples,
+    };
+    let mut welch = Welch::new(rate_hz, window);
+    progress.begin("Measuring band power", channels.len());
+    for channel in channels {
+        let mut columns = vec![Vec::new(); bands_hz.len()];
+        for samples in channel.samples.windows(window).step_by(step_samples) {
+            progress.check()?;
+            let spectrum = welch.spectrum(samples);
+            columns
+                .iter_mut()
+                .zip(&bands_hz)
+                .for_each(|(column, [low_hz, high_hz])| {
+                    column.push(spectrum.band_power(*low_hz, *high_hz) as f32)
+                });
+        }
+        table.columns.append(&mut columns);
+        let heading = |[low_hz, high_hz]: &[f64; 2]| {
+            with_unit(
+                &format!("{} {low_hz}-{high_hz} Hz", channel.info.name),
+                standard_spelling(&channel.info.unit),
+                "^2",
+            )
+        };
+        table.headings.extend(bands_hz.iter().map(heading));
+        progress.advance(1)?;
+    }
+    Ok(table)
+}
+
+/// A column of text: cells that each hold over some rows, in order of start.
+struct TextColumn {
+    heading: &'static str,
+    otherwise: &'static str,
+    cells: std::iter::Peekable<std::vec::IntoIter<(Range<u64>, String)>>,
+    /// Those that have started and not ended. The last one is shown.
+    open: Vec<(Range<u64>, String)>,
+}
+
+impl TextColumn {
+    fn new(
+        heading: &'static str,
+        otherwise: &'static str,
+        cells: impl Iterator<Item = (Range<u64>, String)>,
+    ) -> Option<Self> {
+        let mut cells: Vec<_> = cells.collect();
+        cells.sort_by_key(|(span, _)| span.start);
+        (!cells.is_empty()).then(|| Self {
+            heading,
+            otherwise,
+            cells: cells.into_iter().peekable(),
+            open: Vec::new(),
+        })
+    }
+
+    fn advance_to(&mut self, sample: u64) -> &str {
+        self.open.extend(std::iter::from_fn(|| {
+            self.cells.next_if(|(span, _)| span.start <= sample)
+        }));
+        self.open.retain(|(span, _)| span.end > sample);
+        self.open.last().map_or(self.otherwise, |(_, cell)| cell)
+    }
+}
+
+/// Only those that the session has something for.
+fn text_columns(session: &Session, gaps: &[Gap], step_samples: u64) -> Vec<TextColumn> {
+    let kept = || {
+        session
+            .labels
+            .iter()
+            .filter(|label| label.status != Status::Rejected)
+    };
+    let trial = |label: &Label| (label.range(), csv_cell(&label.name));
+    let marker = |label: &Label| {
+        (
+            label.start_sample..label.start_sample + step_samples,
+            csv_cell(&label.name),
+        )
+    };
+    let columns = [
+        TextColumn::new(
+            "label",
+            "",
+            kept().filter(|label| !label.is_marker()).map(trial),
+        ),
+        TextColumn::new(
+            "marker",
+            "",
+            kept().filter(|label| label.is_marker()).map(marker),
+        ),
+        TextColumn::new(
+            "gap",
+            "0",
+            gaps.iter().map(|gap| (gap.range(), "1".to_owned())),
+        ),
+    ];
+    columns.into_iter().flatten().collect()
+}
+
+fn write_table(
+    session: &Session,
+    gaps: &[Gap],
+    table: &Table,
+    out: &Path,
+    progress: &Progress,
+) -> Result<()> {
+    let rows = table.columns.iter().map(Vec::len).min().unwrap_or(0);
+    let mut texts = text_columns(session, gaps, table.step_samples as u64);
+    let headings = table
+        .headings
+        .iter()
+        .map(String::as_str)
+        .chain(texts.iter().map(|column| column.heading));
+    let mut line = headings.fold("time_s".to_owned(), |line, heading| {
+        line + "," + &csv_cell(heading)
+    });
+    progress.begin("Writing CSV", rows);
+    stream_atomically(out, |file| {
+        let failed = |source| Error::io("write", out, &source);
+        writeln!(file, "{line}").map_err(failed)?;
+        for row in 0..rows {
+            let sample = table.first_sample + row * table.step_samples;
+            line.clear();
+            write!(line, "{}", sample as f64 / session.meta.rate_hz).ok();
+            for column in &table.columns {
+                write!(line, ",{}", column[row]).ok();
+            }
+            for column in &mut texts {
+                line.extend([",", column.advance_to(sample as u64)]);
+            }
+            writeln!(file, "{line}").map_err(failed)?;
+            progress.advance(1)?;
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,264 @@
+//! Listing the trials of sessions, folders, trial lists, recordings and tables of features.
+
+mod source;
+#[cfg(test)]
+mod tests;
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use gripwork_files::formats::{self, FileKind, feature_table, trial_list};
+use gripwork_files::store::{Session, library};
+use gripwork_pipeline::{Dataset, LoadOptions, ReadyFeatures, Trial};
+use gripwork_signal::base::{Error, Progress, Result};
+use source::FileSource;
+
+struct Loader<'a> {
+    dataset: Dataset,
+    options: &'a LoadOptions,
+    /// The source of each file, rate and choice of channels, so that it is read once.
+    known: HashMap<(PathBuf, Option<u64>, String), usize>,
+    /// The real path of each session and file that was added.
+    added: HashSet<PathBuf>,
+    /// The folder behind each session name.
+    session_dirs: HashMap<(String, String), PathBuf>,
+    ready: Option<ReadyFeatures>,
+}
+
+/// Each input is a session, a folder of sessions, a trial list, a table of features, or a
+/// recording, which is one trial without a label.
+pub fn load(inputs: &[PathBuf], options: &LoadOptions, progress: &Progress) -> Result<Dataset> {
+    progress.begin("Listing trials", inputs.len());
+    let mut dataset = Dataset::default();
+    dataset.inputs = inputs.to_vec();
+    dataset.options = options.clone();
+    let mut loader = Loader {
+        dataset,
+        options,
+        known: HashMap::new(),
+        added: HashSet::new(),
+        session_dirs: HashMap::new(),
+        ready: None,
+    };
+    for input in inputs {
+        loader.add(input)?;
+        progress.advance(1)?;
+    }
+    loader.finish(progress)
+}
+
+impl Loader<'_> {
+    fn add(&mut self, input: &Path) -> Result<()> {
+        // Counted twice, its trials would narrow every interval.
+        if let Ok(real_path) = input.canonicalize()
+            && !self.added.insert(real_path)
+        {
+            self.warn(
+                input,
+                vec!["It is named more than once, and is used once.".into()],
+            );
+            return Ok(());
+        }
+        if Session::is_session(input) {
+            return self.add_session(input);
+        }
+        if input.is_dir() {
+            let dirs = library::find_sessions(input);
+            if dirs.is_empty() {
+                return Err(Error::input(format!(
+                    "There is no session in {}. Name a trial list, or make sessions with `gripwork import`.",
+                    input.display()
+                )));
+            }
+            return dirs.iter().try_for_each(|dir| self.add(dir));
+        }
+        match formats::kind_of(input)? {
+            FileKind::TrialList => self.add_list(input),
+            // A table that is given a rate is a signal, whatever its columns are called.
+            FileKind::FeatureTable if self.options.rate_hz.is_none() => self.add_features(input),
+            _ => {
+                let source = self.source(input, None, "")?;
+                self.dataset.push(
+                    source,
+                    Trial {
+                        file: input.display().to_string(),
+                        ..Trial::default()
+                    },
+                );
+                Ok(())
+            }
+        }
+    }
+
+    fn add_session(&mut self, dir: &Path) -> Result<()> {
+        let session = Session::open(dir)?;
+        let whole = Trial {
+            file: dir.display().to_string(),
+            subject: session.meta.subject.clone(),
+            session: self.session_name(&session),
+            ..Trial::default()
+        };
+        let labelled = session.trials().map(|label| {
+            let Trial { start_s, end_s, .. } = Trial::over(label.range(), session.meta.rate_hz);
+            let fold = label.other_columns.iter().find(|(name, _)| name == "fold");
+            Trial {
+                start_s,
+                end_s,
+                label: label.name.clone(),
+                fold: fold
+                    .map(|(_, cell)| cell.clone())
+                    .filter(|cell| cell != "n/a")
+                    .unwrap_or_default(),
+                ..whole.clone()
+            }
+        });
+        let mut trials: Vec<Trial> = labelled.collect();
+        if trials.is_empty() && self.options.keeps_unlabelled {
+            trials.push(whole);
+        } else if trials.is_empty() {
+            self.dataset.warnings.push(format!(
+                "{} has no labelled trial and was left out.",
+                whole.file
+            ));
+            return Ok(());
+        }
+        self.dataset.modality = self.dataset.modality.or(session.meta.modality);
+
+        let source = self.source(dir, None, "")?;
+        trials
+            .into_iter()
+            .for_each(|trial| self.dataset.push(source, trial));
+        Ok(())
+    }
+
+    /// The name of its folder, or its whole path if another session of the subject has that name.
+    fn session_name(&mut self, session: &Session) -> String {
+        let dir = session
+            .dir
+            .canonicalize()
+            .unwrap_or_else(|_| session.dir.clone());
+        let first = self
+            .session_dirs
+            .entry((session.meta.subject.clone(), session.name()));
+        if *first.or_insert_with(|| dir.clone()) == dir {
+            session.name()
+        } else {
+            session.dir.display().to_string()
+        }
+    }
+
+    fn add_list(&mut self, path: &Path) -> Result<()> {
+        let list = trial_list::read(path)?;
+        self.warn(path, list.warnings);
+        for row in list.rows {
+            let source = self.source(&row.file, row.rate_hz, &row.channels);
+            let source = source
+                .map_err(|error| error.at(format_args!("{}, line {}", path.display(), row.line)))?;
+            let trial = Trial {
+                file: row.file.display().to_string(),
+                start_s: row.start_s.unwrap_or(0.0),
+                end_s: row.end_s,
+                label: row.label.unwrap_or_default(),
+                subject: row.subject.unwrap_or_default(),
+                session: row.session.unwrap_or_default(),
+                fold: row.fold.unwrap_or_default(),
+            };
+            self.dataset.push(source, trial);
+        }
+        Ok(())
+    }
+
+    fn source(&mut self, path: &Path, rate_hz: Option<f64>, channels: &str) -> Result<usize> {
+        let rate_hz = rate_hz.or(self.options.rate_hz);
+        let channels = if channels.is_empty() {
+            &self.options.channels
+        } else {
+            channels
+        }
+        .to_owned();
+        let real_path = path
+            .canonicalize()
+            .map_err(|source| Error::io("read", path, &source))?;
+        let key = (real_path, rate_hz.map(f64::to_bits), channels.clone());
+        if let Some(&source) = self.known.get(&key) {
+            return Ok(source);
+        }
+        let session = Session::is_session(path)
+            .then(|| Session::open(path))
+            .transpose()?;
+        self.dataset.simulated |= session
+            .as_ref()
+            .is_some_and(|session| session.meta.simulated);
+        let source = self.dataset.add_source(FileSource {
+            path: path.to_owned(),
+            session,
+            rate_hz,
+            channels,
+        });
+        self.known.insert(key, source);
+        Ok(source)
+    }
+
+    /// Rows that name the same trial are its windows. Any other row is a trial by itself.
+    fn add_features(&mut self, path: &Path) -> Result<()> {
+        let mut table = feature_table::read(path)?;
+        if table.rows.iter().all(|row| row.trial.is_none()) {
+            table.warnings.push(
+                "It has no `trial` column, so each row counts as a repetition. If rows are windows of one repetition, add that column, or the score will be too high.".into(),
+            );
+        }
+        self.warn(path, table.warnings);
+        let ready = self
+            .ready
+            .get_or_insert_with(|| ReadyFeatures::new(table.names.clone()));
+        if ready.names() != table.names {
+            return Err(Error::input(format!(
+                "{} has other feature columns than the table before it. Use tables with the same columns.",
+                path.display()
+            )));
+        }
+        let mut known = HashMap::new();
+        for row in table.rows {
+            let fold = row.fold.or(row.trial.clone());
+            let cells = [row.label, row.subject, row.session, fold].map(Option::unwrap_or_default);
+            let key = (row.trial.ok_or(row.line), cells.clone());
+            let trials = &mut self.dataset.trials;
+            let trial = *known.entry(key).or_insert_with(|| {
+                let [label, subject, session, fold] = cells;
+                let file = path.display().to_string();
+                trials.push(Trial {
+                    file,
+                    label,
+                    subject,
+                    session,
+                    fold,
+                    ..Trial::default()
+                });
+                trials.len() - 1
+            });
+            ready.push_window(trial, row.start_s.unwrap_or(0.0), row.values);
+        }
+        Ok(())
+    }
+
+    fn warn(&mut self, path: &Path, warnings: Vec<String>) {
+        let placed = warnings
+            .iter()
+            .map(|warning| format!("{}: {warning}", path.display()));
+        self.dataset.warnings.extend(placed);
+    }
+
+    fn finish(self, progress: &Progress) -> Result<Dataset> {
+        let mut dataset = self.dataset;
+        if let Some(ready) = self.ready {
+            dataset.set_ready_features(ready);
+        }
+        if dataset.trials.is_empty() {
+            return Err(Error::input(
+                "There are no labelled trials. Record with a protocol, draw labels in the Sessions tab, or add rows to the trial list.",
+            ));
+        }
+        dataset.inspect_first_source(progress)?;
+        Ok(dataset)
+    }
+}

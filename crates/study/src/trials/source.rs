@@ -1,0 +1,56 @@
+//! Reading the signal of a file or a session.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use gripwork_files::formats::{self, ReadOptions};
+use gripwork_files::store::Session;
+use gripwork_pipeline::{Loaded, TrialSource};
+use gripwork_signal::base::{Progress, Result};
+
+pub struct FileSource {
+    pub path: PathBuf,
+    /// Set if the path is a session's folder.
+    pub session: Option<Session>,
+    pub rate_hz: Option<f64>,
+    pub channels: String,
+}
+
+impl TrialSource for FileSource {
+    fn read(&self, progress: &Progress) -> Result<Loaded> {
+        let options = ReadOptions {
+            rate_hz: self.rate_hz,
+            progress: progress.clone(),
+            ..ReadOptions::default()
+        };
+        let mut recording = match &self.session {
+            Some(session) => session.read_recording()?,
+            None => formats::read_file(&self.path, &options)?,
+        };
+        let place = self.path.display();
+        let warnings = recording.warnings.drain(..);
+        Ok(Loaded {
+            warnings: warnings
+                .map(|warning| format!("{place}: {warning}"))
+                .collect(),
+            modality: recording.modality,
+            simulated: recording.simulated,
+            signal: Arc::new(
+                formats::select_channels(recording, &self.channels)
+                    .map_err(|error| error.at(place))?,
+            ),
+        })
+    }
+
+    fn path(&self) -> Option<&Path> {
+        Some(&self.path)
+    }
+
+    fn given_rate_hz(&self) -> Option<f64> {
+        self.rate_hz.filter(|_| self.session.is_none())
+    }
+
+    fn is_chosen_by_number(&self) -> bool {
+        !self.channels.is_empty() && !self.channels.contains(char::is_alphabetic)
+    }
+}

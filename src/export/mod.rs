@@ -1,7 +1,0 @@
-//! Files for other programs and for people.
-
-pub mod model;
-pub mod model_report;
-mod page;
-pub mod recording;
-pub mod subject_report;

@@ -1,6 +1,0 @@
-//! Sessions: stored, recorded, imported and labelled.
-
-pub mod cueing;
-pub mod import;
-pub mod labelling;
-pub mod store;
