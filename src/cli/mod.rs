@@ -4,6 +4,7 @@ mod export;
 mod features;
 mod import;
 mod info;
+mod option_names;
 mod predict;
 mod recalibrate;
 mod record;

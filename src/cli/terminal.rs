@@ -31,6 +31,7 @@ pub fn print_json(value: &impl Serialize) -> Result<()> {
 
 /// One line on standard error. Unlike `eprintln!`, it survives a closed terminal.
 pub fn tell(line: impl Display) {
+    let line = super::option_names::with_options(line.to_string());
     writeln!(io::stderr(), "{line}").ok();
 }
 

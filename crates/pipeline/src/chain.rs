@@ -164,7 +164,7 @@ fn extractor(recipe: &Recipe, channels: &[ChannelInfo], rate_hz: f64) -> Result<
     let extractor = Extractor::new(&recipe.features, &layout)?;
     if extractor.width() > MOST_FEATURES {
         return Err(Error::input(format!(
-            "`{}` on {} channels makes {} features, and at most {MOST_FEATURES} can be learned. Choose fewer channels (--channels, or `channels` in the recipe) or other features.",
+            "`{}` on {} channels makes {} features, and at most {MOST_FEATURES} can be learned. Choose other features, or fewer channels with the channel setting or in the recipe.",
             recipe.features,
             channels.len(),
             extractor.width()

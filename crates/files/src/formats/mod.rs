@@ -74,7 +74,7 @@ impl ReadOptions {
             (None, None) => Err(Error::new(
                 ErrorKind::NeedsRate,
                 format!(
-                    "The file does not state its sample rate. Give it with --rate, or as rate_hz in a trial list.{hint}"
+                    "The file does not state its sample rate. Give it with the sample rate setting, or as rate_hz in a trial list.{hint}"
                 ),
             )),
         }

@@ -22,7 +22,7 @@ pub fn select_channels(mut recording: Recording, wanted: &str) -> Result<Signal>
         .ok_or_else(|| Error::input("It has no signal channels. Name the channels to use."))?;
     if let Some(other) = chosen().find(|channel| channel.rate_hz != first.rate_hz) {
         return Err(Error::input(format!(
-            "Channel {} is at {} Hz and channel {} at {} Hz. Name channels of one rate, or import the file with --resample.",
+            "Channel {} is at {} Hz and channel {} at {} Hz. Name channels of one rate, or import the file with the resampling setting.",
             first.info.name, first.rate_hz, other.info.name, other.rate_hz
         )));
     }

@@ -65,10 +65,10 @@ pub(super) fn choose_channels(
     let names = wording::list(others.iter().map(|&index| &infos[index].name));
     if !others.is_empty() && !part.channels.trim().is_empty() {
         return Err(Error::input(format!(
-            "A session has one rate, and these channels are not at {rate_hz} Hz: {names}. Leave them out, or resample them (--resample)."
+            "A session has one rate, and these channels are not at {rate_hz} Hz: {names}. Leave them out, or use the resampling setting."
         )));
     } else if !others.is_empty() {
-        warnings.push(format!("A session has one rate, so the channels that are not at {rate_hz} Hz were left out: {names}. Resample (--resample) to keep them."));
+        warnings.push(format!("A session has one rate, so the channels that are not at {rate_hz} Hz were left out: {names}. Use the resampling setting to keep them."));
     }
     Ok((chosen, rate_hz))
 }

@@ -47,7 +47,7 @@ pub fn convert(
         && part.channels.is_empty()
         && let Some(channel) = formats::likely_label_channel(&recording)
     {
-        warnings.push(format!("Channel {} looks like labels, not a signal. If it is, choose it as the label column (--label-column last).", channel.info.name));
+        warnings.push(format!("Channel {} looks like labels, not a signal. If it is, take the labels from the last column.", channel.info.name));
     }
     let events = std::mem::take(&mut recording.events);
     let meta = Meta {

@@ -55,7 +55,7 @@ impl Converted {
         // Rates that are worked out from time columns differ a little from file to file.
         if (ratio - 1.0).abs() > 1e-3 && options.resampling == Resampling::Off {
             return Err(Error::input(format!(
-                "It is at {} Hz, but the files before it in its session are at {} Hz. Resample (--resample), or import it alone.",
+                "It is at {} Hz, but the files before it in its session are at {} Hz. Use the resampling setting, or import it alone.",
                 next.signal.rate_hz, self.signal.rate_hz
             )));
         }
@@ -117,7 +117,7 @@ impl Converted {
         factors.filter(|_| self.signal.channels.len() == next.channels.len()).ok_or_else(|| {
             let listed = |signal: &Signal| wording::list(signal.channels.iter().map(|channel| format!("{} ({})", channel.name, channel.unit.symbol())));
             Error::input(format!(
-                "It has the channels {}, but the files before it in its session have {}. Choose the channels that they share (--channels), or import it alone.",
+                "It has the channels {}, but the files before it in its session have {}. Choose those that they share with the channel setting, or import it alone.",
                 listed(next), listed(&self.signal)
             ))
         })

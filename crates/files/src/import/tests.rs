@@ -109,7 +109,7 @@ fn a_failure_leaves_no_part_of_the_import_behind() {
         .unwrap()
         .to_string();
     assert!(
-        error.contains("2.csv") && error.contains("--channels"),
+        error.contains("2.csv") && error.contains("the channel setting"),
         "{error}"
     );
     assert!(library::find_sessions(&folder.path().join("out")).is_empty());

@@ -174,9 +174,7 @@ impl Dataset {
     /// The classes in sorted order, and each trial's place among them.
     pub fn classes(&self, target: Target) -> Result<(Vec<String>, Vec<usize>)> {
         let hint = match self.likely_target() {
-            Target::Subject if target == Target::Label => {
-                ", or tell subjects apart with --target subject"
-            }
+            Target::Subject if target == Target::Label => ", or tell subjects apart",
             _ => "",
         };
         if let Some(trial) = self

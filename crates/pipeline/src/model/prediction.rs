@@ -71,7 +71,7 @@ impl Model {
                 .map(|place| unused.remove(place).0);
             column.ok_or_else(|| {
                 Error::input(format!(
-                    "The input was read as a table of features, and has no column {name}. Use a table with the model's features or, if it is a signal, give its --rate."
+                    "The input was read as a table of features, and has no column {name}. Use a table with the model's features or, if it is a signal, use the sample rate setting."
                 ))
             })
         };

@@ -90,7 +90,7 @@ impl Study<'_> {
         };
         if held_out.len() < 2 {
             return Err(Error::input(format!(
-                "There is only one {noun}, so none can be held out. Add another, or use --split repetition."
+                "There is only one {noun}, so none can be held out. Add another, or hold out repetitions instead."
             )));
         }
         let has = |word: &str| {
@@ -138,7 +138,7 @@ impl Study<'_> {
         let singles = list(single.iter().map(|&(class, _)| &self.classes[class]));
         if repeated.len() < 2 && !single.is_empty() {
             return Err(Error::input(format!(
-                "There is only one repetition of {singles}, and a score needs one to learn from and another to test. Record more, or fit without scores with --split none."
+                "There is only one repetition of {singles}, and a score needs one to learn from and another to test. Record more, or fit without scores."
             )));
         } else if !single.is_empty() {
             warnings.push(format!("There is only one repetition of {singles}, which is learned but not scored. Record more."));

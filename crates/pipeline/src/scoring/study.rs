@@ -44,7 +44,7 @@ impl<'a> Study<'a> {
         ];
         if by_subject.into_iter().filter(|&is_set| is_set).count() > 1 {
             return Err(Error::usage(
-                "Subjects can be told apart (--target subject), held out (--split subject) or given a model each (--per-subject), but only one of these at a time.",
+                "You can tell subjects apart, hold out whole subjects or give each subject a model, but only one of these at a time.",
             ));
         }
         let (classes, class_of) = dataset.classes(plan.target)?;

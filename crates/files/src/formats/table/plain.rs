@@ -63,7 +63,7 @@ pub fn read_surveyed(
     if let (Some(stated), Some(timed), None) = (stated_hz, timed_hz, options.rate_hz)
         && !rates_agree(stated, timed)
     {
-        recording.warnings.push(format!("Its title gives {stated} Hz, which was used, but its time column gives {timed} Hz. If that is right, give it with --rate."));
+        recording.warnings.push(format!("Its title gives {stated} Hz, which was used, but its time column gives {timed} Hz. If that is right, give it with the sample rate setting."));
     }
     let stated_hz = stated_hz.or(timed_hz);
     let hint = time.map_or(

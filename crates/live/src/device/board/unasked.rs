@@ -33,7 +33,7 @@ pub fn listen<D: Decoder + 'static>(
         {
             status.warn(format!(
                 "The board sends about {measured_hz:.0} samples a second, but the rate is set to {set_hz} Hz. \
-                 Times and frequencies will be wrong: set the rate (--rate) to what the board sends."
+                 Times and frequencies will be wrong: change the sample rate setting to what the board sends."
             ));
             (set_hz, measured_hz)
         }
@@ -47,7 +47,7 @@ pub fn listen<D: Decoder + 'static>(
         }
         (None, None) => {
             return Err(Error::device(
-                "The samples come too unevenly to measure their rate. Set the rate (--rate).",
+                "The samples come too unevenly to measure their rate. Give it with the sample rate setting.",
             ));
         }
     };

@@ -1,0 +1,42 @@
+//! The engine names a setting in plain words, which suit the window too. This adds its option.
+
+const OPTIONS: &[(&str, &str)] = &[
+    ("the sample rate setting", "--rate"),
+    ("the channel setting", "--channels"),
+    ("the resampling setting", "--resample"),
+    (
+        "take the labels from the last column",
+        "--label-column last",
+    ),
+    ("hold out repetitions instead", "--split repetition"),
+    ("hold out whole subjects", "--split subject"),
+    ("fit without scores", "--split none"),
+    ("tell subjects apart", "--target subject"),
+    ("give each subject a model", "--per-subject"),
+];
+
+pub fn with_options(message: String) -> String {
+    OPTIONS.iter().fold(message, |message, (words, option)| {
+        message.replace(words, &format!("{words} ({option})"))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn every_option_that_is_named_exists() {
+        let program = crate::cli::Arguments::command();
+        let arguments = program
+            .get_subcommands()
+            .flat_map(|command| command.get_arguments());
+        let known: Vec<_> = arguments
+            .filter_map(|argument| argument.get_long())
+            .collect();
+        for (_, option) in super::OPTIONS {
+            let name = option.trim_start_matches('-').split(' ').next().unwrap();
+            assert!(known.contains(&name), "{option}");
+        }
+    }
+}
