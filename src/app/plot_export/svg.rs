@@ -1,5 +1,6 @@
 //! Writes egui's shapes as SVG: lines stay lines and text stays text.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use eframe::egui::epaint::{
     BandShape, ColorMode, Mesh, PathShape, RectShape, TextShape, text::PlacedRow,
 };
@@ -182,7 +183,7 @@ fn bitmap(picture: &Picture, rect: Rect) -> String {
         format!(
             "<image {} preserveAspectRatio=\"none\" xlink:href=\"data:image/png;base64,{}\"/>\n",
             geometry(rect),
-            base64(&png)
+            BASE64_STANDARD.encode(png)
         )
     })
 }
@@ -239,29 +240,4 @@ fn rotation(radians: f32, around: Pos2) -> String {
 /// XML has no way to write most control characters.
 fn xml_text(text: &str) -> String {
     escape::html(&text.replace(char::is_control, " "))
-}
-
-fn base64(bytes: &[u8]) -> String {
-    const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    let mut text = String::new();
-    for group in bytes.chunks(3) {
-        let byte = |index: usize| usize::from(group.get(index).copied().unwrap_or(0));
-        let bits = byte(0) << 16 | byte(1) << 8 | byte(2);
-        for place in 0..4 {
-            let digit = char::from(DIGITS[bits >> (18 - 6 * place) & 63]);
-            text.push(if place <= group.len() { digit } else { '=' });
-        }
-    }
-    text
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn base64_gives_the_values_of_rfc_4648() {
-        let encoded = ["f", "fo", "foobar"].map(|text| base64(text.as_bytes()));
-        assert_eq!(encoded, ["Zg==", "Zm8=", "Zm9vYmFy"]);
-    }
 }
