@@ -40,6 +40,13 @@ pub fn open_window(path: Option<PathBuf>) -> Result<()> {
         .with_min_inner_size(SMALLEST_SIZE);
     let options = eframe::NativeOptions {
         viewport,
+        // The default menu's Cmd-Q ends the program with no question. Without that menu the keys
+        // reach egui, which closes the window as its button does.
+        #[cfg(target_os = "macos")]
+        event_loop_builder: Some(Box::new(|builder| {
+            use winit::platform::macos::EventLoopBuilderExtMacOS;
+            builder.with_default_menu(false);
+        })),
         ..Default::default()
     };
     let create: eframe::AppCreator = Box::new(|creation| {
