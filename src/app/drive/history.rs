@@ -199,7 +199,7 @@ impl DrivePanel {
         } else {
             workbench
                 .source
-                .is_being_recorded
+                .is_being_recorded()
                 .then_some("End the recording first.")
         };
         let button = ui

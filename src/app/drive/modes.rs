@@ -59,7 +59,7 @@ impl DrivePanel {
             model.recipe.classifier.title(),
             model.recipe.name
         ));
-        let can_cue = self.driver().is_some() && !workbench.source.is_being_recorded;
+        let can_cue = self.driver().is_some() && !workbench.source.is_being_recorded();
         ui.horizontal(|ui| {
             let recalibrate = ui
                 .add_enabled(can_cue, Button::new("Recalibrate"))
@@ -114,7 +114,7 @@ impl DrivePanel {
         }
         if ui
             .add_enabled(
-                !workbench.source.is_being_recorded,
+                !workbench.source.is_being_recorded(),
                 Button::new("Calibrate again"),
             )
             .clicked()
@@ -171,7 +171,7 @@ impl DrivePanel {
         } else if self.mode == Mode::Thresholds {
             let advice = "Follow the cues: relax, then contract firmly. gripwork finds the channel and sets its threshold. It takes under 20 seconds.";
             widgets::empty_state(ui, "Calibrate the muscles", advice, |ui| {
-                let can_cue = !workbench.source.is_being_recorded;
+                let can_cue = !workbench.source.is_being_recorded();
                 if ui
                     .add_enabled_ui(can_cue, |ui| widgets::primary_button(ui, "Calibrate"))
                     .inner

@@ -238,7 +238,7 @@ impl Preparation {
             });
         });
         ui.separator();
-        self.buttons_ui(ui, &workbench.library_dir())
+        self.buttons_ui(ui, workbench)
     }
 
     fn form_ui(&mut self, ui: &mut Ui) {
@@ -272,7 +272,8 @@ impl Preparation {
             });
     }
 
-    fn buttons_ui(&mut self, ui: &mut Ui, library: &Path) -> Option<Stage> {
+    fn buttons_ui(&mut self, ui: &mut Ui, workbench: &Workbench) -> Option<Stage> {
+        let library = workbench.library_dir();
         self.importing.ui(ui);
         if self.importing.is_running() {
             return None;
@@ -284,9 +285,9 @@ impl Preparation {
                 })
                 .inner;
             if let Some(plan) = self.ready_plan().filter(|_| button.clicked()).cloned() {
-                let library = library.to_owned();
+                let library = workbench.writable_library();
                 self.importing.start(ui.ctx(), move |progress| {
-                    plan.import(&plan.dirs_below(&library, Path::exists), progress)
+                    plan.import(&plan.dirs_below(&library?, Path::exists), progress)
                 });
             }
             let is_closed = ui.button("Close").clicked();

@@ -28,7 +28,7 @@ pub fn ui(
     let board = source.spec().board();
     let has_gains = board == Some(BoardKind::Cyton);
     widgets::section(ui, "Channels");
-    ui.add_enabled_ui(!workbench.source.is_being_recorded, |ui| {
+    ui.add_enabled_ui(!workbench.source.is_being_recorded(), |ui| {
         let count = channels.len() + source.options().channels_off.len();
         let mut streamed = channels.iter().enumerate();
         for index in 0..count {

@@ -147,7 +147,7 @@ impl SourceForm {
     pub fn ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         let source = workbench.source.acquisition();
         widgets::section(ui, "Source");
-        ui.add_enabled_ui(!workbench.source.is_being_recorded, |ui| {
+        ui.add_enabled_ui(!workbench.source.is_being_recorded(), |ui| {
             let mut kind = self.choices.kind();
             widgets::choice(
                 ui,
@@ -165,7 +165,7 @@ impl SourceForm {
             device_settings::ui(ui, kind, &mut self.choices.setup(kind).options);
             ui.horizontal(|ui| self.buttons_ui(ui, workbench, source.as_deref()));
         });
-        if workbench.source.is_being_recorded {
+        if workbench.source.is_being_recorded() {
             ui.weak("The source stays as it is during a recording.");
         }
         workbench.source.connecting.ui(ui);

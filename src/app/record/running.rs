@@ -11,6 +11,7 @@ use super::cue_view::{self, Look};
 use super::outcome::Outcome;
 use super::sound::{Speaker, Tone};
 use super::{clock, controls, cue_window, signals};
+use crate::app::workbench::RecordingLock;
 use gripwork_live::cueing::{Monitor, Notice, Phase, Plan, Recorder, Remote, Snapshot};
 use gripwork_live::device::Acquisition;
 use gripwork_signal::base::{Result, spawn_named};
@@ -19,6 +20,7 @@ const STRIP_HEIGHT: f32 = 132.0;
 
 pub struct Running {
     recorder: Recorder,
+    _source_lock: RecordingLock,
     dir: PathBuf,
     pub has_cues: bool,
     has_sound: Arc<AtomicBool>,
@@ -29,6 +31,7 @@ impl Running {
     pub fn start(
         context: egui::Context,
         source: Arc<Acquisition>,
+        source_lock: RecordingLock,
         plan: Plan,
         has_sound: bool,
     ) -> Result<Self> {
@@ -36,6 +39,7 @@ impl Running {
             dir: plan.dir.clone(),
             has_cues: plan.protocol.is_some() || plan.maximum_contraction,
             recorder: Recorder::start(source, plan)?,
+            _source_lock: source_lock,
             has_sound: Arc::new(AtomicBool::new(has_sound)),
             marker_name: controls::DEFAULT_MARKER.to_owned(),
         };

@@ -215,8 +215,11 @@ impl RecordTab {
             let (plan, context) = (self.setup.plan(workbench), ui.ctx().clone());
             let has_sound = self.setup.choices.has_sound;
             self.setup.noted_subject = Some(plan.subject.clone());
+            let library = workbench.writable_library();
+            let lock = workbench.source.lock_for_recording();
             self.starting.start(ui.ctx(), move |_| {
-                Running::start(context, source, plan, has_sound)
+                library?;
+                Running::start(context, source, lock, plan, has_sound)
             });
         }
         if let Some(error) = self.starting.error() {

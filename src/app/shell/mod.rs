@@ -111,7 +111,6 @@ impl Shell {
             self.panels.drive.stop();
         }
         self.workbench.poll();
-        self.workbench.source.is_being_recorded = self.panels.record.status().is_some();
 
         self.tab_bar_ui(ui);
         self.status_bar_ui(ui);

@@ -11,11 +11,12 @@ use std::sync::Arc;
 use eframe::egui;
 
 pub use library::Library;
-pub use source::Source;
+pub use source::{RecordingLock, Source};
 pub use training_data::TrainingData;
 
 use super::settings::{Folders, Settings};
 use gripwork_pipeline::Model;
+use gripwork_signal::base::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tab {
@@ -96,6 +97,19 @@ impl Workbench {
             .as_ref()
             .unwrap_or(&self.folders.default_library)
             .clone()
+    }
+
+    /// The library's folder, unless it was there before and has gone, as with a removed drive.
+    /// Writing would then make the folder again, and split the library in two.
+    pub fn writable_library(&self) -> Result<PathBuf> {
+        let dir = self.library_dir();
+        if self.settings.library.is_some() && !dir.exists() {
+            return Err(Error::input(format!(
+                "The library is missing: there is no folder {}. Plug its drive in, or choose another folder.",
+                dir.display()
+            )));
+        }
+        Ok(dir)
     }
 
     /// Call after a session was added, removed, renamed or relabelled, or another library chosen.

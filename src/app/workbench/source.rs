@@ -12,25 +12,40 @@ use gripwork_signal::base::spawn_named;
 #[derive(Default)]
 pub struct Source {
     acquisition: Option<Arc<Acquisition>>,
-    /// Draw it beside the button that connects.
+    /// Drawn beside the button that connects.
     pub connecting: Job<Acquisition>,
-    /// While this is set, the source can be neither changed nor disconnected.
-    pub is_being_recorded: bool,
+    /// Each [`RecordingLock`] is a clone of this.
+    locks: Arc<()>,
+}
+
+/// While one exists, the source can be neither changed nor disconnected.
+pub struct RecordingLock {
+    _count: Arc<()>,
 }
 
 impl Source {
-    /// Compare it by `Arc::ptr_eq` to notice a new connection.
+    pub fn lock_for_recording(&self) -> RecordingLock {
+        RecordingLock {
+            _count: self.locks.clone(),
+        }
+    }
+
+    pub fn is_being_recorded(&self) -> bool {
+        Arc::strong_count(&self.locks) > 1
+    }
+
+    /// Compare the result by `Arc::ptr_eq` to notice a new connection.
     pub fn acquisition(&self) -> Option<Arc<Acquisition>> {
         self.acquisition.clone()
     }
 
     pub fn connect(&mut self, context: &egui::Context, spec: SourceSpec, options: SourceOptions) {
-        if self.is_being_recorded {
+        if self.is_being_recorded() {
             return;
         }
         let previous = self.acquisition.take();
         self.connecting.start(context, move |progress| {
-            // It may hold the same port.
+            // The previous source may hold the same port.
             if let Some(previous) = previous {
                 previous.stop();
             }
@@ -40,7 +55,8 @@ impl Source {
     }
 
     pub fn disconnect(&mut self) {
-        if let Some(acquisition) = self.acquisition.take_if(|_| !self.is_being_recorded) {
+        let is_free = !self.is_being_recorded();
+        if let Some(acquisition) = self.acquisition.take_if(|_| is_free) {
             // Stopping a board takes longer than a frame.
             spawn_named("disconnect", move || acquisition.stop()).ok();
         }
