@@ -26,7 +26,7 @@ pub fn run(arguments: &[String]) {
         &Progress::default(),
     )
     .unwrap();
-    dataset.keep_signals();
+    dataset.signals.keep_all();
     let [htd, ls4, tdar] = ["htd", "ls4", "tdar"].map(|features| fit(&dataset, Some(features)));
     let seconds = json!({
         "htd": extraction_s(&dataset, &htd.chain().unwrap()),

@@ -71,11 +71,7 @@ impl Pca {
         let mean = mean_row(centred.rows(), width);
         centred.rows_mut().for_each(|row| subtract(row, &mean));
         let (covariance, _) = covariance(centred.view(), progress)?.into_raw_vec_and_offset();
-        let eigen = abandon_on_cancel(progress, move || {
-            let mut eigen = SymmetricEigen::new(width);
-            eigen.decompose(&covariance);
-            eigen
-        })?;
+        let eigen = abandon_on_cancel(progress, move || SymmetricEigen::of(width, &covariance))?;
         let mut components = Matrix::with_width(width);
         for index in 0..keep.count(eigen.values()) {
             components.push(&with_largest_positive(eigen.vector(index)));

@@ -1,6 +1,6 @@
 //! Trials, recipes, models, cross-validation and the live decoder.
 //!
-//! A [`Dataset`] lists trials, and a [`Recipe`] says what to do with them. [`evaluate`] scores the
+//! A [`Dataset`] is a [`TrialList`] with caches, and a [`Recipe`] says what to do with them. [`evaluate`] scores the
 //! recipe, [`Model::fit`] keeps its result, and a [`Decoder`] runs that on a stream. All three
 //! pass the signal through the same [`Chain`].
 
@@ -25,7 +25,7 @@ mod wording;
 
 pub use chain::Chain;
 pub use channels::Input;
-pub use dataset::{Dataset, LoadOptions, Loaded, Target, Trial, TrialSource};
+pub use dataset::{Dataset, LoadOptions, Loaded, Target, Trial, TrialList, TrialSource};
 pub use decoder::{Decision, Decoder};
 pub use fitted::Fitted;
 pub use model::{Drift, Model};

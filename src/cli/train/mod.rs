@@ -54,7 +54,7 @@ pub struct Arguments {
     #[command(flatten)]
     recipe: RecipeArguments,
     /// The classifier, with its default settings
-    #[arg(long, value_name = "lvq|elm|svm|rf|mlp|lda|tree")]
+    #[arg(long, value_name = CLASSIFIER_NAMES.as_str())]
     classifier: Option<ClassifierSpec>,
     /// Choose among these values within each training fold. `auto` tries the classifier's usual ones
     #[arg(long, value_name = "auto|SETTING=VALUES")]
@@ -62,6 +62,9 @@ pub struct Arguments {
     #[command(flatten)]
     reading: InputArguments,
 }
+
+static CLASSIFIER_NAMES: std::sync::LazyLock<String> =
+    std::sync::LazyLock::new(|| ClassifierSpec::all().map(|spec| spec.name()).join("|"));
 
 /// What `--json` prints.
 #[derive(Serialize)]

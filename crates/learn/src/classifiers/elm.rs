@@ -7,7 +7,7 @@ use rand::Rng;
 use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
 
-use super::{Classifier, Random, sharpness};
+use super::{Classifier, Description, Random, sharpness};
 use crate::deciders::{Activation, Decider, Layer, Network};
 use crate::recalibration::Memory;
 use crate::samples::Samples;
@@ -59,8 +59,13 @@ impl Default for Elm {
 }
 
 impl Classifier for Elm {
-    fn name_and_title(&self) -> (&'static str, &'static str) {
-        ("elm", "ELM")
+    fn description(&self) -> Description {
+        Description {
+            name: "elm",
+            title: "ELM",
+            help: "Extreme learning machine: a random hidden layer, of which only the output weights are fitted",
+            in_methods: "an extreme learning machine",
+        }
     }
 
     fn settings(&self) -> Vec<Setting> {
@@ -181,8 +186,7 @@ fn solve(mut gram: DMatrix<f64>, moments: DMatrix<f64>, ridge: Option<f64>) -> D
             return factor.solve(&moments);
         }
     }
-    let mut eigen = SymmetricEigen::new(gram.nrows());
-    eigen.decompose(gram.as_slice());
+    let eigen = SymmetricEigen::of(gram.nrows(), gram.as_slice());
     let least = LEAST_EIGENVALUE_RATIO * eigen.values()[0];
     eigen.map_into(
         |value| if value > least { value.recip() } else { 0.0 },

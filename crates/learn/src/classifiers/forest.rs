@@ -4,8 +4,8 @@ use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::growing::{BINS, Column, Cut, Member, Sapling, join, purity};
-use super::{Classifier, Random};
+use super::growing::{BINS, Column, Cut, GrowingTree, Member, join, purity};
+use super::{Classifier, Description, Random};
 use crate::Setting;
 use crate::deciders::Decider;
 use crate::recalibration::Memory;
@@ -29,8 +29,13 @@ impl Default for Forest {
 }
 
 impl Classifier for Forest {
-    fn name_and_title(&self) -> (&'static str, &'static str) {
-        ("rf", "Random forest")
+    fn description(&self) -> Description {
+        Description {
+            name: "rf",
+            title: "Random forest",
+            help: "Many decision trees, each grown on a random part of the data, vote",
+            in_methods: "a random forest",
+        }
     }
 
     fn settings(&self) -> Vec<Setting> {
@@ -56,7 +61,7 @@ impl Classifier for Forest {
             let mut random = Random::seed_from_u64(seed);
             let members = bootstrap(&samples, &mut random);
             let mut splitter = Splitter::new(&columns, class_count, random);
-            Sapling::grow(
+            GrowingTree::grow(
                 &columns,
                 class_count,
                 members,
@@ -70,8 +75,8 @@ impl Classifier for Forest {
         };
         // Each tree has its seed beforehand, so it does not matter which thread grows it.
         let seeds: Vec<u64> = (0..self.trees).map(|_| random.r#gen()).collect();
-        let saplings: Vec<_> = seeds.into_par_iter().map(grow).collect::<Result<_>>()?;
-        let trees = join(&saplings, class_count, samples.width());
+        let grown: Vec<_> = seeds.into_par_iter().map(grow).collect::<Result<_>>()?;
+        let trees = join(&grown, class_count, samples.width());
         Ok((Decider::Trees(trees), Memory::sample_of(&samples)))
     }
 }

@@ -104,7 +104,7 @@ pub fn purity(class_weights: &[u32]) -> f64 {
 }
 
 /// One tree, numbered from zero. Its first leaves are the pure ones, a class each.
-pub struct Sapling<'a> {
+pub struct GrowingTree<'a> {
     columns: &'a [Column],
     root: Link,
     splits: Vec<Split>,
@@ -113,7 +113,7 @@ pub struct Sapling<'a> {
     scratch: Vec<Member>,
 }
 
-impl<'a> Sapling<'a> {
+impl<'a> GrowingTree<'a> {
     /// `choose` gets the members of a mixed node and the weight of each class in it.
     pub fn grow(
         columns: &'a [Column],
@@ -122,7 +122,7 @@ impl<'a> Sapling<'a> {
         depth: usize,
         mut choose: impl FnMut(&[Member], &[u32]) -> Result<Option<Cut>>,
     ) -> Result<Self> {
-        let mut sapling = Self {
+        let mut tree = Self {
             columns,
             root: Link(0),
             splits: Vec::new(),
@@ -130,9 +130,9 @@ impl<'a> Sapling<'a> {
             gains: vec![0.0; columns.len()],
             scratch: members.clone(),
         };
-        sapling.root = sapling.branch(&mut members, depth, &mut choose)?;
-        sapling.scratch = Vec::new();
-        Ok(sapling)
+        tree.root = tree.branch(&mut members, depth, &mut choose)?;
+        tree.scratch = Vec::new();
+        Ok(tree)
     }
 
     fn branch(
@@ -199,7 +199,7 @@ impl<'a> Sapling<'a> {
 }
 
 /// Numbers the splits and leaves of all the trees together.
-pub fn join(saplings: &[Sapling], class_count: usize, width: usize) -> Trees {
+pub fn join(grown: &[GrowingTree], class_count: usize, width: usize) -> Trees {
     let mut trees = Trees {
         roots: Vec::new(),
         splits: Vec::new(),
@@ -208,7 +208,7 @@ pub fn join(saplings: &[Sapling], class_count: usize, width: usize) -> Trees {
         }),
         importances: Vec::new(),
     };
-    for sapling in saplings {
+    for tree in grown {
         let (splits_before, mixed_before) =
             (trees.splits.len(), trees.leaves.row_count() - class_count);
         let renumber = |link: Link| match link.node() {
@@ -216,23 +216,17 @@ pub fn join(saplings: &[Sapling], class_count: usize, width: usize) -> Trees {
             Node::Leaf(index) if index >= class_count => Node::Leaf(index + mixed_before).into(),
             Node::Leaf(_) => link,
         };
-        trees.roots.push(renumber(sapling.root));
+        trees.roots.push(renumber(tree.root));
         let renumbered = |split: &Split| Split {
             branches: split.branches.map(renumber),
             ..*split
         };
-        trees.splits.extend(sapling.splits.iter().map(renumbered));
-        sapling
-            .mixed_leaves
+        trees.splits.extend(tree.splits.iter().map(renumbered));
+        tree.mixed_leaves
             .rows()
             .for_each(|leaf| trees.leaves.push(leaf));
     }
-    let gain = |input: usize| {
-        saplings
-            .iter()
-            .map(|sapling| sapling.gains[input])
-            .sum::<f64>()
-    };
+    let gain = |input: usize| grown.iter().map(|tree| tree.gains[input]).sum::<f64>();
     let total = (0..width).map(gain).sum::<f64>().max(f64::MIN_POSITIVE);
     trees.importances = (0..width)
         .map(|input| (gain(input) / total) as f32)

@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use super::{Classifier, Random};
+use super::{Classifier, Description, Random};
 use crate::deciders::{Activation, Decider, Layer, Network};
 use crate::matrix::{require, validate_numbers, validate_positive};
 use crate::recalibration::Memory;
@@ -30,8 +30,13 @@ impl Default for Lda {
 }
 
 impl Classifier for Lda {
-    fn name_and_title(&self) -> (&'static str, &'static str) {
-        ("lda", "LDA")
+    fn description(&self) -> Description {
+        Description {
+            name: "lda",
+            title: "LDA",
+            help: "Linear discriminant analysis: flat boundaries between the class means. Fast, and hard to beat on EMG",
+            in_methods: "linear discriminant analysis with equal priors and Ledoit-Wolf shrinkage",
+        }
     }
 
     fn settings(&self) -> Vec<Setting> {

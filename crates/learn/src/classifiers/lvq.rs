@@ -3,7 +3,7 @@
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
-use super::{Classifier, Random, sharpness};
+use super::{Classifier, Description, Random, sharpness};
 use crate::deciders::{Decider, Prototypes};
 use crate::recalibration::Memory;
 use crate::samples::Samples;
@@ -53,8 +53,13 @@ impl Default for Lvq {
 }
 
 impl Classifier for Lvq {
-    fn name_and_title(&self) -> (&'static str, &'static str) {
-        ("lvq", "LVQ")
+    fn description(&self) -> Description {
+        Description {
+            name: "lvq",
+            title: "LVQ",
+            help: "Learning vector quantisation: a few prototypes stand for each class, and the nearest one decides",
+            in_methods: "learning vector quantisation",
+        }
     }
 
     fn settings(&self) -> Vec<Setting> {

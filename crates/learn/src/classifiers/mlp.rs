@@ -5,7 +5,7 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
-use super::{Classifier, Random};
+use super::{Classifier, Description, Random};
 use crate::deciders::{Activation, Decider, Layer, Network};
 use crate::matrix::require;
 use crate::recalibration::Memory;
@@ -45,8 +45,13 @@ impl Default for Mlp {
 }
 
 impl Classifier for Mlp {
-    fn name_and_title(&self) -> (&'static str, &'static str) {
-        ("mlp", "MLP")
+    fn description(&self) -> Description {
+        Description {
+            name: "mlp",
+            title: "MLP",
+            help: "Multilayer perceptron: a neural network trained by backpropagation",
+            in_methods: "a multilayer perceptron",
+        }
     }
 
     fn settings(&self) -> Vec<Setting> {

@@ -1,6 +1,6 @@
 //! The classifiers, one a file, behind [`ClassifierSpec`].
 //!
-//! To add one: write its settings and `impl Classifier` in a new file, and give it a variant here.
+//! To add one: write its settings and `impl Classifier` in a new file, and give it a row in the table below.
 
 mod elm;
 mod forest;
@@ -27,10 +27,22 @@ use super::samples::Samples;
 use super::{Choice, Setting};
 use gripwork_signal::base::{Error, Progress, Result};
 
+/// The words for a classifier, which help, menus and reports show.
+#[derive(Clone, Copy, Debug)]
+pub struct Description {
+    /// As on the command line and in a recipe, such as `rf`.
+    pub name: &'static str,
+    /// Such as "Random forest".
+    pub title: &'static str,
+    /// One sentence on how the classifier works.
+    pub help: &'static str,
+    /// Completes "Windows were classified by" in a report.
+    pub in_methods: &'static str,
+}
+
 /// What each classifier provides. Its settings are the fields of its JSON.
 trait Classifier {
-    /// The word for it on the command line, and the words for it in a table.
-    fn name_and_title(&self) -> (&'static str, &'static str);
+    fn description(&self) -> Description;
 
     /// The numeric settings that matter with the present choices.
     fn settings(&self) -> Vec<Setting>;
@@ -56,10 +68,31 @@ trait Classifier {
     ) -> Result<(Decider, Memory)>;
 }
 
-/// A classifier with its settings.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "lowercase")]
-pub enum ClassifierSpec {
+macro_rules! classifiers {
+    ($($variant:ident($settings:ty),)*) => {
+        /// A classifier with its settings.
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(tag = "kind", rename_all = "lowercase")]
+        pub enum ClassifierSpec {
+            $($variant($settings),)*
+        }
+
+        impl ClassifierSpec {
+            /// Every classifier, with its default settings.
+            pub fn all() -> [Self; [$(stringify!($variant)),*].len()] {
+                [$(Self::$variant(Default::default()),)*]
+            }
+
+            fn classifier(&self) -> &dyn Classifier {
+                match self {
+                    $(Self::$variant(settings) => settings,)*
+                }
+            }
+        }
+    };
+}
+
+classifiers! {
     Lda(lda::Lda),
     Lvq(lvq::Lvq),
     Elm(elm::Elm),
@@ -70,39 +103,16 @@ pub enum ClassifierSpec {
 }
 
 impl ClassifierSpec {
-    /// Every classifier, with its default settings.
-    pub fn all() -> [Self; 7] {
-        [
-            Self::Lda(Default::default()),
-            Self::Lvq(Default::default()),
-            Self::Elm(Default::default()),
-            Self::Svm(Default::default()),
-            Self::Rf(Default::default()),
-            Self::Mlp(Default::default()),
-            Self::Tree(Default::default()),
-        ]
+    pub fn description(&self) -> Description {
+        self.classifier().description()
     }
 
-    fn classifier(&self) -> &dyn Classifier {
-        match self {
-            Self::Lda(lda) => lda,
-            Self::Lvq(lvq) => lvq,
-            Self::Elm(elm) => elm,
-            Self::Svm(svm) => svm,
-            Self::Rf(forest) => forest,
-            Self::Mlp(mlp) => mlp,
-            Self::Tree(tree) => tree,
-        }
-    }
-
-    /// As on the command line, such as `rf`.
     pub fn name(&self) -> &'static str {
-        self.classifier().name_and_title().0
+        self.description().name
     }
 
-    /// Such as "Random forest".
     pub fn title(&self) -> &'static str {
-        self.classifier().name_and_title().1
+        self.description().title
     }
 
     /// The numeric settings that matter with the present choices.

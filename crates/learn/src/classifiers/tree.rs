@@ -11,8 +11,8 @@ use ndarray::{Array1, Array2, Axis};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::growing::{Column, Cut, Member, Sapling, join, purity};
-use super::{Classifier, Random};
+use super::growing::{Column, Cut, GrowingTree, Member, join, purity};
+use super::{Classifier, Description, Random};
 use crate::deciders::Decider;
 use crate::recalibration::Memory;
 use crate::samples::{Samples, thin};
@@ -41,8 +41,13 @@ impl Default for Tree {
 }
 
 impl Classifier for Tree {
-    fn name_and_title(&self) -> (&'static str, &'static str) {
-        ("tree", "Decision tree")
+    fn description(&self) -> Description {
+        Description {
+            name: "tree",
+            title: "Decision tree",
+            help: "One decision tree, whose rules you can read under Model",
+            in_methods: "a decision tree",
+        }
     }
 
     fn settings(&self) -> Vec<Setting> {
@@ -61,7 +66,7 @@ impl Classifier for Tree {
         let class_count = samples.class_count();
         let members = Member::all_of(&samples, std::iter::repeat(1));
         let least_gain = self.least_gain * samples.len() as f64;
-        let sapling = Sapling::grow(
+        let tree = GrowingTree::grow(
             &columns,
             class_count,
             members,
@@ -79,7 +84,7 @@ impl Classifier for Tree {
                     .filter(|cut| cut.gain >= least_gain))
             },
         )?;
-        let trees = join(&[sapling], class_count, samples.width());
+        let trees = join(&[tree], class_count, samples.width());
         Ok((Decider::Trees(trees), Memory::sample_of(&samples)))
     }
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 pub use network::{Activation, Layer, Network};
 pub use prototypes::Prototypes;
-pub use support_vectors::{Duel, Kernel, SupportVectors};
+pub use support_vectors::{Kernel, PairwiseSvm, SupportVectors};
 pub use trees::{Link, Node, Split, Trees};
 
 use super::vector::softmax;

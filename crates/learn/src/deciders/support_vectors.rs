@@ -41,7 +41,7 @@ impl Kernel {
 /// One output against another. Its margin is positive when the first wins.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Duel {
+pub struct PairwiseSvm {
     pub outputs: [usize; 2],
     /// Rows of the shared vectors.
     pub vectors: Vec<usize>,
@@ -52,19 +52,20 @@ pub struct Duel {
 
 /// An output's evidence is `sharpness` times its worst margin.
 ///
-/// An output that wins every duel comes first, as it would in a vote, and there are no tied votes.
+/// An output that wins every pairwise SVM comes first, as it would in a vote, and there are no tied votes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SupportVectors {
     pub kernel: Kernel,
     pub vectors: Points,
     /// In the order (0, 1), (0, 2), ..., (1, 2), ...
-    pub duels: Vec<Duel>,
+    #[serde(rename = "duels")]
+    pub pairwise: Vec<PairwiseSvm>,
     pub sharpness: f32,
 }
 
 impl SupportVectors {
-    /// The outputs of each duel, in order.
+    /// The outputs of each pairwise SVM, in order.
     pub(crate) fn pairs(outputs: usize) -> impl Iterator<Item = [usize; 2]> {
         (0..outputs).flat_map(move |first| (first + 1..outputs).map(move |second| [first, second]))
     }
@@ -72,11 +73,11 @@ impl SupportVectors {
     pub(crate) fn evidence(&self, inputs: &[f32], outputs: usize) -> Vec<f32> {
         let likeness = self.kernel.apply(&self.vectors, inputs);
         let mut worst = vec![f32::INFINITY; outputs];
-        for duel in &self.duels {
-            let terms = duel.vectors.iter().zip(&duel.weights);
+        for machine in &self.pairwise {
+            let terms = machine.vectors.iter().zip(&machine.weights);
             let sum: f32 = terms.map(|(&row, weight)| weight * likeness[row]).sum();
-            let margin = self.sharpness * (sum + duel.bias);
-            let [first, second] = duel.outputs;
+            let margin = self.sharpness * (sum + machine.bias);
+            let [first, second] = machine.outputs;
             worst[first] = worst[first].min(margin);
             worst[second] = worst[second].min(-margin);
         }
@@ -86,9 +87,9 @@ impl SupportVectors {
     /// The output that each vector belongs to.
     pub(crate) fn vector_outputs(&self) -> Vec<usize> {
         let mut outputs = vec![0; self.vectors.matrix().row_count()];
-        for duel in &self.duels {
-            for (&row, &weight) in duel.vectors.iter().zip(&duel.weights) {
-                outputs[row] = duel.outputs[usize::from(weight < 0.0)];
+        for machine in &self.pairwise {
+            for (&row, &weight) in machine.vectors.iter().zip(&machine.weights) {
+                outputs[row] = machine.outputs[usize::from(weight < 0.0)];
             }
         }
         outputs
@@ -100,14 +101,14 @@ impl SupportVectors {
         if let Kernel::Polynomial { gamma, .. } | Kernel::Rbf { gamma } = self.kernel {
             validate_positive("gamma", gamma)?;
         }
-        validate_length("duels", self.duels.len(), outputs * (outputs - 1) / 2)?;
-        for (duel, pair) in self.duels.iter().zip(Self::pairs(outputs)) {
-            require(duel.outputs == pair, || {
-                format!("`duels` has {:?} where {pair:?} belongs", duel.outputs)
+        validate_length("duels", self.pairwise.len(), outputs * (outputs - 1) / 2)?;
+        for (machine, pair) in self.pairwise.iter().zip(Self::pairs(outputs)) {
+            require(machine.outputs == pair, || {
+                format!("`duels` has {:?} where {pair:?} belongs", machine.outputs)
             })?;
-            validate_indices("vectors", &duel.vectors, count)?;
-            validate_numbers("weights", &duel.weights, duel.vectors.len())?;
-            validate_numbers("bias", &[duel.bias], 1)?;
+            validate_indices("vectors", &machine.vectors, count)?;
+            validate_numbers("weights", &machine.weights, machine.vectors.len())?;
+            validate_numbers("bias", &[machine.bias], 1)?;
         }
         validate_positive("sharpness", self.sharpness)
     }

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::{Dataset, Target};
+use super::{Target, TrialList};
 use crate::{Plan, Split};
 use gripwork_signal::Modality;
 
-impl Dataset {
+impl TrialList {
     pub fn subject_count(&self) -> usize {
         let subjects: BTreeSet<&str> = self
             .trials
@@ -18,9 +18,7 @@ impl Dataset {
 
     /// The rate that a trial list or an option gave for the file of a trial.
     pub fn given_rate_hz(&self, trial: usize) -> Option<f64> {
-        self.sources
-            .get(*self.source_of.get(trial)?)
-            .given_rate_hz()
+        self.sources[*self.source_of.get(trial)?].given_rate_hz()
     }
 
     /// The name of a built-in recipe, and a plan, for someone who has chosen neither.

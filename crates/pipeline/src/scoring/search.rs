@@ -70,7 +70,7 @@ pub fn sweep(
         ..recipe.clone()
     }
     .variants(axes)?;
-    dataset.keep_signals();
+    dataset.signals.keep_all();
     progress.begin("Sweeping", variants.len());
     let point = |(values, recipe): (Vec<f64>, Recipe)| {
         Ok(SweepPoint {
@@ -96,7 +96,7 @@ pub fn rank_channels(
             "Channels cannot be ranked under a reference that combines them. Use a recipe whose reference is `as-recorded`.",
         ));
     }
-    dataset.keep_signals();
+    dataset.signals.keep_all();
     let offered = channels::choose(&recipe.channels, &dataset.signal(0)?.channels)?;
     let mut unused: Vec<String> = offered.into_iter().map(|channel| channel.name).collect();
     let step_count = unused.len().min(MOST_RANKED_CHANNELS);

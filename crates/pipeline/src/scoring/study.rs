@@ -99,7 +99,7 @@ impl<'a> Study<'a> {
         let variants = recipe.variants(&recipe.tune)?;
         let mut best = vec![(f64::NEG_INFINITY, 0); folds.len()];
         if variants.len() > 1 {
-            self.dataset.keep_signals();
+            self.dataset.signals.keep_all();
             let inner: Vec<Vec<Fold>> = folds
                 .iter()
                 .map(|fold| self.inner_folds(fold))

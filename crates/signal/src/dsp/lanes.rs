@@ -2,6 +2,10 @@
 //!
 //! Each lane is plain IEEE arithmetic in a fixed order, without fused multiply-add. So a kernel
 //! gives the same bits on every instruction set, and whatever the other lanes hold.
+//!
+//! The `wide` crate fixes its instruction set at compile time, so a portable program gets only SSE2
+//! from it. For 256 samples on an AVX-512 processor, waveform length took 19 ns with `wide` 0.7 and
+//! 10 ns with these lanes, and a sum of logarithms 300 ns and 48 ns.
 
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 

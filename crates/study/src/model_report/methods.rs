@@ -161,18 +161,7 @@ fn classifier(spec: &ClassifierSpec) -> String {
         .chain(numbers)
         .map(|(label, value)| format!("{}: {value}", in_sentence(label)))
         .collect();
-    let name = match spec {
-        ClassifierSpec::Lda(_) => {
-            return "linear discriminant analysis with equal priors and Ledoit-Wolf shrinkage"
-                .into();
-        }
-        ClassifierSpec::Lvq(_) => "learning vector quantisation",
-        ClassifierSpec::Elm(_) => "an extreme learning machine",
-        ClassifierSpec::Svm(_) => "one-against-one support vector machines",
-        ClassifierSpec::Rf(_) => "a random forest",
-        ClassifierSpec::Mlp(_) => "a multilayer perceptron",
-        ClassifierSpec::Tree(_) => "a decision tree",
-    };
+    let name = spec.description().in_methods;
     format!("{name} ({})", settings.join("; "))
 }
 

@@ -9,12 +9,12 @@ use std::path::{Path, PathBuf};
 
 use gripwork_files::formats::{self, FileKind, feature_table, trial_list};
 use gripwork_files::store::{Session, library};
-use gripwork_pipeline::{Dataset, LoadOptions, ReadyFeatures, Trial};
+use gripwork_pipeline::{Dataset, LoadOptions, ReadyFeatures, Trial, TrialList};
 use gripwork_signal::base::{Error, Progress, Result};
 use source::FileSource;
 
 struct Loader<'a> {
-    dataset: Dataset,
+    list: TrialList,
     options: &'a LoadOptions,
     /// The source of each file, rate and choice of channels, so that it is read once.
     known: HashMap<(PathBuf, Option<u64>, String), usize>,
@@ -29,11 +29,11 @@ struct Loader<'a> {
 /// recording, which is one trial without a label.
 pub fn load(inputs: &[PathBuf], options: &LoadOptions, progress: &Progress) -> Result<Dataset> {
     progress.begin("Listing trials", inputs.len());
-    let mut dataset = Dataset::default();
-    dataset.inputs = inputs.to_vec();
-    dataset.options = options.clone();
+    let mut list = TrialList::default();
+    list.inputs = inputs.to_vec();
+    list.options = options.clone();
     let mut loader = Loader {
-        dataset,
+        list,
         options,
         known: HashMap::new(),
         added: HashSet::new(),
@@ -78,7 +78,7 @@ impl Loader<'_> {
             FileKind::FeatureTable if self.options.rate_hz.is_none() => self.add_features(input),
             _ => {
                 let source = self.source(input, None, "")?;
-                self.dataset.push(
+                self.list.push(
                     source,
                     Trial {
                         file: input.display().to_string(),
@@ -116,18 +116,18 @@ impl Loader<'_> {
         if trials.is_empty() && self.options.keeps_unlabelled {
             trials.push(whole);
         } else if trials.is_empty() {
-            self.dataset.warnings.push(format!(
+            self.list.warnings.push(format!(
                 "{} has no labelled trial and was left out.",
                 whole.file
             ));
             return Ok(());
         }
-        self.dataset.modality = self.dataset.modality.or(session.meta.modality);
+        self.list.modality = self.list.modality.or(session.meta.modality);
 
         let source = self.source(dir, None, "")?;
         trials
             .into_iter()
-            .for_each(|trial| self.dataset.push(source, trial));
+            .for_each(|trial| self.list.push(source, trial));
         Ok(())
     }
 
@@ -163,7 +163,7 @@ impl Loader<'_> {
                 session: row.session.unwrap_or_default(),
                 fold: row.fold.unwrap_or_default(),
             };
-            self.dataset.push(source, trial);
+            self.list.push(source, trial);
         }
         Ok(())
     }
@@ -186,10 +186,10 @@ impl Loader<'_> {
         let session = Session::is_session(path)
             .then(|| Session::open(path))
             .transpose()?;
-        self.dataset.simulated |= session
+        self.list.simulated |= session
             .as_ref()
             .is_some_and(|session| session.meta.simulated);
-        let source = self.dataset.add_source(FileSource {
+        let source = self.list.add_source(FileSource {
             path: path.to_owned(),
             session,
             rate_hz,
@@ -222,7 +222,7 @@ impl Loader<'_> {
             let fold = row.fold.or(row.trial.clone());
             let cells = [row.label, row.subject, row.session, fold].map(Option::unwrap_or_default);
             let key = (row.trial.ok_or(row.line), cells.clone());
-            let trials = &mut self.dataset.trials;
+            let trials = &mut self.list.trials;
             let trial = *known.entry(key).or_insert_with(|| {
                 let [label, subject, session, fold] = cells;
                 let file = path.display().to_string();
@@ -245,20 +245,19 @@ impl Loader<'_> {
         let placed = warnings
             .iter()
             .map(|warning| format!("{}: {warning}", path.display()));
-        self.dataset.warnings.extend(placed);
+        self.list.warnings.extend(placed);
     }
 
     fn finish(self, progress: &Progress) -> Result<Dataset> {
-        let mut dataset = self.dataset;
+        let mut list = self.list;
         if let Some(ready) = self.ready {
-            dataset.set_ready_features(ready);
+            list.set_ready_features(ready);
         }
-        if dataset.trials.is_empty() {
+        if list.trials.is_empty() {
             return Err(Error::input(
                 "There are no labelled trials. Record with a protocol, draw labels in the Sessions tab, or add rows to the trial list.",
             ));
         }
-        dataset.inspect_first_source(progress)?;
-        Ok(dataset)
+        Dataset::new(list, progress)
     }
 }

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use self::pair::Pair;
-use super::{Classifier, Random, sharpness};
-use crate::deciders::{Decider, Duel, Kernel, SupportVectors};
+use super::{Classifier, Description, Random, sharpness};
+use crate::deciders::{Decider, Kernel, PairwiseSvm, SupportVectors};
 use crate::matrix::require;
 use crate::recalibration::Memory;
 use crate::samples::{Samples, thin};
@@ -51,8 +51,13 @@ impl Default for Svm {
 }
 
 impl Classifier for Svm {
-    fn name_and_title(&self) -> (&'static str, &'static str) {
-        ("svm", "SVM")
+    fn description(&self) -> Description {
+        Description {
+            name: "svm",
+            title: "SVM",
+            help: "Support vector machine: the widest margin between each pair of classes",
+            in_methods: "one-against-one support vector machines",
+        }
     }
 
     fn settings(&self) -> Vec<Setting> {
@@ -113,7 +118,7 @@ impl Classifier for Svm {
                 .iter()
                 .map(|&(at, weight)| (rows[at], weight))
                 .unzip();
-            Ok(Duel {
+            Ok(PairwiseSvm {
                 outputs,
                 vectors,
                 weights,
@@ -121,12 +126,12 @@ impl Classifier for Svm {
             })
         };
         let pairs = Vec::from_iter(SupportVectors::pairs(outputs));
-        let duels = pairs
+        let pairwise = pairs
             .into_par_iter()
             .with_max_len(1)
             .map(fit_pair)
             .collect::<Result<_>>()?;
-        let mut machine = share_vectors(kernel, duels, &samples);
+        let mut machine = share_vectors(kernel, pairwise, &samples);
         machine.sharpness = sharpness::fit(&samples, |inputs| machine.evidence(inputs, outputs));
         Ok((
             Decider::SupportVectors(machine),
@@ -150,18 +155,25 @@ impl Svm {
     }
 }
 
-/// Keeps each sample that some duel uses once, and points the duels at those.
-fn share_vectors(kernel: Kernel, mut duels: Vec<Duel>, samples: &Samples) -> SupportVectors {
-    let mut used: Vec<_> = duels.iter().flat_map(|duel| duel.vectors.clone()).collect();
+/// Keeps each sample that some pairwise SVM uses once, and points the pairwise SVMs at those.
+fn share_vectors(
+    kernel: Kernel,
+    mut pairwise: Vec<PairwiseSvm>,
+    samples: &Samples,
+) -> SupportVectors {
+    let mut used: Vec<_> = pairwise
+        .iter()
+        .flat_map(|machine| machine.vectors.clone())
+        .collect();
     used.sort_unstable();
     used.dedup();
-    for row in duels.iter_mut().flat_map(|duel| &mut duel.vectors) {
+    for row in pairwise.iter_mut().flat_map(|machine| &mut machine.vectors) {
         *row = used.partition_point(|other| other < row);
     }
     SupportVectors {
         kernel,
         vectors: samples.inputs.select(&used).into(),
-        duels,
+        pairwise,
         sharpness: 1.0,
     }
 }

@@ -55,9 +55,7 @@ fn mean_matrix<'a>(size: usize, triangles: impl Iterator<Item = &'a [f32]>) -> A
 }
 
 pub fn decompose(matrix: &Array2<f64>) -> SymmetricEigen {
-    let mut eigen = SymmetricEigen::new(matrix.nrows());
-    eigen.decompose(&matrix.iter().copied().collect::<Vec<_>>());
-    eigen
+    SymmetricEigen::of(matrix.nrows(), &Vec::from_iter(matrix.iter().copied()))
 }
 
 fn map_eigenvalues(matrix: &Array2<f64>, function: impl Fn(f64) -> f64) -> Array2<f64> {

@@ -92,22 +92,22 @@ fn add_prototypes(program: &mut Program, lvq: &Prototypes) {
 
 fn add_support_vectors(program: &mut Program, svm: &SupportVectors, outputs: usize) {
     let constants = &mut program.constants;
-    let duels = || svm.duels.iter();
-    let ends = duels().scan(0, |end, duel| {
-        *end += duel.vectors.len();
+    let pairwise = || svm.pairwise.iter();
+    let ends = pairwise().scan(0, |end, machine| {
+        *end += machine.vectors.len();
         Some(*end)
     });
     constants.floats("support_vectors", svm.vectors.matrix().values().to_vec());
-    constants.indices("duel_ends", ends);
+    constants.indices("pair_ends", ends);
     constants.indices(
-        "duel_vectors",
-        duels().flat_map(|duel| duel.vectors.clone()),
+        "pair_vectors",
+        pairwise().flat_map(|machine| machine.vectors.clone()),
     );
     constants.floats(
-        "duel_weights",
-        duels().flat_map(|duel| duel.weights.clone()),
+        "pair_weights",
+        pairwise().flat_map(|machine| machine.weights.clone()),
     );
-    constants.floats("duel_biases", duels().map(|duel| duel.bias));
+    constants.floats("pair_biases", pairwise().map(|machine| machine.bias));
     constants.define("SHARPNESS", float_literal(svm.sharpness));
     let kernel = match svm.kernel {
         Kernel::Linear => "kernel_linear",

@@ -11,7 +11,7 @@ use gripwork_learn::deciders::{
 use gripwork_signal::base::{Error, Result};
 
 /// 400 MB, well inside the 2 GB that an ONNX file can hold.
-const MAX_DUEL_WEIGHTS: usize = 100_000_000;
+const MAX_PAIR_WEIGHTS: usize = 100_000_000;
 
 pub fn confidences(
     graph: &mut Builder,
@@ -93,16 +93,17 @@ fn support_vectors(
     outputs: usize,
 ) -> Result<Value> {
     let vectors = svm.vectors.matrix();
-    if svm.duels.len() * vectors.row_count() > MAX_DUEL_WEIGHTS {
+    if svm.pairwise.len() * vectors.row_count() > MAX_PAIR_WEIGHTS {
         return Err(Error::input(
             "This `svm` has too many classes and support vectors for an ONNX file. Train another classifier.",
         ));
     }
-    let mut weights = Matrix::from_fn(svm.duels.len(), vectors.row_count(), |_, _| 0.0);
-    for (row, duel) in weights.rows_mut().zip(&svm.duels) {
-        duel.vectors
+    let mut weights = Matrix::from_fn(svm.pairwise.len(), vectors.row_count(), |_, _| 0.0);
+    for (row, machine) in weights.rows_mut().zip(&svm.pairwise) {
+        machine
+            .vectors
             .iter()
-            .zip(&duel.weights)
+            .zip(&machine.weights)
             .for_each(|(&vector, weight)| row[vector] += weight);
     }
     let likeness = kernel(graph, x, svm.kernel, vectors);
@@ -110,7 +111,7 @@ fn support_vectors(
     let of_first = graph.with_row(
         "Add",
         sums,
-        &Vec::from_iter(svm.duels.iter().map(|duel| duel.bias)),
+        &Vec::from_iter(svm.pairwise.iter().map(|machine| machine.bias)),
     );
     let of_second = graph.apply("Neg", &[of_first]);
     let margins = graph.apply_with(
@@ -119,7 +120,11 @@ fn support_vectors(
         &[of_first, of_second],
         vec![Attribute::of_int("axis", 1)],
     );
-    let owners = (0..2).flat_map(|side| svm.duels.iter().map(move |duel| duel.outputs[side]));
+    let owners = (0..2).flat_map(|side| {
+        svm.pairwise
+            .iter()
+            .map(move |machine| machine.outputs[side])
+    });
     let worst = graph.least_of_groups(margins, &columns_by_output(owners, outputs));
     Ok(graph.with_row("Mul", worst, &[svm.sharpness]))
 }

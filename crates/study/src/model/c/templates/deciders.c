@@ -76,14 +76,14 @@ static float kernel_rbf(const float *x, const ROM float *vector) {
 
 /* An output's evidence is its worst margin against another. Work: one float a support vector. */
 static void fight_duels(const float *x, float *evidence, float *likeness, float (*kernel)(const float *, const ROM float *)) {
-    long duel = 0, term = 0;
+    long machine = 0, term = 0;
     for (long i = 0; i < COUNT(support_vectors) / INPUTS; i++) likeness[i] = kernel(x, support_vectors + i * INPUTS);
     fill(evidence, OUTPUTS, INFINITY);
     for (int first = 0; first < OUTPUTS; first++) {
-        for (int second = first + 1; second < OUTPUTS; second++, duel++) {
+        for (int second = first + 1; second < OUTPUTS; second++, machine++) {
             float sum = 0.0f;
-            for (; term < duel_ends[duel]; term++) sum += duel_weights[term] * likeness[duel_vectors[term]];
-            const float margin = SHARPNESS * (sum + duel_biases[duel]);
+            for (; term < pair_ends[machine]; term++) sum += pair_weights[term] * likeness[pair_vectors[term]];
+            const float margin = SHARPNESS * (sum + pair_biases[machine]);
             if (margin < evidence[first]) evidence[first] = margin;
             if (-margin < evidence[second]) evidence[second] = -margin;
         }

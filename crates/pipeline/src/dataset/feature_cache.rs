@@ -20,7 +20,7 @@ const PROBED_TRIALS: usize = 10;
 const EXCERPT_S: f64 = 4.0;
 
 #[derive(Default)]
-pub(super) struct Tables {
+pub(super) struct FeatureCache {
     computed: Mutex<Vec<(Key, Arc<FeatureTable>)>>,
     /// A few raw seconds of some trials.
     excerpts: Mutex<HashMap<usize, Arc<Signal>>>,
@@ -63,7 +63,7 @@ impl Dataset {
             trials: trials.to_vec(),
         };
         if let Some((_, table)) = self
-            .tables
+            .features
             .computed
             .lock()
             .iter()
@@ -79,12 +79,8 @@ impl Dataset {
             trials,
         };
         let table = Arc::new(FeatureTable::extract(self, extraction, progress)?);
-        self.tables.remember(key, table.clone());
+        self.features.remember(key, table.clone());
         Ok(table)
-    }
-
-    pub(crate) fn ready_features(&self) -> Option<&FeatureTable> {
-        self.ready_features.as_deref()
     }
 
     fn mains_in(&self, trials: &[usize], progress: &Progress) -> Result<Option<f64>> {
@@ -99,7 +95,7 @@ impl Dataset {
     }
 
     fn excerpts(&self, trials: &[usize], progress: &Progress) -> Result<Vec<Arc<Signal>>> {
-        let excerpts = &self.tables.excerpts;
+        let excerpts = &self.features.excerpts;
         let missing: Vec<usize> = trials
             .iter()
             .copied()
@@ -107,8 +103,8 @@ impl Dataset {
             .collect();
         let cut_from_file = |trials: &Vec<usize>| {
             let signal = self
-                .sources
-                .peek(self.source_of[trials[0]], progress)?
+                .signals
+                .peek(self, self.source_of[trials[0]], progress)?
                 .signal;
             for &trial in trials {
                 excerpts
@@ -160,7 +156,7 @@ fn probes(trials: &[usize], training: &[usize]) -> Vec<usize> {
     probes
 }
 
-impl Tables {
+impl FeatureCache {
     fn remember(&self, key: Key, table: Arc<FeatureTable>) {
         let mut computed = self.computed.lock();
         if computed
