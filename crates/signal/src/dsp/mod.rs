@@ -5,11 +5,13 @@
 
 mod envelope;
 mod filter;
+mod hum;
 pub mod lanes;
 mod mains;
 mod onset;
 mod pyramid;
 mod quality;
+mod rail;
 mod reference;
 mod resample;
 mod spectrum;
@@ -18,10 +20,12 @@ mod tests;
 
 pub use envelope::{EnvelopeFollower, EnvelopeSpec, Smoother};
 pub use filter::{CausalFilter, FilterDesign, FilterSpec, highest_edge_hz};
+pub use hum::{HumEnergy, HumMeter};
 pub use mains::detect_mains;
 pub use onset::{Activity, PEAK_SHARE, RestDetector, is_weak, teager_kaiser};
 pub use pyramid::{Extent, Pyramid};
 pub use quality::Quality;
+pub use rail::{converter_step, railed_share};
 pub use reference::{Montage, Reference};
 pub use resample::{Resampler, resample};
 pub use spectrum::{Band, EEG_BANDS, Spectrum, Welch};

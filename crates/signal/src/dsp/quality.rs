@@ -1,10 +1,8 @@
 //! Whether a channel's electrodes deliver a usable signal.
 
-use super::Welch;
 use super::mains::{MAINS_HZ, prominence};
+use super::{Welch, railed_share};
 
-/// A sample this near the converter's limit counts as clipped.
-const RAIL_SHARE_OF_FULL_SCALE: f64 = 0.9;
 const MOST_CLIPPED_SHARE: f64 = 0.05;
 /// Of the power above the drift, the share that mains may have.
 const MOST_HUM_SHARE: f64 = 0.5;
@@ -30,7 +28,7 @@ impl Quality {
         full_scale: Option<f64>,
         impedance_ohm: Option<f64>,
     ) -> Self {
-        if full_scale.is_some_and(|full_scale| is_railed(raw, full_scale)) {
+        if railed_share(raw, full_scale) > MOST_CLIPPED_SHARE {
             Self::Railed
         } else if raw.windows(2).all(|pair| pair[0] == pair[1]) {
             Self::Flat
@@ -72,12 +70,6 @@ impl Quality {
             }
         }
     }
-}
-
-fn is_railed(raw: &[f32], full_scale: f64) -> bool {
-    let rail = (RAIL_SHARE_OF_FULL_SCALE * full_scale) as f32;
-    let clipped = raw.iter().filter(|value| value.abs() >= rail).count();
-    clipped as f64 > MOST_CLIPPED_SHARE * raw.len() as f64
 }
 
 fn hums(raw: &[f32], rate_hz: f64) -> bool {
