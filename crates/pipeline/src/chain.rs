@@ -118,7 +118,7 @@ impl Chain {
 }
 
 /// In eight running sums, which the compiler keeps in one vector register.
-fn absolute_sum(values: &[f32]) -> f32 {
+pub(super) fn absolute_sum(values: &[f32]) -> f32 {
     let (eights, rest) = values.as_chunks::<8>();
     let mut sums = [0.0; 8];
     for eight in eights {

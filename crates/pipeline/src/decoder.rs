@@ -6,7 +6,7 @@ use super::chain::ChainStream;
 use super::channels::Adapter;
 use super::model::DriftWatch;
 use super::windows::Gaps;
-use super::{Chain, Drift, Grid, Model};
+use super::{Chain, Drift, Grid, LearnedLevels, Model, Plausibility, PlausibilityCheck};
 use crate::features::{Windows, Workspace};
 use gripwork_learn::best;
 use gripwork_signal::base::{Error, Result};
@@ -17,7 +17,7 @@ use gripwork_signal::{Block, ChannelInfo};
 const PIECE_FRAMES: usize = 4096;
 
 /// What a model makes of one window, before any smoothing.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Decision {
     /// The position in the stream just after the window's last sample.
     pub end_sample: u64,
@@ -29,6 +29,7 @@ pub struct Decision {
     pub level: f32,
     /// From 0 to 1: `level` against what that class had in training.
     pub strength: f32,
+    pub plausibility: Plausibility,
 }
 
 pub struct Decoder {
@@ -50,6 +51,7 @@ pub struct Decoder {
     gaps: Gaps,
     workspace: Workspace,
     watch: DriftWatch,
+    check: PlausibilityCheck,
 }
 
 impl Decoder {
@@ -80,6 +82,7 @@ impl Decoder {
                 chain.montage.channels.len(),
                 grid.step as f64 / input.rate_hz,
             ),
+            check: PlausibilityCheck::new(LearnedLevels::of_model(&model), input.rate_hz, grid),
             model,
             chain,
             grid,
@@ -226,8 +229,10 @@ impl Decoder {
             let levels = self.chain.levels(&rows, span.clone());
             self.watch.observe(&self.model.levels, &levels);
             let level = levels.iter().sum::<f32>() / levels.len() as f32;
+            let end = self.held_from + span.end;
             decisions.push(Decision {
-                end_sample: ((self.held_from + span.end) as f64 / self.rate_ratio).round() as u64,
+                plausibility: self.check.judge(&rows, span.clone(), end, class),
+                end_sample: (end as f64 / self.rate_ratio).round() as u64,
                 class,
                 scores,
                 level,

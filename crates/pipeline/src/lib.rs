@@ -12,6 +12,7 @@ pub mod explore;
 pub mod features;
 mod fitted;
 mod model;
+mod plausibility;
 mod recipe;
 mod scoring;
 mod smoothing;
@@ -29,6 +30,7 @@ pub use dataset::{Dataset, LoadOptions, Loaded, Target, Trial, TrialList, TrialS
 pub use decoder::{Decision, Decoder};
 pub use fitted::Fitted;
 pub use model::{Drift, Model};
+pub use plausibility::{ChannelState, Doubt, LearnedLevels, Plausibility, PlausibilityCheck};
 pub use recipe::{Armband, Axis, Mains, Recipe};
 pub use scoring::{
     ChannelRanking, Evaluation, Plan, Scores, Split, Sweep, evaluate, rank_channels, sweep,

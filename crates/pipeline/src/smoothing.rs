@@ -83,6 +83,7 @@ impl Smoothing {
 #[derive(Clone, Debug)]
 pub struct Smoother {
     step_ms: f64,
+    /// The newest first. A rejected window has none.
     recent_scores: VecDeque<Vec<f32>>,
     decision: Option<usize>,
     held_ms: f64,
@@ -110,8 +111,7 @@ impl Smoother {
         scores: &[f32],
         is_weak: impl FnOnce(usize) -> bool,
     ) -> Option<usize> {
-        self.recent_scores.push_front(scores.to_vec());
-        self.recent_scores.truncate(smoothing.windows);
+        self.remember(smoothing.windows, scores);
         self.held_ms += self.step_ms;
 
         let winner = self.winner(smoothing, scores.len());
@@ -130,28 +130,58 @@ impl Smoother {
         self.decision
     }
 
+    /// Takes a window that must not count for any class. The decision stays as it was.
+    pub fn reject(&mut self, smoothing: &Smoothing) -> Option<usize> {
+        self.remember(smoothing.windows, &[]);
+        self.held_ms += self.step_ms;
+        self.challenger = None;
+        self.decision
+    }
+
+    /// Lets time pass without a window, so that lost samples do not lengthen a hold.
+    pub fn skip(&mut self, ms: f64) {
+        self.held_ms += ms;
+    }
+
+    /// Takes the next window, and gives the mean scores of the last `windows`, or of all so far.
+    pub(crate) fn mean_scores(&mut self, windows: usize, scores: &[f32]) -> Vec<f32> {
+        self.remember(windows, scores);
+        let count = self.recent_scores.len() as f32;
+        let sums = self.summed_scores(scores.len());
+        sums.into_iter().map(|sum| sum / count).collect()
+    }
+
+    fn remember(&mut self, windows: usize, scores: &[f32]) {
+        self.recent_scores.push_front(scores.to_vec());
+        self.recent_scores.truncate(windows.max(1));
+    }
+
+    fn summed_scores(&self, class_count: usize) -> Vec<f32> {
+        let mut sums = vec![0.0; class_count];
+        for scores in &self.recent_scores {
+            std::iter::zip(&mut sums, scores).for_each(|(sum, score)| *sum += score);
+        }
+        sums
+    }
+
     /// Windows from before the start count as rejected.
     fn winner(&self, smoothing: &Smoothing, class_count: usize) -> Option<usize> {
         let confident = |(class, score)| (score >= smoothing.min_confidence).then_some(class);
-        let mut totals = vec![0.0; class_count];
+        let leader = |totals: &[f32]| {
+            let (class, total) = best(totals);
+            (class, total / smoothing.windows as f32)
+        };
+        if smoothing.method == SmoothingMethod::Average {
+            return confident(leader(&self.summed_scores(class_count)));
+        }
+        let mut votes = vec![0.0; class_count];
         for scores in &self.recent_scores {
-            match smoothing.method {
-                SmoothingMethod::Vote => {
-                    if let Some(class) = confident(best(scores)) {
-                        totals[class] += 1.0;
-                    }
-                }
-                SmoothingMethod::Average => {
-                    std::iter::zip(&mut totals, scores).for_each(|(sum, score)| *sum += score);
-                }
+            if let Some(class) = confident(best(scores)) {
+                votes[class] += 1.0;
             }
         }
-        let (class, total) = best(&totals);
-        let share = total / smoothing.windows as f32;
-        match smoothing.method {
-            SmoothingMethod::Vote => (share > 0.5).then_some(class),
-            SmoothingMethod::Average => confident((class, share)),
-        }
+        let (class, share) = leader(&votes);
+        (share > 0.5).then_some(class)
     }
 }
 

@@ -18,6 +18,7 @@ use super::wording::add_new;
 use super::{Chain, Dataset, Evaluation, Fitted, Input, Plan, Recipe, Trial};
 use gripwork_signal::Modality;
 use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_signal::gesture::is_rest;
 use levels::Levels;
 
 /// The fields are those of the file, which `docs/model-file.md` describes.
@@ -81,7 +82,7 @@ impl Model {
         if plan.per_subject && dataset.subject_count() > 1 {
             training.warnings.push(format!("What is saved is one model of all {} subjects: a model for each is made only to be scored. For one person's model, train on that person's trials alone.", dataset.subject_count()));
         }
-        Ok(Self {
+        let mut model = Self {
             input: table.chain.as_ref().map(|chain| chain.input.clone()),
             feature_names: table.feature_names.clone(),
             levels: (0..study.classes.len())
@@ -92,7 +93,19 @@ impl Model {
             recipe,
             fitted,
             training,
-        })
+        };
+        if model.lacks_rest() {
+            model.training.warnings.push("No class is named rest, so the model takes a resting arm for a gesture. It can still drive a hand, which opens whenever the signal is well below every gesture, but a gentle gesture may then be missed. Record rest too, or rename the class that stands for it.".to_owned());
+        }
+        Ok(model)
+    }
+
+    /// Whether muscles could drive a hand with this model, though it has never seen them rest.
+    fn lacks_rest(&self) -> bool {
+        self.can_run_live()
+            && self.typical_levels().is_some()
+            && self.training.plan.target == crate::Target::Label
+            && !self.classes.iter().any(|label| is_rest(label))
     }
 
     /// `evaluation` must come from the dataset, recipe and plan that the model was fitted with.

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::Model;
 use crate::table::{Extraction, FeatureTable, ReadyFeatures, TrialRows};
 use crate::window_features::to_microseconds;
-use crate::{Dataset, WindowFeatures, WindowPlace};
+use crate::{Dataset, Smoother, WindowFeatures, WindowPlace};
 use gripwork_learn::best;
 use gripwork_signal::base::{Error, Progress, Result, escape};
 
@@ -95,18 +95,12 @@ impl Model {
 impl Predictions {
     /// Replaces each window's scores by their mean over it and the `count - 1` before it in its trial.
     pub fn smooth(&mut self, count: usize) {
-        for window in (0..self.windows.len()).rev() {
-            let in_trial =
-                |earlier: &usize| self.windows[*earlier].trial == self.windows[window].trial;
-            let recent: Vec<usize> = (0..=window)
-                .rev()
-                .take(count.max(1))
-                .take_while(in_trial)
-                .collect();
-            let mean = |class: usize| {
-                recent.iter().map(|&at| self.scores[at][class]).sum::<f32>() / recent.len() as f32
-            };
-            self.scores[window] = (0..self.scores[window].len()).map(mean).collect();
+        let mut scores = self.scores.iter_mut();
+        for trial in self.windows.chunk_by(|a, b| a.trial == b.trial) {
+            let mut smoother = Smoother::new(0.0);
+            for scores in scores.by_ref().take(trial.len()) {
+                *scores = smoother.mean_scores(count, scores);
+            }
         }
     }
 
