@@ -33,11 +33,11 @@ mod measurement {
         let seconds: usize = arguments.first().map_or(60, |text| text.parse().unwrap());
         let model = Arc::new(model());
         println!("link     windows  median ms  99th ms  most ms");
-        for kind in LinkKind::ALL {
+        for kind in HandKind::ALL {
             let mut ms = latencies_ms(kind, &model, seconds * 20);
             ms.sort_by(f64::total_cmp);
             let [median, high, most] = [50, 99, 100].map(|rank| ms[(ms.len() - 1) * rank / 100]);
-            let (name, count) = (kind.scheme(), ms.len());
+            let (name, count) = (kind.scheme, ms.len());
             println!("{name:<8} {count:>7} {median:>10.3} {high:>8.3} {most:>8.3}");
         }
     }
@@ -86,7 +86,7 @@ mod measurement {
         }
     }
 
-    fn latencies_ms(kind: LinkKind, model: &Arc<Model>, windows: usize) -> Vec<f64> {
+    fn latencies_ms(kind: HandKind, model: &Arc<Model>, windows: usize) -> Vec<f64> {
         let folder = tempfile::tempdir().unwrap();
         let (port, hand) = (FakeHand::plug_in(folder.path()), Hand::default());
         let _link = Link::open(
@@ -124,7 +124,7 @@ mod measurement {
 
         let received = port.received();
         let starts_a_command = |&(index, _): &(usize, _)| {
-            kind == LinkKind::Binary || received.get(index + 1).is_some_and(|next| next.1 == b'M')
+            kind.scheme == "binary" || received.get(index + 1).is_some_and(|next| next.1 == b'M')
         };
         let sent = received.iter().enumerate().filter(starts_a_command);
         let sent: Vec<Instant> = sent.map(|(_, &(time, _))| time).collect();

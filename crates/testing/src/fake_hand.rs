@@ -54,11 +54,13 @@ impl FakeHand {
         self.received.lock().clone()
     }
 
+    /// What has come, without the repeats of `0` that a `binary` hand gets.
     pub fn text(&self) -> String {
-        self.received()
-            .iter()
-            .map(|&(_, byte)| char::from(byte))
-            .collect()
+        let mut bytes: Vec<u8> = self.received().iter().map(|&(_, byte)| byte).collect();
+        if !bytes.contains(&b'$') {
+            bytes.dedup_by(|next, last| [*next, *last] == *b"00");
+        }
+        bytes.into_iter().map(char::from).collect()
     }
 
     /// The five positions of each `MOVE`, without repeats.

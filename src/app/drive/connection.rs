@@ -6,7 +6,7 @@ use eframe::egui::{Button, Ui};
 
 use crate::app::{job::Job, theme, widgets};
 use gripwork_live::device::ports::{self, PortInfo};
-use gripwork_live::hand::{Connection, Hand, HandSpec, HandStatus, Link, LinkKind};
+use gripwork_live::hand::{Connection, Hand, HandKind, HandSpec, HandStatus, Link};
 
 /// The link's thread changes the status without telling the window.
 const REFRESH: Duration = Duration::from_millis(200);
@@ -37,7 +37,7 @@ impl Connector {
         widgets::section(ui, "Real hand");
         let is_busy = self.changing.is_running();
         ui.add_enabled_ui(self.link.is_none() && !is_busy, |ui| {
-            let kinds = [(LinkKind::Binary, "Binary"), (LinkKind::Fingers, "Fingers")];
+            let kinds = HandKind::ALL.map(|kind| (kind, kind.title));
             widgets::choice(ui, "Link", LINK_HELP, &mut spec.kind, kinds);
             widgets::field(ui, "Port", PORT_HELP, |ui| {
                 ui.text_edit_singleline(&mut spec.port)

@@ -2,12 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use crossbeam_channel::Receiver;
+use crossbeam_channel::{Receiver, TryRecvError};
 use serde::Serialize;
 use serde_json::json;
 
 use crate::cli::terminal;
-use gripwork_live::hand::{Decoding, Driver, Hand, Step, TravelLimits};
+use gripwork_live::hand::{Decoding, Driver, Hand, SIGNAL_ENDED, Step, TravelLimits};
 use gripwork_signal::base::{Result, escape};
 
 /// Hours of changes. Beyond that they are dropped, as a blocked pipe must not hold up the hand.
@@ -26,6 +26,8 @@ struct Change {
 
 pub struct Changes {
     incoming: Receiver<Change>,
+    /// Closes when the time is up or the source has ended.
+    running: Receiver<()>,
     /// With `--json`, kept for the end.
     kept: Option<Vec<Change>>,
 }
@@ -39,36 +41,22 @@ impl Changes {
         seconds: f64,
         json: bool,
     ) -> Result<Self> {
-        let (sender, incoming) = crossbeam_channel::bounded(BACKLOG);
+        let rate_hz = driver.source.info().rate_hz;
+        let last_s = seconds + 0.5 / rate_hz;
+        let incoming = listen(driver, hand, limits, last_s);
         let (source, decoding, hand) =
             (driver.source.clone(), driver.decoding.clone(), hand.clone());
-        let rate_hz = source.info().rate_hz;
-        let (mut last, mut cued) = (None, String::new());
+        let (until_the_end, running) = crossbeam_channel::bounded(0);
+        let mut cued = String::new();
         driver.observe(Box::new(move |step: &Step| {
+            let _held = &until_the_end;
             let time_s = step.end_sample as f64 / rate_hz;
             let label = rehearsed(&decoding, time_s);
             if label != cued {
                 source.cue(step.end_sample, label);
                 label.clone_into(&mut cued);
             }
-            let now = (step.standing, limits.positions(step.command.pose));
-            if last
-                .replace(now)
-                .map_or(step.standing.is_some(), |last| last != now)
-            {
-                let change = Change {
-                    time_s,
-                    label: step
-                        .standing
-                        .map_or(String::new(), |class| decoding.classes[class].clone()),
-                    confidence: step
-                        .standing
-                        .map_or(0.0, |class| step.decision.scores[class]),
-                    fingers: now.1,
-                };
-                sender.try_send(change).ok();
-            }
-            if time_s + decoding.step_s > seconds + 0.5 / rate_hz {
+            if time_s + decoding.step_s > last_s {
                 hand.disarm();
                 return ControlFlow::Break(());
             }
@@ -84,15 +72,17 @@ impl Changes {
         }
         Ok(Self {
             incoming,
+            running,
             kept: json.then(Vec::new),
         })
     }
 
     /// Prints what is new. False once the time is up or the source has ended.
     pub fn print_new(&mut self) -> Result<bool> {
+        let has_more = self.running.try_recv() == Err(TryRecvError::Empty);
         loop {
             match (self.incoming.try_recv(), &mut self.kept) {
-                (Err(error), _) => return Ok(error.is_empty()),
+                (Err(_), _) => return Ok(has_more),
                 (Ok(change), Some(kept)) => kept.push(change),
                 (Ok(change), None) => print_row(&change)?,
             }
@@ -107,6 +97,35 @@ impl Changes {
             None => Ok(()),
         }
     }
+}
+
+/// What passes the safety gate up to `last_s` of the signal, so that a fault gets its row too.
+fn listen(driver: &Driver, hand: &Hand, limits: TravelLimits, last_s: f64) -> Receiver<Change> {
+    let (sender, incoming) = crossbeam_channel::bounded(BACKLOG);
+    let (classes, rate_hz) = (
+        driver.decoding.classes.clone(),
+        driver.source.info().rate_hz,
+    );
+    let mut last = (None, limits.positions(hand.status().command.pose));
+    hand.listen(Box::new(move |intent, status| {
+        let time_s = intent.end_sample as f64 / rate_hz;
+        if time_s > last_s || status.signal_fault.as_deref() == Some(SIGNAL_ENDED) {
+            return ControlFlow::Break(());
+        }
+        let (class, confidence) = intent.standing.unzip();
+        let fingers = limits.positions(intent.command.pose);
+        if std::mem::replace(&mut last, (class, fingers)) != last {
+            let change = Change {
+                time_s,
+                label: class.map_or(String::new(), |class| classes[class].clone()),
+                confidence: confidence.unwrap_or(0.0),
+                fingers,
+            };
+            sender.try_send(change).ok();
+        }
+        ControlFlow::Continue(())
+    }));
+    incoming
 }
 
 /// No key steers a simulator here, so it makes each class in turn. Other sources ignore cues.

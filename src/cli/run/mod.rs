@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use self::{changes::Changes, options::ControlArguments, supervisor::Supervisor};
 use super::source_options::SourceArguments;
 use super::terminal;
-use gripwork_live::hand::{Connection, Control, Driver, Hand, HandSpec, Link};
+use gripwork_live::hand::{Connection, Control, Driver, Hand, HandKind, HandSpec, Link};
 use gripwork_pipeline::Model;
 use gripwork_signal::base::{Error, Progress, Result};
 
@@ -23,8 +23,7 @@ const GRACE_S: f64 = 2.0;
 pub struct Arguments {
     /// A model from `gripwork train`
     model: PathBuf,
-    /// binary:PORT or fingers:PORT. Naming a hand arms it. Without one, decisions are only printed
-    #[arg(long, value_name = "HAND")]
+    #[arg(long, value_name = "HAND", help = hand_help(), long_help = long_hand_help())]
     hand: Option<HandSpec>,
     /// Stop after this much signal, instead of at Ctrl-C or the end of a file
     #[arg(long, value_name = "N")]
@@ -36,6 +35,16 @@ pub struct Arguments {
     source: SourceArguments,
     #[command(flatten)]
     control: ControlArguments,
+}
+
+fn hand_help() -> String {
+    let forms = HandSpec::forms();
+    format!("{forms}. Naming a hand arms it. Without one, decisions are only printed")
+}
+
+fn long_hand_help() -> String {
+    let rows = HandKind::ALL.map(|kind| format!("{}: {}", kind.scheme, kind.summary()));
+    format!("{}\n\n{}", hand_help(), rows.join("\n\n"))
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
@@ -56,9 +65,13 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .transpose()?;
     let source = Arc::new(arguments.source.start(model.training.modality, &running)?);
     let mut driver = Driver::new(source, Control::Model(model), &hand)?;
+    if let (Some(refusal), Some(_)) = (&driver.refusal, &link) {
+        return Err(Error::device(refusal));
+    }
     terminal::warn(&driver.notices);
     driver.configure(settings);
     let mut changes = Changes::follow(&driver, &hand, limits, seconds, arguments.json)?;
+    let supervisor = Supervisor::new(&hand);
     running.check()?;
     if link.is_some() {
         hand.arm()?;
@@ -66,7 +79,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     driver.start()?;
 
-    let outcome = supervise(&driver, &hand, &mut changes, seconds, &running);
+    let outcome = supervise(&driver, &hand, supervisor, &mut changes, seconds, &running);
     let delay_ms = driver.delay().total_ms();
     // The hand opens before anything that could take long, such as stopping a board.
     drop(link);
@@ -105,11 +118,11 @@ fn connect(spec: &HandSpec, hand: &Hand, running: &Progress) -> Result<Link> {
 fn supervise(
     driver: &Driver,
     hand: &Hand,
+    mut supervisor: Supervisor,
     changes: &mut Changes,
     seconds: f64,
     running: &Progress,
 ) -> Result<()> {
-    let mut supervisor = Supervisor::default();
     let started = Instant::now();
     loop {
         let has_more = changes.print_new()?;

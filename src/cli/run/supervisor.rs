@@ -1,6 +1,7 @@
 //! Tells the person at the terminal what is wrong, and arms the hand again if they ask.
 
 use std::io::BufRead;
+use std::ops::ControlFlow;
 
 use crossbeam_channel::{Receiver, TryRecvError};
 
@@ -8,10 +9,14 @@ use crate::cli::terminal;
 use gripwork_live::hand::{Driver, Hand, SIGNAL_ENDED};
 use gripwork_signal::base::{Error, Result, spawn_named};
 
-#[derive(Default)]
+/// Warnings beyond these are dropped, as a blocked terminal must not hold up the hand.
+const BACKLOG: usize = 1000;
+
 pub struct Supervisor {
     source_warnings: usize,
-    signal_fault: Option<String>,
+    /// Faults and doubts as they arise, since an unpaced source can pass through one in no time.
+    arisen: Receiver<String>,
+    last_arisen: Option<String>,
     /// Each channel's drift is told once, though it may come and go.
     drifted_channels: Vec<String>,
     /// Why the hand is disarmed.
@@ -21,17 +26,42 @@ pub struct Supervisor {
 }
 
 impl Supervisor {
+    pub fn new(hand: &Hand) -> Self {
+        let (sender, arisen) = crossbeam_channel::bounded(BACKLOG);
+        let (mut fault, mut told_doubts) = (None, Vec::new());
+        hand.listen(Box::new(move |_, status| {
+            if status.signal_fault != fault {
+                fault.clone_from(&status.signal_fault);
+                if let Some(fault) = fault.as_ref().filter(|fault| *fault != SIGNAL_ENDED) {
+                    sender.try_send(fault.clone()).ok();
+                }
+            } else if let Some(doubt) = &status.doubt
+                && !told_doubts.contains(doubt)
+            {
+                told_doubts.push(doubt.clone());
+                sender.try_send(doubt.clone()).ok();
+            }
+            ControlFlow::Continue(())
+        }));
+        Self {
+            source_warnings: 0,
+            arisen,
+            last_arisen: None,
+            drifted_channels: Vec::new(),
+            trouble: None,
+            typed: None,
+        }
+    }
+
     pub fn warn(&mut self, driver: &Driver, hand: &Hand) {
         let warnings = driver.source.status().warnings;
         terminal::warn(warnings.iter().skip(self.source_warnings));
         self.source_warnings = warnings.len();
 
         let status = hand.status();
-        let is_news = |text: &String| text != SIGNAL_ENDED;
-        let signal_fault = status.signal_fault.filter(is_news);
-        if signal_fault != self.signal_fault {
-            terminal::warn(&signal_fault);
-            self.signal_fault = signal_fault;
+        for warning in self.arisen.try_iter() {
+            terminal::warn([&warning]);
+            self.last_arisen = Some(warning);
         }
         if let Some(drift) = driver.snapshot().drift
             && !self.drifted_channels.contains(&drift.channel)
@@ -40,9 +70,9 @@ impl Supervisor {
             self.drifted_channels.push(drift.channel);
         }
         if self.trouble.is_none()
-            && let Some(trouble) = status.trouble.filter(is_news)
+            && let Some(trouble) = status.trouble.filter(|trouble| trouble != SIGNAL_ENDED)
         {
-            if self.signal_fault.as_ref() != Some(&trouble) {
+            if self.last_arisen.take().as_ref() != Some(&trouble) {
                 terminal::warn([&trouble]);
             }
             terminal::tell("The hand is disarmed. To go on, type arm and press Enter.");

@@ -25,6 +25,11 @@ impl Command {
     pub fn closes(self) -> bool {
         self.pose.fingers.iter().sum::<f32>() / 5.0 >= 0.5
     }
+
+    /// Whether going on to `pose` would bend any finger further.
+    pub(super) fn is_tightened_by(self, pose: Pose) -> bool {
+        std::iter::zip(self.pose.fingers, pose.fingers).any(|(now, next)| next > now)
+    }
 }
 
 impl Default for Command {

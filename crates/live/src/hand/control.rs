@@ -6,7 +6,11 @@ use super::thresholds::ThresholdDecoder;
 use super::{Calibration, ControlSettings, Decoding};
 use gripwork_pipeline::{Decision, Decoder, Drift, Model};
 use gripwork_signal::base::Result;
+use gripwork_signal::dsp::FilterSpec;
 use gripwork_signal::{Block, StreamInfo};
+
+/// A source must reach this share of the highest frequency that a model learned from.
+const MIN_BAND_SHARE: f64 = 0.8;
 
 #[derive(Clone)]
 pub enum Control {
@@ -108,7 +112,24 @@ impl Reader {
                     .to_owned(),
             );
         }
+        notices.extend(self.refusal(info));
         notices
+    }
+
+    /// Resampling cannot make up the frequencies that a slow source never had.
+    pub fn refusal(&self, info: &StreamInfo) -> Option<String> {
+        let Self::Model(decoder) = self else {
+            return None;
+        };
+        let (learned_hz, offered_hz) = (highest_learned_hz(decoder.model())?, info.rate_hz / 2.0);
+        (offered_hz < MIN_BAND_SHARE * learned_hz).then(|| {
+            format!(
+                "A real hand cannot be armed: the model learned from frequencies up to \
+                 {learned_hz:.0} Hz, and a source at a rate of {} Hz has none above \
+                 {offered_hz:.0} Hz. Use a faster source, or train a model on this one.",
+                info.rate_hz
+            )
+        })
     }
 
     pub fn drift(&self) -> Option<Drift> {
@@ -124,4 +145,16 @@ impl Reader {
             Self::Thresholds(decoder) => decoder.efforts.clone(),
         }
     }
+}
+
+fn highest_learned_hz(model: &Model) -> Option<f64> {
+    let upper_edge = |filter: &FilterSpec| match *filter {
+        FilterSpec::BandPass { high_hz, .. } | FilterSpec::Fir { high_hz, .. } => Some(high_hz),
+        FilterSpec::LowPass { cutoff_hz, .. } => Some(cutoff_hz),
+        FilterSpec::HighPass { .. } | FilterSpec::Notch { .. } => None,
+    };
+    let bank_edges = model.recipe.bank_hz.iter().map(|band| band[1]);
+    let edges = model.recipe.filters.iter().filter_map(upper_edge);
+    let edges = edges.chain(bank_edges.reduce(f64::max));
+    Some(edges.fold(model.input.as_ref()?.rate_hz / 2.0, f64::min))
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::pose_map::with_rest;
 use super::{Action, Command, PoseMap};
 use gripwork_pipeline::Decision;
 use gripwork_pipeline::{Smoother, Smoothing};
@@ -42,7 +43,7 @@ impl Default for ControlSettings {
 #[derive(Clone, Debug)]
 pub struct Decoding {
     pub classes: Vec<String>,
-    /// See [`weak_level`].
+    /// See [`gripwork_pipeline::Model::weak_level`].
     pub weak_levels: Vec<f32>,
     pub has_strength: bool,
     pub window_s: f64,
@@ -56,7 +57,9 @@ impl Decoding {
 }
 
 pub struct Controller {
+    /// Its classes always include rest.
     decoding: Decoding,
+    rest: usize,
     smoother: Smoother,
     command: Command,
     /// The mean level while the fingers were held in their pose, and over how many windows.
@@ -64,34 +67,66 @@ pub struct Controller {
 }
 
 impl Controller {
-    pub fn new(decoding: Decoding) -> Self {
+    pub fn new(mut decoding: Decoding) -> Self {
+        decoding.classes = with_rest(&decoding.classes);
+        decoding.weak_levels.resize(decoding.classes.len(), 0.0);
+        let rest = (0..decoding.classes.len()).find(|&class| decoding.is_rest(class));
         Self {
             smoother: Smoother::new(decoding.step_s * 1000.0),
+            rest: rest.unwrap_or_default(),
             decoding,
             command: Command::OPEN,
             grip: (0.0, 0.0),
         }
     }
 
-    /// The class that stands after smoothing, if any does yet, and the command for the hand.
+    /// Notes that the next window comes `elapsed_s` after the last, which is more than a step
+    /// when windows were lost.
+    pub fn skip(&mut self, elapsed_s: f64) {
+        let lost_steps = (elapsed_s / self.decoding.step_s - 1.0).round().max(0.0);
+        (self.smoother).skip(lost_steps * self.decoding.step_s * 1000.0);
+    }
+
+    /// The model's class that stands after smoothing, if any does, and the command for the hand.
     pub fn step(&mut self, settings: &ControlSettings, now: &Decision) -> (Option<usize>, Command) {
-        let is_weak = |class: usize| now.level < self.decoding.weak_levels[class];
-        let standing = self
-            .smoother
-            .step(&settings.smoothing, &now.scores, is_weak);
-        if let Some(class) = standing {
-            match settings.map.action(&self.decoding.classes[class]) {
+        let mut scores = now.scores.clone();
+        scores.resize(self.decoding.classes.len(), 0.0);
+        let mut class = now.class;
+        if now.plausibility.is_resting {
+            class = self.rest;
+            scores.fill(0.0);
+            scores[class] = 1.0;
+        }
+        let standing = if self.is_doubted(class, settings, now) {
+            self.smoother.reject(&settings.smoothing)
+        } else {
+            let is_weak = |class: usize| now.level < self.decoding.weak_levels[class];
+            self.smoother.step(&settings.smoothing, &scores, is_weak)
+        };
+        if let Some(class) = standing.filter(|&class| !self.is_doubted(class, settings, now)) {
+            match self.action(class, settings) {
                 Action::Hold => {}
                 Action::Move(pose) => self.move_to(pose, class, settings, now),
                 Action::Turn(wrist) => {
                     if now.level < RELEASED_SHARE * self.grip.0 {
-                        self.release(&settings.map);
+                        self.release(settings, now);
                     }
                     self.command.pose.wrist = wrist;
                 }
             }
         }
+        let standing = standing.filter(|&class| class < now.scores.len());
         (standing, self.command)
+    }
+
+    fn action(&self, class: usize, settings: &ControlSettings) -> Action {
+        settings.map.action(&self.decoding.classes[class])
+    }
+
+    /// Doubt prevents a new closing, and no more.
+    fn is_doubted(&self, class: usize, settings: &ControlSettings, now: &Decision) -> bool {
+        now.plausibility.doubt.is_some()
+            && matches!(self.action(class, settings), Action::Move(pose) if self.command.is_tightened_by(pose))
     }
 
     fn move_to(&mut self, pose: Pose, class: usize, settings: &ControlSettings, now: &Decision) {
@@ -113,10 +148,10 @@ impl Controller {
     }
 
     /// The fingers do what they do at rest.
-    fn release(&mut self, map: &PoseMap) {
-        let mut classes = self.decoding.classes.iter();
-        let rest = classes.find(|label| gesture::is_rest(label));
-        if let Action::Move(pose) = rest.map_or(Action::OPEN, |label| map.action(label)) {
+    fn release(&mut self, settings: &ControlSettings, now: &Decision) {
+        if let Action::Move(pose) = self.action(self.rest, settings)
+            && !self.is_doubted(self.rest, settings, now)
+        {
             self.command = Command::at_full_speed(pose);
         }
     }
@@ -141,11 +176,11 @@ mod tests {
         });
         let step = |&(class, level): &(usize, f32)| {
             let decision = Decision {
-                end_sample: 0,
                 class,
                 scores: (0..3).map(|other| f32::from(other == class)).collect(),
                 level,
                 strength: (level / 10.0).min(1.0),
+                ..Decision::default()
             };
             controller.step(settings, &decision).1
         };

@@ -3,20 +3,21 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, select};
 use parking_lot::Mutex;
 
 use super::control::Reader;
-use super::signal_watch::{LOSS_LIMIT, LOST, SignalWatch};
-use super::{Command, Control, ControlSettings, Controller, Decoding, Hand};
+use super::decoding::DriverCore;
+use super::{Command, Control, ControlSettings, Decoding, Hand};
 use crate::device::Acquisition;
 use gripwork_pipeline::{Decision, Drift};
 use gripwork_signal::Block;
 use gripwork_signal::base::{Result, spawn_named};
 
-pub const SIGNAL_ENDED: &str = "The signal has ended. Connect a source again.";
+/// How often the clock is looked at while no signal comes.
+const POLL: Duration = Duration::from_millis(20);
 /// How long the link gets to take a command, when the signal comes faster than real time.
 const LINK_PATIENCE: Duration = Duration::from_millis(500);
 /// The weight of the latest window in the computing time that is shown.
@@ -37,6 +38,7 @@ pub struct Step {
 }
 
 /// Sees every step on the driver's thread until it breaks off, so it must not wait for anything.
+/// Steps come before the safety gate: whatever acts on commands uses [`Hand::listen`] instead.
 pub type Observer = Box<dyn FnMut(&Step) -> ControlFlow<()> + Send>;
 
 /// What a display needs.
@@ -67,7 +69,7 @@ impl Delay {
 struct Shared {
     settings: Mutex<Arc<ControlSettings>>,
     snapshot: Mutex<Snapshot>,
-    observer: Mutex<Option<Observer>>,
+    observers: Mutex<Vec<Observer>>,
 }
 
 /// Dropping it opens and disarms the hand.
@@ -79,6 +81,8 @@ pub struct Driver {
     pub channels: Vec<usize>,
     /// Such as that the stream is resampled.
     pub notices: Vec<String>,
+    /// Why a real hand cannot be armed with this source and control. It is among the notices too.
+    pub refusal: Option<String>,
     pub(super) hand: Hand,
     shared: Arc<Shared>,
     /// The thread ends when the sender is dropped.
@@ -94,6 +98,7 @@ impl Driver {
             decoding: reader.decoding(),
             channels: reader.source_channels(),
             notices: reader.notices(&info),
+            refusal: reader.refusal(&info),
             source,
             control,
             hand: hand.clone(),
@@ -103,18 +108,12 @@ impl Driver {
     }
 
     pub fn start(&mut self) -> Result<()> {
-        let info = self.source.info();
+        let (info, is_paced) = (self.source.info(), !self.source.is_fast());
         let worker = Worker {
-            reader: Reader::new(&self.control, &info)?,
-            watch: SignalWatch::new(&info, &self.channels),
-            controller: Controller::new(self.decoding.clone()),
-            decoding: self.decoding.clone(),
-            is_unpaced: self.source.is_fast(),
-            first_sample: None,
+            core: DriverCore::new(&self.control, &info, is_paced, &self.hand, Instant::now())?,
             command: Command::OPEN,
-            fault: None,
             hand: self.hand.clone(),
-            shared: self.shared.clone(),
+            shared: SharedUntilEnd(self.shared.clone()),
         };
         let (running, stopped) = crossbeam_channel::bounded(0);
         let blocks = self.source.subscribe();
@@ -128,9 +127,8 @@ impl Driver {
         *self.shared.settings.lock() = Arc::new(settings);
     }
 
-    /// Replaces any earlier observer.
     pub fn observe(&self, observer: Observer) {
-        *self.shared.observer.lock() = Some(observer);
+        self.shared.observers.lock().push(observer);
     }
 
     pub fn snapshot(&self) -> Snapshot {
@@ -153,23 +151,17 @@ impl Drop for Driver {
             self.hand.disarm();
             drop(running);
             thread.join().ok();
-            self.hand.set_signal_fault(None);
+            self.hand.set_signal_fault(None, 0);
         }
     }
 }
 
 struct Worker {
-    reader: Reader,
-    watch: SignalWatch,
-    controller: Controller,
-    decoding: Decoding,
-    is_unpaced: bool,
-    /// Where in the stream the reader began.
-    first_sample: Option<u64>,
+    /// Dropped first, so that the hand is open by the time that the observers learn of the end.
+    core: DriverCore,
     command: Command,
-    fault: Option<String>,
     hand: Hand,
-    shared: Arc<Shared>,
+    shared: SharedUntilEnd,
 }
 
 impl Worker {
@@ -181,72 +173,50 @@ impl Worker {
                     Ok(block) => self.take(&block),
                     Err(_) => return,
                 },
-                default(LOSS_LIMIT) => if self.first_sample.is_some() && !self.is_unpaced {
-                    self.set_fault(Some(LOST.to_owned()));
-                },
+                default(POLL) => self.core.check(Instant::now()),
             }
-        }
-    }
-
-    fn set_fault(&mut self, fault: Option<String>) {
-        if fault != self.fault {
-            self.hand.set_signal_fault(fault.clone());
-            self.controller = Controller::new(self.decoding.clone());
-            self.fault = fault;
         }
     }
 
     fn take(&mut self, block: &Block) {
-        let first_sample = *self.first_sample.get_or_insert(block.first_sample);
-        let fault = self.watch.observe(block);
-        if fault.is_some() || !block.is_gap {
-            self.set_fault(fault);
-        }
-        let settings = self.shared.settings.lock().clone();
-        for decision in self.reader.push_block(block, &settings) {
-            let (standing, command) = match self.fault {
-                None => self.controller.step(&settings, &decision),
-                Some(_) => (None, Command::OPEN),
-            };
-            self.hand.drive(command);
-            let computing_s = block.arrived.elapsed().as_secs_f64();
-            if std::mem::replace(&mut self.command, command) != command {
+        let shared = &self.shared.0;
+        let settings = shared.settings.lock().clone();
+        let mut has_decided = false;
+        self.core.take(block, &settings, Instant::now, |step| {
+            if std::mem::replace(&mut self.command, step.command) != step.command {
                 self.hand.wait_for_link(LINK_PATIENCE);
             }
-            self.publish(Step {
-                end_sample: first_sample + decision.end_sample,
-                decision,
-                standing,
-                command,
-                computing_s,
-            });
+            shared.publish(step);
+            has_decided = true;
+        });
+        if has_decided {
+            let (drift, efforts) = (self.core.reader.drift(), self.core.reader.efforts());
+            let mut snapshot = shared.snapshot.lock();
+            (snapshot.drift, snapshot.efforts) = (drift, efforts);
         }
     }
+}
 
+impl Shared {
     fn publish(&self, step: Step) {
-        let mut observer = self.shared.observer.lock();
-        observer.take_if(|observe| observe(&step).is_break());
-        let (drift, efforts) = (self.reader.drift(), self.reader.efforts());
-        let mut snapshot = self.shared.snapshot.lock();
+        (self.observers.lock()).retain_mut(|observe| observe(&step).is_continue());
+        let mut snapshot = self.snapshot.lock();
         let weight = if snapshot.step.is_some() {
             COMPUTING_WEIGHT
         } else {
             1.0
         };
-        let before_ms = snapshot.mean_computing_ms;
-        *snapshot = Snapshot {
-            mean_computing_ms: before_ms + weight * (step.computing_s * 1000.0 - before_ms),
-            step: Some(step),
-            drift,
-            efforts,
-        };
+        snapshot.mean_computing_ms +=
+            weight * (step.computing_s * 1000.0 - snapshot.mean_computing_ms);
+        snapshot.step = Some(step);
     }
 }
 
-/// However the thread ends, even by a panic, the hand opens.
-impl Drop for Worker {
+/// Drops the observers when the thread ends, which is how they learn of it.
+struct SharedUntilEnd(Arc<Shared>);
+
+impl Drop for SharedUntilEnd {
     fn drop(&mut self) {
-        self.hand.set_signal_fault(Some(SIGNAL_ENDED.to_owned()));
-        self.shared.observer.lock().take();
+        self.0.observers.lock().clear();
     }
 }

@@ -1,18 +1,20 @@
 //! Serial links to a hand, its controller, and tests of control.
 //!
-//! A [`Driver`] decodes a source and gives the [`Controller`]'s commands to a [`Hand`], which
-//! decides whether a real hand may follow them. A [`Link`] carries that to a serial port. The driver
-//! and the link each have a thread.
+//! A [`Driver`] decodes a source and gives the [`Controller`]'s commands to a [`Hand`], the gate
+//! that decides whether anything may follow them. `safety` holds its rule. A [`Link`] carries the
+//! commands to a real hand. The driver and the link are each a thread around a step function.
 
 mod assessment;
 mod command;
 mod control;
 mod controller;
 mod cue;
+mod decoding;
 mod driver;
 mod link;
 mod pose_map;
 mod repetitions;
+mod safety;
 mod signal_watch;
 mod state;
 #[cfg(test)]
@@ -24,9 +26,10 @@ pub use command::{Command, TravelLimits};
 pub use control::Control;
 pub use controller::{ControlSettings, Controller, Decoding};
 pub use cue::{Cue, CueBoard};
-pub use driver::{Driver, SIGNAL_ENDED, Step};
-pub use link::{HandSpec, Link, LinkKind};
+pub use decoding::SIGNAL_ENDED;
+pub use driver::{Driver, Step};
+pub use link::{HandKind, HandSpec, Link};
 pub use pose_map::{Action, PoseMap};
 pub use repetitions::{RepetitionPlan, Repetitions};
-pub use state::{Connection, Hand, HandStatus};
+pub use state::{Connection, Hand, HandStatus, Intent};
 pub use thresholds::Calibration;

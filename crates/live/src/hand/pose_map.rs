@@ -58,8 +58,9 @@ impl Action {
 pub struct PoseMap(BTreeMap<String, Action>);
 
 impl PoseMap {
-    /// Reads text such as `fist=close,rest=hold`, which may name only these `classes`.
+    /// Reads text such as `fist=close,rest=hold`, which may name only rest and these `classes`.
     pub fn parse(text: &str, classes: &[String]) -> Result<Self> {
+        let classes = &with_rest(classes);
         let mut map = Self::default();
         for entry in text.split(',').filter(|entry| !entry.trim().is_empty()) {
             let (label, action) = entry.rsplit_once('=').ok_or_else(|| {
@@ -83,6 +84,13 @@ impl PoseMap {
     pub fn set(&mut self, label: &str, action: Action) {
         self.0.insert(label.to_owned(), action);
     }
+}
+
+/// The classes, and after them rest if they have none: an arm can rest whatever its model knows.
+pub(super) fn with_rest(classes: &[String]) -> Vec<String> {
+    let lacks_rest = !classes.iter().any(|label| gesture::is_rest(label));
+    let added = lacks_rest.then(|| "rest".to_owned());
+    classes.iter().cloned().chain(added).collect()
 }
 
 /// By its own name, or else by another name for the same gesture.

@@ -2,13 +2,15 @@
 
 use super::{Decoding, Repetitions};
 use gripwork_learn::best;
-use gripwork_pipeline::Decision;
+use gripwork_pipeline::{Decision, Grid, LearnedLevels, Plausibility, PlausibilityCheck};
 use gripwork_signal::base::{Error, Result};
-use gripwork_signal::dsp::{self, EnvelopeFollower, EnvelopeSpec, Smoother};
+use gripwork_signal::dsp::{self, CausalFilter, EnvelopeFollower, EnvelopeSpec, Smoother};
 use gripwork_signal::{Block, StreamInfo};
 
 const WINDOW_MS: f64 = 150.0;
 const STEP_S: f64 = 0.05;
+/// Long enough to tell 50 Hz from 60.
+const CHECKED_S: f64 = 0.2;
 /// An active muscle stays active down to this share of its threshold.
 const HYSTERESIS: f32 = 0.6;
 /// A contraction must lift the envelope to this many times its level at rest.
@@ -109,13 +111,50 @@ impl Calibration {
     }
 }
 
+/// The muscles' channels before they are rectified, where hum can still be told from effort.
+struct BandWatch {
+    filter: CausalFilter,
+    /// For each muscle, the samples since a window before the last decision.
+    rows: Vec<Vec<f32>>,
+    window_samples: usize,
+    check: PlausibilityCheck,
+}
+
+impl BandWatch {
+    fn new(calibration: &Calibration, info: &StreamInfo, step: usize) -> Result<Self> {
+        let muscles = calibration.muscles.iter();
+        let rest = |muscle: &Muscle| calibration.rest_levels[muscle.channel];
+        let rest: Vec<f32> = muscles.clone().map(rest).collect();
+        let firm = muscles.map(|muscle| muscle.firm_levels[muscle.channel]);
+        let learned = LearnedLevels::of_calibration(&rest, firm.fold(0.0, f32::max));
+        let length = (CHECKED_S * info.rate_hz).ceil() as usize;
+        let band = calibration.envelope.band(info.rate_hz)?;
+        Ok(Self {
+            filter: CausalFilter::new(&band, info.channels.len()),
+            rows: vec![vec![0.0; length]; rest.len()],
+            window_samples: length,
+            check: PlausibilityCheck::new(learned, info.rate_hz, Grid { length, step }),
+        })
+    }
+
+    fn judge(&mut self, end_sample: u64) -> Plausibility {
+        for row in &mut self.rows {
+            row.drain(..row.len() - self.window_samples);
+        }
+        let rows: Vec<&[f32]> = self.rows.iter().map(Vec::as_slice).collect();
+        (self.check).judge(&rows, 0..self.window_samples, end_sample as usize, 0)
+    }
+}
+
 /// Decodes the stream that a [`Calibration`] was made on.
 pub struct ThresholdDecoder {
     calibration: Calibration,
     follower: EnvelopeFollower,
+    band: BandWatch,
     step_samples: u64,
     step_s: f64,
     frames_seen: u64,
+    decision_due: u64,
     active: Option<usize>,
     /// Each muscle's latest effort.
     pub efforts: Vec<f32>,
@@ -127,10 +166,12 @@ impl ThresholdDecoder {
         let width = info.channels.len();
         Ok(Self {
             follower: EnvelopeFollower::new(&calibration.envelope, info.rate_hz, width)?,
+            band: BandWatch::new(&calibration, info, step_samples as usize)?,
             calibration,
             step_samples: step_samples as u64,
             step_s: step_samples / info.rate_hz,
             frames_seen: 0,
+            decision_due: step_samples as u64,
             active: None,
             efforts: Vec::new(),
         })
@@ -156,9 +197,23 @@ impl ThresholdDecoder {
         let mut envelopes = block.values.clone();
         self.follower.process(&mut envelopes);
         let mut decisions = Vec::new();
-        for levels in envelopes.chunks_exact(block.channel_count) {
+        let mut filtered = block.values.clone();
+        self.band.filter.process(&mut filtered);
+        let width = block.channel_count;
+        for (levels, frame) in envelopes
+            .chunks_exact(width)
+            .zip(filtered.chunks_exact(width))
+        {
             self.frames_seen += 1;
-            if self.frames_seen.is_multiple_of(self.step_samples) && !block.is_gap {
+            if block.is_gap {
+                continue;
+            }
+            for (row, muscle) in self.band.rows.iter_mut().zip(&self.calibration.muscles) {
+                row.push(frame[muscle.channel]);
+            }
+            // A decision that falls due in a gap is made just after it.
+            if self.frames_seen >= self.decision_due {
+                self.decision_due = (self.frames_seen + 1).next_multiple_of(self.step_samples);
                 decisions.push(self.decide(levels, thresholds));
             }
         }
@@ -190,6 +245,7 @@ impl ThresholdDecoder {
                 .map(|one| f32::from(one == class))
                 .collect(),
             level: level.max(0.0),
+            plausibility: self.band.judge(self.frames_seen),
             strength: ((level - threshold) / (1.0 - threshold)).clamp(0.0, 1.0),
         }
     }

@@ -152,7 +152,7 @@ mod tests {
                     class,
                     scores: Vec::new(),
                     level: 0.0,
-                    strength: 0.0,
+                    ..Decision::default()
                 },
                 standing: Some(class),
                 command: Command::OPEN,

@@ -2,15 +2,29 @@
 
 use std::time::Duration;
 
+use super::kinds::{HandModel, Joint, Transport};
 use super::protocol::{Heard, Protocol};
 use crate::hand::{Command, TravelLimits};
 
+pub static MODEL: HandModel = HandModel {
+    scheme: "binary",
+    title: "Binary",
+    description: "Sends 1 to close and 0 to open, and suits any hand that obeys those.",
+    transport: Transport::Serial { baud: 9600 },
+    joints: &[Joint::Grip],
+    watchdog: None,
+    protocol: || Box::<Binary>::default(),
+};
+
+/// A hand that was deaf for longer, or missed a byte, must still come to open. `1` is never
+/// repeated, as that would overrule the hand's own Open button.
+const REPEAT_OPEN_EVERY: Duration = Duration::from_secs(1);
 /// Opening the port resets an Uno, which then ignores its input for up to two seconds.
 const RESET: Duration = Duration::from_millis(2500);
 
 #[derive(Default)]
-pub struct Binary {
-    last_sent: Option<u8>,
+struct Binary {
+    last_sent: Option<(u8, Duration)>,
 }
 
 impl Protocol for Binary {
@@ -24,9 +38,13 @@ impl Protocol for Binary {
 
     fn speak(&mut self, command: Command, _: TravelLimits, now: Duration) -> Vec<u8> {
         let digit = if command.closes() { b'1' } else { b'0' };
-        if now < RESET || self.last_sent.replace(digit) == Some(digit) {
+        let is_known = self.last_sent.is_some_and(|(last, sent)| {
+            last == digit && (digit == b'1' || now < sent + REPEAT_OPEN_EVERY)
+        });
+        if now < RESET || is_known {
             return Vec::new();
         }
+        self.last_sent = Some((digit, now));
         vec![digit]
     }
 
@@ -45,7 +63,7 @@ mod tests {
     use gripwork_signal::gesture::Pose;
 
     #[test]
-    fn it_waits_out_the_reset_and_then_sends_only_changes() {
+    fn after_the_reset_open_is_repeated_and_close_is_not() {
         let mut binary = Binary::default();
         let poses = [
             Pose::CLOSED,
@@ -63,6 +81,6 @@ mod tests {
                 Duration::from_secs(second),
             )
         });
-        assert_eq!(sent.collect::<Vec<_>>(), b"010");
+        assert_eq!(sent.collect::<Vec<_>>(), b"0010");
     }
 }

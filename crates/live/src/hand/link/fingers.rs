@@ -2,8 +2,19 @@
 
 use std::time::Duration;
 
+use super::kinds::{HandModel, Joint::Finger, Transport};
 use super::protocol::{Heard, Protocol};
 use crate::hand::{Command, TravelLimits};
+
+pub static MODEL: HandModel = HandModel {
+    scheme: "fingers",
+    title: "Fingers",
+    description: "Sends five positions and a speed, and needs one of gripwork's sketches on the Arduino.",
+    transport: Transport::Serial { baud: 9600 },
+    joints: &[Finger(0), Finger(1), Finger(2), Finger(3), Finger(4)],
+    watchdog: Some(Duration::from_millis(500)),
+    protocol: || Box::<Fingers>::default(),
+};
 
 const VERSION: &str = "1";
 const MAX_LINE_BYTES: usize = 40;
@@ -15,7 +26,7 @@ const ANSWER_LIMIT: Duration = Duration::from_secs(1);
 const BYTE_TIME: Duration = Duration::from_micros(1042);
 
 #[derive(Default)]
-pub struct Fingers {
+struct Fingers {
     incoming: Vec<u8>,
     /// Absent until the hand has greeted.
     last_answer: Option<Duration>,

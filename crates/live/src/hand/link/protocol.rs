@@ -1,4 +1,4 @@
-//! What the two protocols have in common. They see bytes and times, and never a port.
+//! What every protocol of a hand must do. A protocol sees bytes and times, and never a port.
 
 use std::time::Duration;
 

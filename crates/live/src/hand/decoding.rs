@@ -1,0 +1,117 @@
+//! From blocks of signal to the commands of a [`Hand`], one step at a time. It is given its clock.
+
+use std::time::Instant;
+
+use super::control::Reader;
+use super::safety::SafetyWatch;
+use super::{Command, Control, ControlSettings, Controller, Decoding, Hand, Intent, Step};
+use gripwork_signal::base::Result;
+use gripwork_signal::{Block, StreamInfo};
+
+pub const SIGNAL_ENDED: &str = "The signal has ended. Connect a source again.";
+
+/// However it ends, even by a panic, the hand opens.
+pub struct DriverCore {
+    pub(super) reader: Reader,
+    decoding: Decoding,
+    watch: SafetyWatch,
+    controller: Controller,
+    /// Whether the signal comes in real time, so that the clock can say that it is late.
+    is_paced: bool,
+    rate_hz: f64,
+    /// Where in the stream the reader began.
+    first_sample: Option<u64>,
+    decided_sample: Option<u64>,
+    fault: Option<String>,
+    hand: Hand,
+}
+
+impl DriverCore {
+    pub fn new(
+        control: &Control,
+        info: &StreamInfo,
+        is_paced: bool,
+        hand: &Hand,
+        now: Instant,
+    ) -> Result<Self> {
+        let reader = Reader::new(control, info)?;
+        let decoding = reader.decoding();
+        let timing_s = [decoding.window_s, decoding.step_s];
+        hand.set_refusal(reader.refusal(info));
+        Ok(Self {
+            watch: SafetyWatch::new(info, &reader.source_channels(), timing_s, now),
+            controller: Controller::new(decoding.clone()),
+            reader,
+            decoding,
+            is_paced,
+            rate_hz: info.rate_hz,
+            first_sample: None,
+            decided_sample: None,
+            fault: None,
+            hand: hand.clone(),
+        })
+    }
+
+    /// Decodes a block. `report` sees each window just after the hand has been told of it.
+    pub fn take(
+        &mut self,
+        block: &Block,
+        settings: &ControlSettings,
+        clock: impl Fn() -> Instant,
+        mut report: impl FnMut(Step),
+    ) {
+        let first_sample = *self.first_sample.get_or_insert(block.first_sample);
+        for decision in self.reader.push_block(block, settings) {
+            let end_sample = first_sample + decision.end_sample;
+            self.watch.observe_samples(block, end_sample);
+            // A fault that this very decision ends has still happened.
+            self.check(clock());
+            self.watch.observe_decision(&decision.plausibility);
+            self.check(clock());
+
+            if let Some(last) = self.decided_sample.replace(end_sample) {
+                let elapsed_s = end_sample.saturating_sub(last) as f64 / self.rate_hz;
+                self.controller.skip(elapsed_s);
+            }
+            let (standing, command) = match self.fault {
+                None => self.controller.step(settings, &decision),
+                Some(_) => (None, Command::OPEN),
+            };
+            let intent = Intent {
+                command,
+                standing: standing.map(|class| (class, decision.scores[class])),
+                end_sample,
+            };
+            let expires = block.arrived + self.watch.decision_life();
+            self.hand.set_doubt(self.watch.doubt());
+            self.hand.follow(intent, self.is_paced.then_some(expires));
+            report(Step {
+                end_sample,
+                decision,
+                standing,
+                command,
+                computing_s: (clock() - block.arrived).as_secs_f64(),
+            });
+        }
+        self.watch.observe_samples(block, block.end_sample());
+        self.check(clock());
+    }
+
+    /// Looks for a fault. To be called every few hundredths of a second while no block comes.
+    pub fn check(&mut self, now: Instant) {
+        let fault = self.watch.fault(self.is_paced.then_some(now));
+        if fault != self.fault {
+            (self.hand).set_signal_fault(fault.as_deref(), self.watch.end_sample());
+            self.controller = Controller::new(self.decoding.clone());
+            self.fault = fault;
+        }
+    }
+}
+
+impl Drop for DriverCore {
+    fn drop(&mut self) {
+        (self.hand).set_signal_fault(Some(SIGNAL_ENDED), self.watch.end_sample());
+        self.hand.set_doubt(None);
+        self.hand.set_refusal(None);
+    }
+}

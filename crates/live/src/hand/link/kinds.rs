@@ -1,0 +1,164 @@
+//! The table of hands, and how users name one: `binary:/dev/ttyACM0`, `fingers:COM4`.
+
+use std::time::Duration;
+use std::{fmt, ops::Deref, str::FromStr};
+
+use serde::{Deserialize, Serialize};
+
+use super::protocol::Protocol;
+use super::{binary, fingers};
+use gripwork_signal::base::{Error, Result};
+use gripwork_signal::gesture::FINGER_NAMES;
+
+impl HandKind {
+    /// A new hand is a file with its [`HandModel`] and [`Protocol`], and an entry here.
+    pub const ALL: [Self; 2] = [Self(&binary::MODEL), Self(&fingers::MODEL)];
+}
+
+/// What help, menus and the link know of one kind of hand.
+#[derive(Debug)]
+pub struct HandModel {
+    /// What stands before the colon, and in stored settings.
+    pub scheme: &'static str,
+    pub title: &'static str,
+    pub description: &'static str,
+    pub transport: Transport,
+    pub joints: &'static [Joint],
+    /// How long after the computer falls silent the hand opens by itself, if it does.
+    pub watchdog: Option<Duration>,
+    pub(super) protocol: fn() -> Box<dyn Protocol>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Transport {
+    Serial { baud: u32 },
+}
+
+/// Something that a hand can move by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Joint {
+    /// All fingers together.
+    Grip,
+    /// Counted from the thumb.
+    Finger(usize),
+}
+
+impl HandModel {
+    /// The description, with the joints, the transport and the watchdog.
+    pub fn summary(&self) -> String {
+        let name = |joint: &Joint| match *joint {
+            Joint::Grip => "all fingers together".to_owned(),
+            Joint::Finger(finger) => FINGER_NAMES[finger].to_lowercase(),
+        };
+        let joints: Vec<_> = self.joints.iter().map(name).collect();
+        let Transport::Serial { baud } = self.transport;
+        let fate = match self.watchdog {
+            Some(after) => format!("opens after {} ms", after.as_millis()),
+            None => "stays as it is".to_owned(),
+        };
+        format!(
+            "{} Serial, {baud} baud. Moves {}. If the computer fails, the hand {fate}.",
+            self.description,
+            joints.join(", ")
+        )
+    }
+}
+
+/// One row of the table of hands.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct HandKind(&'static HandModel);
+
+impl Deref for HandKind {
+    type Target = HandModel;
+
+    fn deref(&self) -> &HandModel {
+        self.0
+    }
+}
+
+impl Default for HandKind {
+    fn default() -> Self {
+        Self::ALL[0]
+    }
+}
+
+impl PartialEq for HandKind {
+    fn eq(&self, other: &Self) -> bool {
+        self.scheme == other.scheme
+    }
+}
+
+impl TryFrom<String> for HandKind {
+    type Error = Error;
+
+    fn try_from(scheme: String) -> Result<Self> {
+        let kind = Self::ALL.into_iter().find(|kind| kind.scheme == scheme);
+        kind.ok_or_else(|| not_a_hand(&scheme))
+    }
+}
+
+impl From<HandKind> for String {
+    fn from(kind: HandKind) -> Self {
+        kind.scheme.to_owned()
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct HandSpec {
+    pub kind: HandKind,
+    pub port: String,
+}
+
+impl HandSpec {
+    /// Such as "binary:PORT or fingers:PORT".
+    pub fn forms() -> String {
+        let forms = HandKind::ALL.map(|kind| format!("{}:PORT", kind.scheme));
+        forms.join(" or ")
+    }
+}
+
+fn not_a_hand(text: &str) -> Error {
+    Error::usage(format!(
+        "\"{text}\" is not a hand. Use {}, with a port such as /dev/ttyACM0 or COM4.",
+        HandSpec::forms()
+    ))
+}
+
+impl FromStr for HandSpec {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (scheme, port) = text.split_once(':').unwrap_or((text, ""));
+        match HandKind::try_from(scheme.to_owned()) {
+            Ok(kind) if !port.is_empty() => Ok(Self {
+                kind,
+                port: port.to_owned(),
+            }),
+            _ => Err(not_a_hand(text)),
+        }
+    }
+}
+
+impl fmt::Display for HandSpec {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}:{}", self.kind.scheme, self.port)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_hand_can_be_named_and_stored_and_is_in_the_manual() {
+        let manual = include_str!("../../../../../docs/hand.md");
+        for kind in HandKind::ALL {
+            let spec: HandSpec = format!("{}:COM4", kind.scheme).parse().unwrap();
+            let stored = format!(r#"{{"kind":"{}","port":"COM4"}}"#, kind.scheme);
+            assert_eq!(serde_json::to_string(&spec).unwrap(), stored);
+            assert_eq!(serde_json::from_str::<HandSpec>(&stored).unwrap(), spec);
+            assert!(manual.contains(&format!("| `{}` |", kind.scheme)));
+        }
+    }
+}
