@@ -107,7 +107,7 @@ fn positions(
     offered: &[ChannelInfo],
 ) -> Result<Vec<usize>> {
     let body: Vec<usize> = (0..offered.len())
-        .filter(|&index| !offered[index].auxiliary)
+        .filter(|&index| !offered[index].is_auxiliary())
         .collect();
     let offered_names = || names(body.iter().map(|&index| &offered[index]));
     let by_name: Option<Vec<usize>> = expected
@@ -139,13 +139,13 @@ fn positions(
 }
 
 fn are_named(channels: &[ChannelInfo]) -> bool {
-    let is_named = |channel: &ChannelInfo| !channel.auxiliary && channel.has_real_name();
+    let is_named = |channel: &ChannelInfo| !channel.is_auxiliary() && channel.has_real_name();
     channels.iter().any(is_named) && are_distinct(channels)
 }
 
 fn are_distinct(channels: &[ChannelInfo]) -> bool {
     let is_first_of_its_name = |(index, channel): (usize, &ChannelInfo)| {
-        channel.auxiliary || find_channel(channels, &channel.name) == Some(index)
+        channel.is_auxiliary() || find_channel(channels, &channel.name) == Some(index)
     };
     channels.iter().enumerate().all(is_first_of_its_name)
 }
@@ -256,6 +256,7 @@ mod tests {
             channels: channels("Cz C3", "mV"),
             samples: vec![vec![1.0; 100], vec![2.0; 100]],
             gaps: Vec::new(),
+            joins: Vec::new(),
         };
         let adapter = Adapter::new(&input, false, &signal.channels, signal.rate_hz).unwrap();
         assert!(adapter.notices[0].contains("resampled"));

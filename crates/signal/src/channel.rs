@@ -14,16 +14,108 @@ pub enum Modality {
     Eeg,
 }
 
+/// What a channel measures. Only EMG and EEG are inputs unless the user says otherwise.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    /// EMG or EEG, from a source that does not say which.
+    #[default]
+    Signal,
+    Emg,
+    Eeg,
+    /// A joint angle, a glove sensor or a displacement.
+    Position,
+    /// A force, a moment or a pressure.
+    Force,
+    /// An accelerometer, a gyroscope or a magnetometer.
+    Motion,
+    Trigger,
+    /// Anything else, such as a clock, a counter or a column of labels.
+    #[serde(other)]
+    Other,
+}
+
+impl Role {
+    pub const ALL: [Self; 8] = [
+        Self::Signal,
+        Self::Emg,
+        Self::Eeg,
+        Self::Position,
+        Self::Force,
+        Self::Motion,
+        Self::Trigger,
+        Self::Other,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Signal => "signal",
+            Self::Emg => "EMG",
+            Self::Eeg => "EEG",
+            Self::Position => "position",
+            Self::Force => "force",
+            Self::Motion => "motion",
+            Self::Trigger => "trigger",
+            Self::Other => "other",
+        }
+    }
+
+    pub fn is_auxiliary(self) -> bool {
+        !matches!(self, Self::Signal | Self::Emg | Self::Eeg)
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(from = "StoredChannel", into = "StoredChannel")]
 pub struct ChannelInfo {
     pub name: String,
     pub unit: Unit,
-    /// Not a body signal: an accelerometer axis, a trigger line, a label column.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub auxiliary: bool,
+    pub role: Role,
     /// The magnitude at which the converter clips, in `unit`, where that is known.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub full_scale: Option<f64>,
+}
+
+/// A channel in a session or a model. `role` is written only where it says more than `auxiliary`,
+/// which is all that release 1 reads.
+#[derive(Serialize, Deserialize)]
+#[serde(expecting = "a channel")]
+struct StoredChannel {
+    name: String,
+    unit: Unit,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    auxiliary: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    role: Option<Role>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    full_scale: Option<f64>,
+}
+
+impl From<StoredChannel> for ChannelInfo {
+    fn from(stored: StoredChannel) -> Self {
+        let implied = if stored.auxiliary {
+            Role::Other
+        } else {
+            Role::Signal
+        };
+        Self {
+            name: stored.name,
+            unit: stored.unit,
+            role: stored.role.unwrap_or(implied),
+            full_scale: stored.full_scale,
+        }
+    }
+}
+
+impl From<ChannelInfo> for StoredChannel {
+    fn from(info: ChannelInfo) -> Self {
+        Self {
+            auxiliary: info.is_auxiliary(),
+            role: Some(info.role).filter(|role| !matches!(role, Role::Signal | Role::Other)),
+            name: info.name,
+            unit: info.unit,
+            full_scale: info.full_scale,
+        }
+    }
 }
 
 impl ChannelInfo {
@@ -40,11 +132,17 @@ impl ChannelInfo {
         Self::new(format!("ch{}", index + 1), unit)
     }
 
+    pub fn with_role(self, role: Role) -> Self {
+        Self { role, ..self }
+    }
+
     pub fn into_auxiliary(self) -> Self {
-        Self {
-            auxiliary: true,
-            ..self
-        }
+        self.with_role(Role::Other)
+    }
+
+    /// Not a body signal: an accelerometer axis, a trigger line, a label column.
+    pub fn is_auxiliary(&self) -> bool {
+        self.role.is_auxiliary()
     }
 
     /// False for names that only count, such as `ch3` or `EXG Channel 0`.
@@ -121,6 +219,24 @@ mod tests {
         assert_eq!(
             channels.map(|channel| channel.name),
             ["a", "A (3)", "a (2)"]
+        );
+    }
+
+    #[test]
+    fn every_role_is_stored_beside_the_flag_that_release_1_reads() {
+        for role in Role::ALL {
+            let channel = ChannelInfo::new("a", Unit::default()).with_role(role);
+            let stored = serde_json::to_value(&channel).unwrap();
+            assert_eq!(stored["auxiliary"] == true, role.is_auxiliary());
+            assert_eq!(
+                serde_json::from_value::<ChannelInfo>(stored).unwrap(),
+                channel
+            );
+        }
+        let old = r#"{"name": "a", "unit": "g", "auxiliary": true}"#;
+        assert_eq!(
+            serde_json::from_str::<ChannelInfo>(old).unwrap().role,
+            Role::Other
         );
     }
 

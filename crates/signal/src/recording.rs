@@ -2,17 +2,20 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{ChannelInfo, Gap, Modality};
+use super::{ChannelInfo, Gap, Modality, Role};
 
 /// Everything that was read from a file. Its channels may differ in rate and length.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Recording {
-    /// Signal channels first, then auxiliary ones, each in the file's order.
+    /// Signal channels first, then auxiliary ones, each in the file's order, unless the file is
+    /// wanted as it is stored.
     pub channels: Vec<Channel>,
     /// In order of onset.
     pub events: Vec<Event>,
     /// Counted in samples of the first channel.
     pub gaps: Vec<Gap>,
+    /// The samples of the first channel at which a new epoch or block begins, rising and never 0.
+    pub joins: Vec<u64>,
     pub warnings: Vec<String>,
     /// Where the file or its channel names tell.
     pub modality: Option<Modality>,
@@ -23,8 +26,45 @@ pub struct Recording {
 pub struct Channel {
     pub info: ChannelInfo,
     pub rate_hz: f64,
+    /// When its first sample was taken, from the first sample of the first channel.
+    pub start_s: f64,
     /// Raw values in `info.unit`, always finite.
     pub samples: Vec<f32>,
+    pub address: ChannelAddress,
+}
+
+/// How a list of channels picks one, other than by its name.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ChannelAddress {
+    /// From 1. Without one, a channel's number is its place in the recording.
+    pub number: Option<usize>,
+    /// The variable of a MAT or NPZ file that holds the channel, and its column there, from 1.
+    pub column: Option<(String, usize)>,
+    /// Numbered among the signals, whatever its role. See [`Channel::set_aside`].
+    pub keeps_number: bool,
+}
+
+impl Channel {
+    pub fn new(info: ChannelInfo, rate_hz: f64, samples: Vec<f32>) -> Self {
+        Self {
+            info,
+            rate_hz,
+            start_s: 0.0,
+            samples,
+            address: ChannelAddress::default(),
+        }
+    }
+
+    /// Makes a signal auxiliary but leaves it numbered among the signals, so that the numbers in
+    /// people's commands and trial lists keep their meaning.
+    pub fn set_aside(&mut self, role: Role) {
+        self.address.keeps_number |= !self.info.is_auxiliary();
+        self.info.role = role;
+    }
+
+    pub fn is_numbered_as_signal(&self) -> bool {
+        self.address.keeps_number || !self.info.is_auxiliary()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -43,6 +83,8 @@ pub struct Signal {
     /// `samples[channel][index]`.
     pub samples: Vec<Vec<f32>>,
     pub gaps: Vec<Gap>,
+    /// The samples at which a new epoch or block begins, rising and never 0.
+    pub joins: Vec<u64>,
 }
 
 impl Signal {

@@ -92,7 +92,7 @@ impl ImportDialog {
 
 fn choice_ui(ui: &mut Ui, prompt: &mut FilePrompt) -> Option<Stage> {
     ui.label("Importing copies recordings into the library, where they can be labelled and trained on. The files themselves are not changed.");
-    ui.weak("OpenBCI, BrainFlow, EDF, BDF, BrainVision, C3D, XDF, MAT, WAV, Delsys, Vicon, Noraxon, Biometrics, OpenSignals, Olimex, and any table of samples.");
+    ui.weak(gripwork_files::formats::format_names());
     ui.add_space(8.0);
     let buttons = |ui: &mut Ui| {
         let mut ask = |ui: &Ui, wanted, title| {

@@ -24,7 +24,7 @@ pub fn ui(
     picture: Option<&Picture>,
 ) {
     let (mut channels, status) = (source.info().channels, source.status());
-    channels.retain(|channel| !channel.auxiliary);
+    channels.retain(|channel| !channel.is_auxiliary());
     let board = source.spec().board();
     let has_gains = board == Some(BoardKind::Cyton);
     widgets::section(ui, "Channels");

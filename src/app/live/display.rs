@@ -223,7 +223,7 @@ impl Display {
             fixed_scale,
             [(None, "Auto scale".to_owned())].into_iter().chain(fixed),
         );
-        if info.channels.iter().any(|channel| channel.auxiliary) {
+        if info.channels.iter().any(|channel| channel.is_auxiliary()) {
             ui.toggle_value(&mut view.shows_auxiliary, "Auxiliary")
                 .on_hover_text("Adds channels such as the accelerometer to the scope");
         }

@@ -57,7 +57,7 @@ pub fn ui(ui: &mut Ui, view: &mut View, info: &StreamInfo, picture: Option<&Pict
     let signals = info
         .channels
         .iter()
-        .filter(|channel| !channel.auxiliary)
+        .filter(|channel| !channel.is_auxiliary())
         .enumerate();
     let channels = signals.map(|(index, channel)| {
         (

@@ -145,7 +145,7 @@ fn paint_lane(ui: &Ui, picture: &Picture, lane: &Lane, rect: Rect, fixed_scale: 
         rect.bottom(),
         (1.0, tokens.line.gamma_multiply(0.5)),
     );
-    let is_envelope = picture.trace == Trace::Envelope && !lane.info.auxiliary;
+    let is_envelope = picture.trace == Trace::Envelope && !lane.info.is_auxiliary();
     let Some((values, scale)) = value_range(lane, is_envelope, fixed_scale) else {
         return;
     };
@@ -204,7 +204,7 @@ fn value_range(lane: &Lane, is_envelope: bool, fixed_scale: Option<f64>) -> Opti
         .map_or(0.0, |microvolt| LEAST_SCALE_UV * microvolt)
         .max(f64::from(centre.abs()) * 1e-6)
         .max(1e-9);
-    let scale = match fixed_scale.filter(|_| !lane.info.auxiliary) {
+    let scale = match fixed_scale.filter(|_| !lane.info.is_auxiliary()) {
         Some(scale) => scale * microvolt.unwrap_or(1.0),
         None if needed == 0.0 && microvolt.is_none() => least.max(1.0),
         None => widgets::round_step(needed.max(least)),

@@ -2,10 +2,12 @@
 
 use std::fmt::Display;
 
-use super::{ReadOptions, names};
+use super::{ReadOptions, gaps_at_rate, joins_at_rate, names};
 use gripwork_signal::base::{Error, Result, wording};
 use gripwork_signal::limits;
-use gripwork_signal::{Channel, Recording, fill_lost_samples, merge_gaps, number_repeated_names};
+use gripwork_signal::{
+    Channel, Recording, Role, fill_lost_samples, merge_gaps, number_repeated_names,
+};
 
 /// The error for a file that is of a known format but cannot be read.
 pub fn damaged(format: &str, cause: impl Display) -> Error {
@@ -53,7 +55,7 @@ impl LineWarnings {
 
 /// Makes what a reader found into what [`Recording`] promises.
 pub fn finish(mut recording: Recording, options: &ReadOptions) -> Result<Recording> {
-    let channels = &mut recording.channels;
+    let channels = &recording.channels;
     if channels.iter().all(|channel| channel.samples.is_empty()) {
         return Err(Error::input(
             "It holds no samples. Check that the recording was saved completely.",
@@ -68,12 +70,8 @@ pub fn finish(mut recording: Recording, options: &ReadOptions) -> Result<Recordi
             channel.info.name, channel.rate_hz
         )));
     }
-    if channels.iter().all(|channel| channel.info.auxiliary) {
-        channels
-            .iter_mut()
-            .for_each(|channel| channel.info.auxiliary = false);
-    }
-    channels.sort_by_key(|channel| channel.info.auxiliary);
+    put_signals_first(&mut recording, options);
+    let channels = &recording.channels;
     let rate_hz = channels[0].rate_hz;
     if let Some(given) = options.rate_hz
         && !channels
@@ -92,6 +90,10 @@ pub fn finish(mut recording: Recording, options: &ReadOptions) -> Result<Recordi
         .extend(early_end_warning(&recording.channels, rate_hz));
     tell_channels_apart(&mut recording, options);
     fill_gaps(&mut recording, rate_hz);
+    let length = recording.channels[0].samples.len() as u64;
+    recording.joins.retain(|join| (1..length).contains(join));
+    recording.joins.sort_unstable();
+    recording.joins.dedup();
     recording
         .events
         .retain(|event| event.onset_s.is_finite() && event.duration_s.is_finite());
@@ -99,6 +101,39 @@ pub fn finish(mut recording: Recording, options: &ReadOptions) -> Result<Recordi
         .events
         .sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
     Ok(recording)
+}
+
+/// Numbers the channels and orders them. A file of auxiliary channels alone is about those.
+fn put_signals_first(recording: &mut Recording, options: &ReadOptions) {
+    let channels = &mut recording.channels;
+    if !channels.iter().any(Channel::is_numbered_as_signal) {
+        channels
+            .iter_mut()
+            .for_each(|channel| channel.info.role = Role::Signal);
+    } else if channels.iter().all(|channel| channel.info.is_auxiliary()) {
+        let set_aside = channels
+            .iter_mut()
+            .filter(|channel| channel.address.keeps_number);
+        set_aside.for_each(|channel| channel.info.role = Role::Signal);
+    }
+    channels.sort_by_key(|channel| !channel.is_numbered_as_signal());
+    if !channels.iter().any(|channel| channel.address.keeps_number) {
+        return;
+    }
+    // Other readers leave a force or a trigger where a file that numbers its channels has it.
+    let keeps_order = options.as_stored && channels[0].address.number.is_some();
+    for (number, channel) in (1..).zip(&mut *channels) {
+        channel.address.number = Some(number);
+    }
+    let moves_back = |channel: &Channel| channel.info.is_auxiliary() && !keeps_order;
+    let first = channels.iter().find(|channel| !moves_back(channel));
+    if let Some((rate_hz, length)) = first.map(|first| (first.rate_hz, first.samples.len()))
+        && rate_hz != channels[0].rate_hz
+    {
+        recording.gaps = gaps_at_rate(recording, rate_hz, length);
+        recording.joins = joins_at_rate(recording, rate_hz, length);
+    }
+    recording.channels.sort_by_key(moves_back);
 }
 
 /// Channels are chosen and matched by name, so no two may share one.
@@ -109,7 +144,7 @@ fn tell_channels_apart(recording: &mut Recording, options: &ReadOptions) {
         .map(|channel| channel.info.clone())
         .collect();
     let mut renamed = number_repeated_names(&mut infos);
-    renamed.retain(|&index| !infos[index].auxiliary);
+    renamed.retain(|&index| !infos[index].is_auxiliary());
     if !renamed.is_empty() {
         recording.warnings.push(format!(
             "Some channels repeat the name of an earlier one, and go by {}.",
@@ -127,7 +162,7 @@ fn early_end_warning(channels: &[Channel], rate_hz: f64) -> Option<String> {
     let signals = || {
         channels
             .iter()
-            .filter(|channel| !channel.info.auxiliary && channel.rate_hz == rate_hz)
+            .filter(|channel| !channel.info.is_auxiliary() && channel.rate_hz == rate_hz)
     };
     let longest = signals().map(|channel| channel.samples.len()).max()?;
     let short = signals().find(|channel| channel.samples.len() < longest)?;
@@ -152,9 +187,9 @@ fn fill_gaps(recording: &mut Recording, rate_hz: f64) {
                 "Channel {} holds no values, and reads as 0.",
                 channel.info.name
             ));
-        } else if !channel.info.auxiliary && channel.rate_hz == rate_hz {
+        } else if !channel.info.is_auxiliary() && channel.rate_hz == rate_hz {
             recording.gaps.extend(gaps);
-        } else if !channel.info.auxiliary && !gaps.is_empty() {
+        } else if !channel.info.is_auxiliary() && !gaps.is_empty() {
             unlisted.push(channel.info.name.clone());
         }
     }

@@ -6,41 +6,9 @@ use super::events::take_labels_from_channel;
 use super::sheet::{find_heading, is_standard, standard_name};
 use super::table::TimeUnit;
 use super::text::{self, Text};
-use super::vendor::{
-    biometrics, brainflow, cyton_sd, delsys, noraxon, openbci, opensignals, vicon,
-};
-use super::{ReadOptions, brainvision, c3d, edf, mat, olimex, table, wav, xdf};
+use super::{ReadOptions, brainvision, catalogue, raw, table};
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::{ChannelInfo, Recording, Unit};
-
-type BinaryFormat = (
-    fn(&[u8]) -> bool,
-    fn(&Path, &ReadOptions) -> Result<Recording>,
-);
-type TextFormat = (
-    fn(&Text) -> bool,
-    fn(&Text, &ReadOptions) -> Result<Recording>,
-);
-
-/// For each format, whether a file's start is of it, and its reader. The first to match is used.
-const BINARY_FORMATS: &[BinaryFormat] = &[
-    (edf::recognises, edf::read),
-    (mat::recognises, mat::read),
-    (wav::recognises, wav::read),
-    (xdf::recognises, xdf::read),
-    (c3d::recognises, c3d::read),
-    (olimex::recognises, olimex::read),
-];
-const TEXT_FORMATS: &[TextFormat] = &[
-    (openbci::recognises, openbci::read),
-    (cyton_sd::recognises, cyton_sd::read),
-    (biometrics::recognises, biometrics::read),
-    (delsys::recognises, delsys::read),
-    (noraxon::recognises, noraxon::read),
-    (opensignals::recognises, opensignals::read),
-    (vicon::recognises, vicon::read),
-    (brainflow::recognises, brainflow::read),
-];
 
 /// What a file is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,11 +22,8 @@ pub enum FileKind {
 pub fn kind_of(path: &Path) -> Result<FileKind> {
     let start = text::read_start(path)?;
     refuse_unreadable(&start).map_err(|error| super::at_file(error, path))?;
-    let is_binary = BINARY_FORMATS
-        .iter()
-        .any(|(recognises, _)| recognises(&start));
-    let is_plain =
-        |text: &Text| !is_binary && !TEXT_FORMATS.iter().any(|(recognises, _)| recognises(text));
+    let is_binary = catalogue::binary_reader(&start).is_some();
+    let is_plain = |text: &Text| !is_binary && catalogue::text_reader(text).is_none();
     Ok(Text::new(path, &start)
         .filter(is_plain)
         .map_or(FileKind::Recording, |text| kind_of_table(&text)))
@@ -108,32 +73,26 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
     };
     let with_labels = |mut recording: Recording| {
         if let Some(wanted) = &options.label_column {
-            take_labels_from_channel(&mut recording, wanted)?;
+            take_labels_from_channel(&mut recording, wanted, options.label_mask)?;
         }
         Ok(recording)
     };
+    if let Some(layout) = &options.raw_layout {
+        return with_labels(raw::read(path, layout, options)?);
+    }
     if let Some(header) = brainvision::header_beside(path) {
         return with_labels(brainvision::read(&header, unlabelled)?);
     }
     let start = text::read_start(path)?;
     refuse_unreadable(&start)?;
-    if let Some((_, read)) = BINARY_FORMATS
-        .iter()
-        .find(|(recognises, _)| recognises(&start))
-    {
+    if let Some(read) = catalogue::binary_reader(&start) {
         return with_labels(read(path, unlabelled)?);
     }
     let text = Text::new(path, &start).ok_or_else(|| {
         Error::input("This is not a format that gripwork reads. Export the recording as EDF, BDF, C3D or a CSV table.")
     })?;
-    if brainvision::is_header(&text) {
-        return with_labels(brainvision::read(path, unlabelled)?);
-    }
-    let mut recording = match TEXT_FORMATS
-        .iter()
-        .find(|(recognises, _)| recognises(&text))
-    {
-        Some((_, read)) => with_labels(read(&text, unlabelled)?)?,
+    let mut recording = match catalogue::text_reader(&text) {
+        Some(read) => with_labels(read(&text, unlabelled)?)?,
         None => table::read(&text, options)?,
     };
     if text.has_legacy_encoding {

@@ -187,10 +187,12 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
     limits::check_size(1, records * header.samples_a_record())?;
     let is_sampled =
         |signal: &&SignalHeader| !signal.holds_annotations() && signal.samples_a_record > 0;
-    let channel = |signal: &SignalHeader| Channel {
-        info: signal.info.clone(),
-        rate_hz: signal.samples_a_record as f64 / header.record_s,
-        samples: Vec::with_capacity(records * signal.samples_a_record),
+    let channel = |signal: &SignalHeader| {
+        Channel::new(
+            signal.info.clone(),
+            signal.samples_a_record as f64 / header.record_s,
+            Vec::with_capacity(records * signal.samples_a_record),
+        )
     };
     recording.channels = header
         .signals

@@ -61,23 +61,27 @@ pub fn instant(label: impl Into<String>, onset_s: f64) -> Event {
 }
 
 /// Replaces a channel of codes by an event for each of its runs.
-pub fn take_labels_from_channel(recording: &mut Recording, wanted: &str) -> Result<()> {
+pub fn take_labels_from_channel(
+    recording: &mut Recording,
+    wanted: &str,
+    mask: Option<u32>,
+) -> Result<()> {
     /// BioSemi's Status channel has the trigger in these bits, and the amplifier's state above them.
-    const TRIGGER_BITS: i32 = 0xFFFF;
+    const TRIGGER_BITS: u32 = 0xFFFF;
     recording
         .channels
-        .sort_by_key(|channel| channel.info.auxiliary);
+        .sort_by_key(|channel| !channel.is_numbered_as_signal());
     let names: Vec<String> = recording
         .channels
         .iter()
         .map(|channel| channel.info.name.clone())
         .collect();
     let mut channel = recording.channels.remove(column_index(&names, wanted)?);
-    if channel.info.name == "Status" {
+    if let Some(mask) = mask.or((channel.info.name == "Status").then_some(TRIGGER_BITS)) {
         channel
             .samples
             .iter_mut()
-            .for_each(|code| *code = (code.round() as i32 & TRIGGER_BITS) as f32);
+            .for_each(|code| *code = (code.round() as i64 as u32 & mask) as f32);
     }
     let runs = value_runs(&channel.samples, |_| true);
     check_label_runs(runs.len(), channel.samples.len())?;
@@ -103,7 +107,7 @@ pub fn likely_label_channel(recording: &Recording) -> Option<&Channel> {
         .channels
         .iter()
         .rev()
-        .filter(|channel| !channel.info.auxiliary);
+        .filter(|channel| !channel.info.is_auxiliary());
     let (last, before) = (signals.next()?, signals.next()?);
     let is_steady = |channel: &Channel| {
         channel.samples.chunk_by(|a, b| a == b).count() * LEAST_MEAN_RUN <= channel.samples.len()

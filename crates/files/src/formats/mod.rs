@@ -4,6 +4,7 @@ mod assemble;
 pub mod brainvision;
 mod bytes;
 mod c3d;
+mod catalogue;
 mod counter;
 mod detect;
 mod edf;
@@ -12,6 +13,7 @@ pub mod feature_table;
 mod mat;
 mod names;
 mod olimex;
+mod raw;
 mod selection;
 pub mod sheet;
 mod summary;
@@ -27,11 +29,13 @@ mod xdf;
 use std::path::Path;
 
 pub use assemble::rates_agree;
+pub use catalogue::{Format, format_names, formats};
 pub use detect::{FileKind, kind_of};
 pub use edf::{BAD_PREFIX, GAP_ANNOTATION};
 pub use events::likely_label_channel;
 pub use names::{is_auxiliary, is_label, standard_spelling};
-pub use selection::{channel_indices, gaps_at_rate, select_channels};
+pub use raw::RawLayout;
+pub use selection::{gaps_at_rate, joins_at_rate, pick_channels, select_channels};
 pub use summary::Summary;
 
 use gripwork_signal::Recording;
@@ -44,6 +48,12 @@ pub struct ReadOptions {
     pub rate_hz: Option<f64>,
     /// The column or channel whose runs become the events: a name, a number from 1, or `last`.
     pub label_column: Option<String>,
+    /// The bits of the label channel that hold its codes.
+    pub label_mask: Option<u32>,
+    /// The list that will pick the channels. A file of variables reads those that it names.
+    pub channels: String,
+    /// Makes the file be read as bare samples.
+    pub raw_layout: Option<RawLayout>,
     /// Report the file as other readers do. Otherwise samples that a counter shows to be lost get
     /// their places, padding is dropped, repeated names are numbered, and markers timed by a
     /// clock move to their sample.

@@ -1,12 +1,17 @@
 //! What the name and the unit of a column or a channel say about it.
 
 use super::text::key;
-use gripwork_signal::{Channel, ChannelInfo, Modality, Unit};
+use gripwork_signal::{Channel, ChannelInfo, Modality, Role, Unit};
 
-const MECHANICAL_UNITS: [&str; 18] = [
-    "g", "n", "nm", "nmm", "newtons", "mm", "m", "deg", "degrees", "°", "rad", "deg/s", "°/s",
-    "rad/s", "m/s", "m/s2", "m/s^2", "m/s²",
-];
+/// The role of a channel that has a mechanical unit, given in lower case.
+fn role_of_unit(unit: &str) -> Option<Role> {
+    match unit {
+        "n" | "nm" | "nmm" | "newtons" => Some(Role::Force),
+        "mm" | "m" | "deg" | "degrees" | "°" | "rad" => Some(Role::Position),
+        "g" | "deg/s" | "°/s" | "rad/s" | "m/s" | "m/s2" | "m/s^2" | "m/s²" => Some(Role::Motion),
+        _ => None,
+    }
+}
 
 pub fn is_unit(text: &str) -> bool {
     const OTHERS: [&str; 11] = [
@@ -15,7 +20,7 @@ pub fn is_unit(text: &str) -> bool {
     let text = text.trim_matches(['(', ')', '[', ']']).to_lowercase();
     Unit::new(&text).in_volts().is_some()
         || OTHERS.contains(&text.as_str())
-        || MECHANICAL_UNITS.contains(&text.as_str())
+        || role_of_unit(&text).is_some()
 }
 
 /// `Biceps (mV)` and `Biceps [mV]` lose their unit; `biceps_mV` has one and keeps its name.
@@ -94,26 +99,25 @@ pub fn is_counter(name: &str) -> bool {
     WORDS.contains(&key(name).as_str())
 }
 
-/// A channel of movement, force or triggers.
-pub fn is_auxiliary(channel: &ChannelInfo) -> bool {
-    const WORDS: [&str; 12] = [
-        "acc",
-        "accel",
-        "accx",
-        "accy",
-        "accz",
-        "accelerometer",
-        "gyro",
-        "gyroscope",
-        "magnetometer",
-        "status",
-        "trigger",
-        "trig",
-    ];
+/// What a channel's name or unit says that it measures. Channel numbers rest on this, so a word
+/// that is added here renumbers people's files: use [`Channel::set_aside`] for new ones.
+pub fn role_of(channel: &ChannelInfo) -> Role {
     let name = channel.name.to_lowercase();
     let mut words = name.split(|letter: char| !letter.is_alphabetic());
-    words.any(|word| WORDS.contains(&word))
-        || MECHANICAL_UNITS.contains(&channel.unit.as_str().to_lowercase().as_str())
+    let named = words.find_map(|word| match word {
+        "acc" | "accel" | "accx" | "accy" | "accz" | "accelerometer" | "gyro" | "gyroscope"
+        | "magnetometer" => Some(Role::Motion),
+        "status" | "trigger" | "trig" => Some(Role::Trigger),
+        _ => None,
+    });
+    named
+        .or_else(|| role_of_unit(&channel.unit.as_str().to_lowercase()))
+        .unwrap_or_default()
+}
+
+/// A channel of movement, force or triggers.
+pub fn is_auxiliary(channel: &ChannelInfo) -> bool {
+    role_of(channel).is_auxiliary()
 }
 
 /// Marks the auxiliary channels at the end, and so keeps the numbering that other programs show.
@@ -123,13 +127,15 @@ pub fn mark_trailing_auxiliary(channels: &mut [Channel]) {
         .rev()
         .take_while(|channel| is_auxiliary(&channel.info))
     {
-        channel.info.auxiliary = true;
+        channel.info.role = role_of(&channel.info);
     }
 }
 
 /// EEG if most signal channels are named for scalp sites, and EMG if most say so.
 pub fn modality(channels: &[Channel]) -> Option<Modality> {
-    let signals = channels.iter().filter(|channel| !channel.info.auxiliary);
+    let signals = channels
+        .iter()
+        .filter(|channel| !channel.info.is_auxiliary());
     let names: Vec<String> = signals.map(|channel| key(&channel.info.name)).collect();
     let most =
         |test: fn(&str) -> bool| names.iter().filter(|name| test(name)).count() * 2 > names.len();

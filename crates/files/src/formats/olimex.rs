@@ -55,10 +55,12 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
             "{other_bytes} bytes are not part of a whole packet and were left out."
         ));
     }
-    let channel = |(index, samples)| Channel {
-        info: ChannelInfo::numbered(index, Unit::counts()),
-        rate_hz,
-        samples,
+    let channel = |(index, samples)| {
+        Channel::new(
+            ChannelInfo::numbered(index, Unit::counts()),
+            rate_hz,
+            samples,
+        )
     };
     recording.channels = columns.into_iter().enumerate().map(channel).collect();
     super::counter::account_for_losses(&mut recording, &counters, options)?;

@@ -1,18 +1,16 @@
 //! Choosing channels by number or by name.
 
 use gripwork_signal::base::{Error, Result};
-use gripwork_signal::{
-    ChannelInfo, Gap, Recording, Signal, find_channel, merge_gaps, same_channel_name,
-};
+use gripwork_signal::{Channel, Gap, Recording, Role, Signal, merge_gaps, same_channel_name};
 
-/// The channels that `wanted` names, as in [`channel_indices`]. They must share one rate.
+/// The channels that `wanted` names, as in [`pick_channels`]. They must share one rate.
 pub fn select_channels(mut recording: Recording, wanted: &str) -> Result<Signal> {
     let infos: Vec<_> = recording
         .channels
         .iter()
         .map(|channel| channel.info.clone())
         .collect();
-    let mut indices = channel_indices(&infos, wanted)?;
+    let mut indices = pick_channels(&recording, wanted)?;
     if wanted.trim().is_empty() {
         indices.retain(|&index| !recording.channels[index].samples.is_empty());
     }
@@ -32,6 +30,7 @@ pub fn select_channels(mut recording: Recording, wanted: &str) -> Result<Signal>
         .min()
         .unwrap_or(0);
     let gaps = gaps_at_rate(&recording, rate_hz, length);
+    let joins = joins_at_rate(&recording, rate_hz, length);
     let take = |&index: &usize| {
         let mut samples = std::mem::take(&mut recording.channels[index].samples);
         samples.truncate(length);
@@ -43,12 +42,10 @@ pub fn select_channels(mut recording: Recording, wanted: &str) -> Result<Signal>
         // A channel that is asked for is wanted as a signal, whatever it measures.
         channels: indices
             .iter()
-            .map(|&index| ChannelInfo {
-                auxiliary: false,
-                ..infos[index].clone()
-            })
+            .map(|&index| infos[index].clone().with_role(Role::Signal))
             .collect(),
         gaps,
+        joins,
     })
 }
 
@@ -69,9 +66,29 @@ pub fn gaps_at_rate(recording: &Recording, rate_hz: f64, length: usize) -> Vec<G
     merge_gaps(recording.gaps.iter().map(scaled).collect(), length as u64)
 }
 
-/// Reads numbers from 1, ranges such as `1-8`, and names, with spaces or commas between them.
+/// A recording's joins, counted in samples of a channel with the given rate and length.
+pub fn joins_at_rate(recording: &Recording, rate_hz: f64, length: usize) -> Vec<u64> {
+    let ratio = recording
+        .channels
+        .first()
+        .map_or(1.0, |first| rate_hz / first.rate_hz);
+    let scaled = recording
+        .joins
+        .iter()
+        .map(|&join| (join as f64 * ratio).round() as u64);
+    let mut joins: Vec<u64> = scaled
+        .filter(|join| (1..length as u64).contains(join))
+        .collect();
+    joins.dedup();
+    joins
+}
+
+/// The places in `recording` of the channels that `wanted` lists: numbers from 1, ranges such as
+/// `1-8`, and names, with spaces or commas between them. After `variable:`, numbers count the
+/// columns of that variable, and none stands for all of them.
 /// Nothing, or `all`, stands for every channel that is not auxiliary.
-pub fn channel_indices(channels: &[ChannelInfo], wanted: &str) -> Result<Vec<usize>> {
+pub fn pick_channels(recording: &Recording, wanted: &str) -> Result<Vec<usize>> {
+    let channels = &recording.channels[..];
     let wanted = wanted
         .replace(['\u{2013}', '\u{2014}', '\u{2212}'], "-")
         .replace(" - ", "-");
@@ -79,13 +96,19 @@ pub fn channel_indices(channels: &[ChannelInfo], wanted: &str) -> Result<Vec<usi
         .split([',', ';'])
         .flat_map(str::split_whitespace)
         .collect();
-    if words.is_empty()
-        || (wanted.trim().eq_ignore_ascii_case("all") && find_channel(channels, "all").is_none())
-    {
+    let has_all = || {
+        channels
+            .iter()
+            .any(|channel| same_channel_name(&channel.info.name, "all"))
+    };
+    if words.is_empty() || (wanted.trim().eq_ignore_ascii_case("all") && !has_all()) {
         return Ok((0..channels.len())
-            .filter(|&index| !channels[index].auxiliary)
+            .filter(|&index| !channels[index].info.is_auxiliary())
             .collect());
     }
+    let mut numbered: Vec<usize> = (0..channels.len()).collect();
+    numbered.sort_by_key(|&index| channels[index].address.number.unwrap_or(index + 1));
+    let mut noun = "channel".to_owned();
     let mut indices = Vec::new();
     let mut rest = words.as_slice();
     while let [word, after @ ..] = rest {
@@ -96,36 +119,75 @@ pub fn channel_indices(channels: &[ChannelInfo], wanted: &str) -> Result<Vec<usi
             rest = &rest[length..];
             continue;
         }
-        match numbers(word) {
-            Some((first, last)) if 1 <= first && first <= last && last <= channels.len() => {
-                indices.extend(first - 1..last)
-            }
-            _ => {
-                return Err(no_such(
-                    "channel",
-                    word,
-                    channels.iter().map(|channel| channel.name.as_str()),
-                ));
+        rest = after;
+        let mut word = *word;
+        if let Some((variable, columns)) = word.split_once(':')
+            && let Some(places) = columns_of(channels, variable)
+        {
+            (numbered, word) = (places, columns);
+            noun = format!("{variable} column");
+            if word.is_empty() {
+                if after.first().and_then(|next| numbers(next)).is_none() {
+                    indices.extend(&numbered);
+                }
+                continue;
             }
         }
-        rest = after;
+        match numbers(word) {
+            Some((first, last)) if 1 <= first && first <= last && last <= numbered.len() => {
+                indices.extend(&numbered[first - 1..last])
+            }
+            _ => {
+                let names = numbered
+                    .iter()
+                    .map(|&index| channels[index].info.name.as_str());
+                return Err(no_such(&noun, word, names));
+            }
+        }
     }
     match (1..indices.len()).find(|&at| indices[..at].contains(&indices[at])) {
         Some(at) => Err(Error::input(format!(
             "Channel {} is chosen twice. Name it once.",
-            channels[indices[at]].name
+            channels[indices[at]].info.name
         ))),
         None => Ok(indices),
     }
 }
 
+/// The places of a variable's channels, in the order of its columns.
+fn columns_of(channels: &[Channel], wanted: &str) -> Option<Vec<usize>> {
+    let columns = || {
+        let places = channels.iter().enumerate();
+        places.filter_map(|(index, channel)| Some((channel.address.column.as_ref()?, index)))
+    };
+    let paths = columns().map(|((path, _), _)| path.as_str());
+    let path = find_variable(paths, wanted)?;
+    let mut own: Vec<_> = columns().filter(|((own, _), _)| own == path).collect();
+    own.sort();
+    Some(own.into_iter().map(|(_, index)| index).collect())
+}
+
+/// The path that `wanted` spells, or else ends in any case: `emg` stands for `data.EMG` too.
+pub fn find_variable<'a>(
+    mut paths: impl Iterator<Item = &'a str> + Clone,
+    wanted: &str,
+) -> Option<&'a str> {
+    let ending = format!(".{}", wanted.to_lowercase());
+    let exact = paths.clone().find(|path| *path == wanted);
+    exact.or_else(|| paths.find(|path| format!(".{}", path.to_lowercase()).ends_with(&ending)))
+}
+
 /// The channel whose name takes up the most of the first words, as names may have spaces in them.
-fn longest_name(channels: &[ChannelInfo], words: &[&str]) -> Option<(usize, usize)> {
+fn longest_name(channels: &[Channel], words: &[&str]) -> Option<(usize, usize)> {
     const MOST_WORDS: usize = 10;
     (1..=words.len().min(MOST_WORDS)).rev().find_map(|length| {
         let name = words[..length].join(" ");
-        let is_meant = |channel: &ChannelInfo| {
-            let own = channel.name.replace(" - ", "-").replace([',', ';'], " ");
+        let is_meant = |channel: &Channel| {
+            let own = channel
+                .info
+                .name
+                .replace(" - ", "-")
+                .replace([',', ';'], " ");
             same_channel_name(&own.split_whitespace().collect::<Vec<_>>().join(" "), &name)
         };
         Some((channels.iter().position(is_meant)?, length))
@@ -193,13 +255,61 @@ fn no_such<'a>(noun: &str, wanted: &str, names: impl ExactSizeIterator<Item = &'
 #[cfg(test)]
 mod tests {
     use super::*;
-    use gripwork_signal::Unit;
+    use crate::formats::{ReadOptions, assemble};
+    use gripwork_signal::{ChannelInfo, Unit};
+
+    fn recording(names: &[&str]) -> Recording {
+        let channel =
+            |name: &&str| Channel::new(ChannelInfo::new(*name, Unit::default()), 1.0, vec![0.0]);
+        Recording {
+            channels: names.iter().map(channel).collect(),
+            ..Recording::default()
+        }
+    }
 
     fn indices(wanted: &str) -> Result<Vec<usize>> {
-        let mut channels = ["C3..", "Biceps", "Biceps left", "Acc"]
-            .map(|name| ChannelInfo::new(name, Unit::default()));
-        channels[3].auxiliary = true;
-        channel_indices(&channels, wanted)
+        let mut recording = recording(&["C3..", "Biceps", "Biceps left", "Acc"]);
+        recording.channels[3].info.role = Role::Motion;
+        pick_channels(&recording, wanted)
+    }
+
+    #[test]
+    fn a_channel_that_is_set_aside_keeps_its_number() {
+        let mut recording = recording(&["acc", "clock", "a", "b"]);
+        recording.channels[0].info.role = Role::Motion;
+        recording.channels[1].set_aside(Role::Other);
+        let recording = assemble::finish(recording, &ReadOptions::default()).unwrap();
+        let names = |wanted| -> Vec<String> {
+            let signal = select_channels(recording.clone(), wanted).unwrap();
+            signal
+                .channels
+                .into_iter()
+                .map(|channel| channel.name)
+                .collect()
+        };
+        assert_eq!(names(""), ["a", "b"]);
+        assert_eq!(names("1-4"), ["clock", "a", "b", "acc"]);
+        assert_eq!(recording.channels[0].info.name, "a");
+    }
+
+    #[test]
+    fn numbers_after_a_variable_count_its_columns() {
+        let mut recording = recording(&["a", "b", "c", "d", "e"]);
+        let columns = [
+            ("emg", 1),
+            ("emg", 2),
+            ("s.Glove", 1),
+            ("s.Glove", 2),
+            ("s.Glove", 3),
+        ];
+        for (channel, (path, column)) in recording.channels.iter_mut().zip(columns) {
+            channel.address.column = Some((path.to_owned(), column));
+        }
+        let picked = |wanted| pick_channels(&recording, wanted);
+        assert_eq!(picked("glove:1 3").unwrap(), [2, 4]);
+        assert_eq!(picked("5 emg: s.Glove: 1-2").unwrap(), [4, 0, 1, 2, 3]);
+        let error = picked("emg:3").unwrap_err().to_string();
+        assert!(error.contains("no emg column 3. Give a number from 1 to 2"));
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::gaps_at_rate;
-use gripwork_signal::{Channel, Event, Modality, Recording};
+use gripwork_signal::{Channel, Event, Modality, Recording, Role};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Summary {
@@ -27,6 +27,10 @@ pub struct ChannelSummary {
     /// Gaps left out, and the mean left in.
     pub rms: Option<f64>,
     pub auxiliary: bool,
+    pub role: Role,
+    /// What picks it in a list of channels.
+    pub number: usize,
+    pub start_s: f64,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -49,7 +53,8 @@ impl Summary {
             channels: recording
                 .channels
                 .iter()
-                .map(|channel| ChannelSummary::of(channel, recording))
+                .enumerate()
+                .map(|(index, channel)| ChannelSummary::of(channel, index, recording))
                 .collect(),
             events: recording.events.clone(),
             gaps: gaps.collect(),
@@ -61,7 +66,7 @@ impl Summary {
 }
 
 impl ChannelSummary {
-    fn of(channel: &Channel, recording: &Recording) -> Self {
+    fn of(channel: &Channel, index: usize, recording: &Recording) -> Self {
         let length = channel.samples.len();
         let gaps = gaps_at_rate(recording, channel.rate_hz, length);
         let starts = std::iter::once(0).chain(gaps.iter().map(|gap| gap.range().end as usize));
@@ -83,7 +88,10 @@ impl ChannelSummary {
             samples: length,
             mean: (count > 0.0).then(|| sum / count),
             rms: (count > 0.0).then(|| f64::sqrt(squares / count)),
-            auxiliary: channel.info.auxiliary,
+            auxiliary: channel.info.is_auxiliary(),
+            role: channel.info.role,
+            number: channel.address.number.unwrap_or(index + 1),
+            start_s: channel.start_s,
         }
     }
 }

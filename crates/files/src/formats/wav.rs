@@ -114,14 +114,14 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
                 .number(kind)
                 .unwrap_or(f64::NAN) as f32
         };
-        recording.channels.push(Channel {
-            info: ChannelInfo::numbered(index, unit.clone()),
-            rate_hz: encoding.rate_hz,
-            samples: data_bytes
+        recording.channels.push(Channel::new(
+            ChannelInfo::numbered(index, unit.clone()),
+            encoding.rate_hz,
+            data_bytes
                 .chunks_exact(encoding.frame_bytes)
                 .map(value)
                 .collect(),
-        });
+        ));
     }
     let mut name = path.file_stem().unwrap_or_default().to_owned();
     name.push("-events.txt");

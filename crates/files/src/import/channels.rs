@@ -6,7 +6,7 @@ use crate::formats::{self};
 use gripwork_signal::base::{Error, Result, wording};
 use gripwork_signal::dsp;
 use gripwork_signal::limits;
-use gripwork_signal::{Channel, ChannelInfo, Gap, Recording, Signal, merge_gaps};
+use gripwork_signal::{Channel, Gap, Recording, Role, Signal, merge_gaps};
 
 /// The signal channels to take, and the session's rate.
 pub(super) fn choose_channels(
@@ -20,7 +20,7 @@ pub(super) fn choose_channels(
         .iter()
         .map(|channel| channel.info.clone())
         .collect();
-    let mut chosen = formats::channel_indices(&infos, &part.channels)?;
+    let mut chosen = formats::pick_channels(recording, &part.channels)?;
     chosen.retain(|&index| !recording.channels[index].samples.is_empty());
     let rate_of = |index: &usize| recording.channels[*index].rate_hz;
     let highest_hz = chosen
@@ -92,12 +92,10 @@ pub fn gather(
         )?;
         let mut alone = Signal {
             rate_hz: channel.rate_hz,
-            channels: vec![ChannelInfo {
-                auxiliary: false,
-                ..channel.info.clone()
-            }],
+            channels: vec![channel.info.clone().with_role(Role::Signal)],
             samples: vec![std::mem::take(&mut channel.samples)],
             gaps: Vec::new(),
+            joins: Vec::new(),
         };
         if alone.rate_hz != rate_hz {
             alone = dsp::resample(&alone, rate_hz)?;
@@ -109,7 +107,7 @@ pub fn gather(
     signal.gaps = formats::gaps_at_rate(&recording, rate_hz, length);
     let is_kept = |channel: &Channel| {
         keeps_auxiliary
-            && channel.info.auxiliary
+            && channel.info.is_auxiliary()
             && channel.rate_hz == rate_hz
             && !formats::is_label(&channel.info.name)
     };

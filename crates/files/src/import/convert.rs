@@ -64,7 +64,12 @@ pub fn convert(
         keeps_auxiliary && part.channels.trim().is_empty(),
     )?;
     if let Some(unit) = &options.unit {
-        let signals = || signal.channels.iter().filter(|channel| !channel.auxiliary);
+        let signals = || {
+            signal
+                .channels
+                .iter()
+                .filter(|channel| !channel.is_auxiliary())
+        };
         if let Some(other) = signals().find(|channel| {
             channel.unit.in_volts().is_some() && channel.unit.factor_to(unit) != Some(1.0)
         }) {
@@ -78,7 +83,7 @@ pub fn convert(
         signal
             .channels
             .iter_mut()
-            .filter(|channel| !channel.auxiliary)
+            .filter(|channel| !channel.is_auxiliary())
             .for_each(|channel| channel.unit = unit.clone());
     }
     let mut labels = if part.trials.is_empty() {

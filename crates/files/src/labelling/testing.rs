@@ -25,11 +25,11 @@ pub fn recording(rate_hz: f64, seconds: f64, bursts: Bursts) -> Recording {
             let amplitude = if is_active { 100.0 } else { 5.0 };
             3000.0 + amplitude * random.sample::<f32, _>(StandardNormal)
         };
-        Channel {
-            info: ChannelInfo::numbered(index, Unit::microvolts()),
+        Channel::new(
+            ChannelInfo::numbered(index, Unit::microvolts()),
             rate_hz,
-            samples: (0..(seconds * rate_hz) as usize).map(sample).collect(),
-        }
+            (0..(seconds * rate_hz) as usize).map(sample).collect(),
+        )
     };
     Recording {
         channels: bursts.iter().enumerate().map(channel).collect(),
@@ -50,6 +50,7 @@ pub fn stored_session(dir: &Path, bursts: Bursts, labels: Vec<Label>) -> Session
         channels,
         samples,
         gaps: Vec::new(),
+        joins: Vec::new(),
     };
     let meta = Meta {
         subject: "S01".into(),

@@ -31,7 +31,7 @@ impl Traces {
         };
         let rate_hz = first.rate_hz;
         let signals =
-            channels.filter(|channel| channel.rate_hz == rate_hz && !channel.info.auxiliary);
+            channels.filter(|channel| channel.rate_hz == rate_hz && !channel.info.is_auxiliary());
         let length = signals.fold(first.samples.len(), |most, channel| {
             most.max(channel.samples.len())
         });
@@ -70,7 +70,7 @@ impl Traces {
 
     /// How many of the channels get an envelope. At least one does.
     pub fn body_channel_count(&self) -> usize {
-        let is_body = |channel: &&ChannelInfo| !channel.auxiliary;
+        let is_body = |channel: &&ChannelInfo| !channel.is_auxiliary();
         self.channels.iter().take_while(is_body).count().max(1)
     }
 

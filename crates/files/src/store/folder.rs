@@ -163,7 +163,7 @@ impl Session {
     /// All channels, with every label as an event.
     pub fn read_recording(&self) -> Result<Recording> {
         let mut order: Vec<usize> = (0..self.meta.channels.len()).collect();
-        order.sort_by_key(|&index| self.meta.channels[index].auxiliary);
+        order.sort_by_key(|&index| self.meta.channels[index].is_auxiliary());
         let mut signal = self.read_channels(&order, 0..self.sample_count)?;
         number_repeated_names(&mut signal.channels);
         let mut warnings = self.warnings.clone();
@@ -181,14 +181,11 @@ impl Session {
         });
         Ok(Recording {
             channels: channels
-                .map(|(info, samples)| Channel {
-                    info,
-                    rate_hz,
-                    samples,
-                })
+                .map(|(info, samples)| Channel::new(info, rate_hz, samples))
                 .collect(),
             events: events.collect(),
             gaps: signal.gaps,
+            joins: signal.joins,
             warnings,
             modality: self.meta.modality,
             simulated: self.meta.simulated,
@@ -212,6 +209,7 @@ impl Session {
             channels: wanted.iter().map(|&at| channels[at].clone()).collect(),
             gaps: merge_gaps(gaps, span.end - span.start),
             samples,
+            joins: Vec::new(),
         })
     }
 }

@@ -85,7 +85,7 @@ impl Meta {
     /// The positions of the body signals among `channels`.
     pub fn signal_channels(&self) -> Vec<usize> {
         (0..self.channels.len())
-            .filter(|&index| !self.channels[index].auxiliary)
+            .filter(|&index| !self.channels[index].is_auxiliary())
             .collect()
     }
 }

@@ -25,6 +25,7 @@ fn signal() -> Signal {
             start_sample: 90,
             samples: 20,
         }],
+        joins: Vec::new(),
     }
 }
 

@@ -73,7 +73,10 @@ impl Judge {
         ];
         let fitting = filters.map(|filter| filter.opened_for(info.rate_hz));
         let fitting: Vec<_> = fitting.into_iter().flatten().collect();
-        let signals = info.channels.iter().filter(|channel| !channel.auxiliary);
+        let signals = info
+            .channels
+            .iter()
+            .filter(|channel| !channel.is_auxiliary());
         Self {
             rate_hz: info.rate_hz,
             frame_width: info.channels.len(),

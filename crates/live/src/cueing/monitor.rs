@@ -47,7 +47,10 @@ impl Monitor {
             envelope: VecDeque::new(),
             raw: Vec::new(),
         };
-        let signals = info.channels.iter().filter(|channel| !channel.auxiliary);
+        let signals = info
+            .channels
+            .iter()
+            .filter(|channel| !channel.is_auxiliary());
         Self {
             channels: signals.map(watched).collect(),
             blocks: source.watch(),

@@ -204,7 +204,7 @@ impl Drop for Outlet {
 fn give_names(channels: &mut [ChannelInfo], names: &[String]) {
     let mut given = Vec::new();
     for (index, (channel, name)) in channels.iter_mut().zip(names).enumerate() {
-        if !channel.auxiliary && !name.trim().is_empty() {
+        if !channel.is_auxiliary() && !name.trim().is_empty() {
             // Given up first, so that two channels can swap names.
             channel.name.clear();
             given.push((index, name.trim()));
@@ -233,7 +233,7 @@ fn kept_channels(info: &StreamInfo, options: &SourceOptions) -> Result<Vec<usize
     let count = info
         .channels
         .iter()
-        .filter(|channel| !channel.auxiliary)
+        .filter(|channel| !channel.is_auxiliary())
         .count();
     let mut numbers = options.channels_off.iter().chain(&options.channel_count);
     if let Some(number) = numbers.find(|number| !(1..=count).contains(number)) {

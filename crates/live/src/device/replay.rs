@@ -53,7 +53,7 @@ impl Replay {
         let first = recording
             .channels
             .first()
-            .filter(|first| !first.info.auxiliary && !first.samples.is_empty());
+            .filter(|first| !first.info.is_auxiliary() && !first.samples.is_empty());
         let first = first.ok_or_else(|| Error::input("It holds no signal to replay."))?;
         let (rate_hz, length) = (first.rate_hz, first.samples.len());
         let mut gaps = formats::gaps_at_rate(&recording, rate_hz, length);
@@ -63,7 +63,7 @@ impl Replay {
             .into_iter()
             .partition(|channel| channel.rate_hz == rate_hz && channel.samples.len() >= length);
         let mut warnings = recording.warnings;
-        if others.iter().any(|other| !other.info.auxiliary) {
+        if others.iter().any(|other| !other.info.is_auxiliary()) {
             let names: Vec<&str> = others
                 .iter()
                 .map(|other| other.info.name.as_str())
@@ -122,7 +122,7 @@ fn read_session(dir: &Path, reading: &ReadOptions) -> Result<Recording> {
     }
     recording
         .channels
-        .sort_by_key(|channel| channel.info.auxiliary);
+        .sort_by_key(|channel| channel.info.is_auxiliary());
     Ok(recording)
 }
 
@@ -159,10 +159,12 @@ mod tests {
 
     #[test]
     fn gaps_stay_gaps_and_other_rates_are_left_out() {
-        let channel = |name: &str, rate_hz| Channel {
-            info: ChannelInfo::new(name, Unit::microvolts()),
-            rate_hz,
-            samples: (0..8u8).map(f32::from).collect(),
+        let channel = |name: &str, rate_hz| {
+            Channel::new(
+                ChannelInfo::new(name, Unit::microvolts()),
+                rate_hz,
+                (0..8u8).map(f32::from).collect(),
+            )
         };
         let recording = Recording {
             channels: vec![channel("a", 100.0), channel("slow", 10.0)],

@@ -66,12 +66,16 @@ impl Repetitions {
         let samples = |seconds: f64| (seconds * info.rate_hz).ceil() as usize;
         let (pause, unused) = (samples(PAUSE_S), samples(PAUSE_S + REACTION_S));
         let slot = unused + samples(LEAST_USED_S.max(2.0 * plan.window_s));
-        let channels = info.channels.iter().filter(|channel| !channel.auxiliary);
+        let channels = info
+            .channels
+            .iter()
+            .filter(|channel| !channel.is_auxiliary());
         let mut signal = Signal {
             rate_hz: info.rate_hz,
             samples: channels.clone().map(|_| Vec::new()).collect(),
             channels: channels.cloned().collect(),
             gaps: Vec::new(),
+            joins: Vec::new(),
         };
 
         let mut watch = SignalWatch::new(&info, &plan.channels);

@@ -278,6 +278,7 @@ mod tests {
             channels: vec![ChannelInfo::new("", Unit::microvolts()); 3],
             samples: (0..3).map(channel).collect(),
             gaps: Vec::new(),
+            joins: Vec::new(),
         }
     }
 

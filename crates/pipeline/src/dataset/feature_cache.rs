@@ -136,6 +136,7 @@ impl Dataset {
                 .map(|channel| channel[span.start..][..length].to_vec())
                 .collect(),
             gaps: Vec::new(),
+            joins: Vec::new(),
         }
     }
 }

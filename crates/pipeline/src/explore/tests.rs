@@ -24,6 +24,7 @@ fn tone_trials() -> Explorer {
         channels,
         samples,
         gaps: Vec::new(),
+        joins: Vec::new(),
     };
     let spans = (0..8).map(|trial| {
         (

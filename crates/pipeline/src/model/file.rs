@@ -78,7 +78,7 @@ impl Model {
             "`input.channels` lists no channel, or too many",
         )?;
         require(
-            input.channels.iter().all(|channel| !channel.auxiliary),
+            input.channels.iter().all(|channel| !channel.is_auxiliary()),
             "`input.channels` lists an auxiliary channel",
         )?;
         let chain = self.chain().map_err(|error| error.at("recipe"))?;

@@ -144,6 +144,7 @@ pub fn resample(signal: &Signal, to_hz: f64) -> Result<Signal> {
         channels: signal.channels.clone(),
         samples: signal.samples.iter().map(convert).collect(),
         gaps: signal.gaps.iter().map(move_gap).collect(),
+        joins: Vec::new(),
     })
 }
 

@@ -102,6 +102,7 @@ pub fn simulate(
         samples: (0..channels.len()).map(column).collect(),
         channels,
         gaps: Vec::new(),
+        joins: Vec::new(),
     })
 }
 

@@ -145,7 +145,7 @@ fn write_session(
 
     let names = channel_names(channels.iter().map(|channel| &channel.info));
     let channel_rows = channels.iter().zip(names).map(|(channel, name)| {
-        let kind = if channel.info.auxiliary {
+        let kind = if channel.info.is_auxiliary() {
             "MISC".to_owned()
         } else {
             datatype.to_uppercase()
@@ -180,7 +180,7 @@ fn sidecar(
 ) -> Value {
     let signals = channels
         .iter()
-        .filter(|channel| !channel.info.auxiliary)
+        .filter(|channel| !channel.info.is_auxiliary())
         .count();
     let mut sidecar = json!({
         "TaskName": task,

@@ -46,7 +46,7 @@ pub fn write_csv(
     let Recording {
         mut channels, gaps, ..
     } = session.read_recording()?;
-    channels.retain(|channel| content == CsvContent::Raw || !channel.info.auxiliary);
+    channels.retain(|channel| content == CsvContent::Raw || !channel.info.is_auxiliary());
     let modality = session.meta.modality;
     let table = if content == CsvContent::BandPower {
         band_powers(

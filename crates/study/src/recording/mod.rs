@@ -15,7 +15,7 @@ use gripwork_signal::dsp;
 fn mains_hz(channels: &[Channel]) -> Option<f64> {
     let signals: Vec<&[f32]> = channels
         .iter()
-        .filter(|channel| !channel.info.auxiliary)
+        .filter(|channel| !channel.info.is_auxiliary())
         .map(|channel| channel.samples.as_slice())
         .collect();
     dsp::detect_mains(channels.first()?.rate_hz, &signals)

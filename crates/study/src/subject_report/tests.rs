@@ -27,6 +27,7 @@ fn record(root: &Path, day: u32, mean_envelope_uv: f64) -> Session {
             .into(),
         samples: vec![(0..10_000).map(value).collect(), vec![0.0; 10_000]],
         gaps: Vec::new(),
+        joins: Vec::new(),
     };
     let mut labels =
         [2000..4000, 6000..8000, 8000..9000].map(|span| Label::new("grasp", span, SetBy::Cue));

@@ -38,7 +38,7 @@ impl Visit {
             .meta
             .channels
             .iter()
-            .filter(|channel| !channel.auxiliary);
+            .filter(|channel| !channel.is_auxiliary());
         Ok(Self {
             channels: channels.cloned().collect(),
             gestures,

@@ -20,6 +20,7 @@ impl TrialSource for FileSource {
     fn read(&self, progress: &Progress) -> Result<Loaded> {
         let options = ReadOptions {
             rate_hz: self.rate_hz,
+            channels: self.channels.clone(),
             progress: progress.clone(),
             ..ReadOptions::default()
         };

@@ -4,7 +4,7 @@ mod read;
 mod write;
 
 pub use read::header_beside;
-pub(super) use read::{is_header, read};
+pub(super) use read::{read, recognises};
 pub use write::{Marker, header_text, marker_text};
 
 const NO_UNIT: &str = "n/a";

@@ -17,11 +17,9 @@ use gripwork_signal::{Channel, ChannelInfo, Event, Gap, Recording, Unit};
 
 const FORMAT: &str = "BrainVision";
 
-pub fn is_header(text: &Text) -> bool {
-    let first = text
-        .head()
-        .find(|line| !line.trim().is_empty())
-        .map(key)
+pub fn recognises(start: &[u8]) -> bool {
+    let first = Text::new(Path::new(""), start)
+        .and_then(|text| text.head().find(|line| !line.trim().is_empty()).map(key))
         .unwrap_or_default();
     first.starts_with("brain") && first.contains("header_file")
 }
@@ -139,10 +137,12 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
             &mut recording.warnings,
         )?
     };
-    let channel = |(index, samples)| Channel {
-        info: ChannelInfo::numbered(index, Unit::microvolts()),
-        rate_hz,
-        samples,
+    let channel = |(index, samples)| {
+        Channel::new(
+            ChannelInfo::numbered(index, Unit::microvolts()),
+            rate_hz,
+            samples,
+        )
     };
     recording.channels = columns.into_iter().enumerate().map(channel).collect();
     describe_channels(&header, &mut recording.channels)?;

@@ -202,11 +202,7 @@ fn empty_channels(parameters: &Parameters, count: usize, rate_hz: f64) -> Vec<Ch
             Some(label) => ChannelInfo::new(label, unit),
             None => ChannelInfo::numbered(index, unit),
         };
-        Channel {
-            info,
-            rate_hz,
-            samples: Vec::new(),
-        }
+        Channel::new(info, rate_hz, Vec::new())
     };
     let mut channels: Vec<_> = (0..count).map(channel).collect();
     names::mark_trailing_auxiliary(&mut channels);

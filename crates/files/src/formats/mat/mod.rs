@@ -15,7 +15,7 @@ use super::text::key;
 use super::{ReadOptions, names};
 use gripwork_signal::base::{Error, Result, wording};
 use gripwork_signal::limits;
-use gripwork_signal::{Channel, ChannelInfo, Modality, Recording, Unit};
+use gripwork_signal::{Channel, ChannelInfo, Modality, Recording, Role, Unit};
 
 /// A matrix with no more values than this on its longer side is more likely a list of settings.
 const LEAST_RECORDING: usize = 100;
@@ -54,26 +54,24 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
 
     for (index, (info, rate_hz)) in infos.into_iter().zip(&rates_hz).enumerate() {
         options.progress.check()?;
-        recording.channels.push(Channel {
-            info,
-            rate_hz: *rate_hz,
-            samples: samples(main, index),
-        });
+        recording
+            .channels
+            .push(Channel::new(info, *rate_hz, samples(main, index)));
     }
     if rates_hz.iter().any(|rate_hz| *rate_hz != rates_hz[0]) && !options.as_stored {
         remove_padding(&mut recording.channels);
     }
     for matrix in alongside() {
         for (index, mut info) in numbered(matrix, true).into_iter().enumerate() {
-            info.auxiliary = !is_one_of_several
-                || matrix.width() > 1
-                || is_annotation(matrix)
-                || names::is_auxiliary(&info);
-            recording.channels.push(Channel {
-                info,
-                rate_hz: rates_hz[0],
-                samples: samples(matrix, index),
-            });
+            info.role = names::role_of(&info);
+            if !info.is_auxiliary()
+                && (!is_one_of_several || matrix.width() > 1 || is_annotation(matrix))
+            {
+                info.role = Role::Other;
+            }
+            recording
+                .channels
+                .push(Channel::new(info, rates_hz[0], samples(matrix, index)));
         }
     }
     if let Some(labels) = label_vector(&variables, main) {

@@ -13,7 +13,7 @@ const ROWS_THAT_SHOW_THE_STYLE: usize = 24;
 
 /// What is kept of a column.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Role {
+pub enum ColumnUse {
     Samples,
     /// A column that starts empty: text that turns up in it does not spoil the row.
     SamplesOrNotes,
@@ -23,7 +23,7 @@ pub enum Role {
     Ignored,
 }
 
-impl Role {
+impl ColumnUse {
     pub fn holds_samples(self) -> bool {
         matches!(self, Self::Samples | Self::SamplesOrNotes)
     }
@@ -33,7 +33,7 @@ pub struct Layout {
     pub dialect: Dialect,
     /// The index of the first line of data.
     pub first_line: usize,
-    pub roles: Vec<Role>,
+    pub roles: Vec<ColumnUse>,
     /// A row with fewer cells than this is damaged.
     pub least_cells: usize,
     /// Columns may end before the table does, so only a last line that is not ended must be full.
@@ -43,7 +43,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(dialect: Dialect, first_line: usize, roles: Vec<Role>) -> Self {
+    pub fn new(dialect: Dialect, first_line: usize, roles: Vec<ColumnUse>) -> Self {
         Self {
             dialect,
             first_line,
@@ -55,7 +55,7 @@ impl Layout {
     }
 }
 
-/// Only the field for its [`Role`] is filled. NaN marks a value that is missing or damaged.
+/// Only the field for its [`ColumnUse`] is filled. NaN marks a value that is missing or damaged.
 #[derive(Clone, Default)]
 pub struct Column {
     pub samples: Vec<f32>,
@@ -144,11 +144,11 @@ impl<'a> Reader<'a> {
                 decimal,
                 line_end: text.line_end,
             });
-        let has_words = layout.roles.contains(&Role::Words);
+        let has_words = layout.roles.contains(&ColumnUse::Words);
         let room =
             (estimated_rows + estimated_rows / 16).min(limits::MAX_VALUES / 8 / width.max(1));
-        let column = |role: &Role| Column {
-            samples: Vec::with_capacity(if *role == Role::Samples { room } else { 0 }),
+        let column = |role: &ColumnUse| Column {
+            samples: Vec::with_capacity(if *role == ColumnUse::Samples { room } else { 0 }),
             ..Column::default()
         };
         Self {
@@ -193,11 +193,11 @@ impl<'a> Reader<'a> {
         for (index, (column, role)) in self.columns.iter_mut().zip(&self.layout.roles).enumerate() {
             let values = values.chunks_exact(width).map(|row| row[index]);
             match role {
-                Role::Samples | Role::SamplesOrNotes => {
+                ColumnUse::Samples | ColumnUse::SamplesOrNotes => {
                     column.samples.extend(values.map(|value| value as f32))
                 }
-                Role::Time => column.times.extend(values),
-                Role::Words | Role::Ignored => {}
+                ColumnUse::Time => column.times.extend(values),
+                ColumnUse::Words | ColumnUse::Ignored => {}
             }
         }
         self.rows += values.len() / width;
@@ -261,11 +261,11 @@ impl<'a> Reader<'a> {
             }
             let rest = &bytes[at..];
 
-            if matches!(role, Role::Words | Role::Ignored) {
+            if matches!(role, ColumnUse::Words | ColumnUse::Ignored) {
                 let length = rest
                     .iter()
                     .position(|&byte| byte == separator || b"\r\n\"".contains(&byte))?;
-                if *role == Role::Words {
+                if *role == ColumnUse::Words {
                     self.word_spans.push((column, at..at + length));
                 }
                 at += length;
@@ -306,7 +306,7 @@ impl<'a> Reader<'a> {
             self.skip_damaged(line, &cells, &format!("{shown:?} is not a number"));
         } else {
             for (index, cell) in cells.iter().enumerate() {
-                if layout.roles.get(index) == Some(&Role::Words) {
+                if layout.roles.get(index) == Some(&ColumnUse::Words) {
                     note_word(&mut self.columns[index], self.rows, cell);
                 }
             }
@@ -318,10 +318,12 @@ impl<'a> Reader<'a> {
     fn parse_cells<'c>(&mut self, cells: &[&'c str]) -> Result<(), &'c str> {
         self.row.fill(f64::NAN);
         for ((cell, role), value) in cells.iter().zip(&self.layout.roles).zip(&mut self.row) {
-            if *role == Role::SamplesOrNotes {
+            if *role == ColumnUse::SamplesOrNotes {
                 *value = self.layout.dialect.number(cell).unwrap_or(f64::NAN);
-            } else if matches!(role, Role::Samples | Role::Time) && !number::is_missing(cell) {
-                let clock = || number::parse_clock(cell).filter(|_| *role == Role::Time);
+            } else if matches!(role, ColumnUse::Samples | ColumnUse::Time)
+                && !number::is_missing(cell)
+            {
+                let clock = || number::parse_clock(cell).filter(|_| *role == ColumnUse::Time);
                 *value = self
                     .layout
                     .dialect
@@ -342,9 +344,11 @@ impl<'a> Reader<'a> {
             .zip(&self.row)
         {
             match role {
-                Role::Samples | Role::SamplesOrNotes => column.samples.push(*value as f32),
-                Role::Time => column.times.push(*value),
-                Role::Words | Role::Ignored => {}
+                ColumnUse::Samples | ColumnUse::SamplesOrNotes => {
+                    column.samples.push(*value as f32)
+                }
+                ColumnUse::Time => column.times.push(*value),
+                ColumnUse::Words | ColumnUse::Ignored => {}
             }
         }
         self.rows += 1;

@@ -1,18 +1,18 @@
 //! Which columns of a table are time, labels, row numbers and channels.
 
-use super::{Content, Layout, Role, Survey, TimeUnit};
+use super::{ColumnUse, Content, Layout, Survey, TimeUnit};
 use crate::formats::text::key;
 use crate::formats::{ReadOptions, names, selection};
 use gripwork_signal::base::Result;
 
-pub fn role_of(survey: &Survey, column: usize, label: Option<usize>) -> Role {
+pub fn role_of(survey: &Survey, column: usize, label: Option<usize>) -> ColumnUse {
     let name = &survey.names[column];
     match survey.contents[column] {
         // Also where they start as numbers: `0` may stand for rest, and a word for a gesture.
-        _ if label == Some(column) || names::is_marker(name) => Role::Words,
-        Content::Numbers if !is_bookkeeping(survey, column) => Role::Samples,
-        Content::Empty if !names::is_annotation(name) => Role::SamplesOrNotes,
-        _ => Role::Ignored,
+        _ if label == Some(column) || names::is_marker(name) => ColumnUse::Words,
+        Content::Numbers if !is_bookkeeping(survey, column) => ColumnUse::Samples,
+        Content::Empty if !names::is_annotation(name) => ColumnUse::SamplesOrNotes,
+        _ => ColumnUse::Ignored,
     }
 }
 
@@ -126,7 +126,7 @@ fn rises_and_falls(values: &[f64]) -> (usize, usize) {
 pub fn warn_of_ignored_words(survey: &Survey, layout: &Layout, warnings: &mut Vec<String>) {
     for (column, name) in survey.names.iter().enumerate() {
         let is_ignored =
-            survey.contents[column] == Content::Words && layout.roles[column] == Role::Ignored;
+            survey.contents[column] == Content::Words && layout.roles[column] == ColumnUse::Ignored;
         if is_ignored && !names::is_annotation(name) && !is_bookkeeping(survey, column) {
             warnings.push(
                 format!("Column {} {name} holds text and was left out.", column + 1)

@@ -9,7 +9,7 @@ mod plain;
 mod survey;
 mod timing;
 
-pub use body::{Body, Column, Layout, Role};
+pub use body::{Body, Column, ColumnUse, Layout};
 pub use dialect::Dialect;
 pub use plain::{read, read_surveyed};
 pub use survey::{Content, Survey};

@@ -2,14 +2,14 @@
 
 use super::columns::{label_column, role_of, time_column, warn_of_ignored_words};
 use super::number::{self, Decimal};
-use super::{Body, Dialect, Layout, Role, Survey, Timing};
+use super::{Body, ColumnUse, Dialect, Layout, Survey, Timing};
 use crate::formats::assemble::rates_agree;
 use crate::formats::events::{check_label_runs, instant, runs_as_events};
 use crate::formats::names::{self, split_unit};
 use crate::formats::text::{Text, key, unify_case};
 use crate::formats::{ReadOptions, counter::open_holes};
 use gripwork_signal::base::Result;
-use gripwork_signal::{Channel, ChannelInfo, Recording, Unit};
+use gripwork_signal::{Channel, ChannelInfo, Recording, Role, Unit};
 
 pub fn read(text: &Text, options: &ReadOptions) -> Result<Recording> {
     let survey = Survey::of(text, 0)?;
@@ -32,7 +32,7 @@ pub fn read_surveyed(
     let label = label_column(survey, options)?;
     let role = |column| {
         if time.is_some_and(|(time, _)| time == column) {
-            Role::Time
+            ColumnUse::Time
         } else {
             role_of(survey, column, label)
         }
@@ -71,7 +71,7 @@ pub fn read_surveyed(
         |_| " Or name the unit of its time column, as in \"time (ms)\".",
     );
     let rate_hz = options.rate_or(stated_hz, hint, &mut recording.warnings)?;
-    for column in (0..survey.width()).filter(|&column| layout.roles[column] == Role::Words) {
+    for column in (0..survey.width()).filter(|&column| layout.roles[column] == ColumnUse::Words) {
         let runs = std::mem::take(&mut body.columns[column].words);
         let runs = spelt_alike(runs, survey.dialect, &mut recording.warnings);
         if label == Some(column) {
@@ -99,16 +99,16 @@ pub fn read_surveyed(
             body.rows.div_ceil(20),
         );
         let is_sparse = present.take(enough).count() < enough;
-        info.auxiliary |= is_sparse;
+        if is_sparse && !info.is_auxiliary() {
+            info.role = Role::Other;
+        }
         if late_mark.is_none() {
             late_mark = late_mark_warning(survey, column, &samples);
         }
         if !samples.is_empty() {
-            recording.channels.push(Channel {
-                info,
-                rate_hz,
-                samples,
-            });
+            recording
+                .channels
+                .push(Channel::new(info, rate_hz, samples));
         } else if !survey.names[column].is_empty() {
             recording.warnings.push(format!(
                 "Column {} has no numbers and was left out.",
@@ -181,7 +181,11 @@ fn channel_info(survey: &Survey, column: usize, index: usize) -> ChannelInfo {
     } else {
         ChannelInfo::new(name, unit)
     };
-    info.auxiliary = names::is_annotation(name) || names::is_auxiliary(&info);
+    info.role = if names::is_annotation(name) {
+        Role::Other
+    } else {
+        names::role_of(&info)
+    };
     info
 }
 

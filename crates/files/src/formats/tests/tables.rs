@@ -329,7 +329,11 @@ fn the_medial_head_of_a_muscle_is_not_measured_in_metres() {
     let recording = read("Gastrocnemius (M),Reach (m)\n1,2\n3,4\n", Some(100.0)).unwrap();
     let [muscle, reach] = [0, 1].map(|index| &recording.channels[index].info);
     assert_eq!(
-        (muscle.name.as_str(), muscle.auxiliary, reach.auxiliary),
+        (
+            muscle.name.as_str(),
+            muscle.is_auxiliary(),
+            reach.is_auxiliary()
+        ),
         ("Gastrocnemius (M)", false, true)
     );
 }

@@ -13,7 +13,7 @@ use super::events::instant;
 use super::{ReadOptions, names};
 use gripwork_signal::base::Result;
 use gripwork_signal::limits;
-use gripwork_signal::{Channel, ChannelInfo, Event, Modality, Recording};
+use gripwork_signal::{Channel, ChannelInfo, Event, Modality, Recording, Role};
 
 const MAGIC: &[u8] = b"XDF:";
 const STREAM_HEADER: u16 = 2;
@@ -63,12 +63,12 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
             if info.name.is_empty() {
                 info = ChannelInfo::numbered(recording.channels.len(), info.unit);
             }
-            info.auxiliary = is_markers;
-            recording.channels.push(Channel {
-                info,
-                rate_hz,
-                samples,
-            });
+            if is_markers {
+                info.role = Role::Trigger;
+            }
+            recording
+                .channels
+                .push(Channel::new(info, rate_hz, samples));
         }
     }
     names::mark_trailing_auxiliary(&mut recording.channels);

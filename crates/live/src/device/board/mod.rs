@@ -16,7 +16,7 @@ pub use stream::stream;
 
 use super::{BoardKind, SourceOptions, Status};
 use gripwork_signal::base::{Progress, Result};
-use gripwork_signal::{ChannelInfo, StreamInfo, Unit};
+use gripwork_signal::{ChannelInfo, Role, StreamInfo, Unit};
 use link::Link;
 
 /// One board, and how it should be set up.
@@ -99,8 +99,9 @@ fn numbered_channels(count: usize, unit: &Unit) -> Vec<ChannelInfo> {
 }
 
 fn accelerometer_channels() -> [ChannelInfo; 3] {
-    ["X", "Y", "Z"]
-        .map(|axis| ChannelInfo::new(format!("Accel {axis}"), Unit::new("g")).into_auxiliary())
+    ["X", "Y", "Z"].map(|axis| {
+        ChannelInfo::new(format!("Accel {axis}"), Unit::new("g")).with_role(Role::Motion)
+    })
 }
 
 /// 24-bit two's complement, big-endian, as both OpenBCI boards send it.

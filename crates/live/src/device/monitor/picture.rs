@@ -137,7 +137,7 @@ impl Picture {
     }
 
     pub fn signal_lanes(&self) -> &[Lane] {
-        &self.lanes[..self.lanes.partition_point(|lane| !lane.info.auxiliary)]
+        &self.lanes[..self.lanes.partition_point(|lane| !lane.info.is_auxiliary())]
     }
 
     /// The power in one of the view's bands: of one lane, or the mean of all.

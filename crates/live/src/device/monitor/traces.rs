@@ -53,7 +53,7 @@ impl Traces {
             signal_count: info
                 .channels
                 .iter()
-                .filter(|channel| !channel.auxiliary)
+                .filter(|channel| !channel.is_auxiliary())
                 .count(),
             mains_hz: None,
             processed: None,
