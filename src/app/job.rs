@@ -50,7 +50,11 @@ impl<T: Send + 'static> Job<T> {
         });
         self.error = None;
         let context = context.clone();
+        #[cfg(test)]
+        let counted = super::testing::job_counter(&context);
         let spawned = spawn_named("job", move || {
+            #[cfg(test)]
+            let _counted = counted;
             let outcome = catch_unwind(AssertUnwindSafe(|| work(&progress))).unwrap_or_else(|_| {
                 Err(Error::input("This failed through a fault in gripwork. Please report it with the log file, which Help names."))
             });

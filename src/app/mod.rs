@@ -3,6 +3,7 @@
 //! `shell` is the frame around the tabs. Each tab is a [`Panel`] with a folder of its own, and the
 //! tabs meet only in the [`Workbench`].
 
+mod derived;
 mod drive;
 mod explore;
 mod hand_drawing;
@@ -11,6 +12,7 @@ mod job;
 mod launch;
 mod live;
 mod log_file;
+mod model_export;
 mod plot_export;
 mod record;
 mod sessions;

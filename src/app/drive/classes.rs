@@ -2,7 +2,8 @@
 
 use eframe::egui::{ComboBox, Label, Rect, RichText, Sense, Ui, vec2};
 
-use super::{DrivePanel, Mode, tuning};
+use super::{DrivePanel, tuning};
+use crate::app::workbench::{ControlMode, Driving};
 use crate::app::{theme, widgets};
 use gripwork_live::hand::Action;
 use gripwork_signal::gesture::{self, GESTURES, Pose};
@@ -12,32 +13,34 @@ const POSE_WIDTH: f32 = 130.0;
 const NUMBER_WIDTH: f32 = 42.0;
 const REST_HELP: &str = "What the hand does when the subject relaxes. Hold keeps a grip with no effort, but then another gesture must open the hand.";
 
+pub fn rest_ui(ui: &mut Ui, driving: &mut Driving) {
+    let classes = driving
+        .driver()
+        .map_or(&[][..], |driver| &driver.decoding.classes);
+    let Some(rest) = classes
+        .iter()
+        .find(|label| gesture::is_rest(label))
+        .cloned()
+    else {
+        return;
+    };
+    let mut action = driving.map_mut().action(&rest);
+    let options = [
+        (Action::OPEN, "Open the hand"),
+        (Action::Hold, "Hold the pose"),
+    ];
+    if widgets::choice(ui, "At rest", REST_HELP, &mut action, options) {
+        driving.map_mut().set(&rest, action);
+    }
+}
+
 impl DrivePanel {
-    pub(super) fn rest_ui(&mut self, ui: &mut Ui) {
-        let classes = self
-            .driver()
-            .map_or(&[][..], |driver| &driver.decoding.classes);
-        let Some(rest) = classes
-            .iter()
-            .find(|label| gesture::is_rest(label))
-            .cloned()
-        else {
+    pub(super) fn classes_ui(&mut self, ui: &mut Ui, driving: &mut Driving) {
+        let Some(driver) = driving.driver() else {
             return;
         };
-        let mut action = self.map_mut().action(&rest);
-        let options = [
-            (Action::OPEN, "Open the hand"),
-            (Action::Hold, "Hold the pose"),
-        ];
-        if widgets::choice(ui, "At rest", REST_HELP, &mut action, options) {
-            self.map_mut().set(&rest, action);
-        }
-    }
-
-    pub(super) fn classes_ui(&mut self, ui: &mut Ui) {
-        let Some(driver) = self.driver() else { return };
         let (classes, snapshot) = (driver.decoding.classes.clone(), driver.snapshot());
-        let by_threshold = self.mode == Mode::Thresholds;
+        let by_threshold = driving.mode == ControlMode::Thresholds;
         let title = if by_threshold {
             "Effort and pose"
         } else {
@@ -49,11 +52,12 @@ impl DrivePanel {
                 let (share, line) = match class.checked_sub(1).filter(|_| by_threshold) {
                     Some(muscle) => (
                         snapshot.efforts.get(muscle).copied(),
-                        Some(self.choices.control.thresholds[muscle]),
+                        Some(driving.settings.control.thresholds[muscle]),
                     ),
                     None => (
                         step.map(|step| step.decision.scores[class]),
-                        (!by_threshold).then_some(self.choices.control.smoothing.min_confidence),
+                        (!by_threshold)
+                            .then_some(driving.settings.control.smoothing.min_confidence),
                     ),
                 };
                 ui.horizontal(|ui| {
@@ -64,17 +68,17 @@ impl DrivePanel {
                         step.is_some_and(|step| step.standing == Some(class)),
                     );
                     meter_ui(ui, class, share.unwrap_or(0.0), line);
-                    self.action_ui(ui, label);
+                    self.action_ui(ui, driving, label);
                 });
                 if self.edited_class.as_ref() == Some(label) {
-                    ui.indent(label, |ui| self.own_pose_ui(ui, label));
+                    ui.indent(label, |ui| self.own_pose_ui(ui, driving, label));
                 }
             }
         });
     }
 
-    fn action_ui(&mut self, ui: &mut Ui, label: &str) {
-        let action = self.map_mut().action(label);
+    fn action_ui(&mut self, ui: &mut Ui, driving: &mut Driving, label: &str) {
+        let action = driving.map_mut().action(label);
         let poses = GESTURES
             .iter()
             .filter(|gesture| !gesture::is_rest(gesture.name));
@@ -97,7 +101,7 @@ impl DrivePanel {
             }
             for &(option, name) in &options {
                 if ui.selectable_label(option == action, name).clicked() {
-                    self.map_mut().set(label, option);
+                    driving.map_mut().set(label, option);
                 }
             }
         });
@@ -107,13 +111,13 @@ impl DrivePanel {
             .on_hover_text(format!("What the hand does for {label}"));
     }
 
-    fn own_pose_ui(&mut self, ui: &mut Ui, label: &str) {
-        let mut pose = match self.map_mut().action(label) {
+    fn own_pose_ui(&mut self, ui: &mut Ui, driving: &mut Driving, label: &str) {
+        let mut pose = match driving.map_mut().action(label) {
             Action::Move(pose) => pose,
             Action::Hold | Action::Turn(_) => Pose::OPEN,
         };
         if tuning::fingers_ui(ui, &mut pose) {
-            self.map_mut().set(label, Action::Move(pose));
+            driving.map_mut().set(label, Action::Move(pose));
         }
         if ui.button("Done").clicked() {
             self.edited_class = None;

@@ -42,13 +42,13 @@ pub struct History {
     subject: Option<String>,
     loading: Job<Vec<TestResult>>,
     results: Vec<TestResult>,
-    /// The one whose gestures are listed.
+    /// The result whose gestures are listed.
     opened: Option<usize>,
     unstored: Option<Error>,
 }
 
 impl History {
-    /// They are read again when next shown.
+    /// Has the results read again when they are next shown.
     pub fn forget(&mut self) {
         self.subject = None;
     }
@@ -209,7 +209,7 @@ impl DrivePanel {
             .on_disabled_hover_text(obstacle.unwrap_or_default())
             .clicked()
         {
-            self.begin_test(kind, workbench);
+            self.routines.begin_test(kind, workbench);
         }
     }
 }

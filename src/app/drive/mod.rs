@@ -3,6 +3,7 @@
 mod classes;
 mod connection;
 mod history;
+mod model;
 mod modes;
 mod routines;
 mod stage;
@@ -10,70 +11,26 @@ mod stage;
 mod tests;
 mod tuning;
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use eframe::egui::{self, ScrollArea, Ui};
-use serde::{Deserialize, Serialize};
 
-use self::{connection::Connector, history::History, routines::Routines};
-use super::workbench::Workbench;
+use self::{connection::PortFinder, history::History, routines::Routines};
+use super::model_export::ModelExport;
+use super::workbench::{ControlMode, Workbench};
 use super::{Panel, widgets};
-use gripwork_live::device::Acquisition;
-use gripwork_live::hand::{
-    Calibration, Command, Control, ControlSettings, Driver, Hand, HandSpec, PoseMap, TravelLimits,
-};
-use gripwork_signal::base::Result;
 use gripwork_signal::gesture::Pose;
 
-const SETTINGS_KEY: &str = "drive";
 const FRAME: Duration = Duration::from_millis(33);
 const DETAILS_WIDTH: f32 = 500.0;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Mode {
-    #[default]
-    Model,
-    Thresholds,
-    Sliders,
-}
-
-/// What is remembered between starts. Being armed never is.
-#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-struct Choices {
-    hand: HandSpec,
-    control: ControlSettings,
-    limits: TravelLimits,
-    two_muscles: bool,
-}
-
-/// A calibration holds only for the connection that it was made on.
-struct Calibrated {
-    source: Arc<Acquisition>,
-    calibration: Calibration,
-    /// Apart from the model's, because rest must open for one muscle and may hold for two.
-    map: PoseMap,
-}
-
-/// The source and the control that were last put together, and what came of it.
-struct Pairing {
-    source: Arc<Acquisition>,
-    control: Control,
-    driver: Result<Driver>,
-}
-
+/// Shows and changes the workbench's `Driving`, which goes on without this panel.
 #[derive(Default)]
 pub struct DrivePanel {
-    mode: Mode,
-    choices: Choices,
-    hand: Hand,
-    connector: Connector,
-    pairing: Option<Pairing>,
-    calibrated: Option<Calibrated>,
+    ports: PortFinder,
     routines: Routines,
     history: History,
-    sliders: Pose,
+    export: ModelExport,
     /// Where the drawn hand has got to.
     drawn: Pose,
     /// The class whose finger positions are being set.
@@ -83,125 +40,24 @@ pub struct DrivePanel {
 }
 
 impl DrivePanel {
-    pub fn new(workbench: &Workbench) -> Self {
-        let mut choices: Choices = workbench.settings.recall(SETTINGS_KEY);
-        if choices.control.smoothing.validate().is_err() {
-            choices.control = ControlSettings::default();
-        }
-        let panel = Self {
-            choices,
-            ..Self::default()
-        };
-        panel.hand.set_limits(panel.choices.limits);
-        panel
-    }
-
-    /// For a thread that must be able to stop it.
-    pub fn hand(&self) -> Hand {
-        self.hand.clone()
-    }
-
-    /// Opens the hand and disarms it. Esc does this on every tab.
-    pub fn stop(&mut self) {
-        self.hand.stop();
-        self.routines.cancel();
-        self.sliders = Pose::OPEN;
-    }
-
-    /// The right end of the status bar, laid out from right to left.
-    pub fn status_ui(&mut self, ui: &mut Ui) {
-        connection::status_ui(ui, &self.hand.status());
-    }
-
-    fn driver(&self) -> Option<&Driver> {
-        self.pairing.as_ref()?.driver.as_ref().ok()
-    }
-
-    fn map_mut(&mut self) -> &mut PoseMap {
-        match (&mut self.calibrated, self.mode) {
-            (Some(calibrated), Mode::Thresholds) => &mut calibrated.map,
-            _ => &mut self.choices.control.map,
-        }
-    }
-
-    fn set_mode(&mut self, mode: Mode) {
-        self.mode = mode;
-        self.unpair();
-    }
-
-    /// Whatever moves the hand next starts from an open, disarmed one.
-    fn unpair(&mut self) {
-        self.hand.disarm();
-        self.pairing = None;
-        self.hand.drive(Command::OPEN);
-        self.routines.cancel_test();
-        self.sliders = Pose::OPEN;
-    }
-
-    /// Keeps the driver on the present source and control.
-    fn pair(&mut self, workbench: &Workbench) {
-        let source = workbench.source.acquisition();
-        let is_current = |other: &Arc<Acquisition>| {
-            source
-                .as_ref()
-                .is_some_and(|source| Arc::ptr_eq(source, other))
-        };
-        self.calibrated
-            .take_if(|calibrated| !is_current(&calibrated.source));
-        let control = match self.mode {
-            // Out of sight, decoding is only worth its while for a real hand.
-            _ if !self.was_shown && !self.hand.status().is_armed => None,
-            Mode::Model => workbench.model.clone().map(Control::Model),
-            Mode::Thresholds => {
-                (self.calibrated.as_ref()).map(|made| Control::Thresholds(made.calibration.clone()))
-            }
-            Mode::Sliders => None,
-        };
-        match (&self.pairing, source.clone().zip(control)) {
-            (None, None) => {}
-            (Some(old), Some((_, control)))
-                if is_current(&old.source) && old.control == control => {}
-            (_, wanted) => {
-                self.unpair();
-                self.pairing = wanted.map(|(source, control)| Pairing {
-                    driver: self.start_driver(&source, &control),
-                    source,
-                    control,
-                });
-            }
-        }
-    }
-
-    fn start_driver(&mut self, source: &Arc<Acquisition>, control: &Control) -> Result<Driver> {
-        let mut driver = Driver::new(source.clone(), control.clone(), &self.hand)?;
-        driver.configure(self.control_settings());
-        driver.start()?;
-        Ok(driver)
-    }
-
-    fn control_settings(&mut self) -> ControlSettings {
-        ControlSettings {
-            map: self.map_mut().clone(),
-            ..self.choices.control.clone()
-        }
-    }
-
     fn side_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         self.mode_ui(ui, workbench);
-        self.connector.ui(ui, &mut self.choices.hand, &self.hand);
+        connection::ui(ui, workbench, &mut self.ports);
         widgets::section(ui, "Response");
-        if self.mode != Mode::Sliders {
-            self.rest_ui(ui);
-            tuning::response_ui(ui, &mut self.choices.control);
+        let driving = &mut workbench.driving;
+        if driving.mode != ControlMode::Sliders {
+            classes::rest_ui(ui, driving);
+            tuning::response_ui(ui, &mut driving.settings.control);
         }
-        tuning::limits_ui(ui, &mut self.choices.limits, &self.hand);
+        tuning::limits_ui(ui, driving);
     }
 
     fn main_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         if self.routines.is_running() {
             return self.cue_ui(ui, workbench);
         }
-        if self.driver().is_none() && self.mode != Mode::Sliders {
+        let has_sliders = workbench.driving.mode == ControlMode::Sliders;
+        if workbench.driving.driver().is_none() && !has_sliders {
             return self.next_step_ui(ui, workbench);
         }
         let width = DETAILS_WIDTH.min(ui.available_width() * 0.6);
@@ -218,10 +74,10 @@ impl DrivePanel {
             .show(ui, |ui| {
                 ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                     widgets::following_focus(ui, |ui| {
-                        if self.mode == Mode::Sliders {
-                            self.sliders_ui(ui);
+                        if has_sliders {
+                            modes::sliders_ui(ui, workbench.driving.hand());
                         } else {
-                            self.classes_ui(ui);
+                            self.classes_ui(ui, &mut workbench.driving);
                             self.tests_ui(ui, workbench);
                         }
                     });
@@ -235,23 +91,12 @@ impl Panel for DrivePanel {
     fn ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         self.is_shown = true;
         if !std::mem::replace(&mut self.was_shown, true) {
-            self.hand.resume();
+            workbench.driving.hand().resume();
             self.history.forget();
         }
-        self.pair(workbench);
-        let before = self.choices.clone();
         widgets::side_panel(ui, "drive", |ui| self.side_ui(ui, workbench));
         widgets::main_area(ui, |ui| self.main_ui(ui, workbench));
-
-        if self.choices != before {
-            self.hand.set_limits(self.choices.limits);
-            workbench.settings.remember(SETTINGS_KEY, &self.choices);
-        }
-        let settings = self.control_settings();
-        if let Some(driver) = self.driver() {
-            driver.configure(settings);
-        }
-        if self.driver().is_some() || self.routines.is_running() {
+        if workbench.driving.driver().is_some() || self.routines.is_running() {
             ui.ctx().request_repaint_after(FRAME);
         }
     }
@@ -262,12 +107,9 @@ impl Panel for DrivePanel {
             // The subject can no longer see the cues.
             self.routines.cancel();
         }
-        self.connector.poll();
         self.history.poll();
-        self.take_outcome(workbench);
-        self.routines.save_prompt_ui(ui, workbench);
-        workbench.is_model_irreplaceable = self.routines.has_unsaved_model();
-        self.pair(workbench);
+        self.routines.poll(workbench, &mut self.history);
+        self.export.background_ui(ui, workbench);
     }
 
     fn is_cueing(&self) -> bool {
@@ -275,12 +117,10 @@ impl Panel for DrivePanel {
     }
 
     fn reason_to_stay(&self) -> Option<&'static str> {
-        self.routines.reason_to_stay()
+        (self.routines.is_testing()).then_some("A test is running. If you quit, it is not stored.")
     }
 
     fn shut_down(&mut self) {
-        self.stop();
-        self.pairing = None;
-        self.connector = Connector::default();
+        self.routines.cancel();
     }
 }

@@ -1,15 +1,13 @@
 //! Whatever cues the subject: recalibration, setting thresholds, and the two tests.
 
-use std::sync::Arc;
 use std::time::Instant;
 
-use eframe::egui::{self, Align, Layout, Ui};
+use eframe::egui::{Align, Layout, Ui};
 
-use super::{Calibrated, DrivePanel};
-use crate::app::widgets::{self, FilePrompt, Wanted};
-use crate::app::{job::Job, workbench::Workbench};
+use super::history::History;
+use crate::app::workbench::{Recalibration, Thresholds, Workbench};
+use crate::app::{job::Job, widgets};
 use gripwork_files::control_tests::{TestKind, TestResult};
-use gripwork_files::store::library::subject_dir;
 use gripwork_live::hand::{
     Action, Assessment, Calibration, Control, Cue, CueBoard, PoseMap, RepetitionPlan, Repetitions,
 };
@@ -25,18 +23,10 @@ enum Routine {
 }
 
 enum Outcome {
-    Recalibrated(Recalibration),
-    Calibrated(Calibrated),
+    Recalibrated(Box<Model>, Recalibration),
+    Calibrated(Thresholds),
     /// With the reason, if it could not be stored.
     Tested(TestResult, Option<Error>),
-}
-
-struct Recalibration {
-    before: Arc<Model>,
-    after: Arc<Model>,
-    warnings: Vec<String>,
-    took_s: f64,
-    is_saved: bool,
 }
 
 #[derive(Default)]
@@ -45,10 +35,8 @@ pub struct Routines {
     routine: Routine,
     job: Job<Outcome>,
     board: CueBoard,
-    /// Kept for as long as its model is the one in use.
-    recalibration: Option<Recalibration>,
-    save_prompt: FilePrompt,
-    saving: Job<()>,
+    /// The `Driving::generation` in which the routine began. Its result holds for no other.
+    generation: u64,
 }
 
 impl Routines {
@@ -64,41 +52,23 @@ impl Routines {
         self.job.cancel();
     }
 
-    pub fn cancel_test(&mut self) {
-        if self.is_testing() {
-            self.cancel();
-        }
-    }
-
-    pub fn reason_to_stay(&self) -> Option<&'static str> {
-        if self.is_testing() {
-            return Some("A test is running. If you quit, it is not stored.");
-        }
-        self.has_unsaved_model().then_some(
-            "The recalibrated model is not saved. You can save it under Train, Drive hand.",
-        )
-    }
-
-    pub fn has_unsaved_model(&self) -> bool {
-        self.recalibration
-            .as_ref()
-            .is_some_and(|done| !done.is_saved)
-    }
-
     /// Each routine gets its own board, so that one that is ending cannot wipe the next one's cue.
     fn start<Work>(
         &mut self,
-        context: &egui::Context,
+        workbench: &Workbench,
         routine: Routine,
         prepare: impl FnOnce(CueBoard) -> Work,
     ) where
         Work: FnOnce(&Progress) -> Result<Outcome> + Send + 'static,
     {
         (self.routine, self.board) = (routine, CueBoard::default());
-        self.job.start(context, prepare(self.board.clone()));
+        self.generation = workbench.driving.generation();
+        workbench.driving.hand().resume();
+        self.job
+            .start(&workbench.context, prepare(self.board.clone()));
     }
 
-    /// The title, the count and Cancel. Gives the cue of the moment.
+    /// The title, the count and Cancel. Returns the cue of the moment.
     pub fn header_ui(&mut self, ui: &mut Ui) -> Option<Cue> {
         let cue = self.board.cue();
         ui.horizontal(|ui| {
@@ -119,6 +89,10 @@ impl Routines {
         cue
     }
 
+    pub fn recalibration_error_ui(&self, ui: &mut Ui) {
+        self.error_ui(ui, self.routine == Routine::Recalibration);
+    }
+
     pub fn calibration_error_ui(&self, ui: &mut Ui) {
         self.error_ui(ui, self.routine == Routine::Calibration);
     }
@@ -133,64 +107,10 @@ impl Routines {
         }
     }
 
-    pub fn recalibration_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
-        self.error_ui(ui, self.routine == Routine::Recalibration);
-        let Some(done) = &self.recalibration else {
+    pub fn recalibrate(&mut self, workbench: &Workbench) {
+        let Some(driver) = workbench.driving.driver() else {
             return;
         };
-        let saved = if done.is_saved { ", and saved" } else { "" };
-        widgets::success(ui, format!("Recalibrated in {:.2} s{saved}.", done.took_s));
-        for warning in &done.warnings {
-            widgets::warning(ui, warning);
-        }
-        ui.horizontal(|ui| {
-            if ui.button("Save model…").clicked() {
-                let name = chrono::Local::now()
-                    .format("recalibrated-%Y-%m-%d_%H%M.json")
-                    .to_string();
-                let folder = subject_dir(&workbench.library_dir(), &workbench.settings.subject);
-                self.save_prompt.ask(
-                    ui.ctx(),
-                    (),
-                    Wanted::NewFile,
-                    "Save the recalibrated model",
-                    &folder.join(name),
-                );
-            }
-            if ui
-                .button("Undo")
-                .on_hover_text("Go back to the model from before")
-                .clicked()
-            {
-                workbench.model = Some(done.before.clone());
-            }
-        });
-        self.saving.ui(ui);
-    }
-
-    pub fn save_prompt_ui(&mut self, ui: &Ui, workbench: &Workbench) {
-        let is_in_use = |model: &Arc<Model>| {
-            workbench
-                .model
-                .as_ref()
-                .is_some_and(|used| Arc::ptr_eq(used, model))
-        };
-        self.recalibration.take_if(|done| !is_in_use(&done.after));
-        let answer = self.save_prompt.ui(ui);
-        let Some(done) = &mut self.recalibration else {
-            return;
-        };
-        if let Some(((), path)) = answer {
-            let model = done.after.clone();
-            self.saving.start(ui.ctx(), move |_| model.save(&path));
-        }
-        done.is_saved |= self.saving.poll().is_some();
-    }
-}
-
-impl DrivePanel {
-    pub(super) fn recalibrate(&mut self, context: &egui::Context) {
-        let Some(driver) = self.driver() else { return };
         let Control::Model(before) = driver.control.clone() else {
             return;
         };
@@ -198,75 +118,71 @@ impl DrivePanel {
             driver.source.clone(),
             RepetitionPlan::for_recalibrating(driver),
         );
-        self.hand.disarm();
-        self.routines
-            .start(context, Routine::Recalibration, |board| {
-                move |progress| {
-                    let repetitions = Repetitions::record(&plan, &source, &board, progress)?;
-                    let started = Instant::now();
-                    let (after, warnings) = repetitions.recalibrate(&before, progress)?;
-                    let (after, took_s) = (Arc::new(after), started.elapsed().as_secs_f64());
-                    Ok(Outcome::Recalibrated(Recalibration {
-                        before,
-                        after,
-                        warnings,
-                        took_s,
-                        is_saved: false,
-                    }))
-                }
-            });
+        workbench.driving.hand().disarm();
+        self.start(workbench, Routine::Recalibration, |board| {
+            move |progress| {
+                let repetitions = Repetitions::record(&plan, &source, &board, progress)?;
+                let started = Instant::now();
+                let (after, warnings) = repetitions.recalibrate(&before, progress)?;
+                let took_s = started.elapsed().as_secs_f64();
+                Ok(Outcome::Recalibrated(
+                    after.into(),
+                    Recalibration { warnings, took_s },
+                ))
+            }
+        });
     }
 
-    pub(super) fn calibrate(&mut self, workbench: &Workbench) {
+    pub fn calibrate(&mut self, workbench: &Workbench) {
         let Some(source) = workbench.source.acquisition() else {
             return;
         };
-        let two_muscles = self.choices.two_muscles;
+        let two_muscles = workbench.driving.settings.two_muscles;
         let plan = RepetitionPlan::for_thresholds(1 + usize::from(two_muscles));
         let mut map = PoseMap::default();
         if two_muscles {
             map.set("rest", Action::Hold);
         }
-        self.hand.disarm();
-        self.routines
-            .start(&workbench.context, Routine::Calibration, |board| {
-                move |progress| {
-                    let calibration =
-                        Calibration::of(&Repetitions::record(&plan, &source, &board, progress)?)?;
-                    Ok(Outcome::Calibrated(Calibrated {
-                        source,
-                        calibration,
-                        map,
-                    }))
-                }
-            });
+        workbench.driving.hand().disarm();
+        self.start(workbench, Routine::Calibration, |board| {
+            move |progress| {
+                let calibration =
+                    Calibration::of(&Repetitions::record(&plan, &source, &board, progress)?)?;
+                Ok(Outcome::Calibrated(Thresholds { calibration, map }))
+            }
+        });
     }
 
-    pub(super) fn begin_test(&mut self, kind: TestKind, workbench: &Workbench) {
-        let Some(Ok(driver)) = self.pairing.as_ref().map(|pairing| &pairing.driver) else {
+    pub fn begin_test(&mut self, kind: TestKind, workbench: &Workbench) {
+        let Some(driver) = workbench.driving.driver() else {
             return;
         };
-        let (library, subject) = (workbench.library_dir(), workbench.settings.subject.clone());
-        self.hand.resume();
-        self.routines
-            .start(&workbench.context, Routine::Test(kind), |board| {
-                let test = Assessment::begin(kind, driver, &board, rand::random());
-                move |progress| {
-                    let result = test.finish(progress)?;
-                    let unstored = result.store(&library, &subject).err();
-                    Ok(Outcome::Tested(result, unstored))
-                }
-            });
+        let (library, subject) = (
+            workbench.writable_library(),
+            workbench.settings.subject.clone(),
+        );
+        self.start(workbench, Routine::Test(kind), |board| {
+            let test = Assessment::begin(kind, driver, &board, rand::random());
+            move |progress| {
+                let library = library?;
+                let result = test.finish(progress)?;
+                let unstored = result.store(&library, &subject).err();
+                Ok(Outcome::Tested(result, unstored))
+            }
+        });
     }
 
-    pub(super) fn take_outcome(&mut self, workbench: &mut Workbench) {
-        match self.routines.job.poll() {
-            Some(Outcome::Recalibrated(done)) => {
-                workbench.model = Some(done.after.clone());
-                self.routines.recalibration = Some(done);
-            }
-            Some(Outcome::Calibrated(calibrated)) => self.calibrated = Some(calibrated),
-            Some(Outcome::Tested(result, unstored)) => self.history.add(result, unstored),
+    /// Hands on the result of a routine. Stop, or a change of source or control, cancels it.
+    pub fn poll(&mut self, workbench: &mut Workbench, history: &mut History) {
+        let driving = &mut workbench.driving;
+        let is_void = driving.hand().status().is_stopped || driving.generation() != self.generation;
+        if self.is_running() && is_void {
+            self.cancel();
+        }
+        match self.job.poll() {
+            Some(Outcome::Recalibrated(model, how)) => workbench.models.recalibrate(*model, how),
+            Some(Outcome::Calibrated(thresholds)) => driving.thresholds = Some(thresholds),
+            Some(Outcome::Tested(result, unstored)) => history.add(result, unstored),
             None => {}
         }
     }

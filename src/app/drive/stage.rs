@@ -3,8 +3,8 @@
 use eframe::egui::{self, Align, Button, Event, Layout, ProgressBar, RichText, Ui, vec2};
 
 use super::DrivePanel;
-use crate::app::workbench::Workbench;
-use crate::app::{hand_drawing, theme, widgets};
+use crate::app::workbench::{Driving, Workbench};
+use crate::app::{hand_drawing, widgets};
 use gripwork_live::hand::{Connection, Cue, Driver, HandStatus};
 use gripwork_signal::gesture::{self, Pose};
 
@@ -17,22 +17,25 @@ const CAPTION_HEIGHT: f32 = 44.0;
 
 impl DrivePanel {
     pub(super) fn stage_ui(&mut self, ui: &mut Ui, workbench: &Workbench) {
-        let status = self.hand.status();
-        self.buttons_panel_ui(ui, &status);
+        let (driving, status) = (&workbench.driving, workbench.driving.hand().status());
+        self.buttons_panel_ui(ui, driving, &status);
         widgets::card(ui, "", |ui| {
             ui.take_available_height();
-            if let Some(driver) = self.driver() {
+            if let Some(driver) = driving.driver() {
                 delay_ui(ui, driver);
             }
-            self.warnings_ui(ui, &status);
-            let (pose, caption) = (self.advance_drawn_hand(ui, &status), self.caption(&status));
+            warnings_ui(ui, driving, &status);
+            let (pose, caption) = (
+                self.advance_drawn_hand(ui, driving, &status),
+                caption(driving, &status),
+            );
             captioned_hand_ui(ui, pose, &caption, workbench);
         });
     }
 
     pub(super) fn cue_ui(&mut self, ui: &mut Ui, workbench: &Workbench) {
-        let status = self.hand.status();
-        self.buttons_panel_ui(ui, &status);
+        let (driving, status) = (&workbench.driving, workbench.driving.hand().status());
+        self.buttons_panel_ui(ui, driving, &status);
         widgets::card(ui, "", |ui| {
             ui.take_available_height();
             let cue = self.routines.header_ui(ui);
@@ -48,48 +51,15 @@ impl DrivePanel {
                 asked.vertical_centered(|ui| ui.weak("Asked for"));
                 cued_hand_ui(asked, &cue, workbench);
                 made.vertical_centered(|ui| ui.weak("Your hand"));
-                let pose = self.advance_drawn_hand(made, &status);
-                captioned_hand_ui(made, pose, &self.caption(&status), workbench);
+                let pose = self.advance_drawn_hand(made, driving, &status);
+                captioned_hand_ui(made, pose, &caption(driving, &status), workbench);
             });
         });
     }
 
-    fn warnings_ui(&self, ui: &mut Ui, status: &HandStatus) {
-        if let Some(fault) = &status.signal_fault {
-            widgets::error(ui, fault);
-        }
-        if let (Some(trouble), None) = (&status.trouble, &status.signal_fault)
-            && status.connection == Connection::Ready
-        {
-            widgets::warning(ui, format!("The hand was disarmed. {trouble}"));
-        }
-        let Some(driver) = self.driver() else { return };
-        if let Some(drift) = driver
-            .snapshot()
-            .drift
-            .filter(|_| status.signal_fault.is_none())
-        {
-            widgets::warning(ui, drift);
-        }
-        for notice in &driver.notices {
-            ui.weak(notice);
-        }
-    }
-
-    fn caption(&self, status: &HandStatus) -> String {
-        let standing = |driver: &Driver| {
-            Some(driver.decoding.classes[driver.snapshot().step?.standing?].clone())
-        };
-        if status.is_stopped {
-            "Stopped".to_owned()
-        } else {
-            self.driver().and_then(standing).unwrap_or_default()
-        }
-    }
-
     /// Moves at the commanded speed and within the limits, as a real hand would.
-    fn advance_drawn_hand(&mut self, ui: &Ui, status: &HandStatus) -> Pose {
-        let positions = self.choices.limits.positions(status.command.pose);
+    fn advance_drawn_hand(&mut self, ui: &Ui, driving: &Driving, status: &HandStatus) -> Pose {
+        let positions = driving.settings.limits.positions(status.command.pose);
         let target = Pose {
             fingers: positions.map(|position| f32::from(position) / 100.0),
             ..status.command.pose
@@ -105,7 +75,7 @@ impl DrivePanel {
         self.drawn
     }
 
-    fn buttons_panel_ui(&mut self, ui: &mut Ui, status: &HandStatus) {
+    fn buttons_panel_ui(&self, ui: &mut Ui, driving: &Driving, status: &HandStatus) {
         let frame = egui::Frame::new().inner_margin(egui::Margin {
             top: 10,
             ..Default::default()
@@ -115,33 +85,16 @@ impl DrivePanel {
             .show_separator_line(false)
             .show(ui, |ui| {
                 ui.horizontal(|ui| {
-                    self.arm_ui(ui, status);
-                    let tokens = theme::tokens(ui);
-                    let text = RichText::new("Stop").size(26.0).color(tokens.on_accent);
-                    let stop = ui.add_sized(
-                        vec2(ui.available_width(), BUTTON_HEIGHT),
-                        Button::new(text).fill(tokens.danger),
-                    );
-                    if stop.has_focus() {
-                        ui.painter().rect_stroke(
-                            stop.rect,
-                            theme::CORNER,
-                            (1.5, tokens.text),
-                            egui::StrokeKind::Inside,
-                        );
+                    self.arm_ui(ui, driving, status);
+                    let size = vec2(ui.available_width(), BUTTON_HEIGHT);
+                    if widgets::stop_button(ui, "Stop", 26.0, size) {
+                        driving.hand().stop();
                     }
-                    // On the press, not the release: a hand that slips off the button still stops it.
-                    if stop.is_pointer_button_down_on() || stop.clicked() {
-                        self.stop();
-                    }
-                    stop.on_hover_text(
-                        "Opens the hand and disarms it. Esc does the same on every tab.",
-                    );
                 });
             });
     }
 
-    fn arm_ui(&mut self, ui: &mut Ui, status: &HandStatus) {
+    fn arm_ui(&self, ui: &mut Ui, driving: &Driving, status: &HandStatus) {
         let mut button = |text: &str, is_enabled: bool| {
             let button = Button::new(RichText::new(text).size(18.0));
             ui.add_enabled_ui(is_enabled, |ui| {
@@ -155,14 +108,14 @@ impl DrivePanel {
                 .on_hover_text("Opens the real hand. The drawn one goes on.")
                 .clicked()
             {
-                self.hand.disarm();
+                driving.hand().disarm();
             }
         } else if status.is_stopped && !is_ready {
             if button("Resume", true)
                 .on_hover_text("Lets the drawn hand move again.")
                 .clicked()
             {
-                self.hand.resume();
+                driving.hand().resume();
             }
         } else {
             let is_calibrating = self.routines.is_running() && !self.routines.is_testing();
@@ -176,10 +129,43 @@ impl DrivePanel {
             let is_repeat = |event: &Event| matches!(event, Event::Key { repeat: true, .. });
             let is_held = ui.input(|input| input.events.iter().any(is_repeat));
             if arm.clicked() && !is_held && !arm.double_clicked() && !arm.triple_clicked() {
-                // The status on show says why, if something has failed since this frame began.
-                self.hand.arm().ok();
+                driving.arm();
             }
         }
+    }
+}
+
+fn warnings_ui(ui: &mut Ui, driving: &Driving, status: &HandStatus) {
+    if let Some(fault) = &status.signal_fault {
+        widgets::error(ui, fault);
+    }
+    if let (Some(trouble), None) = (driving.trouble(), &status.signal_fault)
+        && status.connection == Connection::Ready
+    {
+        widgets::warning(ui, format!("The hand was disarmed. {trouble}"));
+    }
+    let Some(driver) = driving.driver() else {
+        return;
+    };
+    if let Some(drift) = driver
+        .snapshot()
+        .drift
+        .filter(|_| status.signal_fault.is_none())
+    {
+        widgets::warning(ui, drift);
+    }
+    for notice in &driver.notices {
+        ui.weak(notice);
+    }
+}
+
+fn caption(driving: &Driving, status: &HandStatus) -> String {
+    let standing =
+        |driver: &Driver| Some(driver.decoding.classes[driver.snapshot().step?.standing?].clone());
+    if status.is_stopped {
+        "Stopped".to_owned()
+    } else {
+        driving.driver().and_then(standing).unwrap_or_default()
     }
 }
 

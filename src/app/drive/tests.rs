@@ -6,7 +6,7 @@ use eframe::egui::{Key, accesskit::Role};
 use egui_kittest::kittest::Queryable;
 
 use crate::app::testing::Window;
-use crate::app::workbench::Tab;
+use crate::app::workbench::{Request, Tab};
 use gripwork_files::control_tests::TestResult;
 use gripwork_live::device::{SourceOptions, SourceSpec};
 use gripwork_pipeline::testing::{arm_model, quick_recipe};
@@ -14,7 +14,9 @@ use gripwork_pipeline::testing::{arm_model, quick_recipe};
 /// On the panel, with a model and the simulated arm.
 fn driving(options: SourceOptions) -> Window {
     let mut window = Window::new();
-    window.workbench().model = Some(Arc::new(arm_model(&quick_recipe())));
+    window
+        .workbench()
+        .use_model(Arc::new(arm_model(&quick_recipe())));
     window.connect(SourceSpec::SIMULATED_ARM, options);
     window.show(Tab::Drive);
     window
@@ -31,13 +33,10 @@ fn unpaced() -> SourceOptions {
 #[test]
 fn a_real_hand_moves_only_when_armed_and_esc_opens_it_from_another_tab() {
     let mut window = driving(SourceOptions::default());
-    let port = gripwork_testing::fake_hand::FakeHand::plug_in(window.home.path());
-    let hand = window.shell().panels.drive.hand();
+    let hand = window.hand();
     window.harness.key_press(Key::Num2);
     window.wait_until("the drawn hand closes", |_| hand.status().command.closes());
-    window.type_into("Port", &port.port);
-    window.click("Connect");
-    window.wait_for("Hand connected, not armed");
+    let port = window.connect_hand();
     port.wait_until(|port| port.text() == "0");
 
     window.click("Arm");
@@ -85,13 +84,13 @@ fn thirty_prompted_commands_are_stored_with_response_times() {
 #[test]
 fn recalibrating_replaces_the_model_and_can_be_saved_or_undone() {
     let mut window = driving(unpaced());
-    let before = window.workbench().model.clone().unwrap();
+    let before = window.workbench().models.active().cloned().unwrap();
     window.click("Recalibrate");
-    window.wait_for("Ask the simulated subject");
+    window.wait_for("Undo the recalibration");
     window.click("Save model…");
     let path = window.home.path().join("new.json");
     window.answer_with_path(&path);
-    window.wait_for("and saved");
+    window.wait_for("Saved as");
     assert_eq!(
         gripwork_pipeline::Model::load(&path)
             .unwrap()
@@ -100,11 +99,50 @@ fn recalibrating_replaces_the_model_and_can_be_saved_or_undone() {
             .len(),
         3
     );
-    window.click("Undo");
+    window.click("Undo the recalibration");
     assert!(Arc::ptr_eq(
         &before,
-        window.workbench().model.as_ref().unwrap()
+        window.workbench().models.active().unwrap()
     ));
+}
+
+#[test]
+fn an_unsaved_recalibration_is_replaced_only_after_a_question() {
+    let mut window = Window::new();
+    window.request(Request::TrainOn(vec!["sessions/simulated-emg".into()]));
+    window.train_lda();
+    assert!(window.workbench().models.active().is_none());
+    window.show(Tab::Drive);
+    window.click("Use the trained model");
+    let file = window.home.path().join("model.json");
+    let trained = window.workbench().models.active().cloned().unwrap();
+    trained.save(&file).unwrap();
+    window.connect(SourceSpec::SIMULATED_ARM, unpaced());
+    window.click("Recalibrate");
+    window.wait_for("Undo the recalibration");
+    assert!(!window.says("Use the newly trained model"));
+
+    window.request(Request::Open(file));
+    window.click("Keep it");
+    window.show(Tab::Evaluate);
+    window.click("Drive the hand");
+    window.wait_for("Replace the recalibrated model?");
+    assert!(window.workbench().models.recalibration().is_some());
+    window.click("Replace it");
+    assert!(Arc::ptr_eq(
+        &trained,
+        window.workbench().models.active().unwrap()
+    ));
+}
+
+#[test]
+fn decoding_goes_on_while_another_tab_is_shown() {
+    let mut window = driving(SourceOptions::default());
+    window.show(Tab::Live);
+    window.harness.key_press(Key::Num2);
+    window.wait_until("the drawn hand closes", |window| {
+        window.hand().status().command.closes()
+    });
 }
 
 #[test]
@@ -116,7 +154,7 @@ fn with_no_model_the_panel_leads_to_thresholds() {
     window.connect(SourceSpec::SIMULATED_ARM, unpaced());
     window.click("Calibrate");
     window.wait_for("Effort and pose");
-    let hand = window.shell().panels.drive.hand();
+    let hand = window.hand();
     window
         .workbench()
         .source
@@ -140,15 +178,7 @@ fn a_slider_moves_one_finger_with_no_source() {
     window.harness.run_steps(2);
     window.harness.key_press(Key::ArrowRight);
     window.harness.run_steps(2);
-    let fingers = window
-        .shell()
-        .panels
-        .drive
-        .hand()
-        .status()
-        .command
-        .pose
-        .fingers;
+    let fingers = window.hand().status().command.pose.fingers;
     assert_eq!(
         fingers.map(|bend| bend > 0.0),
         [false, true, false, false, false]

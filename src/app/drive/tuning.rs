@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use eframe::egui::{DragValue, Slider, Ui};
+use eframe::egui::{CollapsingHeader, DragValue, Slider, Ui};
 
-use crate::app::widgets;
-use gripwork_live::hand::{Connection, ControlSettings, Hand, TravelLimits};
+use crate::app::{widgets, workbench::Driving};
+use gripwork_live::hand::{Connection, ControlSettings};
 use gripwork_pipeline::{Smoothing, SmoothingMethod};
 use gripwork_signal::gesture::{FINGER_NAMES, Pose};
 
@@ -69,15 +69,24 @@ fn smoothing_ui(ui: &mut Ui, smoothing: &mut Smoothing) {
     }
 }
 
-pub fn limits_ui(ui: &mut Ui, limits: &mut TravelLimits, hand: &Hand) {
-    widgets::advanced(ui, "Travel limits", |ui| {
-        let status = hand.status();
+pub fn limits_ui(ui: &mut Ui, driving: &mut Driving) {
+    let (status, settings) = (driving.hand().status(), &mut driving.settings);
+    let need_checking = settings.limits_need_checking;
+    if need_checking {
+        widgets::warning(
+            ui,
+            "The stored travel limits could not be read. Check those below before you connect a hand.",
+        );
+        settings.limits_need_checking = !ui.button("The limits are right").clicked();
+    }
+    let fold = CollapsingHeader::new("Travel limits").open(need_checking.then_some(true));
+    fold.show_unindented(ui, |ui| {
         if status.connection != Connection::None && !status.is_armed {
             ui.weak("Changing them moves the hand, so arm it first.");
             ui.disable();
         }
         let help = "Where this finger stops when it opens and when it closes, in per cent of the hand's whole travel. A binary hand has its limits in its sketch.";
-        for (name, [open, closed]) in FINGER_NAMES.into_iter().zip(&mut limits.0) {
+        for (name, [open, closed]) in FINGER_NAMES.into_iter().zip(&mut settings.limits.0) {
             widgets::field(ui, &format!("{name} limits"), help, |ui| {
                 ui.add(DragValue::new(open).range(0..=*closed).suffix("%"))
                     .accessible_name(format!("{name} open"));

@@ -1,6 +1,5 @@
 //! The Explore tab, where a student sees what filters, features and classifiers do.
 
-mod answer;
 mod charts;
 mod controls;
 mod saving;

@@ -112,7 +112,15 @@ impl Exporting {
 
     fn ask_for_session(&mut self, ui: &Ui, scene: &Scene, format: Format) {
         if let Some(session) = scene.document.session().cloned() {
-            let write = move |out: &Path, progress: &_| (format.write)(&session, out, progress);
+            let write = move |out: &Path, progress: &_| {
+                // Another window may have edited or trashed the session since it was opened here.
+                let session = if session.has_changed_on_disk() {
+                    Session::open(&session.dir)?
+                } else {
+                    session
+                };
+                (format.write)(&session, out, progress)
+            };
             self.ask(ui, scene, &file_name(scene, format.ending), Box::new(write));
         }
     }

@@ -13,7 +13,7 @@ use gripwork_signal::base::Error;
 
 /// Why the viewer has to go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Departure {
+pub enum CloseReason {
     Reopen,
     Trashed,
 }
@@ -39,7 +39,7 @@ impl Header {
         scene: &mut Scene,
         workbench: &mut Workbench,
         exporting: &mut Exporting,
-    ) -> Option<Departure> {
+    ) -> Option<CloseReason> {
         let title = Title::of(scene);
         Sides::new().shrink_left().truncate().show(
             ui,
@@ -48,7 +48,7 @@ impl Header {
         );
         self.warning_ui(ui, scene);
         self.dialog_ui(ui, scene);
-        let trashed = self.trashing.poll().map(|()| Departure::Trashed);
+        let trashed = self.trashing.poll().map(|()| CloseReason::Trashed);
         self.trashing.ui(ui);
         trashed.or(self.saving_error_ui(ui, scene))
     }
@@ -131,7 +131,7 @@ impl Header {
         }
     }
 
-    fn saving_error_ui(&mut self, ui: &mut Ui, scene: &mut Scene) -> Option<Departure> {
+    fn saving_error_ui(&mut self, ui: &mut Ui, scene: &mut Scene) -> Option<CloseReason> {
         let autosave = scene.document.autosave.as_mut()?;
         self.has_refused_to_close &= autosave.error().is_some();
         let error = autosave.error()?;
@@ -147,7 +147,7 @@ impl Header {
             }
             ui.button("Discard my edits and reopen").clicked().then(|| {
                 autosave.discard();
-                Departure::Reopen
+                CloseReason::Reopen
             })
         };
         ui.horizontal(buttons).inner

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use eframe::egui::{Button, CollapsingHeader, Label, RichText, ScrollArea, TextEdit, Ui, vec2};
 
 use super::parts::{duration, menu_item};
-use crate::app::widgets::{self, FilePrompt, Wanted};
+use crate::app::widgets;
 use crate::app::workbench::{Request, Workbench};
 use gripwork_files::store::Session;
 use gripwork_signal::base::wording::count;
@@ -15,7 +15,6 @@ const LEAST_LIST_HEIGHT: f32 = 90.0;
 #[derive(Default)]
 pub struct LibraryList {
     search: String,
-    folder_prompt: FilePrompt,
 }
 
 impl LibraryList {
@@ -106,16 +105,10 @@ impl LibraryList {
                     "Use another folder…",
                     "New sessions go there. No session is moved.",
                 ) {
-                    let title = "Choose the folder of the library";
-                    self.folder_prompt
-                        .ask(ui.ctx(), (), Wanted::ExistingFolder, title, &library);
+                    workbench.request(Request::AskForLibrary);
                 }
             });
         });
-        if let Some(((), folder)) = self.folder_prompt.ui(ui) {
-            workbench.settings.library = Some(std::path::absolute(&folder).unwrap_or(folder));
-            workbench.library_changed();
-        }
     }
 }
 

@@ -2,7 +2,6 @@
 
 mod bulk_edits;
 mod commands;
-mod derived;
 mod detection_form;
 mod exporting;
 mod header;
@@ -27,7 +26,7 @@ use super::{Panel, Shortcuts, widgets};
 use gripwork_files::labelling::{AnalysisSettings, Document};
 use gripwork_signal::Modality;
 use gripwork_signal::base::ErrorKind;
-use header::Departure;
+use header::CloseReason;
 use library_list::LibraryList;
 use scene::Scene;
 use viewer::Viewer;
@@ -45,7 +44,7 @@ pub struct SessionsTab {
     /// Outlives a viewer, so that an export goes on while another session is looked at.
     exporting: exporting::Exporting,
     pane: panes::Pane,
-    /// Those of the recording shown last, to be used for the next of its kind.
+    /// The analysis settings of the recording shown last, for the next recording of its kind.
     last_settings: Option<(Option<Modality>, AnalysisSettings)>,
     typed_rate: String,
 }
@@ -122,14 +121,14 @@ impl SessionsTab {
         let Some(viewer) = &mut self.viewer else {
             return self.placeholder_ui(ui, workbench);
         };
-        let departure = viewer.ui(ui, workbench, &mut self.exporting, &mut self.pane);
+        let close_reason = viewer.ui(ui, workbench, &mut self.exporting, &mut self.pane);
         let path = viewer.scene.document.path.clone();
-        match departure {
-            Some(Departure::Reopen) => {
+        match close_reason {
+            Some(CloseReason::Reopen) => {
                 (self.viewer, self.target) = (None, None);
                 self.open(workbench, browse(path));
             }
-            Some(Departure::Trashed) => {
+            Some(CloseReason::Trashed) => {
                 (self.viewer, self.target) = (None, None);
                 workbench.library_changed();
             }
@@ -200,6 +199,10 @@ fn nothing_open_ui(ui: &mut Ui, workbench: &mut Workbench) {
         Some(_) => (
             "Choose a session",
             "Pick one on the left to see its signal and check its labels.",
+        ),
+        None if workbench.library.is_incomplete() => (
+            "The library cannot be read",
+            "Its folder is missing or closed to you. Folder, on the left, shows where it should be.",
         ),
         None => (
             "No sessions yet",

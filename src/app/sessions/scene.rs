@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Color32};
 
-use super::derived::Derived;
 use super::viewport::Viewport;
+use crate::app::derived::Derived;
 use crate::app::theme::Tokens;
 use gripwork_files::labelling::{Analysis, AnalysisSettings, Document, Span, Traces};
 use gripwork_files::store::Label;

@@ -3,7 +3,7 @@
 use eframe::egui::{CentralPanel, Frame, Margin, Panel, Ui};
 
 use super::exporting::Exporting;
-use super::header::{Departure, Header};
+use super::header::{CloseReason, Header};
 use super::panes::{Pane, Panes};
 use super::scene::Scene;
 use super::timeline::Timeline;
@@ -43,10 +43,10 @@ impl Viewer {
         workbench: &mut Workbench,
         exporting: &mut Exporting,
         pane: &mut Pane,
-    ) -> Option<Departure> {
+    ) -> Option<CloseReason> {
         let scene = &mut self.scene;
         scene.follow(ui.ctx());
-        let departure = self.header.ui(ui, scene, workbench, exporting);
+        let close_reason = self.header.ui(ui, scene, workbench, exporting);
         self.toolbar.ui(ui, scene);
 
         let tallest = (ui.available_height() - LEAST_TIMELINE_HEIGHT).max(LEAST_PANES_HEIGHT);
@@ -63,7 +63,7 @@ impl Viewer {
         CentralPanel::no_frame().show(ui, |ui| self.timeline.ui(ui, scene));
         // Again, for what was changed in this frame: no other frame may follow it.
         scene.follow(ui.ctx());
-        departure
+        close_reason
     }
 
     /// Tells the other tabs of saved edits, but not after every letter of a note.

@@ -1,6 +1,8 @@
 //! The frame around the tabs: it shows one of them and carries out their requests.
 
+mod banners;
 mod examples;
+mod hand_status;
 mod help;
 mod opening;
 mod quitting;
@@ -11,7 +13,7 @@ mod tab_bar;
 
 use std::path::PathBuf;
 
-use eframe::egui::{self, Id, Key, ThemePreference, Ui, UiBuilder};
+use eframe::egui::{self, Event, Id, Key, ThemePreference, Ui, UiBuilder};
 
 use super::drive::DrivePanel;
 use super::explore::ExploreTab;
@@ -23,7 +25,7 @@ use super::settings::{Folders, Settings, ThemeChoice};
 use super::train::EvaluatePanel;
 use super::widgets::Wanted;
 use super::workbench::{Request, Tab, Workbench};
-use super::{Panel, plot_export, theme, widgets};
+use super::{Panel, plot_export, theme};
 
 /// Dragging a slider must not write the settings file in every frame.
 const SETTINGS_DELAY_S: f64 = 1.0;
@@ -36,8 +38,6 @@ pub struct Shell {
     quitting: quitting::Quitting,
     steering: steering::Steering,
     is_help_open: bool,
-    /// Shown under the tab bar until dismissed.
-    notice: Option<String>,
     saved_settings: Settings,
     settings_saved_at_s: f64,
 }
@@ -54,7 +54,7 @@ pub struct Panels {
 }
 
 impl Panels {
-    fn all(&mut self) -> [(Tab, &mut dyn Panel); 7] {
+    pub(super) fn all(&mut self) -> [(Tab, &mut dyn Panel); 7] {
         [
             (Tab::Start, &mut self.start),
             (Tab::Live, &mut self.live),
@@ -75,16 +75,16 @@ impl Shell {
         notice: Option<String>,
     ) -> Self {
         theme::install(context);
-        let workbench = Workbench::new(context, folders, settings.clone());
-        let drive = DrivePanel::new(&workbench);
+        let mut workbench = Workbench::new(context, folders, settings.clone());
+        workbench.notices.extend(notice);
         let panels = Panels {
             start: start::StartScreen::default(),
             live: LiveTab::new(&workbench),
-            record: RecordTab::new(&workbench, drive.hand()),
+            record: RecordTab::new(&workbench, workbench.driving.hand().clone()),
             sessions: SessionsTab::default(),
             explore: ExploreTab::default(),
             evaluate: EvaluatePanel::default(),
-            drive,
+            drive: DrivePanel::default(),
             import: ImportDialog::default(),
         };
         Self {
@@ -95,7 +95,6 @@ impl Shell {
             quitting: quitting::Quitting::default(),
             steering: steering::Steering::default(),
             is_help_open: false,
-            notice,
             saved_settings: settings,
             settings_saved_at_s: 0.0,
         }
@@ -108,13 +107,18 @@ impl Shell {
     pub fn frame_ui(&mut self, ui: &mut Ui) {
         // Before anything is drawn, so that no dialog or field can take the key.
         if ui.input(|input| input.key_pressed(Key::Escape)) {
-            self.panels.drive.stop();
+            self.workbench.driving.hand().stop();
+        }
+        // Another window or program may have changed files meanwhile.
+        if ui.input(|input| input.events.contains(&Event::WindowFocused(true))) {
+            self.workbench.library_changed();
+            self.workbench.reload_travel_limits();
         }
         self.workbench.poll();
 
         self.tab_bar_ui(ui);
         self.status_bar_ui(ui);
-        self.banners_ui(ui);
+        banners::ui(ui, &mut self.workbench);
         let is_cueing = self.panels.all().iter().any(|(_, panel)| panel.is_cueing());
         self.steering.ui(ui, &self.workbench, self.tab, is_cueing);
         for (tab, panel) in self.panels.all() {
@@ -129,11 +133,14 @@ impl Shell {
         plot_export::dialog_ui(ui);
         self.panels.import.ui(ui, &mut self.workbench);
         self.opener.ui(ui, &mut self.workbench);
+        self.workbench.replace_model_ui(ui);
         self.help_ui(ui);
         self.confirm_quit_ui(ui);
         for request in self.workbench.take_requests() {
             self.carry_out(request);
         }
+        // Again, for what was changed in this frame: no other frame may follow it.
+        self.workbench.follow_controls();
         self.apply_settings(ui);
     }
 
@@ -143,6 +150,7 @@ impl Shell {
             Request::Show(tab) => self.tab = tab,
             Request::AskToOpen => self.opener.ask(workbench, Wanted::ExistingFile),
             Request::AskToOpenFolder => self.opener.ask(workbench, Wanted::ExistingFolder),
+            Request::AskForLibrary => self.opener.ask_for_library(workbench),
             Request::Open(path) => self.opener.open(workbench, path),
             Request::Import(path) => {
                 let rate_hz = path
@@ -162,24 +170,6 @@ impl Shell {
                 }
             }
         }
-    }
-
-    fn banners_ui(&mut self, ui: &mut Ui) {
-        let alarm = self
-            .workbench
-            .source
-            .acquisition()
-            .and_then(|source| source.status().alarm());
-        if alarm.is_none() && self.notice.is_none() {
-            return;
-        }
-        egui::Panel::top("banners").show(ui, |ui| {
-            if let Some(alarm) = alarm {
-                widgets::error(ui, alarm);
-            }
-            self.notice
-                .take_if(|notice| widgets::dismissable(ui, |ui| widgets::warning(ui, notice)));
-        });
     }
 
     fn apply_settings(&mut self, ui: &Ui) {
@@ -206,13 +196,8 @@ impl Shell {
     }
 
     fn save_settings(&mut self) {
+        self.workbench.save_settings();
         self.saved_settings = self.workbench.settings.clone();
-        if let Err(error) = self
-            .saved_settings
-            .save(&self.workbench.folders.settings_file())
-        {
-            self.notice = Some(format!("Your settings will not be remembered. {error}"));
-        }
     }
 }
 
@@ -229,8 +214,8 @@ impl eframe::App for Shell {
 /// Also runs when a panic unwinds, so that the hand opens and the recording is closed even then.
 impl Drop for Shell {
     fn drop(&mut self) {
-        // The hand first.
-        for (_, panel) in self.panels.all().into_iter().rev() {
+        self.workbench.driving.shut_down();
+        for (_, panel) in self.panels.all() {
             panel.shut_down();
         }
         if let Some(source) = self.workbench.source.acquisition() {

@@ -7,7 +7,7 @@ use eframe::egui::Ui;
 
 use crate::app::job::Job;
 use crate::app::widgets::{self, FilePrompt, Wanted};
-use crate::app::workbench::{BrowseTarget, Request, Tab, Workbench};
+use crate::app::workbench::{BrowseTarget, Request, Workbench};
 use gripwork_files::formats::{self, FileKind};
 use gripwork_files::store::{Session, library};
 use gripwork_pipeline::Model;
@@ -21,6 +21,7 @@ enum Content {
 #[derive(Default)]
 pub struct Opener {
     prompt: FilePrompt,
+    library_prompt: FilePrompt,
     recognising: Job<(PathBuf, Content)>,
 }
 
@@ -43,6 +44,17 @@ impl Opener {
             .ask(&workbench.context, (), wanted, title, &folder);
     }
 
+    pub fn ask_for_library(&mut self, workbench: &Workbench) {
+        let (title, library) = ("Choose the folder of the library", workbench.library_dir());
+        (self.library_prompt).ask(
+            &workbench.context,
+            (),
+            Wanted::ExistingFolder,
+            title,
+            &library,
+        );
+    }
+
     pub fn open(&mut self, workbench: &Workbench, path: PathBuf) {
         self.recognising.start(&workbench.context, move |_| {
             let path = std::path::absolute(&path).unwrap_or(path);
@@ -51,6 +63,10 @@ impl Opener {
     }
 
     pub fn ui(&mut self, ui: &Ui, workbench: &mut Workbench) {
+        if let Some(((), folder)) = self.library_prompt.ui(ui) {
+            workbench.settings.library = Some(std::path::absolute(&folder).unwrap_or(folder));
+            workbench.library_changed();
+        }
         let dropped = ui.input(|input| {
             input
                 .raw
@@ -65,8 +81,9 @@ impl Opener {
             workbench.settings.add_recent_file(&path);
             match content {
                 Content::Model(model) => {
-                    workbench.model = Some(Arc::from(model));
-                    workbench.request(Request::Show(Tab::Drive));
+                    let model = Arc::from(model);
+                    workbench.models.set_file(&model, path);
+                    workbench.use_model(model);
                 }
                 Content::Other(request) => workbench.request(request),
             }

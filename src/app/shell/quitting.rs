@@ -20,7 +20,7 @@ impl Shell {
             self.quitting.is_decided.clone(),
             self.workbench.context.clone(),
         );
-        let hand = self.panels.drive.hand();
+        let hand = self.workbench.driving.hand().clone();
         let installed = crate::interrupt::on_interrupt(move || {
             // At once, in case the window is stalled.
             hand.stop();
@@ -37,7 +37,7 @@ impl Shell {
         if self.quitting.is_decided.load(Relaxed) {
             context.send_viewport_cmd(ViewportCommand::Close);
         } else if context.input(|input| input.viewport().close_requested())
-            && self.reason_to_stay().is_some()
+            && !self.reasons_to_stay().is_empty()
         {
             self.quitting.is_asking = true;
             context.send_viewport_cmd(ViewportCommand::CancelClose);
@@ -45,28 +45,27 @@ impl Shell {
         }
     }
 
-    fn reason_to_stay(&mut self) -> Option<&'static str> {
-        if self.panels.record.status().is_some() {
-            return Some(
-                "A recording is running. If you quit, it ends here, and everything recorded so far is kept.",
-            );
-        }
-        if self.panels.import.is_importing() {
-            return Some("An import is running. If you quit, it is not finished.");
-        }
-        self.panels
-            .all()
-            .iter()
-            .find_map(|(_, panel)| panel.reason_to_stay())
+    fn reasons_to_stay(&mut self) -> Vec<&'static str> {
+        let recording = self.workbench.source.is_being_recorded().then_some(
+            "A recording is running. If you quit, it ends here, and everything recorded so far is kept.",
+        );
+        let import = (self.panels.import.is_importing())
+            .then_some("An import is running. If you quit, it is not finished.");
+        let of_panels = self.panels.all().map(|(_, panel)| panel.reason_to_stay());
+        let reasons = [recording, import, self.workbench.models.reason_to_stay()];
+        reasons.into_iter().chain(of_panels).flatten().collect()
     }
 
     pub(super) fn confirm_quit_ui(&mut self, ui: &Ui) {
-        self.quitting.is_asking &= self.reason_to_stay().is_some();
-        let Some(reason) = self.reason_to_stay().filter(|_| self.quitting.is_asking) else {
+        let reasons = self.reasons_to_stay();
+        self.quitting.is_asking &= !reasons.is_empty();
+        if !self.quitting.is_asking {
             return;
-        };
+        }
         let shown = widgets::dialog(ui, "Quit gripwork?", 380.0, |ui| {
-            ui.label(reason);
+            for reason in reasons {
+                ui.label(reason);
+            }
             ui.add_space(6.0);
             ui.horizontal(|ui| {
                 if widgets::primary_button(ui, "Stay").clicked() {

@@ -59,9 +59,9 @@ impl StartScreen {
         ui.set_min_height(LIST_HEIGHT);
         for example in &EXAMPLES {
             if ui.link(example.title).clicked() {
-                let library = workbench.library_dir();
+                let library = workbench.writable_library();
                 self.unpacking
-                    .start(ui.ctx(), move |_| example.unpack(&library));
+                    .start(ui.ctx(), move |_| example.unpack(&library?));
             }
             ui.weak(example.description);
         }

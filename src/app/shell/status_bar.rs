@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use eframe::egui::{self, Align, Layout, Ui};
 
-use super::Shell;
+use super::{Shell, hand_status};
 use crate::app::{theme, widgets};
 use gripwork_live::device::{Acquisition, LinkState};
 
@@ -14,24 +14,30 @@ const REFRESH: Duration = Duration::from_millis(500);
 impl Shell {
     pub(super) fn status_bar_ui(&mut self, ui: &mut Ui) {
         egui::Panel::bottom("status").show(ui, |ui| {
+            // The hand's end first, so that Stop keeps its place in a narrow window.
             ui.horizontal(|ui| {
-                match self.workbench.source.acquisition() {
-                    Some(source) => source_ui(ui, &source),
-                    None if self.workbench.source.connecting.is_running() => {
-                        drop(ui.weak("Connecting…"))
-                    }
-                    None => drop(ui.weak("No source")),
-                }
-                ui.separator();
-                match self.panels.record.status() {
-                    Some(status) => ui.colored_label(theme::tokens(ui).danger, status),
-                    None => ui.weak("Not recording"),
-                };
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                    self.panels.drive.status_ui(ui)
+                    hand_status::ui(ui, &self.workbench.driving);
+                    ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                        ui.shrink_clip_rect(ui.max_rect().expand2(egui::vec2(0.0, 4.0)));
+                        self.signal_status_ui(ui);
+                    });
                 });
             });
         });
+    }
+
+    fn signal_status_ui(&self, ui: &mut Ui) {
+        match self.workbench.source.acquisition() {
+            Some(source) => source_ui(ui, &source),
+            None if self.workbench.source.connecting.is_running() => drop(ui.weak("Connecting…")),
+            None => drop(ui.weak("No source")),
+        }
+        ui.separator();
+        match self.panels.record.status() {
+            Some(status) => ui.colored_label(theme::tokens(ui).danger, status),
+            None => ui.weak("Not recording"),
+        };
     }
 }
 

@@ -47,7 +47,7 @@ impl Steering {
             }
             return;
         }
-        let mut labels: Vec<&str> = match &workbench.model {
+        let mut labels: Vec<&str> = match workbench.models.active() {
             Some(model) if tab == Tab::Drive => model.classes.iter().map(String::as_str).collect(),
             _ => GESTURES_WITHOUT_MODEL.to_vec(),
         };

@@ -18,6 +18,7 @@ pub const SHORTCUTS: Shortcuts = &[
     ("Ctrl+Plus, Ctrl+Minus", "Make everything larger or smaller"),
     ("Ctrl+0", "Go back to the usual size"),
     ("1 to 9", "Move the simulated arm, in Live and Drive hand"),
+    ("Ctrl+Q", "Quit"),
     ("F1", "Show this help"),
 ];
 

@@ -15,7 +15,7 @@ const STEPS_VARIABLE: &str = "GRIPWORK_RANDOM_STEPS";
 const USUAL_STEPS: usize = 420;
 const STEPS_IN_A_TAB: usize = 60;
 
-/// These would reach past the test's folder: to a port, the trash, a speaker or a chosen path.
+/// Controls that would reach past the test's folder: to a port, the trash, a speaker or a chosen path.
 const AVOIDED: [&str; 8] = [
     "Connect", "trash", "Delete", "Sound", "sound", "Path", "path", "Choose",
 ];
@@ -52,11 +52,8 @@ fn random_input_on_every_tab_panics_nowhere() {
         .library_dir()
         .join("examples/simulated-emg");
     window.request(Request::TrainOn(vec![example]));
-    // LDA alone, which a busy machine trains in time. The search may tick the others.
-    window.click("LVQ");
-    window.click("Random forest");
-    window.click("Train and compare");
-    window.wait_for("Drive the hand");
+    window.train_lda();
+    window.click("Drive the hand");
     window.workbench().connect_simulated_arm();
 
     let tabs = [

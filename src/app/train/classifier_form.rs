@@ -2,10 +2,10 @@
 
 use eframe::egui::{Ui, collapsing_header::CollapsingState};
 
-use super::choices::Choices;
+use super::setup::TrainingSetup;
 use crate::app::widgets;
 
-pub fn ui(ui: &mut Ui, choices: &mut Choices) {
+pub fn ui(ui: &mut Ui, choices: &mut TrainingSetup) {
     widgets::section(ui, "Classifiers");
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 1.0;

@@ -1,13 +1,12 @@
-//! The Evaluate half of the Train tab: choose, train, compare, keep.
+//! The Evaluate half of the Train tab: choose, train, compare, save.
 
 mod channels;
-mod choices;
 mod classifier_form;
 mod confusion;
-mod keeping;
 mod model_view;
 mod ranking;
 mod recipe_form;
+mod setup;
 mod sweep;
 mod tables;
 #[cfg(test)]
@@ -17,15 +16,16 @@ use std::sync::Arc;
 
 use eframe::egui::{Align, Key, Layout, Modifiers, ScrollArea, Ui};
 
-use self::choices::Choices;
 use self::ranking::Ranking;
-use super::workbench::{Request, Tab, Workbench};
+use self::setup::TrainingSetup;
+use super::model_export::ModelExport;
+use super::workbench::Workbench;
 use super::{Panel, Shortcuts, job::Job, theme, widgets};
 use gripwork_pipeline::{Dataset, Model, Plan, Recipe, Target};
 use gripwork_signal::base::wording::count;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum View {
+enum ResultView {
     #[default]
     Confusion,
     Classes,
@@ -36,27 +36,28 @@ enum View {
 }
 
 #[rustfmt::skip]
-const VIEWS: [(View, &str, &str); 6] = [
-    (View::Confusion, "Confusion", "Which classes are taken for which"),
-    (View::Classes, "By class", "How well each class is recognised"),
-    (View::Parts, "By subject and fold", "The scores of each person, and of each part that was held out"),
-    (View::Sweep, "Sweep", "The accuracy over the values of one or two settings"),
-    (View::Channels, "Channels", "Which electrodes are enough"),
-    (View::Model, "Model", "The method in words, and what the classifier has learned"),
+const VIEWS: [(ResultView, &str, &str); 6] = [
+    (ResultView::Confusion, "Confusion", "Which classes are taken for which"),
+    (ResultView::Classes, "By class", "How well each class is recognised"),
+    (ResultView::Parts, "By subject and fold", "The scores of each person, and of each part that was held out"),
+    (ResultView::Sweep, "Sweep", "The accuracy over the values of one or two settings"),
+    (ResultView::Channels, "Channels", "Which electrodes are enough"),
+    (ResultView::Model, "Model", "The method in words, and what the classifier has learned"),
 ];
 
 #[derive(Default)]
 pub struct EvaluatePanel {
-    choices: Option<Choices>,
+    choices: Option<TrainingSetup>,
     recipe_form: recipe_form::RecipeForm,
+    /// A training that was asked for, and waits until the data's files have been checked.
+    requested: Option<(Vec<Recipe>, Plan)>,
     training: Job<Ranking>,
     ranking: Option<Ranking>,
+    /// Fits the selected row on all trials, which gives the workbench's trained model.
     fitting: Job<Model>,
-    /// That of the selected row, fitted on all trials.
-    model: Option<Arc<Model>>,
-    view: View,
+    view: ResultView,
     details: Details,
-    keeping: keeping::Keeping,
+    export: ModelExport,
 }
 
 /// What was worked out or picked for the selected row.
@@ -77,7 +78,7 @@ impl Panel for EvaluatePanel {
         widgets::side_panel(ui, "evaluate", |ui| {
             workbench.data_chooser_ui(ui);
             let Some(dataset) = &dataset else { return };
-            Choices::follow(&mut self.choices, dataset);
+            TrainingSetup::follow(&mut self.choices, dataset);
             let Some(choices) = &mut self.choices else {
                 return;
             };
@@ -92,16 +93,22 @@ impl Panel for EvaluatePanel {
     }
 
     fn background_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        if let Some((recipes, plan)) = self.requested.take_if(|_| !workbench.data.is_busy())
+            && let Some(dataset) = workbench.data.dataset()
+        {
+            let paths = workbench.data.paths().to_vec();
+            self.training.start(ui.ctx(), move |progress| {
+                Ranking::of(dataset, paths, recipes, plan, progress)
+            });
+        }
         if let Some(ranking) = self.training.poll() {
             self.ranking = Some(ranking);
-            self.fit_selected(ui);
+            self.fit_selected(workbench);
         }
-        if let Some(model) = self.fitting.poll().map(Arc::new) {
-            if model.can_run_live() && !workbench.is_model_irreplaceable {
-                workbench.model = Some(model.clone());
-            }
-            self.model = Some(model);
+        if let Some((model, ranking)) = self.fitting.poll().zip(self.ranking.as_ref()) {
+            workbench.models.set_trained(model, &ranking.dataset);
         }
+        self.export.background_ui(ui, workbench);
     }
 
     fn reason_to_stay(&self) -> Option<&'static str> {
@@ -127,7 +134,7 @@ impl EvaluatePanel {
             .as_ref()
             .is_some_and(|ranking| ranking.concerns(workbench.data.paths()));
         ui.horizontal(|ui| {
-            self.train_button_ui(ui, workbench, dataset, &recipes, plan);
+            self.train_button_ui(ui, workbench, &recipes, plan);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 if has_results {
                     self.model_buttons_ui(ui, workbench);
@@ -142,20 +149,22 @@ impl EvaluatePanel {
         let Some(ranking) = self.ranking.as_mut().filter(|_| has_results) else {
             return untrained_ui(ui, dataset, plan.target, self.training.error().is_some());
         };
-        self.keeping.outcome_ui(ui, workbench);
+        self.export.outcome_ui(ui);
         let is_outdated = !ranking.is_of(dataset, &recipes, plan);
         if widgets::card(ui, "", |ui| ranking.ui(ui, is_outdated)) {
-            self.fit_selected(ui);
+            self.fit_selected(workbench);
         }
-        self.fitting_warnings_ui(ui);
+        if let Some(model) = workbench.models.trained() {
+            fitting_warnings_ui(ui, model);
+        }
         ui.horizontal(|ui| {
             let has_signals = self
                 .ranking
                 .as_ref()
                 .is_some_and(|it| it.dataset.has_signals());
-            let is_offered = |view| has_signals || view != View::Channels;
+            let is_offered = |view| has_signals || view != ResultView::Channels;
             if !is_offered(self.view) {
-                self.view = View::default();
+                self.view = ResultView::default();
             }
             let views = VIEWS.into_iter().filter(|&(view, ..)| is_offered(view));
             widgets::explained_switch(ui, &mut self.view, views);
@@ -174,12 +183,12 @@ impl EvaluatePanel {
     fn train_button_ui(
         &mut self,
         ui: &mut Ui,
-        workbench: &Workbench,
-        dataset: &Arc<Dataset>,
+        workbench: &mut Workbench,
         recipes: &[Recipe],
         plan: Plan,
     ) {
-        let can_train = !recipes.is_empty() && !self.training.is_running();
+        let can_train =
+            !recipes.is_empty() && self.requested.is_none() && !self.training.is_running();
         let button = ui
             .add_enabled_ui(can_train, |ui| {
                 widgets::primary_button(ui, "Train and compare")
@@ -192,16 +201,15 @@ impl EvaluatePanel {
             "Training is under way"
         };
         if button.on_disabled_hover_text(why_not).clicked() || (is_keyed && can_train) {
-            let (dataset, recipes) = (dataset.clone(), recipes.to_vec());
-            let paths = workbench.data.paths().to_vec();
-            self.training.start(ui.ctx(), move |progress| {
-                Ranking::of(dataset, paths, recipes, plan, progress)
-            });
+            workbench.data.check_files(ui.ctx());
+            self.requested = Some((recipes.to_vec(), plan));
         }
     }
 
     fn model_buttons_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
-        let Some(model) = &self.model else { return };
+        let Some(model) = workbench.models.trained().cloned() else {
+            return;
+        };
         let drive = ui
             .add_enabled_ui(model.can_run_live(), |ui| {
                 widgets::primary_button(ui, "Drive the hand")
@@ -215,48 +223,46 @@ impl EvaluatePanel {
             .on_disabled_hover_text(format!("This model cannot run live: {reason}"))
             .clicked()
         {
-            workbench.model = Some(model.clone());
-            workbench.request(Request::Show(Tab::Drive));
+            workbench.use_model(model.clone());
         }
-        self.keeping.buttons_ui(ui, workbench, model);
-    }
-
-    /// Those of the scores are in the Confusion view. These concern what is saved and driven.
-    fn fitting_warnings_ui(&self, ui: &mut Ui) {
-        let Some(model) = &self.model else { return };
-        let of_scores = model.evaluation.as_ref().map(|it| &it.warnings);
-        for warning in &model.training.warnings {
-            if !of_scores.is_some_and(|shown| shown.contains(warning)) {
-                widgets::warning(ui, warning);
-            }
-        }
+        self.export.buttons_ui(ui, workbench, &model);
     }
 
     fn view_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         let Some(ranking) = &self.ranking else { return };
         match self.view {
-            View::Confusion => self.details.confusion.ui(ui, workbench, ranking),
-            View::Classes => tables::classes_ui(ui, &ranking.selected().evaluation),
-            View::Parts => tables::parts_ui(ui, &ranking.selected().evaluation),
-            View::Sweep => self.details.sweep.ui(ui, ranking),
-            View::Channels => self.details.channels.ui(ui, ranking),
-            View::Model => model_view::ui(ui, self.model.as_deref()),
+            ResultView::Confusion => self.details.confusion.ui(ui, workbench, ranking),
+            ResultView::Classes => tables::classes_ui(ui, &ranking.selected().evaluation),
+            ResultView::Parts => tables::parts_ui(ui, &ranking.selected().evaluation),
+            ResultView::Sweep => self.details.sweep.ui(ui, ranking),
+            ResultView::Channels => self.details.channels.ui(ui, ranking),
+            ResultView::Model => model_view::ui(ui, workbench.models.trained().map(Arc::as_ref)),
         }
     }
 
-    fn fit_selected(&mut self, ui: &Ui) {
+    fn fit_selected(&mut self, workbench: &mut Workbench) {
         let Some(ranking) = &self.ranking else { return };
         let (dataset, row, plan) = (
             ranking.dataset.clone(),
             ranking.selected().clone(),
             ranking.plan,
         );
-        self.fitting.start(ui.ctx(), move |progress| {
+        self.fitting.start(&workbench.context, move |progress| {
             Ok(Model::fit(&dataset, &row.recipe, &plan, progress)?.with_evaluation(row.evaluation))
         });
-        self.model = None;
+        workbench.models.forget_trained();
         self.details = Details::default();
-        self.keeping.forget_outcome();
+        self.export.forget_outcome();
+    }
+}
+
+/// The warnings from fitting `model`, without those that the Confusion view shows already.
+fn fitting_warnings_ui(ui: &mut Ui, model: &Model) {
+    let of_scores = model.evaluation.as_ref().map(|it| &it.warnings);
+    for warning in &model.training.warnings {
+        if !of_scores.is_some_and(|shown| shown.contains(warning)) {
+            widgets::warning(ui, warning);
+        }
     }
 }
 

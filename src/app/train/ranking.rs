@@ -22,7 +22,7 @@ pub struct Ranking {
     /// What `dataset` was read from.
     paths: Vec<PathBuf>,
     pub plan: Plan,
-    /// As they were asked for.
+    /// The recipes in the order in which they were asked for.
     recipes: Vec<Recipe>,
     /// The best first. Never empty.
     rows: Vec<Row>,
@@ -91,7 +91,7 @@ impl Ranking {
         Arc::ptr_eq(dataset, &self.dataset) && self.plan == plan && self.recipes == recipes
     }
 
-    /// Whether it was trained on any of `paths`. If not, it may be another person's.
+    /// Whether the rows were trained on any of `paths`. If not, they may be another person's.
     pub fn concerns(&self, paths: &[PathBuf]) -> bool {
         self.paths.iter().any(|path| paths.contains(path))
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use eframe::egui::{DragValue, ScrollArea, TextEdit, Ui};
 
-use super::choices::Choices;
+use super::setup::TrainingSetup;
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::workbench::Workbench;
 use gripwork_pipeline::features::{FeatureSet, SETS};
@@ -32,7 +32,7 @@ impl RecipeForm {
         &mut self,
         ui: &mut Ui,
         workbench: &Workbench,
-        choices: &mut Choices,
+        choices: &mut TrainingSetup,
         dataset: &Dataset,
     ) {
         widgets::section(ui, "Recipe");
@@ -69,7 +69,7 @@ impl RecipeForm {
         self.editor_ui(ui, &workbench.library_dir().join("recipes"), choices);
     }
 
-    fn editor_ui(&mut self, ui: &Ui, folder: &Path, choices: &mut Choices) {
+    fn editor_ui(&mut self, ui: &Ui, folder: &Path, choices: &mut TrainingSetup) {
         let Some(draft) = &mut self.draft else { return };
         let height = ui.ctx().content_rect().height() - 280.0;
         let shown = widgets::dialog(ui, "Edit the recipe", 640.0, |ui| {

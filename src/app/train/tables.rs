@@ -1,6 +1,6 @@
 //! The tables of figures under the ranking.
 
-use eframe::egui::{Grid, Rect, Sense, Ui, vec2};
+use eframe::egui::{Grid, Rect, ScrollArea, Sense, Ui, vec2};
 
 use crate::app::{theme, widgets};
 use gripwork_pipeline::{Dataset, Evaluation, Scores, Target};
@@ -28,20 +28,24 @@ pub const BALANCED: Column = (
 pub const BY_TRIAL: Column = ("By trial", "With one decision for each whole trial");
 
 pub fn table(ui: &mut Ui, name: &str, columns: &[Column], rows: impl FnOnce(&mut Ui)) {
-    Grid::new(name)
+    let grid = Grid::new(name)
         .striped(true)
         .spacing([18.0, 2.0])
-        .min_col_width(30.0)
-        .show(ui, |ui| {
-            for (heading, help) in columns {
-                let heading = ui.weak(*heading);
-                if !help.is_empty() {
-                    heading.on_hover_text(*help);
-                }
+        .min_col_width(30.0);
+    let cells = |ui: &mut Ui| {
+        for (heading, help) in columns {
+            let heading = ui.weak(*heading);
+            if !help.is_empty() {
+                heading.on_hover_text(*help);
             }
-            ui.end_row();
-            rows(ui);
-        });
+        }
+        ui.end_row();
+        rows(ui);
+    };
+    // A table that is too wide would otherwise push all below it off the window's edge.
+    ScrollArea::horizontal()
+        .id_salt(name)
+        .show(ui, |ui| grid.show(ui, cells));
 }
 
 /// The cells of a row from its accuracy to its accuracy by trial.

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use eframe::egui::{self, Key, TextEdit, Ui};
 
+use super::focus::give_up_the_keyboard;
 use super::{dialog, error, focus_when_shown, primary_button, warning};
 use crate::app::job::Job;
 
@@ -52,6 +53,7 @@ impl<Purpose> FilePrompt<Purpose> {
         title: &str,
         suggestion: &Path,
     ) {
+        give_up_the_keyboard(context);
         let mut system_dialog = Job::default();
         // Tests type the path: they must not open dialogs on a developer's desktop.
         if !cfg!(test) {

@@ -1,8 +1,10 @@
 //! Where the keyboard's input goes, and keeping it there.
 
+use std::sync::Arc;
+
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{
-    Id, Key, ModalResponse, Modifiers, Response, TextEdit, Ui, UiBuilder, WidgetRect,
+    Context, Id, Key, ModalResponse, Modifiers, Response, TextEdit, Ui, UiBuilder, WidgetRect,
 };
 
 /// Draws `contents` under ids that come from `name`, and leaves the ids of what follows alone.
@@ -79,11 +81,31 @@ pub fn focus_when_shown(ui: &Ui, field: &Response, text: &str) {
     }
 }
 
+type KeyboardHandler = Arc<dyn Fn() + Send + Sync>;
+
+fn keyboard_handler_id() -> Id {
+    Id::unique("before losing the keyboard")
+}
+
+/// Has `handler` called before gripwork opens a window that takes its keys, such as a file dialog.
+pub fn before_losing_the_keyboard(context: &Context, handler: impl Fn() + Send + Sync + 'static) {
+    let handler: KeyboardHandler = Arc::new(handler);
+    context.data_mut(|data| data.insert_temp(keyboard_handler_id(), handler));
+}
+
+pub(super) fn give_up_the_keyboard(context: &Context) {
+    let handler: Option<KeyboardHandler> =
+        context.data(|data| data.get_temp(keyboard_handler_id()));
+    if let Some(handler) = handler {
+        handler();
+    }
+}
+
 pub fn is_dialog_open(ui: &Ui) -> bool {
     ui.memory(|memory| memory.top_modal_layer().is_some())
 }
 
-/// Whether these keys were pressed. They do nothing behind a dialog.
+/// Whether the shortcut was pressed. Shortcuts do nothing behind a dialog.
 pub fn shortcut(ui: &Ui, modifiers: Modifiers, key: Key) -> bool {
     !is_dialog_open(ui) && ui.input_mut(|input| input.consume_key(modifiers, key))
 }

@@ -1,6 +1,8 @@
 //! Controls with their names and explanations.
 
-use eframe::egui::{self, Button, Color32, ComboBox, Id, Label, Response, RichText, Ui, vec2};
+use eframe::egui::{
+    self, Button, Color32, ComboBox, Id, Label, Response, RichText, Ui, Vec2, vec2,
+};
 
 use super::focus::{listing_controls, with_steady_ids};
 use crate::app::theme;
@@ -133,6 +135,22 @@ pub fn primary_button(ui: &mut Ui, text: &str) -> Response {
 /// An action that stops or removes something.
 pub fn danger_button(ui: &mut Ui, text: &str) -> Response {
     filled_button(ui, text, theme::tokens(ui).danger)
+}
+
+/// The button that stops the hand. True on the press, not the release, so that a finger that slips
+/// off still stops it. Unlike any other control, it also answers a press through a dialog.
+pub fn stop_button(ui: &mut Ui, text: &str, text_size: f32, size: Vec2) -> bool {
+    let tokens = theme::tokens(ui);
+    let text = RichText::new(text).size(text_size).color(tokens.on_accent);
+    let button = ui.add_sized(size, Button::new(text).fill(tokens.danger));
+    if button.has_focus() {
+        let inside = egui::StrokeKind::Inside;
+        (ui.painter()).rect_stroke(button.rect, theme::CORNER, (1.5, tokens.text), inside);
+    }
+    let is_press_on_it = |event: &egui::Event| matches!(event, egui::Event::PointerButton { pos, pressed: true, .. } if button.rect.contains(*pos));
+    let is_pressed = ui.input(|input| input.events.iter().any(is_press_on_it)) || button.clicked();
+    button.on_hover_text("Opens the hand and disarms it. Esc does the same on every tab.");
+    is_pressed
 }
 
 fn filled_button(ui: &mut Ui, text: &str, fill: Color32) -> Response {

@@ -6,7 +6,7 @@ use eframe::egui::{
     Color32, FontId, Frame, Label, Response, Sense, Ui, Vec2, WidgetInfo, accesskit::Role,
 };
 
-use super::with_steady_ids;
+use super::focus::{give_up_the_keyboard, with_steady_ids};
 use crate::app::theme::{self, CORNER};
 
 pub fn error(ui: &mut Ui, text: impl Display) {
@@ -39,8 +39,11 @@ pub fn saved_notice(ui: &mut Ui, text: &str, report: Option<&Path>) -> bool {
         if let Some(report) = report {
             let button = ui.button("Open to print");
             let help = "Opens the report in your web browser";
-            if button.on_hover_text(help).clicked() && !cfg!(test) {
-                open_in_browser(report);
+            if button.on_hover_text(help).clicked() {
+                give_up_the_keyboard(ui.ctx());
+                if !cfg!(test) {
+                    open_in_browser(report);
+                }
             }
         }
         success(ui, text);

@@ -13,11 +13,12 @@ mod wording;
 pub use classifier_settings::classifier_settings;
 pub use file_prompt::{FilePrompt, Wanted};
 pub use focus::{
-    focus_and_select, focus_when_shown, following_focus, is_dialog_open, is_escaped, shortcut,
-    with_steady_ids,
+    before_losing_the_keyboard, focus_and_select, focus_when_shown, following_focus,
+    is_dialog_open, is_escaped, shortcut, with_steady_ids,
 };
 pub use form::{
-    advanced, choice, danger_button, explained_switch, field, primary_button, section, view_switch,
+    advanced, choice, danger_button, explained_switch, field, primary_button, section, stop_button,
+    view_switch,
 };
 pub use heat_table::{HeatCell, HeatTable};
 pub use layout::{card, dialog, empty_state, main_area, side_panel};

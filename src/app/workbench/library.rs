@@ -1,52 +1,157 @@
-//! The sessions in the library, read off the window's thread.
+//! The sessions in the library, read off the window's thread, and what is wrong with its folder.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use eframe::egui;
+use eframe::egui::Ui;
 
-use crate::app::job::Job;
+use super::{Request, Workbench};
+use crate::app::{job::Job, widgets};
 use gripwork_files::store::{
     Session,
     library::{self, Listing},
 };
+use gripwork_signal::base::{Error, Result, wording};
 
 #[derive(Default)]
 pub struct Library {
+    contents: Contents,
+    reading: Job<Contents>,
+    /// The unreadable folders whose warning was dismissed.
+    dismissed: Vec<PathBuf>,
+}
+
+#[derive(Default)]
+struct Contents {
     listing: Arc<Listing>,
     interrupted: Option<Session>,
-    reading: Job<(Listing, Option<Session>)>,
+    /// The library's folder, if it is there.
+    found: Option<PathBuf>,
+    is_missing: bool,
+    /// Folders that may hold sessions. A damaged session is not among them: Sessions lists it.
+    unreadable_folders: Vec<PathBuf>,
 }
 
 impl Library {
-    /// As it was last read.
+    /// The sessions as they were last read.
     pub fn listing(&self) -> Arc<Listing> {
-        self.listing.clone()
+        self.contents.listing.clone()
     }
 
     /// The newest recording that a crash or a power cut ended, if any.
     pub fn interrupted(&self) -> Option<Session> {
-        self.interrupted.clone()
+        self.contents.interrupted.clone()
     }
 
-    pub(super) fn read(&mut self, context: &egui::Context, dir: PathBuf) {
-        self.reading.start(context, move |_| {
-            let listing = library::list(&dir);
-            let interrupted = listing
-                .sessions
-                .iter()
-                .filter(|session| session.is_interrupted());
-            let newest = interrupted
-                .max_by_key(|session| session.meta.start_time)
-                .cloned();
-            Ok((listing, newest))
-        });
+    /// Whether there may be sessions that the listing lacks.
+    pub fn is_incomplete(&self) -> bool {
+        self.contents.is_missing || !self.contents.unreadable_folders.is_empty()
     }
 
-    pub(super) fn poll(&mut self) {
-        if let Some((listing, interrupted)) = self.reading.poll() {
-            self.listing = Arc::new(listing);
-            self.interrupted = interrupted;
+    pub fn has_warning(&self) -> bool {
+        let mut unreadable = self.contents.unreadable_folders.iter();
+        self.contents.is_missing || unreadable.any(|dir| !self.dismissed.contains(dir))
+    }
+}
+
+impl Contents {
+    fn read(dir: PathBuf, is_expected: bool) -> Self {
+        let listing = library::list(&dir);
+        let interrupted = listing.sessions.iter().filter(|it| it.is_interrupted());
+        let unreadable = listing.unreadable.iter().map(|(dir, _)| dir.clone());
+        let exists = dir.exists();
+        Self {
+            interrupted: interrupted.max_by_key(|it| it.meta.start_time).cloned(),
+            unreadable_folders: unreadable
+                .filter(|dir| exists && !Session::is_session(dir))
+                .collect(),
+            is_missing: is_expected && !exists,
+            found: exists.then_some(dir),
+            listing: Arc::new(listing),
         }
     }
+}
+
+impl Workbench {
+    /// Where sessions are kept. The folder need not exist yet.
+    pub fn library_dir(&self) -> PathBuf {
+        let chosen = self.settings.library.as_ref();
+        chosen.unwrap_or(&self.folders.default_library).clone()
+    }
+
+    /// The library's folder, unless it was there before and has gone, as with a removed drive.
+    /// Writing would then make the folder again, and split the library in two.
+    pub fn writable_library(&self) -> Result<PathBuf> {
+        let dir = self.library_dir();
+        if self.is_library_expected() && !dir.exists() {
+            return Err(missing(&dir));
+        }
+        Ok(dir)
+    }
+
+    /// Call after a session was added, removed, renamed or relabelled, or another library chosen.
+    pub fn library_changed(&mut self) {
+        let (dir, is_expected) = (self.library_dir(), self.is_library_expected());
+        let read = move |_: &_| Ok(Contents::read(dir, is_expected));
+        self.library.reading.start(&self.context, read);
+        self.data.check_files_when_shown();
+    }
+
+    /// A chosen folder existed when it was chosen. The default one is made by the first recording.
+    fn is_library_expected(&self) -> bool {
+        self.settings.library.is_some()
+            || self.settings.last_found_library.as_ref() == Some(&self.folders.default_library)
+    }
+
+    pub(super) fn poll_library(&mut self) {
+        if let Some(contents) = self.library.reading.poll() {
+            // JSON cannot hold a path that is not Unicode.
+            if let Some(dir) = contents.found.as_ref().filter(|dir| dir.to_str().is_some()) {
+                self.settings.last_found_library = Some(dir.clone());
+            }
+            self.library.contents = contents;
+        }
+    }
+
+    /// The banner for a library that is missing or partly unreadable.
+    pub fn library_warning_ui(&mut self, ui: &mut Ui) {
+        if self.library.contents.is_missing {
+            self.missing_library_ui(ui);
+        } else if self.library.has_warning() {
+            let folders = &self.library.contents.unreadable_folders;
+            let text = format!(
+                "Some sessions may not be listed, because gripwork cannot read {}. Check the permissions and the drive.",
+                wording::list(folders.iter().map(|dir| dir.display()))
+            );
+            if widgets::dismissable(ui, |ui| widgets::warning(ui, text)) {
+                self.library.dismissed = folders.clone();
+            }
+        }
+    }
+
+    fn missing_library_ui(&mut self, ui: &mut Ui) {
+        let dir = self.library_dir();
+        widgets::warning(ui, missing(&dir));
+        ui.horizontal(|ui| {
+            if ui.button("Look again").clicked() {
+                self.library_changed();
+            }
+            if ui.button("Choose another folder…").clicked() {
+                self.request(Request::AskForLibrary);
+            }
+            if ui.button("Start an empty library there").clicked() {
+                match std::fs::create_dir_all(&dir) {
+                    Ok(()) => self.library_changed(),
+                    Err(cause) => self.notify(Error::io("create", &dir, &cause)),
+                }
+            }
+        });
+    }
+}
+
+fn missing(dir: &Path) -> Error {
+    Error::input(format!(
+        "The library is missing: there is no folder {}. Plug its drive in, or choose another folder.",
+        dir.display()
+    ))
 }

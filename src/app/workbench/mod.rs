@@ -1,22 +1,27 @@
 //! What the tabs share, and how one asks something of another.
 
+mod driving;
+mod file_stamps;
+mod hand_settings;
 mod library;
+mod models;
 mod source;
 mod training_data;
 
+use std::fmt::Display;
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use eframe::egui;
 
+pub use driving::{ControlMode, Driving, Thresholds};
 pub use library::Library;
+pub use models::{Models, Recalibration};
 pub use source::{RecordingLock, Source};
 pub use training_data::TrainingData;
 
-use super::settings::{Folders, Settings};
-use gripwork_pipeline::Model;
-use gripwork_signal::base::{Error, Result};
+use super::settings::{self, Folders, Settings};
+use hand_settings::HandSettings;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tab {
@@ -38,6 +43,8 @@ pub enum Request {
     AskToOpen,
     /// The system's dialogs choose either files or folders.
     AskToOpenFolder,
+    /// Asks for a folder, and makes it the library.
+    AskForLibrary,
     /// Shows any file or folder in the tab that suits it.
     Open(PathBuf),
     /// Opens the import dialog on a file or folder, or lets it ask for one.
@@ -66,15 +73,17 @@ pub struct Workbench {
     pub library: Library,
     /// What Explore and Train work on.
     pub data: TrainingData,
-    /// What drives the hand.
-    pub model: Option<Arc<Model>>,
-    /// It was recalibrated and is not saved, so only the user's own choice may replace it.
-    pub is_model_irreplaceable: bool,
+    pub models: Models,
+    pub driving: Driving,
+    /// Shown under the tab bar until dismissed.
+    pub notices: Vec<String>,
     requests: Vec<Request>,
 }
 
 impl Workbench {
-    pub fn new(context: &egui::Context, folders: Folders, settings: Settings) -> Self {
+    pub fn new(context: &egui::Context, folders: Folders, mut settings: Settings) -> Self {
+        let (hand_settings, damaged) = HandSettings::recall(&settings);
+        settings.start_from(hand_settings::SETTINGS_KEY, &HandSettings::default());
         let mut workbench = Self {
             context: context.clone(),
             folders,
@@ -82,40 +91,13 @@ impl Workbench {
             source: Source::default(),
             library: Library::default(),
             data: TrainingData::default(),
-            model: None,
-            is_model_irreplaceable: false,
+            models: Models::default(),
+            driving: Driving::new(context, hand_settings),
+            notices: Vec::from_iter(settings::damage_notice("the hand's settings", &damaged)),
             requests: Vec::new(),
         };
         workbench.library_changed();
         workbench
-    }
-
-    /// Where sessions are kept. It need not exist yet.
-    pub fn library_dir(&self) -> PathBuf {
-        self.settings
-            .library
-            .as_ref()
-            .unwrap_or(&self.folders.default_library)
-            .clone()
-    }
-
-    /// The library's folder, unless it was there before and has gone, as with a removed drive.
-    /// Writing would then make the folder again, and split the library in two.
-    pub fn writable_library(&self) -> Result<PathBuf> {
-        let dir = self.library_dir();
-        if self.settings.library.is_some() && !dir.exists() {
-            return Err(Error::input(format!(
-                "The library is missing: there is no folder {}. Plug its drive in, or choose another folder.",
-                dir.display()
-            )));
-        }
-        Ok(dir)
-    }
-
-    /// Call after a session was added, removed, renamed or relabelled, or another library chosen.
-    pub fn library_changed(&mut self) {
-        self.library.read(&self.context, self.library_dir());
-        self.data.mark_stale();
     }
 
     pub fn request(&mut self, request: Request) {
@@ -127,10 +109,54 @@ impl Workbench {
         std::mem::take(&mut self.requests)
     }
 
+    pub fn notify(&mut self, notice: impl Display) {
+        let notice = notice.to_string();
+        if !self.notices.contains(&notice) {
+            self.notices.push(notice);
+        }
+    }
+
     /// Takes in the results of finished jobs.
     pub fn poll(&mut self) {
         self.source.poll();
-        self.library.poll();
-        self.data.poll();
+        self.poll_library();
+        self.poll_data();
+        self.follow_controls();
+    }
+
+    /// Brings the decoder and the hand in line with the source, the model and the settings.
+    pub fn follow_controls(&mut self) {
+        (self.driving).follow(self.source.acquisition(), self.models.active());
+        self.remember_hand_settings();
+    }
+
+    fn remember_hand_settings(&mut self) {
+        (self.settings).remember(hand_settings::SETTINGS_KEY, &self.driving.settings);
+    }
+
+    pub fn save_settings(&mut self) {
+        self.remember_hand_settings();
+        if let Err(error) = self.settings.save(&self.folders.settings_file()) {
+            self.notify(format!("Your settings will not be remembered. {error}"));
+        }
+    }
+
+    pub fn connect_hand(&mut self) {
+        self.reload_travel_limits();
+        if !self.driving.settings.limits_need_checking {
+            self.driving.connect(&self.context);
+        }
+    }
+
+    /// Takes the limits that another window has stored, unless that would move a connected hand.
+    pub fn reload_travel_limits(&mut self) {
+        if self.driving.is_linked() || self.driving.linking().is_running() {
+            return;
+        }
+        self.remember_hand_settings();
+        let (stored, _) =
+            HandSettings::recall(&self.settings.merged(&self.folders.settings_file()));
+        self.driving.settings.limits = stored.limits;
+        self.driving.settings.limits_need_checking = stored.limits_need_checking;
     }
 }

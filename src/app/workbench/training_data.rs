@@ -2,26 +2,35 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use eframe::egui::{self, Checkbox, ScrollArea, TextWrapMode, Ui};
 
+use super::file_stamps::FileStamps;
 use super::{Request, Tab, Workbench};
 use crate::app::{job::Job, widgets};
 use gripwork_files::store::Session;
 use gripwork_pipeline::{Dataset, LoadOptions};
+use gripwork_signal::base::{Progress, Result, wording};
 
 const LIST_HEIGHT: f32 = 116.0;
+/// How often the files are looked at while their trials are on show.
+const CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub struct TrainingData {
     paths: Vec<PathBuf>,
     dataset: Option<Arc<Dataset>>,
-    loading: Job<Dataset>,
-    is_stale: bool,
+    /// The stamps come even with a failure, so that a corrected file is read again.
+    loading: Job<(FileStamps, Result<Dataset>)>,
+    stamps: Option<Arc<FileStamps>>,
+    /// Gives the chosen paths that still exist, if any file has changed.
+    checking: Job<Option<Vec<PathBuf>>>,
+    checked_at: Option<Instant>,
 }
 
 impl TrainingData {
-    /// Compare it by `Arc::ptr_eq` to notice new data.
+    /// Compare the result by `Arc::ptr_eq` to notice new data.
     pub fn dataset(&self) -> Option<Arc<Dataset>> {
         self.dataset.clone()
     }
@@ -36,31 +45,84 @@ impl TrainingData {
             ..Self::default()
         };
         if !paths.is_empty() {
-            self.loading.start(context, move |progress| {
-                gripwork_study::trials::load(&paths, &LoadOptions::default(), progress)
-            });
+            (self.loading).start(context, move |progress| Ok(load(&paths, progress)));
         }
     }
 
-    /// Only sessions can be changed from within the program, and a folder may hold some.
-    pub(super) fn mark_stale(&mut self) {
-        self.is_stale = self.paths.iter().any(|path| !path.is_file());
+    /// Reads the trials again if their files have changed. See [`Self::is_busy`].
+    pub fn check_files(&mut self, context: &egui::Context) {
+        let Some(stamps) = self.stamps.clone() else {
+            return;
+        };
+        let mut paths = self.paths.clone();
+        self.checked_at = Some(Instant::now());
+        self.checking.start(context, move |_| {
+            paths.retain(|path| path.exists());
+            Ok(stamps.have_changed().then_some(paths))
+        });
     }
 
-    pub(super) fn poll(&mut self) {
-        if let Some(dataset) = self.loading.poll() {
-            self.dataset = Some(Arc::new(dataset));
+    /// Whether the files are being checked or read, so that the trials may yet change.
+    pub fn is_busy(&self) -> bool {
+        self.checking.is_running() || self.loading.is_running()
+    }
+
+    pub(super) fn check_files_when_shown(&mut self) {
+        self.checked_at = None;
+    }
+
+    fn check_files_when_due(&mut self, context: &egui::Context) {
+        let is_due = (self.checked_at).is_none_or(|at| at.elapsed() >= CHECK_INTERVAL);
+        if is_due && !self.is_busy() {
+            self.check_files(context);
+        }
+        if self.stamps.is_some() {
+            context.request_repaint_after(CHECK_INTERVAL);
         }
     }
 }
 
+fn load(paths: &[PathBuf], progress: &Progress) -> (FileStamps, Result<Dataset>) {
+    // Stamped first, so that an edit during the reading counts as a change.
+    let mut stamps = FileStamps::default();
+    paths.iter().for_each(|path| stamps.add(path));
+    let dataset = gripwork_study::trials::load(paths, &LoadOptions::default(), progress);
+    if let Ok(dataset) = &dataset {
+        let listed = (0..dataset.trials.len()).filter_map(|trial| dataset.path(trial));
+        listed.for_each(|path| stamps.add(path));
+    }
+    (stamps, dataset)
+}
+
 impl Workbench {
+    pub(super) fn poll_data(&mut self) {
+        if let Some((stamps, dataset)) = self.data.loading.poll() {
+            self.data.stamps = Some(Arc::new(stamps));
+            match dataset {
+                Ok(dataset) => self.data.dataset = Some(Arc::new(dataset)),
+                Err(error) => self.data.loading.fail(error),
+            }
+        }
+        if let Some(remaining) = self.data.checking.poll().flatten() {
+            let gone = self.data.paths.iter().filter(|it| !remaining.contains(it));
+            let gone = wording::list(gone.map(|path| widgets::short_path(path)));
+            if !gone.is_empty() {
+                self.notify(format!(
+                    "Moved or deleted, and so no longer part of the training data: {gone}."
+                ));
+            }
+            self.data.choose(&self.context, remaining);
+            self.library_changed();
+        }
+    }
+
     /// The section of a side panel in which the training data is chosen.
     pub fn data_chooser_ui(&mut self, ui: &mut Ui) {
         widgets::section(ui, "Data");
         let mut chosen = self.data.paths.clone();
-        if self.data.is_stale {
-            chosen.retain(|path| path.exists());
+        // A chosen folder may hold the running recording, which changes all the time.
+        if !self.source.is_being_recorded() {
+            self.data.check_files_when_due(ui.ctx());
         }
         let listing = self.library.listing();
         ScrollArea::vertical()
@@ -85,7 +147,7 @@ impl Workbench {
                     }
                 });
             });
-        if chosen != self.data.paths || self.data.is_stale {
+        if chosen != self.data.paths {
             self.data.choose(ui.ctx(), chosen);
         }
         let others = [

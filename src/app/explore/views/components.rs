@@ -5,8 +5,8 @@ use std::sync::Arc;
 use eframe::egui::{Slider, Ui};
 use egui_plot::{BarChart, Corner, GridMark, Legend, Line};
 
-use super::{Scene, View};
-use crate::app::explore::answer::Answer;
+use super::{ExploreView, ViewInputs};
+use crate::app::derived::Derived;
 use crate::app::explore::charts::{self, Bar};
 use crate::app::{theme, widgets};
 use gripwork_learn::Scaling;
@@ -17,14 +17,14 @@ const MOST_BARS: usize = 20;
 
 #[derive(Default)]
 pub struct Components {
-    projection: Answer<Recipe, Arc<Projection>>,
+    projection: Derived<Recipe, Arc<Projection>>,
     /// From 0.
     component: usize,
 }
 
 impl Components {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        let projection = self.projection.get(
+    pub fn ui(&mut self, ui: &mut Ui, scene: &mut ViewInputs) {
+        let projection = self.projection.for_picture(
             ui,
             scene.explorer,
             scene.recipe.clone(),
@@ -94,7 +94,7 @@ impl Components {
         }
     }
 
-    fn loadings_ui(&self, ui: &mut Ui, projection: &Projection, scene: &mut Scene) {
+    fn loadings_ui(&self, ui: &mut Ui, projection: &Projection, scene: &mut ViewInputs) {
         let tokens = theme::tokens(ui);
         let (loadings, columns) = (
             projection.pca.components.row(self.component),
@@ -115,7 +115,7 @@ impl Components {
         });
         if let Some(rank) = clicked {
             scene.focus.column.clone_from(&columns[order[rank]].name);
-            scene.focus.view = View::Ranking;
+            scene.focus.view = ExploreView::Ranking;
         }
     }
 }

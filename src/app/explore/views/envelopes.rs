@@ -3,8 +3,8 @@
 use eframe::egui::{Label, ScrollArea, Slider, Ui};
 use egui_plot::{Bar, BarChart, FilledArea, GridMark, HLine, Line, LineStyle, Plot};
 
-use super::Scene;
-use crate::app::explore::answer::Answer;
+use super::ViewInputs;
+use crate::app::derived::Derived;
 use crate::app::explore::charts;
 use crate::app::{theme, widgets};
 use gripwork_pipeline::explore::{Cycles, MuscleCycle};
@@ -14,7 +14,7 @@ use gripwork_signal::dsp::PEAK_SHARE;
 const LEAST_PLOT_HEIGHT: f32 = 112.0;
 
 pub struct Envelopes {
-    cycles: Answer<(Recipe, usize, f32), Cycles>,
+    cycles: Derived<(Recipe, usize, f32), Cycles>,
     class: Option<usize>,
     line_per_cent: f32,
 }
@@ -22,7 +22,7 @@ pub struct Envelopes {
 impl Default for Envelopes {
     fn default() -> Self {
         Self {
-            cycles: Answer::default(),
+            cycles: Derived::default(),
             class: None,
             line_per_cent: 100.0 * PEAK_SHARE,
         }
@@ -30,7 +30,7 @@ impl Default for Envelopes {
 }
 
 impl Envelopes {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
+    pub fn ui(&mut self, ui: &mut Ui, scene: &mut ViewInputs) {
         let excerpts = scene.excerpts;
         let is_gait = excerpts.dataset.likely_target() == Target::Subject;
         let class = self
@@ -56,7 +56,7 @@ impl Envelopes {
             widgets::field(ui, "On above", help, |ui| ui.add(slider));
         });
         let question = (scene.recipe.clone(), *class, self.line_per_cent / 100.0);
-        let cycles = self.cycles.get(
+        let cycles = self.cycles.for_picture(
             left,
             scene.explorer,
             question,

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use eframe::egui::{Ui, vec2};
 
-use super::Scene;
-use crate::app::explore::answer::Answer;
+use super::ViewInputs;
+use crate::app::derived::Derived;
 use crate::app::explore::charts;
 use crate::app::plot_export::exportable;
 use crate::app::theme;
@@ -19,13 +19,13 @@ const FULL_COLOUR_DEVIATIONS: f32 = 2.0;
 
 #[derive(Default)]
 pub struct Maps {
-    maps: Answer<(Recipe, String), (Arc<FeatureSample>, ChannelMap, Correlations)>,
+    maps: Derived<(Recipe, String), (Arc<FeatureSample>, ChannelMap, Correlations)>,
 }
 
 impl Maps {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
+    pub fn ui(&mut self, ui: &mut Ui, scene: &mut ViewInputs) {
         let question = (scene.recipe.clone(), scene.focus.column.clone());
-        let maps = self.maps.get(
+        let maps = self.maps.for_picture(
             ui,
             scene.explorer,
             question,
@@ -54,7 +54,7 @@ impl Maps {
     }
 }
 
-fn map_ui(ui: &mut Ui, sample: &FeatureSample, map: &ChannelMap, scene: &mut Scene) {
+fn map_ui(ui: &mut Ui, sample: &FeatureSample, map: &ChannelMap, scene: &mut ViewInputs) {
     let tokens = theme::tokens(ui);
     let rows: Vec<String> = map
         .classes
@@ -96,7 +96,7 @@ fn correlations_ui(
     ui: &mut Ui,
     sample: &FeatureSample,
     correlations: &Correlations,
-    scene: &mut Scene,
+    scene: &mut ViewInputs,
 ) {
     let tokens = theme::tokens(ui);
     let names: Vec<String> = correlations

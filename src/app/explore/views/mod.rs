@@ -22,7 +22,7 @@ use gripwork_pipeline::explore::{Excerpts, Explorer, FeatureSample, Spot};
 use gripwork_signal::gesture::is_rest;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum View {
+enum ExploreView {
     #[default]
     OneWindow,
     Ranking,
@@ -34,17 +34,17 @@ enum View {
 }
 
 #[rustfmt::skip]
-const VIEWS: [(View, &str, &str); 7] = [
-    (View::OneWindow, "One window", "A piece of signal on its way to a feature's value"),
-    (View::Ranking, "Ranking", "The features in order of how well they tell the classes apart"),
-    (View::Maps, "Maps", "A feature by class and channel, and which features are alike"),
-    (View::Components, "Components", "Principal components: the few mixes of features that hold most of the variance"),
-    (View::Scatter, "Scatter", "Each window as a point, over the regions in which a classifier decides for each class"),
-    (View::Envelopes, "Envelopes", "How strongly each muscle works through a gesture or a gait cycle"),
-    (View::Spectra, "Spectra", "How each class spreads its power over the frequencies"),
+const VIEWS: [(ExploreView, &str, &str); 7] = [
+    (ExploreView::OneWindow, "One window", "A piece of signal on its way to a feature's value"),
+    (ExploreView::Ranking, "Ranking", "The features in order of how well they tell the classes apart"),
+    (ExploreView::Maps, "Maps", "A feature by class and channel, and which features are alike"),
+    (ExploreView::Components, "Components", "Principal components: the few mixes of features that hold most of the variance"),
+    (ExploreView::Scatter, "Scatter", "Each window as a point, over the regions in which a classifier decides for each class"),
+    (ExploreView::Envelopes, "Envelopes", "How strongly each muscle works through a gesture or a gait cycle"),
+    (ExploreView::Spectra, "Spectra", "How each class spreads its power over the frequencies"),
 ];
 
-impl View {
+impl ExploreView {
     fn needs_signal(self) -> bool {
         matches!(self, Self::OneWindow | Self::Envelopes | Self::Spectra)
     }
@@ -53,14 +53,14 @@ impl View {
 /// What stays chosen from one view to the next.
 #[derive(Default)]
 struct Focus {
-    view: View,
+    view: ExploreView,
     /// A column's name. While there is no such column, the best separating one stands in.
     column: String,
     spot: Spot,
 }
 
 /// What a view draws from.
-struct Scene<'a> {
+struct ViewInputs<'a> {
     explorer: &'a Arc<Explorer>,
     excerpts: &'a Excerpts,
     recipe: &'a Recipe,
@@ -72,7 +72,7 @@ struct Scene<'a> {
 pub struct Views {
     focus: Focus,
     one_window: one_window::OneWindow,
-    ranking: ranking::Ranking,
+    ranking: ranking::RankingView,
     maps: maps::Maps,
     components: components::Components,
     scatter: scatter::Scatter,
@@ -88,7 +88,7 @@ impl Views {
         if is_alike {
             (self.focus.view, self.focus.column) = (view, column);
         } else if !excerpts.dataset.has_signals() {
-            self.focus.view = View::Ranking;
+            self.focus.view = ExploreView::Ranking;
         }
         // Rest often comes first and has the least to show, as has the very start of a gesture.
         let is_gesture = |class: usize| !is_rest(&excerpts.classes[class]);
@@ -120,7 +120,7 @@ impl Views {
                 origin_ui(ui, excerpts)
             });
         });
-        let scene = &mut Scene {
+        let scene = &mut ViewInputs {
             explorer,
             excerpts,
             recipe,
@@ -128,13 +128,13 @@ impl Views {
             workbench,
         };
         match scene.focus.view {
-            View::OneWindow => self.one_window.ui(ui, scene),
-            View::Ranking => self.ranking.ui(ui, scene),
-            View::Maps => self.maps.ui(ui, scene),
-            View::Components => self.components.ui(ui, scene),
-            View::Scatter => self.scatter.ui(ui, scene),
-            View::Envelopes => self.envelopes.ui(ui, scene),
-            View::Spectra => self.spectra.ui(ui, scene),
+            ExploreView::OneWindow => self.one_window.ui(ui, scene),
+            ExploreView::Ranking => self.ranking.ui(ui, scene),
+            ExploreView::Maps => self.maps.ui(ui, scene),
+            ExploreView::Components => self.components.ui(ui, scene),
+            ExploreView::Scatter => self.scatter.ui(ui, scene),
+            ExploreView::Envelopes => self.envelopes.ui(ui, scene),
+            ExploreView::Spectra => self.spectra.ui(ui, scene),
         }
     }
 }
@@ -154,7 +154,7 @@ fn origin_ui(ui: &mut Ui, excerpts: &Excerpts) {
     };
 }
 
-impl Scene<'_> {
+impl ViewInputs<'_> {
     /// Chooses what is measured, staying on the same channel.
     fn part_ui(&mut self, ui: &mut Ui, sample: &FeatureSample) {
         let chosen = &sample.columns[sample.column_or_best(&self.focus.column)];

@@ -3,9 +3,9 @@
 use eframe::egui::{RichText, Slider, SliderClamping, Ui};
 use egui_plot::{Line, Points, Span};
 
-use super::Scene;
+use super::ViewInputs;
 use super::ranking::spreads_ui;
-use crate::app::explore::answer::Answer;
+use crate::app::derived::Derived;
 use crate::app::explore::charts;
 use crate::app::{theme, widgets};
 use gripwork_pipeline::explore::{Spot, WindowPath};
@@ -19,11 +19,11 @@ const TIME_AXIS_HEIGHT: f32 = 36.0;
 
 #[derive(Default)]
 pub struct OneWindow {
-    path: Answer<(Recipe, Spot, String), WindowPath>,
+    path: Derived<(Recipe, Spot, String), WindowPath>,
 }
 
 impl OneWindow {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
+    pub fn ui(&mut self, ui: &mut Ui, scene: &mut ViewInputs) {
         let [left, right] = &mut charts::side_by_side(ui, 0.6);
         widgets::card(right, "", |ui| spot_ui(ui, scene));
         let question = (
@@ -31,7 +31,7 @@ impl OneWindow {
             scene.focus.spot,
             scene.focus.column.clone(),
         );
-        let path = self.path.get(
+        let path = self.path.for_picture(
             left,
             scene.explorer,
             question,
@@ -51,7 +51,7 @@ impl OneWindow {
     }
 }
 
-fn spot_ui(ui: &mut Ui, scene: &mut Scene) {
+fn spot_ui(ui: &mut Ui, scene: &mut ViewInputs) {
     let trials: Vec<_> = (0..scene.excerpts.trials.len())
         .map(|trial| (trial, scene.trial_name(trial)))
         .collect();
@@ -144,7 +144,7 @@ fn stages_ui(ui: &mut Ui, path: &WindowPath) {
     }
 }
 
-fn value_ui(ui: &mut Ui, path: &WindowPath, scene: &mut Scene) {
+fn value_ui(ui: &mut Ui, path: &WindowPath, scene: &mut ViewInputs) {
     let column = &path.sample.columns[path.column];
     let tokens = theme::tokens(ui);
     if let Some(feature) = column.feature {

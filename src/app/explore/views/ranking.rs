@@ -5,8 +5,8 @@ use std::sync::Arc;
 use eframe::egui::Ui;
 use egui_plot::{BoxElem, BoxPlot, BoxSpread, Points};
 
-use super::{Scene, one_window::formula_ui, window_count};
-use crate::app::explore::answer::Answer;
+use super::{ViewInputs, one_window::formula_ui, window_count};
+use crate::app::derived::Derived;
 use crate::app::explore::charts::{self, Bar};
 use crate::app::{theme, widgets};
 use gripwork_pipeline::Recipe;
@@ -14,8 +14,8 @@ use gripwork_pipeline::explore::{Excerpts, FeatureSample, Spread};
 use gripwork_signal::base::wording::percent;
 
 #[derive(Default)]
-pub struct Ranking {
-    spreads: Answer<(Recipe, String), Spreads>,
+pub struct RankingView {
+    spreads: Derived<(Recipe, String), Spreads>,
 }
 
 struct Spreads {
@@ -24,10 +24,10 @@ struct Spreads {
     classes: Vec<Spread>,
 }
 
-impl Ranking {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
+impl RankingView {
+    pub fn ui(&mut self, ui: &mut Ui, scene: &mut ViewInputs) {
         let question = (scene.recipe.clone(), scene.focus.column.clone());
-        let spreads = self.spreads.get(
+        let spreads = self.spreads.for_picture(
             ui,
             scene.explorer,
             question,

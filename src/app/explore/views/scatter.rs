@@ -7,8 +7,8 @@ use eframe::egui::{Pos2, Response, ScrollArea, Slider, Ui};
 use super::cloud::Cloud;
 use super::components::component_ui;
 use super::plane::Plane;
-use super::{Scene, View, window_count};
-use crate::app::explore::answer::Answer;
+use super::{ExploreView, ViewInputs, window_count};
+use crate::app::derived::Derived;
 use crate::app::explore::charts;
 use crate::app::workbench::{BrowseTarget, Request};
 use crate::app::{theme, widgets};
@@ -26,8 +26,8 @@ const SIGNAL_HEIGHT: f32 = 270.0;
 type Question = (Recipe, [usize; 2], Option<ClassifierSpec>);
 
 pub struct Scatter {
-    plane: Answer<Question, Plane>,
-    signal: Answer<(Recipe, Spot), WindowSignal>,
+    plane: Derived<Question, Plane>,
+    signal: Derived<(Recipe, Spot), WindowSignal>,
     components: [usize; 2],
     classifier: Option<ClassifierSpec>,
     is_solid: bool,
@@ -37,8 +37,8 @@ pub struct Scatter {
 impl Default for Scatter {
     fn default() -> Self {
         Self {
-            plane: Answer::default(),
-            signal: Answer::default(),
+            plane: Derived::default(),
+            signal: Derived::default(),
             components: [0, 1],
             classifier: Some(ClassifierSpec::default()),
             is_solid: false,
@@ -48,13 +48,13 @@ impl Default for Scatter {
 }
 
 impl Scatter {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
+    pub fn ui(&mut self, ui: &mut Ui, scene: &mut ViewInputs) {
         let question = (
             scene.recipe.clone(),
             self.components,
             self.classifier.clone().filter(|_| !self.is_solid),
         );
-        let Some(plane) = self.plane.get(ui, scene.explorer, question, answer) else {
+        let Some(plane) = self.plane.for_picture(ui, scene.explorer, question, answer) else {
             return;
         };
         let projection = &plane.projection;
@@ -138,7 +138,7 @@ impl Scatter {
     fn chosen_ui(
         &mut self,
         ui: &mut Ui,
-        scene: &mut Scene,
+        scene: &mut ViewInputs,
         projection: &Projection,
         chosen: usize,
     ) -> Option<usize> {
@@ -156,7 +156,7 @@ impl Scatter {
         });
         if scene.excerpts.dataset.has_signals() {
             let question = (scene.recipe.clone(), spot);
-            let signal = self.signal.get(
+            let signal = self.signal.for_picture(
                 ui,
                 scene.explorer,
                 question,
@@ -231,14 +231,14 @@ fn signal_ui(ui: &mut Ui, signal: &WindowSignal) {
     );
 }
 
-fn links_ui(ui: &mut Ui, scene: &mut Scene, signal: &WindowSignal) {
+fn links_ui(ui: &mut Ui, scene: &mut ViewInputs, signal: &WindowSignal) {
     ui.horizontal_wrapped(|ui| {
         if ui
             .button("Follow this window")
             .on_hover_text("From the raw signal to a feature's value")
             .clicked()
         {
-            scene.focus.view = View::OneWindow;
+            scene.focus.view = ExploreView::OneWindow;
         }
         let path = scene
             .excerpts

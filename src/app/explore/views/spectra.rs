@@ -3,8 +3,8 @@
 use eframe::egui::{Grid, ScrollArea, Ui};
 use egui_plot::{HLine, Line, LineStyle, Span, VLine};
 
-use super::Scene;
-use crate::app::explore::answer::Answer;
+use super::ViewInputs;
+use crate::app::derived::Derived;
 use crate::app::explore::charts;
 use crate::app::{theme, widgets};
 use gripwork_pipeline::Recipe;
@@ -17,13 +17,13 @@ const RANGE_DB: f64 = 70.0;
 
 #[derive(Default)]
 pub struct Spectra {
-    rhythms: Answer<(Recipe, usize), Rhythms>,
+    rhythms: Derived<(Recipe, usize), Rhythms>,
     channel: usize,
 }
 
 impl Spectra {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        let rhythms = self.rhythms.get(
+    pub fn ui(&mut self, ui: &mut Ui, scene: &mut ViewInputs) {
+        let rhythms = self.rhythms.for_picture(
             ui,
             scene.explorer,
             (scene.recipe.clone(), self.channel),

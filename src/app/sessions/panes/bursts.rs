@@ -5,7 +5,8 @@ use std::sync::Arc;
 use eframe::egui::{Button, Ui};
 
 use super::table::{Heading, Table, name_cell, number_cell, text_cell};
-use crate::app::sessions::{derived::Derived, exporting::Exporting, scene::Scene};
+use crate::app::derived::Derived;
+use crate::app::sessions::{exporting::Exporting, scene::Scene};
 use crate::app::{theme, widgets::amount};
 use gripwork_files::labelling::{Burst, measure_bursts};
 use gripwork_signal::base::wording::count;

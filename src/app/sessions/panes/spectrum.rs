@@ -5,7 +5,8 @@ use std::sync::Arc;
 use eframe::egui::Ui;
 use egui_plot::Line;
 
-use crate::app::sessions::{derived::Derived, scene::Scene};
+use crate::app::derived::Derived;
+use crate::app::sessions::scene::Scene;
 use crate::app::{theme, widgets};
 use gripwork_files::labelling::{Span, spectra};
 use gripwork_signal::Modality;

@@ -6,7 +6,8 @@ use eframe::egui::{ComboBox, Label as Text, RichText, Ui};
 use egui_extras::TableRow;
 
 use super::table::{Heading, Table, name_cell, number_cell, text_cell};
-use crate::app::sessions::{derived::Derived, scene::Scene};
+use crate::app::derived::Derived;
+use crate::app::sessions::scene::Scene;
 use crate::app::theme;
 use gripwork_files::labelling::{TrialMeasures, measure_trials};
 use gripwork_files::store::{Label, Status};

@@ -2,25 +2,43 @@
 //!
 //! Every frame is also checked for controls with no accessible name and letters with no glyph.
 
+mod pictures;
+mod rasteriser;
+
+use std::fs;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use eframe::egui::{Key, Modifiers, accesskit::Role};
+use eframe::egui::{Context, Id, Key, Modifiers, UiBuilder, accesskit::Role};
+use eframe::egui::{ViewportCommand, ViewportEvent, ViewportId};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
+use serde_json::Value;
 use tempfile::TempDir;
 
 use super::settings::{Folders, Settings};
 use super::shell::Shell;
 use super::workbench::{Request, Tab, Workbench};
 use gripwork_live::device::{SourceOptions, SourceSpec};
+use gripwork_live::hand::Hand;
+use gripwork_testing::in_project;
+use rasteriser::Rasteriser;
 
 /// Only keeps a broken test from hanging.
 const PATIENCE: Duration = Duration::from_secs(90);
 
 pub struct Window {
     pub harness: Harness<'static, Option<Shell>>,
-    pub home: TempDir,
+    pub home: Arc<TempDir>,
+    rasteriser: Rasteriser,
+}
+
+/// Each job of a window holds a clone while its thread runs.
+pub fn job_counter(context: &Context) -> Arc<()> {
+    context.data_mut(|data| {
+        Arc::clone(data.get_temp_mut_or_default::<Arc<()>>(Id::unique("running jobs")))
+    })
 }
 
 impl Window {
@@ -29,7 +47,23 @@ impl Window {
         Self::in_home(tempfile::tempdir().unwrap())
     }
 
-    pub fn in_home(home: TempDir) -> Self {
+    /// With the frozen settings of version 1, after `edit`.
+    pub fn with_settings(edit: impl FnOnce(&mut Value)) -> Self {
+        let frozen = fs::read(in_project("tests/frozen/v1/settings.json")).unwrap();
+        let mut settings = serde_json::from_slice(&frozen).unwrap();
+        edit(&mut settings);
+        let home = tempfile::tempdir().unwrap();
+        fs::create_dir(home.path().join("config")).unwrap();
+        fs::write(
+            home.path().join("config/settings.json"),
+            settings.to_string(),
+        )
+        .unwrap();
+        Self::in_home(home)
+    }
+
+    pub fn in_home(home: impl Into<Arc<TempDir>>) -> Self {
+        let (home, rasteriser) = (home.into(), Rasteriser::default());
         let folders = Folders {
             configuration: home.path().join("config"),
             default_library: home.path().join("library"),
@@ -40,20 +74,77 @@ impl Window {
                 Shell::new(ui.ctx(), folders.clone(), settings, notice)
             });
             shell.watch_for_quit(ui.ctx());
-            ui.set_max_size(ui.ctx().content_rect().size());
-            shell.frame_ui(ui);
+            // The harness leaves a margin, which the real window lacks.
+            let whole = UiBuilder::new().max_rect(ui.ctx().content_rect());
+            shell.frame_ui(&mut ui.new_child(whole));
         };
         let harness = Harness::builder()
             .with_size([1280.0, 720.0])
             .with_step_dt(0.05)
+            .renderer(rasteriser.clone())
             .build_ui_state(frame, None);
-        Self { harness, home }
+        Self {
+            harness,
+            home,
+            rasteriser,
+        }
+    }
+
+    /// Another instance of the program, with the same settings file and library.
+    pub fn second_window(&self) -> Self {
+        Self::in_home(self.home.clone())
+    }
+
+    pub fn quit(self) -> Arc<TempDir> {
+        drop(self.harness);
+        self.home
     }
 
     /// Quits, and starts again in the same home folder.
     pub fn restart(self) -> Self {
-        drop(self.harness);
-        Self::in_home(self.home)
+        Self::in_home(self.quit())
+    }
+
+    /// Presses the window's close button. True if the program held the window open.
+    pub fn close_is_refused(&mut self) -> bool {
+        let viewports = &mut self.harness.input_mut().viewports;
+        let viewport = viewports.entry(ViewportId::ROOT).or_default();
+        viewport.events.push(ViewportEvent::Close);
+        self.harness.step();
+        self.has_sent(&ViewportCommand::CancelClose)
+    }
+
+    /// Whether the last frame asked this of the system's window.
+    pub fn has_sent(&self, command: &ViewportCommand) -> bool {
+        let output = &self.harness.output().viewport_output[&ViewportId::ROOT];
+        output.commands.contains(command)
+    }
+
+    fn has_running_jobs(&self) -> bool {
+        // One clone is the context's, and one is counting.
+        Arc::strong_count(&job_counter(&self.harness.ctx)) > 2
+    }
+
+    pub fn hand(&mut self) -> Hand {
+        self.workbench().driving.hand().clone()
+    }
+
+    /// In Drive hand: plugs a hand in, and connects it.
+    #[cfg(target_os = "linux")]
+    pub fn connect_hand(&mut self) -> gripwork_testing::fake_hand::FakeHand {
+        let port = gripwork_testing::fake_hand::FakeHand::plug_in(self.home.path());
+        self.type_into("Port", &port.port);
+        self.click("Connect");
+        self.wait_for("Hand connected, not armed");
+        port
+    }
+
+    /// In Evaluate: trains LDA alone, which a busy machine does in time.
+    pub fn train_lda(&mut self) {
+        self.click("LVQ");
+        self.click("Random forest");
+        self.click("Train and compare");
+        self.wait_for("Drive the hand");
     }
 
     pub fn shell(&mut self) -> &mut Shell {

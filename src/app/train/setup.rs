@@ -9,7 +9,7 @@ use gripwork_pipeline::{Dataset, Plan, Recipe, Split, Target};
 /// Ticked at first, beside the recipe's own.
 const USUAL_RIVALS: [&str; 2] = ["lvq", "rf"];
 
-pub struct Choices {
+pub struct TrainingSetup {
     pub recipe: Recipe,
     /// Every classifier with its settings, and whether it is ticked.
     pub classifiers: Vec<(ClassifierSpec, bool)>,
@@ -19,7 +19,7 @@ pub struct Choices {
     suggestion: (&'static str, Plan),
 }
 
-impl Choices {
+impl TrainingSetup {
     /// Starts afresh when the data is of another kind, and otherwise keeps the user's choices.
     pub fn follow(choices: &mut Option<Self>, dataset: &Dataset) {
         let suggestion = dataset.suggested_recipe_and_plan();

@@ -9,7 +9,8 @@ use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::{job::Job, workbench::Workbench};
 use gripwork_pipeline::Model;
 use gripwork_signal::base::{Result, escape};
-use gripwork_study::{model as model_export, model_report};
+use gripwork_study::model::{write_c, write_onnx};
+use gripwork_study::model_report;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
@@ -38,19 +39,20 @@ const EXPORTS: [(Format, &str, &str); 3] = [
 ];
 
 struct Written {
+    model: Arc<Model>,
     format: Format,
     path: PathBuf,
     message: String,
 }
 
 #[derive(Default)]
-pub struct Keeping {
+pub struct ModelExport {
     prompt: FilePrompt<(Format, Arc<Model>)>,
     writing: Job<Written>,
     written: Option<Written>,
 }
 
-impl Keeping {
+impl ModelExport {
     /// Laid out from right to left.
     pub fn buttons_ui(&mut self, ui: &mut Ui, workbench: &Workbench, model: &Arc<Model>) {
         let mut asked = None;
@@ -79,16 +81,22 @@ impl Keeping {
             model.recipe.classifier.name()
         ));
         let suggestion = workbench.library_dir().join("models").join(name + ending);
-        self.prompt.ask(
+        let purpose = (format, model.clone());
+        (self.prompt).ask(ui.ctx(), purpose, Wanted::NewFile, title, &suggestion);
+    }
+
+    pub fn ask_to_save(&mut self, ui: &Ui, model: &Arc<Model>, suggestion: &Path) {
+        let purpose = (Format::Model, model.clone());
+        (self.prompt).ask(
             ui.ctx(),
-            (format, model.clone()),
+            purpose,
             Wanted::NewFile,
-            title,
-            &suggestion,
+            "Save the model",
+            suggestion,
         );
     }
 
-    /// So that another model does not seem to be saved already.
+    /// Call when the model changes, so that the new one does not seem to be saved already.
     pub fn forget_outcome(&mut self) {
         self.written = None;
         if !self.writing.is_running() {
@@ -96,12 +104,14 @@ impl Keeping {
         }
     }
 
-    pub fn outcome_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+    /// Call in every frame, whichever tab is shown.
+    pub fn background_ui(&mut self, ui: &Ui, workbench: &mut Workbench) {
         if let Some(((format, model), path)) = self.prompt.ui(ui) {
             self.written = None;
             self.writing.start(ui.ctx(), move |_| {
                 Ok(Written {
                     message: write(&model, format, &path)?,
+                    model,
                     format,
                     path,
                 })
@@ -110,10 +120,21 @@ impl Keeping {
         if let Some(written) = self.writing.poll() {
             if written.format == Format::Model {
                 workbench.settings.add_recent_file(&written.path);
+                workbench
+                    .models
+                    .set_file(&written.model, written.path.clone());
             }
             self.written = Some(written);
         }
+    }
+
+    /// The progress of the writing, or its failure.
+    pub fn progress_ui(&mut self, ui: &mut Ui) {
         self.writing.ui(ui);
+    }
+
+    pub fn outcome_ui(&mut self, ui: &mut Ui) {
+        self.progress_ui(ui);
         let Some(written) = &self.written else { return };
         let report = (written.format == Format::Report).then_some(written.path.as_path());
         if widgets::saved_notice(ui, &written.message, report) {
@@ -122,13 +143,13 @@ impl Keeping {
     }
 }
 
-/// Gives what to tell the user.
+/// Returns the message for the user.
 fn write(model: &Model, format: Format, path: &Path) -> Result<String> {
     match format {
         Format::Model => model.save(path)?,
-        Format::Onnx => model_export::write_onnx(model, path)?,
+        Format::Onnx => write_onnx(model, path)?,
         Format::Report => model_report::write(model, None, path)?,
-        Format::C => return Ok(model_export::write_c(model, path)?.to_string()),
+        Format::C => return Ok(write_c(model, path)?.to_string()),
     }
     Ok(format!("Saved as {}", path.display()))
 }

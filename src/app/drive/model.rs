@@ -1,0 +1,94 @@
+//! The model in use: what it is, and recalibrating, saving or replacing it.
+
+use std::sync::Arc;
+
+use eframe::egui::{Button, Label, RichText, Ui};
+
+use super::DrivePanel;
+use crate::app::workbench::{Request, Workbench};
+use crate::app::{theme, widgets};
+use gripwork_files::store::library::subject_dir;
+use gripwork_pipeline::Model;
+
+const RECALIBRATE_HELP: &str = "Cues each gesture and updates the model. Use it at each new \
+    sitting, or when the electrodes have moved.";
+
+impl DrivePanel {
+    pub(super) fn model_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        let Some(model) = workbench.models.active().cloned() else {
+            ui.weak("No model yet.");
+            return;
+        };
+        ui.label(format!(
+            "{} classes: {}, {} recipe",
+            model.classes.len(),
+            model.recipe.classifier.title(),
+            model.recipe.name
+        ));
+        self.file_ui(ui, workbench, &model);
+        let can_cue = workbench.driving.driver().is_some() && !workbench.source.is_being_recorded();
+        ui.horizontal(|ui| {
+            let recalibrate = ui
+                .add_enabled(can_cue, Button::new("Recalibrate"))
+                .on_hover_text(RECALIBRATE_HELP)
+                .on_disabled_hover_text("It needs a live signal that is not being recorded.");
+            if recalibrate.clicked() {
+                self.routines.recalibrate(workbench);
+            }
+            if ui.button("Open a model…").clicked() {
+                workbench.request(Request::AskToOpen);
+            }
+        });
+        self.routines.recalibration_error_ui(ui);
+        recalibration_ui(ui, workbench);
+        if let Some(newer) = workbench.model_on_offer() {
+            let button = ui.button("Use the newly trained model");
+            if (button.on_hover_text("A training does not replace the model in use by itself."))
+                .clicked()
+            {
+                workbench.use_model(newer);
+            }
+        }
+    }
+
+    fn file_ui(&mut self, ui: &mut Ui, workbench: &Workbench, model: &Arc<Model>) {
+        ui.horizontal(|ui| {
+            if let Some(path) = workbench.models.file_of(model) {
+                let text = format!("Saved as {}", widgets::short_path(path));
+                ui.add(Label::new(RichText::new(text).weak()).truncate());
+                return;
+            }
+            ui.colored_label(theme::tokens(ui).warning, "Not saved");
+            if ui.button("Save model…").clicked() {
+                let kind = match workbench.models.recalibration() {
+                    Some(_) => "recalibrated",
+                    None => "model",
+                };
+                let name = format!(
+                    "{kind}-{}.json",
+                    chrono::Local::now().format("%Y-%m-%d_%H%M")
+                );
+                let folder = subject_dir(&workbench.library_dir(), &workbench.settings.subject);
+                self.export.ask_to_save(ui, model, &folder.join(name));
+            }
+        });
+        self.export.progress_ui(ui);
+    }
+}
+
+fn recalibration_ui(ui: &mut Ui, workbench: &mut Workbench) {
+    let Some(done) = workbench.models.recalibration() else {
+        return;
+    };
+    widgets::success(ui, format!("Recalibrated in {:.2} s.", done.took_s));
+    for warning in &done.warnings {
+        widgets::warning(ui, warning);
+    }
+    let undo = ui.button("Undo the recalibration");
+    if undo
+        .on_hover_text("Go back to the model from before")
+        .clicked()
+    {
+        workbench.models.undo_recalibration();
+    }
+}
