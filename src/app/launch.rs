@@ -72,7 +72,7 @@ fn has_display() -> bool {
     cfg!(any(windows, target_os = "macos")) || is_wayland() || is_set("DISPLAY")
 }
 
-/// winit panics without them, where it reports other missing libraries as errors.
+/// winit panics without the keyboard libraries, although it reports other missing libraries as errors.
 #[cfg(target_os = "linux")]
 fn has_keyboard_libraries() -> bool {
     xkbcommon_dl::xkbcommon_option().is_some()

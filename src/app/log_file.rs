@@ -6,7 +6,7 @@ use std::path::Path;
 
 use log::{Level, LevelFilter, Log, Metadata, Record};
 
-/// A longer log is moved aside at the next start.
+/// A log longer than this is moved aside at the next start.
 const MAX_BYTES: u64 = 1 << 20;
 
 struct FileLog(File);

@@ -65,7 +65,7 @@ trait Panel {
     /// Makes everything safe before the program ends, and returns when it is.
     fn shut_down(&mut self) {}
 
-    /// For the list under Help.
+    /// The panel's keys, for the list under Help.
     fn shortcuts(&self) -> Shortcuts {
         &[]
     }

@@ -38,7 +38,7 @@ const COMMAND_COLUMNS: [(&str, &str); 2] = [
 
 #[derive(Default)]
 pub struct History {
-    /// Whose results these are.
+    /// The subject whose results are listed.
     subject: Option<String>,
     loading: Job<Vec<TestResult>>,
     results: Vec<TestResult>,

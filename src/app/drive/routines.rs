@@ -31,7 +31,7 @@ enum Outcome {
 
 #[derive(Default)]
 pub struct Routines {
-    /// The latest to be started.
+    /// The routine that was started last.
     routine: Routine,
     job: Job<Outcome>,
     board: CueBoard,

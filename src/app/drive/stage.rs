@@ -8,9 +8,9 @@ use crate::app::{hand_drawing, widgets};
 use gripwork_live::hand::{Connection, Cue, Driver, HandStatus};
 use gripwork_signal::gesture::{self, Pose};
 
-/// Whole travels a second, at top speed.
+/// The drawn hand's top speed, in full closings per second.
 const DRAWN_SPEED: f32 = 4.0;
-/// The same in every view, so that Arm never appears where Stop has just been.
+/// Arm is as wide in every view, so that it never appears where Stop has just been.
 const ARM_WIDTH: f32 = 150.0;
 const BUTTON_HEIGHT: f32 = 56.0;
 const CAPTION_HEIGHT: f32 = 44.0;

@@ -120,13 +120,13 @@ pub fn class_legend(ui: &mut Ui, excerpts: &Excerpts) {
 pub struct Bar<'a> {
     pub name: &'a str,
     pub value: String,
-    /// From 0 to 1.
+    /// The bar's length, from 0 to 1.
     pub length: f32,
     pub colour: Color32,
     pub is_selected: bool,
 }
 
-/// A scrolling list of named bars. Gives the row that was clicked.
+/// A scrolling list of named bars. Returns the row that was clicked.
 pub fn bar_list<'a>(ui: &mut Ui, count: usize, bar_at: impl Fn(usize) -> Bar<'a>) -> Option<usize> {
     ui.spacing_mut().item_spacing.y = 2.0;
     let rows = |ui: &mut Ui, rows: std::ops::Range<usize>| {

@@ -197,7 +197,7 @@ fn ratio_slider<'a>(value: &'a mut f64, [least, most]: [f64; 2], unit: &str) -> 
         .suffix(format!(" {unit}"))
 }
 
-/// True if it changed.
+/// The control for one edge of the filter's band. True if the edge changed.
 fn edge_ui(ui: &mut Ui, name: &str, help: &str, edge: &mut Edge, range_hz: [f64; 2]) -> bool {
     let before = *edge;
     field(ui, name, help, |ui| {

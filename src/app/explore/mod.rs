@@ -2,7 +2,7 @@
 
 mod charts;
 mod controls;
-mod saving;
+mod export;
 #[cfg(test)]
 mod tests;
 mod views;
@@ -15,9 +15,9 @@ use super::job::Job;
 use super::workbench::Workbench;
 use super::{Panel, widgets};
 use controls::Controls;
+use export::FeatureExport;
 use gripwork_pipeline::Dataset;
 use gripwork_pipeline::explore::{Explorer, people};
-use saving::Saving;
 use views::Views;
 
 #[derive(Default)]
@@ -29,7 +29,7 @@ pub struct ExploreTab {
     loading: Job<(Explorer, Controls)>,
     loaded: Option<(Arc<Explorer>, Controls)>,
     views: Views,
-    saving: Saving,
+    export: FeatureExport,
 }
 
 impl ExploreTab {
@@ -70,7 +70,7 @@ impl ExploreTab {
         });
     }
 
-    /// Whether what is loaded is what is chosen.
+    /// Whether the loaded signals are those of the chosen data.
     fn is_current(&self) -> bool {
         let of_chosen_data = |(explorer, _): &(Arc<Explorer>, Controls)| {
             self.dataset
@@ -102,7 +102,7 @@ impl ExploreTab {
         let is_current = self.is_current();
         if let Some((explorer, controls)) = self.loaded.as_mut().filter(|_| is_current) {
             controls.ui(ui, &explorer.excerpts);
-            self.saving
+            self.export
                 .ui(ui, workbench, &explorer.excerpts.dataset, &controls.knobs);
         }
     }

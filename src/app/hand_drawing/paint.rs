@@ -18,7 +18,7 @@ const SHADING_STEPS: usize = 5;
 struct Canvas<'a> {
     shapes: Vec<Shape>,
     wrist: Pos2,
-    /// Points a palm length. x is negative for a left hand.
+    /// Screen points per palm length. x is negative for a left hand.
     scale: Vec2,
     tokens: &'a Tokens,
 }

@@ -18,7 +18,7 @@ struct FingerShape {
     knuckle: [f32; 2],
     bones: [f32; 3],
     radius: f32,
-    /// Toward the thumb, when straight.
+    /// How far the straight finger leans toward the thumb.
     spread_deg: f32,
 }
 

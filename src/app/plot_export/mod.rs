@@ -30,7 +30,7 @@ pub fn exportable<R>(ui: &mut Ui, title: &str, plot: impl FnOnce(&mut Ui) -> R) 
     let rect = shown.response.rect;
     let id = Id::unique(("plot export", title));
     if save_button(ui, id, title, rect).clicked() {
-        let saving = Saving {
+        let saving = SaveDialog {
             picture: Picture::capture(ui, title, rect, first_shape),
             captured_in_frame: ui.ctx().cumulative_frame_nr(),
             prompt: FilePrompt::default(),
@@ -44,9 +44,9 @@ pub fn exportable<R>(ui: &mut Ui, title: &str, plot: impl FnOnce(&mut Ui) -> R) 
 
 /// The one dialog of all plots. The shell draws it, so that it outlives a plot that goes away.
 pub fn dialog_ui(ui: &Ui) {
-    let saving: Option<Arc<Mutex<Saving>>> = ui.data(|data| data.get_temp(saving_id()));
+    let saving: Option<Arc<Mutex<SaveDialog>>> = ui.data(|data| data.get_temp(saving_id()));
     if saving.is_some_and(|saving| !saving.lock().ui(ui)) {
-        ui.data_mut(|data| data.remove::<Arc<Mutex<Saving>>>(saving_id()));
+        ui.data_mut(|data| data.remove::<Arc<Mutex<SaveDialog>>>(saving_id()));
     }
 }
 
@@ -108,7 +108,7 @@ impl Format {
 }
 
 /// The dialog, which holds the plot as it was when the button was pressed.
-struct Saving {
+struct SaveDialog {
     picture: Picture,
     captured_in_frame: u64,
     prompt: FilePrompt<Format>,
@@ -116,8 +116,8 @@ struct Saving {
     saved_as: Option<PathBuf>,
 }
 
-impl Saving {
-    /// False once it is closed.
+impl SaveDialog {
+    /// Returns false once the dialog is closed.
     fn ui(&mut self, ui: &Ui) -> bool {
         let waited = ui.ctx().cumulative_frame_nr() - self.captured_in_frame;
         if !self.picture.has_pixels() && waited < MOST_FRAMES_TO_WAIT {

@@ -10,12 +10,12 @@ use gripwork_signal::base::{Error, Result};
 #[derive(Clone)]
 pub struct Picture {
     pub title: String,
-    /// On the screen, in points.
+    /// The plot's place on the screen, in points.
     pub rect: Rect,
     pub background: Color32,
     pub shapes: Vec<ClippedShape>,
     pixels_per_point: f32,
-    /// The whole window. It arrives after the frame has been painted.
+    /// A screenshot of the whole window, which arrives after the frame has been painted.
     screenshot: Arc<OnceLock<Arc<ColorImage>>>,
 }
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use eframe::egui::Ui;
 
+use super::open_recording::OpenRecording;
 use super::parts::{ask, menu_item, new_name_ui};
-use super::scene::Scene;
 use crate::app::widgets;
 use gripwork_files::labelling::{self, Analysis, BurstLabelling, Traces, gait};
 use gripwork_files::store::Label;
@@ -45,33 +45,33 @@ const GAIT_HELP: &str = "A gait cycle runs from a heel strike to the same foot's
 const MOST_MARKER_KINDS: usize = 8;
 
 impl Item {
-    fn is_possible(self, scene: &Scene) -> bool {
-        let mut labels = scene.document.labels().iter();
+    fn is_possible(self, recording: &OpenRecording) -> bool {
+        let mut labels = recording.document.labels().iter();
         match self {
             Self::ToOnsets | Self::FlagWeak => labels.any(|label| !label.is_marker()),
             Self::ToCues => labels.any(|it| it.cue.as_ref().is_some_and(|cue| *cue != it.range())),
             Self::LabelBursts => true,
-            Self::RenameClass => scene.document.editor().selected().is_some(),
+            Self::RenameClass => recording.document.editor().selected().is_some(),
         }
     }
 }
 
 impl BulkEdits {
-    pub fn menu_ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        let is_ready = scene.analysis.value().is_some();
+    pub fn menu_ui(&mut self, ui: &mut Ui, recording: &mut OpenRecording) {
+        let is_ready = recording.analysis.value().is_some();
         ui.add_enabled_ui(is_ready, |ui| {
-            ui.menu_button("All labels", |ui| self.items_ui(ui, scene))
+            ui.menu_button("All labels", |ui| self.items_ui(ui, recording))
         });
     }
 
-    fn items_ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
+    fn items_ui(&mut self, ui: &mut Ui, recording: &mut OpenRecording) {
         for (item, name, help) in ITEMS {
-            if menu_item(ui, item.is_possible(scene), name, help) {
-                self.choose(item, scene);
+            if menu_item(ui, item.is_possible(recording), name, help) {
+                self.choose(item, recording);
             }
         }
         ui.separator();
-        let kinds = gait::repeated_markers(scene.document.labels());
+        let kinds = gait::repeated_markers(recording.document.labels());
         if kinds.is_empty() {
             menu_item(ui, false, "Cut gait cycles at markers", GAIT_HELP);
         }
@@ -82,7 +82,7 @@ impl BulkEdits {
                 &format!("Cut gait cycles at \"{kind}\""),
                 GAIT_HELP,
             ) {
-                self.change(scene, |_, _, labels| {
+                self.change(recording, |_, _, labels| {
                     let added = gait::cut_cycles(kind, labels);
                     format!("Added {}.", count(added, "gait cycle"))
                 });
@@ -90,42 +90,42 @@ impl BulkEdits {
         }
     }
 
-    fn choose(&mut self, item: Item, scene: &mut Scene) {
+    fn choose(&mut self, item: Item, recording: &mut OpenRecording) {
         match item {
-            Item::ToOnsets => self.change(scene, |traces, analysis, labels| {
+            Item::ToOnsets => self.change(recording, |traces, analysis, labels| {
                 let [found, cued] = labelling::move_to_onsets(traces, &analysis.amplitude, labels);
                 let cued = count(cued, "cued gesture");
                 format!("Found the onset of {found} of {cued}. The cue times are kept.")
             }),
-            Item::ToCues => self.change(scene, |_, _, labels| {
+            Item::ToCues => self.change(recording, |_, _, labels| {
                 let moved = labelling::move_to_cues(labels);
                 format!("Moved {} back.", count(moved, "label"))
             }),
-            Item::FlagWeak => self.change(scene, |_, analysis, labels| {
+            Item::FlagWeak => self.change(recording, |_, analysis, labels| {
                 let weak = labelling::flag_weak_trials(&analysis.amplitude, labels);
                 let weak = count(weak, "weak trial");
                 format!("Found {weak}. Training uses weak trials unless you reject them.")
             }),
             Item::LabelBursts => self.dialog = Some(Dialog::LabelBursts),
             Item::RenameClass => {
-                let name = scene.label_name.clone();
+                let name = recording.label_name.clone();
                 self.dialog = Some(Dialog::RenameClass { name });
             }
         }
     }
 
     /// The outcome of the last change, and any open dialog.
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        let revision = scene.document.editor().revision();
+    pub fn ui(&mut self, ui: &mut Ui, recording: &mut OpenRecording) {
+        let revision = recording.document.editor().revision();
         self.outcome.take_if(|(_, left_at)| *left_at != revision);
         self.outcome
             .take_if(|(outcome, _)| widgets::saved_notice(ui, outcome, None));
         match &mut self.dialog {
-            Some(Dialog::LabelBursts) => self.label_bursts_ui(ui, scene),
+            Some(Dialog::LabelBursts) => self.label_bursts_ui(ui, recording),
             Some(Dialog::RenameClass { name }) => {
                 let answer = ask(ui, "Rename the class", "Rename", |ui| new_name_ui(ui, name));
                 if answer == Some(true) {
-                    scene.document.edit(|editor| editor.rename_class(name));
+                    recording.document.edit(|editor| editor.rename_class(name));
                 }
                 self.dialog.take_if(|_| answer.is_some());
             }
@@ -133,14 +133,16 @@ impl BulkEdits {
         }
     }
 
-    fn label_bursts_ui(&mut self, ui: &Ui, scene: &mut Scene) {
+    fn label_bursts_ui(&mut self, ui: &Ui, recording: &mut OpenRecording) {
         let form = |ui: &mut Ui| burst_form_ui(ui, &mut self.burst_labelling);
         let answer = ask(ui, "Label from bursts", "Add the labels", form);
         self.dialog.take_if(|_| answer.is_some());
         if answer == Some(true) {
-            let (labelling, channels) =
-                (self.burst_labelling.clone(), scene.shown_channels.clone());
-            self.change(scene, |traces, analysis, labels| {
+            let (labelling, channels) = (
+                self.burst_labelling.clone(),
+                recording.shown_channels.clone(),
+            );
+            self.change(recording, |traces, analysis, labels| {
                 match labelling.apply(traces, analysis, &channels, labels) {
                     0 => "Found no unlabelled burst. Try a lower threshold.".to_owned(),
                     added => format!("Labelled {}.", count(added, "burst")),
@@ -151,17 +153,17 @@ impl BulkEdits {
 
     fn change(
         &mut self,
-        scene: &mut Scene,
+        recording: &mut OpenRecording,
         change: impl FnOnce(&Traces, &Analysis, &mut Vec<Label>) -> String,
     ) {
-        let Some(analysis) = scene.analysis.value() else {
+        let Some(analysis) = recording.analysis.value() else {
             return;
         };
-        let traces = Arc::clone(&scene.document.traces);
-        let outcome = scene
+        let traces = Arc::clone(&recording.document.traces);
+        let outcome = recording
             .document
             .edit(|editor| editor.change_all(|labels| change(&traces, analysis, labels)));
-        self.outcome = outcome.map(|outcome| (outcome, scene.document.editor().revision()));
+        self.outcome = outcome.map(|outcome| (outcome, recording.document.editor().revision()));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use eframe::egui::{Key, Modifiers, Ui};
 
-use super::scene::Scene;
+use super::open_recording::OpenRecording;
 use super::timeline;
 use super::viewport::Viewport;
 use crate::app::{Shortcuts, widgets};
@@ -29,19 +29,19 @@ pub const SHORTCUTS: Shortcuts = &[
 ];
 
 const ZOOM_STEP: f64 = 1.6;
-/// Shares of the view's length that one key press moves by.
+/// How far one key press moves the view, as a share of its length.
 const PAN_STEP: f64 = 0.2;
 const NUDGE_STEP: f64 = 0.002;
 
 /// The part of a label that moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Grip {
+pub enum LabelPart {
     Start,
     End,
     Whole,
 }
 
-impl Grip {
+impl LabelPart {
     /// `span` with this part moved by `samples`, as far as the recording and its other end allow.
     pub fn moved(self, span: &Span, samples: i64, sample_count: u64) -> Span {
         let shifted = |sample: u64| sample.saturating_add_signed(samples).min(sample_count);
@@ -67,7 +67,7 @@ pub enum Command {
     StepLabel(i8),
     AddLabel,
     AddMarker,
-    Nudge(Grip, i8),
+    Nudge(LabelPart, i8),
     Rename,
     Split,
     Reject,
@@ -82,12 +82,12 @@ const KEYS: [(Modifiers, Key, Command); 25] = [
     (Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::Z, Command::Redo),
     (Modifiers::COMMAND, Key::Y, Command::Redo),
     (Modifiers::COMMAND, Key::Z, Command::Undo),
-    (Modifiers::COMMAND, Key::ArrowLeft, Command::Nudge(Grip::Whole, -1)),
-    (Modifiers::COMMAND, Key::ArrowRight, Command::Nudge(Grip::Whole, 1)),
-    (Modifiers::ALT, Key::ArrowLeft, Command::Nudge(Grip::Start, -1)),
-    (Modifiers::ALT, Key::ArrowRight, Command::Nudge(Grip::Start, 1)),
-    (Modifiers::SHIFT, Key::ArrowLeft, Command::Nudge(Grip::End, -1)),
-    (Modifiers::SHIFT, Key::ArrowRight, Command::Nudge(Grip::End, 1)),
+    (Modifiers::COMMAND, Key::ArrowLeft, Command::Nudge(LabelPart::Whole, -1)),
+    (Modifiers::COMMAND, Key::ArrowRight, Command::Nudge(LabelPart::Whole, 1)),
+    (Modifiers::ALT, Key::ArrowLeft, Command::Nudge(LabelPart::Start, -1)),
+    (Modifiers::ALT, Key::ArrowRight, Command::Nudge(LabelPart::Start, 1)),
+    (Modifiers::SHIFT, Key::ArrowLeft, Command::Nudge(LabelPart::End, -1)),
+    (Modifiers::SHIFT, Key::ArrowRight, Command::Nudge(LabelPart::End, 1)),
     (Modifiers::NONE, Key::ArrowLeft, Command::Pan(-1)),
     (Modifiers::NONE, Key::ArrowRight, Command::Pan(1)),
     (Modifiers::NONE, Key::ArrowUp, Command::StepLabel(-1)),
@@ -136,14 +136,14 @@ pub fn typed(ui: &Ui) -> Vec<Command> {
 }
 
 impl Command {
-    pub fn is_possible(self, scene: &Scene) -> bool {
-        let editor = scene.document.editor();
-        let can_change = |is_met: bool| scene.is_editable() && is_met;
+    pub fn is_possible(self, recording: &OpenRecording) -> bool {
+        let editor = recording.document.editor();
+        let can_change = |is_met: bool| recording.is_editable() && is_met;
         match self {
             Self::Zoom(_) | Self::ShowWhole | Self::Pan(_) => true,
-            Self::ZoomToSelected => editor.selected().is_some() || scene.selection.is_some(),
+            Self::ZoomToSelected => editor.selected().is_some() || recording.selection.is_some(),
             Self::StepLabel(_) => !editor.labels().is_empty(),
-            Self::AddLabel | Self::AddMarker => scene.is_editable(),
+            Self::AddLabel | Self::AddMarker => recording.is_editable(),
             Self::Split => can_change(editor.selected().is_some_and(|label| label.samples > 1)),
             Self::Nudge(..) | Self::Rename | Self::Reject | Self::Delete => {
                 can_change(editor.selected().is_some())
@@ -153,59 +153,61 @@ impl Command {
         }
     }
 
-    pub fn carry_out(self, ui: &Ui, scene: &mut Scene) {
-        let cursor = scene.selection.as_ref().map(|span| span.start);
-        let cursor = cursor.filter(|sample| scene.view.span().contains(sample));
-        let here = cursor.unwrap_or(scene.view.centre() as u64);
-        let view_share = |share: f64| scene.view.length() * share;
+    pub fn carry_out(self, ui: &Ui, recording: &mut OpenRecording) {
+        let cursor = recording.selection.as_ref().map(|span| span.start);
+        let cursor = cursor.filter(|sample| recording.view.span().contains(sample));
+        let here = cursor.unwrap_or(recording.view.centre() as u64);
+        let view_share = |share: f64| recording.view.length() * share;
         match self {
-            Self::Zoom(direction) => scene
+            Self::Zoom(direction) => recording
                 .view
                 .zoom(ZOOM_STEP.powi(direction.into()), here as f64),
             Self::ZoomToSelected => {
-                let label = scene.document.editor().selected().map(|it| it.range());
-                let span = scene.selected_stretch().or(label);
-                scene.view.frame(&span.unwrap_or(here..here));
+                let label = recording.document.editor().selected().map(|it| it.range());
+                let span = recording.selected_stretch().or(label);
+                recording.view.frame(&span.unwrap_or(here..here));
             }
-            Self::ShowWhole => scene.view = Viewport::whole(scene.traces().sample_count()),
-            Self::Pan(direction) => scene.view.pan(view_share(PAN_STEP * f64::from(direction))),
-            Self::StepLabel(direction) => step_label(scene, direction, cursor),
+            Self::ShowWhole => recording.view = Viewport::whole(recording.traces().sample_count()),
+            Self::Pan(direction) => recording
+                .view
+                .pan(view_share(PAN_STEP * f64::from(direction))),
+            Self::StepLabel(direction) => step_label(recording, direction, cursor),
             Self::AddLabel => {
                 let tenth = here..here + view_share(0.1).ceil() as u64;
-                scene.add_label(scene.selected_stretch().unwrap_or(tenth));
+                recording.add_label(recording.selected_stretch().unwrap_or(tenth));
             }
-            Self::AddMarker => scene.add_label(here..here),
-            Self::Nudge(grip, direction) => {
+            Self::AddMarker => recording.add_label(here..here),
+            Self::Nudge(part, direction) => {
                 let samples = view_share(NUDGE_STEP).ceil() as i64 * i64::from(direction);
-                let sample_count = scene.traces().sample_count();
-                edit(scene, |editor| {
+                let sample_count = recording.traces().sample_count();
+                edit(recording, |editor| {
                     if let Some(span) = editor.selected().map(|label| label.range()) {
-                        editor.set_span(grip.moved(&span, samples, sample_count));
+                        editor.set_span(part.moved(&span, samples, sample_count));
                     }
                 });
             }
-            Self::Rename => super::toolbar::focus_name(ui, scene),
-            Self::Split => edit(scene, |editor| editor.split(cursor)),
-            Self::Reject => edit(scene, LabelEditor::toggle_rejected),
-            Self::Delete => edit(scene, LabelEditor::delete),
-            Self::Undo => edit(scene, LabelEditor::undo),
-            Self::Redo => edit(scene, LabelEditor::redo),
+            Self::Rename => super::toolbar::focus_name(ui, recording),
+            Self::Split => edit(recording, |editor| editor.split(cursor)),
+            Self::Reject => edit(recording, LabelEditor::toggle_rejected),
+            Self::Delete => edit(recording, LabelEditor::delete),
+            Self::Undo => edit(recording, LabelEditor::undo),
+            Self::Redo => edit(recording, LabelEditor::redo),
         }
     }
 }
 
-fn edit(scene: &mut Scene, change: impl FnOnce(&mut LabelEditor)) {
-    scene.document.edit(change);
+fn edit(recording: &mut OpenRecording, change: impl FnOnce(&mut LabelEditor)) {
+    recording.document.edit(change);
 }
 
-/// With no label selected, it starts from the cursor or the left edge of the view.
-fn step_label(scene: &mut Scene, direction: i8, cursor: Option<u64>) {
-    let labels = scene.document.labels();
-    let from = cursor.unwrap_or(scene.view.span().start);
+/// Selects the next or the previous label, counting from the cursor or the view's left edge if none is selected.
+fn step_label(recording: &mut OpenRecording, direction: i8, cursor: Option<u64>) {
+    let labels = recording.document.labels();
+    let from = cursor.unwrap_or(recording.view.span().start);
     let next = labels.partition_point(|label| label.start_sample < from);
-    let index = match scene.document.editor().selected_index() {
+    let index = match recording.document.editor().selected_index() {
         Some(index) => index.saturating_add_signed(direction.into()),
         None => next.saturating_sub(usize::from(direction < 0)),
     };
-    scene.go_to_label(index.min(labels.len().saturating_sub(1)));
+    recording.go_to_label(index.min(labels.len().saturating_sub(1)));
 }

@@ -4,25 +4,25 @@ use std::mem::discriminant;
 
 use eframe::egui::{Button, DragValue, Slider, Ui};
 
-use super::scene::Scene;
+use super::open_recording::OpenRecording;
 use crate::app::widgets::{self, field};
 use gripwork_files::labelling::{AnalysisSettings, Detector};
 use gripwork_signal::dsp::{self, RestDetector, Smoother};
 
-pub fn ui(ui: &mut Ui, scene: &mut Scene) {
+pub fn ui(ui: &mut Ui, recording: &mut OpenRecording) {
     widgets::section(ui, "Envelope");
-    smoother_ui(ui, &mut scene.settings.smoother);
-    scene.analysis.status_ui(ui);
+    smoother_ui(ui, &mut recording.settings.smoother);
+    recording.analysis.status_ui(ui);
     widgets::section(ui, "Onsets");
-    detector_ui(ui, scene);
+    detector_ui(ui, recording);
     widgets::advanced(ui, "More settings", |ui| {
-        if let Detector::AboveRest(detector) = &mut scene.settings.detector {
+        if let Detector::AboveRest(detector) = &mut recording.settings.detector {
             rest_details_ui(ui, detector);
         }
-        let rate_hz = scene.traces().rate_hz;
-        filters_ui(ui, &mut scene.settings, rate_hz);
+        let rate_hz = recording.traces().rate_hz;
+        filters_ui(ui, &mut recording.settings, rate_hz);
         if ui.button("Reset to the defaults").clicked() {
-            scene.settings = AnalysisSettings::suited_to(scene.traces());
+            recording.settings = AnalysisSettings::suited_to(recording.traces());
         }
     });
 }
@@ -77,7 +77,7 @@ fn smoother_ui(ui: &mut Ui, smoother: &mut Smoother) {
     field(ui, "Smoothing", help, |ui| ui.add(slider.logarithmic(true)));
 }
 
-fn detector_ui(ui: &mut Ui, scene: &mut Scene) {
+fn detector_ui(ui: &mut Ui, recording: &mut OpenRecording) {
     let detectors = [
         (Detector::default(), "Share of the peak"),
         (Detector::AboveRest(RestDetector::default()), "Above rest"),
@@ -87,10 +87,10 @@ fn detector_ui(ui: &mut Ui, scene: &mut Scene) {
         ui,
         "Detector",
         help,
-        &mut scene.settings.detector,
+        &mut recording.settings.detector,
         &detectors,
     );
-    match &mut scene.settings.detector {
+    match &mut recording.settings.detector {
         Detector::ShareOfPeak { share, is_by_trial } => {
             percent_ui(
                 ui,
@@ -105,7 +105,7 @@ fn detector_ui(ui: &mut Ui, scene: &mut Scene) {
         }
         Detector::AboveRest(detector) => {
             deviations_ui(ui, detector);
-            rest_choice_ui(ui, scene);
+            rest_choice_ui(ui, recording);
         }
     }
 }
@@ -134,28 +134,31 @@ fn percent_ui(
     }
 }
 
-fn rest_choice_ui(ui: &mut Ui, scene: &mut Scene) {
+fn rest_choice_ui(ui: &mut Ui, recording: &mut OpenRecording) {
     let help = "Rest is taken from each channel's quietest stretches, unless you select a stretch yourself";
-    field(ui, "Rest", help, |ui| match scene.settings.rest.clone() {
-        Some(span) => {
-            let [from, to] = [span.start, span.end].map(|sample| scene.traces().seconds(sample));
-            if ui.button("Clear").clicked() {
-                scene.settings.rest = None;
+    field(ui, "Rest", help, |ui| {
+        match recording.settings.rest.clone() {
+            Some(span) => {
+                let [from, to] =
+                    [span.start, span.end].map(|sample| recording.traces().seconds(sample));
+                if ui.button("Clear").clicked() {
+                    recording.settings.rest = None;
+                }
+                ui.label(format!("{from:.1}–{to:.1} s"));
             }
-            ui.label(format!("{from:.1}–{to:.1} s"));
-        }
-        None => {
-            let button = ui.add_enabled(
-                scene.selected_stretch().is_some(),
-                Button::new("Use the selection"),
-            );
-            if button
-                .on_disabled_hover_text(
-                    "First drag over a stretch in which the muscles are relaxed",
-                )
-                .clicked()
-            {
-                scene.settings.rest = scene.selected_stretch();
+            None => {
+                let button = ui.add_enabled(
+                    recording.selected_stretch().is_some(),
+                    Button::new("Use the selection"),
+                );
+                if button
+                    .on_disabled_hover_text(
+                        "First drag over a stretch in which the muscles are relaxed",
+                    )
+                    .clicked()
+                {
+                    recording.settings.rest = recording.selected_stretch();
+                }
             }
         }
     });

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::Ui;
 
+use super::open_recording::OpenRecording;
 use super::parts::menu_item;
-use super::scene::Scene;
 use crate::app::job::Job;
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use gripwork_files::labelling::{Burst, bursts_csv};
@@ -20,7 +20,7 @@ type Write = Box<dyn FnOnce(&Path, &Progress) -> Result<()> + Send>;
 struct Format {
     name: &'static str,
     help: &'static str,
-    /// Follows the session's name in the suggested name.
+    /// What follows the session's name in the suggested file name.
     ending: &'static str,
     write: fn(&Session, &Path, &Progress) -> Result<()>,
 }
@@ -87,11 +87,11 @@ pub struct Exporting {
 }
 
 impl Exporting {
-    pub fn menu_ui(&mut self, ui: &mut Ui, scene: &Scene, library_dir: PathBuf) {
+    pub fn menu_ui(&mut self, ui: &mut Ui, recording: &OpenRecording, library_dir: PathBuf) {
         ui.menu_button("Export", |ui| {
             for format in FORMATS {
                 if menu_item(ui, true, format.name, format.help) {
-                    self.ask_for_session(ui, scene, format);
+                    self.ask_for_session(ui, recording, format);
                 }
             }
             if menu_item(
@@ -105,13 +105,13 @@ impl Exporting {
                     let sessions = dirs.iter().map(|dir| Session::open(dir));
                     write_bids(&sessions.collect::<Result<Vec<_>>>()?, out, progress)
                 };
-                self.ask(ui, scene, "library_bids", Box::new(write));
+                self.ask(ui, recording, "library_bids", Box::new(write));
             }
         });
     }
 
-    fn ask_for_session(&mut self, ui: &Ui, scene: &Scene, format: Format) {
-        if let Some(session) = scene.document.session().cloned() {
+    fn ask_for_session(&mut self, ui: &Ui, recording: &OpenRecording, format: Format) {
+        if let Some(session) = recording.document.session().cloned() {
             let write = move |out: &Path, progress: &_| {
                 // Another window may have edited or trashed the session since it was opened here.
                 let session = if session.has_changed_on_disk() {
@@ -121,20 +121,30 @@ impl Exporting {
                 };
                 (format.write)(&session, out, progress)
             };
-            self.ask(ui, scene, &file_name(scene, format.ending), Box::new(write));
+            self.ask(
+                ui,
+                recording,
+                &file_name(recording, format.ending),
+                Box::new(write),
+            );
         }
     }
 
-    pub fn ask_for_bursts(&mut self, ui: &Ui, scene: &Scene, bursts: &[Burst]) {
-        let csv = bursts_csv(scene.traces(), bursts);
+    pub fn ask_for_bursts(&mut self, ui: &Ui, recording: &OpenRecording, bursts: &[Burst]) {
+        let csv = bursts_csv(recording.traces(), bursts);
         let write = move |out: &Path, _: &_| storage::write_atomically(out, csv.as_bytes());
-        self.ask(ui, scene, &file_name(scene, "_bursts.csv"), Box::new(write));
+        self.ask(
+            ui,
+            recording,
+            &file_name(recording, "_bursts.csv"),
+            Box::new(write),
+        );
     }
 
-    fn ask(&mut self, ui: &Ui, scene: &Scene, suggested_name: &str, write: Write) {
+    fn ask(&mut self, ui: &Ui, recording: &OpenRecording, suggested_name: &str, write: Write) {
         let folder = self.folder.clone().or_else(dirs::home_dir);
         let suggestion = folder.unwrap_or_default().join(suggested_name);
-        let source = scene.document.path.clone();
+        let source = recording.document.path.clone();
         let guarded: Write = Box::new(move |out, progress| {
             refuse_to_replace(&source, out).and_then(|()| write(out, progress))
         });
@@ -175,9 +185,9 @@ impl Exporting {
     }
 }
 
-fn file_name(scene: &Scene, ending: &str) -> String {
-    let subject = (scene.document.session()).map_or("", |session| &session.meta.subject);
-    escape::file_name(&format!("{subject} {}", scene.document.name())) + ending
+fn file_name(recording: &OpenRecording, ending: &str) -> String {
+    let subject = (recording.document.session()).map_or("", |session| &session.meta.subject);
+    escape::file_name(&format!("{subject} {}", recording.document.name())) + ending
 }
 
 /// One mistaken "Replace" must not cost the recording that is being exported.

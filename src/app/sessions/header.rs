@@ -3,15 +3,15 @@
 use eframe::egui::{Label, RichText, Sides, Ui};
 
 use super::exporting::Exporting;
+use super::open_recording::OpenRecording;
 use super::parts::{ask, duration, menu_item, new_name_ui};
-use super::scene::Scene;
 use crate::app::job::Job;
 use crate::app::workbench::{Request, Workbench};
 use crate::app::{theme, widgets};
 use gripwork_files::store::library;
 use gripwork_signal::base::Error;
 
-/// Why the viewer has to go.
+/// Why the open recording must be closed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CloseReason {
     Reopen,
@@ -36,33 +36,33 @@ impl Header {
     pub fn ui(
         &mut self,
         ui: &mut Ui,
-        scene: &mut Scene,
+        recording: &mut OpenRecording,
         workbench: &mut Workbench,
         exporting: &mut Exporting,
     ) -> Option<CloseReason> {
-        let title = Title::of(scene);
+        let title = Title::of(recording);
         Sides::new().shrink_left().truncate().show(
             ui,
             |ui| title.ui(ui),
-            |ui| self.actions_ui(ui, scene, workbench, exporting),
+            |ui| self.actions_ui(ui, recording, workbench, exporting),
         );
-        self.warning_ui(ui, scene);
-        self.dialog_ui(ui, scene);
+        self.warning_ui(ui, recording);
+        self.dialog_ui(ui, recording);
         let trashed = self.trashing.poll().map(|()| CloseReason::Trashed);
         self.trashing.ui(ui);
-        trashed.or(self.saving_error_ui(ui, scene))
+        trashed.or(self.saving_error_ui(ui, recording))
     }
 
-    /// From right to left.
+    /// The header's buttons, laid out from right to left.
     fn actions_ui(
         &mut self,
         ui: &mut Ui,
-        scene: &mut Scene,
+        recording: &mut OpenRecording,
         workbench: &mut Workbench,
         exporting: &mut Exporting,
     ) {
-        let path = scene.document.path.clone();
-        let Some(autosave) = &scene.document.autosave else {
+        let path = recording.document.path.clone();
+        let Some(autosave) = &recording.document.autosave else {
             if widgets::primary_button(ui, "Import to label…").clicked() {
                 workbench.request(Request::Import(Some(path)));
             }
@@ -84,17 +84,17 @@ impl Header {
         if train
             .on_disabled_hover_text("Training needs labels")
             .clicked()
-            && scene.document.flush().is_ok()
+            && recording.document.flush().is_ok()
         {
             workbench.request(Request::TrainOn(vec![path]));
         }
         ui.add_enabled_ui(!exporting.is_running(), |ui| {
-            exporting.menu_ui(ui, scene, workbench.library_dir())
+            exporting.menu_ui(ui, recording, workbench.library_dir())
         });
         ui.menu_button("Session", |ui| {
             if menu_item(ui, true, "Rename…", "Renames the session's folder") {
                 self.dialog = Some(Dialog::Rename {
-                    name: scene.document.name(),
+                    name: recording.document.name(),
                     error: None,
                 });
             }
@@ -112,8 +112,8 @@ impl Header {
     }
 
     /// One at a time, so that many cannot push the signal off the screen.
-    fn warning_ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        let warnings = &scene.traces().warnings;
+    fn warning_ui(&mut self, ui: &mut Ui, recording: &mut OpenRecording) {
+        let warnings = &recording.traces().warnings;
         let Some(warning) = warnings.get(self.dismissed_warnings) else {
             return;
         };
@@ -124,15 +124,19 @@ impl Header {
         if widgets::dismissable(ui, |ui| widgets::warning(ui, text)) {
             self.dismissed_warnings += 1;
             // Saving acknowledges the interruption, so that it is not offered at every start.
-            let autosave = scene.document.autosave.as_mut();
+            let autosave = recording.document.autosave.as_mut();
             if let Some(autosave) = autosave.filter(|it| it.session().is_interrupted()) {
                 autosave.edit(|_| ());
             }
         }
     }
 
-    fn saving_error_ui(&mut self, ui: &mut Ui, scene: &mut Scene) -> Option<CloseReason> {
-        let autosave = scene.document.autosave.as_mut()?;
+    fn saving_error_ui(
+        &mut self,
+        ui: &mut Ui,
+        recording: &mut OpenRecording,
+    ) -> Option<CloseReason> {
+        let autosave = recording.document.autosave.as_mut()?;
         self.has_refused_to_close &= autosave.error().is_some();
         let error = autosave.error()?;
         let lead = if self.has_refused_to_close {
@@ -153,7 +157,7 @@ impl Header {
         ui.horizontal(buttons).inner
     }
 
-    fn dialog_ui(&mut self, ui: &Ui, scene: &mut Scene) {
+    fn dialog_ui(&mut self, ui: &Ui, recording: &mut OpenRecording) {
         let is_over = match &mut self.dialog {
             Some(Dialog::Rename { name, error }) => {
                 let answer = ask(ui, "Rename the session", "Rename", |ui| {
@@ -163,14 +167,14 @@ impl Header {
                     }
                 });
                 if answer == Some(true) {
-                    *error = scene.document.rename(name).err();
+                    *error = recording.document.rename(name).err();
                 }
                 answer.is_some_and(|is_yes| !is_yes || error.is_none())
             }
             Some(Dialog::Trash) => {
                 let text = format!(
                     "{} goes to this computer's trash, from where it can be restored.",
-                    scene.document.name()
+                    recording.document.name()
                 );
                 let answer = ask(
                     ui,
@@ -180,8 +184,8 @@ impl Header {
                 );
                 if answer == Some(true) {
                     // A save that is still running would hold the folder.
-                    scene.document.flush().ok();
-                    let dir = scene.document.path.clone();
+                    recording.document.flush().ok();
+                    let dir = recording.document.path.clone();
                     self.trashing.start(ui.ctx(), move |_| library::trash(&dir));
                 }
                 answer.is_some()
@@ -199,11 +203,11 @@ struct Title {
 }
 
 impl Title {
-    fn of(scene: &Scene) -> Self {
-        let traces = scene.traces();
+    fn of(recording: &OpenRecording) -> Self {
+        let traces = recording.traces();
         let lost: u64 = traces.gaps.iter().map(|gap| gap.samples).sum();
         let facts = [
-            scene
+            recording
                 .document
                 .session()
                 .map(|it| it.meta.subject.clone())
@@ -213,7 +217,7 @@ impl Title {
             (lost > 0).then(|| format!("{lost} samples lost")),
         ];
         Self {
-            name: scene.document.name(),
+            name: recording.document.name(),
             facts: facts.into_iter().flatten().collect::<Vec<_>>().join(" · "),
             is_simulated: traces.simulated,
         }

@@ -6,9 +6,9 @@ mod detection_form;
 mod exporting;
 mod header;
 mod library_list;
+mod open_recording;
 mod panes;
 mod parts;
-mod scene;
 #[cfg(test)]
 mod tests;
 mod timeline;
@@ -28,7 +28,7 @@ use gripwork_signal::Modality;
 use gripwork_signal::base::ErrorKind;
 use header::CloseReason;
 use library_list::LibraryList;
-use scene::Scene;
+use open_recording::OpenRecording;
 use viewer::Viewer;
 
 /// What the library leaves of the side panel for the envelope and the detector.
@@ -57,10 +57,11 @@ impl SessionsTab {
 
     pub fn open(&mut self, workbench: &mut Workbench, target: BrowseTarget) {
         let is_same_rate = self.target.as_ref().map(|it| it.rate_hz) == Some(target.rate_hz);
-        let shown = self.viewer.as_mut().map(|viewer| &mut viewer.scene);
-        let shown = shown.filter(|scene| scene.document.path == target.path && is_same_rate);
-        if let Some(scene) = shown.filter(|scene| !scene.is_outdated()) {
-            return scene.show_seconds(target.span_s);
+        let shown = self.viewer.as_mut().map(|viewer| &mut viewer.recording);
+        let shown =
+            shown.filter(|recording| recording.document.path == target.path && is_same_rate);
+        if let Some(recording) = shown.filter(|recording| !recording.is_outdated()) {
+            return recording.show_seconds(target.span_s);
         }
         if self.close(workbench) {
             let (path, rate_hz) = (target.path.clone(), target.rate_hz);
@@ -73,14 +74,14 @@ impl SessionsTab {
     /// False if the recording has to stay open, because its edits cannot be saved.
     fn close(&mut self, workbench: &mut Workbench) -> bool {
         if let Some(viewer) = &mut self.viewer {
-            viewer.scene.apply_typed_name();
-            if viewer.scene.document.flush().is_err() {
+            viewer.recording.apply_typed_name();
+            if viewer.recording.document.flush().is_err() {
                 viewer.header.has_refused_to_close = true;
                 return false;
             }
             viewer.announce_edits(workbench);
-            let modality = viewer.scene.document.traces.modality;
-            self.last_settings = Some((modality, viewer.scene.settings.clone()));
+            let modality = viewer.recording.document.traces.modality;
+            self.last_settings = Some((modality, viewer.recording.settings.clone()));
         }
         (self.viewer, self.target) = (None, None);
         true
@@ -88,16 +89,17 @@ impl SessionsTab {
 
     fn show(&mut self, document: Document) {
         let modality = document.traces.modality;
-        let mut scene = Scene::new(document);
+        let mut recording = OpenRecording::new(document);
         if let Some((_, last)) = self.last_settings.take().filter(|last| last.0 == modality) {
-            (scene.settings.smoother, scene.settings.detector) = (last.smoother, last.detector);
+            (recording.settings.smoother, recording.settings.detector) =
+                (last.smoother, last.detector);
         }
-        scene.show_seconds(self.target.as_ref().and_then(|it| it.span_s.clone()));
-        self.viewer = Some(Viewer::new(scene));
+        recording.show_seconds(self.target.as_ref().and_then(|it| it.span_s.clone()));
+        self.viewer = Some(Viewer::new(recording));
     }
 
     fn shown_path(&self) -> Option<PathBuf> {
-        let shown = self.viewer.as_ref().map(|it| &it.scene.document.path);
+        let shown = self.viewer.as_ref().map(|it| &it.recording.document.path);
         shown.or(self.target.as_ref().map(|it| &it.path)).cloned()
     }
 
@@ -112,7 +114,7 @@ impl SessionsTab {
             self.open(workbench, browse(path));
         }
         if let Some(viewer) = &mut self.viewer {
-            detection_form::ui(ui, &mut viewer.scene);
+            detection_form::ui(ui, &mut viewer.recording);
         }
     }
 
@@ -122,7 +124,7 @@ impl SessionsTab {
             return self.placeholder_ui(ui, workbench);
         };
         let close_reason = viewer.ui(ui, workbench, &mut self.exporting, &mut self.pane);
-        let path = viewer.scene.document.path.clone();
+        let path = viewer.recording.document.path.clone();
         match close_reason {
             Some(CloseReason::Reopen) => {
                 (self.viewer, self.target) = (None, None);
@@ -244,7 +246,7 @@ impl Panel for SessionsTab {
 
     fn reason_to_stay(&self) -> Option<&'static str> {
         let viewer = self.viewer.as_ref();
-        if viewer.is_some_and(|viewer| viewer.scene.saving_error().is_some()) {
+        if viewer.is_some_and(|viewer| viewer.recording.saving_error().is_some()) {
             Some("Your edits to a session could not be saved. If you quit, they are lost.")
         } else {
             (self.exporting.is_running())
@@ -254,7 +256,7 @@ impl Panel for SessionsTab {
 
     fn shut_down(&mut self) {
         if let Some(mut viewer) = self.viewer.take() {
-            viewer.scene.apply_typed_name();
+            viewer.recording.apply_typed_name();
         }
     }
 

@@ -4,7 +4,7 @@ use eframe::egui::{Button, Key, Ui};
 
 use crate::app::widgets;
 
-/// An entry of a menu, which it closes also when it is pressed from the keyboard.
+/// A menu entry that closes its menu when pressed, by pointer or by keyboard.
 pub fn menu_item(ui: &mut Ui, is_possible: bool, name: &str, help: &str) -> bool {
     let button = ui.add_enabled(is_possible, Button::new(name));
     let is_pressed = button
@@ -32,7 +32,7 @@ pub fn new_name_ui(ui: &mut Ui, name: &mut String) {
     widgets::focus_when_shown(ui, &field, name);
 }
 
-/// A dialog with `verb` and Cancel under its form. Once it is answered, whether with `verb`.
+/// A dialog with `verb` and Cancel under its form. Returns true for `verb` and false for Cancel.
 pub fn ask(ui: &Ui, title: &str, verb: &str, form: impl FnOnce(&mut Ui)) -> Option<bool> {
     let was_typing = ui.ctx().text_edit_focused();
     let shown = widgets::dialog(ui, title, 400.0, |ui| {

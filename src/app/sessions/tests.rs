@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use eframe::egui::{Event, Key, Modifiers, Pos2, accesskit::Role, pos2};
 use egui_kittest::kittest::Queryable;
 
-use super::scene::Scene;
+use super::open_recording::OpenRecording;
 use crate::app::Panel;
 use crate::app::testing::Window;
 use crate::app::workbench::{BrowseTarget, Request, Tab};
@@ -38,12 +38,12 @@ fn opened(labels: Vec<Label>) -> (Window, PathBuf) {
 fn wait_for_analysis(window: &mut Window) {
     window.wait_until("the envelopes are drawn", |window| {
         let viewer = window.shell().panels.sessions.viewer.as_ref();
-        viewer.is_some_and(|viewer| viewer.scene.analysis.value().is_some())
+        viewer.is_some_and(|viewer| viewer.recording.analysis.value().is_some())
     });
     window.harness.run_steps(2);
 }
 
-fn scene(window: &mut Window) -> &mut Scene {
+fn recording(window: &mut Window) -> &mut OpenRecording {
     &mut window
         .shell()
         .panels
@@ -51,7 +51,7 @@ fn scene(window: &mut Window) -> &mut Scene {
         .viewer
         .as_mut()
         .unwrap()
-        .scene
+        .recording
 }
 
 fn stored(window: &mut Window, dir: &Path) -> Session {
@@ -189,8 +189,9 @@ fn an_unlabelled_recording_is_labelled_from_its_bursts() {
 #[test]
 fn the_threshold_slider_moves_the_line_and_the_bursts_are_saved() {
     let (mut window, _) = opened(cued());
-    let line =
-        |window: &mut Window| scene(window).analysis.value().unwrap().activity[0].thresholds[0].1;
+    let line = |window: &mut Window| {
+        recording(window).analysis.value().unwrap().activity[0].thresholds[0].1
+    };
     let before = line(&mut window);
     let slider = window
         .harness
@@ -294,11 +295,11 @@ fn an_edit_that_cannot_be_saved_says_so_and_holds_the_session_open() {
     window.click("second");
     window.wait_for("This session stays open");
     assert!(window.shell().panels.sessions.reason_to_stay().is_some());
-    assert_eq!(scene(&mut window).document.labels().len(), 3);
+    assert_eq!(recording(&mut window).document.labels().len(), 3);
 
     window.click("Discard my edits and reopen");
     wait_for_analysis(&mut window);
-    assert_eq!(scene(&mut window).document.labels(), elsewhere.labels);
+    assert_eq!(recording(&mut window).document.labels(), elsewhere.labels);
 }
 
 #[test]
@@ -319,10 +320,10 @@ fn a_plain_file_asks_for_its_rate_and_opens_read_only_at_a_span() {
     window.click("Show the recording");
     wait_for_analysis(&mut window);
     assert!(window.says("Read-only") && window.says("Import to label"));
-    assert_eq!(scene(&mut window).selection, Some(800..1000));
-    assert_eq!(scene(&mut window).view.span(), 700..1100);
+    assert_eq!(recording(&mut window).selection, Some(800..1000));
+    assert_eq!(recording(&mut window).view.span(), 700..1100);
     press(&mut window, Modifiers::NONE, Key::N);
-    assert_eq!(scene(&mut window).document.labels(), []);
+    assert_eq!(recording(&mut window).document.labels(), []);
 
     window.click("Import to label…");
     window.wait_for("2 channels, 10.0 s at 200 Hz");

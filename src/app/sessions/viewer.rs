@@ -4,19 +4,19 @@ use eframe::egui::{CentralPanel, Frame, Margin, Panel, Ui};
 
 use super::exporting::Exporting;
 use super::header::{CloseReason, Header};
+use super::open_recording::OpenRecording;
 use super::panes::{Pane, Panes};
-use super::scene::Scene;
 use super::timeline::Timeline;
 use super::toolbar::Toolbar;
 use crate::app::workbench::Workbench;
 
 const PANES_HEIGHT: f32 = 196.0;
-/// Leaves only the names of the panes.
+/// At this height only the names of the panes show.
 const LEAST_PANES_HEIGHT: f32 = 34.0;
 const LEAST_TIMELINE_HEIGHT: f32 = 160.0;
 
 pub struct Viewer {
-    pub scene: Scene,
+    pub recording: OpenRecording,
     pub header: Header,
     toolbar: Toolbar,
     timeline: Timeline,
@@ -26,9 +26,9 @@ pub struct Viewer {
 }
 
 impl Viewer {
-    pub fn new(scene: Scene) -> Self {
+    pub fn new(recording: OpenRecording) -> Self {
         Self {
-            scene,
+            recording,
             header: Header::default(),
             toolbar: Toolbar::default(),
             timeline: Timeline::default(),
@@ -44,10 +44,10 @@ impl Viewer {
         exporting: &mut Exporting,
         pane: &mut Pane,
     ) -> Option<CloseReason> {
-        let scene = &mut self.scene;
-        scene.follow(ui.ctx());
-        let close_reason = self.header.ui(ui, scene, workbench, exporting);
-        self.toolbar.ui(ui, scene);
+        let recording = &mut self.recording;
+        recording.follow(ui.ctx());
+        let close_reason = self.header.ui(ui, recording, workbench, exporting);
+        self.toolbar.ui(ui, recording);
 
         let tallest = (ui.available_height() - LEAST_TIMELINE_HEIGHT).max(LEAST_PANES_HEIGHT);
         let margin = Margin {
@@ -59,16 +59,16 @@ impl Viewer {
             .resizable(true)
             .default_size(PANES_HEIGHT)
             .size_range(LEAST_PANES_HEIGHT..=tallest)
-            .show(ui, |ui| self.panes.ui(ui, scene, pane, exporting));
-        CentralPanel::no_frame().show(ui, |ui| self.timeline.ui(ui, scene));
+            .show(ui, |ui| self.panes.ui(ui, recording, pane, exporting));
+        CentralPanel::no_frame().show(ui, |ui| self.timeline.ui(ui, recording));
         // Again, for what was changed in this frame: no other frame may follow it.
-        scene.follow(ui.ctx());
+        recording.follow(ui.ctx());
         close_reason
     }
 
     /// Tells the other tabs of saved edits, but not after every letter of a note.
     pub fn follow_saving(&mut self, ui: &Ui, workbench: &mut Workbench) {
-        let Some(autosave) = &mut self.scene.document.autosave else {
+        let Some(autosave) = &mut self.recording.document.autosave else {
             return;
         };
         self.has_unannounced_edit |= autosave.is_saving();

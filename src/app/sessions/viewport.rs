@@ -6,7 +6,7 @@ use gripwork_files::labelling::Span;
 
 const LEAST_SAMPLES: f64 = 20.0;
 
-/// In samples, and always inside the recording.
+/// The part of the recording that is in view, in samples. It never leaves the recording.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Viewport {
     start: f64,
@@ -121,7 +121,7 @@ impl TimeScale {
 
     /// Divides the view into stretches about `width` points wide, of at least one sample.
     ///
-    /// Their edges lie on a grid that panning does not move, so that the picture does not
+    /// The stretches' edges lie on a grid that panning does not move, so that the picture does not
     /// shimmer, and on the blocks of a pyramid, so that each costs few reads from memory.
     pub fn columns(self, width: f32) -> Vec<Span> {
         let samples = (self.samples_a_point() * f64::from(width)).max(1.0);

@@ -63,7 +63,7 @@ pub enum ThemeChoice {
 #[serde(default)]
 pub struct Settings {
     pub theme: ThemeChoice,
-    /// In points.
+    /// The window's inner size, in points.
     pub window_size: Option<[f32; 2]>,
     pub library: Option<PathBuf>,
     /// Where the library was last seen, to tell one that has gone from one that is yet to be made.

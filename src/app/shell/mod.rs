@@ -27,7 +27,7 @@ use super::widgets::Wanted;
 use super::workbench::{Request, Tab, Workbench};
 use super::{Panel, plot_export, theme};
 
-/// Dragging a slider must not write the settings file in every frame.
+/// The least time between two saves. Dragging a slider must not write the settings file in every frame.
 const SETTINGS_DELAY_S: f64 = 1.0;
 
 pub struct Shell {

@@ -25,7 +25,7 @@ use gripwork_live::hand::Hand;
 use gripwork_testing::in_project;
 use rasteriser::Rasteriser;
 
-/// Only keeps a broken test from hanging.
+/// How long a test waits for anything. The limit only keeps a broken test from hanging.
 const PATIENCE: Duration = Duration::from_secs(90);
 
 pub struct Window {

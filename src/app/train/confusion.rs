@@ -54,7 +54,7 @@ impl ConfusionView {
         let clicked = table.show(ui, |truth, decided| {
             let count = evaluation.confusion.counts[truth][decided];
             let share = count as f32 / evaluation.per_class[truth].support.max(1) as f32;
-            // The root makes the small, interesting errors visible.
+            // The square root makes the small, interesting errors visible.
             let fill = tokens.diverging(if truth == decided {
                 share
             } else {

@@ -24,7 +24,7 @@ pub struct Ranking {
     pub plan: Plan,
     /// The recipes in the order in which they were asked for.
     recipes: Vec<Recipe>,
-    /// The best first. Never empty.
+    /// The rows, the most accurate first. Never empty.
     rows: Vec<Row>,
     failures: Vec<Error>,
     selected: usize,

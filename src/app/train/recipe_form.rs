@@ -23,7 +23,7 @@ pub struct RecipeForm {
     /// The text in the editor, while that is open.
     draft: Option<String>,
     prompt: FilePrompt<Purpose>,
-    /// Of the last loading or saving.
+    /// The message from the last loading or saving of a recipe.
     outcome: Option<Result<String>>,
 }
 

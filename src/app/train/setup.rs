@@ -6,8 +6,8 @@ use crate::app::widgets;
 use gripwork_learn::ClassifierSpec;
 use gripwork_pipeline::{Dataset, Plan, Recipe, Split, Target};
 
-/// Ticked at first, beside the recipe's own.
-const USUAL_RIVALS: [&str; 2] = ["lvq", "rf"];
+/// The classifiers that are ticked at first, beside the recipe's own.
+const TICKED_AT_FIRST: [&str; 2] = ["lvq", "rf"];
 
 pub struct TrainingSetup {
     pub recipe: Recipe,
@@ -47,7 +47,7 @@ impl TrainingSetup {
             if spec.name() == recipe.classifier.name() {
                 return (recipe.classifier.clone(), true);
             }
-            let is_ticked = USUAL_RIVALS.contains(&spec.name());
+            let is_ticked = TICKED_AT_FIRST.contains(&spec.name());
             (spec, is_ticked)
         };
         self.classifiers = ClassifierSpec::all().map(entry).into();

@@ -72,7 +72,7 @@ impl<Purpose> FilePrompt<Purpose> {
         });
     }
 
-    /// Call every frame. Gives the chosen path once.
+    /// Call every frame. Returns the chosen path once.
     pub fn ui(&mut self, ui: &Ui) -> Option<(Purpose, PathBuf)> {
         let question = self.0.as_mut()?;
         let answer = match question.system_dialog.poll() {

@@ -16,7 +16,7 @@ const GAP: f32 = 6.0;
 
 pub struct HeatCell {
     pub fill: Color32,
-    /// Shown if it fits.
+    /// The cell's text, which is shown if it fits.
     pub text: String,
     /// The tooltip and the accessible name.
     pub description: String,
@@ -32,7 +32,7 @@ pub struct HeatTable<'a> {
 }
 
 impl HeatTable<'_> {
-    /// Gives the row and column of a cell that was clicked.
+    /// Returns the row and column of a cell that was clicked.
     pub fn show(
         &self,
         ui: &mut Ui,

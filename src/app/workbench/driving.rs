@@ -25,7 +25,7 @@ pub enum ControlMode {
 /// The thresholds of one sitting. They are forgotten when the source changes.
 pub struct Thresholds {
     pub calibration: Calibration,
-    /// Apart from the model's, because rest must open for one muscle and may hold for two.
+    /// The poses, kept apart from the model's because rest must open for one muscle and may hold for two.
     pub map: PoseMap,
 }
 

@@ -59,7 +59,7 @@ pub enum Request {
 pub struct BrowseTarget {
     /// A session, or a recording that has not been imported.
     pub path: PathBuf,
-    /// For a file that does not state it.
+    /// The sample rate, for a file that does not state one.
     pub rate_hz: Option<f64>,
     /// The part to zoom in on.
     pub span_s: Option<Range<f64>>,

@@ -40,7 +40,7 @@ impl Cloud {
         }
     }
 
-    /// Gives the window that was clicked.
+    /// Returns the window that was clicked.
     pub fn ui(&mut self, ui: &mut Ui, projection: &Projection, chosen: usize) -> Option<usize> {
         exportable(ui, TITLE, |ui| {
             let tokens = theme::tokens(ui);
@@ -75,7 +75,7 @@ impl Cloud {
         })
     }
 
-    /// Also gives how near the point is to the viewer.
+    /// A point's place on the screen, and how near it is to the viewer.
     fn on_screen(&self, frame: Rect, [across, up, forward]: [f32; 3]) -> (Pos2, f32) {
         let (sine, cosine) = self.turn_degrees.to_radians().sin_cos();
         let (across, forward) = (

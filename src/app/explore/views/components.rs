@@ -18,30 +18,30 @@ const MOST_BARS: usize = 20;
 #[derive(Default)]
 pub struct Components {
     projection: Derived<Recipe, Arc<Projection>>,
-    /// From 0.
+    /// The shown component, counted from 0.
     component: usize,
 }
 
 impl Components {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut ViewInputs) {
+    pub fn ui(&mut self, ui: &mut Ui, inputs: &mut ViewInputs) {
         let projection = self.projection.for_picture(
             ui,
-            scene.explorer,
-            scene.recipe.clone(),
+            inputs.explorer,
+            inputs.recipe.clone(),
             |explorer, recipe, progress| explorer.projection(&recipe, progress),
         );
         let Some(projection) = projection else { return };
         let [left, right] = &mut charts::side_by_side(ui, 0.6);
         let caption = "Principal component analysis (PCA) replaces the features by mixes of them, each holding as much of the remaining variance as it can.";
         charts::tall_card(left, "Scree plot", caption, |ui| {
-            ui.label(how_many_to_keep(&projection, scene.recipe.scaling));
+            ui.label(how_many_to_keep(&projection, inputs.recipe.scaling));
             self.scree_ui(ui, &projection);
         });
         let caption =
             "How much of each feature goes into the component. Blue adds, and orange subtracts.";
         charts::tall_card(right, "Loadings", caption, |ui| {
             component_ui(ui, "Component", &mut self.component, &projection);
-            self.loadings_ui(ui, &projection, scene);
+            self.loadings_ui(ui, &projection, inputs);
         });
     }
 
@@ -94,7 +94,7 @@ impl Components {
         }
     }
 
-    fn loadings_ui(&self, ui: &mut Ui, projection: &Projection, scene: &mut ViewInputs) {
+    fn loadings_ui(&self, ui: &mut Ui, projection: &Projection, inputs: &mut ViewInputs) {
         let tokens = theme::tokens(ui);
         let (loadings, columns) = (
             projection.pca.components.row(self.component),
@@ -114,8 +114,8 @@ impl Components {
             }
         });
         if let Some(rank) = clicked {
-            scene.focus.column.clone_from(&columns[order[rank]].name);
-            scene.focus.view = ExploreView::Ranking;
+            inputs.focus.column.clone_from(&columns[order[rank]].name);
+            inputs.focus.view = ExploreView::Ranking;
         }
     }
 }

@@ -30,12 +30,12 @@ impl Default for Envelopes {
 }
 
 impl Envelopes {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut ViewInputs) {
-        let excerpts = scene.excerpts;
+    pub fn ui(&mut self, ui: &mut Ui, inputs: &mut ViewInputs) {
+        let excerpts = inputs.excerpts;
         let is_gait = excerpts.dataset.likely_target() == Target::Subject;
         let class = self
             .class
-            .get_or_insert(excerpts.trials[scene.focus.spot.excerpt].class);
+            .get_or_insert(excerpts.trials[inputs.focus.spot.excerpt].class);
         let [left, right] = &mut charts::side_by_side(ui, 0.62);
         widgets::card(right, "", |ui| {
             let classes = excerpts
@@ -55,10 +55,10 @@ impl Envelopes {
                 .suffix("%");
             widgets::field(ui, "On above", help, |ui| ui.add(slider));
         });
-        let question = (scene.recipe.clone(), *class, self.line_per_cent / 100.0);
+        let question = (inputs.recipe.clone(), *class, self.line_per_cent / 100.0);
         let cycles = self.cycles.for_picture(
             left,
-            scene.explorer,
+            inputs.explorer,
             question,
             |explorer, (recipe, class, share), progress| {
                 explorer.cycles(&recipe, class, share, progress)

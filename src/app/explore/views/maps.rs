@@ -23,11 +23,11 @@ pub struct Maps {
 }
 
 impl Maps {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut ViewInputs) {
-        let question = (scene.recipe.clone(), scene.focus.column.clone());
+    pub fn ui(&mut self, ui: &mut Ui, inputs: &mut ViewInputs) {
+        let question = (inputs.recipe.clone(), inputs.focus.column.clone());
         let maps = self.maps.for_picture(
             ui,
-            scene.explorer,
+            inputs.explorer,
             question,
             |explorer, (recipe, column), progress| {
                 let sample = explorer.sample(&recipe, progress)?;
@@ -44,22 +44,22 @@ impl Maps {
         let [left, right] = &mut charts::side_by_side(ui, 0.48);
         let caption = "Each class's mean on each channel. Blue is above that channel's average, and orange below. Rows that differ can be told apart.";
         charts::tall_card(left, "Class by channel", caption, |ui| {
-            scene.part_ui(ui, sample);
-            map_ui(ui, sample, map, scene);
+            inputs.part_ui(ui, sample);
+            map_ui(ui, sample, map, inputs);
         });
         let caption = "Among the best separating features. Blue ones rise together, and orange ones against each other. A strong colour means that one of the two adds little.";
         charts::tall_card(right, "Correlations", caption, |ui| {
-            correlations_ui(ui, sample, correlations, scene)
+            correlations_ui(ui, sample, correlations, inputs)
         });
     }
 }
 
-fn map_ui(ui: &mut Ui, sample: &FeatureSample, map: &ChannelMap, scene: &mut ViewInputs) {
+fn map_ui(ui: &mut Ui, sample: &FeatureSample, map: &ChannelMap, inputs: &mut ViewInputs) {
     let tokens = theme::tokens(ui);
     let rows: Vec<String> = map
         .classes
         .iter()
-        .map(|&class| scene.excerpts.classes[class].clone())
+        .map(|&class| inputs.excerpts.classes[class].clone())
         .collect();
     let described = |place: usize| &sample.columns[map.columns[place]];
     let heading = |place: usize| match described(place) {
@@ -88,7 +88,7 @@ fn map_ui(ui: &mut Ui, sample: &FeatureSample, map: &ChannelMap, scene: &mut Vie
         max_size: ui.available_size(),
     };
     if let Some((_, place)) = exportable(ui, "Class by channel", |ui| table.show(ui, cell)) {
-        scene.focus.column.clone_from(&described(place).name);
+        inputs.focus.column.clone_from(&described(place).name);
     }
 }
 
@@ -96,7 +96,7 @@ fn correlations_ui(
     ui: &mut Ui,
     sample: &FeatureSample,
     correlations: &Correlations,
-    scene: &mut ViewInputs,
+    inputs: &mut ViewInputs,
 ) {
     let tokens = theme::tokens(ui);
     let names: Vec<String> = correlations
@@ -120,6 +120,6 @@ fn correlations_ui(
         max_size: ui.available_size() - vec2(30.0, 0.0),
     };
     if let Some((row, _)) = exportable(ui, "Correlations", |ui| table.show(ui, cell)) {
-        scene.focus.column.clone_from(&names[row]);
+        inputs.focus.column.clone_from(&names[row]);
     }
 }

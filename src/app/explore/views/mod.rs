@@ -81,7 +81,7 @@ pub struct Views {
 }
 
 impl Views {
-    /// Forgets what was computed. For data like the last, it stays on the same view and feature.
+    /// Forgets what was computed. For data like the last, the view and the feature stay chosen.
     pub fn start_again(&mut self, explorer: &Explorer, is_alike: bool) {
         let Focus { view, column, .. } = std::mem::take(self).focus;
         let excerpts = &explorer.excerpts;
@@ -120,21 +120,21 @@ impl Views {
                 origin_ui(ui, excerpts)
             });
         });
-        let scene = &mut ViewInputs {
+        let inputs = &mut ViewInputs {
             explorer,
             excerpts,
             recipe,
             focus: &mut self.focus,
             workbench,
         };
-        match scene.focus.view {
-            ExploreView::OneWindow => self.one_window.ui(ui, scene),
-            ExploreView::Ranking => self.ranking.ui(ui, scene),
-            ExploreView::Maps => self.maps.ui(ui, scene),
-            ExploreView::Components => self.components.ui(ui, scene),
-            ExploreView::Scatter => self.scatter.ui(ui, scene),
-            ExploreView::Envelopes => self.envelopes.ui(ui, scene),
-            ExploreView::Spectra => self.spectra.ui(ui, scene),
+        match inputs.focus.view {
+            ExploreView::OneWindow => self.one_window.ui(ui, inputs),
+            ExploreView::Ranking => self.ranking.ui(ui, inputs),
+            ExploreView::Maps => self.maps.ui(ui, inputs),
+            ExploreView::Components => self.components.ui(ui, inputs),
+            ExploreView::Scatter => self.scatter.ui(ui, inputs),
+            ExploreView::Envelopes => self.envelopes.ui(ui, inputs),
+            ExploreView::Spectra => self.spectra.ui(ui, inputs),
         }
     }
 }
@@ -155,7 +155,7 @@ fn origin_ui(ui: &mut Ui, excerpts: &Excerpts) {
 }
 
 impl ViewInputs<'_> {
-    /// Chooses what is measured, staying on the same channel.
+    /// Chooses the feature, staying on the same channel.
     fn part_ui(&mut self, ui: &mut Ui, sample: &FeatureSample) {
         let chosen = &sample.columns[sample.column_or_best(&self.focus.column)];
         let mut seen = HashSet::new();
@@ -174,13 +174,13 @@ impl ViewInputs<'_> {
         );
         let of_part = sample.columns.iter().filter(|column| column.part == part);
         let nearest = of_part.min_by_key(|column| column.site != chosen.site);
-        // Also pins a stand-in, so that moving a slider does not change the subject.
+        // The best column is pinned too, so that moving a slider does not switch to another.
         self.focus
             .column
             .clone_from(&nearest.unwrap_or(chosen).name);
     }
 
-    /// Chooses where it is measured.
+    /// Chooses the channel on which the feature is measured.
     fn site_ui(&mut self, ui: &mut Ui, sample: &FeatureSample) {
         let chosen = &sample.columns[sample.column_or_best(&self.focus.column)];
         let mut name = chosen.name.as_str();
@@ -194,7 +194,7 @@ impl ViewInputs<'_> {
         }
     }
 
-    /// Such as "Trial 7: grasp".
+    /// A trial's name, such as "Trial 7: grasp".
     fn trial_name(&self, excerpt: usize) -> String {
         let trial = &self.excerpts.trials[excerpt];
         format!(
@@ -205,7 +205,7 @@ impl ViewInputs<'_> {
     }
 }
 
-/// Such as "1500 of 8250".
+/// How many windows are shown, such as "1500 of 8250".
 fn window_count(sample: &FeatureSample) -> String {
     match (sample.classes.len(), sample.window_count) {
         (shown, all) if shown < all => format!("{shown} of {all}"),

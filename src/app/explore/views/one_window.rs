@@ -23,17 +23,17 @@ pub struct OneWindow {
 }
 
 impl OneWindow {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut ViewInputs) {
+    pub fn ui(&mut self, ui: &mut Ui, inputs: &mut ViewInputs) {
         let [left, right] = &mut charts::side_by_side(ui, 0.6);
-        widgets::card(right, "", |ui| spot_ui(ui, scene));
+        widgets::card(right, "", |ui| spot_ui(ui, inputs));
         let question = (
-            scene.recipe.clone(),
-            scene.focus.spot,
-            scene.focus.column.clone(),
+            inputs.recipe.clone(),
+            inputs.focus.spot,
+            inputs.focus.column.clone(),
         );
         let path = self.path.for_picture(
             left,
-            scene.explorer,
+            inputs.explorer,
             question,
             |explorer, (recipe, spot, column), progress| {
                 explorer.path(&recipe, spot, &column, progress)
@@ -43,19 +43,19 @@ impl OneWindow {
         widgets::card(left, "", |ui| stages_ui(ui, &path));
         widgets::card(right, "", |ui| {
             ui.take_available_height();
-            scene.part_ui(ui, &path.sample);
-            scene.site_ui(ui, &path.sample);
+            inputs.part_ui(ui, &path.sample);
+            inputs.site_ui(ui, &path.sample);
             ui.separator();
-            value_ui(ui, &path, scene);
+            value_ui(ui, &path, inputs);
         });
     }
 }
 
-fn spot_ui(ui: &mut Ui, scene: &mut ViewInputs) {
-    let trials: Vec<_> = (0..scene.excerpts.trials.len())
-        .map(|trial| (trial, scene.trial_name(trial)))
+fn spot_ui(ui: &mut Ui, inputs: &mut ViewInputs) {
+    let trials: Vec<_> = (0..inputs.excerpts.trials.len())
+        .map(|trial| (trial, inputs.trial_name(trial)))
         .collect();
-    let spot = &mut scene.focus.spot;
+    let spot = &mut inputs.focus.spot;
     widgets::choice(
         ui,
         "Trial",
@@ -63,8 +63,8 @@ fn spot_ui(ui: &mut Ui, scene: &mut ViewInputs) {
         &mut spot.excerpt,
         trials,
     );
-    if let Windowing::Sliding { length_ms, .. } = scene.recipe.window {
-        let last_s = (scene.excerpts.duration_s(spot.excerpt) - length_ms / 1000.0).max(0.0);
+    if let Windowing::Sliding { length_ms, .. } = inputs.recipe.window {
+        let last_s = (inputs.excerpts.duration_s(spot.excerpt) - length_ms / 1000.0).max(0.0);
         let slider = Slider::new(&mut spot.offset_s, 0.0..=last_s)
             .clamping(SliderClamping::Always)
             .fixed_decimals(2)
@@ -144,7 +144,7 @@ fn stages_ui(ui: &mut Ui, path: &WindowPath) {
     }
 }
 
-fn value_ui(ui: &mut Ui, path: &WindowPath, scene: &mut ViewInputs) {
+fn value_ui(ui: &mut Ui, path: &WindowPath, inputs: &mut ViewInputs) {
     let column = &path.sample.columns[path.column];
     let tokens = theme::tokens(ui);
     if let Some(feature) = column.feature {
@@ -160,7 +160,7 @@ fn value_ui(ui: &mut Ui, path: &WindowPath, scene: &mut ViewInputs) {
     ui.label(RichText::new(value).size(19.0).color(tokens.accent));
     if path.course.len() < 2 {
         let spreads = path.sample.spreads(path.column);
-        return spreads_ui(ui, &spreads, &column.axis_name(), scene.excerpts);
+        return spreads_ui(ui, &spreads, &column.axis_name(), inputs.excerpts);
     }
     let plot = widgets::plot(ui, "course", "Window start (s)", &column.axis_name())
         .height(ui.available_height());
@@ -177,7 +177,7 @@ fn value_ui(ui: &mut Ui, path: &WindowPath, scene: &mut ViewInputs) {
         );
     });
     if let Some(pointer) = shown.response.interact_pointer_pos() {
-        scene.focus.spot.offset_s = shown.transform.value_from_position(pointer).x.max(0.0);
+        inputs.focus.spot.offset_s = shown.transform.value_from_position(pointer).x.max(0.0);
     }
 }
 

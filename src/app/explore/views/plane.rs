@@ -19,12 +19,12 @@ pub struct Plane {
     pub components: [usize; 2],
     /// The points are worth seeing even if the classifier fails.
     pub regions: Result<Option<Regions>>,
-    /// Otherwise any landmarks are support vectors.
+    /// Whether the marked points are prototypes. If not, they are support vectors.
     pub has_prototypes: bool,
 }
 
 impl Plane {
-    /// Gives the window that was clicked.
+    /// Returns the window that was clicked.
     pub fn ui(&self, ui: &mut Ui, chosen: usize) -> Option<usize> {
         exportable(ui, TITLE, |ui| {
             let [x_name, y_name] = self
@@ -91,7 +91,7 @@ fn on_screen(transform: &PlotTransform, [x, y]: [f64; 2]) -> Pos2 {
     transform.position_from_point(&PlotPoint::new(x, y))
 }
 
-/// One mesh, because separate rectangles would show their seams.
+/// The classes' regions as one mesh, because separate rectangles would show their seams.
 fn shading(regions: &Regions, frame: Rect, tokens: &Tokens) -> Shape {
     let (rows, columns) = regions.classes.dim();
     let cell = frame.size() / vec2(columns as f32, rows as f32);

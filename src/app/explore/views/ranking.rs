@@ -25,11 +25,11 @@ struct Spreads {
 }
 
 impl RankingView {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut ViewInputs) {
-        let question = (scene.recipe.clone(), scene.focus.column.clone());
+    pub fn ui(&mut self, ui: &mut Ui, inputs: &mut ViewInputs) {
+        let question = (inputs.recipe.clone(), inputs.focus.column.clone());
         let spreads = self.spreads.for_picture(
             ui,
-            scene.explorer,
+            inputs.explorer,
             question,
             |explorer, (recipe, column), progress| {
                 let sample = explorer.sample(&recipe, progress)?;
@@ -48,7 +48,7 @@ impl RankingView {
         if let Some(rank) = charts::tall_card(left, "How well each separates", caption, |ui| {
             ranking_ui(ui, sample, *column)
         }) {
-            scene
+            inputs
                 .focus
                 .column
                 .clone_from(&sample.columns[sample.ranking[rank]].name);
@@ -63,7 +63,7 @@ impl RankingView {
         );
         charts::tall_card(right, &title, &caption, |ui| {
             column.feature.inspect(|feature| formula_ui(ui, feature));
-            spreads_ui(ui, &spreads.classes, &column.axis_name(), scene.excerpts);
+            spreads_ui(ui, &spreads.classes, &column.axis_name(), inputs.excerpts);
         });
     }
 }

@@ -48,26 +48,29 @@ impl Default for Scatter {
 }
 
 impl Scatter {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut ViewInputs) {
+    pub fn ui(&mut self, ui: &mut Ui, inputs: &mut ViewInputs) {
         let question = (
-            scene.recipe.clone(),
+            inputs.recipe.clone(),
             self.components,
             self.classifier.clone().filter(|_| !self.is_solid),
         );
-        let Some(plane) = self.plane.for_picture(ui, scene.explorer, question, answer) else {
+        let Some(plane) = self
+            .plane
+            .for_picture(ui, inputs.explorer, question, answer)
+        else {
             return;
         };
         let projection = &plane.projection;
-        let chosen = projection.sample.window_at(scene.focus.spot).unwrap_or(0);
+        let chosen = projection.sample.window_at(inputs.focus.spot).unwrap_or(0);
         let [left, right] = &mut charts::side_by_side(ui, 0.66);
         let count = window_count(&projection.sample);
-        let caption = if scene.excerpts.dataset.has_signals() {
+        let caption = if inputs.excerpts.dataset.has_signals() {
             format!("Each point is a window ({count}). Click one to see its signal.")
         } else {
             format!("Each point is a row of the table ({count}). Click one to see its trial.")
         };
         let clicked = charts::tall_card(left, "Principal components", &caption, |ui| {
-            charts::class_legend(ui, scene.excerpts);
+            charts::class_legend(ui, inputs.excerpts);
             if self.is_solid {
                 self.cloud.ui(ui, projection, chosen)
             } else {
@@ -77,10 +80,10 @@ impl Scatter {
         ScrollArea::vertical().auto_shrink(false).show(right, |ui| {
             let stepped = widgets::following_focus(ui, |ui| {
                 widgets::card(ui, "", |ui| self.settings_ui(ui, &plane));
-                widgets::card(ui, "", |ui| self.chosen_ui(ui, scene, projection, chosen))
+                widgets::card(ui, "", |ui| self.chosen_ui(ui, inputs, projection, chosen))
             });
             if let Some(window) = clicked.or(stepped) {
-                scene.focus.spot = projection.sample.spots[window];
+                inputs.focus.spot = projection.sample.spots[window];
                 ui.ctx().request_repaint();
             }
         });
@@ -134,11 +137,11 @@ impl Scatter {
         }
     }
 
-    /// Gives another window, if one was chosen from the keyboard.
+    /// Returns another window, if one was chosen from the keyboard.
     fn chosen_ui(
         &mut self,
         ui: &mut Ui,
-        scene: &mut ViewInputs,
+        inputs: &mut ViewInputs,
         projection: &Projection,
         chosen: usize,
     ) -> Option<usize> {
@@ -152,19 +155,19 @@ impl Scatter {
                 ui,
                 theme::tokens(ui).series(projection.sample.classes[chosen]),
             );
-            ui.strong(scene.trial_name(spot.excerpt));
+            ui.strong(inputs.trial_name(spot.excerpt));
         });
-        if scene.excerpts.dataset.has_signals() {
-            let question = (scene.recipe.clone(), spot);
+        if inputs.excerpts.dataset.has_signals() {
+            let question = (inputs.recipe.clone(), spot);
             let signal = self.signal.for_picture(
                 ui,
-                scene.explorer,
+                inputs.explorer,
                 question,
                 |explorer, (recipe, spot), _| explorer.window_signal(&recipe, spot),
             );
             if let Some(signal) = signal {
                 signal_ui(ui, &signal);
-                links_ui(ui, scene, &signal);
+                links_ui(ui, inputs, &signal);
             }
         }
         (number != chosen + 1).then_some(number - 1)
@@ -231,28 +234,28 @@ fn signal_ui(ui: &mut Ui, signal: &WindowSignal) {
     );
 }
 
-fn links_ui(ui: &mut Ui, scene: &mut ViewInputs, signal: &WindowSignal) {
+fn links_ui(ui: &mut Ui, inputs: &mut ViewInputs, signal: &WindowSignal) {
     ui.horizontal_wrapped(|ui| {
         if ui
             .button("Follow this window")
             .on_hover_text("From the raw signal to a feature's value")
             .clicked()
         {
-            scene.focus.view = ExploreView::OneWindow;
+            inputs.focus.view = ExploreView::OneWindow;
         }
-        let path = scene
+        let path = inputs
             .excerpts
             .dataset
-            .path(scene.excerpts.trials[signal.spot.excerpt].trial);
+            .path(inputs.excerpts.trials[signal.spot.excerpt].trial);
         if let Some(path) = path
             && ui.button("Show in Sessions").clicked()
         {
             let target = BrowseTarget {
                 path: path.to_owned(),
-                rate_hz: Some(scene.excerpts.trials[signal.spot.excerpt].file_rate_hz),
+                rate_hz: Some(inputs.excerpts.trials[signal.spot.excerpt].file_rate_hz),
                 span_s: Some(signal.file_span_s.clone()),
             };
-            scene.workbench.request(Request::Browse(target));
+            inputs.workbench.request(Request::Browse(target));
         }
     });
 }
@@ -269,7 +272,7 @@ pub fn clicked_point(response: &Response, places: impl Iterator<Item = Pos2>) ->
         .map(|(point, _)| point)
 }
 
-/// Smaller when there are many.
+/// The radius of a point, which is smaller when there are many.
 pub fn point_radius(count: usize) -> f32 {
     if count < 200 { 4.0 } else { 2.4 }
 }

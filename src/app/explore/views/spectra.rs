@@ -22,15 +22,15 @@ pub struct Spectra {
 }
 
 impl Spectra {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut ViewInputs) {
+    pub fn ui(&mut self, ui: &mut Ui, inputs: &mut ViewInputs) {
         let rhythms = self.rhythms.for_picture(
             ui,
-            scene.explorer,
-            (scene.recipe.clone(), self.channel),
+            inputs.explorer,
+            (inputs.recipe.clone(), self.channel),
             |explorer, (recipe, channel), progress| explorer.rhythms(&recipe, channel, progress),
         );
         let Some(rhythms) = rhythms else { return };
-        let excerpts = scene.excerpts;
+        let excerpts = inputs.excerpts;
         let [left, right] =
             &mut charts::side_by_side(ui, if excerpts.is_eeg() { 0.5 } else { 0.68 });
         charts::tall_card(

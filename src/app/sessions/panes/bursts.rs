@@ -6,7 +6,7 @@ use eframe::egui::{Button, Ui};
 
 use super::table::{Heading, Table, name_cell, number_cell, text_cell};
 use crate::app::derived::Derived;
-use crate::app::sessions::{exporting::Exporting, scene::Scene};
+use crate::app::sessions::{exporting::Exporting, open_recording::OpenRecording};
 use crate::app::{theme, widgets::amount};
 use gripwork_files::labelling::{Burst, measure_bursts};
 use gripwork_signal::base::wording::count;
@@ -32,21 +32,29 @@ const HEADINGS: [Heading; 7] = [
 
 #[derive(Default)]
 pub struct BurstsPane {
-    /// Of the generation of the analysis, which also follows the labels, and the shown channels.
+    /// The bursts, recomputed when the analysis or the shown channels change.
     bursts: Derived<(u64, Vec<usize>), Vec<Burst>>,
 }
 
 impl BurstsPane {
-    pub fn summary_ui(&mut self, ui: &mut Ui, scene: &Scene, exporting: &mut Exporting) {
-        let Some(analysis) = scene.analysis.value() else {
+    pub fn summary_ui(
+        &mut self,
+        ui: &mut Ui,
+        recording: &OpenRecording,
+        exporting: &mut Exporting,
+    ) {
+        let Some(analysis) = recording.analysis.value() else {
             return;
         };
-        let inputs = (scene.analysis.generation(), scene.shown_channels.clone());
+        let inputs = (
+            recording.analysis.generation(),
+            recording.shown_channels.clone(),
+        );
         self.bursts.follow(ui.ctx(), inputs.clone(), |_| {
-            let (traces, analysis) = (Arc::clone(&scene.document.traces), Arc::clone(analysis));
+            let (traces, analysis) = (Arc::clone(&recording.document.traces), Arc::clone(analysis));
             let (labels, channels) = (
-                scene.document.labels().to_vec(),
-                scene.shown_channels.clone(),
+                recording.document.labels().to_vec(),
+                recording.shown_channels.clone(),
             );
             move |progress: &_| measure_bursts(&traces, &analysis, &labels, &channels, progress)
         });
@@ -61,12 +69,12 @@ impl BurstsPane {
             )
             .clicked()
         {
-            exporting.ask_for_bursts(ui, scene, bursts);
+            exporting.ask_for_bursts(ui, recording, bursts);
         }
         ui.weak(count(bursts.len(), "burst"));
     }
 
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
+    pub fn ui(&mut self, ui: &mut Ui, recording: &mut OpenRecording) {
         self.bursts.status_ui(ui);
         let Some(bursts) = self.bursts.value() else {
             return;
@@ -75,13 +83,13 @@ impl BurstsPane {
             ui.weak("No envelope rises above its line. Lower the threshold on the left.");
             return;
         }
-        let (traces, tokens) = (scene.traces(), theme::tokens(ui));
+        let (traces, tokens) = (recording.traces(), theme::tokens(ui));
         let is_selected = |span| bursts.iter().position(|burst| burst.span == span);
         let table = Table {
             name: "bursts",
             headings: &HEADINGS,
             row_count: bursts.len(),
-            selected: scene.selected_stretch().and_then(is_selected),
+            selected: recording.selected_stretch().and_then(is_selected),
             scroll_to: None,
         };
         let clicked = table.ui(ui, |index, row| {
@@ -101,8 +109,8 @@ impl BurstsPane {
             is_pressed
         });
         if let Some(burst) = clicked.map(|index| &bursts[index]) {
-            scene.view.reveal(&burst.span);
-            scene.select_span(burst.span.clone());
+            recording.view.reveal(&burst.span);
+            recording.select_span(burst.span.clone());
         }
     }
 }

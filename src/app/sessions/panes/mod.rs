@@ -12,7 +12,7 @@ use eframe::egui::{
 };
 
 use super::exporting::Exporting;
-use super::scene::Scene;
+use super::open_recording::OpenRecording;
 use crate::app::{plot_export::exportable, widgets};
 
 /// Below this there is no room for a table or a plot.
@@ -49,7 +49,7 @@ impl Panes {
     pub fn ui(
         &mut self,
         ui: &mut Ui,
-        scene: &mut Scene,
+        recording: &mut OpenRecording,
         pane: &mut Pane,
         exporting: &mut Exporting,
     ) {
@@ -64,22 +64,22 @@ impl Panes {
             widgets::explained_switch(ui, pane, PANES);
             ui.separator();
             match pane {
-                Pane::Trials => trials::summary_ui(ui, scene),
-                Pane::Bursts => self.bursts.summary_ui(ui, scene, exporting),
-                Pane::Spectrum => self.spectrum.controls_ui(ui, scene),
-                Pane::Overlay => self.overlay.controls_ui(ui, scene),
-                Pane::Notes => notes::summary_ui(ui, scene),
+                Pane::Trials => trials::summary_ui(ui, recording),
+                Pane::Bursts => self.bursts.summary_ui(ui, recording, exporting),
+                Pane::Spectrum => self.spectrum.controls_ui(ui, recording),
+                Pane::Overlay => self.overlay.controls_ui(ui, recording),
+                Pane::Notes => notes::summary_ui(ui, recording),
             }
         });
         if ui.available_height() < LEAST_HEIGHT {
             return;
         }
         match pane {
-            Pane::Trials => self.trials.ui(&mut ui, scene),
-            Pane::Bursts => self.bursts.ui(&mut ui, scene),
-            Pane::Spectrum => self.spectrum.ui(&mut ui, scene),
-            Pane::Overlay => self.overlay.ui(&mut ui, scene),
-            Pane::Notes => notes::ui(&mut ui, scene),
+            Pane::Trials => self.trials.ui(&mut ui, recording),
+            Pane::Bursts => self.bursts.ui(&mut ui, recording),
+            Pane::Spectrum => self.spectrum.ui(&mut ui, recording),
+            Pane::Overlay => self.overlay.ui(&mut ui, recording),
+            Pane::Notes => notes::ui(&mut ui, recording),
         }
     }
 }

@@ -2,11 +2,11 @@
 
 use eframe::egui::{Label, RichText, ScrollArea, TextEdit, Ui};
 
-use crate::app::sessions::scene::Scene;
+use crate::app::sessions::open_recording::OpenRecording;
 use crate::app::widgets;
 
-pub fn summary_ui(ui: &mut Ui, scene: &Scene) {
-    let Some(meta) = scene.document.session().map(|session| &session.meta) else {
+pub fn summary_ui(ui: &mut Ui, recording: &OpenRecording) {
+    let Some(meta) = recording.document.session().map(|session| &session.meta) else {
         return;
     };
     let facts = [
@@ -23,10 +23,10 @@ pub fn summary_ui(ui: &mut Ui, scene: &Scene) {
     ui.add(Label::new(RichText::new(facts).weak()).truncate());
 }
 
-pub fn ui(ui: &mut Ui, scene: &mut Scene) {
-    let place = Label::new(RichText::new(scene.document.path.display().to_string()).weak());
+pub fn ui(ui: &mut Ui, recording: &mut OpenRecording) {
+    let place = Label::new(RichText::new(recording.document.path.display().to_string()).weak());
     let place = place.truncate().selectable(true);
-    let Some(autosave) = &mut scene.document.autosave else {
+    let Some(autosave) = &mut recording.document.autosave else {
         ui.add(place);
         ui.weak("Import this file to give it a subject and notes.");
         return;

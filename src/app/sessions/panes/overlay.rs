@@ -3,12 +3,12 @@
 use eframe::egui::{ComboBox, Ui};
 use egui_plot::Line;
 
-use crate::app::sessions::scene::Scene;
+use crate::app::sessions::open_recording::OpenRecording;
 use crate::app::{theme, widgets};
 use gripwork_files::labelling::{Alignment, Overlay, gait};
 use gripwork_signal::gesture::is_rest;
 
-/// More would only paint the plot over. The mean is of all.
+/// More curves than this would hide each other. The mean still uses every trial.
 const MOST_CURVES: usize = 100;
 
 #[derive(Default)]
@@ -16,7 +16,7 @@ pub struct OverlayPane {
     choice: Option<Choice>,
     /// The class of the label that was selected last, which the pane follows.
     followed_class: Option<String>,
-    /// With the generation of the analysis that it came from.
+    /// The overlay, with the choice and the generation of the analysis that it came from.
     overlay: Option<(Choice, u64, Overlay)>,
 }
 
@@ -29,10 +29,10 @@ struct Choice {
 
 impl Choice {
     /// The channel that the class raises most over rest.
-    fn of(scene: &Scene, class: &str) -> Self {
+    fn of(recording: &OpenRecording, class: &str) -> Self {
         let rise = |channel: &usize| {
-            let envelopes = &scene.analysis.value()?.amplitude;
-            let trials = scene
+            let envelopes = &recording.analysis.value()?.amplitude;
+            let trials = recording
                 .document
                 .labels()
                 .iter()
@@ -42,7 +42,7 @@ impl Choice {
                 .sum();
             Some(sum / envelopes.rest_level(*channel)).filter(|rise| rise.is_finite())
         };
-        let channels = 0..scene.traces().body_channel_count();
+        let channels = 0..recording.traces().body_channel_count();
         let best = channels
             .filter_map(|channel| Some((channel, rise(&channel)?)))
             .max_by(|a, b| a.1.total_cmp(&b.1));
@@ -59,9 +59,9 @@ impl Choice {
 }
 
 impl OverlayPane {
-    pub fn controls_ui(&mut self, ui: &mut Ui, scene: &Scene) {
-        let classes = scene.document.classes();
-        self.follow_selection(scene, &classes);
+    pub fn controls_ui(&mut self, ui: &mut Ui, recording: &OpenRecording) {
+        let classes = recording.document.classes();
+        self.follow_selection(recording, &classes);
         let Some(choice) = &mut self.choice else {
             return;
         };
@@ -71,12 +71,12 @@ impl OverlayPane {
         let shown = list.width(120.0).show_ui(ui, |ui| {
             for class in classes {
                 if ui.selectable_label(choice.class == class, class).clicked() {
-                    *choice = Choice::of(scene, class);
+                    *choice = Choice::of(recording, class);
                 }
             }
         });
         shown.response.accessible_name("Class");
-        let channels = &scene.traces().channels[..scene.traces().body_channel_count()];
+        let channels = &recording.traces().channels[..recording.traces().body_channel_count()];
         let list = ComboBox::from_id_salt("overlay channel")
             .width(140.0)
             .truncate();
@@ -91,13 +91,13 @@ impl OverlayPane {
         widgets::view_switch(ui, &mut choice.alignment, &alignments);
     }
 
-    fn follow_selection(&mut self, scene: &Scene, classes: &[&str]) {
+    fn follow_selection(&mut self, recording: &OpenRecording, classes: &[&str]) {
         self.choice
             .take_if(|choice| !classes.contains(&choice.class.as_str()));
-        if scene.analysis.value().is_none() {
+        if recording.analysis.value().is_none() {
             return;
         }
-        let selected = scene
+        let selected = recording
             .document
             .editor()
             .selected()
@@ -107,23 +107,23 @@ impl OverlayPane {
             && selected.as_ref() != self.choice.as_ref().map(|it| &it.class);
         self.followed_class = selected;
         if let Some(class) = self.followed_class.as_ref().filter(|_| is_new) {
-            self.choice = Some(Choice::of(scene, class));
+            self.choice = Some(Choice::of(recording, class));
         } else if self.choice.is_none() {
             let first = classes.iter().min_by_key(|class| is_rest(class));
-            self.choice = first.map(|class| Choice::of(scene, class));
+            self.choice = first.map(|class| Choice::of(recording, class));
         }
     }
 
-    pub fn ui(&mut self, ui: &mut Ui, scene: &Scene) {
-        let (Some(choice), Some(analysis)) = (&self.choice, scene.analysis.value()) else {
+    pub fn ui(&mut self, ui: &mut Ui, recording: &OpenRecording) {
+        let (Some(choice), Some(analysis)) = (&self.choice, recording.analysis.value()) else {
             ui.weak("Once there are trials, those of one class are laid over each other here.");
             return;
         };
-        let generation = scene.analysis.generation();
+        let generation = recording.analysis.generation();
         self.overlay
             .take_if(|(made_for, made_from, _)| (&*made_for, *made_from) != (choice, generation));
         let (_, _, overlay) = self.overlay.get_or_insert_with(|| {
-            let (traces, labels) = (scene.traces(), scene.document.labels());
+            let (traces, labels) = (recording.traces(), recording.document.labels());
             let overlay = Overlay::new(
                 traces,
                 &analysis.amplitude,
@@ -134,20 +134,23 @@ impl OverlayPane {
             );
             (choice.clone(), generation, overlay)
         });
-        plot_ui(ui, scene, choice, overlay);
+        plot_ui(ui, recording, choice, overlay);
     }
 }
 
-fn plot_ui(ui: &mut Ui, scene: &Scene, choice: &Choice, overlay: &Overlay) {
-    let (tokens, channel) = (theme::tokens(ui), &scene.traces().channels[choice.channel]);
-    let class = scene
+fn plot_ui(ui: &mut Ui, recording: &OpenRecording, choice: &Choice, overlay: &Overlay) {
+    let (tokens, channel) = (
+        theme::tokens(ui),
+        &recording.traces().channels[choice.channel],
+    );
+    let class = recording
         .document
         .classes()
         .iter()
         .position(|class| *class == choice.class);
     let colour = tokens.series(class.unwrap_or(0));
     let faint = colour.gamma_multiply(0.55);
-    let selected = scene.document.editor().selected_index();
+    let selected = recording.document.editor().selected_index();
     let selected = overlay
         .trials
         .iter()

@@ -6,7 +6,7 @@ use eframe::egui::Ui;
 use egui_plot::Line;
 
 use crate::app::derived::Derived;
-use crate::app::sessions::scene::Scene;
+use crate::app::sessions::open_recording::OpenRecording;
 use crate::app::{theme, widgets};
 use gripwork_files::labelling::{Span, spectra};
 use gripwork_signal::Modality;
@@ -14,35 +14,35 @@ use gripwork_signal::dsp::Spectrum;
 
 /// An EEG's rhythms and the mains line lie below this.
 const HIGHEST_EEG_HZ: f64 = 70.0;
-/// Of the power of the strongest bin: a floor for bins that hold nothing.
+/// The floor for empty bins, as a share of the strongest bin's power.
 const LEAST_SHARE: f32 = 1e-12;
 
 #[derive(Default)]
 pub struct SpectrumPane {
-    /// Of a span and channels.
+    /// The spectra, recomputed when the span or the channels change.
     spectra: Derived<(Span, Vec<usize>), Vec<Spectrum>>,
     is_linear: bool,
 }
 
 impl SpectrumPane {
-    pub fn controls_ui(&mut self, ui: &mut Ui, scene: &Scene) {
-        let label = scene
+    pub fn controls_ui(&mut self, ui: &mut Ui, recording: &OpenRecording) {
+        let label = recording
             .document
             .editor()
             .selected()
             .filter(|label| !label.is_marker());
-        let (span, source) = match (scene.selected_stretch(), label) {
+        let (span, source) = match (recording.selected_stretch(), label) {
             (Some(span), _) => (span, "the selection"),
             (None, Some(label)) => (label.range(), "the selected label"),
-            (None, None) => (scene.view.span(), "what is in view"),
+            (None, None) => (recording.view.span(), "what is in view"),
         };
         self.spectra.follow(
             ui.ctx(),
-            (span.clone(), scene.shown_channels.clone()),
+            (span.clone(), recording.shown_channels.clone()),
             |_| {
                 let (traces, channels) = (
-                    Arc::clone(&scene.document.traces),
-                    scene.shown_channels.clone(),
+                    Arc::clone(&recording.document.traces),
+                    recording.shown_channels.clone(),
                 );
                 let span = span.clone();
                 move |progress: &_| spectra(&traces, &channels, &span, progress)
@@ -57,20 +57,20 @@ impl SpectrumPane {
             (true, "Linear", "The height is in proportion to the power"),
         ];
         widgets::explained_switch(ui, &mut self.is_linear, scales);
-        let [from, to] = [span.start, span.end].map(|sample| scene.traces().seconds(sample));
+        let [from, to] = [span.start, span.end].map(|sample| recording.traces().seconds(sample));
         ui.weak(format!("Raw signal of {source}, {from:.2} to {to:.2} s"))
             .on_hover_text(
                 "Power by frequency, by Welch's method. Drag over the signal to select a stretch.",
             );
     }
 
-    pub fn ui(&mut self, ui: &mut Ui, scene: &Scene) {
+    pub fn ui(&mut self, ui: &mut Ui, recording: &OpenRecording) {
         self.spectra.status_ui(ui);
         let (Some(spectra), Some((_, channels))) = (self.spectra.value(), self.spectra.inputs())
         else {
             return;
         };
-        let (traces, tokens) = (scene.traces(), theme::tokens(ui));
+        let (traces, tokens) = (recording.traces(), theme::tokens(ui));
         // All voltages in microvolts, so that they share an axis.
         let unit_of = |channel: usize| widgets::readable_unit(&traces.channels[channel].unit, 0.0);
         let unit = unit_of(channels[0]).1;
@@ -109,7 +109,7 @@ impl SpectrumPane {
         });
     }
 
-    /// From the first bin above 0 Hz, with the highest of the bins that share a pixel.
+    /// The curve from the first bin above 0 Hz. Where bins share a pixel, the highest is drawn.
     fn points(
         &self,
         spectrum: &Spectrum,

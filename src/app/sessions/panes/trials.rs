@@ -7,7 +7,7 @@ use egui_extras::TableRow;
 
 use super::table::{Heading, Table, name_cell, number_cell, text_cell};
 use crate::app::derived::Derived;
-use crate::app::sessions::scene::Scene;
+use crate::app::sessions::open_recording::OpenRecording;
 use crate::app::theme;
 use gripwork_files::labelling::{TrialMeasures, measure_trials};
 use gripwork_files::store::{Label, Status};
@@ -38,14 +38,14 @@ const HEADINGS: [Heading; 8] = [
 
 #[derive(Default)]
 pub struct TrialsPane {
-    /// Of the generation of the analysis and the revision of the labels.
+    /// Each trial's measures, recomputed when the analysis or the labels change.
     measures: Derived<(u64, u64), Vec<TrialMeasures>>,
     scrolled_to: Option<usize>,
 }
 
-pub fn summary_ui(ui: &mut Ui, scene: &Scene) {
+pub fn summary_ui(ui: &mut Ui, recording: &OpenRecording) {
     let counted = |is_counted: fn(&Label) -> bool| {
-        scene
+        recording
             .document
             .labels()
             .iter()
@@ -71,22 +71,22 @@ pub fn summary_ui(ui: &mut Ui, scene: &Scene) {
 }
 
 impl TrialsPane {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        let (labels, editor) = (scene.document.labels(), scene.document.editor());
+    pub fn ui(&mut self, ui: &mut Ui, recording: &mut OpenRecording) {
+        let (labels, editor) = (recording.document.labels(), recording.document.editor());
         if labels.is_empty() {
-            ui.weak(match scene.is_editable() {
+            ui.weak(match recording.is_editable() {
                 true => "No labels yet. Drag in the row of labels to draw one, or choose All labels, Label from bursts.",
                 false => "This file has no events. Import it to label it.",
             });
             return;
         }
-        if let Some(analysis) = scene.analysis.value() {
+        if let Some(analysis) = recording.analysis.value() {
             self.measures.follow(
                 ui.ctx(),
-                (scene.analysis.generation(), editor.revision()),
+                (recording.analysis.generation(), editor.revision()),
                 |_| {
                     let (traces, analysis) =
-                        (Arc::clone(&scene.document.traces), Arc::clone(analysis));
+                        (Arc::clone(&recording.document.traces), Arc::clone(analysis));
                     let labels = labels.to_vec();
                     move |progress: &_| measure_trials(&traces, &analysis, &labels, progress)
                 },
@@ -99,7 +99,7 @@ impl TrialsPane {
         let measures = self.measures.value().filter(|_| is_current);
         let (selected, colours) = (
             editor.selected_index(),
-            scene.label_colours(theme::tokens(ui)),
+            recording.label_colours(theme::tokens(ui)),
         );
         let table = Table {
             name: "trials",
@@ -114,22 +114,22 @@ impl TrialsPane {
             let label = &labels[index];
             let action = format!("Select label {}: {}", index + 1, label.name);
             let is_pressed = name_cell(row, colours[index], &label.name, &action);
-            number_cell(row, Some(scene.traces().seconds(label.start_sample)), 3);
+            number_cell(row, Some(recording.traces().seconds(label.start_sample)), 3);
             number_cell(
                 row,
-                (!label.is_marker()).then(|| scene.traces().seconds(label.samples)),
+                (!label.is_marker()).then(|| recording.traces().seconds(label.samples)),
                 3,
             );
-            let is_editable = scene.is_editable() && selected == Some(index);
+            let is_editable = recording.is_editable() && selected == Some(index);
             row.col(|ui| new_status = status_ui(ui, label, is_editable).or(new_status));
             text_cell(row, label.set_by.word());
             measure_cells(row, measures.and_then(|all| all.get(index)));
             is_pressed
         });
         if let Some(status) = new_status {
-            scene.document.edit(|editor| editor.set_status(status));
+            recording.document.edit(|editor| editor.set_status(status));
         } else if let Some(index) = clicked {
-            scene.go_to_label(index);
+            recording.go_to_label(index);
         }
     }
 }

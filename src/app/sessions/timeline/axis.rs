@@ -8,10 +8,10 @@ use crate::app::widgets::round_step;
 const LEAST_TICK_DISTANCE: f64 = 70.0;
 
 pub fn paint(canvas: &Canvas) {
-    let (traces, tokens, layout) = (canvas.scene.traces(), canvas.tokens, canvas.layout);
+    let (traces, tokens, layout) = (canvas.recording.traces(), canvas.tokens, canvas.layout);
     let step_s = round_step(LEAST_TICK_DISTANCE * layout.scale.samples_a_point() / traces.rate_hz);
     let decimals = (-step_s.log10()).ceil().max(0.0) as usize;
-    let view = canvas.scene.view.span();
+    let view = canvas.recording.view.span();
     let [first, last] = [view.start, view.end].map(|sample| traces.seconds(sample) / step_s);
     let text_y = layout.whole.bottom() - AXIS_HEIGHT / 2.0;
     for tick in first.ceil() as u64..=last as u64 {

@@ -7,20 +7,20 @@ use gripwork_files::labelling::Span;
 use gripwork_files::store::{Label, Status};
 use gripwork_signal::gesture::is_rest;
 
-/// Narrower labels go without their names.
+/// A label narrower than this is drawn without its name.
 const LEAST_NAMED_WIDTH: f32 = 18.0;
-/// Narrower labels come by the hundred, and are plain lines.
+/// A label narrower than this is a plain line, which keeps hundreds of them quick to draw.
 const LEAST_SHAPED_WIDTH: f32 = 2.5;
 
 /// `dragged` is where the selected label is being taken.
 pub fn paint(canvas: &Canvas, dragged: Option<Span>) {
-    let (scene, tokens, row) = (canvas.scene, canvas.tokens, canvas.layout.labels);
+    let (recording, tokens, row) = (canvas.recording, canvas.tokens, canvas.layout.labels);
     canvas
         .painter
         .rect_filled(row, 0, tokens.control.gamma_multiply(0.6));
     canvas.name_in_margin("Labels", row.center().y, SMALL_FONT.size, tokens.weak_text);
-    let labels = scene.document.labels();
-    if scene.is_editable() && labels.iter().all(Label::is_marker) {
+    let labels = recording.document.labels();
+    if recording.is_editable() && labels.iter().all(Label::is_marker) {
         let hint = "Drag here to draw a label, or choose All labels, Label from bursts";
         (canvas.painter).text(
             row.center(),
@@ -30,8 +30,8 @@ pub fn paint(canvas: &Canvas, dragged: Option<Span>) {
             tokens.weak_text,
         );
     }
-    let (view, colours) = (scene.view.span(), scene.label_colours(tokens));
-    let selected = scene.document.editor().selected_index();
+    let (view, colours) = (recording.view.span(), recording.label_colours(tokens));
+    let selected = recording.document.editor().selected_index();
     let mut markers = Vec::new();
     for (index, label) in labels.iter().enumerate() {
         let is_selected = Some(index) == selected;
@@ -49,7 +49,7 @@ pub fn paint(canvas: &Canvas, dragged: Option<Span>) {
         }
     }
     paint_markers(canvas, &markers);
-    if let Some(label) = scene
+    if let Some(label) = recording
         .document
         .editor()
         .selected()
@@ -106,7 +106,7 @@ fn paint_selected(canvas: &Canvas, label: &Label, span: &Span) {
     painter.rect_stroke(outline, 2, (1.0, tokens.text), StrokeKind::Inside);
     for x in [outline.left(), outline.right()]
         .into_iter()
-        .filter(|_| canvas.scene.is_editable())
+        .filter(|_| canvas.recording.is_editable())
     {
         let handle = Rect::from_center_size(pos2(x, layout.labels.center().y), vec2(4.0, 12.0));
         painter.rect_filled(handle, 2, tokens.text);

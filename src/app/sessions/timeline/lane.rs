@@ -9,31 +9,31 @@ use crate::app::widgets::amount;
 use gripwork_files::labelling::{Analysis, ChannelActivity, Span, overlaps};
 use gripwork_signal::dsp::Extent;
 
-/// A lower lane has the envelope drawn over the raw signal instead of under it.
+/// A lane lower than this has the envelope drawn over the raw signal instead of under it.
 const LEAST_SPLIT_HEIGHT: f32 = 64.0;
 /// A lane never magnifies beyond this many times the level at rest, so that rest looks quiet.
 const LEAST_ENVELOPE_TOP: f32 = 5.0;
 const LEAST_RAW_HALF_RANGE: f32 = 10.0;
 /// Marks that lie closer than this are left out until the view is zoomed in.
 const LEAST_MARK_DISTANCE: f32 = 8.0;
-/// More lanes are drawn with wider columns, which keeps a frame quick and still loses no peak.
+/// With more lanes than this the columns widen, which keeps a frame quick and still loses no peak.
 const MOST_LANES_IN_FULL_DETAIL: f32 = 8.0;
 const SCALE_FONT: FontId = FontId::proportional(10.5);
 
 pub fn paint_all(canvas: &Canvas) {
-    let (scene, lanes) = (canvas.scene, canvas.layout.lanes);
-    let height = lanes.height() / scene.shown_channels.len().max(1) as f32;
+    let (recording, lanes) = (canvas.recording, canvas.layout.lanes);
+    let height = lanes.height() / recording.shown_channels.len().max(1) as f32;
     let column_width =
-        (scene.shown_channels.len() as f32 / MOST_LANES_IN_FULL_DETAIL).clamp(1.0, 3.0);
+        (recording.shown_channels.len() as f32 / MOST_LANES_IN_FULL_DETAIL).clamp(1.0, 3.0);
     let columns = canvas.layout.scale.columns(column_width);
-    for (place, &channel) in scene.shown_channels.iter().enumerate() {
+    for (place, &channel) in recording.shown_channels.iter().enumerate() {
         let top = lanes.top() + place as f32 * height;
         let lane = Lane {
             canvas,
             channel,
             columns: &columns,
             colour: canvas.tokens.series(channel),
-            analysis: (scene.analysis.value().map(AsRef::as_ref))
+            analysis: (recording.analysis.value().map(AsRef::as_ref))
                 .filter(|it: &&Analysis| channel < it.activity.len()),
         };
         lane.paint(Rect::from_x_y_ranges(lanes.x_range(), top..=top + height));
@@ -45,15 +45,15 @@ struct Lane<'a> {
     channel: usize,
     columns: &'a [Span],
     colour: Color32,
-    /// `None` while it is computed, and for an auxiliary channel.
+    /// `None` while the analysis is computed, and for an auxiliary channel.
     analysis: Option<&'a Analysis>,
 }
 
 impl Lane<'_> {
     fn paint(&self, rect: Rect) {
-        let (scene, tokens) = (self.canvas.scene, self.canvas.tokens);
+        let (recording, tokens) = (self.canvas.recording, self.canvas.tokens);
         (self.canvas.painter).hline(rect.x_range(), rect.bottom(), Stroke::new(1.0, tokens.line));
-        let name = &scene.traces().channels[self.channel].name;
+        let name = &recording.traces().channels[self.channel].name;
         let size = rect.height().clamp(6.0, NAME_SIZE).round();
         self.canvas
             .name_in_margin(name, rect.center().y, size, tokens.text);
@@ -69,9 +69,9 @@ impl Lane<'_> {
         let faint = tokens
             .weak_text
             .gamma_multiply(if self.shows_each_sample() { 0.65 } else { 0.38 });
-        match self.analysis.filter(|_| scene.shows_envelope) {
+        match self.analysis.filter(|_| recording.shows_envelope) {
             None => self.write_scale(inner, self.paint_raw(inner, self.colour), tokens.weak_text),
-            Some(analysis) if !scene.shows_raw => {
+            Some(analysis) if !recording.shows_raw => {
                 self.write_scale(inner, self.paint_envelope(inner, analysis), tokens.text);
             }
             Some(analysis) => {
@@ -108,9 +108,9 @@ impl Lane<'_> {
         self.canvas.layout.scale.x_between_samples(middle)
     }
 
-    /// Centred on what is in view, since boards add large offsets. Returns its scale.
+    /// Paints the raw signal centred on what is in view, since boards add large offsets. Returns the scale's text.
     fn paint_raw(&self, rect: Rect, colour: Color32) -> String {
-        let traces = self.canvas.scene.traces();
+        let traces = self.canvas.recording.traces();
         let extents: Vec<(f32, Extent)> = (self.columns.iter())
             .filter_map(|column| Some((self.x(column), traces.rough_extent(self.channel, column)?)))
             .collect();
@@ -153,10 +153,10 @@ impl Lane<'_> {
         format!("±{}", amount(half, &traces.channels[self.channel].unit))
     }
 
-    /// From zero at the bottom. Returns its scale.
+    /// Paints the envelope, with zero at the bottom. Returns the scale's text.
     fn paint_envelope(&self, rect: Rect, analysis: &Analysis) -> String {
         let (envelopes, activity) = (&analysis.searched, &analysis.activity[self.channel]);
-        let view = self.canvas.scene.view.span();
+        let view = self.canvas.recording.view.span();
         let lines = || {
             activity
                 .thresholds
@@ -192,7 +192,7 @@ impl Lane<'_> {
             |sample| y(envelopes.peak(self.channel, &(sample..sample + 1))),
             rect,
         );
-        let unit = &self.canvas.scene.traces().channels[self.channel].unit;
+        let unit = &self.canvas.recording.traces().channels[self.channel].unit;
         format!("0–{}", amount(top, unit))
     }
 
@@ -208,7 +208,7 @@ impl Lane<'_> {
 
     /// An onset points up and an offset down, so that they differ by more than colour.
     fn paint_marks(&self, activity: &ChannelActivity, y_at: impl Fn(u64) -> f32, rect: Rect) {
-        let (view, tokens) = (self.canvas.scene.view.span(), self.canvas.tokens);
+        let (view, tokens) = (self.canvas.recording.view.span(), self.canvas.tokens);
         let size = (rect.height() / 8.0).clamp(2.5, 4.5);
         for (marks, direction, colour) in [
             (&activity.onsets, -1.0, tokens.good),

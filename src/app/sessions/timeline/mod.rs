@@ -11,7 +11,7 @@ use eframe::egui::{
     StrokeKind, Ui, WidgetInfo, accesskit::Role, pos2, vec2,
 };
 
-use super::scene::Scene;
+use super::open_recording::OpenRecording;
 use super::viewport::TimeScale;
 use crate::app::plot_export::exportable;
 use crate::app::theme::{self, Tokens};
@@ -38,28 +38,28 @@ pub struct Timeline {
     pointer: Pointer,
 }
 
-/// Where the parts lie. They share `scale`, and leave margins for names and scales.
+/// Where the timeline's rows lie. All rows share `scale`, and leave margins for names and units.
 struct Layout {
     whole: Rect,
     scale: TimeScale,
     labels: Rect,
-    /// Of no height if there are no markers.
+    /// The row of markers, which has no height if there are none.
     markers: Rect,
     lanes: Rect,
 }
 
-/// What every part draws with.
+/// What every row of the timeline draws with.
 struct Canvas<'a> {
     /// Clipped to the time axis.
     painter: Painter,
     margins: Painter,
     tokens: &'static Tokens,
     layout: &'a Layout,
-    scene: &'a Scene,
+    recording: &'a OpenRecording,
 }
 
 impl Timeline {
-    pub fn ui(&mut self, ui: &mut Ui, scene: &mut Scene) {
+    pub fn ui(&mut self, ui: &mut Ui, recording: &mut OpenRecording) {
         let height = (ui.available_height() - OVERVIEW_HEIGHT - 12.0).max(80.0);
         let size = vec2(
             ui.available_width()
@@ -68,14 +68,14 @@ impl Timeline {
         );
         let x_range = exportable(ui, "Signal", |ui| {
             let (_, rect) = ui.allocate_space(size);
-            self.plot_ui(ui, scene, rect)
+            self.plot_ui(ui, recording, rect)
         });
         let (_, strip) = ui.allocate_space(vec2(size.x, OVERVIEW_HEIGHT));
-        overview::ui(ui, scene, strip, x_range);
+        overview::ui(ui, recording, strip, x_range);
     }
 
-    fn plot_ui(&mut self, ui: &Ui, scene: &mut Scene, rect: Rect) -> Rangef {
-        let before = Layout::new(ui, rect, scene);
+    fn plot_ui(&mut self, ui: &Ui, recording: &mut OpenRecording, rect: Rect) -> Rangef {
+        let before = Layout::new(ui, rect, recording);
         let response = ui.interact(
             before.labels.union(before.lanes),
             id(),
@@ -88,15 +88,15 @@ impl Timeline {
             ..EventFilter::default()
         };
         ui.memory_mut(|memory| memory.set_focus_lock_filter(id(), arrows));
-        self.pointer.follow(ui, &response, &before, scene);
+        self.pointer.follow(ui, &response, &before, recording);
 
-        let layout = Layout::new(ui, rect, scene);
+        let layout = Layout::new(ui, rect, recording);
         let canvas = Canvas {
             painter: ui.painter_at(Rect::from_x_y_ranges(layout.scale.x_range, rect.y_range())),
             margins: ui.painter_at(rect),
             tokens: theme::tokens(ui),
             layout: &layout,
-            scene,
+            recording,
         };
         canvas.paint(&self.pointer, response.has_focus());
         layout.scale.x_range
@@ -104,17 +104,17 @@ impl Timeline {
 }
 
 impl Layout {
-    fn new(ui: &Ui, whole: Rect, scene: &Scene) -> Self {
+    fn new(ui: &Ui, whole: Rect, recording: &OpenRecording) -> Self {
         const ROW_HEIGHT: f32 = 20.0;
         let width_of = |&channel: &usize| {
-            let name = scene.traces().channels[channel].name.clone();
+            let name = recording.traces().channels[channel].name.clone();
             let font = FontId::proportional(NAME_SIZE);
             ui.painter()
                 .layout_no_wrap(name, font, Color32::PLACEHOLDER)
                 .size()
                 .x
         };
-        let widest = scene
+        let widest = recording
             .shown_channels
             .iter()
             .map(width_of)
@@ -122,7 +122,7 @@ impl Layout {
         let name_width = NAME_WIDTHS.clamp(widest.ceil() + 10.0);
         let x_range = Rangef::new(whole.left() + name_width, whole.right() - SCALE_WIDTH);
         let row = |top: f32, bottom: f32| Rect::from_x_y_ranges(x_range, top..=bottom);
-        let has_markers = scene
+        let has_markers = recording
             .document
             .labels()
             .iter()
@@ -132,7 +132,7 @@ impl Layout {
         let markers = row(labels.bottom(), labels.bottom() + markers_height);
         Self {
             whole,
-            scale: scene.view.across(x_range),
+            scale: recording.view.across(x_range),
             labels,
             markers,
             lanes: row(markers.bottom() + 2.0, whole.bottom() - AXIS_HEIGHT),
@@ -161,12 +161,12 @@ impl Canvas<'_> {
         (self.painter).rect_stroke(lanes, 0, (1.0, border), StrokeKind::Inside);
     }
 
-    /// At least a point wide, so that one lost sample shows at any zoom.
+    /// Shades each gap at least a point wide, so that one lost sample shows at any zoom.
     fn paint_gaps(&self) {
-        let view = self.scene.view.span();
+        let view = self.recording.view.span();
         let mut painted_to = f32::MIN;
         for gap in self
-            .scene
+            .recording
             .traces()
             .gaps
             .iter()
@@ -196,7 +196,7 @@ impl Canvas<'_> {
     }
 
     fn paint_selection(&self) {
-        let Some(span) = &self.scene.selection else {
+        let Some(span) = &self.recording.selection else {
             return;
         };
         let rect = self.layout.over_lanes(span);
@@ -207,7 +207,7 @@ impl Canvas<'_> {
         }
     }
 
-    /// Right-aligned in the left margin, and shortened to fit.
+    /// Paints `name` right-aligned in the left margin, shortened to fit.
     fn name_in_margin(&self, name: &str, y: f32, size: f32, colour: Color32) {
         let mut job = egui::text::LayoutJob::simple_singleline(
             name.to_owned(),

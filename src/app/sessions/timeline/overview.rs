@@ -4,16 +4,16 @@ use eframe::egui::epaint::{BandPoint, BandShape};
 use eframe::egui::{Align2, CursorIcon, Painter, Rangef, Rect, Sense, StrokeKind, Ui, pos2};
 
 use super::SMALL_FONT;
-use crate::app::sessions::scene::Scene;
+use crate::app::sessions::open_recording::OpenRecording;
 use crate::app::sessions::viewport::{TimeScale, Viewport};
 use crate::app::theme::{self, Tokens};
 
 const LABEL_HEIGHT: f32 = 5.0;
 
-pub fn ui(ui: &Ui, scene: &mut Scene, row: Rect, x_range: Rangef) {
+pub fn ui(ui: &Ui, recording: &mut OpenRecording, row: Rect, x_range: Rangef) {
     let rect = Rect::from_x_y_ranges(x_range, row.y_range());
-    let scale = Viewport::whole(scene.traces().sample_count()).across(x_range);
-    // The keys that pan do its job from the keyboard.
+    let scale = Viewport::whole(recording.traces().sample_count()).across(x_range);
+    // The overview takes no focus, because the keys that pan do the same.
     let response = ui.interact(
         rect,
         super::id().with("overview"),
@@ -23,9 +23,9 @@ pub fn ui(ui: &Ui, scene: &mut Scene, row: Rect, x_range: Rangef) {
         .on_hover_cursor(CursorIcon::Grab)
         .interact_pointer_pos()
     {
-        scene
+        recording
             .view
-            .pan(scale.sample(pointer.x) as f64 - scene.view.centre());
+            .pan(scale.sample(pointer.x) as f64 - recording.view.centre());
         ui.ctx().request_repaint();
     }
 
@@ -37,12 +37,12 @@ pub fn ui(ui: &Ui, scene: &mut Scene, row: Rect, x_range: Rangef) {
         (1.0, tokens.line),
         StrokeKind::Inside,
     );
-    paint_activity(&painter, scene, scale, tokens);
-    for (label, colour) in scene
+    paint_activity(&painter, recording, scale, tokens);
+    for (label, colour) in recording
         .document
         .labels()
         .iter()
-        .zip(scene.label_colours(tokens))
+        .zip(recording.label_colours(tokens))
     {
         let xs = scale.xs(&label.range());
         let bar = Rect::from_x_y_ranges(
@@ -51,7 +51,7 @@ pub fn ui(ui: &Ui, scene: &mut Scene, row: Rect, x_range: Rangef) {
         );
         painter.rect_filled(bar, 0, colour);
     }
-    let frame = Rect::from_x_y_ranges(scale.xs(&scene.view.span()).expand(1.0), rect.y_range());
+    let frame = Rect::from_x_y_ranges(scale.xs(&recording.view.span()).expand(1.0), rect.y_range());
     painter.rect(
         frame,
         2,
@@ -70,13 +70,17 @@ pub fn ui(ui: &Ui, scene: &mut Scene, row: Rect, x_range: Rangef) {
 }
 
 /// The sum of the shown envelopes, each as a share of its peak.
-fn paint_activity(painter: &Painter, scene: &Scene, scale: TimeScale, tokens: &Tokens) {
-    let Some(envelopes) = scene.analysis.value().map(|analysis| &analysis.amplitude) else {
+fn paint_activity(painter: &Painter, recording: &OpenRecording, scale: TimeScale, tokens: &Tokens) {
+    let Some(envelopes) = recording
+        .analysis
+        .value()
+        .map(|analysis| &analysis.amplitude)
+    else {
         return;
     };
     let columns = scale.columns(3.0);
     let mut levels = vec![0.0; columns.len()];
-    for &channel in scene
+    for &channel in recording
         .shown_channels
         .iter()
         .filter(|&&at| at < envelopes.channel_count())

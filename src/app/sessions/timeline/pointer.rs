@@ -3,8 +3,8 @@
 use eframe::egui::{CursorIcon, Key, PointerButton, Pos2, Response, Ui};
 
 use super::Layout;
-use crate::app::sessions::commands::{Command, Grip};
-use crate::app::sessions::scene::Scene;
+use crate::app::sessions::commands::{Command, LabelPart};
+use crate::app::sessions::open_recording::OpenRecording;
 use gripwork_files::labelling::Span;
 use gripwork_files::store::Label;
 
@@ -27,7 +27,7 @@ enum DragKind {
     Draw,
     /// The selected label, which changes only when it is let go: one step to undo.
     Label {
-        grip: Grip,
+        part: LabelPart,
         span: Span,
     },
 }
@@ -40,55 +40,61 @@ impl Pointer {
         }
     }
 
-    pub fn follow(&mut self, ui: &Ui, response: &Response, layout: &Layout, scene: &mut Scene) {
-        navigate(ui, response, layout, scene);
+    pub fn follow(
+        &mut self,
+        ui: &Ui,
+        response: &Response,
+        layout: &Layout,
+        recording: &mut OpenRecording,
+    ) {
+        navigate(ui, response, layout, recording);
         // So that the keys act on the labels, not on a field or a slider that was used before.
         if response.clicked() || response.drag_started() {
             response.request_focus();
         }
         if response.drag_started_by(PointerButton::Primary) {
             let origin = ui.input(|input| input.pointer.press_origin());
-            self.drag = origin.map(|origin| start_drag(origin, layout, scene));
+            self.drag = origin.map(|origin| start_drag(origin, layout, recording));
         }
         if let Some(position) = response.interact_pointer_pos() {
-            self.drag_to(layout.scale.sample(position.x), scene);
+            self.drag_to(layout.scale.sample(position.x), recording);
             if response.clicked() {
-                click(position, layout, scene);
+                click(position, layout, recording);
             }
         }
         if response.double_clicked() {
-            Command::ZoomToSelected.carry_out(ui, scene);
+            Command::ZoomToSelected.carry_out(ui, recording);
         }
         if ui.input(|input| input.key_pressed(Key::Escape)) {
             self.drag = None;
         } else if !response.dragged() {
-            self.let_go(ui, scene);
+            self.let_go(ui, recording);
         }
         if let Some(position) = response.hover_pos().filter(|_| !response.dragged()) {
-            hint(ui, response, position, layout, scene);
+            hint(ui, response, position, layout, recording);
         }
     }
 
-    fn drag_to(&mut self, sample: u64, scene: &mut Scene) {
+    fn drag_to(&mut self, sample: u64, recording: &mut OpenRecording) {
         let Some(Drag { from_sample, kind }) = &mut self.drag else {
             return;
         };
-        match (kind, scene.document.editor().selected()) {
-            (DragKind::Label { grip, span }, Some(label)) => {
+        match (kind, recording.document.editor().selected()) {
+            (DragKind::Label { part, span }, Some(label)) => {
                 let samples = sample as i64 - *from_sample as i64;
-                *span = grip.moved(&label.range(), samples, scene.traces().sample_count());
+                *span = part.moved(&label.range(), samples, recording.traces().sample_count());
             }
-            _ => scene.select_span(sample.min(*from_sample)..sample.max(*from_sample)),
+            _ => recording.select_span(sample.min(*from_sample)..sample.max(*from_sample)),
         }
     }
 
-    fn let_go(&mut self, ui: &Ui, scene: &mut Scene) {
+    fn let_go(&mut self, ui: &Ui, recording: &mut OpenRecording) {
         let Some(drag) = self.drag.take() else { return };
-        match (drag.kind, scene.selected_stretch()) {
+        match (drag.kind, recording.selected_stretch()) {
             (DragKind::Label { span, .. }, _) => {
-                scene.document.edit(|editor| editor.set_span(span));
+                recording.document.edit(|editor| editor.set_span(span));
             }
-            (DragKind::Draw, Some(span)) => scene.add_label(span),
+            (DragKind::Draw, Some(span)) => recording.add_label(span),
             _ => {}
         }
         // The toolbar and the panes were drawn before this.
@@ -96,7 +102,7 @@ impl Pointer {
     }
 }
 
-fn navigate(ui: &Ui, response: &Response, layout: &Layout, scene: &mut Scene) {
+fn navigate(ui: &Ui, response: &Response, layout: &Layout, recording: &mut OpenRecording) {
     let mut panned = 0.0;
     if response.dragged_by(PointerButton::Secondary) || response.dragged_by(PointerButton::Middle) {
         panned += response.drag_delta().x;
@@ -105,23 +111,23 @@ fn navigate(ui: &Ui, response: &Response, layout: &Layout, scene: &mut Scene) {
         let (wheel, pinch) = ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta()));
         let factor = f64::from(pinch) * (f64::from(wheel.y) * ZOOM_A_WHEEL_POINT).exp();
         if factor != 1.0 {
-            scene
+            recording
                 .view
                 .zoom(factor, layout.scale.sample(position.x) as f64);
         }
         panned += wheel.x;
     }
-    scene
+    recording
         .view
         .pan(-f64::from(panned) * layout.scale.samples_a_point());
 }
 
-fn start_drag(origin: Pos2, layout: &Layout, scene: &mut Scene) -> Drag {
-    let kind = match grip_at(origin, layout, scene) {
-        Some((index, grip)) => {
-            scene.select_label(index);
-            let span = scene.document.labels()[index].range();
-            DragKind::Label { grip, span }
+fn start_drag(origin: Pos2, layout: &Layout, recording: &mut OpenRecording) -> Drag {
+    let kind = match label_part_at(origin, layout, recording) {
+        Some((index, part)) => {
+            recording.select_label(index);
+            let span = recording.document.labels()[index].range();
+            DragKind::Label { part, span }
         }
         None if layout.labels.contains(origin) => DragKind::Draw,
         None => DragKind::Select,
@@ -130,32 +136,34 @@ fn start_drag(origin: Pos2, layout: &Layout, scene: &mut Scene) -> Drag {
     Drag { from_sample, kind }
 }
 
-/// Puts the cursor there, and selects the label under it.
-fn click(position: Pos2, layout: &Layout, scene: &mut Scene) {
+/// Puts the cursor at `position`, and selects the label under it.
+fn click(position: Pos2, layout: &Layout, recording: &mut OpenRecording) {
     let sample = layout.scale.sample(position.x);
-    scene.document.select(label_at(position, layout, scene));
-    scene.selection = Some(sample..sample);
+    recording
+        .document
+        .select(label_at(position, layout, recording));
+    recording.selection = Some(sample..sample);
 }
 
-fn hint(ui: &Ui, response: &Response, position: Pos2, layout: &Layout, scene: &Scene) {
+fn hint(ui: &Ui, response: &Response, position: Pos2, layout: &Layout, recording: &OpenRecording) {
     ui.ctx()
-        .set_cursor_icon(match grip_at(position, layout, scene) {
-            Some((_, Grip::Whole)) => CursorIcon::Grab,
+        .set_cursor_icon(match label_part_at(position, layout, recording) {
+            Some((_, LabelPart::Whole)) => CursorIcon::Grab,
             Some(_) => CursorIcon::ResizeHorizontal,
             None => CursorIcon::Crosshair,
         });
-    let label = label_at(position, layout, scene).filter(|_| position.y < layout.lanes.top());
-    if let Some(label) = label.map(|index| &scene.document.labels()[index]) {
-        let start_s = scene.traces().seconds(label.start_sample);
+    let label = label_at(position, layout, recording).filter(|_| position.y < layout.lanes.top());
+    if let Some(label) = label.map(|index| &recording.document.labels()[index]) {
+        let start_s = recording.traces().seconds(label.start_sample);
         response
             .clone()
             .on_hover_text_at_pointer(format!("{} at {start_s:.3} s", label.name));
     }
 }
 
-/// In the row of markers, the nearest one. Elsewhere, the shortest label that spans `position`.
-fn label_at(position: Pos2, layout: &Layout, scene: &Scene) -> Option<usize> {
-    let labels = scene.document.labels().iter().enumerate();
+/// The nearest marker in the row of markers, and elsewhere the shortest label that spans `position`.
+fn label_at(position: Pos2, layout: &Layout, recording: &OpenRecording) -> Option<usize> {
+    let labels = recording.document.labels().iter().enumerate();
     if layout.markers.y_range().contains(position.y) && layout.markers.height() > 0.0 {
         let distance = |marker: &Label| (layout.scale.x(marker.start_sample) - position.x).abs();
         let near = labels.filter(|(_, label)| label.is_marker() && distance(label) <= REACH);
@@ -172,30 +180,38 @@ fn label_at(position: Pos2, layout: &Layout, scene: &Scene) -> Option<usize> {
 }
 
 /// What a drag from `position` would take hold of. In the lanes, only the selected label's edges.
-fn grip_at(position: Pos2, layout: &Layout, scene: &Scene) -> Option<(usize, Grip)> {
-    let editor = scene.document.editor();
+fn label_part_at(
+    position: Pos2,
+    layout: &Layout,
+    recording: &OpenRecording,
+) -> Option<(usize, LabelPart)> {
+    let editor = recording.document.editor();
     let edge_of = |index: usize| {
         let label = &editor.labels()[index];
         let xs = layout.scale.xs(&label.range());
-        let (x, grip) = if position.x < xs.center() {
-            (xs.min, Grip::Start)
+        let (x, part) = if position.x < xs.center() {
+            (xs.min, LabelPart::Start)
         } else {
-            (xs.max, Grip::End)
+            (xs.max, LabelPart::End)
         };
-        let grip = if label.is_marker() { Grip::Whole } else { grip };
+        let part = if label.is_marker() {
+            LabelPart::Whole
+        } else {
+            part
+        };
         // A narrow label keeps a middle by which it can be moved.
         let reach = if xs.contains(position.x) && !label.is_marker() {
             REACH.min(xs.span() / 3.0)
         } else {
             REACH
         };
-        ((x - position.x).abs() <= reach).then_some((index, grip))
+        ((x - position.x).abs() <= reach).then_some((index, part))
     };
     let in_rows = || {
         let index =
-            label_at(position, layout, scene).filter(|_| position.y < layout.lanes.top())?;
-        edge_of(index).or(Some((index, Grip::Whole)))
+            label_at(position, layout, recording).filter(|_| position.y < layout.lanes.top())?;
+        edge_of(index).or(Some((index, LabelPart::Whole)))
     };
-    let grip = editor.selected_index().and_then(edge_of).or_else(in_rows);
-    grip.filter(|_| scene.is_editable())
+    let part = editor.selected_index().and_then(edge_of).or_else(in_rows);
+    part.filter(|_| recording.is_editable())
 }

@@ -12,28 +12,28 @@ use gripwork_files::labelling::{Analysis, AnalysisSettings, Document, Span, Trac
 use gripwork_files::store::Label;
 use gripwork_signal::base::Error;
 
-/// More would be too thin to read. The others can be ticked.
+/// More lanes than this are too thin to read. The other channels can be ticked.
 const CHANNELS_SHOWN_AT_FIRST: usize = 16;
 
-pub struct Scene {
+pub struct OpenRecording {
     pub document: Document,
     pub settings: AnalysisSettings,
-    /// Of the settings and the revision of the labels.
+    /// The analysis, recomputed when the settings or the labels' revision change.
     pub analysis: Derived<(AnalysisSettings, u64), Arc<Analysis>>,
     pub view: Viewport,
-    /// In rising order.
+    /// Channel indices, in rising order.
     pub shown_channels: Vec<usize>,
     pub shows_raw: bool,
     pub shows_envelope: bool,
     /// A stretch that was dragged over or, if empty, the place that was clicked.
     pub selection: Option<Span>,
-    /// Of the selected label, and for the next one that is drawn.
+    /// The name of the selected label, which the next drawn label also gets.
     pub label_name: String,
     /// `label_name` was typed over, and the selected label has yet to take it.
     pub is_name_typed: bool,
 }
 
-impl Scene {
+impl OpenRecording {
     pub fn new(document: Document) -> Self {
         let traces = &document.traces;
         let shown_count = traces.body_channel_count().min(CHANNELS_SHOWN_AT_FIRST);
@@ -82,7 +82,7 @@ impl Scene {
         }
     }
 
-    /// Due before the selected label changes or the recording is closed.
+    /// Call before the selected label changes or the recording is closed.
     pub fn apply_typed_name(&mut self) {
         if std::mem::take(&mut self.is_name_typed) {
             self.document.edit(|editor| editor.rename(&self.label_name));

@@ -1,4 +1,4 @@
-//! Keeping what was explored: the feature table as CSV, and the settings as a recipe.
+//! Saving what was explored: the feature table as CSV, and the settings as a recipe.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -13,19 +13,19 @@ use gripwork_pipeline::{Dataset, Recipe, WindowFeatures};
 use gripwork_signal::base::{Error, Progress, Result, storage};
 
 #[derive(Clone, Copy)]
-enum Product {
+enum ExportKind {
     Table,
     Recipe,
 }
 
 #[derive(Default)]
-pub struct Saving {
-    prompt: FilePrompt<Product>,
+pub struct FeatureExport {
+    prompt: FilePrompt<ExportKind>,
     job: Job<PathBuf>,
     saved: Option<PathBuf>,
 }
 
-impl Saving {
+impl FeatureExport {
     pub fn ui(
         &mut self,
         ui: &mut Ui,
@@ -35,11 +35,11 @@ impl Saving {
     ) {
         ui.add_space(6.0);
         ui.horizontal(|ui| {
-            let mut button = |product, name: &str, help: &str, file: &str| {
+            let mut button = |kind, name: &str, help: &str, file: &str| {
                 if ui.button(format!("{name}…")).on_hover_text(help).clicked() {
                     self.prompt.ask(
                         ui.ctx(),
-                        product,
+                        kind,
                         Wanted::NewFile,
                         name,
                         &workbench.library_dir().join(file),
@@ -47,29 +47,29 @@ impl Saving {
                 }
             };
             button(
-                Product::Table,
+                ExportKind::Table,
                 "Export features",
                 "A CSV file with a row for every window of all the chosen data.",
                 "features.csv",
             );
             if dataset.has_signals() {
                 button(
-                    Product::Recipe,
+                    ExportKind::Recipe,
                     "Save recipe",
                     "These settings as a file that the Train tab can open.",
                     "recipes/my-recipe.json",
                 );
             }
         });
-        if let Some((product, path)) = self.prompt.ui(ui) {
+        if let Some((kind, path)) = self.prompt.ui(ui) {
             let recipe =
                 knobs.recipe_to_keep(&path.file_stem().unwrap_or_default().to_string_lossy());
             let dataset = dataset.clone();
             self.saved = None;
             self.job.start(ui.ctx(), move |progress| {
-                match product {
-                    Product::Table => write_table(&dataset, &recipe, &path, progress)?,
-                    Product::Recipe => recipe.save(&path)?,
+                match kind {
+                    ExportKind::Table => write_table(&dataset, &recipe, &path, progress)?,
+                    ExportKind::Recipe => recipe.save(&path)?,
                 }
                 Ok(path)
             });
