@@ -6,6 +6,7 @@ Usage: python3 tests/firmware/check_sketches.py
 import functools
 import itertools
 import re
+import subprocess
 import unittest
 
 from uno import SKETCHES, Uno, compile_sketch
@@ -52,6 +53,14 @@ class Sketches(unittest.TestCase):
         self.assertIn("servo_hand", names)
         for name in names:
             self.assertLess(firmware(name).static_ram_bytes, 1500, name)
+
+    def test_the_hands_refuse_chips_with_other_pins_on_port_b(self):
+        for sketch, chip in itertools.product(
+            SKETCHES.glob("*_hand/*.ino"), ["atmega2560", "atmega32u4"]
+        ):
+            command = ["avr-gcc", f"-mmcu={chip}", "-E", "-x", "c++", sketch]
+            outcome = subprocess.run(command, capture_output=True, check=False)
+            self.assertRegex(outcome.stderr.decode(), "error: #error .* Uno R3")
 
 
 class Hand:
@@ -126,13 +135,19 @@ class StepperHand(Hand, unittest.TestCase):
 
     def steps(self):
         """Where a motor on these coils would be. Fails if it would miss a step."""
-        position, last_ms = 0, -10
+        position, last_ms, last_turn, last_interval_ms = 0, -10, 0, 10
         for time_ms, high in self.coil_states():
             if high:
                 turn = (HALF_STEPS.index(high) - position) % 8
                 self.assertIn(turn, (1, 7))
-                self.assertGreater(time_ms - last_ms, 1.1)
-                position, last_ms = position + (1 if turn == 1 else -1), time_ms
+                interval_ms = time_ms - last_ms
+                # The motor starts and reverses below 600 Hz, and gains speed gradually.
+                self.assertGreater(interval_ms, 1.1 if turn == last_turn else 1.67)
+                self.assertGreater(interval_ms, min(1.67, last_interval_ms - 0.3))
+                if turn != last_turn:
+                    self.assertGreater(last_interval_ms, 1.67)
+                position += 1 if turn == 1 else -1
+                last_ms, last_turn, last_interval_ms = time_ms, turn, interval_ms
         return position
 
     def closure(self):
@@ -156,6 +171,15 @@ class StepperHand(Hand, unittest.TestCase):
         self.uno.run(100)
         self.assertEqual(self.steps(), CLOSED_STEPS)
         self.uno.send(b"0")
+        self.assert_rests_at(0)
+
+    def test_a_reversal_at_full_speed_loses_no_step(self):
+        self.uno.send(b"1")
+        self.uno.run(500)
+        reversed_at = self.steps()
+        self.uno.send(b"0")
+        self.uno.run(30)
+        self.assertLess(self.steps(), reversed_at + 25)
         self.assert_rests_at(0)
 
     def test_the_motor_follows_the_mean_of_the_fingers(self):

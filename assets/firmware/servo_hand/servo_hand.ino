@@ -1,10 +1,15 @@
-// A hand with one hobby servo a finger, on an Arduino Uno. It obeys the `fingers` protocol.
+// A hand with one hobby servo a finger, on an Arduino Uno R3. It obeys the `fingers` protocol.
 //
 //   Uno                     Goes to
 //   D8, D9, D10, D11, D12   Signal wires of the thumb, index, middle, ring and little finger
 //   GND                     The servos' ground, and the minus of their own 5 to 6 V supply
 //
 // Five servos draw amperes: never power them from the Uno.
+
+// Other chips have other pins on port B.
+#ifndef __AVR_ATmega328P__
+#error "This sketch is for an Arduino Uno R3, or another board with an ATmega328P"
+#endif
 
 #include <FingersLink.h>
 #include <util/atomic.h>
@@ -46,7 +51,7 @@ ISR(TIMER1_COMPA_vect) {
   if (++finger == FINGER_COUNT) finger = 0;
 }
 
-// Ends it.
+// Ends the pulse.
 ISR(TIMER1_COMPB_vect) { PORTB &= ~SERVO_BITS; }
 
 void obeyLink(FingersLink::Event event) {

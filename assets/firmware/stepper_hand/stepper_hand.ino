@@ -1,4 +1,4 @@
-// A hand whose tendons are wound by one 28BYJ-48 stepper through a ULN2003, on an Arduino Uno.
+// A hand whose tendons are wound by one 28BYJ-48 stepper through a ULN2003, on an Arduino Uno R3.
 // It obeys the `fingers` protocol, a lone `0` (open) or `1` (grasp), and two push buttons.
 //
 //   Uno                Goes to
@@ -10,6 +10,11 @@
 // There is no position sensor. To home the hand, hold both buttons: it unwinds slowly, and where
 // you let go becomes "open". Steps are counted from there, and the count outlasts a loss of power.
 
+// Other chips have other pins on port B.
+#ifndef __AVR_ATmega328P__
+#error "This sketch is for an Arduino Uno R3, or another board with an ATmega328P"
+#endif
+
 #include <FingersLink.h>
 
 #include "PositionMemory.h"
@@ -17,6 +22,10 @@
 // The travel limit, in half-steps from open; 4076 make a turn. Set it to suit the spool.
 const int CLOSED_STEPS = 2000;
 const unsigned long FASTEST_STEP_US = 1200;
+// The motor is only sure to start below 600 Hz, so it starts, stops and reverses at 500 Hz.
+const unsigned long START_STEP_US = 2000;
+// Each step of the ramp between the two speeds is this much shorter than the last.
+const unsigned long RAMP_US = 50;
 const uint8_t HOMING_SPEED = 30;
 const unsigned long DEBOUNCE_MS = 30;
 // Long enough for the rotor to finish its last step.
@@ -40,6 +49,10 @@ int position = 0;
 int target = 0;
 unsigned long stepUs = FASTEST_STEP_US;
 unsigned long lastStepUs = 0;
+int8_t direction = 1;
+// How far up the ramp the motor is, which is also the number of steps that it needs to stop.
+int ramp = 0;
+int topOfRamp = (START_STEP_US - FASTEST_STEP_US) / RAMP_US;
 bool isHoming = false;
 
 void setCoils(uint8_t coils) { PORTB = (PORTB & ~COIL_BITS) | coils; }
@@ -47,6 +60,8 @@ void setCoils(uint8_t coils) { PORTB = (PORTB & ~COIL_BITS) | coils; }
 void moveTo(int steps, uint8_t speed) {
   target = steps;
   stepUs = FASTEST_STEP_US * 100 / speed;
+  topOfRamp = stepUs < START_STEP_US ? (START_STEP_US - stepUs + RAMP_US - 1) / RAMP_US : 0;
+  ramp = min(ramp, topOfRamp);
 }
 
 // One motor pulls all five fingers, so it follows their mean.
@@ -97,13 +112,17 @@ void obeyButtons(uint8_t buttons) {
 
 void turnMotor() {
   const unsigned long sinceStepUs = micros() - lastStepUs;
-  if (position == target) {
+  if (position == target && ramp == 0) {
     // The gearbox holds the grip, and coils left on only get hot.
     if (sinceStepUs >= RELEASE_AFTER_US) setCoils(0);
-  } else if (sinceStepUs >= stepUs) {
+  } else if (sinceStepUs >= max(stepUs, START_STEP_US - ramp * RAMP_US)) {
     lastStepUs += sinceStepUs;
-    position += position < target ? 1 : -1;
+    if (ramp == 0) direction = position < target ? 1 : -1;
+    position += direction;
     setCoils(HALF_STEPS[position % PHASES]);
+    const int stepsAhead = (target - position) * direction;
+    if (stepsAhead > ramp && ramp < topOfRamp) ramp++;
+    if (stepsAhead < ramp && ramp > 0) ramp--;
   }
 }
 
