@@ -3,6 +3,13 @@
 const OPTIONS: &[(&str, &str)] = &[
     ("the sample rate setting", "--rate"),
     ("the channel setting", "--channels"),
+    ("the speed setting", "--fast"),
+    ("the baud rate setting", "--baud"),
+    ("the gain setting", "--gain"),
+    ("the accelerometer setting", "--accelerometer"),
+    ("the test signal setting", "--test-signal"),
+    ("the impedance setting", "--impedance"),
+    ("the turned band setting", "--turn-band"),
     ("the resampling setting", "--resample"),
     (
         "take the labels from the last column",

@@ -3,14 +3,15 @@
 use clap::ValueEnum;
 
 use super::terminal;
-use gripwork_live::device::{Acquisition, SourceOptions, SourceSpec};
+use gripwork_live::device::{
+    Acquisition, SOURCES, Setting, SourceOptions, SourceSpec, source_forms,
+};
 use gripwork_signal::Modality;
-use gripwork_signal::base::{Progress, Result};
+use gripwork_signal::base::{Progress, Result, wording};
 
 #[derive(clap::Args)]
 pub struct SourceArguments {
-    /// cyton:PORT, ganglion:PORT, serial:PORT, spikershield:PORT, olimex:PORT, sim:emg, sim:eeg or replay:FILE
-    #[arg(long, value_name = "SOURCE")]
+    #[arg(long, value_name = "SOURCE", help = source_forms())]
     pub source: SourceSpec,
     /// Let a simulated or replayed source run unpaced
     #[arg(long, help_heading = HEADING)]
@@ -33,24 +34,36 @@ pub struct SourceArguments {
     /// The speed of an Arduino board's port
     #[arg(long, help_heading = HEADING)]
     baud: Option<u32>,
-    /// Cyton: 1, 2, 4, 6, 8, 12 or 24, once for all channels or once for each [default: 24]
-    #[arg(long, value_delimiter = ',', help_heading = HEADING)]
+    #[arg(long, value_delimiter = ',', help_heading = HEADING,
+        help = help(Setting::Gain, "1, 2, 4, 6, 8, 12 or 24, once for all channels or once for each [default: 24]"))]
     gain: Vec<u8>,
-    /// Ganglion: add the accelerometer, at the cost of one bit of the signal
-    #[arg(long, help_heading = HEADING)]
+    #[arg(long, help_heading = HEADING,
+        help = help(Setting::Accelerometer, "add the accelerometer, at the cost of one bit of the signal"))]
     accelerometer: bool,
-    /// Cyton, Ganglion: take the built-in square wave instead of the electrodes
-    #[arg(long, help_heading = HEADING)]
+    #[arg(long, help_heading = HEADING,
+        help = help(Setting::TestSignal, "take the built-in square wave instead of the electrodes"))]
     test_signal: bool,
-    /// Cyton, Ganglion: measure and print each electrode's impedance first
-    #[arg(long, help_heading = HEADING)]
+    #[arg(long, help_heading = HEADING,
+        help = help(Setting::Impedance, "measure and print each electrode's impedance first"))]
     impedance: bool,
+    #[arg(long, value_name = "ELECTRODES", help_heading = HEADING,
+        help = help(Setting::BandTurn, "turn the band by this many electrodes"))]
+    turn_band: Option<usize>,
     /// The seed of a simulator's noise and of the cues' order [default: 0; for a board, a new one each time]
     #[arg(long)]
     seed: Option<u64>,
 }
 
 const HEADING: &str = "Source options";
+
+/// The help of an option, after the names of the sources that have it.
+fn help(setting: Setting, text: &str) -> String {
+    let sources = SOURCES.iter().filter(|kind| kind.offers(setting));
+    format!(
+        "{}: {text}",
+        wording::list(sources.map(|kind| kind.short_title))
+    )
+}
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum SignalKind {
@@ -94,6 +107,7 @@ impl SourceArguments {
             test_signal: self.test_signal,
             impedance: self.impedance,
             fast: self.fast,
+            band_turn: self.turn_band.unwrap_or_default(),
             seed: self.seed.unwrap_or_default(),
         }
     }

@@ -6,9 +6,7 @@ use super::source_form::needs_reconnecting;
 use crate::app::workbench::Workbench;
 use crate::app::{theme, widgets};
 use gripwork_live::device::monitor::Picture;
-use gripwork_live::device::{
-    Acquisition, BoardKind, CYTON_DEFAULT_GAIN, CYTON_GAINS, SourceOptions,
-};
+use gripwork_live::device::{Acquisition, CYTON_DEFAULT_GAIN, CYTON_GAINS, Setting, SourceOptions};
 use gripwork_signal::ChannelInfo;
 use gripwork_signal::base::wording::list;
 use gripwork_signal::dsp::Quality;
@@ -25,8 +23,8 @@ pub fn ui(
 ) {
     let (mut channels, status) = (source.info().channels, source.status());
     channels.retain(|channel| !channel.is_auxiliary());
-    let board = source.spec().board();
-    let has_gains = board == Some(BoardKind::Cyton);
+    let kind = source.spec().kind();
+    let has_gains = kind.offers(Setting::Gain);
     widgets::section(ui, "Channels");
     ui.add_enabled_ui(!workbench.source.is_being_recorded(), |ui| {
         let count = channels.len() + source.options().channels_off.len();
@@ -66,7 +64,7 @@ pub fn ui(
             workbench,
             source,
             options,
-            matches!(board, Some(BoardKind::Cyton | BoardKind::Ganglion)),
+            kind.offers(Setting::Impedance),
         );
     });
     // Last, so that no control moves when a verdict changes.

@@ -2,18 +2,19 @@
 
 use eframe::egui::{DragValue, Ui};
 
-use super::source_form::Kind;
 use crate::app::widgets;
-use gripwork_live::device::{BoardKind, CYTON_DEFAULT_GAIN, CYTON_GAINS, SourceOptions};
+use gripwork_live::device::{
+    Address, CYTON_DEFAULT_GAIN, CYTON_GAINS, Setting, SourceKind, SourceOptions,
+};
 use gripwork_signal::Modality;
 
 const BAUDS: [u32; 9] = [
     9600, 19_200, 38_400, 57_600, 115_200, 222_222, 230_400, 500_000, 1_000_000,
 ];
 
-pub fn ui(ui: &mut Ui, kind: Kind, options: &mut SourceOptions) {
+pub fn ui(ui: &mut Ui, kind: &SourceKind, options: &mut SourceOptions) {
     const SIGNAL_HELP: &str = "On a Cyton, EMG takes an electrode pair on each channel's two pins, and EEG one electrode a channel against the shared reference on SRB.";
-    if let Kind::Board(_) = kind {
+    if kind.is_board() {
         let signals = [
             (None, "EMG, bipolar pairs"),
             (Some(Modality::Eeg), "EEG, shared reference"),
@@ -32,38 +33,8 @@ pub fn ui(ui: &mut Ui, kind: Kind, options: &mut SourceOptions) {
         ) {
             options.channels_off.clear();
         }
-        match kind {
-            Kind::Board(BoardKind::Cyton) => gain_ui(ui, &mut options.gains),
-            Kind::Board(BoardKind::Ganglion) => {
-                ui.checkbox(&mut options.accelerometer, "Accelerometer")
-                    .on_hover_text("It costs one bit of the signal");
-            }
-            _ => {
-                let help =
-                    "Samples a second in each channel, where the board or the file does not say";
-                optional_number(ui, "Rate", help, &mut options.rate_hz, 500.0, |drag| {
-                    drag.range(1.0..=100_000.0).suffix(" Hz")
-                });
-            }
-        }
-        match kind {
-            Kind::Board(BoardKind::Cyton | BoardKind::Ganglion) => {
-                ui.checkbox(&mut options.test_signal, "Test signal")
-                    .on_hover_text("The board's own square wave in place of the electrodes");
-            }
-            Kind::Board(board) => {
-                let mut baud = options.baud.unwrap_or(board.default_baud());
-                if widgets::choice(
-                    ui,
-                    "Baud",
-                    "The speed that the sketch gives to Serial.begin",
-                    &mut baud,
-                    BAUDS.map(|baud| (baud, baud.to_string())),
-                ) {
-                    options.baud = Some(baud);
-                }
-            }
-            _ => {}
+        for &setting in kind.settings {
+            setting_ui(ui, setting, kind, options);
         }
         if ui
             .button("Reset the settings")
@@ -73,6 +44,39 @@ pub fn ui(ui: &mut Ui, kind: Kind, options: &mut SourceOptions) {
             *options = SourceOptions::default();
         }
     });
+}
+
+fn setting_ui(ui: &mut Ui, setting: Setting, kind: &SourceKind, options: &mut SourceOptions) {
+    match setting {
+        Setting::Gain => gain_ui(ui, &mut options.gains),
+        Setting::Accelerometer => {
+            ui.checkbox(&mut options.accelerometer, "Accelerometer")
+                .on_hover_text("It costs one bit of the signal");
+        }
+        Setting::Rate => {
+            let help = "Samples a second in each channel, where the board or the file does not say";
+            optional_number(ui, "Rate", help, &mut options.rate_hz, 500.0, |drag| {
+                drag.range(1.0..=100_000.0).suffix(" Hz")
+            });
+        }
+        Setting::TestSignal => {
+            ui.checkbox(&mut options.test_signal, "Test signal")
+                .on_hover_text("The board's own square wave in place of the electrodes");
+        }
+        Setting::Baud => {
+            let Address::SerialPort { default_baud, .. } = kind.address else {
+                return;
+            };
+            let mut baud = options.baud.unwrap_or(default_baud);
+            let help = "The speed that the sketch gives to Serial.begin";
+            let bauds = BAUDS.map(|baud| (baud, baud.to_string()));
+            if widgets::choice(ui, "Baud", help, &mut baud, bauds) {
+                options.baud = Some(baud);
+            }
+        }
+        // Impedance and the band have their controls elsewhere, and the window runs in real time.
+        Setting::Impedance | Setting::BandTurn | Setting::Fast => {}
+    }
 }
 
 fn gain_ui(ui: &mut Ui, gains: &mut Vec<u8>) {

@@ -11,15 +11,14 @@ use crate::app::job::Job;
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::workbench::Workbench;
 use gripwork_live::device::ports::{self, PortInfo};
-use gripwork_live::device::{Acquisition, BoardKind, LinkState, SourceOptions, SourceSpec};
-use gripwork_signal::Modality;
+use gripwork_live::device::{Acquisition, Address, LinkState, SOURCES, SourceKind, SourceOptions};
 use gripwork_signal::base::Error;
 
 const SETTINGS_KEY: &str = "live.source";
 const NOTICES_SHOWN: usize = 2;
 
 pub struct SourceForm {
-    choices: Choices,
+    choices: SourceChoices,
     ports: Option<Vec<PortInfo>>,
     listing: Job<Vec<PortInfo>>,
     file_prompt: FilePrompt,
@@ -29,7 +28,7 @@ pub struct SourceForm {
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
-struct Choices {
+struct SourceChoices {
     /// The name of the chosen kind.
     kind: String,
     /// By the name of their kind.
@@ -44,76 +43,20 @@ struct Setup {
     options: SourceOptions,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    Board(BoardKind),
-    Simulator(Modality),
-    Replay,
-}
-
-impl Kind {
-    fn all() -> impl Iterator<Item = Self> {
-        let others = [
-            Self::Simulator(Modality::Emg),
-            Self::Simulator(Modality::Eeg),
-            Self::Replay,
-        ];
-        BoardKind::ALL.into_iter().map(Self::Board).chain(others)
+impl SourceChoices {
+    fn kind(&self) -> &'static SourceKind {
+        let chosen = SOURCES.iter().find(|kind| kind.name == self.kind);
+        chosen.unwrap_or(&SOURCES[0])
     }
 
-    fn of(spec: &SourceSpec) -> Self {
-        match spec {
-            SourceSpec::Board { kind, .. } => Self::Board(*kind),
-            SourceSpec::Simulator(modality) => Self::Simulator(*modality),
-            SourceSpec::Replay(_) => Self::Replay,
-        }
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Board(kind) => kind.scheme(),
-            Self::Simulator(Modality::Emg) => "sim:emg",
-            Self::Simulator(Modality::Eeg) => "sim:eeg",
-            Self::Replay => "replay",
-        }
-    }
-
-    fn title(self) -> &'static str {
-        match self {
-            Self::Board(kind) => kind.title(),
-            Self::Simulator(Modality::Emg) => "Simulated arm",
-            Self::Simulator(Modality::Eeg) => "Simulated head",
-            Self::Replay => "Replay a file",
-        }
-    }
-
-    fn at(self, address: &str) -> SourceSpec {
-        match self {
-            Self::Board(kind) => SourceSpec::Board {
-                kind,
-                port: address.trim().to_owned(),
-            },
-            Self::Simulator(modality) => SourceSpec::Simulator(modality),
-            Self::Replay => SourceSpec::Replay(address.trim().into()),
-        }
-    }
-}
-
-impl Choices {
-    fn kind(&self) -> Kind {
-        Kind::all()
-            .find(|kind| kind.name() == self.kind)
-            .unwrap_or(Kind::Board(BoardKind::Cyton))
-    }
-
-    fn setup(&mut self, kind: Kind) -> &mut Setup {
-        self.setups.entry(kind.name().to_owned()).or_default()
+    fn setup(&mut self, kind: &SourceKind) -> &mut Setup {
+        self.setups.entry(kind.name.to_owned()).or_default()
     }
 }
 
 impl SourceForm {
     pub fn new(workbench: &Workbench) -> Self {
-        let mut choices: Choices = workbench.settings.recall(SETTINGS_KEY);
+        let mut choices: SourceChoices = workbench.settings.recall(SETTINGS_KEY);
         // Nobody should record a square wave because it was on yesterday.
         choices
             .setups
@@ -130,8 +73,8 @@ impl SourceForm {
 
     /// Shows the settings of a source that has just connected.
     pub fn adopt(&mut self, source: &Acquisition) {
-        let kind = Kind::of(source.spec());
-        self.choices.kind = kind.name().to_owned();
+        let kind = source.spec().kind();
+        self.choices.kind = kind.name.to_owned();
         self.choices.setup(kind).options = SourceOptions {
             impedance: false,
             ..source.options().clone()
@@ -141,7 +84,7 @@ impl SourceForm {
 
     /// The settings with which `source` will next connect.
     pub fn options_of(&mut self, source: &Acquisition) -> &mut SourceOptions {
-        &mut self.choices.setup(Kind::of(source.spec())).options
+        &mut self.choices.setup(source.spec().kind()).options
     }
 
     pub fn ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
@@ -154,13 +97,16 @@ impl SourceForm {
                 "Device",
                 "",
                 &mut kind,
-                Kind::all().map(|kind| (kind, kind.title())),
+                SOURCES.iter().map(|&kind| (kind, kind.title)),
             );
-            self.choices.kind = kind.name().to_owned();
-            match kind {
-                Kind::Board(board) => self.port_ui(ui, board),
-                Kind::Replay => self.file_ui(ui, workbench),
-                Kind::Simulator(_) => {}
+            self.choices.kind = kind.name.to_owned();
+            match kind.address {
+                Address::SerialPort { .. } => self.port_ui(ui, kind),
+                Address::File => self.file_ui(ui, kind, workbench),
+                Address::None => {}
+            }
+            if source.is_none() && !kind.wiring.is_empty() {
+                ui.weak(kind.wiring);
             }
             device_settings::ui(ui, kind, &mut self.choices.setup(kind).options);
             ui.horizontal(|ui| self.buttons_ui(ui, workbench, source.as_deref()));
@@ -175,10 +121,10 @@ impl SourceForm {
         workbench.settings.remember(SETTINGS_KEY, &self.choices);
     }
 
-    fn port_ui(&mut self, ui: &mut Ui, board: BoardKind) {
-        let address = &mut self.choices.setup(Kind::Board(board)).address;
+    fn port_ui(&mut self, ui: &mut Ui, kind: &SourceKind) {
+        let address = &mut self.choices.setup(kind).address;
         if let Some(ports) = self.listing.poll() {
-            let likely = ports.iter().find(|port| port.likely_board == Some(board));
+            let likely = ports.iter().find(|port| port.likely_board == Some(kind));
             if let Some(port) = likely.filter(|_| address.is_empty()) {
                 address.clone_from(&port.path);
             }
@@ -213,8 +159,8 @@ impl SourceForm {
         }
     }
 
-    fn file_ui(&mut self, ui: &mut Ui, workbench: &Workbench) {
-        let address = &mut self.choices.setup(Kind::Replay).address;
+    fn file_ui(&mut self, ui: &mut Ui, kind: &SourceKind, workbench: &Workbench) {
+        let address = &mut self.choices.setup(kind).address;
         widgets::field(
             ui,
             "File",
@@ -244,7 +190,7 @@ impl SourceForm {
     fn buttons_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench, source: Option<&Acquisition>) {
         let kind = self.choices.kind();
         let Setup { address, options } = self.choices.setup(kind);
-        let spec = kind.at(address);
+        let spec = kind.at(address.trim());
         let verb = match source.filter(|source| *source.spec() == spec) {
             None => Some("Connect"),
             Some(source) if needs_reconnecting(source, options) => Some("Apply"),
@@ -256,12 +202,12 @@ impl SourceForm {
                 .inner
                 .clicked()
         }) {
-            match (kind, address.trim()) {
-                (Kind::Board(_), "") => workbench
+            match (kind.address, address.trim()) {
+                (Address::SerialPort { .. }, "") => workbench
                     .source
                     .connecting
                     .fail(Error::usage("Choose the board's port first.")),
-                (Kind::Replay, "") => workbench
+                (Address::File, "") => workbench
                     .source
                     .connecting
                     .fail(Error::usage("Choose a file first.")),

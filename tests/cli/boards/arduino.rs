@@ -1,4 +1,4 @@
-//! Boards that stream unasked, played on a pseudo-terminal.
+//! Arduino boards: sketches played on a pseudo-terminal, and the Uno emulator.
 
 use std::io::{Read, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use serialport::{SerialPort, TTYPort};
 
+use super::emulator::Emulator;
 use super::{Stored, record};
 use gripwork_testing::shared;
 
@@ -76,11 +77,11 @@ fn a_rate_that_is_set_wrong_gets_a_warning_and_no_gap() {
 fn a_spikershield_changes_to_the_channels_asked_for() {
     let stored = record_sketch(
         "spikershield",
-        "--seconds 0.2 --channels 2",
+        "--seconds 0.2 --channels 2 --rate 5000",
         5000.0,
         |_, heard| match heard {
-            b"c:2;\n" => vec![0x83, 0x7F, 0x04, 0x01],
-            _ => vec![0x84, 0x00],
+            [] => vec![0x84, 0x00],
+            _ => vec![0x83, 0x7F, 0x04, 0x01],
         },
     );
     assert_eq!(
@@ -88,6 +89,42 @@ fn a_spikershield_changes_to_the_channels_asked_for() {
         (Some(5000.0), 1000)
     );
     stored.assert_matches(2, 0.0, |channel, _| [511.0, 513.0][channel - 1]);
+}
+
+/// The signal of the Uno emulator.
+fn uno_counts(channel: usize, sample: usize) -> f64 {
+    (512.0 + 100.0 * (sample as f64 / 20.0 + (channel - 1) as f64).sin()).floor()
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn an_uno_that_prints_lines_is_recorded_from_after_its_reset() {
+    for options in ["--seconds 1", "--seconds 1 --rate 500"] {
+        let board = Emulator::start("uno", "text");
+        let stored = record(&format!("serial:{}", board.port), options);
+        assert!((stored.meta["rate_hz"].as_f64().unwrap() - 500.0).abs() < 25.0);
+        assert_eq!(stored.gaps(), []);
+        stored.assert_matches(2, 0.0, |channel, sample| uno_counts(channel, sample + 1));
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn a_spikershield_on_an_uno_gets_its_channels_whatever_it_had_before_its_reset() {
+    for old_channels in [1, 2] {
+        let board = Emulator::start(
+            "uno",
+            &format!("spikershield --old-channels {old_channels}"),
+        );
+        let stored = record(
+            &format!("spikershield:{}", board.port),
+            "--seconds 1 --channels 2",
+        );
+        assert!(stored.frames.len().abs_diff(5000) < 250);
+        assert_eq!(stored.gaps(), []);
+        let is_near = |pair: &[Vec<f64>]| (0..2).all(|at| (pair[1][at] - pair[0][at]).abs() <= 6.0);
+        assert!(stored.frames[0].len() == 2 && stored.frames.windows(2).all(is_near));
+    }
 }
 
 #[test]

@@ -10,6 +10,11 @@ fn cyton_uv(channel: usize, sample: usize) -> f64 {
     stated_uv(1000.0, 250.0, channel, sample)
 }
 
+/// The first packet is not stored.
+fn stored_uv(channel: usize, sample: usize) -> f64 {
+    cyton_uv(channel, sample + 1)
+}
+
 fn record_cyton(emulator: &str, options: &str) -> Stored {
     record(&Emulator::start("cyton", emulator).source, options)
 }
@@ -25,9 +30,9 @@ fn junk_costs_nothing_and_the_gaps_are_what_was_dropped() {
         let emulator = format!("--speed 40 --drop-every 50 --drop-count 3 --garbage-every {junk}");
         let stored = record_cyton(&emulator, "--seconds 20");
         assert_eq!(stored.frames.len(), 5000);
-        let dropped: Vec<usize> = (49..5000).filter(|sample| (sample + 1) % 50 < 3).collect();
+        let dropped: Vec<usize> = (48..5000).filter(|sample| (sample + 2) % 50 < 3).collect();
         assert_eq!(stored.lost(), dropped, "{junk}");
-        stored.assert_matches(8, COUNT_UV, cyton_uv);
+        stored.assert_matches(8, COUNT_UV, stored_uv);
         let axes = &stored.frames[4005][8..];
         assert!(
             axes.iter()
@@ -72,12 +77,16 @@ fn settings_reach_the_board_and_the_scale_follows() {
     assert_eq!(stored.meta["gains"], serde_json::json!([1.0, 6.0]));
     assert_eq!(stored.meta["channels"][1]["name"], "ch3");
     stored.assert_matches(2, 24.0 * COUNT_UV, |kept, sample| {
-        cyton_uv(2 * kept - 1, sample)
+        stored_uv(2 * kept - 1, sample)
     });
 
     let stored = record(&board.source, "--seconds 2 --channels 8 --test-signal");
     stored.assert_matches(8, COUNT_UV, |_, sample| {
-        if sample % 256 < 128 { 1875.0 } else { -1875.0 }
+        if (sample + 1) % 256 < 128 {
+            1875.0
+        } else {
+            -1875.0
+        }
     });
 }
 
@@ -112,8 +121,8 @@ fn impedance_is_measured_and_leaves_no_trace() {
 #[ignore = "needs ../shared"]
 fn the_clock_finds_a_lost_counter_turn() {
     let stored = record_cyton("--drop-every 500 --drop-count 256", "--seconds 3.5");
-    assert_eq!(stored.gaps(), [(499, 256)]);
-    stored.assert_matches(8, COUNT_UV, cyton_uv);
+    assert_eq!(stored.gaps(), [(498, 256)]);
+    stored.assert_matches(8, COUNT_UV, stored_uv);
 }
 
 #[test]
@@ -125,7 +134,7 @@ fn bytes_that_are_late_are_not_lost() {
     running.process.stall(1.3);
     let stored = running.finish();
     assert_eq!(stored.gaps(), []);
-    stored.assert_matches(8, COUNT_UV, cyton_uv);
+    stored.assert_matches(8, COUNT_UV, stored_uv);
 }
 
 #[test]
@@ -153,7 +162,7 @@ fn an_unplugged_board_is_found_again_and_the_gap_is_stored() {
     };
     assert!(length > 60 && stored.frames.len() > start + length);
     stored.assert_matches(8, 4.0 * COUNT_UV, |channel, sample| {
-        cyton_uv(
+        stored_uv(
             channel,
             sample.checked_sub(start + length).unwrap_or(sample),
         )
@@ -169,5 +178,5 @@ fn a_board_that_falls_silent_raises_the_alarm_and_is_restarted() {
     running.wait_for("the signal is back");
     running.process.signal("INT");
     let (start, length) = running.finish().gaps()[0];
-    assert!(start == 100 && length > 5 * 250);
+    assert!(start == 99 && length > 5 * 250);
 }

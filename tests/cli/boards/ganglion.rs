@@ -1,12 +1,17 @@
 //! The Ganglion emulator.
 
 use super::emulator::{Emulator, Running, stated_uv};
-use super::{Stored, record};
+use super::{Stored, fails_saying, record};
 
 const COUNT_UV: f64 = 0.001_869_95;
 
 fn ganglion_uv(channel: usize, sample: usize) -> f64 {
     stated_uv(100.0, 200.0, channel, sample)
+}
+
+/// Firmware 3's first cycle is not stored.
+fn firmware_3_uv(channel: usize, sample: usize) -> f64 {
+    ganglion_uv(channel, sample + 201)
 }
 
 fn record_ganglion(emulator: &str, options: &str) -> Stored {
@@ -18,18 +23,18 @@ fn record_ganglion(emulator: &str, options: &str) -> Stored {
 fn firmware_3_has_gaps_for_dropped_packets_and_the_sample_it_never_sends() {
     let stored = record_ganglion("--speed 20 --drop-every 37 --handle-base 40", "--seconds 8");
     let is_lost = |sample: &usize| {
-        sample % 201 == 200 || (sample / 201 * 100 + sample % 201 / 2 + 1).is_multiple_of(37)
+        sample % 201 == 200 || (sample / 201 * 100 + sample % 201 / 2 + 101).is_multiple_of(37)
     };
     assert_eq!(stored.lost(), (0..1600).filter(is_lost).collect::<Vec<_>>());
     // A field's lowest bit holds its sign, so its step is twice 32 counts.
-    stored.assert_matches(4, 64.5 * COUNT_UV, ganglion_uv);
+    stored.assert_matches(4, 64.5 * COUNT_UV, firmware_3_uv);
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn the_accelerometer_costs_a_bit_and_impedances_come_first() {
     let stored = record_ganglion("--speed 20", "--seconds 2 --accelerometer --impedance");
-    stored.assert_matches(4, 128.5 * COUNT_UV, ganglion_uv);
+    stored.assert_matches(4, 128.5 * COUNT_UV, firmware_3_uv);
     let axes = &stored.frames[100][4..];
     assert!(
         axes.iter()
@@ -37,7 +42,19 @@ fn the_accelerometer_costs_a_bit_and_impedances_come_first() {
             .all(|(axis, g)| (axis - g).abs() < 1e-6),
         "{axes:?}"
     );
-    stored.assert_told("ch4: 40.0 kOhm\nreference: 50.0 kOhm");
+    stored.assert_told("ch4: 20.0 kOhm\nreference: 25.0 kOhm");
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn impedances_that_never_all_come_are_given_up() {
+    // A reading every 3 s, so that the board is never silent for long.
+    let board = Emulator::start("ganglion", "--speed 0.28");
+    fails_saying(
+        &board.source,
+        "--impedance",
+        "did not measure every electrode",
+    );
 }
 
 #[test]
@@ -63,7 +80,7 @@ fn firmware_2_warns_of_the_offset_after_a_loss_and_recovers() {
 #[test]
 #[ignore = "needs ../shared"]
 fn a_broken_radio_link_is_made_again() {
-    let board = Emulator::start("ganglion", "--disconnect-after 60");
+    let board = Emulator::start("ganglion", "--disconnect-after 160");
     let mut running = Running::record(&board.source, "");
     running.wait_for("radio link broke");
     running.wait_for("the signal is back");
@@ -72,5 +89,5 @@ fn a_broken_radio_link_is_made_again() {
     let stored = running.finish();
     let (start, length) = stored.gaps()[0];
     assert!(start == 120 && length > 100);
-    assert!((stored.frames[start + length][0] - ganglion_uv(1, 0)).abs() < 0.2);
+    assert!((stored.frames[start + length][0] - firmware_3_uv(1, 0)).abs() < 0.2);
 }

@@ -132,6 +132,21 @@ fn a_replayed_session_is_the_same_session() {
 }
 
 #[test]
+fn a_session_that_cannot_be_trusted_is_not_replayed() {
+    let first = record("sim:emg", "--fast --seconds 1");
+    let source = format!("replay:{}", first.folder.path().display());
+    for (field, value, words) in [
+        ("format_version", Value::from(99), "newer"),
+        ("simulated", Value::from("yes"), "session.json"),
+    ] {
+        let mut meta = first.meta.clone();
+        meta[field] = value;
+        std::fs::write(first.folder.path().join("session.json"), meta.to_string()).unwrap();
+        fails_saying(&source, "--fast", words);
+    }
+}
+
+#[test]
 #[ignore = "needs ../shared"]
 fn a_real_file_replays_to_its_end() {
     let file = shared("data/eegmmidb/S001R03.edf");
@@ -181,7 +196,7 @@ fn settings_that_cannot_work_are_bad_usage() {
         ("cyton", "", "Name the port"),
         ("cyton:nowhere", "--gain 3", "no gain 3"),
         ("cyton:nowhere", "--fast --seconds 1", "--fast"),
-        ("ganglion:nowhere", "--gain 6", "--gain does not apply"),
+        ("ganglion:nowhere", "--gain 6", "(--gain) does not apply"),
         ("sim:emg", "--rate 0", "sample rate"),
         ("sim:emg", "--channels 1 --off 1", "Every channel"),
     ] {

@@ -1,23 +1,59 @@
-//! A running source. It has its own thread, and any number of others may read from it.
+//! A running source, from which any number of threads may read.
 
 use std::sync::Arc;
 use std::thread::JoinHandle;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender};
 use parking_lot::Mutex;
 
-use super::board::{self, Board};
+use super::board::BoardReader;
+use super::host::Computer;
+use super::kinds::Origin;
 use super::outlet::{Outlet, Shared, name_channel};
-use super::playback::{Playable, play};
+use super::playback::{Playable, Player};
 use super::replay::Replay;
-use super::{LinkState, SourceOptions, SourceSpec, Status, simulated};
+use super::{Host, LinkState, Setting, SourceOptions, SourceSpec, Status, simulated};
 use gripwork_signal::base::{Progress, Result, spawn_named};
 use gripwork_signal::{Block, StreamInfo};
 
-/// Over a minute of any source, so that a slow disk costs no sample.
+/// Over 45 s of any source, so that a slow disk costs no sample.
 const SUBSCRIBER_BLOCKS: usize = 16_384;
 const DISPLAY_BLOCKS: usize = 2048;
+/// A fast board would otherwise make a block of every few bytes.
+pub(super) const STEP_INTERVAL: Duration = Duration::from_millis(3);
+
+/// The part of a source that makes its samples.
+pub(super) trait Producer: Send {
+    /// Sends out what has come or is due, and gives the time until the next step. `None` at the end.
+    fn step(&mut self, outlet: &mut Outlet) -> Option<Duration>;
+
+    /// Sends out what is still owed when the source is stopped.
+    fn finish(&mut self, _outlet: &mut Outlet) {}
+}
+
+/// Drives a source one step at a time. Dropping it ends the stream.
+pub(crate) struct SourceReader {
+    producer: Box<dyn Producer>,
+    outlet: Outlet,
+    has_begun: bool,
+}
+
+impl SourceReader {
+    /// Gives the time until the next step, or `None` once the source has ended or was stopped.
+    /// Only a subscriber's full queue makes a step wait.
+    pub fn step(&mut self) -> Option<Duration> {
+        if self.outlet.running.is_cancelled() {
+            self.producer.finish(&mut self.outlet);
+            return None;
+        }
+        self.has_begun = self.has_begun || self.outlet.has_a_reader();
+        match self.has_begun {
+            true => self.producer.step(&mut self.outlet),
+            false => Some(STEP_INTERVAL),
+        }
+    }
+}
 
 /// The stream begins with the first subscription, which therefore sees sample 0. Dropping stops it.
 pub struct Acquisition {
@@ -39,65 +75,61 @@ impl Acquisition {
         options: &SourceOptions,
         progress: &Progress,
     ) -> Result<Self> {
+        let (acquisition, mut reader) = Self::open(spec, options, Arc::new(Computer), progress)?;
+        let thread = spawn_named("acquisition", move || {
+            while let Some(pause) = reader.step() {
+                std::thread::sleep(pause);
+            }
+        })?;
+        *acquisition.thread.lock() = Some(thread);
+        Ok(acquisition)
+    }
+
+    /// Connects with no thread: samples flow as the caller steps the reader.
+    pub(crate) fn open(
+        spec: &SourceSpec,
+        options: &SourceOptions,
+        host: Arc<dyn Host>,
+        progress: &Progress,
+    ) -> Result<(Self, SourceReader)> {
         options.validate(spec)?;
         progress.begin(format!("Connecting to {spec}"), 0);
-        match spec {
-            SourceSpec::Simulator(modality) => Self::play(
-                spec,
-                options,
-                simulated::subject(*modality, options)?,
-                Status::default(),
-            ),
-            SourceSpec::Replay(path) => {
-                let (replay, status) = Replay::open(path, options, progress)?;
-                Self::play(spec, options, Box::new(replay), status)
+        let play = |source: Box<dyn Playable>, status| -> (_, _, Box<dyn Producer>) {
+            let info = source.info();
+            (
+                info,
+                status,
+                Box::new(Player::new(source, host.clone(), options.fast)),
+            )
+        };
+        let (info, status, producer) = match spec.kind().origin {
+            Origin::Board(handshake) => {
+                let (reader, info, status) =
+                    BoardReader::connect(spec, options, handshake, host.clone(), progress)?;
+                (info, status, Box::new(reader) as Box<dyn Producer>)
             }
-            SourceSpec::Board { kind, port } => {
-                let board = Board {
-                    kind: *kind,
-                    port: port.clone(),
-                    options: options.clone(),
-                    known_as: None,
-                };
-                let connection = board.connect(progress)?;
-                let outlet =
-                    Outlet::new(connection.info.clone(), connection.status.clone(), options)?;
-                Self::spawn(spec, options, outlet, |outlet| {
-                    board::stream(board, connection, outlet)
-                })
+            Origin::Simulator(modality) => {
+                play(simulated::subject(modality, options)?, Status::default())
             }
-        }
-    }
-
-    fn play(
-        spec: &SourceSpec,
-        options: &SourceOptions,
-        mut source: Box<dyn Playable>,
-        status: Status,
-    ) -> Result<Self> {
-        let outlet = Outlet::new(source.info(), status, options)?;
-        let fast = options.fast;
-        Self::spawn(spec, options, outlet, move |outlet| {
-            play(source.as_mut(), outlet, fast)
-        })
-    }
-
-    fn spawn(
-        spec: &SourceSpec,
-        options: &SourceOptions,
-        mut outlet: Outlet,
-        stream: impl FnOnce(&mut Outlet) -> Result<()> + Send + 'static,
-    ) -> Result<Self> {
-        let (shared, running) = (outlet.shared.clone(), outlet.running.clone());
-        // A stream fails only by being stopped: it deals with every other trouble itself.
-        let thread = spawn_named("acquisition", move || drop(stream(&mut outlet)))?;
-        Ok(Self {
+            Origin::Replay => {
+                let (replay, status) = Replay::open(spec.address().as_ref(), options, progress)?;
+                play(Box::new(replay), status)
+            }
+        };
+        let outlet = Outlet::new(info, status, options)?;
+        let acquisition = Self {
             spec: spec.clone(),
             options: options.clone(),
-            shared,
-            running,
-            thread: Mutex::new(Some(thread)),
-        })
+            shared: outlet.shared.clone(),
+            running: outlet.running.clone(),
+            thread: Mutex::new(None),
+        };
+        let reader = SourceReader {
+            producer,
+            outlet,
+            has_begun: false,
+        };
+        Ok((acquisition, reader))
     }
 
     pub fn spec(&self) -> &SourceSpec {
@@ -171,6 +203,14 @@ impl Acquisition {
         }
     }
 
+    /// Turns the simulated arm's band to this many electrodes from where it was put on.
+    /// Other sources ignore it.
+    pub fn turn_simulated_band(&self, electrodes: usize) {
+        if self.spec.kind().offers(Setting::BandTurn) {
+            self.shared.lock().band_turn = electrodes;
+        }
+    }
+
     /// Names a channel of `info` for whatever starts from now on. An empty name restores the source's.
     pub fn rename_channel(&self, index: usize, name: &str) {
         let shared = &mut *self.shared.lock();
@@ -226,6 +266,23 @@ mod tests {
             &[("rest", 0.51), ("grasp", 1.49)],
         );
         assert_eq!(first_channel, offline.unwrap().samples[0]);
+    }
+
+    #[test]
+    fn a_turned_band_moves_each_signal_to_a_later_channel() {
+        let first_frame = |band_turn, later_turn: Option<usize>| {
+            let options = SourceOptions {
+                band_turn,
+                ..fast()
+            };
+            let arm = Acquisition::start(&SourceSpec::SIMULATED_ARM, &options).unwrap();
+            later_turn.inspect(|&electrodes| arm.turn_simulated_band(electrodes));
+            arm.subscribe().recv().unwrap().values[..8].to_vec()
+        };
+        let mut expected = first_frame(0, None);
+        expected.rotate_right(2);
+        assert_eq!(first_frame(2, None), expected);
+        assert_eq!(first_frame(5, Some(10)), expected);
     }
 
     #[test]

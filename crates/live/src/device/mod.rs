@@ -1,8 +1,12 @@
-//! Live sources: boards on a serial port, simulators, and files played back.
+//! Live sources: boards, simulators, and files played back.
 
 mod acquisition;
+#[cfg(test)]
+pub(crate) mod bench;
 mod board;
 mod clock;
+mod host;
+mod kinds;
 pub mod monitor;
 mod options;
 mod outlet;
@@ -14,6 +18,10 @@ mod spec;
 mod status;
 
 pub use acquisition::Acquisition;
-pub use options::{CYTON_DEFAULT_GAIN, CYTON_GAINS, SourceOptions};
-pub use spec::{BoardKind, SourceSpec};
-pub use status::{LinkState, Status};
+#[cfg(test)]
+pub(crate) use acquisition::SourceReader;
+pub(crate) use host::{Host, Transport};
+pub use kinds::{Address, SOURCES, SourceKind, source_forms};
+pub use options::{CYTON_DEFAULT_GAIN, CYTON_GAINS, Setting, SourceOptions};
+pub use spec::SourceSpec;
+pub use status::{LinkState, RATE_TOLERANCE, Status};

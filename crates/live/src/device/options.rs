@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{BoardKind, SourceSpec};
+use super::SourceSpec;
 use gripwork_signal::Modality;
 use gripwork_signal::base::{Error, Result};
 
@@ -12,6 +12,19 @@ pub const CYTON_DEFAULT_GAIN: u8 = 24;
 
 pub(super) const MAX_CHANNELS: usize = 64;
 const MAX_RATE_HZ: f64 = 100_000.0;
+
+/// The options that only some sources have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Setting {
+    Rate,
+    Baud,
+    Gain,
+    Accelerometer,
+    TestSignal,
+    Impedance,
+    Fast,
+    BandTurn,
+}
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -29,7 +42,7 @@ pub struct SourceOptions {
     pub baud: Option<u32>,
     /// Cyton: one gain for all channels, or one for each.
     pub gains: Vec<u8>,
-    /// Ganglion: it costs one bit of the signal. A Cyton always sends its accelerometer.
+    /// Ganglion: the accelerometer costs one bit of the signal. A Cyton always sends its accelerometer.
     pub accelerometer: bool,
     /// Cyton and Ganglion: the built-in square wave instead of the electrodes.
     pub test_signal: bool,
@@ -37,8 +50,10 @@ pub struct SourceOptions {
     pub impedance: bool,
     /// Simulators and files: run as fast as the subscribers take the samples.
     pub fast: bool,
-    /// Simulators.
+    /// The seed of a simulator's noise.
     pub seed: u64,
+    /// The simulated arm: by how many electrodes its band is turned from where it was put on.
+    pub band_turn: usize,
 }
 
 impl SourceOptions {
@@ -75,25 +90,25 @@ impl SourceOptions {
 
     /// A setting that is silently ignored would be taken for a fact about the recording.
     fn refuse_what_does_not_apply(&self, spec: &SourceSpec) -> Result<()> {
-        let board = spec.board();
-        let is_openbci = matches!(board, Some(BoardKind::Cyton | BoardKind::Ganglion));
-        let misfits = [
-            ("--fast", self.fast && board.is_some()),
-            ("--baud", self.baud.is_some() && board.is_none()),
-            (
-                "--gain",
-                !self.gains.is_empty() && board != Some(BoardKind::Cyton),
-            ),
-            ("--accelerometer", self.accelerometer && !is_openbci),
-            ("--test-signal", self.test_signal && !is_openbci),
-            ("--impedance", self.impedance && !is_openbci),
+        // A rate that the source overrules gets a warning instead, once the true one is known.
+        let given = [
+            (Setting::Fast, self.fast, "speed"),
+            (Setting::Baud, self.baud.is_some(), "baud rate"),
+            (Setting::Gain, !self.gains.is_empty(), "gain"),
+            (Setting::Accelerometer, self.accelerometer, "accelerometer"),
+            (Setting::TestSignal, self.test_signal, "test signal"),
+            (Setting::Impedance, self.impedance, "impedance"),
+            (Setting::BandTurn, self.band_turn > 0, "turned band"),
         ];
-        match misfits.into_iter().find(|(_, is_misfit)| *is_misfit) {
-            Some((option, _)) => Err(Error::usage(format!(
-                "{option} does not apply to {spec}. Leave it out."
-            ))),
-            None => Ok(()),
+        let kind = spec.kind();
+        for (setting, is_given, words) in given {
+            if is_given && !kind.offers(setting) && !kind.hidden_settings.contains(&setting) {
+                return Err(Error::usage(format!(
+                    "With {spec}, the {words} setting does not apply. Leave it out."
+                )));
+            }
         }
+        Ok(())
     }
 
     /// Whether the source's signal channel `index`, counted from 0, is in use.

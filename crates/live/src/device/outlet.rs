@@ -1,4 +1,4 @@
-//! Where a source's thread puts its samples, and the state it shares with its `Acquisition`.
+//! Where a source puts its samples, and the state it shares with its `Acquisition`.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -10,8 +10,8 @@ use super::{LinkState, SourceOptions, Status, clock::SampleClock};
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::{Block, ChannelInfo, StreamInfo, find_channel};
 
-/// How long a waiting thread takes to notice that it should stop.
-const POLL: Duration = Duration::from_millis(2);
+/// How long a source that waits for a full queue takes to notice that it should stop.
+const POLL: Duration = Duration::from_millis(20);
 /// A long gap goes out in pieces, so that no block is large.
 const MAX_GAP_FRAMES: u64 = 4096;
 
@@ -25,6 +25,8 @@ pub struct Shared {
     pub displays: Vec<Sender<Arc<Block>>>,
     /// Gestures that a simulator has yet to hear of, each with its first sample.
     pub cues: Vec<(u64, String)>,
+    /// By how many electrodes the simulated arm's band is turned now.
+    pub band_turn: usize,
 }
 
 pub struct Outlet {
@@ -70,6 +72,7 @@ impl Outlet {
             subscribers: Vec::new(),
             displays: Vec::new(),
             cues: Vec::new(),
+            band_turn: options.band_turn,
         };
         Ok(Self {
             shared: Arc::new(Mutex::new(shared)),
@@ -85,16 +88,9 @@ impl Outlet {
         self.position
     }
 
-    pub fn wait_until(&self, is_ready: impl Fn(&Shared) -> bool) -> Result<()> {
-        while !is_ready(&self.shared.lock()) {
-            self.running.check()?;
-            std::thread::sleep(POLL);
-        }
-        self.running.check()
-    }
-
-    pub fn wait_for_a_reader(&self) -> Result<()> {
-        self.wait_until(|shared| !shared.subscribers.is_empty() || !shared.displays.is_empty())
+    pub fn has_a_reader(&self) -> bool {
+        let shared = self.shared.lock();
+        !shared.subscribers.is_empty() || !shared.displays.is_empty()
     }
 
     pub fn warn(&self, warning: &str) {
@@ -120,6 +116,13 @@ impl Outlet {
         self.send_gap(due.saturating_sub(self.position + samples_in_hand), moment);
     }
 
+    /// Starts the stream's clock afresh: `position` is the sample being taken at `moment`.
+    pub fn set_clock(&self, pace_hz: f64, moment: Instant, position: u64) {
+        let mut clock = SampleClock::new(pace_hz);
+        clock.observe(moment, position);
+        self.shared.lock().clock = clock;
+    }
+
     /// Sends out whole frames of the source.
     pub fn send(&mut self, frames: &[f32], arrived: Instant) {
         let values: Vec<f32> = if self.kept.len() == self.source_width {
@@ -137,7 +140,7 @@ impl Outlet {
     }
 
     pub fn send_gap(&mut self, mut samples: u64, arrived: Instant) {
-        while samples > 0 && !self.running.is_cancelled() {
+        while samples > 0 {
             let piece = samples.min(MAX_GAP_FRAMES);
             self.publish(self.last_frame.repeat(piece as usize), true, arrived);
             samples -= piece;
@@ -183,7 +186,7 @@ impl Outlet {
     /// Waits for room in the queue. False if the subscriber has gone.
     fn deliver(&self, subscriber: &Sender<Arc<Block>>, block: &Arc<Block>) -> bool {
         loop {
-            match subscriber.send_timeout(block.clone(), 10 * POLL) {
+            match subscriber.send_timeout(block.clone(), POLL) {
                 Err(SendTimeoutError::Timeout(_)) if !self.running.is_cancelled() => {}
                 outcome => return outcome.is_ok(),
             }

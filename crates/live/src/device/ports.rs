@@ -1,10 +1,12 @@
 //! Finding serial ports, and opening one with errors that say what to do.
 
-use std::{io, path::Path, time::Duration};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use serialport::{SerialPort, SerialPortType, UsbPortInfo};
 
-use super::BoardKind;
+use super::{Address, SOURCES, SourceKind, Transport};
 use gripwork_signal::base::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,7 +16,7 @@ pub struct PortInfo {
     /// Such as "OpenBCI Cyton dongle (/dev/ttyUSB0)".
     pub label: String,
     /// The board that this kind of adapter comes with.
-    pub likely_board: Option<BoardKind>,
+    pub likely_board: Option<&'static SourceKind>,
 }
 
 /// The ports of this computer, those on USB first. None of them is opened.
@@ -45,15 +47,24 @@ pub fn list() -> Vec<PortInfo> {
     ports.into_iter().map(describe).collect()
 }
 
-fn recognise(usb: &UsbPortInfo) -> (&str, Option<BoardKind>) {
-    match (usb.vid, usb.pid) {
-        (0x0403, 0x6015) => ("Cyton dongle or other FTDI adapter", Some(BoardKind::Cyton)),
-        (0x2458, 0x0001) => ("Ganglion dongle, BLED112", Some(BoardKind::Ganglion)),
-        (0x2e73, _) => ("Backyard Brains", Some(BoardKind::SpikerShield)),
-        (0x2341 | 0x2a03, _) => ("Arduino", None),
-        (0x1a86, _) => ("Arduino-compatible board", None),
-        _ => (usb.product.as_deref().unwrap_or("USB serial port"), None),
+fn recognise(usb: &UsbPortInfo) -> (&str, Option<&'static SourceKind>) {
+    for &kind in SOURCES {
+        if let Address::SerialPort {
+            adapter: Some(adapter),
+            ..
+        } = kind.address
+            && adapter.vendor_id == usb.vid
+            && adapter.product_id.is_none_or(|id| id == usb.pid)
+        {
+            return (adapter.label, Some(kind));
+        }
     }
+    let label = match usb.vid {
+        0x2341 | 0x2a03 => "Arduino",
+        0x1a86 => "Arduino-compatible board",
+        _ => usb.product.as_deref().unwrap_or("USB serial port"),
+    };
+    (label, None)
 }
 
 /// Opens a port at 8N1 for this program alone. Reads and writes give up after `timeout`.
@@ -62,8 +73,93 @@ pub fn open(path: &str, baud: u32, timeout: Duration) -> Result<Box<dyn SerialPo
     let port = serialport::new(path, baud)
         .timeout(timeout)
         .dtr_on_open(true);
-    port.open()
-        .map_err(|error| Error::device(explain(path, &error)))
+    let port = port
+        .open_native()
+        .map_err(|error| Error::device(explain(path, &error)))?;
+    #[cfg(unix)]
+    shorten_latency(path, &port);
+    Ok(Box::new(port))
+}
+
+/// Asks the driver of an FTDI adapter not to gather bytes into bursts. It may refuse.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn shorten_latency(path: &str, port: &serialport::TTYPort) {
+    use std::ffi::{c_int, c_ulong};
+    use std::os::fd::AsRawFd;
+    unsafe extern "C" {
+        fn ioctl(file: c_int, request: c_ulong, ...) -> c_int;
+    }
+    const IOSSDATALAT: c_ulong = 0x8008_5400;
+
+    if cfg!(target_os = "macos") {
+        let latency: c_ulong = 1;
+        // SAFETY: the port is open, and this request only reads one `unsigned long`.
+        unsafe { ioctl(port.as_raw_fd(), IOSSDATALAT, &raw const latency) };
+    } else if let Some(timer) = slow_latency_timer(path) {
+        std::fs::write(timer, "1").ok();
+    }
+}
+
+/// The file of Linux's latency timer for this port, if it has one that is above 1 ms.
+fn slow_latency_timer(path: &str) -> Option<PathBuf> {
+    let device = Path::new(path).canonicalize().ok()?;
+    let timer = Path::new("/sys/bus/usb-serial/devices")
+        .join(device.file_name()?)
+        .join("latency_timer");
+    (std::fs::read_to_string(&timer).ok()?.trim() != "1").then_some(timer)
+}
+
+pub(super) struct SerialTransport {
+    port: Box<dyn SerialPort>,
+    path: String,
+}
+
+impl SerialTransport {
+    pub fn open(path: &str, baud: u32) -> Result<Self> {
+        Ok(Self {
+            port: open(path, baud, Duration::from_millis(50))?,
+            path: path.to_owned(),
+        })
+    }
+}
+
+impl Transport for SerialTransport {
+    fn read(&mut self, into: &mut Vec<u8>) -> io::Result<()> {
+        use io::ErrorKind::{Interrupted, TimedOut, WouldBlock};
+        let mut waiting = vec![0; self.port.bytes_to_read()? as usize];
+        if !waiting.is_empty() {
+            match self.port.read(&mut waiting) {
+                Ok(count) => into.extend_from_slice(&waiting[..count]),
+                Err(error) if matches!(error.kind(), TimedOut | Interrupted | WouldBlock) => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.port.write_all(bytes)
+    }
+
+    fn flush(&mut self) {
+        // A dongle needs a moment to pass a command on by radio.
+        std::thread::sleep(Duration::from_millis(100));
+    }
+
+    fn burst_remedy(&self) -> Option<String> {
+        if cfg!(windows) {
+            Some("For an FTDI adapter such as the Cyton's dongle, open the port's Advanced settings in Device Manager, set Latency Timer to 1 ms, and plug it in again.".into())
+        } else if cfg!(target_os = "macos") {
+            Some("Remove any FTDI driver that you installed, so that macOS uses its own.".into())
+        } else {
+            let timer = slow_latency_timer(&self.path)?;
+            Some(format!(
+                "To cure that, run: echo 1 | sudo tee {}",
+                timer.display()
+            ))
+        }
+    }
 }
 
 fn explain(path: &str, error: &serialport::Error) -> String {

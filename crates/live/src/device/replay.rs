@@ -2,30 +2,32 @@
 
 use std::path::Path;
 
-use serde::Deserialize;
-
+use super::kinds::Origin;
 use super::playback::{Piece, Playable};
-use super::{SourceOptions, Status};
+use super::{Address, Setting, SourceKind, SourceOptions, Status};
 use gripwork_files::formats::{self, ReadOptions};
+use gripwork_files::store::Session;
 use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_signal::{Channel, ChannelInfo, Gap, Modality, Recording, StreamInfo};
+use gripwork_signal::{Channel, Gap, Modality, Recording, StreamInfo};
+
+pub static SOURCE: SourceKind = SourceKind {
+    name: "replay",
+    title: "Replay a file",
+    short_title: "Replay",
+    wiring: "",
+    address: Address::File,
+    settings: &[Setting::Rate, Setting::Fast],
+    hidden_settings: &[],
+    origin: Origin::Replay,
+};
 
 pub struct Replay {
     info: StreamInfo,
     channels: Vec<Channel>,
-    /// Those still to come, the next one last.
+    /// The gaps still to come, the next one last.
     gaps: Vec<Gap>,
     position: usize,
     length: usize,
-}
-
-/// What a session knows of its signal beyond the BrainVision files.
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct SessionFacts {
-    modality: Option<Modality>,
-    simulated: bool,
-    channels: Vec<ChannelInfo>,
 }
 
 impl Replay {
@@ -40,7 +42,7 @@ impl Replay {
             ..ReadOptions::default()
         };
         let recording = if path.is_dir() {
-            read_session(path, &reading)?
+            Session::open(path)?.read_recording()?
         } else {
             formats::read_file(path, &reading)?
         };
@@ -100,32 +102,6 @@ impl Replay {
     }
 }
 
-fn read_session(dir: &Path, reading: &ReadOptions) -> Result<Recording> {
-    let Ok(json) = std::fs::read(dir.join("session.json")) else {
-        return Err(Error::input(format!(
-            "The folder {} is not a session. Name a session or a file.",
-            dir.display()
-        )));
-    };
-    let facts: SessionFacts = serde_json::from_slice(&json).unwrap_or_default();
-    let mut recording = formats::read_file(&dir.join("signal.vhdr"), reading)?;
-    recording.modality = facts.modality.or(recording.modality);
-    recording.simulated |= facts.simulated;
-    for channel in &mut recording.channels {
-        if let Some(known) = facts
-            .channels
-            .iter()
-            .find(|known| known.name == channel.info.name)
-        {
-            channel.info = known.clone();
-        }
-    }
-    recording
-        .channels
-        .sort_by_key(|channel| channel.info.is_auxiliary());
-    Ok(recording)
-}
-
 impl Playable for Replay {
     fn info(&self) -> StreamInfo {
         self.info.clone()
@@ -155,7 +131,7 @@ impl Playable for Replay {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use gripwork_signal::Unit;
+    use gripwork_signal::{ChannelInfo, Unit};
 
     #[test]
     fn gaps_stay_gaps_and_other_rates_are_left_out() {

@@ -4,8 +4,28 @@ use gripwork_signal::base::Result;
 use gripwork_signal::simulator::{Simulator, SimulatorOptions};
 use gripwork_signal::{Modality, StreamInfo};
 
-use super::SourceOptions;
+use super::kinds::Origin;
 use super::playback::{Piece, Playable};
+use super::{Address, Setting, SourceKind, SourceOptions};
+
+pub static ARM: SourceKind = SourceKind {
+    settings: &[Setting::Rate, Setting::Fast, Setting::BandTurn],
+    ..simulator("sim:emg", "Simulated arm", Modality::Emg)
+};
+pub static HEAD: SourceKind = simulator("sim:eeg", "Simulated head", Modality::Eeg);
+
+const fn simulator(name: &'static str, title: &'static str, modality: Modality) -> SourceKind {
+    SourceKind {
+        name,
+        title,
+        short_title: title,
+        wiring: "",
+        address: Address::None,
+        settings: &[Setting::Rate, Setting::Fast],
+        hidden_settings: &[],
+        origin: Origin::Simulator(modality),
+    }
+}
 
 pub fn subject(modality: Modality, options: &SourceOptions) -> Result<Box<dyn Playable>> {
     let options = SimulatorOptions {

@@ -2,81 +2,45 @@
 
 use std::{fmt, path::PathBuf, str::FromStr};
 
+use super::{Address, SOURCES, SourceKind, replay, simulated, source_forms};
 use gripwork_signal::Modality;
 use gripwork_signal::base::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum SourceSpec {
     Board {
-        kind: BoardKind,
-        port: String,
+        kind: &'static SourceKind,
+        address: String,
     },
     Simulator(Modality),
     /// A recording or a session folder.
     Replay(PathBuf),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum BoardKind {
-    Cyton,
-    Ganglion,
-    TextLines,
-    SpikerShield,
-    Olimex,
-}
-
-impl BoardKind {
-    pub const ALL: [Self; 5] = [
-        Self::Cyton,
-        Self::Ganglion,
-        Self::TextLines,
-        Self::SpikerShield,
-        Self::Olimex,
-    ];
-
-    /// What stands before the colon.
-    pub fn scheme(self) -> &'static str {
-        match self {
-            Self::Cyton => "cyton",
-            Self::Ganglion => "ganglion",
-            Self::TextLines => "serial",
-            Self::SpikerShield => "spikershield",
-            Self::Olimex => "olimex",
-        }
-    }
-
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Cyton => "OpenBCI Cyton",
-            Self::Ganglion => "OpenBCI Ganglion",
-            Self::TextLines => "Arduino text lines",
-            Self::SpikerShield => "SpikerShield",
-            Self::Olimex => "Olimex EKG-EMG",
-        }
-    }
-
-    pub fn default_baud(self) -> u32 {
-        match self {
-            Self::Cyton | Self::TextLines => 115_200,
-            Self::Ganglion | Self::SpikerShield => 230_400,
-            Self::Olimex => 57_600,
-        }
-    }
-}
-
 impl SourceSpec {
     pub const SIMULATED_ARM: Self = Self::Simulator(Modality::Emg);
 
-    pub fn board(&self) -> Option<BoardKind> {
+    pub fn kind(&self) -> &'static SourceKind {
         match self {
-            Self::Board { kind, .. } => Some(*kind),
-            Self::Simulator(_) | Self::Replay(_) => None,
+            Self::Board { kind, .. } => kind,
+            Self::Simulator(Modality::Emg) => &simulated::ARM,
+            Self::Simulator(Modality::Eeg) => &simulated::HEAD,
+            Self::Replay(_) => &replay::SOURCE,
+        }
+    }
+
+    /// Empty for a simulator.
+    pub(super) fn address(&self) -> String {
+        match self {
+            Self::Board { address, .. } => address.clone(),
+            Self::Simulator(_) => String::new(),
+            Self::Replay(path) => path.display().to_string(),
         }
     }
 
     /// Only a simulator or a file can run faster than real time.
     pub fn is_board(&self) -> bool {
-        self.board().is_some()
+        self.kind().is_board()
     }
 }
 
@@ -84,24 +48,20 @@ impl FromStr for SourceSpec {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let (scheme, rest) = text.split_once(':').unwrap_or((text, ""));
-        let board = BoardKind::ALL
-            .into_iter()
-            .find(|kind| kind.scheme() == scheme);
-        match (board, scheme, rest) {
-            (Some(_), _, "") => Err(Error::usage(format!(
-                "Name the port too, as in {scheme}:/dev/ttyUSB0 or {scheme}:COM3."
+        let (name, address) = text.split_once(':').unwrap_or((text, ""));
+        let kind = SOURCES.iter().copied().find(|kind| match kind.address {
+            Address::None => kind.name == text,
+            Address::File => kind.name == name && !address.is_empty(),
+            Address::SerialPort { .. } => kind.name == name,
+        });
+        match kind {
+            Some(kind) if kind.is_board() && address.is_empty() => Err(Error::usage(format!(
+                "Name the port too, as in {name}:/dev/ttyUSB0 or {name}:COM3."
             ))),
-            (Some(kind), _, port) => Ok(Self::Board {
-                kind,
-                port: port.to_owned(),
-            }),
-            (_, "sim", "emg") => Ok(Self::Simulator(Modality::Emg)),
-            (_, "sim", "eeg") => Ok(Self::Simulator(Modality::Eeg)),
-            (_, "replay", path) if !path.is_empty() => Ok(Self::Replay(path.into())),
-            _ => Err(Error::usage(format!(
-                "\"{text}\" is not a source. Use cyton:PORT, ganglion:PORT, serial:PORT, \
-                 spikershield:PORT, olimex:PORT, sim:emg, sim:eeg or replay:FILE."
+            Some(kind) => Ok(kind.at(address)),
+            None => Err(Error::usage(format!(
+                "\"{text}\" is not a source. Use {}.",
+                source_forms()
             ))),
         }
     }
@@ -109,11 +69,10 @@ impl FromStr for SourceSpec {
 
 impl fmt::Display for SourceSpec {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Board { kind, port } => write!(out, "{}:{port}", kind.scheme()),
-            Self::Simulator(Modality::Emg) => write!(out, "sim:emg"),
-            Self::Simulator(Modality::Eeg) => write!(out, "sim:eeg"),
-            Self::Replay(path) => write!(out, "replay:{}", path.display()),
+        let kind = self.kind();
+        match kind.address {
+            Address::None => out.write_str(kind.name),
+            _ => write!(out, "{}:{}", kind.name, self.address()),
         }
     }
 }

@@ -1,65 +1,78 @@
-//! The open port of a board.
+//! The open transport to a board, with the ways of waiting that handshakes need.
 
-use std::io::{
-    self,
-    ErrorKind::{Interrupted, TimedOut, WouldBlock},
-};
-use std::time::{Duration, Instant};
+use std::io;
+use std::time::Duration;
 
-use serialport::SerialPort;
+use super::Board;
+use crate::device::Transport;
+use gripwork_signal::base::{Error, Result};
 
-use crate::device::ports;
-use gripwork_signal::base::{Error, Progress, Result};
+/// No bytes for this long are a pause.
+pub const PAUSE: Duration = Duration::from_millis(50);
 
-/// A read that brings nothing for this long is a pause.
-const PAUSE: Duration = Duration::from_millis(50);
-
-pub struct Link {
-    port: Box<dyn SerialPort>,
-    path: String,
-    /// Bytes that `read_until` has received, and that `read` will give first.
+pub struct BoardLink {
+    pub board: Board,
+    pub transport: Box<dyn Transport>,
+    /// Bytes that were received and not yet taken.
     pub unread: Vec<u8>,
     /// Sent on closing, so that the board stops and spares its battery.
     pub farewell: Vec<Vec<u8>>,
 }
 
-impl Link {
-    pub fn open(path: &str, baud: u32) -> Result<Self> {
-        Ok(Self {
-            port: ports::open(path, baud, PAUSE)?,
-            path: path.to_owned(),
+impl BoardLink {
+    pub fn new(transport: Box<dyn Transport>, board: Board) -> Self {
+        Self {
+            board,
+            transport,
             unread: Vec::new(),
             farewell: Vec::new(),
-        })
+        }
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.port
-            .write_all(bytes)
-            .map_err(|error| self.closed(&error))
+        let written = self.transport.write(bytes);
+        written.map_err(|error| self.closed(&error))
+    }
+
+    /// The bytes that have come, without waiting.
+    pub fn read_now(&mut self) -> Result<Vec<u8>> {
+        match self.transport.read(&mut self.unread) {
+            Err(error) if self.unread.is_empty() => Err(self.closed(&error)),
+            _ => Ok(std::mem::take(&mut self.unread)),
+        }
     }
 
     /// The next bytes, or none after a pause.
-    pub fn read(&mut self) -> Result<Vec<u8>> {
-        if self.unread.is_empty() {
-            self.receive()?;
-        }
+    pub async fn read(&mut self) -> Result<Vec<u8>> {
+        self.receive().await?;
         Ok(std::mem::take(&mut self.unread))
     }
 
+    /// Adds the next bytes to `unread`. False after a pause.
+    pub async fn receive(&mut self) -> Result<bool> {
+        let (deadline, known) = (self.board.now() + PAUSE, self.unread.len());
+        loop {
+            self.board.wait(Duration::ZERO).await;
+            let is_last_try = self.board.now() >= deadline;
+            let read = self.transport.read(&mut self.unread);
+            read.map_err(|error| self.closed(&error))?;
+            if self.unread.len() > known || is_last_try {
+                return Ok(self.unread.len() > known);
+            }
+        }
+    }
+
     /// Adds to `unread` until `recognise` makes something of it, or `patience` runs out.
-    pub fn read_until<T>(
+    pub async fn read_until<T>(
         &mut self,
         patience: Duration,
-        progress: &Progress,
         mut recognise: impl FnMut(&[u8]) -> Option<T>,
     ) -> Result<Option<T>> {
-        let deadline = Instant::now() + patience;
+        let deadline = self.board.now() + patience;
         loop {
-            progress.check()?;
             // Looked at before reading, so that what came while this process stalled still counts.
-            let is_last_try = Instant::now() > deadline;
-            self.receive()?;
+            let is_last_try = self.board.now() > deadline;
+            self.receive().await?;
             let found = recognise(&self.unread);
             if found.is_some() || is_last_try {
                 return Ok(found);
@@ -67,57 +80,41 @@ impl Link {
         }
     }
 
-    /// Discards input up to the first pause.
-    pub fn drain(&mut self, progress: &Progress) -> Result<()> {
-        let mut seen = None;
-        let is_quiet =
-            |bytes: &[u8]| (seen.replace(bytes.len()) == Some(bytes.len())).then_some(());
-        self.read_until(Duration::from_secs(1), progress, is_quiet)?;
+    /// Discards input up to the first pause, but for no more than a second.
+    pub async fn drain(&mut self) -> Result<()> {
+        let deadline = self.board.now() + Duration::from_secs(1);
+        while self.receive().await? && self.board.now() < deadline {}
         self.unread.clear();
         Ok(())
     }
 
     /// Says that `expected`, such as "an Olimex shield", is not what was heard.
     pub fn not_recognised(&self, expected: &str, remedy: &str) -> Error {
-        let path = &self.path;
+        let address = self.board.spec.address();
         Error::device(if self.unread.is_empty() {
             format!(
-                "Nothing answers on {path}, so it is probably the wrong port for {expected}. {remedy}"
+                "Nothing answers on {address}, so it is probably the wrong port for {expected}. {remedy}"
             )
         } else {
             format!(
-                "What answers on {path} is not {expected}: the wrong port, or the wrong baud rate. {remedy}"
+                "What answers on {address} is not {expected}: the wrong port, or the wrong baud rate. {remedy}"
             )
         })
-    }
-
-    fn receive(&mut self) -> Result<()> {
-        let mut buffer = [0; 8192];
-        match self.port.read(&mut buffer) {
-            Ok(0) => Err(self.closed(&io::ErrorKind::UnexpectedEof.into())),
-            Ok(count) => {
-                self.unread.extend_from_slice(&buffer[..count]);
-                Ok(())
-            }
-            Err(error) if matches!(error.kind(), TimedOut | Interrupted | WouldBlock) => Ok(()),
-            Err(error) => Err(self.closed(&error)),
-        }
     }
 
     fn closed(&self, error: &io::Error) -> Error {
         Error::device(format!(
             "The port {} stopped working ({error}). Check that the device is plugged in.",
-            self.path
+            self.board.spec.address()
         ))
     }
 }
 
-impl Drop for Link {
+impl Drop for BoardLink {
     fn drop(&mut self) {
         for command in std::mem::take(&mut self.farewell) {
             if self.write(&command).is_ok() {
-                // A dongle needs a moment to pass each command on by radio.
-                std::thread::sleep(2 * PAUSE);
+                self.transport.flush();
             }
         }
     }

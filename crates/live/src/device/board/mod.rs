@@ -1,39 +1,53 @@
-//! Boards on a serial port. Each has a handshake, and a decoder that knows nothing of the port.
+//! Boards. Each has a handshake, and a decoder that knows nothing of the transport.
+//!
+//! A handshake is an `async fn` only so that it can wait without blocking: there is no runtime,
+//! and each step of the reader polls it once.
 
-mod cyton;
+mod arduino;
+pub mod cyton;
 mod framing;
-mod ganglion;
+pub mod ganglion;
 mod link;
-mod olimex;
+pub mod olimex;
+mod pace;
 mod rate_meter;
-mod spikershield;
-mod stream;
-mod text_lines;
+mod reader;
+pub mod spikershield;
+#[cfg(test)]
+mod tests;
+pub mod text_lines;
 mod timeline;
-mod unasked;
 
-pub use stream::stream;
+pub use reader::BoardReader;
 
-use super::{BoardKind, SourceOptions, Status};
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::Poll;
+use std::time::{Duration, Instant};
+
+use super::{Host, SourceOptions, SourceSpec, Status};
 use gripwork_signal::base::{Progress, Result};
 use gripwork_signal::{ChannelInfo, Role, StreamInfo, Unit};
-use link::Link;
+use link::BoardLink;
+
+pub type Handshake = Pin<Box<dyn Future<Output = Result<Connection>> + Send>>;
 
 /// One board, and how it should be set up.
 #[derive(Clone)]
 pub struct Board {
-    pub kind: BoardKind,
-    pub port: String,
-    pub options: SourceOptions,
+    spec: SourceSpec,
+    options: SourceOptions,
+    host: Arc<dyn Host>,
+    progress: Progress,
     /// When reconnecting, the `StreamInfo::device` to look for.
-    pub known_as: Option<String>,
+    known_as: Option<String>,
 }
 
 /// A board that is set up and ready to stream.
 pub struct Connection {
-    pub info: StreamInfo,
-    pub status: Status,
-    link: Link,
+    info: StreamInfo,
+    status: Status,
+    link: BoardLink,
     decoder: Box<dyn Decoder>,
     /// The rate at which samples come, which is not `info.rate_hz` if that was set wrong.
     pace_hz: f64,
@@ -53,6 +67,8 @@ struct Packet {
 #[derive(Debug, Default)]
 struct Decoded {
     packets: Vec<Packet>,
+    /// The board is streaming, but its first samples are unusable.
+    is_starting: bool,
     is_link_lost: bool,
     warning: Option<&'static str>,
 }
@@ -61,25 +77,31 @@ trait Decoder: Send {
     /// Takes the next bytes, cut anywhere. No bytes mean a pause, in which a decoder gives up
     /// whatever it held back to see what follows.
     fn decode(&mut self, bytes: &[u8]) -> Decoded;
+
+    /// Notes a silence so long that the board may have restarted in the middle of a sample.
+    fn interrupt(&mut self) {}
 }
 
 impl Board {
-    pub fn connect(&self, progress: &Progress) -> Result<Connection> {
-        match self.kind {
-            BoardKind::Cyton => cyton::connect(self, progress),
-            BoardKind::Ganglion => ganglion::connect(self, progress),
-            BoardKind::TextLines => text_lines::connect(self, progress),
-            BoardKind::SpikerShield => spikershield::connect(self, progress),
-            BoardKind::Olimex => olimex::connect(self, progress),
-        }
+    fn open(&self) -> Result<BoardLink> {
+        let transport = self.host.open(&self.spec, &self.options)?;
+        Ok(BoardLink::new(transport, self.clone()))
     }
 
-    fn baud(&self) -> u32 {
-        self.options.baud.unwrap_or(self.kind.default_baud())
+    fn now(&self) -> Instant {
+        self.host.now()
     }
 
-    fn open(&self) -> Result<Link> {
-        Link::open(&self.port, self.baud())
+    /// Lets the reader's step end, and goes on at the first step that is `duration` later.
+    async fn wait(&self, duration: Duration) {
+        let (until, mut has_yielded) = (self.now() + duration, false);
+        let is_over = |_: &mut std::task::Context| match std::mem::replace(&mut has_yielded, true)
+            && self.now() >= until
+        {
+            true => Poll::Ready(()),
+            false => Poll::Pending,
+        };
+        std::future::poll_fn(is_over).await;
     }
 }
 

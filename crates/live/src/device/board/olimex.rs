@@ -2,11 +2,26 @@
 
 use std::time::Duration;
 
+use super::arduino::{self, ARDUINO_START, Rate, listen};
 use super::framing::{Framer, Layout};
-use super::unasked::{ARDUINO_START, listen};
 use super::{Board, Connection, Decoded, Decoder, Packet, numbered_channels};
+use crate::device::{Address, SourceKind, kinds::Origin};
 use gripwork_signal::Unit;
-use gripwork_signal::base::{Progress, Result};
+use gripwork_signal::base::Result;
+
+pub static SOURCE: SourceKind = SourceKind {
+    name: "olimex",
+    title: "Olimex EKG-EMG",
+    short_title: "Olimex",
+    wiring: arduino::WIRING,
+    address: Address::SerialPort {
+        default_baud: 57_600,
+        adapter: None,
+    },
+    settings: arduino::SETTINGS,
+    hidden_settings: &[],
+    origin: Origin::Board(|board| Box::pin(connect(board))),
+};
 
 const USUAL_RATE_HZ: f64 = 256.0;
 /// For so long after a reset the sketch numbers every packet 0.
@@ -20,9 +35,13 @@ const LAYOUT: Layout = Layout {
     },
 };
 
-pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
+async fn connect(board: Board) -> Result<Connection> {
     let mut link = board.open()?;
-    let Some(start) = link.read_until(ARDUINO_START + START_UP, progress, counting_from)? else {
+    arduino::wait_out_reset(&mut link).await?;
+    let Some(start) = link
+        .read_until(ARDUINO_START + START_UP, counting_from)
+        .await?
+    else {
         return Err(
             link.not_recognised("an Olimex shield", "Its sketches use 57600 or 115200 baud.")
         );
@@ -31,7 +50,7 @@ pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
     let rate_hz = board.options.rate_hz.unwrap_or(USUAL_RATE_HZ);
     let channels = numbered_channels(CHANNELS, &Unit::counts());
     let new_decoder = || OlimexDecoder(Framer::new(LAYOUT));
-    let connection = listen(board, link, new_decoder, channels, Some(rate_hz), progress)?;
+    let connection = listen(link, new_decoder, channels, Rate::Set(rate_hz)).await?;
     Ok(Connection {
         counter_turn: Some(256),
         ..connection

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 const WARM_UP: Duration = Duration::from_millis(300);
 const SPACING: Duration = Duration::from_millis(40);
 const SPAN: Duration = Duration::from_millis(1600);
-const USUAL_RATES_HZ: [f64; 17] = [
+const USUAL_RATES_HZ: [f64; 18] = [
     10.0, 20.0, 25.0, 50.0, 100.0, 125.0, 200.0, 250.0, 256.0, 400.0, 500.0, 512.0, 1000.0, 1024.0,
-    2000.0, 4000.0, 5000.0,
+    2000.0, 4000.0, 5000.0, 10_000.0,
 ];
 
 #[derive(Default)]
@@ -19,7 +19,7 @@ pub struct RateMeter {
 }
 
 impl RateMeter {
-    /// Counts samples that have just come. After about two seconds it gives their rate.
+    /// Counts samples that have just come. Gives their rate after about two seconds.
     pub fn count(&mut self, moment: Instant, samples: u64) -> Option<f64> {
         self.samples += samples;
         let is_warm = moment - *self.began.get_or_insert(moment) > WARM_UP;
@@ -37,7 +37,7 @@ impl RateMeter {
 }
 
 /// The median over all pairs of readings, which a few late ones do not move.
-fn median_slope(readings: &[(Instant, u64)]) -> f64 {
+pub fn median_slope(readings: &[(Instant, u64)]) -> f64 {
     let slopes_to = |(index, later): (usize, &(Instant, u64))| {
         let (moment, samples) = *later;
         readings[..index]

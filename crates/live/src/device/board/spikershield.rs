@@ -1,13 +1,37 @@
 //! The Backyard Brains SpikerShield: two bytes a value, with the top bit marking a frame's start.
 
+use std::time::Duration;
+
 use memchr::memmem;
 
-use super::unasked::{ARDUINO_START, listen};
+use super::arduino::{self, ARDUINO_START, Rate, listen};
+use super::link::BoardLink;
 use super::{Board, Connection, Decoded, Decoder, Packet, numbered_channels};
+use crate::device::kinds::{Origin, UsbAdapter};
+use crate::device::{Address, SourceKind};
 use gripwork_signal::Unit;
-use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_signal::base::{Error, Result};
 
-/// Shared among the channels.
+pub static SOURCE: SourceKind = SourceKind {
+    name: "spikershield",
+    title: "SpikerShield",
+    short_title: "SpikerShield",
+    wiring: arduino::WIRING,
+    address: Address::SerialPort {
+        // Spike Recorder's speed, and what an Uno really makes of a sketch's 230400.
+        default_baud: 222_222,
+        adapter: Some(UsbAdapter {
+            vendor_id: 0x2e73,
+            product_id: None,
+            label: "Backyard Brains",
+        }),
+    },
+    settings: arduino::SETTINGS,
+    hidden_settings: &[],
+    origin: Origin::Board(|board| Box::pin(connect(board))),
+};
+
+/// Most models share this rate among their channels. A Muscle SpikerBox Pro gives it to each.
 const TOTAL_RATE_HZ: f64 = 10_000.0;
 const MAX_CHANNELS: usize = 6;
 const FRAME_START: u8 = 0x80;
@@ -16,7 +40,7 @@ const MESSAGE_END: [u8; 6] = [0xFF, 0xFF, 0x01, 0x01, 0x81, 0xFF];
 /// After this many bytes, a message's end mark is taken to be lost.
 const LONGEST_MESSAGE: usize = 256;
 
-pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
+async fn connect(board: Board) -> Result<Connection> {
     if board
         .options
         .channel_count
@@ -27,10 +51,11 @@ pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
         )));
     }
     let mut link = board.open()?;
-    let Some(mut width) = link.read_until(ARDUINO_START, progress, recent_width)? else {
+    arduino::wait_out_reset(&mut link).await?;
+    let Some(mut width) = link.read_until(ARDUINO_START, recent_width).await? else {
         return Err(link.not_recognised(
             "a SpikerShield",
-            "Its models use 230400, 222222 or 500000 baud.",
+            "Its models use 222222, 230400 or 500000 baud.",
         ));
     };
     if let Some(wanted) = board
@@ -38,26 +63,35 @@ pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
         .channel_count
         .filter(|&wanted| wanted != width)
     {
-        link.write(format!("c:{wanted};\n").as_bytes())?;
-        let has_changed = |bytes: &[u8]| recent_width(bytes).filter(|&now| now == wanted);
-        width = link.read_until(ARDUINO_START, progress, has_changed)?.ok_or_else(|| {
-            Error::device(format!("This SpikerShield stays at {width} channels. Leave the number of channels unset."))
-        })?;
-        link.unread.clear();
+        if !set_channel_count(&mut link, wanted).await? {
+            return Err(Error::device(format!(
+                "This SpikerShield stays at {}. Leave the number of channels unset.",
+                gripwork_signal::base::wording::count(width, "channel")
+            )));
+        }
+        width = wanted;
     }
-    let rate_hz = board
-        .options
-        .rate_hz
-        .unwrap_or(TOTAL_RATE_HZ / width as f64);
+    let usual = Rate::Usual(TOTAL_RATE_HZ / width as f64);
+    let rate = board.options.rate_hz.map_or(usual, Rate::Set);
     let channels = numbered_channels(width, &Unit::counts());
-    listen(
-        board,
-        link,
-        || SpikerDecoder::new(width),
-        channels,
-        Some(rate_hz),
-        progress,
-    )
+    listen(link, || SpikerDecoder::new(width), channels, rate).await
+}
+
+/// Whether the board obeyed. The command is repeated, because a busy sketch can miss it.
+async fn set_channel_count(link: &mut BoardLink, wanted: usize) -> Result<bool> {
+    const ATTEMPTS: usize = 8;
+    const PATIENCE: Duration = Duration::from_millis(600);
+    for _ in 0..ATTEMPTS {
+        link.write(format!("c:{wanted};\n").as_bytes())?;
+        let changed = link.read_until(PATIENCE, |bytes| {
+            recent_width(bytes).filter(|&now| now == wanted)
+        });
+        if changed.await?.is_some() {
+            link.unread.clear();
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// The number of channels, if most of the latest frames agree on one.

@@ -1,21 +1,44 @@
 //! Lines of text as the Arduino Serial Plotter reads them: one line a sample.
 
-use super::unasked::{ARDUINO_START, listen};
+use super::arduino::{self, ARDUINO_START, Rate, listen};
 use super::{Board, Connection, Decoded, Decoder, Packet};
-use crate::device::options::MAX_CHANNELS;
-use gripwork_signal::base::{Progress, Result};
+use crate::device::{Address, SourceKind, kinds::Origin, options::MAX_CHANNELS};
+use gripwork_signal::base::Result;
 use gripwork_signal::{ChannelInfo, Unit};
 
+pub static SOURCE: SourceKind = SourceKind {
+    name: "serial",
+    title: "Arduino text lines",
+    short_title: "Arduino",
+    wiring: arduino::WIRING,
+    address: Address::SerialPort {
+        default_baud: DEFAULT_BAUD,
+        adapter: None,
+    },
+    settings: arduino::SETTINGS,
+    hidden_settings: &[],
+    origin: Origin::Board(|board| Box::pin(connect(board))),
+};
+
+const DEFAULT_BAUD: u32 = 115_200;
 const LONGEST_LINE: usize = 2048;
 /// So many lines in a row with one shape are the signal, not a greeting.
 const AGREEING_LINES: usize = 4;
 
-pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
+async fn connect(board: Board) -> Result<Connection> {
     let mut link = board.open()?;
-    let Some((shape, names)) = link.read_until(ARDUINO_START, progress, recognise)? else {
+    let early = arduino::wait_out_reset(&mut link).await?;
+    // A board that does not reset may print its column names at once, and its samples later.
+    let names = whole_lines(&early)
+        .rfind(|line| {
+            parse(line).is_some_and(|(shape, values)| values.is_empty() && !shape.words.is_empty())
+        })
+        .map_or(Vec::new(), |line| [line, b"\n"].concat());
+    let recognised = link.read_until(ARDUINO_START, |bytes| recognise(&[&names, bytes].concat()));
+    let Some((shape, names)) = recognised.await? else {
         let remedy = format!(
             "The sketch must print a line of numbers for each sample, at {} baud.",
-            board.baud()
+            board.options.baud.unwrap_or(DEFAULT_BAUD)
         );
         return Err(link.not_recognised("an Arduino that prints numbers", &remedy));
     };
@@ -25,14 +48,14 @@ pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
     };
     let channels = names.into_iter().enumerate().map(channel).collect();
     let new_decoder = || TextDecoder::new(shape.clone());
-    listen(
-        board,
-        link,
-        new_decoder,
-        channels,
-        board.options.rate_hz,
-        progress,
-    )
+    let rate = board.options.rate_hz.map_or(Rate::Unknown, Rate::Set);
+    listen(link, new_decoder, channels, rate).await
+}
+
+fn whole_lines(bytes: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
+    bytes
+        .split_inclusive(|&byte| byte == b'\n')
+        .filter_map(|line| line.strip_suffix(b"\n"))
 }
 
 /// What every line of samples has in common.
@@ -69,10 +92,7 @@ fn parse(line: &[u8]) -> Option<(Shape, Vec<f32>)> {
 
 /// The shape of the lines, and a name or an empty text for each column.
 fn recognise(bytes: &[u8]) -> Option<(Shape, Vec<String>)> {
-    let whole_lines = bytes
-        .split_inclusive(|&byte| byte == b'\n')
-        .filter_map(|line| line.strip_suffix(b"\n"));
-    let shapes: Vec<Shape> = whole_lines
+    let shapes: Vec<Shape> = whole_lines(bytes)
         .filter_map(|line| Some(parse(line)?.0))
         .filter(|shape| *shape != Shape::default())
         .collect();
@@ -159,6 +179,13 @@ impl Decoder for TextDecoder {
             }
         }
         packets.into()
+    }
+
+    fn interrupt(&mut self) {
+        // Joined to what follows, `51` and `512` would pass for a number. No text holds this byte.
+        if !self.line.is_empty() {
+            self.line.push(0xFF);
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::device::clock::SampleClock;
 
 /// The same lag at two moments this far apart is not going to shrink.
 const SETTLED: Duration = Duration::from_millis(300);
-const LONGEST_DOUBT: Duration = Duration::from_secs(3);
+const LONGEST_HOLD: Duration = Duration::from_secs(3);
 /// Lags closer than this are the same.
 const JITTER_S: f64 = 0.05;
 /// Without a counter, a smaller lag cannot be told from an adapter's bursts.
@@ -26,14 +26,15 @@ pub struct Timeline {
     rate_hz: f64,
     width: usize,
     counter_turn: Option<u64>,
-    /// Knows only the arrivals that were released.
+    /// Set only by the arrivals that were released.
     clock: SampleClock,
     released_samples: u64,
     last_release: Option<Instant>,
-    doubt: Option<Doubt>,
+    backlog: Option<Backlog>,
 }
 
-struct Doubt {
+/// Arrivals that are behind the clock, and may yet catch up.
+struct Backlog {
     held: Vec<Arrival>,
     held_samples: u64,
     least_lag: f64,
@@ -50,7 +51,7 @@ impl Timeline {
             clock: SampleClock::new(rate_hz),
             released_samples: 0,
             last_release: None,
-            doubt: None,
+            backlog: None,
         }
     }
 
@@ -65,8 +66,11 @@ impl Timeline {
     /// The arrivals whose places are now certain.
     pub fn push(&mut self, arrival: Arrival) -> Vec<Arrival> {
         let moment = arrival.moment;
-        let held_samples =
-            self.doubt.as_ref().map_or(0, |doubt| doubt.held_samples) + self.span(&arrival.packets);
+        let held_samples = self
+            .backlog
+            .as_ref()
+            .map_or(0, |backlog| backlog.held_samples)
+            + self.span(&arrival.packets);
         let position = (self.released_samples + held_samples) as f64;
         let lag = self
             .clock
@@ -76,63 +80,63 @@ impl Timeline {
             .last_release
             .map_or(0.0, |last| (moment - last).as_secs_f64());
         let is_behind =
-            lag > self.telling_lag() && silence_s * self.rate_hz > self.telling_lag() / 2.0;
+            lag > self.suspicious_lag() && silence_s * self.rate_hz > self.suspicious_lag() / 2.0;
 
-        let mut doubt = self.doubt.take().unwrap_or(Doubt {
+        let mut backlog = self.backlog.take().unwrap_or(Backlog {
             held: Vec::new(),
             held_samples,
             least_lag: lag,
             gaining: (0, lag),
         });
-        doubt.held.push(arrival);
-        doubt.held_samples = held_samples;
+        backlog.held.push(arrival);
+        backlog.held_samples = held_samples;
         if !is_behind {
-            return self.release(doubt.held);
+            return self.release(backlog.held);
         }
         let jitter = (JITTER_S * self.rate_hz).max(1.0);
-        doubt.least_lag = doubt.least_lag.min(lag);
-        if lag < doubt.gaining.1 - jitter {
-            doubt.gaining = (doubt.held.len() - 1, lag);
+        backlog.least_lag = backlog.least_lag.min(lag);
+        if lag < backlog.gaining.1 - jitter {
+            backlog.gaining = (backlog.held.len() - 1, lag);
         }
-        let waited = moment - doubt.held[doubt.gaining.0].moment;
-        if waited > LONGEST_DOUBT || (waited > SETTLED && lag < doubt.least_lag + jitter) {
-            return self.count_as_lost(doubt);
+        let waited = moment - backlog.held[backlog.gaining.0].moment;
+        if waited > LONGEST_HOLD || (waited > SETTLED && lag < backlog.least_lag + jitter) {
+            return self.count_as_lost(backlog);
         }
-        self.doubt = Some(doubt);
+        self.backlog = Some(backlog);
         Vec::new()
     }
 
     /// Whatever is still held, when nothing more will come.
     pub fn finish(&mut self) -> Vec<Arrival> {
         let mut released = Vec::new();
-        while let Some(doubt) = self.doubt.take() {
-            released.extend(self.count_as_lost(doubt));
+        while let Some(backlog) = self.backlog.take() {
+            released.extend(self.count_as_lost(backlog));
         }
         released
     }
 
     /// The lag, in samples, that could hide a loss.
-    fn telling_lag(&self) -> f64 {
+    fn suspicious_lag(&self) -> f64 {
         self.counter_turn
             .map_or((UNCOUNTED_LAG_S * self.rate_hz).max(3.0), |turn| {
                 turn as f64 / 2.0
             })
     }
 
-    fn count_as_lost(&mut self, mut doubt: Doubt) -> Vec<Arrival> {
+    fn count_as_lost(&mut self, mut backlog: Backlog) -> Vec<Arrival> {
         let turn = self.counter_turn.unwrap_or(1);
-        let later = doubt.held.split_off(doubt.gaining.0 + 1);
+        let later = backlog.held.split_off(backlog.gaining.0 + 1);
         // A buffer that overflowed gives its old packets first, so the loss is where the counter
         // jumps most. If it never does, the loss is at the silence.
-        let packets = doubt
+        let packets = backlog
             .held
             .iter_mut()
             .flat_map(|arrival| &mut arrival.packets);
         if let Some(packet) = packets.rev().max_by_key(|packet| packet.lost_before) {
-            packet.lost_before += (doubt.least_lag / turn as f64).round() as u64 * turn;
+            packet.lost_before += (backlog.least_lag / turn as f64).round() as u64 * turn;
         }
-        let mut released = self.release(doubt.held);
-        // These may have silences of their own.
+        let mut released = self.release(backlog.held);
+        // Later arrivals may have silences of their own.
         for arrival in later {
             released.extend(self.push(arrival));
         }

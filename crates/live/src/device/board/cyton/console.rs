@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use memchr::memmem;
 
-use super::super::link::Link;
+use super::super::link::BoardLink;
 use crate::device::CYTON_GAINS;
-use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_signal::base::{Error, Result};
 
 const CHANNEL_LETTERS: &[u8; 16] = b"12345678QWERTYUI";
 const REPLY_END: &[u8] = b"$$$";
@@ -15,11 +15,11 @@ const PATIENCE: Duration = Duration::from_secs(3);
 /// Firmware 1 needs over 10 ms between characters.
 const SLOW_TYPING: Duration = Duration::from_millis(15);
 
-pub struct Console<'a> {
-    pub link: Link,
-    pub progress: &'a Progress,
+pub struct Console {
+    pub link: BoardLink,
     pub has_daisy: bool,
-    is_firmware_1: bool,
+    /// The major version.
+    firmware: u8,
 }
 
 #[derive(Clone, Copy)]
@@ -30,15 +30,15 @@ pub struct ChannelSetting {
     pub shares_reference: bool,
 }
 
-impl<'a> Console<'a> {
+impl Console {
     /// Stops and resets the board, which an earlier program may have left streaming.
-    pub fn reset(mut link: Link, progress: &'a Progress) -> Result<Self> {
+    pub async fn reset(mut link: BoardLink) -> Result<Self> {
         link.write(b"s")?;
-        link.drain(progress)?;
+        link.drain().await?;
         link.write(b"v")?;
-        let Some(banner) = link.read_until(PATIENCE, progress, |bytes| {
-            reply_with(bytes, &["OpenBCI", "Failure"])
-        })?
+        let Some(banner) = link
+            .read_until(PATIENCE, |bytes| reply_with(bytes, &["OpenBCI", "Failure"]))
+            .await?
         else {
             return Err(link.not_recognised(
                 "a Cyton",
@@ -49,46 +49,64 @@ impl<'a> Console<'a> {
         link.farewell = vec![b"s".to_vec()];
         let mut console = Self {
             link,
-            progress,
             has_daisy: banner.contains("On Daisy"),
-            is_firmware_1: !banner.contains("Firmware"),
+            firmware: match banner.split_once("Firmware") {
+                None => 1,
+                Some((_, version)) if version.starts_with(": v2") => 2,
+                Some(_) => 3,
+            },
         };
-        if banner.contains("Firmware: v3") {
+        if console.firmware == 3 {
             // In any other mode the accelerometer's bytes carry something else.
-            console.command("/0")?;
+            console.command("/0").await?;
         }
         Ok(console)
     }
 
-    pub fn remove_daisy(&mut self) -> Result<()> {
+    pub async fn remove_daisy(&mut self) -> Result<()> {
         self.has_daisy = false;
-        self.command("c")
+        self.command("c").await
     }
 
-    pub fn set_channel(&mut self, index: usize, setting: ChannelSetting) -> Result<()> {
-        self.command(&channel_command(index, setting))
+    pub async fn set_channel(&mut self, index: usize, setting: ChannelSetting) -> Result<()> {
+        self.command(&channel_command(index, setting)).await
     }
 
     /// Switches the measuring current on a channel's P and N pins.
-    pub fn set_lead_off(&mut self, index: usize, pins: [bool; 2]) -> Result<()> {
+    pub async fn set_lead_off(&mut self, index: usize, pins: [bool; 2]) -> Result<()> {
         let [p, n] = pins.map(u8::from);
         self.command(&format!("z{}{p}{n}Z", char::from(CHANNEL_LETTERS[index])))
+            .await
+    }
+
+    pub async fn start_test_signal(&mut self) -> Result<()> {
+        match self.firmware {
+            // Only firmware 3 answers this command.
+            1 | 2 => self.type_slowly("-").await,
+            _ => self.command("-").await,
+        }
+    }
+
+    /// Sends a command, and discards whatever the board says to it.
+    async fn type_slowly(&mut self, command: &str) -> Result<()> {
+        for letter in command.bytes() {
+            self.link.write(&[letter])?;
+            self.link.board.wait(SLOW_TYPING).await;
+        }
+        self.link.drain().await
     }
 
     /// Sends a command that has a reply, and waits for it.
-    pub fn command(&mut self, command: &str) -> Result<()> {
-        self.link.unread.clear();
-        if self.is_firmware_1 {
-            for letter in command.bytes() {
-                self.link.write(&[letter])?;
-                std::thread::sleep(SLOW_TYPING);
-            }
-            return self.link.drain(self.progress);
+    async fn command(&mut self, command: &str) -> Result<()> {
+        if self.firmware == 1 {
+            return self.type_slowly(command).await;
         }
+        self.link.unread.clear();
         self.link.write(command.as_bytes())?;
         let reply = self
             .link
-            .read_until(PATIENCE, self.progress, |bytes| reply_with(bytes, &[""]))?;
+            .read_until(PATIENCE, |bytes| reply_with(bytes, &[""]))
+            .await?;
         self.link.unread.clear();
         check(&reply.ok_or_else(|| {
             Error::device(

@@ -16,43 +16,46 @@ const SETTLING_PACKETS: usize = 32;
 const MEASURED_PACKETS: usize = 64;
 
 /// The worse of a pair's electrodes, or the one on the N pin if the reference is shared.
-pub fn measure(console: &mut Console, index: usize, setting: ChannelSetting) -> Result<f64> {
+pub async fn measure(console: &mut Console, index: usize, setting: ChannelSetting) -> Result<f64> {
     if !setting.is_on {
         return Ok(0.0);
     }
-    console.set_channel(
-        index,
-        ChannelSetting {
-            gain: 1,
-            shares_reference: false,
-            ..setting
-        },
-    )?;
-    let mut ohm = measure_pin(console, index, [false, true])?;
+    console
+        .set_channel(
+            index,
+            ChannelSetting {
+                gain: 1,
+                shares_reference: false,
+                ..setting
+            },
+        )
+        .await?;
+    let mut ohm = measure_pin(console, index, [false, true]).await?;
     if !setting.shares_reference {
-        ohm = ohm.max(measure_pin(console, index, [true, false])?);
+        ohm = ohm.max(measure_pin(console, index, [true, false]).await?);
     }
-    console.set_lead_off(index, [false, false])?;
+    console.set_lead_off(index, [false, false]).await?;
     Ok(ohm)
 }
 
-fn measure_pin(console: &mut Console, index: usize, pins: [bool; 2]) -> Result<f64> {
+async fn measure_pin(console: &mut Console, index: usize, pins: [bool; 2]) -> Result<f64> {
     let boards = if console.has_daisy { 2 } else { 1 };
-    console.set_lead_off(index, pins)?;
+    console.set_lead_off(index, pins).await?;
     console.link.write(b"b")?;
     let mut decoder = CytonDecoder::new(vec![1; boards * BOARD_CHANNELS]);
     let mut rows = Vec::new();
     let mut decoded = 0;
     let enough = console
         .link
-        .read_until(Duration::from_secs(4), console.progress, |bytes| {
+        .read_until(Duration::from_secs(4), |bytes| {
             rows.extend(
                 decoder
                     .decode(&bytes[std::mem::replace(&mut decoded, bytes.len())..])
                     .packets,
             );
             (rows.len() * boards >= SETTLING_PACKETS + MEASURED_PACKETS).then_some(())
-        })?;
+        })
+        .await?;
     console.link.write(b"s")?;
     enough.ok_or_else(|| {
         Error::device("The Cyton sent too little to measure. Move it closer to its dongle.")

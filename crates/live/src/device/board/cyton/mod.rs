@@ -4,27 +4,45 @@ mod console;
 mod impedance;
 mod packets;
 
-use std::path::Path;
-
 use super::{Board, Connection, accelerometer_channels, numbered_channels};
-use crate::device::{CYTON_DEFAULT_GAIN, SourceOptions, Status};
+use crate::device::kinds::{Origin, UsbAdapter};
+use crate::device::{Address, CYTON_DEFAULT_GAIN, Setting, SourceKind, SourceOptions, Status};
 use console::{ChannelSetting, Console};
-use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_signal::base::{Error, Result};
 use gripwork_signal::{Modality, StreamInfo, Unit};
 use packets::{BOARD_CHANNELS, CytonDecoder, REFERENCE_UV};
+
+pub static SOURCE: SourceKind = SourceKind {
+    name: "cyton",
+    title: "OpenBCI Cyton",
+    short_title: "Cyton",
+    wiring: "Set the dongle's switch to GPIO 6 and the board's to PC. Put one electrode on a bone, to BIAS. \
+        Switch off the channels that have no electrodes.",
+    address: Address::SerialPort {
+        default_baud: 115_200,
+        adapter: Some(UsbAdapter {
+            vendor_id: 0x0403,
+            product_id: Some(0x6015),
+            label: "Cyton dongle or other FTDI adapter",
+        }),
+    },
+    settings: &[Setting::Gain, Setting::TestSignal, Setting::Impedance],
+    hidden_settings: &[Setting::Baud, Setting::Accelerometer],
+    origin: Origin::Board(|board| Box::pin(connect(board))),
+};
 
 /// The radio carries no more. A Daisy takes every second packet.
 const PACKET_RATE_HZ: f64 = 250.0;
 
-pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
+async fn connect(board: Board) -> Result<Connection> {
     let options = &board.options;
-    let mut console = Console::reset(board.open()?, progress)?;
+    let mut console = Console::reset(board.open()?).await?;
     if console.has_daisy
         && options
             .channel_count
             .is_some_and(|count| count <= BOARD_CHANNELS)
     {
-        console.remove_daisy()?;
+        console.remove_daisy().await?;
     }
     let info = describe(console.has_daisy, options)?;
     let gains: Vec<u8> = info.gains.iter().map(|&gain| gain as u8).collect();
@@ -33,8 +51,13 @@ pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
     if console.has_daisy && info.modality == Modality::Emg {
         status.warn("With the Daisy a Cyton gives 125 Hz, which loses most of an EMG signal. Use 8 channels for 250 Hz.".into());
     }
-    if let Some(warning) = shorten_latency(&board.port) {
-        status.warn(warning);
+    // Only Linux tells beforehand that the latency timer is slow. Elsewhere the stream shows it.
+    if cfg!(target_os = "linux")
+        && let Some(remedy) = console.link.transport.burst_remedy()
+    {
+        status.warn(format!(
+            "The dongle delivers in bursts, which delays the hand. {remedy}"
+        ));
     }
     for (index, &gain) in gains.iter().enumerate() {
         let setting = ChannelSetting {
@@ -43,18 +66,18 @@ pub fn connect(board: &Board, progress: &Progress) -> Result<Connection> {
             shares_reference: info.modality == Modality::Eeg,
         };
         if options.impedance {
-            progress.begin(
+            board.progress.begin(
                 format!("Measuring channel {} of {}", index + 1, gains.len()),
                 0,
             );
             status
                 .impedances_ohm
-                .push(impedance::measure(&mut console, index, setting)?);
+                .push(impedance::measure(&mut console, index, setting).await?);
         }
-        console.set_channel(index, setting)?;
+        console.set_channel(index, setting).await?;
     }
     if options.test_signal {
-        console.command("-")?;
+        console.start_test_signal().await?;
     }
     Ok(Connection {
         counter_turn: Some(if console.has_daisy { 128 } else { 256 }),
@@ -105,17 +128,5 @@ fn describe(has_daisy: bool, options: &SourceOptions) -> Result<StreamInfo> {
         gains,
         modality: options.modality.unwrap_or(Modality::Emg),
         simulated: false,
-    })
-}
-
-/// Asks Linux's FTDI driver not to gather bytes into bursts. Gives a warning if it may not.
-fn shorten_latency(port: &str) -> Option<String> {
-    let device = Path::new(port).canonicalize().ok()?;
-    let timer = Path::new("/sys/bus/usb-serial/devices")
-        .join(device.file_name()?)
-        .join("latency_timer");
-    let is_long = std::fs::read_to_string(&timer).ok()?.trim() != "1";
-    (is_long && std::fs::write(&timer, "1").is_err()).then(|| {
-        format!("The dongle delivers in bursts, which delays the hand. To cure that, run: echo 1 | sudo tee {}", timer.display())
     })
 }

@@ -23,7 +23,7 @@ pub struct CytonDecoder {
 struct Rows {
     /// Eight, or sixteen with a Daisy.
     gains: Vec<u8>,
-    /// It is sent at 25 Hz, and held in between.
+    /// The accelerometer is sent at 25 Hz, and held in between.
     accelerometer: [[u8; 2]; 3],
     /// The counter of the last packet, without its wrapping.
     packet_number: Option<u64>,
@@ -64,6 +64,11 @@ impl Rows {
             .map_or(packet[1].into(), |last| last + 1 + u64::from(lost));
         self.packet_number = Some(number);
         self.read_auxiliary(&packet[26..32], packet[32]);
+        // The first packet after a start holds zeros, or with a Daisy half a mean. Beside the
+        // electrodes' offset that is a step large enough to ring the filters.
+        if number == 0 {
+            return None;
+        }
         let fields = packet[2..26].as_chunks().0;
         let counts: [i32; BOARD_CHANNELS] =
             std::array::from_fn(|channel| signed_24(&fields[channel]));
@@ -71,8 +76,7 @@ impl Rows {
             return Some(self.row(number, &counts));
         }
         if number.is_multiple_of(2) {
-            // Each value is a mean of two conversions, so the very first packet is invalid.
-            self.daisy_half = (number > 0).then_some((number, counts));
+            self.daisy_half = Some((number, counts));
             return None;
         }
         let (_, daisy) = self.daisy_half.take().filter(|half| half.0 + 1 == number)?;
@@ -172,13 +176,13 @@ mod tests {
             1.0,
         ];
         assert!(
-            packets[2]
+            packets[1]
                 .values
                 .iter()
                 .zip(expected)
                 .all(|(value, expected)| (value - expected).abs() < 1e-4)
         );
-        assert_eq!(packets[3].values[10], 64.0 * G_PER_COUNT);
+        assert_eq!(packets[2].values[10], 64.0 * G_PER_COUNT);
     }
 
     #[test]
@@ -228,9 +232,9 @@ mod tests {
             mishaps in prop::collection::vec((mishap(), 3..9u32), 1..8),
             sizes in piece_sizes(),
         ) {
-            let mut clean: Vec<u8> = (0..3).flat_map(awkward_packet).collect();
+            let mut clean: Vec<u8> = (1..4).flat_map(awkward_packet).collect();
             let mut damaged = clean.clone();
-            let mut number = 3;
+            let mut number = 4;
             for (mishap, good_packets) in mishaps {
                 match mishap {
                     Mishap::Junk(junk) => damaged.extend(junk),
@@ -247,13 +251,13 @@ mod tests {
             }
             let packets = decode(8, &damaged, &sizes);
             prop_assert_eq!(packets.len(), clean.len() / 33);
-            prop_assert_eq!(packets.iter().map(|packet| packet.lost_before + 1).sum::<u64>(), u64::from(number));
+            prop_assert_eq!(packets.iter().map(|packet| packet.lost_before + 1).sum::<u64>(), u64::from(number) - 1);
             prop_assert_eq!(packets, decode(8, &clean, &[33]));
         }
 
         #[test]
         fn junk_after_every_packet_costs_none(junk in prop::collection::vec(any::<u8>(), 6), sizes in piece_sizes()) {
-            let damaged: Vec<u8> = (0..40).flat_map(|number| [&awkward_packet(number)[..], &[0xA0], &junk].concat()).collect();
+            let damaged: Vec<u8> = (1..41).flat_map(|number| [&awkward_packet(number)[..], &[0xA0], &junk].concat()).collect();
             let packets = decode(8, &damaged, &sizes);
             prop_assert_eq!(packets.len(), 40);
             prop_assert!(packets.iter().all(|packet| packet.lost_before == 0));

@@ -31,7 +31,8 @@ pub struct GanglionDecoder {
     accelerometer: Option<[f32; 3]>,
     /// What the next differences apply to.
     latest: Option<Counts>,
-    has_begun: bool,
+    /// While firmware 3 is in its first cycle, the last id. That cycle is numbered one too low.
+    first_cycle: Option<Option<u8>>,
     /// The place in the cycle where the next packet should begin.
     next_place: Option<u64>,
 }
@@ -50,20 +51,23 @@ impl GanglionDecoder {
             firmware,
             accelerometer,
             latest: None,
-            has_begun: false,
+            first_cycle: (firmware == Firmware::Three).then_some(None),
             next_place: None,
         }
     }
 
     fn take(&mut self, bytes: &[u8]) -> Option<Packet> {
         let (place, samples) = self.samples(bytes.try_into().ok()?)?;
+        let id = bytes[0];
+        self.first_cycle
+            .take_if(|last_id| last_id.replace(id).is_some_and(|last_id| id < last_id));
+        if self.first_cycle.is_some() {
+            return None;
+        }
         let lost_before = self.next_place.map_or(0, |expected| {
             (place + CYCLE_SAMPLES - expected) % CYCLE_SAMPLES
         });
-        // The first id of firmware 3 can be out of sequence.
-        let is_in_sequence =
-            std::mem::replace(&mut self.has_begun, true) || self.firmware == Firmware::Two;
-        self.next_place = is_in_sequence.then_some((place + samples.len() as u64) % CYCLE_SAMPLES);
+        self.next_place = Some((place + samples.len() as u64) % CYCLE_SAMPLES);
         let frame = |counts: Counts| {
             let microvolts = counts.map(|count| (f64::from(count) * UV_PER_COUNT) as f32);
             microvolts
@@ -120,7 +124,9 @@ impl Decoder for GanglionDecoder {
         for frame in self.deframer.push(bytes) {
             match frame {
                 Frame::Value { handle, bytes } if handle == self.packet_handle => {
-                    decoded.packets.extend(self.take(&bytes))
+                    decoded.packets.extend(self.take(&bytes));
+                    // Firmware 2 is no use before its first whole sample.
+                    decoded.is_starting = self.next_place.is_none();
                 }
                 Frame::Disconnected => decoded.is_link_lost = true,
                 _ => {}
@@ -147,8 +153,13 @@ pub fn impedance(bytes: &[u8]) -> Option<(usize, f64)> {
         return None;
     };
     let digits = text.split(|&byte| byte == b'Z').next()?;
-    let kilohms: u32 = str::from_utf8(digits).ok()?.parse().ok()?;
-    Some((usize::from(id - 201), f64::from(kilohms) * 1000.0))
+    let kilohms: u32 = match digits {
+        // The firmware prints no digit for a zero.
+        [] if !text.is_empty() => 0,
+        _ => str::from_utf8(digits).ok()?.parse().ok()?,
+    };
+    // The current crosses two electrodes. Half is ascribed to this one, as in the OpenBCI GUI.
+    Some((usize::from(id - 201), f64::from(kilohms) * 1000.0 / 2.0))
 }
 
 #[cfg(test)]
@@ -227,7 +238,27 @@ mod tests {
             ),
             [0, 896, -960, 53_376, -53_440, 8_388_480, -8_388_544, 0]
         );
-        assert_eq!(impedance(&hex("C9 31 32 5A 0A")), Some((0, 12_000.0)));
+    }
+
+    #[test]
+    fn impedance_is_on_the_scale_of_the_openbci_gui_and_may_have_no_digits() {
+        assert_eq!(impedance(&hex("C9 31 32 5A 0A")), Some((0, 6000.0)));
+        assert_eq!(impedance(&hex("CD 5A 0A")), Some((4, 0.0)));
+        assert_eq!(impedance(&hex("CD")), None);
+    }
+
+    #[test]
+    fn the_misnumbered_first_cycle_of_firmware_3_is_skipped() {
+        // With the accelerometer the ids are 100 lower, and the first wraps to 255.
+        for lower in [0, 100] {
+            let ids = (99..=198u8).chain(100..=199).chain(100..=101);
+            let bytes: Vec<u8> = ids
+                .flat_map(|id| notification(&[id.wrapping_sub(lower); 20]))
+                .collect();
+            let packets = decode_in_pieces(decoder(Firmware::Three), &bytes, &[29]);
+            let losses: Vec<u64> = packets.iter().map(|packet| packet.lost_before).collect();
+            assert_eq!(losses, [&[0; 100][..], &[1, 0]].concat());
+        }
     }
 
     #[test]
@@ -240,7 +271,7 @@ mod tests {
                 .collect()
         };
         assert_eq!(
-            losses(Firmware::Three, &[150, 197, 207, 199, 100, 101]),
+            losses(Firmware::Three, &[198, 196, 197, 207, 199, 100, 101]),
             [0, 0, 2, 1, 0]
         );
         assert_eq!(
@@ -260,8 +291,9 @@ mod tests {
             sizes in piece_sizes(),
         ) {
             let frames: Vec<_> = (100..).zip(bodies).map(|(id, body)| notification(&[&[id][..], &body].concat())).collect();
-            let damaged = [frames[..3].concat(), junk, frames[3..7].concat(), frames[7][..kept].to_vec(), frames[8..].concat()];
-            let clean = [frames[..7].concat(), frames[8..].concat()];
+            let first_cycle = notification(&[198; 20]);
+            let damaged = [first_cycle.clone(), frames[..3].concat(), junk, frames[3..7].concat(), frames[7][..kept].to_vec(), frames[8..].concat()];
+            let clean = [first_cycle, frames[..7].concat(), frames[8..].concat()];
             let packets = decode_in_pieces(decoder(Firmware::Three), &damaged.concat(), &sizes);
             prop_assert_eq!((packets.len(), packets[7].lost_before), (11, 2));
             prop_assert_eq!(packets, decode_in_pieces(decoder(Firmware::Three), &clean.concat(), &[29]));
