@@ -40,6 +40,8 @@ pub fn main() -> std::process::ExitCode {
             "This build has no window. `gripwork --help` lists the subcommands.",
         ))
     };
+    // Without the listener an interrupt leaves a temporary file, which is no reason not to start.
+    interrupt::listen().ok();
     cli::main(open_window)
 }
 

@@ -12,7 +12,7 @@ const LOG: SubjectLog = SubjectLog {
     file_name: "control-tests.json",
     format: JsonFormat {
         noun: "test results",
-        version: 1,
+        migrations: &[],
     },
 };
 

@@ -17,7 +17,7 @@ use gripwork_signal::gesture::{Language, Side};
 /// When a panel renames or reshapes a stored field, add a migration here. A new field needs none.
 const FORMAT: JsonFormat = JsonFormat {
     noun: "settings",
-    version: 1,
+    migrations: &[],
 };
 const MAX_RECENT_FILES: usize = 8;
 

@@ -13,7 +13,7 @@ use gripwork_signal::{ChannelInfo, Gap, Modality};
 
 const FORMAT: JsonFormat = JsonFormat {
     noun: "session",
-    version: 1,
+    migrations: &[],
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -11,7 +11,7 @@ use gripwork_signal::gesture::{self, Language, Pose};
 
 const FORMAT: JsonFormat = JsonFormat {
     noun: "protocol",
-    version: 1,
+    migrations: &[],
 };
 
 const BUILT_IN: [&str; 4] = [

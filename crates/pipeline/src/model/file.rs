@@ -11,7 +11,7 @@ use gripwork_signal::limits;
 
 const FORMAT: JsonFormat = JsonFormat {
     noun: "model",
-    version: 1,
+    migrations: &[],
 };
 
 impl Model {

@@ -20,7 +20,7 @@ use gripwork_signal::dsp::{EnvelopeSpec, FilterSpec, Reference};
 
 const FORMAT: JsonFormat = JsonFormat {
     noun: "recipe",
-    version: 1,
+    migrations: &[],
 };
 const MOST_FILTERS: usize = 32;
 

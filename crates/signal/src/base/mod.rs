@@ -3,6 +3,7 @@
 mod error;
 pub mod escape;
 mod progress;
+pub mod staging;
 pub mod storage;
 mod thread;
 pub mod wording;

@@ -4,8 +4,9 @@ use std::io::{self, BufWriter, Write};
 use std::{fs, path::Path};
 
 use serde::{Serialize, de::DeserializeOwned};
-use serde_json::Value;
+use serde_json::{Map, Value};
 
+use super::staging::{Unfinished, folder_of};
 use super::{Error, Result};
 
 /// Replaces `path` so that a crash leaves either the old content or the new.
@@ -22,10 +23,7 @@ pub fn stream_atomically(
     fill: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
     let failed = |source: io::Error| Error::io("write", path, &source);
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty());
-    let folder = folder.unwrap_or(Path::new("."));
+    let folder = folder_of(path);
     // The renaming below would put a file in the place of a pipe or a device such as `/dev/null`.
     if path
         .metadata()
@@ -35,12 +33,11 @@ pub fn stream_atomically(
             "it is not an ordinary file. Name a file",
         )));
     }
-    fs::create_dir_all(folder).map_err(failed)?;
     // Created by `File`, not by `tempfile`, whose files only their owner may read.
-    let mut temporary = tempfile::Builder::new()
-        .prefix(".gripwork-")
-        .make_in(folder, |name| fs::File::create_new(name))
-        .map_err(failed)?;
+    let make =
+        |builder: &tempfile::Builder| builder.make_in(folder, |name| fs::File::create_new(name));
+    let (mut temporary, _unfinished) =
+        Unfinished::create(folder, make, tempfile::NamedTempFile::path).map_err(failed)?;
     let mut writer = BufWriter::new(temporary.as_file_mut());
     fill(&mut writer)?;
     writer.flush().map_err(failed)?;
@@ -64,16 +61,24 @@ pub fn flush_to_disk(file: &fs::File) -> io::Result<()> {
     }
 }
 
+/// Rewrites a file's fields as the next version has them. The error says what is wrong with them.
+pub type Migration = fn(&mut Map<String, Value>) -> Result<(), String>;
+
 /// One of our stored JSON formats. The value itself has no `format_version` field.
 #[derive(Clone, Copy, Debug)]
 pub struct JsonFormat {
     /// What users call such a file, such as "model".
     pub noun: &'static str,
-    /// The version that this release writes, and the newest that it reads.
-    pub version: u64,
+    /// The first leads from version 1 to version 2, and so on. Adding one raises the version.
+    pub migrations: &'static [Migration],
 }
 
 impl JsonFormat {
+    /// The version that this release writes, and the newest that it reads.
+    pub const fn version(self) -> u64 {
+        self.migrations.len() as u64 + 1
+    }
+
     pub fn load<T: DeserializeOwned>(self, path: &Path) -> Result<T> {
         let bytes = fs::read(path).map_err(|source| Error::io("read", path, &source))?;
         // Editors on Windows add a byte-order mark, or save as UTF-16.
@@ -87,19 +92,26 @@ impl JsonFormat {
     }
 
     pub fn parse<T: DeserializeOwned>(self, text: &str) -> Result<T> {
-        let mut value: Value = serde_json::from_str(text)
+        let value: Value = serde_json::from_str(text)
             .map_err(|error| self.unusable(format!("it is not valid JSON ({error})")))?;
-        let stated = value
-            .as_object_mut()
-            .and_then(|fields| fields.shift_remove("format_version"));
-        match stated.as_ref().and_then(Value::as_u64) {
+        let mut fields = match value {
+            Value::Object(fields) => fields,
+            _ => Map::new(),
+        };
+        let stated = fields.shift_remove("format_version");
+        let due = match stated.as_ref().and_then(Value::as_u64) {
             None | Some(0) => Err(self.unusable("it has no `format_version` of 1 or more")),
-            Some(version) if version > self.version => Err(Error::input(format!(
+            Some(version) if version > self.version() => Err(Error::input(format!(
                 "This {} has format version {version}, which is newer than this gripwork reads (up to {}). Update gripwork to open it.",
-                self.noun, self.version
+                self.noun,
+                self.version()
             ))),
-            Some(_) => serde_json::from_value(value).map_err(|error| self.unusable(error)),
+            Some(version) => Ok(&self.migrations[version as usize - 1..]),
+        };
+        for migrate in due? {
+            migrate(&mut fields).map_err(|cause| self.unusable(cause))?;
         }
+        serde_json::from_value(Value::Object(fields)).map_err(|error| self.unusable(error))
     }
 
     pub fn save<T: Serialize>(self, path: &Path, value: &T) -> Result<()> {
@@ -114,7 +126,7 @@ impl JsonFormat {
             value: &'a T,
         }
         let versioned = Versioned {
-            format_version: self.version,
+            format_version: self.version(),
             value,
         };
         let text =
@@ -137,7 +149,11 @@ mod tests {
 
     const FORMAT: JsonFormat = JsonFormat {
         noun: "note",
-        version: 2,
+        migrations: &[|fields| {
+            let words = fields.shift_remove("words").ok_or("it has no `words`")?;
+            fields.insert("text".into(), words);
+            Ok(())
+        }],
     };
 
     #[derive(Debug, PartialEq, Serialize, serde::Deserialize)]
@@ -155,6 +171,19 @@ mod tests {
         let marked = format!("\u{feff}{}", fs::read_to_string(&path).unwrap());
         fs::write(&path, marked).unwrap();
         assert_eq!(FORMAT.load::<Note>(&path).unwrap(), note);
+    }
+
+    #[test]
+    fn only_an_older_version_is_migrated() {
+        let parse = |version: u64, field: &str| {
+            let text = format!(r#"{{"format_version": {version}, "{field}": "a"}}"#);
+            FORMAT.parse::<Note>(&text).map(|note| note.text)
+        };
+        assert_eq!(parse(1, "words").unwrap(), "a");
+        assert_eq!(parse(2, "text").unwrap(), "a");
+        assert!(parse(2, "words").is_err());
+        let error = parse(1, "text").unwrap_err();
+        assert!(error.to_string().contains("no `words`"), "{error}");
     }
 
     #[test]
