@@ -12,7 +12,7 @@ use super::source_options::SourceArguments;
 use super::terminal;
 use gripwork_files::store::{Session, Tally, library};
 use gripwork_live::cueing::{Command, Notice, Plan, Protocol, Recorder};
-use gripwork_live::device::Acquisition;
+use gripwork_live::device::{Acquisition, SourceSpec};
 use gripwork_signal::base::{Progress, Result};
 use gripwork_signal::gesture::{Language, Side};
 
@@ -77,21 +77,30 @@ struct Summary {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let plan = arguments.plan()?;
+    let mut plan = arguments.plan()?;
     plan.check(&arguments.source.source, arguments.source.fast)?;
     terminal::refuse_to_overwrite(&plan.dir, arguments.force)?;
-    let source = Arc::new(arguments.source.start(None, &Progress::default())?);
-    // Only now, so that a board that does not answer costs nobody their old session.
-    if arguments.force {
-        library::clear(&plan.dir)?;
+    let is_replacing = (plan.dir.read_dir()).is_ok_and(|mut entries| entries.next().is_some());
+    if is_replacing {
+        if let SourceSpec::Replay(path) = &arguments.source.source {
+            Session::check_not_made_from(&plan.dir, path)?;
+        }
+        Session::check_replaceable(&plan.dir)?;
+        // The old session stays where it is until the new one is whole.
+        plan.dir = library::unused_dir_beside(&plan.dir);
     }
+    let source = Arc::new(arguments.source.start(None, &Progress::default())?);
     let recorder = Recorder::start(source.clone(), plan)?;
     let remote = recorder.remote.clone();
     terminal::on_interrupt(move || remote.send(Command::Stop));
     follow(&recorder, &source, arguments.language());
     let session = recorder.wait();
     source.stop();
-    print_summary(&Summary::of(&session?), arguments.json)
+    let mut session = session?;
+    if is_replacing {
+        session = session.move_over(&arguments.out)?;
+    }
+    print_summary(&Summary::of(&session), arguments.json)
 }
 
 impl Arguments {

@@ -19,7 +19,7 @@ pub use pattern::suggest_pattern;
 pub use plan::{Plan, PlannedSession};
 pub use preview::Preview;
 
-use super::store::{Session, library};
+use super::store::Session;
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::{Modality, Unit};
 
@@ -109,11 +109,14 @@ impl Plan {
         progress: &Progress,
         warnings: &mut Vec<String>,
     ) -> Result<Session> {
+        for part in &planned.parts {
+            Session::check_not_made_from(dir, &part.file)?;
+        }
         let mut joined = join::join(planned, &self.options, progress)?;
         warnings.append(&mut joined.warnings);
-        // Only now that all of the new session is in hand.
-        library::clear(dir)?;
-        Session::create(dir, joined.meta, &joined.signal, joined.labels)
+        Session::replace(dir, |staged| {
+            Session::create(staged, joined.meta, &joined.signal, joined.labels)
+        })
     }
 }
 

@@ -112,7 +112,7 @@ fn a_failure_leaves_no_part_of_the_import_behind() {
         error.contains("2.csv") && error.contains("the channel setting"),
         "{error}"
     );
-    assert!(library::find_sessions(&folder.path().join("out")).is_empty());
+    assert!(crate::store::library::find_sessions(&folder.path().join("out")).is_empty());
 }
 
 #[test]

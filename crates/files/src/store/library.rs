@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use super::lock::{LOCK_FILE, WriteLock};
-use super::{DATA_FILE, EVENTS_FILE, HEADER_FILE, MARKER_FILE, META_FILE, PROTOCOL_FILE, Session};
+use super::Session;
+use super::lock::WriteLock;
 use gripwork_signal::base::{Error, ErrorKind, Result, escape};
 
 /// `gripwork` in the user's documents folder.
@@ -25,8 +25,18 @@ pub fn subject_dir(library: &Path, subject: &str) -> PathBuf {
 pub fn new_session_dir(library: &Path, subject: &str, title: &str) -> PathBuf {
     let now = chrono::Local::now().format("%Y-%m-%d_%H%M");
     let name = format!("{now}_{}", escape::file_name(title));
-    let parent = subject_dir(library, subject);
-    let mut dir = parent.join(&name);
+    unused_dir(&subject_dir(library, subject), &name)
+}
+
+/// An unused place for the session that is to replace the one in `dir`, such as `visit_new`.
+pub fn unused_dir_beside(dir: &Path) -> PathBuf {
+    let dir = dir.canonicalize().unwrap_or(dir.to_owned());
+    let name = dir.file_name().unwrap_or_default().to_string_lossy();
+    unused_dir(dir.parent().unwrap_or(&dir), &format!("{name}_new"))
+}
+
+fn unused_dir(parent: &Path, name: &str) -> PathBuf {
+    let mut dir = parent.join(name);
     let mut copy = 1;
     while dir.exists() {
         copy += 1;
@@ -37,23 +47,33 @@ pub fn new_session_dir(library: &Path, subject: &str, title: &str) -> PathBuf {
 
 /// The session folders at or below `root`, in order of path.
 pub fn find_sessions(root: &Path) -> Vec<PathBuf> {
+    search(root, 0, &mut Vec::new())
+}
+
+/// Adds the folders that cannot be looked into, and links that lead nowhere, to `unreadable`.
+fn search(dir: &Path, depth: usize, unreadable: &mut Vec<(PathBuf, Error)>) -> Vec<PathBuf> {
     /// Deep enough for study, subject and visit. It also ends loops of links.
     const MAX_DEPTH: usize = 4;
-    fn search(dir: &Path, depth: usize) -> Vec<PathBuf> {
-        if Session::is_session(dir) {
-            return vec![dir.to_owned()];
-        }
-        let entries = fs::read_dir(dir).into_iter().flatten().flatten();
-        entries
-            .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
-            .map(|entry| entry.path())
-            .filter(|path| depth < MAX_DEPTH && path.is_dir())
-            .flat_map(|path| search(&path, depth + 1))
-            .collect()
+    if Session::is_session(dir) {
+        return vec![dir.to_owned()];
     }
-    let mut found = search(root, 0);
-    found.sort();
-    found
+    let entries = match fs::read_dir(dir) {
+        Ok(entries) if depth < MAX_DEPTH => entries.flatten(),
+        // A library that was never made is only empty.
+        Err(source) if depth > 0 || dir.symlink_metadata().is_ok() => {
+            unreadable.push((dir.to_owned(), Error::io("read", dir, &source)));
+            return Vec::new();
+        }
+        _ => return Vec::new(),
+    };
+    let mut folders: Vec<PathBuf> = entries
+        .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
+        .map(|entry| entry.path())
+        .filter(|path| path.metadata().ok().is_none_or(|found| found.is_dir()))
+        .collect();
+    folders.sort();
+    let below = |folder: &PathBuf| search(folder, depth + 1, unreadable);
+    folders.iter().flat_map(below).collect()
 }
 
 #[derive(Clone, Debug, Default)]
@@ -66,7 +86,7 @@ pub struct Listing {
 /// Opens every session below `root`. No samples are read.
 pub fn list(root: &Path) -> Listing {
     let mut listing = Listing::default();
-    for dir in find_sessions(root) {
+    for dir in search(root, 0, &mut listing.unreadable) {
         match Session::open(&dir) {
             Ok(session) => listing.sessions.push(session),
             Err(error) => listing.unreadable.push((dir, error)),
@@ -144,40 +164,6 @@ pub fn trash(dir: &Path) -> Result<()> {
         );
         Error::new(ErrorKind::Io, message)
     })
-}
-
-/// Deletes the files of a session to make room for another. A folder with other files is refused.
-pub fn clear(dir: &Path) -> Result<()> {
-    const OURS: [&str; 7] = [
-        META_FILE,
-        EVENTS_FILE,
-        DATA_FILE,
-        HEADER_FILE,
-        MARKER_FILE,
-        PROTOCOL_FILE,
-        LOCK_FILE,
-    ];
-    if !dir.exists() {
-        return Ok(());
-    }
-    let failed = |source: io::Error| Error::io("replace", dir, &source);
-    let entries: Vec<_> = fs::read_dir(dir).map_err(failed)?.flatten().collect();
-    let is_ours = |entry: &&fs::DirEntry| {
-        let name = entry.file_name();
-        // The second kind is a temporary file that a crash left behind.
-        OURS.iter().any(|ours| name == *ours) || name.to_string_lossy().starts_with(".gripwork-")
-    };
-    if let Some(other) = entries.iter().find(|entry| !is_ours(entry)) {
-        return Err(Error::input(format!(
-            "{} is not part of a session, so its folder is not replaced. Choose another folder.",
-            other.path().display()
-        )));
-    }
-    let _lock = WriteLock::acquire(dir)?;
-    entries
-        .iter()
-        .filter(|entry| entry.file_name() != LOCK_FILE)
-        .try_for_each(|entry| fs::remove_file(entry.path()).map_err(failed))
 }
 
 /// The lock is not kept, because Windows does not move a folder that has an open file.

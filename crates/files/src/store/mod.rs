@@ -7,6 +7,7 @@ pub mod library;
 mod lock;
 mod meta;
 mod mirror;
+mod replace;
 mod retry;
 mod signal_file;
 mod subject_log;
@@ -29,3 +30,16 @@ const HEADER_FILE: &str = "signal.vhdr";
 const MARKER_FILE: &str = "signal.vmrk";
 /// A copy of the protocol that cued the recording.
 pub const PROTOCOL_FILE: &str = "protocol.json";
+
+/// Whether a file of this name in a session's folder is part of the session.
+pub fn is_session_file(name: &str) -> bool {
+    let names = [
+        META_FILE,
+        EVENTS_FILE,
+        DATA_FILE,
+        HEADER_FILE,
+        MARKER_FILE,
+        PROTOCOL_FILE,
+    ];
+    names.contains(&name)
+}

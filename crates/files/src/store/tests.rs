@@ -73,17 +73,49 @@ fn a_created_session_reads_back_whole_and_in_part() {
 }
 
 #[test]
-fn a_folder_with_anything_in_it_is_neither_filled_nor_cleared() {
+fn a_folder_with_anything_in_it_is_neither_filled_nor_replaced() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("thesis.docx"), "years of work").unwrap();
     assert!(Session::create(folder.path(), Meta::default(), &signal(), Vec::new()).is_err());
     assert!(
-        library::clear(folder.path())
+        Session::replace(folder.path(), |dir| Ok(stored(dir)))
             .unwrap_err()
             .to_string()
             .contains("thesis.docx")
     );
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn a_session_is_replaced_only_by_a_whole_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let dir = &folder.path().join("visit");
+    Session::replace(dir, |dir| Ok(stored(dir))).unwrap();
+    fs::write(dir.join(PROTOCOL_FILE), "of the old session").unwrap();
+    let unlabelled = |dir: &Path| Session::create(dir, Meta::default(), &signal(), Vec::new());
+    let full = std::io::ErrorKind::StorageFull.into();
+    let error = Session::replace(dir, |staged| {
+        unlabelled(staged)?;
+        Err(gripwork_signal::base::Error::io("write", staged, &full))
+    });
+    assert!(error.unwrap_err().to_string().contains("visit: the disk"));
+    assert_eq!(Session::open(dir).unwrap().labels, labels());
+
+    assert_eq!(Session::replace(dir, unlabelled).unwrap().labels, []);
+    assert!(!dir.join(PROTOCOL_FILE).exists());
+    let entries = |dir: &Path| fs::read_dir(dir).unwrap().count();
+    assert_eq!((entries(folder.path()), entries(dir)), (1, 6));
+    assert!(Session::check_not_made_from(dir, &dir.join(HEADER_FILE)).is_err());
+}
+
+#[cfg(unix)]
+#[test]
+fn the_library_names_a_link_to_a_drive_that_has_gone() {
+    let folder = tempfile::tempdir().unwrap();
+    let link = folder.path().join("S01");
+    std::os::unix::fs::symlink(folder.path().join("gone"), &link).unwrap();
+    assert_eq!(library::list(folder.path()).unreadable[0].0, link);
+    assert!(library::list(&link.join("new")).unreadable.is_empty());
 }
 
 #[test]
@@ -127,7 +159,7 @@ fn a_recording_is_locked_while_it_runs_and_interrupted_if_it_never_finishes() {
     let mut running = Session::open(dir).unwrap();
     assert!(!running.is_interrupted());
     assert!(running.save().is_err() && library::rename(dir, "new").is_err());
-    assert!(library::clear(dir).is_err());
+    assert!(Session::check_replaceable(dir).is_err());
 
     drop(samples);
     let mut left = Session::open(dir).unwrap();
@@ -238,7 +270,7 @@ fn a_subject_log_grows_and_keeps_apart_those_who_share_a_folder() {
         file_name: "scores.json",
         format: JsonFormat {
             noun: "score",
-            version: 1,
+            migrations: &[],
         },
     };
     let score = |points: u8| serde_json::json!({ "points": points });
