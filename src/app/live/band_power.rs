@@ -5,19 +5,19 @@ use eframe::egui::{
     accesskit::Role, vec2,
 };
 
-use super::display::{Choices, small_choice};
+use super::display::{DisplayChoices, small_choice};
 use super::spectra::heading;
 use crate::app::plot_export::exportable;
 use crate::app::theme;
 use crate::app::widgets;
-use gripwork_live::device::monitor::{NamedBand, Picture, View};
+use gripwork_live::device::monitor::{NamedBand, Picture, ViewSettings};
 use gripwork_signal::StreamInfo;
 use gripwork_signal::base::wording::number;
 
 const MOST_BANDS: usize = 10;
 const BAR_HEIGHTS: std::ops::RangeInclusive<f32> = 20.0..=44.0;
 
-pub fn ui(ui: &mut Ui, picture: &Picture, choices: &mut Choices, info: &StreamInfo) {
+pub fn ui(ui: &mut Ui, picture: &Picture, choices: &mut DisplayChoices, info: &StreamInfo) {
     let lanes = picture.signal_lanes();
     let editing = ui.scope_id().with("is editing");
     let mut is_editing = ui.data(|data| data.get_temp(editing).unwrap_or(false));
@@ -123,7 +123,7 @@ fn editor_ui(ui: &mut Ui, bands: &mut Vec<NamedBand>, info: &StreamInfo) -> bool
             });
         }
         if ui.button("Restore the usual bands").clicked() {
-            *bands = View::suited_to(info).bands;
+            *bands = ViewSettings::suited_to(info).bands;
         }
         is_done
     })

@@ -8,7 +8,7 @@ use crate::app::{theme, widgets};
 use gripwork_live::device::monitor::Picture;
 use gripwork_live::device::{Acquisition, CYTON_DEFAULT_GAIN, CYTON_GAINS, Setting, SourceOptions};
 use gripwork_signal::ChannelInfo;
-use gripwork_signal::base::wording::list;
+use gripwork_signal::base::wording::{count, list};
 use gripwork_signal::dsp::Quality;
 
 /// Of a gain or an impedance, beside a name.
@@ -68,11 +68,31 @@ pub fn ui(
         );
     });
     // Last, so that no control moves when a verdict changes.
-    advice_ui(
-        ui,
-        &channels,
-        picture.map_or(&[], |picture| &picture.verdicts),
-    );
+    let verdicts = picture.map_or(&[][..], |picture| &picture.verdicts);
+    advice_ui(ui, &channels, verdicts);
+    switch_off_ui(ui, workbench, source, verdicts);
+}
+
+/// Offers to switch off the railed and flat channels, which is how unwired ones look.
+pub fn switch_off_ui(
+    ui: &mut Ui,
+    workbench: &mut Workbench,
+    source: &Acquisition,
+    verdicts: &[Quality],
+) {
+    let is_dead = |place: &usize| matches!(verdicts[*place], Quality::Railed | Quality::Flat);
+    let dead: Vec<usize> = (0..verdicts.len()).filter(is_dead).collect();
+    if dead.is_empty() || dead.len() == verdicts.len() || workbench.source.is_being_recorded() {
+        return;
+    }
+    let text = format!("Switch off {}", count(dead.len(), "railed or flat channel"));
+    let help = "A railed or flat channel that has no electrodes spoils every trial. This leaves it out and connects again.";
+    if ui.button(text).on_hover_text(help).clicked() {
+        let options = source.options_without(&dead);
+        workbench
+            .source
+            .connect(ui.ctx(), source.spec().clone(), options);
+    }
 }
 
 fn kilohms(ohm: f64) -> String {

@@ -11,12 +11,12 @@ use super::{band_power, head_map, scope, spectra};
 use crate::app::widgets;
 use crate::app::workbench::Workbench;
 use gripwork_live::device::Acquisition;
-use gripwork_live::device::monitor::{Monitor, Order, Picture, Trace, View};
+use gripwork_live::device::monitor::{Monitor, Picture, PictureRequest, Trace, ViewSettings};
 use gripwork_signal::base::Result;
 use gripwork_signal::base::wording::number;
 use gripwork_signal::{Modality, StreamInfo, Unit};
 
-const SPANS_S: [f64; 6] = [1.0, 2.0, 5.0, 10.0, 20.0, View::LONGEST_SPAN_S];
+const SPANS_S: [f64; 6] = [1.0, 2.0, 5.0, 10.0, 20.0, ViewSettings::LONGEST_SPAN_S];
 const SCALES: [f64; 10] = [
     10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0, 2000.0, 5000.0, 20_000.0,
 ];
@@ -24,7 +24,7 @@ const SCOPE_SHARE_OF_HEIGHT: f32 = 0.61;
 const SPACING: f32 = 8.0;
 
 pub struct Display {
-    pub choices: Choices,
+    pub choices: DisplayChoices,
     pub picture: Option<Arc<Picture>>,
     monitor: Monitor,
     /// Filters that suit one kind of signal and rate seldom suit another.
@@ -34,8 +34,8 @@ pub struct Display {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Choices {
-    pub view: View,
+pub struct DisplayChoices {
+    pub view: ViewSettings,
     panes: Vec<Pane>,
     /// In microvolts, or in a channel's own unit if that is no voltage.
     fixed_scale: Option<f64>,
@@ -90,7 +90,7 @@ const PANES: [(Pane, &str, &str); 5] = [
     ),
 ];
 
-impl Choices {
+impl DisplayChoices {
     fn suited_to(info: &StreamInfo) -> Self {
         let last_pane = if info.modality == Modality::Eeg {
             Pane::HeadMap
@@ -98,7 +98,7 @@ impl Choices {
             Pane::Spectrogram
         };
         Self {
-            view: View::suited_to(info),
+            view: ViewSettings::suited_to(info),
             panes: vec![Pane::Scope, Pane::Spectrum, Pane::BandPower, last_pane],
             fixed_scale: None,
             is_logarithmic: true,
@@ -114,11 +114,13 @@ impl Display {
     pub fn new(workbench: &Workbench, source: &Acquisition) -> Result<Self> {
         let (info, context) = (source.info(), workbench.context.clone());
         let settings_key = format!("live.{:?}.{:.0}", info.modality, info.rate_hz).to_lowercase();
-        let remembered: Option<Choices> = workbench.settings.recall(&settings_key);
+        let suited = || DisplayChoices::suited_to(&info);
+        let recalled = workbench.settings.recall_or(&settings_key, suited());
         Ok(Self {
-            choices: remembered
-                .filter(|choices| choices.view.is_possible_at(info.rate_hz))
-                .unwrap_or_else(|| Choices::suited_to(&info)),
+            choices: match recalled.view.is_possible_at(info.rate_hz) {
+                true => recalled,
+                false => suited(),
+            },
             picture: None,
             monitor: Monitor::start(source, move || context.request_repaint())?,
             settings_key,
@@ -165,7 +167,7 @@ impl Display {
             .panes
             .contains(&Pane::Spectrogram)
             .then_some(choices.spectrogram_lane);
-        self.picture = self.monitor.picture(Order {
+        self.picture = self.monitor.picture(PictureRequest {
             view: choices.view.clone(),
             channels: info.channels.clone(),
             scope_pixels: area.width() as usize,
@@ -200,7 +202,7 @@ impl Display {
             .clicked()
             || is_keyed;
 
-        let Choices {
+        let DisplayChoices {
             view,
             fixed_scale,
             panes,

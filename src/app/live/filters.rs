@@ -3,13 +3,13 @@
 use eframe::egui::{Checkbox, Slider, Ui};
 
 use crate::app::widgets;
-use gripwork_live::device::monitor::{Mains, Picture, Rereference, Trace, View};
+use gripwork_live::device::monitor::{Mains, Picture, Rereference, Trace, ViewSettings};
 use gripwork_signal::StreamInfo;
 use gripwork_signal::dsp::highest_edge_hz;
 
 const LOWEST_EDGE_HZ: f64 = 0.1;
 
-pub fn ui(ui: &mut Ui, view: &mut View, info: &StreamInfo, picture: Option<&Picture>) {
+pub fn ui(ui: &mut Ui, view: &mut ViewSettings, info: &StreamInfo, picture: Option<&Picture>) {
     widgets::section(ui, "Filters of this view");
     let top_hz = highest_edge_hz(info.rate_hz).max(2.0 * LOWEST_EDGE_HZ);
     let before = view.clone();
@@ -80,7 +80,12 @@ pub fn ui(ui: &mut Ui, view: &mut View, info: &StreamInfo, picture: Option<&Pict
         ui,
         "Order",
         "A higher order makes the high-pass and the low-pass steeper",
-        |ui| ui.add(Slider::new(&mut view.filter_order, 1..=View::HIGHEST_ORDER)),
+        |ui| {
+            ui.add(Slider::new(
+                &mut view.filter_order,
+                1..=ViewSettings::HIGHEST_ORDER,
+            ))
+        },
     );
 
     // Whoever changes a filter wants to see what it does.

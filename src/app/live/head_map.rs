@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use eframe::egui::{Align2, FontId, Mesh, Pos2, Sense, Stroke, Ui, Vec2, vec2};
 
-use super::display::{Choices, small_choice};
+use super::display::{DisplayChoices, small_choice};
 use super::spectra::{colour_bar, heading};
 use crate::app::plot_export::exportable;
 use crate::app::theme;
@@ -21,7 +21,7 @@ const SPOKES: u32 = 48;
 /// With less room than this for each site, in square points, their names are left out.
 const LEAST_AREA_FOR_A_NAME: f32 = 520.0;
 
-pub fn ui(ui: &mut Ui, picture: &Picture, choices: &mut Choices, info: &StreamInfo) {
+pub fn ui(ui: &mut Ui, picture: &Picture, choices: &mut DisplayChoices, info: &StreamInfo) {
     let bands = &choices.view.bands;
     choices.head_map_band = choices.head_map_band.min(bands.len().saturating_sub(1));
     heading(ui, "Head map", |ui| {

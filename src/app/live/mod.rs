@@ -18,6 +18,7 @@ use eframe::egui::Ui;
 
 use super::workbench::Workbench;
 use super::{Panel, Shortcuts, widgets};
+pub use channels::switch_off_ui;
 use display::Display;
 use gripwork_live::device::Acquisition;
 pub use scope::verdict_badge;

@@ -6,7 +6,7 @@ use eframe::egui::{
 };
 use egui_plot::{Line, PlotBounds, PlotImage, PlotPoint};
 
-use super::display::{Choices, small_choice};
+use super::display::{DisplayChoices, small_choice};
 use crate::app::theme;
 use crate::app::widgets;
 use gripwork_live::device::monitor::{Lane, Picture, Spectrogram};
@@ -25,7 +25,7 @@ pub fn heading(ui: &mut Ui, title: &str, controls: impl FnOnce(&mut Ui)) {
     });
 }
 
-pub fn spectrum_ui(ui: &mut Ui, picture: &Picture, choices: &mut Choices, rate_hz: f64) {
+pub fn spectrum_ui(ui: &mut Ui, picture: &Picture, choices: &mut DisplayChoices, rate_hz: f64) {
     heading(ui, "FFT", |ui| {
         let highest = DragValue::new(&mut choices.view.highest_hz)
             .range(rate_hz / 200.0..=rate_hz / 2.0)
@@ -95,7 +95,7 @@ pub fn spectrum_ui(ui: &mut Ui, picture: &Picture, choices: &mut Choices, rate_h
 pub fn spectrogram_ui(
     ui: &mut Ui,
     picture: &Picture,
-    choices: &mut Choices,
+    choices: &mut DisplayChoices,
     texture: &mut Option<TextureHandle>,
 ) {
     let lanes = picture.signal_lanes();

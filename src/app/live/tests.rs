@@ -124,4 +124,7 @@ fn a_replayed_file_shows_its_flat_channel_and_can_be_played_again() {
     window.click("Connect");
     window.wait_for("Flat: dead.");
     window.wait_for("Play again");
+    window.click("Switch off 1 railed or flat channel");
+    window.wait_for("Channel 2 is off");
+    assert_eq!(channel_names(&mut window), ["lively"]);
 }

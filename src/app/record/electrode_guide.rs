@@ -4,8 +4,9 @@ use eframe::egui::{
     Align2, FontId, Label, Pos2, Rect, RichText, Sense, Shape, Stroke, Ui, Vec2, lerp, pos2, vec2,
 };
 
+use super::signals::SignalCheck;
 use crate::app::theme;
-use gripwork_live::cueing::{Electrode, Mark, Monitor, Protocol, View};
+use gripwork_live::cueing::{Electrode, Mark, Protocol, View};
 
 const DRAWING_HEIGHT: f32 = 104.0;
 const MARK_RADIUS: f32 = 8.0;
@@ -13,7 +14,7 @@ const MARK_RADIUS: f32 = 8.0;
 const FOREARM_WIDTHS: [f32; 9] = [0.86, 0.97, 1.0, 0.98, 0.92, 0.84, 0.75, 0.66, 0.57];
 const GENERAL_ADVICE: &str = "Clean the skin with alcohol first, and keep the leads still.";
 
-pub fn ui(ui: &mut Ui, protocol: Option<&Protocol>, monitor: &mut Monitor) {
+pub fn ui(ui: &mut Ui, protocol: Option<&Protocol>, monitor: &SignalCheck) {
     let modality = monitor.source.info().modality;
     let all = protocol.iter().flat_map(|protocol| &protocol.electrodes);
     let electrodes: Vec<&Electrode> = all.filter(|electrode| electrode.suits(modality)).collect();
@@ -37,7 +38,7 @@ pub fn ui(ui: &mut Ui, protocol: Option<&Protocol>, monitor: &mut Monitor) {
     naming_ui(ui, &electrodes, monitor);
 }
 
-fn naming_ui(ui: &mut Ui, electrodes: &[&Electrode], monitor: &mut Monitor) {
+fn naming_ui(ui: &mut Ui, electrodes: &[&Electrode], monitor: &SignalCheck) {
     // Channels that are off are left out of the stream, and the later ones move up.
     let options = monitor.source.options();
     let place_in_stream = |number: usize| {
@@ -51,7 +52,7 @@ fn naming_ui(ui: &mut Ui, electrodes: &[&Electrode], monitor: &mut Monitor) {
             monitor
                 .channels
                 .get(*index)
-                .is_some_and(|channel| !channel.info.has_real_name())
+                .is_some_and(|channel| !channel.has_real_name())
         })
         .collect();
     let help = "The session and its report then name the muscles or sites, not channel numbers";
@@ -64,7 +65,6 @@ fn naming_ui(ui: &mut Ui, electrodes: &[&Electrode], monitor: &mut Monitor) {
         for (index, site) in unnamed {
             monitor.source.rename_channel(index, site);
         }
-        *monitor = Monitor::new(monitor.source.clone());
     }
 }
 

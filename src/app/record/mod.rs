@@ -27,19 +27,19 @@ use super::{Panel, Shortcuts, widgets};
 use cue_view::Look;
 use cue_window::CueWindow;
 use editor::Editor;
-use gripwork_live::cueing::Monitor;
 use gripwork_live::hand::Hand;
 use outcome::Outcome;
 use pictures::Pictures;
 use running::Running;
 use setup::Setup;
+use signals::SignalCheck;
 
 pub struct RecordTab {
     setup: Setup,
     stage: Stage,
     starting: Job<Running>,
     /// Kept only while the tab is shown, so that what it holds is never stale.
-    monitor: Option<Monitor>,
+    monitor: Option<SignalCheck>,
     was_shown: bool,
     pictures: Pictures,
     cue_window: CueWindow,
@@ -78,7 +78,7 @@ impl RecordTab {
 
     fn follow_source(&mut self, workbench: &Workbench) {
         let source = workbench.source.acquisition();
-        let is_current = |monitor: &Monitor| {
+        let is_current = |monitor: &SignalCheck| {
             source
                 .as_ref()
                 .is_some_and(|source| Arc::ptr_eq(source, &monitor.source))
@@ -87,7 +87,7 @@ impl RecordTab {
             .monitor
             .take()
             .filter(is_current)
-            .or_else(|| source.map(Monitor::new));
+            .or_else(|| source.map(SignalCheck::new));
         if let Some(monitor) = &mut self.monitor {
             monitor.update();
         }

@@ -5,9 +5,10 @@ use std::time::Duration;
 use eframe::egui::{Label, ScrollArea, Sense, Ui, Vec2, vec2};
 
 use super::cue_view::{self, Look};
+use super::signals::SignalCheck;
 use super::{RecordTab, Stage, electrode_guide, signals};
 use crate::app::{widgets, workbench::Workbench};
-use gripwork_live::cueing::{Monitor, Protocol};
+use gripwork_live::cueing::Protocol;
 use gripwork_live::device::LinkState;
 
 const REFRESH: Duration = Duration::from_millis(100);
@@ -21,8 +22,8 @@ impl RecordTab {
             }
             return;
         }
-        let is_live = |monitor: &&mut Monitor| monitor.source.status().state != LinkState::Ended;
-        let Some(monitor) = self.monitor.as_mut().filter(is_live) else {
+        let is_live = |monitor: &&SignalCheck| monitor.source.status().state != LinkState::Ended;
+        let Some(monitor) = self.monitor.as_ref().filter(is_live) else {
             let advice = "A recording needs a live signal: from a board, or from the simulated arm, which obeys the cues.";
             return widgets::empty_state(ui, "Connect a source", advice, |ui| {
                 workbench.connect_buttons_ui(ui)
@@ -39,7 +40,9 @@ impl RecordTab {
                 widgets::card(left, "Electrodes", |ui| {
                     electrode_guide::ui(ui, protocol, monitor)
                 });
-                widgets::card(right, "Signal check", |ui| signals::check_ui(ui, monitor));
+                widgets::card(right, "Signal check", |ui| {
+                    signals::check_ui(ui, monitor, workbench)
+                });
             });
         });
         ui.ctx().request_repaint_after(REFRESH);

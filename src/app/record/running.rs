@@ -9,10 +9,11 @@ use eframe::egui::{self, Frame, ProgressBar, Ui, ViewportId};
 
 use super::cue_view::{self, Look};
 use super::outcome::Outcome;
+use super::signals::SignalCheck;
 use super::sound::{Speaker, Tone};
 use super::{clock, controls, cue_window, signals};
 use crate::app::workbench::RecordingLock;
-use gripwork_live::cueing::{Monitor, Notice, Phase, Plan, Recorder, Remote, Snapshot};
+use gripwork_live::cueing::{Notice, Phase, Plan, Recorder, Remote, Snapshot};
 use gripwork_live::device::Acquisition;
 use gripwork_signal::base::{Result, spawn_named};
 
@@ -77,7 +78,7 @@ impl Running {
         format!("Recording {}{paused}", clock(now.elapsed_s))
     }
 
-    pub fn ui(&self, ui: &mut Ui, look: &Look, monitor: Option<&Monitor>) {
+    pub fn ui(&self, ui: &mut Ui, look: &Look, monitor: Option<&SignalCheck>) {
         let now = self.remote().snapshot();
         let below = egui::Panel::bottom("below the cue")
             .frame(Frame::new().inner_margin(4))

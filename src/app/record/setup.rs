@@ -13,7 +13,6 @@ use gripwork_files::store::library;
 use gripwork_live::cueing::{Plan, Protocol};
 use gripwork_live::device::LinkState;
 use gripwork_signal::base::wording;
-use gripwork_signal::dsp::Quality;
 use gripwork_signal::gesture::{Language, Side};
 
 const SETTINGS_KEY: &str = "record";
@@ -231,13 +230,8 @@ impl RecordTab {
                 "The board sends its test signal, not the electrodes'. Switch that off in Live, under Device settings.",
             );
         }
-        let channels = self.monitor.iter().flat_map(|monitor| &monitor.channels);
-        let poor = channels.filter(|channel| {
-            channel
-                .quality
-                .is_some_and(|quality| quality != Quality::Good)
-        });
-        let names: Vec<&str> = poor.map(|channel| channel.info.name.as_str()).collect();
+        let checks = self.monitor.iter();
+        let names: Vec<&str> = checks.flat_map(|check| check.poor_channels()).collect();
         if !names.is_empty() {
             widgets::warning(
                 ui,

@@ -8,6 +8,7 @@ use super::examples::EXAMPLES;
 use crate::app::workbench::{BrowseTarget, Request, Tab, Workbench};
 use crate::app::{Panel, hand_drawing, job::Job, widgets};
 use gripwork_files::store::Session;
+use gripwork_live::device::SOURCES;
 use gripwork_signal::gesture;
 
 const SIZE: Vec2 = vec2(920.0, 580.0);
@@ -100,12 +101,9 @@ fn ways_ui(ui: &mut Ui, workbench: &mut Workbench) {
             workbench.connect_simulated_arm();
             workbench.request(Request::Show(Tab::Record));
         }
-        if way_ui(
-            connect,
-            "grasp",
-            "Cyton, Ganglion, Arduino,\nSpikerShield or Olimex.",
-            &|ui| plain(ui, "Connect a board"),
-        ) {
+        if way_ui(connect, "grasp", &board_names(), &|ui| {
+            plain(ui, "Connect a board")
+        }) {
             workbench.request(Request::Show(Tab::Live));
         }
         let text = "EDF, C3D, CSV and more, or a trial list.\nYou can also drop it on this window.";
@@ -113,6 +111,14 @@ fn ways_ui(ui: &mut Ui, workbench: &mut Workbench) {
             workbench.request(Request::AskToOpen);
         }
     });
+}
+
+/// On two lines, like the texts beside it.
+fn board_names() -> String {
+    let boards = SOURCES.iter().filter(|kind| kind.is_board());
+    let names: Vec<_> = boards.map(|kind| kind.short_title).collect();
+    let (first, second) = names.split_at(names.len().div_ceil(2));
+    format!("{},\n{}.", first.join(", "), second.join(", "))
 }
 
 fn recent_ui(ui: &mut Ui, workbench: &mut Workbench) {

@@ -140,6 +140,34 @@ impl Acquisition {
         &self.options
     }
 
+    /// The options that would connect again without these channels of `info`, keeping all names.
+    pub fn options_without(&self, unwanted: &[usize]) -> SourceOptions {
+        let mut options = SourceOptions {
+            impedance: false,
+            ..self.options.clone()
+        };
+        let shared = self.shared.lock();
+        let signals = shared
+            .info
+            .channels
+            .iter()
+            .filter(|channel| !channel.is_auxiliary());
+        let indices_in_source = (0..).filter(|&index| self.options.is_on(index));
+        for ((place, channel), index) in signals.enumerate().zip(indices_in_source) {
+            if channel.name != shared.own_names[place] {
+                options
+                    .names
+                    .resize(options.names.len().max(index + 1), String::new());
+                options.names[index].clone_from(&channel.name);
+            }
+            options
+                .channels_off
+                .extend(unwanted.contains(&place).then_some(index + 1));
+        }
+        options.channels_off.sort_unstable();
+        options
+    }
+
     /// Whether the source runs unpaced, so that the computer's clock says nothing of its position.
     pub fn is_fast(&self) -> bool {
         self.options.fast
@@ -326,6 +354,10 @@ mod tests {
             .collect();
         assert_eq!(names, ["Flexor", "ch3"]);
         assert_eq!(arm.subscribe().recv().unwrap().channel_count, 2);
+        arm.rename_channel(1, "Extensor");
+        let fewer = arm.options_without(&[1]);
+        assert_eq!(fewer.channels_off, [2, 3]);
+        assert_eq!(fewer.names, ["Flexor", "", "Extensor"]);
 
         let options = SourceOptions {
             channels_off: vec![9],

@@ -1,10 +1,10 @@
-//! Everything that one frame of the Live tab shows, as numbers.
+//! Everything that one frame of a live display shows, as numbers.
 
 use std::ops::Range;
 
 use super::history::History;
 use super::traces::Traces;
-use super::{NamedBand, Order, Trace, View};
+use super::{NamedBand, PictureRequest, Trace, ViewSettings};
 use gripwork_signal::ChannelInfo;
 use gripwork_signal::base::Error;
 use gripwork_signal::dsp::{Extent, Quality, Spectrum, Welch};
@@ -32,7 +32,7 @@ pub struct Picture {
 }
 
 pub struct Lane {
-    /// The source's channel that it comes from.
+    /// The source's channel that the lane comes from.
     pub channel: usize,
     pub info: ChannelInfo,
     pub columns: Vec<Extent>,
@@ -51,14 +51,18 @@ pub struct Spectrogram {
 }
 
 impl Picture {
-    pub(super) fn of(traces: &mut Traces, order: &Order, verdicts: Vec<Quality>) -> Self {
-        let view = &order.view;
-        let filter_error = traces.process(view, &order.channels).err();
+    pub(super) fn of(
+        traces: &mut Traces,
+        request: &PictureRequest,
+        verdicts: Vec<Quality>,
+    ) -> Self {
+        let view = &request.view;
+        let filter_error = traces.process(view, &request.channels).err();
         let (rate_hz, end) = (traces.rate_hz, traces.raw.end());
         let span = end
             .saturating_sub((view.span_s * rate_hz) as u64)
             .max(traces.raw.start)..end;
-        let stride = (view.span_s * rate_hz / order.scope_pixels.max(1) as f64)
+        let stride = (view.span_s * rate_hz / request.scope_pixels.max(1) as f64)
             .ceil()
             .max(1.0) as u64;
         // Columns keep to the same samples from frame to frame, or the trace would shimmer.
@@ -89,7 +93,7 @@ impl Picture {
                 band_powers: Vec::new(),
             }
         };
-        let raw_lane = |index: usize| lane(&traces.raw, index, index, &order.channels[index]);
+        let raw_lane = |index: usize| lane(&traces.raw, index, index, &request.channels[index]);
         let mut lanes: Vec<Lane> = match processed {
             None => (0..traces.signal_count).map(raw_lane).collect(),
             Some(processed) => {
@@ -109,7 +113,7 @@ impl Picture {
             Spectrogram::of(analysed, row.min(lanes.len() - 1), &span, rate_hz, view)
         });
         if view.shows_auxiliary {
-            lanes.extend((traces.signal_count..order.channels.len()).map(raw_lane));
+            lanes.extend((traces.signal_count..request.channels.len()).map(raw_lane));
         }
         let gaps = traces
             .gaps
@@ -155,7 +159,7 @@ impl Picture {
 }
 
 /// Bins of 1 Hz where the range is narrow, and never many more than 250 across it.
-fn add_spectra(lanes: &mut [Lane], history: &History, rate_hz: f64, view: &View) {
+fn add_spectra(lanes: &mut [Lane], history: &History, rate_hz: f64, view: &ViewSettings) {
     let bin_hz = (view.highest_hz / 250.0).max(1.0);
     let segment = (rate_hz / bin_hz) as usize;
     let mut welch = Welch::new(rate_hz, segment);
@@ -175,7 +179,7 @@ impl Spectrogram {
         row: usize,
         span: &Range<u64>,
         rate_hz: f64,
-        view: &View,
+        view: &ViewSettings,
     ) -> Option<Self> {
         let segment = ((rate_hz / (view.highest_hz / 64.0).max(1.0)) as u64).max(2);
         let step = ((view.span_s * rate_hz) as u64)
@@ -217,7 +221,7 @@ mod tests {
     use gripwork_testing::signals::{interleave, mix, noise, sine};
 
     /// C3 has 10 µV at 10 Hz, C4 has none; both have hum, and ride on an offset.
-    fn head(seconds: usize) -> (Traces, Order) {
+    fn head(seconds: usize) -> (Traces, PictureRequest) {
         let channels = ["C3", "C4"]
             .map(|name| ChannelInfo::new(name, Unit::microvolts()))
             .to_vec();
@@ -252,8 +256,8 @@ mod tests {
         traces.look_for_mains();
         (
             traces,
-            Order {
-                view: View::suited_to(&info),
+            PictureRequest {
+                view: ViewSettings::suited_to(&info),
                 channels: info.channels,
                 scope_pixels: 300,
                 is_paused: false,
@@ -271,8 +275,8 @@ mod tests {
 
     #[test]
     fn a_rhythm_shows_in_its_band_and_hum_only_in_the_raw_view() {
-        let (mut traces, mut order) = head(60);
-        let picture = Picture::of(&mut traces, &order, Vec::new());
+        let (mut traces, mut request) = head(60);
+        let picture = Picture::of(&mut traces, &request, Vec::new());
         assert_eq!(picture.mains_hz, Some(50.0));
         assert!((picture.band_power(2, Some(0)) - 50.0).abs() < 1.0);
         assert!((picture.band_power(2, None) - 25.0).abs() < 1.0);
@@ -283,33 +287,33 @@ mod tests {
             Some(10)
         );
 
-        order.view.trace = Trace::Raw;
-        assert!(peak(&Picture::of(&mut traces, &order, Vec::new()), 1) > 5025.0);
-        order.view.trace = Trace::Envelope;
-        assert!((peak(&Picture::of(&mut traces, &order, Vec::new()), 0) - 7.07).abs() < 0.3);
+        request.view.trace = Trace::Raw;
+        assert!(peak(&Picture::of(&mut traces, &request, Vec::new()), 1) > 5025.0);
+        request.view.trace = Trace::Envelope;
+        assert!((peak(&Picture::of(&mut traces, &request, Vec::new()), 0) - 7.07).abs() < 0.3);
     }
 
     #[test]
     fn a_changed_reference_applies_to_what_is_already_there() {
-        let (mut traces, mut order) = head(8);
-        Picture::of(&mut traces, &order, Vec::new());
-        order.view = View {
+        let (mut traces, mut request) = head(8);
+        Picture::of(&mut traces, &request, Vec::new());
+        request.view = ViewSettings {
             high_pass_hz: None,
             low_pass_hz: None,
             mains: Mains::Off,
             reference: Rereference::Chain,
-            ..order.view
+            ..request.view
         };
-        let picture = Picture::of(&mut traces, &order, Vec::new());
+        let picture = Picture::of(&mut traces, &request, Vec::new());
         assert_eq!(picture.lanes[0].info.name, "C3-C4");
         assert!((peak(&picture, 0) - 10.0).abs() < 0.1);
     }
 
     #[test]
     fn an_impossible_filter_or_an_empty_stream_still_gives_a_picture() {
-        let (mut traces, mut order) = head(0);
-        order.view.low_pass_hz = Some(200.0);
-        let picture = Picture::of(&mut traces, &order, Vec::new());
+        let (mut traces, mut request) = head(0);
+        request.view.low_pass_hz = Some(200.0);
+        let picture = Picture::of(&mut traces, &request, Vec::new());
         assert!(
             picture
                 .filter_error

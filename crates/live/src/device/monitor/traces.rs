@@ -1,6 +1,6 @@
 //! The recent signal of a source: raw, filtered, and as an envelope.
 
-use super::View;
+use super::ViewSettings;
 use super::history::History;
 use gripwork_signal::base::Result;
 use gripwork_signal::dsp::{
@@ -44,7 +44,7 @@ pub struct Processed {
 impl Traces {
     pub fn new(info: &StreamInfo) -> Self {
         let width = info.channels.len();
-        let capacity = (((View::LONGEST_SPAN_S + SETTLING_S) * info.rate_hz) as usize)
+        let capacity = (((ViewSettings::LONGEST_SPAN_S + SETTLING_S) * info.rate_hz) as usize)
             .min(MOST_VALUES / width);
         Self {
             rate_hz: info.rate_hz,
@@ -76,7 +76,7 @@ impl Traces {
     }
 
     /// Brings `processed` up to date. After a failure there is none.
-    pub fn process(&mut self, view: &View, channels: &[ChannelInfo]) -> Result<()> {
+    pub fn process(&mut self, view: &ViewSettings, channels: &[ChannelInfo]) -> Result<()> {
         let signals = &channels[..self.signal_count];
         let settings = (
             view.filters(self.mains_hz),

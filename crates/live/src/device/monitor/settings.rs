@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use gripwork_signal::dsp::{EEG_BANDS, FilterSpec, Reference, highest_edge_hz};
+use gripwork_signal::dsp::{EEG_BANDS, EnvelopeSpec, FilterSpec, Reference, highest_edge_hz};
 use gripwork_signal::{ChannelInfo, Modality, StreamInfo};
 
 const EMG_BANDS: [(&str, f64, f64); 4] = [
@@ -13,7 +13,7 @@ const EMG_BANDS: [(&str, f64, f64); 4] = [
 ];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct View {
+pub struct ViewSettings {
     pub trace: Trace,
     pub span_s: f64,
     pub shows_auxiliary: bool,
@@ -67,7 +67,7 @@ pub struct NamedBand {
     pub high_hz: f64,
 }
 
-impl View {
+impl ViewSettings {
     pub const LONGEST_SPAN_S: f64 = 30.0;
     pub const HIGHEST_ORDER: usize = 8;
 
@@ -106,6 +106,28 @@ impl View {
                 .map(band)
                 .collect(),
             spectrogram_lane: Some(0),
+        }
+    }
+
+    /// Nothing but how active each channel was over the last `span_s`.
+    pub fn activity_of(info: &StreamInfo, span_s: f64) -> Self {
+        /// The mu and beta rhythms, which fall during a movement.
+        const MOTOR_RHYTHMS_HZ: [f64; 2] = [8.0, 30.0];
+        let mut view = Self::suited_to(info);
+        let mut envelope = EnvelopeSpec::default();
+        if info.modality == Modality::Eeg {
+            envelope.band_hz = Some(MOTOR_RHYTHMS_HZ);
+            [view.high_pass_hz, view.low_pass_hz] = MOTOR_RHYTHMS_HZ.map(Some);
+        }
+        Self {
+            // A board too slow for the band usually sends an envelope already.
+            trace: envelope
+                .band(info.rate_hz)
+                .map_or(Trace::Raw, |_| Trace::Envelope),
+            span_s,
+            bands: Vec::new(),
+            spectrogram_lane: None,
+            ..view
         }
     }
 
