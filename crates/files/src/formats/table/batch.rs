@@ -2,6 +2,9 @@
 //!
 //! Read one after another, each number has to wait for the end of the one before. Here all cell
 //! edges are found first, and the cells of up to eight bytes are then converted side by side.
+//!
+//! Kept for its speed: the 31 MB of `benches/compare.py` take 26 ms of CPU time here, 78 ms row by
+//! row, and 106 ms with `fast-float2` 0.2 (AMD EPYC). Its whole LDA job takes about 140 ms.
 
 use multiversion::multiversion;
 
