@@ -67,7 +67,7 @@ pub fn account_for_losses(
     Ok(())
 }
 
-/// Moves samples and events apart at each hole. All channels must have one rate.
+/// Moves samples, events and joins apart at each hole. All channels must have one rate.
 pub fn open_holes(recording: &mut Recording, holes: &[Hole]) -> Result<()> {
     let Some(first) = recording.channels.first().filter(|_| !holes.is_empty()) else {
         return Ok(());
@@ -82,6 +82,9 @@ pub fn open_holes(recording: &mut Recording, holes: &[Hole]) -> Result<()> {
     let shift_s = |row: f64| {
         opened_before[holes.partition_point(|hole| hole.row as f64 <= row.round())] as f64 / rate_hz
     };
+    for join in &mut recording.joins {
+        *join += opened_before[holes.partition_point(|hole| hole.row as u64 <= *join)] as u64;
+    }
     for event in &mut recording.events {
         let (first_row, rows) = (event.onset_s * rate_hz, event.duration_s * rate_hz);
         event.duration_s += shift_s(first_row + (rows - 1.0).max(0.0)) - shift_s(first_row);

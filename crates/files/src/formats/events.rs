@@ -1,7 +1,7 @@
 //! Events from columns of labels and markers.
 
 use super::selection::column_index;
-use gripwork_signal::base::{Error, Result};
+use gripwork_signal::base::{Error, Result, wording};
 use gripwork_signal::{Channel, Event, Recording};
 
 /// The samples at which a column of codes changes, and the code that it changes to.
@@ -52,6 +52,34 @@ pub fn marker_events(markers: &[f32], rate_hz: f64) -> Vec<Event> {
         .collect()
 }
 
+/// An event for each remark beside a row. LabChart writes `#* grip #2 artefact`, in which `*`
+/// stands for all channels.
+pub fn remark_events(remarks: &[(usize, String)], rate_hz: f64) -> Vec<Event> {
+    let mut events = Vec::new();
+    for (row, remark) in remarks {
+        let mut labels = vec![Vec::new()];
+        for word in remark.split_whitespace() {
+            let channel = word.strip_prefix('#').filter(|_| remark.starts_with('#'));
+            match channel.filter(|channel| *channel == "*" || channel.parse::<u16>().is_ok()) {
+                Some(_) => labels.push(Vec::new()),
+                None => labels
+                    .iter_mut()
+                    .rev()
+                    .take(1)
+                    .for_each(|label| label.push(word)),
+            }
+        }
+        let labels = labels.iter().filter(|words| !words.is_empty());
+        events.extend(labels.map(|words| instant(words.join(" "), *row as f64 / rate_hz)));
+    }
+    events
+}
+
+/// The bits of `code` that `mask` lets through.
+pub fn masked(code: f64, mask: u32) -> f64 {
+    f64::from(code.round() as i64 as u32 & mask)
+}
+
 pub fn instant(label: impl Into<String>, onset_s: f64) -> Event {
     Event {
         label: label.into(),
@@ -77,14 +105,23 @@ pub fn take_labels_from_channel(
         .map(|channel| channel.info.name.clone())
         .collect();
     let mut channel = recording.channels.remove(column_index(&names, wanted)?);
-    if let Some(mask) = mask.or((channel.info.name == "Status").then_some(TRIGGER_BITS)) {
+    if let Some(mask) =
+        mask.or((channel.info.name.eq_ignore_ascii_case("Status")).then_some(TRIGGER_BITS))
+    {
         channel
             .samples
             .iter_mut()
-            .for_each(|code| *code = (code.round() as i64 as u32 & mask) as f32);
+            .for_each(|code| *code = masked(f64::from(*code), mask) as f32);
     }
     let runs = value_runs(&channel.samples, |_| true);
     check_label_runs(runs.len(), channel.samples.len())?;
+    if !recording.events.is_empty() {
+        recording.warnings.push(format!(
+            "The labels come from {}, in place of the file's own {}. To keep those, leave the label column setting empty.",
+            channel.info.name,
+            wording::count(recording.events.len(), "event")
+        ));
+    }
     recording.events = runs_as_events(runs, channel.samples.len(), channel.rate_hz);
     Ok(())
 }
@@ -103,12 +140,14 @@ pub fn check_label_runs(runs: usize, rows: usize) -> Result<()> {
 /// while the one before it is alive.
 pub fn likely_label_channel(recording: &Recording) -> Option<&Channel> {
     const LEAST_MEAN_RUN: usize = 50;
-    let mut signals = recording
-        .channels
-        .iter()
-        .rev()
-        .filter(|channel| !channel.info.is_auxiliary());
-    let (last, before) = (signals.next()?, signals.next()?);
+    let mut signals = Vec::from_iter(
+        recording
+            .channels
+            .iter()
+            .filter(|channel| channel.is_numbered_as_signal()),
+    );
+    signals.sort_by_key(|channel| channel.address.number);
+    let (last, before) = (signals.pop()?, signals.pop()?);
     let is_steady = |channel: &Channel| {
         channel.samples.chunk_by(|a, b| a == b).count() * LEAST_MEAN_RUN <= channel.samples.len()
     };

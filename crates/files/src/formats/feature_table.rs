@@ -37,7 +37,9 @@ pub fn read(path: &Path) -> Result<FeatureTable> {
 fn read_rows(path: &Path) -> Result<FeatureTable> {
     let mut sheet = Sheet::read(path, is_standard, "a `label` or a `subject` column")?;
     let texts = ["subject", "session", "label", "fold", "trial"].map(|name| sheet.column(name));
-    texts.iter().for_each(|&column| sheet.unify_case(column));
+    texts
+        .iter()
+        .for_each(|&column| sheet.unify_spelling(column));
     let start = sheet.column("start_s");
     let features = feature_columns(&mut sheet);
     let mut rows = Vec::new();

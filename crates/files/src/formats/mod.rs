@@ -9,13 +9,16 @@ mod counter;
 mod detect;
 mod edf;
 mod events;
+pub mod events_table;
 pub mod feature_table;
 mod mat;
 mod names;
 mod olimex;
 mod raw;
+mod roles;
 mod selection;
 pub mod sheet;
+mod spelling;
 mod summary;
 mod table;
 #[cfg(test)]
@@ -35,8 +38,11 @@ pub use edf::{BAD_PREFIX, GAP_ANNOTATION};
 pub use events::likely_label_channel;
 pub use names::{is_auxiliary, is_label, standard_spelling};
 pub use raw::RawLayout;
+pub(crate) use roles::CHOICE_WARNING_START;
 pub use selection::{gaps_at_rate, joins_at_rate, pick_channels, select_channels};
+pub use spelling::{Spellings, plain_spelling};
 pub use summary::Summary;
+pub(crate) use table::number::number_in;
 
 use gripwork_signal::Recording;
 use gripwork_signal::base::{Error, ErrorKind, Progress, Result};

@@ -23,6 +23,35 @@ pub fn is_unit(text: &str) -> bool {
         || role_of_unit(&text).is_some()
 }
 
+/// Looser than [`is_unit`], to tell a row of units from a row of names.
+pub fn resembles_unit(text: &str) -> bool {
+    const OTHERS: [&str; 10] = [
+        "no_units", "mvolts", "msecs", "ticks", "kohms", "kohm", "kpa", "kg", "bpm", "hz",
+    ];
+    is_unit(text) || text.contains(['/', '°']) || OTHERS.contains(&key(text).as_str())
+}
+
+/// A unit as an instrument spells it, such as `Volts` or `mVolts`, in the usual spelling.
+pub fn standard_unit(text: &str) -> Unit {
+    match key(text).as_str() {
+        "no_units" => Unit::default(),
+        "mvolts" => Unit::new("mV"),
+        _ => Unit::new(standard_spelling(&Unit::new(text))),
+    }
+}
+
+/// The words of a name in lower case: `GripForce_2` has `grip` and `force`.
+pub fn words_of(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for letter in name.chars() {
+        if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(if letter.is_alphabetic() { letter } else { ' ' });
+    }
+    spaced.split_whitespace().map(str::to_lowercase).collect()
+}
+
 /// `Biceps (mV)` and `Biceps [mV]` lose their unit; `biceps_mV` has one and keeps its name.
 pub fn split_unit(heading: &str) -> (&str, Unit) {
     let bracketed = heading
@@ -62,6 +91,22 @@ pub fn is_label(name: &str) -> bool {
 /// A column that is set at moments, and otherwise empty or 0.
 pub fn is_marker(name: &str) -> bool {
     ["marker", "markers", "event", "events"].contains(&key(name).as_str())
+}
+
+/// A channel of marker codes, and not of their count, kind or time.
+pub fn holds_marker_codes(name: &str) -> bool {
+    let key = key(name).replace('_', "");
+    [
+        "marker",
+        "markervalue",
+        "markervalueint",
+        "markerhardware",
+        "markercal",
+        "eventid",
+        "eventcode",
+    ]
+    .iter()
+    .any(|ending| key.ends_with(ending))
 }
 
 /// A column that describes the rows and measures nothing.
@@ -159,7 +204,8 @@ fn is_counting(names: &[String]) -> bool {
     counts_from(0) || counts_from(1)
 }
 
-fn is_scalp_site(name: &str) -> bool {
+/// `name` is in lower case.
+pub fn is_scalp_site(name: &str) -> bool {
     const ROWS: [&str; 13] = [
         "fp", "af", "f", "ft", "fc", "t", "c", "tp", "cp", "p", "po", "o", "i",
     ];

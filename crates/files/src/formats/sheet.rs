@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::spelling::Spellings;
 use super::table::number::{self, Decimal};
 use super::text::{self, key};
 use gripwork_signal::base::{Error, Result};
@@ -232,13 +233,13 @@ impl Sheet {
         })
     }
 
-    /// Gives the cells of a column that differ only in case the spelling that comes first.
-    pub fn unify_case(&mut self, column: Option<usize>) {
+    /// Gives the cells of a column that are spelt alike the spelling that comes first.
+    pub fn unify_spelling(&mut self, column: Option<usize>) {
         let cells = self
             .rows
             .iter_mut()
             .filter_map(|row| row.cells.get_mut(column?));
-        self.warnings.extend(text::unify_case(cells));
+        self.warnings.extend(Spellings::default().unify(cells));
     }
 }
 

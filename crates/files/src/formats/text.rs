@@ -1,7 +1,7 @@
 //! Text files in any common encoding and line end, read a line at a time.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::bytes::read_whole;
+use super::table::number::{self, Decimal};
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::limits::MAX_LINE_BYTES;
 
@@ -80,6 +81,16 @@ pub fn trim(text: &str) -> &str {
     })
 }
 
+/// What follows the first `phrase` in `text`, in any case. `phrase` is in lower case.
+pub fn after<'a>(text: &'a str, phrase: &str) -> Option<&'a str> {
+    Some(&text[text.to_ascii_lowercase().find(phrase)? + phrase.len()..])
+}
+
+/// What comes before the first `phrase` in `text`, in any case. `phrase` is in lower case.
+pub fn before<'a>(text: &'a str, phrase: &str) -> Option<&'a str> {
+    Some(&text[..text.to_ascii_lowercase().find(phrase)?])
+}
+
 /// A name reduced for comparing: `Start (s)` and `START_S` both give `start_s`.
 pub fn key(name: &str) -> String {
     let words = name.split(|letter: char| !letter.is_alphanumeric());
@@ -87,22 +98,33 @@ pub fn key(name: &str) -> String {
     words.join("_").to_lowercase()
 }
 
-/// Gives words that differ only in case the spelling that comes first, and a warning if any did.
-pub fn unify_case<'a>(words: impl Iterator<Item = &'a mut String>) -> Option<String> {
-    let mut spellings: HashMap<String, String> = HashMap::new();
-    let mut warning = None;
-    for word in words {
-        let first = spellings
-            .entry(word.to_lowercase())
-            .or_insert_with(|| word.clone());
-        if first != word {
-            warning.get_or_insert_with(|| {
-                format!("{word:?} and {first:?} differ only in case, and were taken as the same.")
-            });
-            word.clone_from(first);
-        }
-    }
-    warning
+/// The line inside the quotes, if a spreadsheet took the whole row for one cell and quoted it.
+fn unwrapped(line: &str) -> Option<String> {
+    let inner = line
+        .trim_end_matches([';', ',', '\t', '\r'])
+        .strip_prefix('"')?
+        .strip_suffix('"')?;
+    (!inner.replace("\"\"", "").contains('"')).then(|| inner.replace("\"\"", "\""))
+}
+
+/// One quoted number, such as `"1,5"`, is a cell and not a row.
+fn has_wrapped_rows(head: &str, line_end: u8) -> bool {
+    const LINES_LOOKED_AT: usize = 60;
+    let lines = || head.split(char::from(line_end)).take(LINES_LOOKED_AT);
+    let is_row = |row: &String| {
+        row.contains([',', ';', '\t']) && number::parse(row, Decimal::Either).is_none()
+    };
+    let rows = lines().filter_map(unwrapped).filter(is_row).count();
+    rows * 2 > lines().filter(|line| !line.trim().is_empty()).count()
+}
+
+fn unwrap_rows(text: &str, line_end: u8) -> String {
+    let end = char::from(line_end);
+    let row = |line: &str| match line.strip_suffix(end).and_then(unwrapped) {
+        Some(row) => format!("{row}{end}"),
+        None => unwrapped(line).unwrap_or_else(|| line.to_owned()),
+    };
+    text.split_inclusive(end).map(row).collect()
 }
 
 pub struct Line<'a> {
@@ -118,8 +140,17 @@ pub struct Text {
     path: PathBuf,
     head: String,
     pub line_end: u8,
-    is_wide: bool,
+    source: Source,
     pub has_legacy_encoding: bool,
+}
+
+enum Source {
+    File,
+    /// A file that must be converted whole before its lines are read.
+    Converted {
+        has_wrapped_rows: bool,
+    },
+    Memory(String),
 }
 
 impl Text {
@@ -141,14 +172,39 @@ impl Text {
         if start.len() == HEAD_BYTES {
             bytes = &bytes[..memchr::memrchr(line_end, bytes).map_or(bytes.len(), |at| at + 1)];
         }
-        let head = decode(bytes);
+        let mut head = decode(bytes).into_owned();
+        let has_wrapped_rows = has_wrapped_rows(&head, line_end);
+        if has_wrapped_rows {
+            head = unwrap_rows(&head, line_end);
+        }
         Some(Self {
             path: path.to_owned(),
-            has_legacy_encoding: matches!(head, Cow::Owned(_)) && is_legacy(bytes),
-            head: head.into_owned(),
+            has_legacy_encoding: is_legacy(bytes),
+            head,
             line_end,
-            is_wide: widened.is_some(),
+            source: if has_wrapped_rows || widened.is_some() {
+                Source::Converted { has_wrapped_rows }
+            } else {
+                Source::File
+            },
         })
+    }
+
+    /// A table that a reader has made from the file at `path`. Its lines end in `\n`.
+    pub fn from_memory(path: &Path, text: String) -> Self {
+        let start = &text[..text.floor_char_boundary(HEAD_BYTES)];
+        let end = start.rfind('\n').filter(|_| start.len() < text.len());
+        Self {
+            path: path.to_owned(),
+            head: end.map_or(start, |end| &start[..=end]).to_owned(),
+            line_end: b'\n',
+            source: Source::Memory(text),
+            has_legacy_encoding: false,
+        }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
     /// The lines in the first 128 kB.
@@ -171,13 +227,19 @@ impl Text {
     }
 
     pub fn lines(&self) -> Result<Lines<'_>> {
-        let source: Box<dyn Read> = if self.is_wide {
-            let text = widened_to_utf8(&read_whole(&self.path)?).unwrap_or_default();
-            Box::new(std::io::Cursor::new(text))
-        } else {
-            Box::new(
+        let source: Box<dyn Read> = match &self.source {
+            Source::File => Box::new(
                 File::open(&self.path).map_err(|source| Error::io("read", &self.path, &source))?,
-            )
+            ),
+            Source::Converted { has_wrapped_rows } => {
+                let bytes = read_whole(&self.path)?;
+                let mut text = widened_to_utf8(&bytes).unwrap_or_else(|| decode(&bytes).into());
+                if *has_wrapped_rows {
+                    text = unwrap_rows(text.trim_start_matches('\u{feff}'), self.line_end);
+                }
+                Box::new(std::io::Cursor::new(text))
+            }
+            Source::Memory(text) => Box::new(text.as_bytes()),
         };
         Ok(Lines {
             text: self,
@@ -192,11 +254,11 @@ impl Text {
 /// All lines of a file, read a block at a time.
 pub struct Lines<'a> {
     text: &'a Text,
-    source: Box<dyn Read>,
+    source: Box<dyn Read + 'a>,
     buffer: Vec<u8>,
     /// Where the next line begins in `buffer`.
     start: usize,
-    /// Of the next line.
+    /// The index of the next line, counted from 0.
     pub index: usize,
 }
 

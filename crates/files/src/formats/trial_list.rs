@@ -59,7 +59,9 @@ pub fn read(path: &Path) -> Result<TrialList> {
 fn read_rows(path: &Path) -> Result<TrialList> {
     let mut sheet = Sheet::read(path, is_standard, "a `file` column")?;
     let texts = ["subject", "session", "label", "fold"].map(|name| sheet.column(name));
-    texts.iter().for_each(|&column| sheet.unify_case(column));
+    texts
+        .iter()
+        .for_each(|&column| sheet.unify_spelling(column));
     let [file, rate, channels, start, end] =
         ["file", "rate_hz", "channels", "start_s", "end_s"].map(|name| sheet.column(name));
     if file.is_none() {

@@ -33,24 +33,27 @@ pub struct Layout {
     pub dialect: Dialect,
     /// The index of the first line of data.
     pub first_line: usize,
-    pub roles: Vec<ColumnUse>,
+    pub uses: Vec<ColumnUse>,
     /// A row with fewer cells than this is damaged.
     pub least_cells: usize,
     /// Columns may end before the table does, so only a last line that is not ended must be full.
     pub is_ragged: bool,
     /// The index of the line after the table.
     pub end_line: usize,
+    /// Tells by its first cell a line of settings among the rows, as each block of a file has.
+    pub is_setting: fn(&str) -> bool,
 }
 
 impl Layout {
-    pub fn new(dialect: Dialect, first_line: usize, roles: Vec<ColumnUse>) -> Self {
+    pub fn new(dialect: Dialect, first_line: usize, uses: Vec<ColumnUse>) -> Self {
         Self {
             dialect,
             first_line,
-            least_cells: roles.len(),
-            roles,
+            least_cells: uses.len(),
+            uses,
             is_ragged: false,
             end_line: usize::MAX,
+            is_setting: |_| false,
         }
     }
 }
@@ -64,23 +67,55 @@ pub struct Column {
     pub words: Vec<(usize, String)>,
 }
 
+impl Column {
+    /// The text of a column of words in one row.
+    pub fn word_at(&self, row: usize) -> &str {
+        let changes = &self.words[..self.words.partition_point(|(start, _)| *start <= row)];
+        changes.last().map_or("", |(_, word)| word)
+    }
+}
+
 pub struct Body {
     pub columns: Vec<Column>,
     pub rows: usize,
+    /// Text after the last column of a row, with that row.
+    pub remarks: Vec<(usize, String)>,
+    /// The lines of settings, each with the row that follows it.
+    pub settings: Vec<(usize, String)>,
     pub warnings: Vec<String>,
 }
 
 impl Body {
     pub fn read(text: &Text, layout: &Layout, progress: &Progress) -> Result<Self> {
-        limits::check_size(layout.roles.len(), 0)?;
-        let mut reader = Reader::new(layout, text);
+        /// Fewer short lines at the end of a file are damage, not columns that end early.
+        const LINES_THAT_END_A_COLUMN: usize = 3;
+        limits::check_size(layout.uses.len(), 0)?;
+        let ragged_from = if layout.is_ragged { 0 } else { usize::MAX };
+        let mut reader = Self::read_lines(text, layout, ragged_from, progress)?;
+        if let Some(run) = reader.short_run.take()
+            && run.next_row == reader.rows
+            && run.lines >= LINES_THAT_END_A_COLUMN
+        {
+            drop(reader);
+            reader = Self::read_lines(text, layout, run.first_line, progress)?;
+        }
+        reader.finish()
+    }
+
+    fn read_lines<'a>(
+        text: &Text,
+        layout: &'a Layout,
+        ragged_from: usize,
+        progress: &Progress,
+    ) -> Result<Reader<'a>> {
+        let mut reader = Reader::new(layout, text, ragged_from);
         let mut lines = text.lines()?;
         let mut next_check = 0;
         while lines.index < layout.end_line {
             if lines.index >= next_check {
                 next_check = lines.index + 1024;
                 progress.check()?;
-                limits::check_size(layout.roles.len(), reader.rows)?;
+                limits::check_size(layout.uses.len(), reader.rows)?;
             }
             let is_data = lines.index >= layout.first_line;
             if is_data && reader.read_plain_rows(&mut lines) {
@@ -92,14 +127,18 @@ impl Body {
                 None => break,
             }
         }
-        reader.finish()
+        Ok(reader)
     }
 
-    /// A column's samples, up to the last one that it has.
+    /// A column's samples, up to the last one that it has. A column of times keeps its `times`.
     pub fn take_samples(&mut self, column: usize) -> Vec<f32> {
         let column = self.columns.get_mut(column);
         let mut samples = column
-            .map(|column| std::mem::take(&mut column.samples))
+            .map(|column| {
+                let mut samples = std::mem::take(&mut column.samples);
+                samples.extend(column.times.iter().map(|&time| time as f32));
+                samples
+            })
             .unwrap_or_default();
         samples.truncate(
             samples
@@ -112,8 +151,21 @@ impl Body {
     }
 }
 
+/// The latest lines in a row that had too few cells, none longer than the one before.
+struct ShortRun {
+    first_line: usize,
+    lines: usize,
+    cells: usize,
+    next_row: usize,
+}
+
 struct Reader<'a> {
     layout: &'a Layout,
+    /// The index of the line from which columns may have ended.
+    ragged_from: usize,
+    short_run: Option<ShortRun>,
+    remarks: Vec<(usize, String)>,
+    settings: Vec<(usize, String)>,
     columns: Vec<Column>,
     /// The numbers of the line in hand, which are kept only if all of it is sound.
     row: Vec<f64>,
@@ -134,8 +186,8 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(layout: &'a Layout, text: &Text) -> Self {
-        let (width, estimated_rows) = (layout.roles.len(), text.estimated_lines());
+    fn new(layout: &'a Layout, text: &Text, ragged_from: usize) -> Self {
+        let (width, estimated_rows) = (layout.uses.len(), text.estimated_lines());
         let marks = layout
             .dialect
             .plain_bytes()
@@ -144,16 +196,24 @@ impl<'a> Reader<'a> {
                 decimal,
                 line_end: text.line_end,
             });
-        let has_words = layout.roles.contains(&ColumnUse::Words);
+        let has_words = layout.uses.contains(&ColumnUse::Words);
         let room =
             (estimated_rows + estimated_rows / 16).min(limits::MAX_VALUES / 8 / width.max(1));
-        let column = |role: &ColumnUse| Column {
-            samples: Vec::with_capacity(if *role == ColumnUse::Samples { room } else { 0 }),
+        let column = |usage: &ColumnUse| Column {
+            samples: Vec::with_capacity(if *usage == ColumnUse::Samples {
+                room
+            } else {
+                0
+            }),
             ..Column::default()
         };
         Self {
             layout,
-            columns: layout.roles.iter().map(column).collect(),
+            ragged_from,
+            short_run: None,
+            remarks: Vec::new(),
+            settings: Vec::new(),
+            columns: layout.uses.iter().map(column).collect(),
             row: vec![f64::NAN; width],
             word_spans: Vec::new(),
             rows: 0,
@@ -190,9 +250,9 @@ impl<'a> Reader<'a> {
             .filter(|_| self.rows >= self.next_batch_row)?;
         let (values, length) = batch.read(bytes, most_rows);
         let width = self.columns.len().max(1);
-        for (index, (column, role)) in self.columns.iter_mut().zip(&self.layout.roles).enumerate() {
+        for (index, (column, usage)) in self.columns.iter_mut().zip(&self.layout.uses).enumerate() {
             let values = values.chunks_exact(width).map(|row| row[index]);
-            match role {
+            match usage {
                 ColumnUse::Samples | ColumnUse::SamplesOrNotes => {
                     column.samples.extend(values.map(|value| value as f32))
                 }
@@ -248,10 +308,14 @@ impl<'a> Reader<'a> {
         self.word_spans.clear();
         let mut at = 0;
         let mut has_number = false;
-        for (column, role) in self.layout.roles.iter().enumerate() {
+        for (column, usage) in self.layout.uses.iter().enumerate() {
             if column > 0 {
                 if *bytes.get(at)? != separator {
                     self.row[column..].fill(f64::NAN);
+                    let absent = self.layout.uses.iter().enumerate().skip(column);
+                    let words = absent.filter(|(_, usage)| **usage == ColumnUse::Words);
+                    self.word_spans
+                        .extend(words.map(|(column, _)| (column, 0..0)));
                     return (has_number && column >= self.layout.least_cells).then_some(at);
                 }
                 at += 1;
@@ -261,11 +325,11 @@ impl<'a> Reader<'a> {
             }
             let rest = &bytes[at..];
 
-            if matches!(role, ColumnUse::Words | ColumnUse::Ignored) {
+            if matches!(usage, ColumnUse::Words | ColumnUse::Ignored) {
                 let length = rest
                     .iter()
                     .position(|&byte| byte == separator || b"\r\n\"".contains(&byte))?;
-                if *role == ColumnUse::Words {
+                if *usage == ColumnUse::Words {
                     self.word_spans.push((column, at..at + length));
                 }
                 at += length;
@@ -291,59 +355,101 @@ impl<'a> Reader<'a> {
         if filled == 0 || is_comment(&cells) {
             return;
         }
-        let width = layout.roles.len();
-        let is_short = cells.len() < layout.least_cells;
-        if !line.is_ended && (is_short || self.has_lost_digits(line.bytes)) {
-            self.warn_of_cut(line);
-        } else if (is_short && !layout.is_ragged) || filled > width {
-            self.skip_damaged(
-                line,
-                &cells,
-                &format!("it has {} cells instead of {width}", cells.len()),
-            );
-        } else if let Err(cell) = self.parse_cells(&cells) {
-            let shown: String = cell.chars().take(24).collect();
-            self.skip_damaged(line, &cells, &format!("{shown:?} is not a number"));
-        } else {
-            for (index, cell) in cells.iter().enumerate() {
-                if layout.roles.get(index) == Some(&ColumnUse::Words) {
-                    note_word(&mut self.columns[index], self.rows, cell);
-                }
-            }
-            self.keep_row();
+        if (layout.is_setting)(cells[0]) {
+            return self.settings.push((self.rows, decoded.to_string()));
         }
+        let width = layout.uses.len();
+        let is_short = cells.len() < layout.least_cells;
+        let beyond = cells.get(width..filled).unwrap_or_default();
+        let has_remark = (beyond.iter().find(|cell| !cell.is_empty()))
+            .is_some_and(|cell| !looks_numeric(cell) && !number::is_missing(cell));
+        let bad_cells = self.parse_cells(&cells);
+        let has_number = self.row.iter().any(|value| !value.is_nan());
+        let may_be_short = line.index >= self.ragged_from;
+        let is_cut = || {
+            // Among columns that have ended, only the ragged formats still write every separator.
+            (is_short && (layout.is_ragged || !may_be_short))
+                || !bad_cells.is_empty()
+                || self.has_lost_digits(line.bytes)
+                || self.has_lost_letters(&cells)
+        };
+        if !line.is_ended && is_cut() {
+            return self.warn_of_cut(line);
+        }
+        if (is_short && !may_be_short) || (filled > width && !has_remark) {
+            let row = self.rows;
+            let cause = format!("it has {} cells instead of {width}", cells.len());
+            self.skip_damaged(line, &cells, &cause);
+            if is_short && has_number && bad_cells.is_empty() {
+                self.extend_short_run(line, cells.len(), row);
+            }
+            return;
+        }
+        if let Some(&column) = bad_cells.first() {
+            let shown: String = cells[column].chars().take(24).collect();
+            if bad_cells.len() > 1 || !has_number {
+                return self.skip_damaged(line, &cells, &format!("{shown:?} is not a number"));
+            }
+            self.warnings.add(
+                line.index + 1,
+                format_args!(
+                    "lacks a value in column {}: {shown:?} is not a number",
+                    column + 1
+                ),
+            );
+        }
+        for (index, column) in self.columns.iter_mut().enumerate() {
+            if layout.uses[index] == ColumnUse::Words {
+                let cell = cells.get(index).unwrap_or(&"");
+                note_word(column, self.rows, &cell.replace("\"\"", "\""));
+            }
+        }
+        if has_remark {
+            self.remarks
+                .push((self.rows, beyond.join(" ").trim().to_owned()));
+        }
+        self.keep_row();
     }
 
-    /// Fails with the first cell that should be a number and is not.
-    fn parse_cells<'c>(&mut self, cells: &[&'c str]) -> Result<(), &'c str> {
+    /// `row` is where the short line stood.
+    fn extend_short_run(&mut self, line: &Line, cells: usize, row: usize) {
+        let run = self.short_run.take();
+        let run = run.filter(|run| run.next_row == row && cells <= run.cells);
+        self.short_run = Some(ShortRun {
+            first_line: run.as_ref().map_or(line.index, |run| run.first_line),
+            lines: run.map_or(1, |run| run.lines + 1),
+            cells,
+            next_row: self.rows,
+        });
+    }
+
+    /// Gives the columns whose cells should be numbers and are not.
+    fn parse_cells(&mut self, cells: &[&str]) -> Vec<usize> {
         self.row.fill(f64::NAN);
-        for ((cell, role), value) in cells.iter().zip(&self.layout.roles).zip(&mut self.row) {
-            if *role == ColumnUse::SamplesOrNotes {
-                *value = self.layout.dialect.number(cell).unwrap_or(f64::NAN);
-            } else if matches!(role, ColumnUse::Samples | ColumnUse::Time)
-                && !number::is_missing(cell)
-            {
-                let clock = || number::parse_clock(cell).filter(|_| *role == ColumnUse::Time);
-                *value = self
-                    .layout
-                    .dialect
-                    .number(cell)
-                    .or_else(clock)
-                    .ok_or(*cell)?;
+        let mut bad_cells = Vec::new();
+        for (column, (cell, usage)) in cells.iter().zip(&self.layout.uses).enumerate() {
+            if matches!(usage, ColumnUse::Words | ColumnUse::Ignored) || number::is_missing(cell) {
+                continue;
+            }
+            let clock = || number::parse_clock(cell).filter(|_| *usage == ColumnUse::Time);
+            match self.layout.dialect.number(cell).or_else(clock) {
+                Some(value) => self.row[column] = value,
+                None if *usage == ColumnUse::SamplesOrNotes => {}
+                None => bad_cells.push(column),
             }
         }
-        Ok(())
+        bad_cells
     }
 
     #[inline]
     fn keep_row(&mut self) {
-        for ((column, role), value) in self
+        for ((column, usage), value) in self
             .columns
             .iter_mut()
-            .zip(&self.layout.roles)
+            .zip(&self.layout.uses)
             .zip(&self.row)
         {
-            match role {
+            match usage {
                 ColumnUse::Samples | ColumnUse::SamplesOrNotes => {
                     column.samples.push(*value as f32)
                 }
@@ -360,12 +466,8 @@ impl<'a> Reader<'a> {
         self.damaged_lines += 1;
         self.warnings
             .add(line.index + 1, format_args!("was left out: {cause}"));
-        let looks_numeric = |cell: &&&str| {
-            cell.trim_start_matches('-')
-                .starts_with(|c: char| c.is_ascii_digit())
-        };
-        let numbers = cells.iter().filter(looks_numeric).count();
-        let width = self.layout.roles.len().max(1);
+        let numbers = cells.iter().filter(|cell| looks_numeric(cell)).count();
+        let width = self.layout.uses.len().max(1);
         let lost_rows = if width == 1 {
             numbers.min(1)
         } else {
@@ -403,6 +505,18 @@ impl<'a> Reader<'a> {
             && self.decimals_at_end(line) < self.final_decimals
     }
 
+    /// Whether a last line ends in the start of the label that the rows before it have.
+    fn has_lost_letters(&self, cells: &[&str]) -> bool {
+        let words = self
+            .columns
+            .get(cells.len() - 1)
+            .map(|column| &column.words);
+        let last = words.and_then(|words| words.last()).zip(cells.last());
+        last.is_some_and(|((_, word), cell)| {
+            cell.contains(char::is_alphabetic) && word.len() > cell.len() && word.starts_with(cell)
+        })
+    }
+
     fn finish(self) -> Result<Body> {
         let warnings = self.warnings.into_sentences();
         if self.damaged_lines > 2 && self.damaged_lines * 2 > self.rows {
@@ -414,9 +528,16 @@ impl<'a> Reader<'a> {
         Ok(Body {
             columns: self.columns,
             rows: self.rows,
+            remarks: self.remarks,
+            settings: self.settings,
             warnings,
         })
     }
+}
+
+fn looks_numeric(cell: &str) -> bool {
+    cell.trim_start_matches(['-', '+', '.'])
+        .starts_with(|letter: char| letter.is_ascii_digit())
 }
 
 fn note_word(column: &mut Column, row: usize, word: &str) {

@@ -1,11 +1,15 @@
 //! Which columns of a table are time, labels, row numbers and channels.
+//!
+//! Channel numbers count the columns that are left. A new rule for what is no signal would move
+//! those numbers here, so it belongs in [`crate::formats::roles`].
 
 use super::{ColumnUse, Content, Layout, Survey, TimeUnit};
 use crate::formats::text::key;
-use crate::formats::{ReadOptions, names, selection};
+use crate::formats::{ReadOptions, names, roles, selection};
 use gripwork_signal::base::Result;
+use gripwork_signal::{ChannelInfo, Unit};
 
-pub fn role_of(survey: &Survey, column: usize, label: Option<usize>) -> ColumnUse {
+pub fn use_of(survey: &Survey, column: usize, label: Option<usize>) -> ColumnUse {
     let name = &survey.names[column];
     match survey.contents[column] {
         // Also where they start as numbers: `0` may stand for rest, and a word for a gesture.
@@ -34,9 +38,9 @@ pub fn time_column(survey: &Survey, options: &ReadOptions) -> Option<(usize, Tim
 
 /// A name as short as `T` or `MS` may stand for a muscle, so its numbers must run on as time does.
 fn named_time_unit(survey: &Survey, column: usize) -> Option<TimeUnit> {
-    let name = &survey.names[column];
+    let name = &survey.numbering_names()[column];
     TimeUnit::of_column(name).filter(|_| {
-        let (rises, falls) = rises_and_falls(&survey.first_numbers(column));
+        let (rises, falls) = rises_and_falls(survey.first_numbers(column));
         key(name).len() > 2 || rises >= 4 * falls
     })
 }
@@ -44,13 +48,13 @@ fn named_time_unit(survey: &Survey, column: usize) -> Option<TimeUnit> {
 /// An `index` may be a finger, and a `sample` may be the value itself.
 fn counts_rows(survey: &Survey, column: usize) -> bool {
     let values = survey.first_numbers(column);
-    let (rises, falls) = rises_and_falls(&values);
+    let (rises, falls) = rises_and_falls(values);
     values.iter().all(|value| value.fract() == 0.0) && (rises > 4 * falls || values.len() < 2)
 }
 
 /// In a table with no names, a first column that rises by small even steps is the time.
 fn is_first_column_seconds(survey: &Survey, options: &ReadOptions) -> bool {
-    if survey.width() < 2 || !survey.names[0].is_empty() {
+    if survey.width() < 2 || !survey.numbering_names()[0].is_empty() {
         return false;
     }
     let times = survey.first_numbers(0);
@@ -68,10 +72,20 @@ fn is_first_column_seconds(survey: &Survey, options: &ReadOptions) -> bool {
     is_even && step < 0.1 && suits_rate
 }
 
+/// Whether a channel's first rows leave it open that it is a clock, which needs full precision.
+pub fn may_be_clock(survey: &Survey, column: usize) -> bool {
+    let values = survey.first_numbers(column);
+    let (rises, falls) = rises_and_falls(values);
+    let info = || ChannelInfo::new(&survey.names[column], Unit::new(&survey.units[column]));
+    rises > 4 * falls
+        || values.first().is_some_and(|first| *first > 1e9)
+        || (falls == 0 && roles::by_name(&info()) == Some(roles::TIME))
+}
+
 /// Row numbers and further time columns.
 fn is_bookkeeping(survey: &Survey, column: usize) -> bool {
-    let name = &survey.names[column];
-    let has_names = survey.names.iter().any(|name| !name.is_empty());
+    let name = &survey.numbering_names()[column];
+    let has_names = survey.numbering_names().iter().any(|name| !name.is_empty());
     let is_row_number = || {
         survey
             .first_numbers(column)
@@ -100,7 +114,7 @@ pub fn label_column(survey: &Survey, options: &ReadOptions) -> Result<Option<usi
     }
     // A `target` may also be a force to follow.
     let named = (0..survey.width()).find(|&column| {
-        names::is_label(&survey.names[column]) && !is_measured(&survey.first_numbers(column))
+        names::is_label(&survey.names[column]) && !is_measured(survey.first_numbers(column))
     });
     let mut wordy = (0..survey.width()).filter(|&column| survey.contents[column] == Content::Words);
     let only_wordy = wordy
@@ -126,7 +140,7 @@ fn rises_and_falls(values: &[f64]) -> (usize, usize) {
 pub fn warn_of_ignored_words(survey: &Survey, layout: &Layout, warnings: &mut Vec<String>) {
     for (column, name) in survey.names.iter().enumerate() {
         let is_ignored =
-            survey.contents[column] == Content::Words && layout.roles[column] == ColumnUse::Ignored;
+            survey.contents[column] == Content::Words && layout.uses[column] == ColumnUse::Ignored;
         if is_ignored && !names::is_annotation(name) && !is_bookkeeping(survey, column) {
             warnings.push(
                 format!("Column {} {name} holds text and was left out.", column + 1)

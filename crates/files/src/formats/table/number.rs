@@ -75,6 +75,11 @@ pub fn is_missing(cell: &str) -> bool {
         .any(|missing| word.eq_ignore_ascii_case(missing))
 }
 
+/// A number that someone has typed, with either decimal mark.
+pub fn number_in(text: &str) -> Option<f64> {
+    parse(text, Decimal::Either)
+}
+
 /// A whole cell as a finite number.
 pub fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
     let whole = |text: &str, mark| match parse_prefix(text.as_bytes(), mark) {
@@ -113,8 +118,9 @@ pub fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
 
 /// The number at the start of `bytes`, and its length. This is the inner loop of reading a table.
 ///
-/// It is exact up to 15 digits and 22 decimals, and beyond that far finer than the `f32` that
-/// samples are kept in.
+/// The result is exact up to 15 digits and 22 decimals, and beyond that far finer than the `f32`
+/// that samples are kept in. `fast-float2` 0.2 takes no decimal comma, and was slower on rows of
+/// whole numbers (299 against 411 MB/s) and of four decimals (527 against 647 MB/s).
 #[inline(always)]
 pub fn parse_prefix(bytes: &[u8], mark: u8) -> Option<(f64, usize)> {
     const MAX_DIGITS: usize = 19;

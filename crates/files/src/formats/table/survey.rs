@@ -1,10 +1,12 @@
 //! Finding the data in a table's first lines: where it starts, how wide it is, what heads it.
 
+use std::ops::Range;
+
 use super::TimeUnit;
 use super::dialect::{Dialect, Separator, is_comment};
 use super::number::{self, Decimal};
-use crate::formats::names::{is_counter, is_unit};
-use crate::formats::text::Text;
+use crate::formats::names::{is_counter, is_unit, resembles_unit};
+use crate::formats::text::{Text, key};
 use gripwork_signal::base::{Error, Result};
 
 const SURVEYED_LINES: usize = 600;
@@ -31,6 +33,10 @@ pub struct Survey<'a> {
     pub names: Vec<String>,
     pub units: Vec<String>,
     pub warnings: Vec<String>,
+    /// The row just above the data, where better names have taken its place in `names`.
+    replaced_names: Option<Vec<String>>,
+    /// For each column, its numbers in the first rows.
+    first_numbers: Vec<Vec<f64>>,
 }
 
 impl<'a> Survey<'a> {
@@ -53,12 +59,16 @@ impl<'a> Survey<'a> {
             names: vec![String::new(); width],
             units: vec![String::new(); width],
             warnings: Vec::new(),
+            replaced_names: None,
+            first_numbers: Vec::new(),
         };
         let first_row =
             (from..survey.lines.len()).find(|&index| survey.is_data(survey.lines[index]));
         survey.first_row = first_row.ok_or_else(|| {
             Error::input("It holds no rows of numbers. Choose a recording, or a table with one row for each sample.")
         })?;
+        survey.add_columns_that_end_early();
+        survey.note_first_numbers();
         survey.find_heading(from);
         survey.warn_of_ambiguous_marks(&rows);
         Ok(survey)
@@ -69,10 +79,48 @@ impl<'a> Survey<'a> {
     }
 
     /// The numbers of a column in the first rows.
-    pub fn first_numbers(&self, column: usize) -> Vec<f64> {
-        let rows = self.lines[self.first_row..].iter().take(SAMPLED_ROWS);
-        rows.filter_map(|row| self.dialect.number(self.dialect.cells(row).get(column)?))
-            .collect()
+    pub fn first_numbers(&self, column: usize) -> &[f64] {
+        self.first_numbers.get(column).map_or(&[], Vec::as_slice)
+    }
+
+    /// Names the columns, and leaves their numbering as it is.
+    pub fn rename(&mut self, mut names: Vec<String>) {
+        names.resize(self.width(), String::new());
+        let replaced = std::mem::replace(&mut self.names, names);
+        self.replaced_names.get_or_insert(replaced);
+    }
+
+    /// The headings that settle which columns are numbered as channels. People's commands hold
+    /// those numbers, so names that are found elsewhere than just above the data have no say.
+    pub fn numbering_names(&self) -> &[String] {
+        self.replaced_names.as_ref().unwrap_or(&self.names)
+    }
+
+    fn first_rows(&self, count: usize) -> Vec<Vec<&'a str>> {
+        let lines = self.lines[self.first_row..].iter().take(count);
+        lines.map(|line| self.dialect.cells(line)).collect()
+    }
+
+    fn note_first_numbers(&mut self) {
+        let rows = self.first_rows(SAMPLED_ROWS);
+        let numbers = |column: usize| {
+            let cells = rows.iter().filter_map(|row| row.get(column));
+            cells.filter_map(|cell| self.dialect.number(cell)).collect()
+        };
+        self.first_numbers = (0..self.width()).map(numbers).collect();
+    }
+
+    /// The width is judged by later rows, which a short column does not reach.
+    fn add_columns_that_end_early(&mut self) {
+        const TELLING_ROWS: usize = 4;
+        let rows = self.first_rows(TELLING_ROWS);
+        let width = rows.iter().map(Vec::len).min().unwrap_or(0);
+        if rows.len() == TELLING_ROWS && width > self.width() {
+            let added = (self.width()..width).map(|column| content_of(&rows, column, self.dialect));
+            self.contents.extend(added.collect::<Vec<_>>());
+            self.names.resize(width, String::new());
+            self.units.resize(width, String::new());
+        }
     }
 
     /// A row with a few bad cells counts, so that it is reported and keeps its place.
@@ -99,6 +147,7 @@ impl<'a> Survey<'a> {
     fn find_heading(&mut self, from: usize) {
         if self.is_headed_by_column_numbers() {
             self.first_row += 1;
+            self.note_first_numbers();
             self.warnings.push(format!(
                 "Line {} only counts the columns, so it was taken as their names.",
                 self.first_row
@@ -141,8 +190,43 @@ impl<'a> Survey<'a> {
                     ));
                 }
             } else if self.accept_names(owned(), filled.len()) {
+                if filled.iter().filter(|cell| resembles_unit(cell)).count() * 2 >= filled.len() {
+                    self.find_names_above_units(from..index);
+                }
                 return;
             }
+        }
+    }
+
+    /// A row of units with an unknown one among them passes for names at first.
+    fn find_names_above_units(&mut self, lines: Range<usize>) {
+        let filled = |cells: &[&str]| cells.iter().filter(|cell| !is_blank(cell)).count();
+        // Shimmer has a row between the two that says whether each column is calibrated.
+        let is_calibration =
+            |cell: &&str| ["", "cal", "raw", "uncal"].contains(&key(cell).as_str());
+        let mut rows = self.lines[lines]
+            .iter()
+            .rev()
+            .map(|line| self.dialect.cells(line));
+        let units = self.names.iter().filter(|unit| !is_blank(unit)).count();
+        if let Some(names) = rows.find(|cells| !cells.iter().all(is_calibration))
+            && (units.max(2)..=self.width()).contains(&filled(&names))
+            && names.iter().all(|name| self.dialect.number(name).is_none())
+        {
+            let unit = |unit: &String| {
+                if is_blank(unit) {
+                    String::new()
+                } else {
+                    unit.clone()
+                }
+            };
+            self.units = self.names.iter().map(unit).collect();
+            self.rename(
+                names
+                    .iter()
+                    .map(|name| name.replace("\"\"", "\""))
+                    .collect(),
+            );
         }
     }
 
@@ -165,6 +249,7 @@ impl<'a> Survey<'a> {
         };
         if names.len() + 1 == self.width()
             && self.contents.last() != Some(&Content::Empty)
+            && self.contents[0] != Content::ClockTimes
             && is_counting()
         {
             names.insert(0, String::new());

@@ -1,7 +1,12 @@
 //! The sample rate that a time column implies, and the rows that it shows to be missing.
 
-use crate::formats::counter::Hole;
+use crate::formats::counter::{Hole, open_holes};
 use crate::formats::text::key;
+use gripwork_signal::Recording;
+use gripwork_signal::base::Result;
+
+/// Shorter runs of even times are packets as they arrived, not epochs.
+const MIN_EPOCH_ROWS: usize = 32;
 
 /// What the name of a time column says of its unit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,7 +52,7 @@ impl TimeUnit {
     pub fn named(unit: &str) -> Option<Self> {
         Some(Self::Seconds(match unit {
             "s" | "sec" | "secs" | "second" | "seconds" => 1.0,
-            "ms" | "msec" | "millis" | "milliseconds" => 1e-3,
+            "ms" | "msec" | "msecs" | "millis" | "milliseconds" => 1e-3,
             "us" | "µs" | "μs" | "usec" | "micros" | "microseconds" => 1e-6,
             "ns" | "nanoseconds" => 1e-9,
             "min" | "minutes" => 60.0,
@@ -72,6 +77,8 @@ impl TimeUnit {
 pub struct Timing {
     pub rate_hz: f64,
     pub holes: Vec<Hole>,
+    /// The rows at which time starts again, or goes on after a pause too long to fill.
+    pub joins: Vec<usize>,
     pub warnings: Vec<String>,
 }
 
@@ -108,12 +115,26 @@ impl Timing {
             .iter()
             .filter(|length| (*length - median).abs() < 0.3 * median)
             .count();
-        let is_jump = |step: &Step| step.length > (step.rows as f64 + 0.5) * median;
+        let exact = lengths
+            .iter()
+            .filter(|length| (*length - median).abs() < 0.05 * median)
+            .count();
+        // Rounded times still have most steps equal. Others jitter, and a short delay loses nothing.
+        let slack = if exact * 20 < lengths.len() * 9 {
+            10.0
+        } else {
+            0.5
+        };
+        let is_jump = |step: &Step| step.length > (step.rows as f64 + slack) * median;
         let jumps = steps().filter(is_jump).count();
         let jumped = steps().filter(is_jump).map(|step| step.length).sum::<f64>() / median;
         // Times of arrival come in bursts, between which no sample is missing.
-        let is_even = (even + jumps.min(1)) * 10 >= lengths.len() * 9
-            && (jumps <= 3 || jumped < times.len() as f64);
+        let is_mostly_paused = jumps > 3 && jumped >= times.len() as f64;
+        let has_epochs = is_mostly_paused
+            && exact * 10 >= lengths.len() * 9
+            && jumps * MIN_EPOCH_ROWS <= times.len();
+        let is_even =
+            (even + jumps.min(1)) * 10 >= lengths.len() * 9 && (has_epochs || !is_mostly_paused);
         let is_rounding = is_even
             && jumps > 3
             && are_rounding(
@@ -151,19 +172,35 @@ impl Timing {
                 step.row + 1
             ));
         }
-        timing.drop_holes_too_long_to_fill(times.len());
+        let restarts =
+            all_steps().filter(|step| -step.length > MIN_EPOCH_ROWS as f64 / 2.0 * period);
+        timing.joins.extend(restarts.map(|step| step.row));
+        // Times of arrival may step back without any break in the signal.
+        if !is_steady {
+            timing.joins.clear();
+        }
+        if has_epochs || timing.is_too_long_to_fill(times.len()) {
+            timing
+                .joins
+                .extend(timing.holes.drain(..).map(|hole| hole.row));
+            timing.warnings.push("The times jump by more than the rows cover. The rows were joined without those pauses.".into());
+        }
         timing.rate_hz.is_finite().then_some(timing)
     }
 
-    fn drop_holes_too_long_to_fill(&mut self, rows: usize) {
-        let missing = self
-            .holes
-            .iter()
-            .fold(0, |sum: usize, hole| sum.saturating_add(hole.samples));
-        if missing > 10 * rows + 10_000 {
-            self.holes.clear();
-            self.warnings.push("The times jump by far more than the rows cover. The rows were joined without those pauses.".into());
-        }
+    fn is_too_long_to_fill(&self, rows: usize) -> bool {
+        let missing =
+            (self.holes.iter()).fold(0, |sum: usize, hole| sum.saturating_add(hole.samples));
+        missing > 10 * rows + 10_000
+    }
+
+    /// Gives the joins and the lost samples their places in a recording of this timing's rate.
+    pub fn apply(mut self, recording: &mut Recording) -> Result<()> {
+        recording
+            .joins
+            .extend(self.joins.iter().map(|&row| row as u64));
+        recording.warnings.append(&mut self.warnings);
+        open_holes(recording, &self.holes)
     }
 }
 
@@ -234,6 +271,17 @@ mod tests {
                 }]
             )
         );
+    }
+
+    #[test]
+    fn long_pauses_and_restarts_are_joins_and_leave_the_rate_alone() {
+        let paused = (0..1000).map(|row| row / 100 * 3000 + row % 100);
+        let restarted = (0..1000).map(|row| row % 100);
+        for times in [times(250.0, paused), times(250.0, restarted)] {
+            let timing = Timing::of(&times, TimeUnit::Unstated).unwrap();
+            assert_eq!((timing.rate_hz, timing.holes), (250.0, vec![]));
+            assert_eq!(timing.joins, Vec::from_iter((100..1000).step_by(100)));
+        }
     }
 
     #[test]

@@ -8,7 +8,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::formats::brainvision_files;
-use super::{Sample, lists, read, written};
+use super::{Sample, instruments, lists, read, written};
 use crate::formats::{
     ReadOptions, Summary, feature_table, kind_of, read_file, select_channels, trial_list,
 };
@@ -97,6 +97,19 @@ fn corrupted_recordings_are_read_or_refused() {
         println!("{}", sample.name);
         for seed in 0..cases() {
             fs::write(&path, corrupted(&sample.bytes, seed)).unwrap();
+            check(&path, seed);
+        }
+    }
+}
+
+#[test]
+fn corrupted_files_of_instruments_are_read_or_refused() {
+    let (_folder, path) = written("");
+    for file in instruments::files() {
+        println!("{file}");
+        let text = instruments::text_of(file);
+        for seed in 0..cases() {
+            fs::write(&path, corrupted(&text.as_bytes()[..1500], seed)).unwrap();
             check(&path, seed);
         }
     }

@@ -3,6 +3,7 @@
 mod binary_samples;
 mod damage;
 mod formats;
+mod instruments;
 mod lists;
 mod tables;
 mod text_samples;

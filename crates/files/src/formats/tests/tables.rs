@@ -143,7 +143,7 @@ fn damaged_lines_and_missing_values_keep_their_place_in_time() {
     .unwrap();
     assert_eq!(
         values(&recording)[0],
-        [1.0, 2.0, 2.0, 4.0, 4.0, 4.0, 7.0, 7.0, 9.0]
+        [1.0, 2.0, 3.0, 4.0, 4.0, 4.0, 7.0, 7.0, 9.0]
     );
     let gap = |start_sample, samples| Gap {
         start_sample,
@@ -174,13 +174,13 @@ fn rows_across_the_blocks_of_a_large_file_are_all_read() {
         .collect();
     let recording = read(text, Some(100.0)).unwrap();
     assert!(
-        values(&recording)[0]
+        values(&recording)[1]
             .iter()
             .copied()
             .eq((0..40_000).map(|row| row as f32))
     );
     assert!(
-        values(&recording)[1]
+        values(&recording)[0]
             .iter()
             .copied()
             .eq((0..40_000).map(|row| (f64::from(row) / -1e9) as f32))
