@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::{source_options::SignalKind, terminal};
-use gripwork_files::import::{ImportOptions, Plan, Resampling, parse_renames};
+use gripwork_files::import::{ImportOptions, ImportPlan, Resampling, parse_mask, parse_renames};
 use gripwork_files::store::Session;
 use gripwork_signal::Unit;
 use gripwork_signal::base::{Result, wording};
@@ -15,6 +15,7 @@ use gripwork_signal::base::{Result, wording};
 #[command(after_help = "Examples:
   gripwork import walk.c3d --out walk
   gripwork import trials.csv --out study
+  gripwork import cues.edf --epoch 0.5,3.5 --out cues
   gripwork import raw --pattern '{subject}/{label}_{repetition}.csv' --rate 1000 --out study
   gripwork import myo --pattern '{subject}-{session}/*.txt' --rate 200 --label-column last --out study")]
 pub struct Arguments {
@@ -27,7 +28,7 @@ pub struct Arguments {
     /// The sample rate, for files that do not state it
     #[arg(long, value_name = "HZ")]
     rate: Option<f64>,
-    /// Numbers, ranges or names, such as 1-8 or "C3 Cz C4" [default: all]
+    /// Numbers, ranges or names, such as 1-8 or "C3 Cz C4", or columns of a variable, such as emg:1-10 [default: the EMG and EEG]
     #[arg(long)]
     channels: Option<String>,
     /// The unit that the values are in, such as uV. They are not converted
@@ -36,6 +37,18 @@ pub struct Arguments {
     /// The column that labels each sample: its name, its number from 1, or `last`
     #[arg(long, value_name = "COLUMN")]
     label_column: Option<String>,
+    /// The bits of the label column that hold its codes, such as 0xFF. That column is Status unless it is named
+    #[arg(long, value_name = "BITS")]
+    mask: Option<String>,
+    /// Markers in place of the recording's own: a table with onset and label columns, or another recording
+    #[arg(long, value_name = "FILE")]
+    events: Option<PathBuf>,
+    /// Make a trial from START to END seconds around each marker, such as 0.5,3.5 or -0.2,1
+    #[arg(long, value_name = "START,END", allow_hyphen_values = true)]
+    epoch: Option<String>,
+    /// Read the file as bare samples, such as int16,8 or float32,4,big-endian,skip=512
+    #[arg(long, value_name = "TYPE,CHANNELS")]
+    raw_layout: Option<String>,
     /// The end of each path, with {subject}, {session}, {label}, {repetition} and *
     #[arg(long)]
     pattern: Option<String>,
@@ -66,6 +79,11 @@ impl Arguments {
             channels: self.channels.clone().unwrap_or_default(),
             unit: self.units.as_deref().map(Unit::new),
             label_column: self.label_column.clone(),
+            label_mask: self.mask.as_deref().map(parse_mask).transpose()?,
+            events_file: self.events.clone(),
+            epoch: self.epoch.as_deref().map(str::parse).transpose()?,
+            raw_layout: self.raw_layout.as_deref().map(str::parse).transpose()?,
+            roles: Vec::new(),
             pattern: self.pattern.clone(),
             subject: self.subject.clone().unwrap_or_default(),
             modality: self.signal.map(SignalKind::modality),
@@ -80,7 +98,7 @@ impl Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let plan = Plan::new(&arguments.files, &arguments.options()?)?;
+    let plan = ImportPlan::new(&arguments.files, &arguments.options()?)?;
     let dirs = match plan.sessions.len() {
         1 => vec![arguments.out],
         _ => plan.dirs_below(&arguments.out, |_| false),

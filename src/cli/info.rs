@@ -15,6 +15,12 @@ pub struct Arguments {
     /// The sample rate, for a file that does not state it
     #[arg(long, value_name = "HZ")]
     rate: Option<f64>,
+    /// Variables to read from a MAT or NPZ file, such as emg: or "emg:1-10 glove:"
+    #[arg(long)]
+    channels: Option<String>,
+    /// Read the file as bare samples, such as int16,8 or float32,4,big-endian,skip=512
+    #[arg(long, value_name = "TYPE,CHANNELS")]
+    raw_layout: Option<String>,
     /// Changes nothing, as the result is always JSON
     #[arg(long)]
     json: bool,
@@ -24,12 +30,14 @@ pub fn run(
     Arguments {
         path,
         rate,
+        channels,
+        raw_layout,
         json: _,
     }: Arguments,
 ) -> Result<()> {
     let recording = if path.is_dir() {
         Session::open(&path)?.read_recording()?
-    } else if formats::kind_of(&path) == Ok(FileKind::TrialList) {
+    } else if raw_layout.is_none() && formats::kind_of(&path) == Ok(FileKind::TrialList) {
         return Err(Error::input(format!(
             "{} is a trial list, not a recording. Name one of its files, or give the list to `gripwork import` or `gripwork train`.",
             path.display()
@@ -39,6 +47,8 @@ pub fn run(
             &path,
             &ReadOptions {
                 rate_hz: rate,
+                channels: channels.unwrap_or_default(),
+                raw_layout: raw_layout.as_deref().map(str::parse).transpose()?,
                 as_stored: true,
                 ..ReadOptions::default()
             },

@@ -11,6 +11,11 @@ const OPTIONS: &[(&str, &str)] = &[
     ("the impedance setting", "--impedance"),
     ("the turned band setting", "--turn-band"),
     ("the resampling setting", "--resample"),
+    ("the label column setting", "--label-column"),
+    ("the raw layout setting", "--raw-layout"),
+    ("the epoch setting", "--epoch"),
+    ("the events file setting", "--events"),
+    ("the renaming setting", "--rename"),
     (
         "take the labels from the last column",
         "--label-column last",

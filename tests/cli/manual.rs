@@ -61,6 +61,13 @@ fn provide(folder: &Path, name: &str) {
             provide(folder, "my-session");
             run("export my-session --format bdf --out walk.c3d");
         }
+        "cues.edf" | "biosemi.bdf" => {
+            write(
+                name,
+                &format!("fs = 100\na,b,c,Status,marker\n{}", labelled_samples(1)),
+            );
+            write("cues.tsv", "onset\tduration\tlabel\n1\t2\tfist\n");
+        }
         "trials.csv" => {
             provide(folder, "raw");
             write(

@@ -8,10 +8,14 @@ use super::Outlook;
 use crate::app::widgets;
 use gripwork_signal::base::{Error, Result};
 
+use gripwork_files::formats::RawLayout;
 use gripwork_files::import::{
-    ImportOptions, Preview, Resampling, files_below, parse_renames, suggest_pattern, trial_list_in,
+    Epoch, ImportOptions, Preview, Resampling, files_below, parse_mask, parse_renames,
+    suggest_pattern, trial_list_in,
 };
-use gripwork_signal::{Modality, Unit};
+use gripwork_signal::{Modality, Role, Unit};
+
+const BROWSE_WIDTH: f32 = 38.0;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Form {
@@ -26,6 +30,13 @@ pub struct Form {
     label_column: String,
     /// A label column is filled in once at most, so that the user can empty it again.
     has_suggested_labels: bool,
+    mask: String,
+    /// Empty for the recording's own events.
+    events_file: String,
+    epoch: String,
+    raw_layout: String,
+    /// Channel numbers, each with the role that the user chose for it.
+    roles: Vec<(usize, Role)>,
     renames: String,
     modality: Option<Modality>,
     resamples: bool,
@@ -39,6 +50,17 @@ fn text_field(ui: &mut Ui, name: &str, help: &str, hint: &str, text: &mut String
 
 fn filled(text: &str) -> Option<String> {
     Some(text.trim().to_owned()).filter(|text| !text.is_empty())
+}
+
+/// Nothing for an empty field.
+fn parsed<T>(text: &str, parse: fn(&str) -> Result<T>) -> Result<Option<T>> {
+    filled(text).as_deref().map(parse).transpose()
+}
+
+fn show_error<T>(ui: &mut Ui, text: &str, parse: fn(&str) -> Result<T>) {
+    if let Err(error) = parsed(text, parse) {
+        widgets::error(ui, error);
+    }
 }
 
 impl Form {
@@ -78,6 +100,25 @@ impl Form {
             .unwrap_or(path)
     }
 
+    /// A typed list of channels settles which are signal, and the others are left out.
+    pub fn lists_channels(&self) -> bool {
+        !self.channels.trim().is_empty()
+    }
+
+    pub fn chosen_role(&self, number: usize) -> Option<Role> {
+        let chosen = self.roles.iter().find(|(own, _)| *own == number);
+        chosen.map(|(_, role)| *role)
+    }
+
+    pub fn choose_role(&mut self, number: usize, role: Role) {
+        self.roles.retain(|(own, _)| *own != number);
+        self.roles.push((number, role));
+    }
+
+    pub fn choose_events_file(&mut self, file: &Path) {
+        self.events_file = file.display().to_string();
+    }
+
     pub fn uses_pattern(&self) -> bool {
         self.is_folder && !self.follows_trial_list
     }
@@ -91,6 +132,11 @@ impl Form {
             channels: self.channels.trim().to_owned(),
             unit: filled(self.unit).map(|unit| Unit::new(&unit)),
             label_column: filled(&self.label_column).filter(|_| !self.follows_trial_list),
+            label_mask: parsed(&self.mask, parse_mask)?.filter(|_| !self.follows_trial_list),
+            events_file: filled(&self.events_file).map(PathBuf::from),
+            epoch: parsed(&self.epoch, str::parse)?.filter(|_| !self.follows_trial_list),
+            raw_layout: parsed(&self.raw_layout, str::parse)?,
+            roles: self.roles.clone(),
             pattern: pattern.filter(|_| self.uses_pattern()),
             subject: self.subject.clone(),
             modality: self.modality,
@@ -103,16 +149,42 @@ impl Form {
         })
     }
 
-    pub fn ui(&mut self, ui: &mut Ui, outlook: Option<&Outlook>) {
+    /// True if the user asked to browse for an events file.
+    pub fn ui(&mut self, ui: &mut Ui, outlook: Option<&Outlook>) -> bool {
+        let before = (
+            self.label_column.clone(),
+            self.mask.clone(),
+            self.channels.clone(),
+        );
         widgets::section(ui, "Files");
         self.files_ui(ui, outlook.and_then(|outlook| outlook.as_ref().err()));
+        let help = "For a file of bare samples with no header: the type of a value and the number of channels, and then big-endian or skip=BYTES if needed.";
+        text_field(
+            ui,
+            "Raw layout",
+            help,
+            "if headerless: int16,8",
+            &mut self.raw_layout,
+        );
+        show_error(ui, &self.raw_layout, str::parse::<RawLayout>);
         widgets::section(ui, "Signal");
         self.signal_ui(
             ui,
             outlook.and_then(|outlook| outlook.as_ref().ok()?.1.as_ref().ok()),
         );
         widgets::section(ui, "Labels");
-        self.labels_ui(ui);
+        let browses = self.labels_ui(ui);
+        // These settings change which channel a number stands for.
+        if before
+            != (
+                self.label_column.clone(),
+                self.mask.clone(),
+                self.channels.clone(),
+            )
+        {
+            self.roles.clear();
+        }
+        browses
     }
 
     fn files_ui(&mut self, ui: &mut Ui, plan_error: Option<&Error>) {
@@ -171,8 +243,8 @@ impl Form {
         text_field(
             ui,
             "Channels",
-            "Numbers from 1, ranges or names, with spaces between them.",
-            "all, or 1-8, or C3 Cz C4",
+            "Numbers from 1, ranges or names, with spaces between them. In a MAT or NPZ file, emg: takes the variable emg, and emg:1-10 some of its columns.",
+            "1-8, C3 Cz, or emg:1-10",
             &mut self.channels,
         );
         let units = [
@@ -203,7 +275,8 @@ impl Form {
         );
     }
 
-    fn labels_ui(&mut self, ui: &mut Ui) {
+    fn labels_ui(&mut self, ui: &mut Ui) -> bool {
+        let mut browses = false;
         if !self.follows_trial_list {
             let help = "The column that says what was being done in each row. Each run of one value becomes a trial.";
             text_field(
@@ -213,6 +286,26 @@ impl Form {
                 "a name, a number, or last",
                 &mut self.label_column,
             );
+            let help = "The bits of the label column that hold its codes, where the others tell the amplifier's state. That column is Status unless it is named above.";
+            text_field(ui, "Bit mask", help, "such as 0xFF", &mut self.mask);
+            show_error(ui, &self.mask, parse_mask);
+            if !self.is_folder {
+                let help = "Markers to use in place of the recording's own: a table with onset and label columns, or another recording.";
+                browses = widgets::field(ui, "Events file", help, |ui| {
+                    let width = ui.spacing().text_edit_width - BROWSE_WIDTH;
+                    ui.add(
+                        TextEdit::singleline(&mut self.events_file)
+                            .hint_text("its own events")
+                            .desired_width(width),
+                    );
+                    ui.button("…")
+                        .on_hover_text("Choose an events file")
+                        .clicked()
+                });
+            }
+            let help = "Makes a trial around each marker, from its start to its end in seconds. A start before the marker is negative.";
+            text_field(ui, "Epoch (s)", help, "such as 0.5,3.5", &mut self.epoch);
+            show_error(ui, &self.epoch, str::parse::<Epoch>);
         }
         let help = "New names for labels. Known gestures, such as rest and fist, get a hand pose. An empty name leaves the label out.";
         text_field(
@@ -222,8 +315,7 @@ impl Form {
             "such as 0=rest, 7=fist",
             &mut self.renames,
         );
-        if let Err(error) = parse_renames(&self.renames) {
-            widgets::error(ui, error);
-        }
+        show_error(ui, &self.renames, parse_renames);
+        browses
     }
 }

@@ -1,5 +1,6 @@
 //! The import dialog: choose a file or a folder, see what it will make, and import it.
 
+mod columns;
 mod form;
 mod preview;
 #[cfg(test)]
@@ -13,7 +14,7 @@ use super::job::Job;
 use super::widgets::{self, FilePrompt, Wanted};
 use super::workbench::{BrowseTarget, Request, Workbench};
 use form::Form;
-use gripwork_files::import::{Imported, Plan, Preview};
+use gripwork_files::import::{ImportPlan, Imported, Preview};
 use gripwork_signal::base::{Result, wording};
 
 const WIDTH: f32 = 900.0;
@@ -43,10 +44,11 @@ struct Preparation {
     previewing: Job<Outlook>,
     outlook: Option<Outlook>,
     importing: Job<Imported>,
+    events_prompt: FilePrompt,
 }
 
 /// What importing with the form's settings would do.
-type Outlook = Result<(Plan, Result<Preview>)>;
+type Outlook = Result<(ImportPlan, Result<Preview>)>;
 
 impl ImportDialog {
     /// With no path, the dialog asks for one. `rate_hz` is what the user has said of that file.
@@ -182,6 +184,7 @@ impl Preparation {
             previewing: Job::default(),
             outlook: None,
             importing: Job::default(),
+            events_prompt: FilePrompt::default(),
         }
     }
 
@@ -193,7 +196,7 @@ impl Preparation {
         };
         let inputs = [self.form.input(&self.path).to_owned()];
         self.previewing.start(context, move |progress| {
-            Ok(Plan::new(&inputs, &options).map(|plan| {
+            Ok(ImportPlan::new(&inputs, &options).map(|plan| {
                 let preview = Preview::of(&plan, progress);
                 (plan, preview)
             }))
@@ -215,7 +218,7 @@ impl Preparation {
     }
 
     /// The plan, once the preview shows that the form's present settings work.
-    fn ready_plan(&self) -> Option<&Plan> {
+    fn ready_plan(&self) -> Option<&ImportPlan> {
         let is_current = !self.previewing.is_running() && self.form.options().is_ok();
         match &self.outlook {
             Some(Ok((plan, Ok(preview)))) if is_current && preview.rate_hz.is_some() => Some(plan),
@@ -229,6 +232,10 @@ impl Preparation {
             workbench.library_changed();
             return Some(Stage::Finished(imported));
         }
+        let before = self.form.clone();
+        if let Some(((), file)) = self.events_prompt.ui(ui) {
+            self.form.choose_events_file(&file);
+        }
         let top_down = egui::Layout::top_down(egui::Align::Min);
         ui.horizontal_top(|ui| {
             ui.allocate_ui_with_layout(vec2(FORM_WIDTH, HEIGHT), top_down, |ui| self.form_ui(ui));
@@ -237,6 +244,9 @@ impl Preparation {
                 self.outlook_ui(ui)
             });
         });
+        if self.form != before {
+            self.start_preview(ui.ctx());
+        }
         ui.separator();
         self.buttons_ui(ui, workbench)
     }
@@ -246,12 +256,18 @@ impl Preparation {
         if self.importing.is_running() || self.suggesting.is_running() {
             ui.disable();
         }
-        let before = self.form.clone();
-        ScrollArea::vertical().id_salt("form").show(ui, |ui| {
+        let shown = ScrollArea::vertical().id_salt("form").show(ui, |ui| {
             widgets::following_focus(ui, |ui| self.form.ui(ui, self.outlook.as_ref()))
         });
-        if self.form != before {
-            self.start_preview(ui.ctx());
+        if shown.inner {
+            let folder = self.path.parent().unwrap_or(&self.path);
+            (self.events_prompt).ask(
+                ui.ctx(),
+                (),
+                Wanted::ExistingFile,
+                "Choose an events file",
+                folder,
+            );
         }
     }
 
@@ -260,7 +276,14 @@ impl Preparation {
             .id_salt("preview")
             .auto_shrink(false)
             .show(ui, |ui| match &self.outlook {
-                Some(Ok((plan, preview))) => preview::ui(ui, plan, preview),
+                Some(Ok((plan, preview))) => {
+                    preview::ui(ui, plan, preview);
+                    if let Ok(preview) = preview {
+                        ui.add_enabled_ui(!self.importing.is_running(), |ui| {
+                            columns::ui(ui, preview, &mut self.form)
+                        });
+                    }
+                }
                 Some(Err(_)) if self.form.uses_pattern() => {
                     ui.weak("The preview appears once the pattern fits a file.");
                 }

@@ -5,16 +5,17 @@ use std::collections::BTreeSet;
 use eframe::egui::{Align2, FontId, Rect, Sense, Ui, lerp, pos2, remap, vec2};
 
 use crate::app::{theme, widgets};
-use gripwork_files::import::{Plan, Preview};
+use gripwork_files::import::{ImportPlan, Preview};
 use gripwork_signal::base::{Result, wording};
 use gripwork_signal::dsp::Extent;
 
 const MOST_CHANNELS_DRAWN: usize = 16;
 const NAME_WIDTH: f32 = 145.0;
-const LANES_HEIGHT: f32 = 230.0;
+const LANE_HEIGHT: f32 = 45.0;
+const MAX_LANES_HEIGHT: f32 = 230.0;
 const TEXT_HEIGHT: f32 = 16.0;
 
-pub fn ui(ui: &mut Ui, plan: &Plan, preview: &Result<Preview>) {
+pub fn ui(ui: &mut Ui, plan: &ImportPlan, preview: &Result<Preview>) {
     if plan.file_count() > 1 {
         plan_ui(ui, plan);
     }
@@ -31,7 +32,7 @@ pub fn ui(ui: &mut Ui, plan: &Plan, preview: &Result<Preview>) {
     }
 }
 
-fn plan_ui(ui: &mut Ui, plan: &Plan) {
+fn plan_ui(ui: &mut Ui, plan: &ImportPlan) {
     let title = format!(
         "{} from {}",
         wording::count(plan.sessions.len(), "session"),
@@ -98,8 +99,12 @@ fn description(preview: &Preview) -> String {
             wording::list(class_names(preview))
         ),
     };
+    let parts = match preview.joins.len() {
+        0 => String::new(),
+        joins => format!(", in {} parts", joins + 1),
+    };
     format!(
-        "{}{drawn}, {}{rate}. {labels}",
+        "{}{drawn}, {}{rate}{parts}. {labels}",
         wording::count(preview.channels.len(), "channel"),
         length(preview)
     )
@@ -108,8 +113,9 @@ fn description(preview: &Preview) -> String {
 /// A lane for each channel, each scaled to fit, over the shaded labels.
 fn picture_ui(ui: &mut Ui, preview: &Preview) {
     let tokens = theme::tokens(ui);
+    let height = (LANE_HEIGHT * preview.channels.len().max(2) as f32).min(MAX_LANES_HEIGHT);
     let (response, painter) = ui.allocate_painter(
-        vec2(ui.available_width(), LANES_HEIGHT + TEXT_HEIGHT),
+        vec2(ui.available_width(), height + TEXT_HEIGHT),
         Sense::hover(),
     );
     widgets::name_picture(&response, "The signals of the first file");
@@ -134,6 +140,9 @@ fn picture_ui(ui: &mut Ui, preview: &Preview) {
             0,
             colour.gamma_multiply(strength),
         );
+    }
+    for &join in preview.joins.iter().take(200) {
+        painter.vline(x_of(join), lanes.y_range(), (1.0, tokens.weak_text));
     }
     let font = FontId::proportional(12.0);
     let count = preview.channels.len().min(MOST_CHANNELS_DRAWN);

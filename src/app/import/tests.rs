@@ -55,3 +55,39 @@ fn a_wrong_channel_is_explained_and_closing_imports_nothing() {
     assert!(!window.says("Label column"));
     assert!(!window.workbench().library_dir().exists());
 }
+
+#[test]
+fn a_role_an_events_file_and_an_epoch_are_chosen_in_the_dialog() {
+    let mut window = Window::new();
+    let [file, events] = ["arm.csv", "cues.csv"].map(|name| window.home.path().join(name));
+    let rows = (0..400).map(|row| format!("{},{}\n", row % 7 - 3, row % 5));
+    fs::write(
+        &file,
+        "fs = 100\nflexor,force\n".to_owned() + &rows.collect::<String>(),
+    )
+    .unwrap();
+    fs::write(&events, "onset,label\n0.5,grip\n2,open\n").unwrap();
+    window.request(Request::Import(Some(file)));
+    window.wait_for("Set aside: force (force)");
+    window.click("Role of force");
+    window.click("EMG");
+    window.wait_for("2 channels, 4.0 s at 100 Hz");
+
+    window.click("…");
+    window.answer_with_path(&events);
+    window.wait_for("2 markers made no trial");
+    window.type_into("Epoch (s)", "1");
+    window.wait_for("is not an epoch");
+    window.type_into("Epoch (s)", "0,1");
+    window.wait_until("the trials", |window| !window.says("made no trial"));
+    window.click("Import");
+    window.wait_for("1 session with 2 trials");
+    let session = &library::list(&window.workbench().library_dir()).sessions[0];
+    assert_eq!(
+        (
+            session.meta.signal_channels().len(),
+            session.labels[1].range()
+        ),
+        (2, 200..300)
+    );
+}

@@ -6,7 +6,7 @@ use crate::formats::{self};
 use gripwork_signal::base::{Error, Result, wording};
 use gripwork_signal::dsp;
 use gripwork_signal::limits;
-use gripwork_signal::{Channel, Gap, Recording, Role, Signal, merge_gaps};
+use gripwork_signal::{Channel, Gap, Recording, Signal, merge_gaps};
 
 /// The signal channels to take, and the session's rate.
 pub(super) fn choose_channels(
@@ -85,17 +85,22 @@ pub fn gather(
         ..Signal::default()
     };
     for &index in chosen {
+        let channel = &recording.channels[index];
+        let joins = formats::joins_at_rate(&recording, channel.rate_hz, channel.samples.len());
         let channel = &mut recording.channels[index];
         limits::check_size(
             chosen.len(),
             (channel.samples.len() as f64 * rate_hz / channel.rate_hz) as usize,
         )?;
+        let role = Some(channel.info.role)
+            .filter(|role| !role.is_auxiliary())
+            .unwrap_or_default();
         let mut alone = Signal {
             rate_hz: channel.rate_hz,
-            channels: vec![channel.info.clone().with_role(Role::Signal)],
+            channels: vec![channel.info.clone().with_role(role)],
             samples: vec![std::mem::take(&mut channel.samples)],
             gaps: Vec::new(),
-            joins: Vec::new(),
+            joins,
         };
         if alone.rate_hz != rate_hz {
             alone = dsp::resample(&alone, rate_hz)?;
@@ -105,10 +110,12 @@ pub fn gather(
     }
     let length = signal.samples.iter().map(Vec::len).max().unwrap_or(0);
     signal.gaps = formats::gaps_at_rate(&recording, rate_hz, length);
+    signal.joins = formats::joins_at_rate(&recording, rate_hz, length);
     let is_kept = |channel: &Channel| {
         keeps_auxiliary
             && channel.info.is_auxiliary()
             && channel.rate_hz == rate_hz
+            && !channel.samples.is_empty()
             && !formats::is_label(&channel.info.name)
     };
     let shortest = signal.samples.iter().map(Vec::len).min().unwrap_or(0);

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use super::ImportOptions;
 use super::channels::{choose_channels, gather};
-use super::labels::{event_labels, trial_labels};
+use super::labels::{LabelNames, labels_of};
 use super::plan::Part;
 use crate::formats::{self, ReadOptions};
 use crate::store::{Label, Meta};
-use gripwork_signal::base::{Progress, Result};
+use gripwork_signal::base::{Progress, Result, wording};
 use gripwork_signal::{Recording, Signal};
 
 pub struct Converted {
@@ -26,13 +26,47 @@ pub fn file_name(path: &Path) -> String {
 }
 
 pub fn read(part: &Part, options: &ImportOptions, progress: &Progress) -> Result<Recording> {
+    let status = || options.label_mask.map(|_| "Status".to_owned());
     let read = ReadOptions {
         rate_hz: part.rate_hz,
-        label_column: options.label_column.clone(),
+        label_column: options.label_column.clone().or_else(status),
+        label_mask: options.label_mask,
+        channels: part.channels.clone(),
+        raw_layout: options.raw_layout,
         progress: progress.clone(),
         ..ReadOptions::default()
     };
-    formats::read_file(&part.file, &read)
+    let mut recording = formats::read_file(&part.file, &read)?;
+    for (place, channel) in (1..).zip(&mut recording.channels) {
+        let number = channel.address.number.unwrap_or(place);
+        if let Some((_, role)) = options.roles.iter().find(|(chosen, _)| *chosen == number) {
+            channel.info.role = *role;
+        }
+    }
+    if !options.roles.is_empty() {
+        // What the reader said of its own choice no longer holds.
+        recording
+            .warnings
+            .retain(|warning| !warning.starts_with(formats::CHOICE_WARNING_START));
+    }
+    if let Some(file) = &options.events_file {
+        let (events, warnings) = formats::events_table::read(file, recording.channels[0].rate_hz)?;
+        let own = std::mem::replace(&mut recording.events, events).len();
+        let name = file_name(file);
+        recording
+            .warnings
+            .extend(warnings.iter().map(|warning| format!("{name}: {warning}")));
+        if recording.events.is_empty() {
+            recording.warnings.push(format!("{name} holds no events."));
+        }
+        if own > 0 {
+            let own = wording::count(own, "event");
+            recording.warnings.push(format!(
+                "The events of {name} take the place of the recording's own {own}."
+            ));
+        }
+    }
+    Ok(recording)
 }
 
 /// Auxiliary channels are kept only from a file that makes a session alone, as files differ in them.
@@ -40,6 +74,7 @@ pub fn convert(
     mut recording: Recording,
     part: &Part,
     options: &ImportOptions,
+    names: &mut LabelNames,
     keeps_auxiliary: bool,
 ) -> Result<Converted> {
     let mut warnings = std::mem::take(&mut recording.warnings);
@@ -86,28 +121,7 @@ pub fn convert(
             .filter(|channel| !channel.is_auxiliary())
             .for_each(|channel| channel.unit = unit.clone());
     }
-    let mut labels = if part.trials.is_empty() {
-        event_labels(
-            &events,
-            rate_hz,
-            signal.sample_count() as u64,
-            &mut warnings,
-        )
-    } else {
-        trial_labels(part, &signal)?
-    };
-    labels.retain_mut(|label| {
-        if let Some((_, new)) = options
-            .renames
-            .iter()
-            .find(|(old, _)| old.eq_ignore_ascii_case(&label.name))
-        {
-            label.name.clone_from(new);
-        }
-        label
-            .name
-            .contains(|letter: char| !letter.is_whitespace() && !letter.is_control())
-    });
+    let labels = labels_of(&events, part, &signal, options, names, &mut warnings)?;
     Ok(Converted {
         signal,
         labels,

@@ -1,6 +1,7 @@
 //! Joining the files of a session end to end.
 
 use super::convert::{Converted, convert, file_name, read};
+use super::labels::LabelNames;
 use super::{ImportOptions, PlannedSession, Resampling};
 use crate::store::Label;
 use gripwork_signal::base::{Error, Progress, Result, wording};
@@ -12,6 +13,7 @@ use gripwork_signal::{ChannelInfo, Gap, Signal, same_channel_name};
 pub fn join(
     planned: &PlannedSession,
     options: &ImportOptions,
+    names: &mut LabelNames,
     progress: &Progress,
 ) -> Result<Converted> {
     let is_single = planned.parts.len() == 1;
@@ -19,8 +21,8 @@ pub fn join(
     for part in &planned.parts {
         let place = part.file.display();
         let recording = read(part, options, progress)?;
-        let mut next =
-            convert(recording, part, options, is_single).map_err(|error| error.at(&place))?;
+        let mut next = convert(recording, part, options, names, is_single)
+            .map_err(|error| error.at(&place))?;
         next.warnings
             .iter_mut()
             .for_each(|warning| *warning = format!("{place}: {warning}"));
@@ -87,6 +89,8 @@ impl Converted {
                 start_sample: gap.start_sample + offset,
                 ..*gap
             }));
+        let joins = std::iter::once(0).chain(next.signal.joins.iter().copied());
+        self.signal.joins.extend(joins.map(|join| join + offset));
         let scaled = |samples: u64| (samples as f64 * ratio).round() as u64;
         self.labels
             .extend(next.labels.into_iter().map(|label| Label {

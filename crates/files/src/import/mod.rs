@@ -2,6 +2,7 @@
 
 mod channels;
 mod convert;
+mod epochs;
 mod files;
 mod join;
 mod labels;
@@ -13,15 +14,18 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
+pub use epochs::Epoch;
 pub use files::{files_below, trial_list_in};
 pub(super) use labels::event_labels;
 pub use pattern::suggest_pattern;
-pub use plan::{Plan, PlannedSession};
-pub use preview::Preview;
+pub use plan::{ImportPlan, PlannedSession};
+pub use preview::{Preview, PreviewColumn};
 
+use super::formats::RawLayout;
 use super::store::Session;
 use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_signal::{Modality, Unit};
+use gripwork_signal::{Modality, Role, Unit};
+use labels::LabelNames;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ImportOptions {
@@ -33,6 +37,15 @@ pub struct ImportOptions {
     pub unit: Option<Unit>,
     /// A name, a number from 1, or `last`.
     pub label_column: Option<String>,
+    /// The bits of the label column that hold its codes. That column is `Status` unless it is named.
+    pub label_mask: Option<u32>,
+    /// Holds events that take the place of the recording's own.
+    pub events_file: Option<PathBuf>,
+    /// Makes a trial around each event.
+    pub epoch: Option<Epoch>,
+    pub raw_layout: Option<RawLayout>,
+    /// Channel numbers, each with a role in place of the one that the reader gave it.
+    pub roles: Vec<(usize, Role)>,
     /// Such as `{subject}/{label}_{repetition}.csv`.
     pub pattern: Option<String>,
     /// For files whose pattern or trial list names none.
@@ -67,12 +80,30 @@ pub fn parse_renames(text: &str) -> Result<Vec<(String, String)>> {
         .collect()
 }
 
+/// Reads `255`, `0xFF` or `0b11111111`.
+pub fn parse_mask(text: &str) -> Result<u32> {
+    let text = text.trim().to_lowercase();
+    let (digits, radix) = match text.split_at_checked(2) {
+        Some(("0x", digits)) => (digits, 16),
+        Some(("0b", digits)) => (digits, 2),
+        _ => (text.as_str(), 10),
+    };
+    let mask = u32::from_str_radix(digits, radix)
+        .ok()
+        .filter(|mask| *mask > 0);
+    mask.ok_or_else(|| {
+        Error::usage(format!(
+            "{text:?} is not a bit mask. Give a whole number above 0, such as 255 or 0xFF."
+        ))
+    })
+}
+
 pub struct Imported {
     pub sessions: Vec<Session>,
     pub warnings: Vec<String>,
 }
 
-impl Plan {
+impl ImportPlan {
     /// Stores each planned session in its folder of `dirs`, replacing any session that is there.
     ///
     /// After a failure the sessions that it added are removed, so that it can simply be repeated.
@@ -86,8 +117,9 @@ impl Plan {
             sessions: Vec::new(),
             warnings: self.warnings.clone(),
         };
+        let mut names = LabelNames::default();
         for (planned, dir) in self.sessions.iter().zip(dirs) {
-            match self.import_one(planned, dir, progress, &mut imported.warnings) {
+            match self.import_one(planned, dir, progress, &mut names, &mut imported.warnings) {
                 Ok(session) => imported.sessions.push(session),
                 Err(error) => {
                     imported
@@ -99,6 +131,9 @@ impl Plan {
                 }
             }
         }
+        imported
+            .warnings
+            .extend(names.unused_renames(&self.options));
         Ok(imported)
     }
 
@@ -107,12 +142,13 @@ impl Plan {
         planned: &PlannedSession,
         dir: &Path,
         progress: &Progress,
+        names: &mut LabelNames,
         warnings: &mut Vec<String>,
     ) -> Result<Session> {
         for part in &planned.parts {
             Session::check_not_made_from(dir, &part.file)?;
         }
-        let mut joined = join::join(planned, &self.options, progress)?;
+        let mut joined = join::join(planned, &self.options, names, progress)?;
         warnings.append(&mut joined.warnings);
         Session::replace(dir, |staged| {
             Session::create(staged, joined.meta, &joined.signal, joined.labels)

@@ -12,7 +12,7 @@ use crate::store::{Session, library};
 use gripwork_signal::base::{Error, Result, escape, wording};
 
 #[derive(Clone, Debug)]
-pub struct Plan {
+pub struct ImportPlan {
     /// Never empty.
     pub sessions: Vec<PlannedSession>,
     pub warnings: Vec<String>,
@@ -55,7 +55,7 @@ impl PlannedSession {
     }
 }
 
-impl Plan {
+impl ImportPlan {
     /// Each input is a recording, a trial list or a folder.
     ///
     /// Files that share a subject and a session are joined. With no pattern to tell those, files
@@ -92,7 +92,9 @@ impl Plan {
                 }
             } else if input.is_dir() {
                 plan.add_folder(input)?;
-            } else if formats::kind_of(input)? == FileKind::TrialList {
+            } else if options.raw_layout.is_none()
+                && formats::kind_of(input)? == FileKind::TrialList
+            {
                 plan.add_list(input)?;
             } else {
                 plan.add_file(input.clone(), Fields::default());
@@ -113,6 +115,7 @@ impl Plan {
                 }
             }));
         }
+        self.check_marker_options()?;
         if !unmatched.is_empty() {
             self.warnings.push(format!(
                 "The pattern leaves out {}: {}.",
@@ -136,6 +139,26 @@ impl Plan {
             };
         }
         Ok(self)
+    }
+
+    fn check_marker_options(&self) -> Result<()> {
+        let mut parts = self.sessions.iter().flat_map(|session| &session.parts);
+        let (has_events, has_epoch) = (
+            self.options.events_file.is_some(),
+            self.options.epoch.is_some(),
+        );
+        if has_events && self.file_count() > 1 {
+            Err(Error::usage(format!(
+                "An events file belongs to one recording, and this import has {}. Import each with its own events.",
+                self.file_count()
+            )))
+        } else if (has_events || has_epoch) && parts.any(|part| !part.trials.is_empty()) {
+            Err(Error::usage(
+                "A trial list or a {label} in the pattern gives the trials here, so markers would not be used. Import the recordings without it, or leave the epoch setting and the events file setting empty.",
+            ))
+        } else {
+            Ok(())
+        }
     }
 
     fn add_folder(&mut self, folder: &Path) -> Result<()> {

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use super::Plan;
+use super::ImportPlan;
 use super::convert::{self, Converted};
+use super::labels::LabelNames;
 use crate::formats;
 use crate::store::Label;
-use gripwork_signal::ChannelInfo;
 use gripwork_signal::base::{Error, ErrorKind, Progress, Result};
 use gripwork_signal::dsp::Extent;
+use gripwork_signal::{Channel, ChannelInfo, Recording, Role};
 
 /// Only lets the samples be drawn while the real rate is unknown.
 const STAND_IN_RATE_HZ: f64 = 1000.0;
@@ -21,15 +22,28 @@ pub struct Preview {
     pub sample_count: usize,
     /// The signal channels that the session would have, each with its extents from start to end.
     pub channels: Vec<(ChannelInfo, Vec<Extent>)>,
+    /// Every channel of the file, in the order of their numbers.
+    pub columns: Vec<PreviewColumn>,
     pub labels: Vec<Label>,
+    pub joins: Vec<u64>,
     pub has_several_rates: bool,
     /// Whether the last channel looks like labels, and no label column was chosen.
     pub may_end_in_labels: bool,
     pub warnings: Vec<String>,
 }
 
+pub struct PreviewColumn {
+    pub number: usize,
+    /// With `variable:column` after it, where the file has variables.
+    pub name: String,
+    pub role: Role,
+    /// Whether the session takes it as signal.
+    pub is_taken: bool,
+    pub first_values: Vec<f32>,
+}
+
 impl Preview {
-    pub fn of(plan: &Plan, progress: &Progress) -> Result<Self> {
+    pub fn of(plan: &ImportPlan, progress: &Progress) -> Result<Self> {
         let first = plan
             .sessions
             .first()
@@ -56,12 +70,22 @@ impl Preview {
         let may_end_in_labels = options.label_column.is_none()
             && part.channels.is_empty()
             && formats::likely_label_channel(&recording).is_some();
+        let mut columns = columns(&recording);
+        let mut names = LabelNames::default();
         let Converted {
             signal,
             labels,
-            warnings,
+            mut warnings,
             ..
-        } = convert::convert(recording, &part, options, false)?;
+        } = convert::convert(recording, &part, options, &mut names, false)?;
+        warnings.extend(
+            names
+                .unused_renames(options)
+                .filter(|_| plan.file_count() == 1),
+        );
+        for (column, name) in &mut columns {
+            column.is_taken = signal.channels.iter().any(|channel| channel.name == *name);
+        }
         Ok(Self {
             file: part.file,
             rate_hz: (!lacks_rate).then_some(signal.rate_hz),
@@ -71,12 +95,37 @@ impl Preview {
                 .into_iter()
                 .zip(signal.samples.iter().map(|samples| outline(samples)))
                 .collect(),
+            columns: columns.into_iter().map(|(column, _)| column).collect(),
             labels,
+            joins: signal.joins,
             has_several_rates,
             may_end_in_labels,
             warnings,
         })
     }
+}
+
+/// Each with the name of its channel.
+fn columns(recording: &Recording) -> Vec<(PreviewColumn, String)> {
+    const VALUES_SHOWN: usize = 3;
+    let column = |(channel, place): (&Channel, usize)| {
+        let name = &channel.info.name;
+        let address = (channel.address.column.as_ref())
+            .map(|(variable, column)| format!("{variable}:{column}"));
+        let column = PreviewColumn {
+            number: channel.address.number.unwrap_or(place),
+            name: address
+                .filter(|address| address != name)
+                .map_or(name.clone(), |address| format!("{name} ({address})")),
+            role: channel.info.role,
+            is_taken: false,
+            first_values: channel.samples.iter().take(VALUES_SHOWN).copied().collect(),
+        };
+        (column, name.clone())
+    };
+    let mut columns: Vec<_> = recording.channels.iter().zip(1..).map(column).collect();
+    columns.sort_by_key(|(column, _)| column.number);
+    columns
 }
 
 fn outline(samples: &[f32]) -> Vec<Extent> {

@@ -15,7 +15,7 @@ fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
 }
 
 fn import(folder: &Path, input: &str, options: ImportOptions) -> Result<Imported> {
-    let plan = Plan::new(&[folder.join(input)], &options)?;
+    let plan = ImportPlan::new(&[folder.join(input)], &options)?;
     plan.import(
         &plan.dirs_below(&folder.join("out"), Path::exists),
         &Progress::default(),
@@ -154,7 +154,7 @@ fn each_recording_is_taken_once_and_files_of_a_folder_stay_apart() {
     let folder = folder_with(&names.map(|name| (name, "1\n")));
     let input = |name: &str| folder.path().join("in").join(name);
     let counts = |inputs: &[PathBuf]| {
-        let plan = Plan::new(inputs, &ImportOptions::default()).unwrap();
+        let plan = ImportPlan::new(inputs, &ImportOptions::default()).unwrap();
         (plan.sessions.len(), plan.file_count())
     };
     assert_eq!(counts(&[input("")]), (2, 2));
@@ -169,4 +169,106 @@ fn what_a_file_marks_as_bad_is_not_trained_on() {
         .sessions[0];
     assert_eq!(labels(session), [("fist", 0..1), ("fist", 1..2)]);
     assert_eq!(session.trials().count(), 1);
+}
+
+/// 10 s at 100 Hz. `Status` pulses to 1 or 2 each second, under an amplifier's bit that flickers.
+fn with_status_channel() -> String {
+    let row = |row: usize| {
+        let code = if row % 100 < 3 { 1 + row / 100 % 2 } else { 0 };
+        format!("{},{}\n", row * 7 % 11, code + 256 * (row % 2))
+    };
+    "a,Status\n".to_owned() + &(0..1000).map(row).collect::<String>()
+}
+
+fn around_markers(epoch: &str) -> ImportOptions {
+    ImportOptions {
+        rate_hz: Some(100.0),
+        epoch: Some(epoch.parse().unwrap()),
+        ..ImportOptions::default()
+    }
+}
+
+#[test]
+fn a_masked_status_channel_gives_a_trial_around_each_pulse() {
+    let folder = folder_with(&[("x.csv", &with_status_channel())]);
+    let options = ImportOptions {
+        label_mask: Some(parse_mask("0xFF").unwrap()),
+        renames: parse_renames("1=left,2=right").unwrap(),
+        ..around_markers("-0.1,0.5")
+    };
+    let imported = import(folder.path(), "in/x.csv", options).unwrap();
+    let found = labels(&imported.sessions[0]);
+    assert_eq!(
+        (found.len(), &found[..2]),
+        (9, &[("right", 90..150), ("left", 190..250)][..])
+    );
+    assert!(imported.warnings.concat().contains("Left out 1 marker"));
+}
+
+#[test]
+fn events_come_from_a_table_in_any_of_its_usual_forms() {
+    let tables = [
+        "onset\tduration\ttrial_type\tvalue\n1.5\tn/a\tleft\t7\n4\tn/a\tright\t8\n",
+        "Label;Onset (ms)\r\nright;4000\r\nleft;1500,0\r\n",
+        "sample,marker\n150,left\n400,right\n",
+    ];
+    for table in tables {
+        let folder = folder_with(&[("x.csv", &with_status_channel()), ("e.txt", table)]);
+        let options = ImportOptions {
+            events_file: Some(folder.path().join("in/e.txt")),
+            ..around_markers("0,5; 2")
+        };
+        let imported = import(folder.path(), "in/x.csv", options).unwrap();
+        assert_eq!(
+            labels(&imported.sessions[0]),
+            [("left", 200..350), ("right", 450..600)],
+            "{table}"
+        );
+    }
+}
+
+#[test]
+fn markers_that_make_no_sound_trials_are_explained() {
+    let text = "a,marker\n1,go\n2,\n3,go\n4,\n5,\n6,\n";
+    let folder = folder_with(&[("x.csv", text), ("go.csv", text), ("e.csv", "1,go\n")]);
+    let said = |input, options| match import(folder.path(), input, options) {
+        Ok(imported) => imported.warnings.concat(),
+        Err(error) => error.to_string(),
+    };
+    let plain = || ImportOptions {
+        epoch: None,
+        ..around_markers("0,1")
+    };
+    let with_events = || ImportOptions {
+        events_file: Some(folder.path().join("in/e.csv")),
+        ..plain()
+    };
+    let by_name = ImportOptions {
+        pattern: Some("{label}.csv".into()),
+        ..around_markers("0,1")
+    };
+    let renamed = ImportOptions {
+        renames: parse_renames("0=rest").unwrap(),
+        ..plain()
+    };
+    assert!(said("in/x.csv", plain()).contains("2 markers made no trial"));
+    assert!(said("in/x.csv", around_markers("0,0.03")).contains("Trials overlap"));
+    assert!(said("in/x.csv", with_events()).contains("e.csv: It has no heading row"));
+    assert!(said("in", with_events()).contains("belongs to one recording"));
+    assert!(said("in/go.csv", by_name).contains("markers would not be used"));
+    assert!(
+        said("in/x.csv", renamed)
+            .contains("No label is named 0, so that was not renamed. The labels are go.")
+    );
+    for epoch in ["1", "2,1", "a,b", "0,1,2", "0,inf"] {
+        assert!(epoch.parse::<Epoch>().is_err(), "{epoch}");
+    }
+}
+
+#[test]
+fn labels_of_all_files_are_spelt_alike() {
+    let folder = folder_with(&[("a/Fermé_1.csv", "1\n"), ("b/ferme\u{301}_1.csv", "2\n")]);
+    let imported = import(folder.path(), "in", by_pattern("{subject}/{label}_*.csv")).unwrap();
+    assert_eq!(labels(&imported.sessions[1]), labels(&imported.sessions[0]));
+    assert!(imported.warnings.concat().contains("Unicode form"));
 }
