@@ -155,8 +155,8 @@ fn take_channels(
 fn time_unit(clock: &ChannelInfo) -> TimeUnit {
     let in_name = || {
         names::words_of(&clock.name)
-            .iter()
-            .find_map(|word| TimeUnit::named(word))
+            .last()
+            .and_then(|word| TimeUnit::named(word))
     };
     (TimeUnit::named(&key(clock.unit.as_str())).or_else(in_name)).unwrap_or(TimeUnit::Unstated)
 }

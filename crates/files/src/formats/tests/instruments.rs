@@ -451,7 +451,7 @@ fn names_are_found_above_odd_units_and_in_emotivs_tags() {
 fn arduino_sketches_may_print_in_many_styles() {
     let styles: [fn(usize, i32, i32) -> String; 6] = [
         |_, a, b| format!("EMG left: {a}\tEMG right = {b}"),
-        |_, a, b| format!("A0:{a} A1:{b}"),
+        |_, a, b| format!("A0:{a} A1:{b},state:REST"),
         |_, a, b| format!("flexor:{a}\nextensor:{b}"),
         |row, a, b| format!("10:00:00.{:03} -> x:{a}, y:{b}", 10 * row),
         |row, a, b| format!("10:00:00.{:03} -> {a} {b}", 10 * row),
