@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::terminal;
 use super::train::options::InputArguments;
-use gripwork_pipeline::Model;
+use gripwork_pipeline::{Model, Recalibration};
 use gripwork_signal::base::{Result, wording::count};
 
 #[derive(clap::Args)]
@@ -31,8 +31,12 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<()> {
     let old = Model::load(&arguments.model)?;
     terminal::refuse_to_overwrite(&arguments.out, arguments.force)?;
-    let (model, warnings) = terminal::with_progress_bar(|progress| {
-        old.recalibrated(
+    let Recalibration {
+        model,
+        score,
+        warnings,
+    } = terminal::with_progress_bar(|progress| {
+        old.recalibrate(
             &arguments
                 .reading
                 .load_labelled(&[arguments.input], progress)?,
@@ -44,7 +48,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let trials = model.training.recalibrated_with.len() - old.training.recalibrated_with.len();
     if arguments.json {
         return terminal::print_json(
-            &json!({ "classes": model.classes, "trials": trials, "warnings": warnings }),
+            &json!({ "classes": model.classes, "trials": trials, "score": score, "warnings": warnings }),
         );
     }
     terminal::print(|output| {
@@ -53,6 +57,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
             "Recalibrated with {}: {}",
             count(trials, "new trial"),
             arguments.out.display()
-        )
+        )?;
+        match score {
+            Some(score) => writeln!(output, "{score}"),
+            None => writeln!(output, "The repetitions are too few to give a score."),
+        }
     })
 }

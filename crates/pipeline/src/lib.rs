@@ -29,8 +29,8 @@ pub use channels::Input;
 pub use dataset::{Dataset, LoadOptions, Loaded, Target, Trial, TrialList, TrialSource};
 pub use decoder::{Decision, Decoder};
 pub use fitted::Fitted;
-pub use model::{Drift, Model};
 pub use plausibility::{ChannelState, Doubt, LearnedLevels, Plausibility, PlausibilityCheck};
+pub use model::{Drift, Model, Recalibration, RecalibrationScore};
 pub use recipe::{Armband, Axis, Mains, Recipe};
 pub use scoring::{
     ChannelRanking, Evaluation, Plan, Scores, Split, Sweep, evaluate, rank_channels, sweep,

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 pub use levels::Drift;
 pub(super) use levels::DriftWatch;
+pub use recalibration::{Recalibration, RecalibrationScore};
 
 use super::fitted::Examples;
 use super::scoring::Study;

@@ -2,6 +2,7 @@
 
 mod decoding;
 mod model_file;
+mod recalibration;
 mod scoring;
 
 use std::sync::LazyLock;
