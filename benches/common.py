@@ -27,9 +27,9 @@ def build() -> tuple[Path, Path]:
     return programs["gripwork"], programs["speed"]
 
 
-def read_trials(data_set: str) -> list[Trial]:
+def read_trials(data_set: str, name: str = "trials.csv") -> list[Trial]:
     """The rows of a data set's trial list, with absolute paths."""
-    with (DATA / data_set / "trials.csv").open(newline="") as file:
+    with (DATA / data_set / name).open(newline="") as file:
         rows = list(csv.DictReader(file))
     return [row | {"file": str(DATA / data_set / row["file"])} for row in rows]
 

@@ -1,5 +1,6 @@
 //! The command line. It parses options and prints results; the modules above it compute.
 
+mod decoder_options;
 mod export;
 mod features;
 mod import;

@@ -23,6 +23,8 @@ const OPTIONS: &[(&str, &str)] = &[
     ("hold out repetitions instead", "--split repetition"),
     ("hold out whole subjects", "--split subject"),
     ("fit without scores", "--split none"),
+    ("the armband setting", "--armband"),
+    ("Have trials start at the muscles' onset", "--align onset"),
     ("tell subjects apart", "--target subject"),
     ("give each subject a model", "--per-subject"),
 ];

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::decoder_options::DecoderArguments;
 use super::terminal;
 use super::train::options::InputArguments;
 use gripwork_pipeline::Model;
@@ -19,6 +20,8 @@ pub struct Arguments {
     /// Leave the label empty below this confidence, from 0 to 1
     #[arg(long, value_name = "SHARE", default_value_t = 0.0, value_parser = share)]
     min_confidence: f32,
+    #[command(flatten)]
+    decoding: DecoderArguments,
     /// Print one JSON value instead of CSV
     #[arg(long)]
     json: bool,
@@ -28,13 +31,17 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let model = Model::load(&arguments.model)?;
-    let mut predictions = terminal::with_progress_bar(|progress| {
-        model.predict(
+    let options = arguments.decoding.options();
+    model.check_options(options)?;
+    let (mut predictions, findings) = terminal::with_progress_bar(|progress| {
+        model.predict_with(
             &arguments.reading.load_any(arguments.input, progress)?,
+            options,
             progress,
         )
     })?;
     terminal::warn(&predictions.warnings);
+    findings.iter().for_each(terminal::tell);
     predictions.smooth(arguments.smooth.into());
     if arguments.json {
         return terminal::print_json(

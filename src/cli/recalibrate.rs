@@ -37,9 +37,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
         warnings,
     } = terminal::with_progress_bar(|progress| {
         old.recalibrate(
-            &arguments
-                .reading
-                .load_labelled(&[arguments.input], progress)?,
+            &arguments.reading.load_labelled(
+                &[arguments.input],
+                old.training.align_setting,
+                progress,
+            )?,
             progress,
         )
     })?;

@@ -13,7 +13,7 @@ use gripwork_signal::dsp::{
 
 /// LDA and PCA take no more. Saying so here spares the wait for the features.
 const MOST_FEATURES: usize = 4096;
-const LEAST_ARMBAND_CHANNELS: usize = 6;
+pub(crate) const LEAST_ARMBAND_CHANNELS: usize = 6;
 
 /// Reference, filters, filter bank, windows and features, in that order.
 pub struct Chain {
@@ -173,7 +173,7 @@ fn extractor(recipe: &Recipe, channels: &[ChannelInfo], rate_hz: f64) -> Result<
     Ok(extractor)
 }
 
-fn is_armband(recipe: &Recipe, channels: &[ChannelInfo]) -> bool {
+pub(crate) fn is_armband(recipe: &Recipe, channels: &[ChannelInfo]) -> bool {
     let can_turn = recipe.reference == Reference::AsRecorded
         && recipe.bank_hz.is_empty()
         && channels.len() >= 3;

@@ -2,16 +2,20 @@
 
 use std::{ops::Range, sync::Arc};
 
+use super::adaptation::Adaptation;
 use super::chain::ChainStream;
 use super::channels::Adapter;
 use super::model::DriftWatch;
 use super::windows::Gaps;
-use super::{Chain, Drift, Grid, LearnedLevels, Model, Plausibility, PlausibilityCheck};
+use super::{
+    AdaptationStatus, Chain, DecoderOptions, Drift, Grid, LearnedLevels, Model, Plausibility,
+    PlausibilityCheck,
+};
 use crate::features::{Windows, Workspace};
 use gripwork_learn::best;
-use gripwork_signal::base::{Error, Result};
+use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::dsp::Resampler;
-use gripwork_signal::{Block, ChannelInfo};
+use gripwork_signal::{Block, ChannelInfo, Signal};
 
 /// A long push is worked off in pieces of this many frames, which bounds the buffers.
 const PIECE_FRAMES: usize = 4096;
@@ -52,6 +56,11 @@ pub struct Decoder {
     workspace: Workspace,
     watch: DriftWatch,
     check: PlausibilityCheck,
+    /// Of the latest window. Adaptation must not learn from hum or from ringing filters.
+    is_in_doubt: bool,
+    options: DecoderOptions,
+    /// Made when an option is first switched on, and kept from then on.
+    adaptation: Option<Adaptation>,
 }
 
 impl Decoder {
@@ -77,6 +86,9 @@ impl Decoder {
             held_from: 0,
             next_window: 0,
             gaps: Gaps::default(),
+            options: DecoderOptions::default(),
+            adaptation: None,
+            is_in_doubt: true,
             workspace: Workspace::default(),
             watch: DriftWatch::new(
                 chain.montage.channels.len(),
@@ -88,6 +100,49 @@ impl Decoder {
             grid,
             adapter,
         })
+    }
+
+    /// Applies from the next window on. What adaptation has learned is kept while it is off.
+    pub fn set_options(&mut self, options: DecoderOptions) -> Result<()> {
+        if options != self.options {
+            self.model.check_options(options)?;
+            if self.adaptation.is_none() {
+                self.adaptation = Some(Adaptation::new(&self.model, &self.chain)?);
+            }
+            self.options = options;
+        }
+        Ok(())
+    }
+
+    /// As [`Self::set_options`], but many decoders can share the cost of setting one up.
+    pub(crate) fn with_adaptation(
+        self,
+        options: DecoderOptions,
+        adaptation: Option<Adaptation>,
+    ) -> Self {
+        Self {
+            options,
+            adaptation,
+            ..self
+        }
+    }
+
+    /// `None` unless it adapts.
+    pub fn adaptation(&self) -> Option<AdaptationStatus> {
+        let adaptation = self.adaptation.as_ref().filter(|_| self.options.adapt);
+        adaptation.map(Adaptation::status)
+    }
+
+    /// Forgets all that adaptation has learned from this stream.
+    pub fn reset_adaptation(&mut self) {
+        self.adaptation.iter_mut().for_each(Adaptation::reset);
+    }
+
+    /// A frozen decoder uses what it has learned, and learns no more. Set the options first.
+    pub fn freeze_adaptation(&mut self, is_frozen: bool) {
+        if let Some(adaptation) = &mut self.adaptation {
+            adaptation.is_frozen = is_frozen;
+        }
     }
 
     pub fn model(&self) -> &Arc<Model> {
@@ -118,8 +173,17 @@ impl Decoder {
 
     /// Set while the last few seconds do not resemble any class of the training data.
     pub fn drift(&self) -> Option<Drift> {
-        self.watch
-            .drift(|channel| self.chain.montage.channels[channel].name.clone())
+        let (channels, placement) = (&self.chain.montage.channels, self.placement());
+        self.watch.drift(|trained| {
+            channels[placement.channel_now(trained, channels.len())]
+                .name
+                .clone()
+        })
+    }
+
+    fn placement(&self) -> crate::Placement {
+        let found = self.adaptation().and_then(|status| status.placement);
+        found.unwrap_or_default()
     }
 
     /// As [`Self::push`]. A window that meets a long gap gets no decision.
@@ -145,6 +209,37 @@ impl Decoder {
             self.forget_used_samples();
         }
         decisions
+    }
+
+    /// Takes a whole recording, which must have the stream's channels and the model's rate.
+    pub(crate) fn push_signal(
+        &mut self,
+        signal: &Signal,
+        progress: &Progress,
+    ) -> Result<Vec<Decision>> {
+        let (gaps, length) = (
+            signal.gaps.iter().map(|gap| gap.range()),
+            signal.sample_count(),
+        );
+        let mut is_lost = vec![false; length];
+        for gap in gaps {
+            is_lost[length.min(gap.start as usize)..length.min(gap.end as usize)].fill(true);
+        }
+        let (mut decisions, mut start) = (Vec::new(), 0);
+        for piece in is_lost
+            .chunk_by(|a, b| a == b)
+            .flat_map(|run| run.chunks(PIECE_FRAMES))
+        {
+            progress.check()?;
+            if piece[0] {
+                self.lose_next(piece.len() as u64);
+            }
+            let frames = (start..start + piece.len())
+                .flat_map(|at| signal.samples.iter().map(move |channel| channel[at]));
+            decisions.extend(self.push(&Vec::from_iter(frames)));
+            start += piece.len();
+        }
+        Ok(decisions)
     }
 
     fn at_model_rate(&self, frames: u64) -> usize {
@@ -217,21 +312,39 @@ impl Decoder {
             envelopes: &[],
             spans,
         };
+        let (options, mut placement) = (self.options, self.placement());
+        let mut adaptation = self
+            .adaptation
+            .as_mut()
+            .filter(|_| options != DecoderOptions::default());
         extractor.extract_fitted(
-            &fitted.features,
+            adaptation
+                .as_ref()
+                .map_or(&fitted.features, |it| it.features()),
             &windows,
             &mut self.workspace,
             &mut features,
         );
         for (span, features) in spans.iter().zip(features.chunks_exact(extractor.width())) {
-            let scores = fitted.scores(features);
+            let scores = match &mut adaptation {
+                Some(adaptation) => adaptation.scores(options, features, !self.is_in_doubt),
+                None => fitted.scores(features),
+            };
+            if let Some(adaptation) = adaptation.as_ref().filter(|_| options.adapt) {
+                placement = adaptation.status().placement.unwrap_or_default();
+            }
             let (class, _) = best(&scores);
             let levels = self.chain.levels(&rows, span.clone());
-            self.watch.observe(&self.model.levels, &levels);
+            let as_trained = (0..levels.len())
+                .map(|channel| levels[placement.channel_now(channel, levels.len())]);
+            self.watch
+                .observe(&self.model.levels, &Vec::from_iter(as_trained));
             let level = levels.iter().sum::<f32>() / levels.len() as f32;
             let end = self.held_from + span.end;
+            let plausibility = self.check.judge(&rows, span.clone(), end, class);
+            self.is_in_doubt = plausibility.doubt.is_some();
             decisions.push(Decision {
-                plausibility: self.check.judge(&rows, span.clone(), end, class),
+                plausibility,
                 end_sample: (end as f64 / self.rate_ratio).round() as u64,
                 class,
                 scores,

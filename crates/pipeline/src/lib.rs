@@ -4,6 +4,7 @@
 //! recipe, [`Model::fit`] keeps its result, and a [`Decoder`] runs that on a stream. All three
 //! pass the signal through the same [`Chain`].
 
+mod adaptation;
 mod chain;
 mod channels;
 mod dataset;
@@ -24,16 +25,18 @@ mod window_features;
 mod windows;
 mod wording;
 
+pub use adaptation::{AdaptationStatus, DecoderOptions, Placement};
 pub use chain::Chain;
 pub use channels::Input;
-pub use dataset::{Dataset, LoadOptions, Loaded, Target, Trial, TrialList, TrialSource};
+pub use dataset::{Align, Dataset, LoadOptions, Loaded, Target, Trial, TrialList, TrialSource};
 pub use decoder::{Decision, Decoder};
 pub use fitted::Fitted;
+pub use model::{Drift, Model, Recalibration, RecalibrationScore, Replay};
 pub use plausibility::{ChannelState, Doubt, LearnedLevels, Plausibility, PlausibilityCheck};
-pub use model::{Drift, Model, Recalibration, RecalibrationScore};
 pub use recipe::{Armband, Axis, Mains, Recipe};
 pub use scoring::{
-    ChannelRanking, Evaluation, Plan, Scores, Split, Sweep, evaluate, rank_channels, sweep,
+    ChannelRanking, ControlScores, Evaluation, Plan, Scores, Split, Sweep, evaluate, rank_channels,
+    score_control, sweep,
 };
 pub use smoothing::{Smoother, Smoothing, SmoothingMethod};
 pub use table::ReadyFeatures;

@@ -54,6 +54,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     let model = Arc::new(Model::load(&arguments.model)?);
     let settings = arguments.control.settings(&model.classes)?;
+    model.check_options(settings.decoder)?;
+    if settings.decoder.adapt {
+        model.ring_assumption().iter().for_each(terminal::tell);
+    }
     let limits = arguments.control.limits;
 
     let (hand, running) = (Hand::default(), Progress::default());

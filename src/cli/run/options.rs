@@ -2,6 +2,7 @@
 
 use clap::ValueEnum;
 
+use crate::cli::decoder_options::DecoderArguments;
 use gripwork_live::hand::{ControlSettings, PoseMap, TravelLimits};
 use gripwork_pipeline::{Smoothing, SmoothingMethod};
 use gripwork_signal::base::Result;
@@ -37,6 +38,8 @@ pub struct ControlArguments {
     /// How long a much weaker gesture than in training must last [default: 400]
     #[arg(long, value_name = "MS", help_heading = HEADING)]
     weak_wait_ms: Option<f64>,
+    #[command(flatten, next_help_heading = HEADING)]
+    decoding: DecoderArguments,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -68,6 +71,7 @@ impl ControlArguments {
         };
         smoothing.validate()?;
         Ok(ControlSettings {
+            decoder: self.decoding.options(),
             smoothing,
             map: PoseMap::parse(&self.map.join(","), classes)?,
             proportional_speed: !self.full_speed,

@@ -19,6 +19,8 @@ pub struct Supervisor {
     last_arisen: Option<String>,
     /// Each channel's drift is told once, though it may come and go.
     drifted_channels: Vec<String>,
+    /// What was last said of how the band is worn.
+    placement: Option<String>,
     /// Why the hand is disarmed.
     trouble: Option<String>,
     /// Not read before it is needed, because reading would suspend a job in the background.
@@ -48,6 +50,7 @@ impl Supervisor {
             arisen,
             last_arisen: None,
             drifted_channels: Vec::new(),
+            placement: None,
             trouble: None,
             typed: None,
         }
@@ -63,7 +66,16 @@ impl Supervisor {
             terminal::warn([&warning]);
             self.last_arisen = Some(warning);
         }
-        if let Some(drift) = driver.snapshot().drift
+        let snapshot = driver.snapshot();
+        let found = snapshot
+            .adaptation
+            .filter(|status| status.placement.is_some());
+        if let Some(found) = found.map(|status| status.to_string())
+            && self.placement.as_ref() != Some(&found)
+        {
+            terminal::tell(self.placement.insert(found));
+        }
+        if let Some(drift) = snapshot.drift
             && !self.drifted_channels.contains(&drift.channel)
         {
             terminal::warn([&drift]);

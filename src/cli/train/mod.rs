@@ -7,10 +7,12 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::decoder_options::DecoderArguments;
 use super::terminal;
 use gripwork_learn::ClassifierSpec;
 use gripwork_pipeline::{
-    Axis, ChannelRanking, Dataset, Evaluation, Model, Plan, Recipe, Split, Sweep, Target,
+    Align, Axis, ChannelRanking, ControlScores, Dataset, DecoderOptions, Evaluation, Model, Plan,
+    Recipe, Split, Sweep, Target,
 };
 use gripwork_signal::base::{Error, Progress, Result};
 use options::{InputArguments, RecipeArguments};
@@ -39,6 +41,14 @@ pub struct Arguments {
         default_value_t
     )]
     split: Split,
+    /// Where a cued trial starts. `auto` finds the muscles' onset in sessions that gripwork cued
+    #[arg(long, value_name = "onset|cue|auto", default_value_t)]
+    align: Align,
+    /// Also replay the held-out trials as a hand gets them, for false gestures, misses and delay. --adapt and --guard apply to this replay, and imply it
+    #[arg(long)]
+    replay: bool,
+    #[command(flatten)]
+    decoding: DecoderArguments,
     /// Score one model for each subject, and give the mean
     #[arg(long)]
     per_subject: bool,
@@ -73,12 +83,15 @@ struct Outcome {
     result: Trained,
     #[serde(flatten)]
     plan: Plan,
+    align: Align,
     simulated: bool,
     recipe: Recipe,
     #[serde(skip_serializing_if = "Option::is_none")]
     sweep: Option<Sweep>,
     #[serde(skip_serializing_if = "Option::is_none")]
     channel_ranking: Option<ChannelRanking>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    replay: Option<ControlScores>,
 }
 
 #[derive(Serialize)]
@@ -119,7 +132,9 @@ pub fn run(arguments: Arguments) -> Result<()> {
 
 impl Arguments {
     fn train(&self, progress: &Progress) -> Result<(Outcome, Option<Model>)> {
-        let dataset = self.reading.load_labelled(&self.inputs, progress)?;
+        let dataset = self
+            .reading
+            .load_labelled(&self.inputs, self.align, progress)?;
         let recipe = self.recipe_for(&dataset)?;
         let plan = Plan {
             target: self.target,
@@ -133,6 +148,10 @@ impl Arguments {
         let channel_ranking = self
             .rank_channels
             .then(|| gripwork_pipeline::rank_channels(&dataset, &recipe, &plan, progress))
+            .transpose()?;
+        let options = self.decoding.options();
+        let replay = (self.replay || options != DecoderOptions::default())
+            .then(|| gripwork_pipeline::score_control(&dataset, &recipe, &plan, options, progress))
             .transpose()?;
         let fit = || Model::fit(&dataset, &recipe, &plan, progress);
         let (result, model) = if plan.split == Split::None {
@@ -149,10 +168,12 @@ impl Arguments {
             Outcome {
                 result,
                 plan,
+                align: dataset.alignment(),
                 simulated: dataset.simulated,
                 recipe,
                 sweep,
                 channel_ranking,
+                replay,
             },
             model,
         ))

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::cli::terminal;
 use gripwork_pipeline::features::FeatureSet;
-use gripwork_pipeline::{Dataset, LoadOptions, Mains, Recipe};
+use gripwork_pipeline::{Align, Armband, Dataset, LoadOptions, Mains, Recipe};
 use gripwork_signal::base::{Error, Progress, Result};
 
 #[derive(clap::Args)]
@@ -19,8 +19,20 @@ pub struct InputArguments {
 }
 
 impl InputArguments {
-    pub fn load_labelled(&self, inputs: &[PathBuf], progress: &Progress) -> Result<Dataset> {
-        gripwork_study::trials::load(inputs, &self.options(), progress)
+    pub fn load_labelled(
+        &self,
+        inputs: &[PathBuf],
+        align: Align,
+        progress: &Progress,
+    ) -> Result<Dataset> {
+        gripwork_study::trials::load(
+            inputs,
+            &LoadOptions {
+                align,
+                ..self.options()
+            },
+            progress,
+        )
     }
 
     /// A session without labels is one trial.
@@ -37,6 +49,7 @@ impl InputArguments {
 
     fn options(&self) -> LoadOptions {
         LoadOptions {
+            align: Align::Cue,
             rate_hz: self.rate,
             channels: self.channels.clone().unwrap_or_default(),
             keeps_unlabelled: false,
@@ -61,6 +74,9 @@ pub struct RecipeArguments {
     /// The mains hum to notch out
     #[arg(long, value_name = "auto|50|60|off")]
     mains: Option<Mains>,
+    /// Whether the channels, in their order, form a ring that may be put on turned
+    #[arg(long, value_name = "auto|on|off")]
+    armband: Option<Armband>,
 }
 
 impl RecipeArguments {
@@ -83,6 +99,7 @@ impl RecipeArguments {
         Ok(Recipe {
             features: self.features.clone().unwrap_or(recipe.features),
             window: recipe.window.with(self.window_ms, self.step_ms),
+            armband: self.armband.unwrap_or(recipe.armband),
             mains: self.mains.unwrap_or(recipe.mains),
             ..recipe
         })

@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 
 use super::{Outcome, Trained};
+use crate::cli::option_names::with_options;
 use gripwork_learn::metrics::ClassMetrics;
-use gripwork_pipeline::{ChannelRanking, Evaluation, Recipe, Scores, Sweep};
+use gripwork_pipeline::{Align, ChannelRanking, ControlScores, Evaluation, Recipe, Scores, Sweep};
 use gripwork_signal::base::wording::{interval, percent};
 
 type Row = Vec<String>;
@@ -44,6 +45,13 @@ pub fn write(outcome: &Outcome, output: &mut dyn Write) -> io::Result<()> {
             )?;
             write_evaluation(evaluation, recipe, output)?;
         }
+    }
+    match outcome.align {
+        Align::Onset => writeln!(output, "Cued trials start at the muscles' onset.")?,
+        _ => writeln!(output, "Trials start at their cues, as labelled.")?,
+    }
+    if let Some(replay) = &outcome.replay {
+        write_replay(replay, output)?;
     }
     if let Some(sweep) = &outcome.sweep {
         write_sweep(sweep, output)?;
@@ -100,7 +108,37 @@ fn write_evaluation(
     evaluation
         .advice
         .iter()
-        .try_for_each(|advice| writeln!(output, "- {advice}"))
+        .try_for_each(|advice| writeln!(output, "- {}", with_options(advice.clone())))
+}
+
+fn write_replay(replay: &ControlScores, output: &mut dyn Write) -> io::Result<()> {
+    let with = match (replay.options.adapt, replay.options.guard) {
+        (false, false) => "smoothing",
+        (true, false) => "adaptation and smoothing",
+        (false, true) => "the guard and smoothing",
+        (true, true) => "adaptation, the guard and smoothing",
+    };
+    let delay = replay
+        .median_delay_s
+        .map(|seconds| format!("{:.0} ms", 1000.0 * seconds));
+    let rows = [
+        ("Held-out trials", format!("{:.1} min", replay.minutes)),
+        ("Time right", percent(replay.accuracy)),
+        (
+            "False gestures a minute",
+            format!("{:.1}", replay.false_gestures_per_minute),
+        ),
+        (
+            "Gestures missed",
+            format!("{} of {}", replay.missed, replay.gestures),
+        ),
+        ("Median delay", delay.unwrap_or_else(|| "none given".into())),
+    ];
+    write!(output, "\nReplayed as a hand gets it, with {with}:")?;
+    write_table(
+        &rows.map(|(name, value)| vec![name.to_owned(), value]),
+        output,
+    )
 }
 
 fn summary(scores: &Scores) -> Vec<Row> {

@@ -1,5 +1,6 @@
 //! `train`, `predict`, `features` and `recalibrate`.
 
+mod adaptation;
 mod bad_input;
 mod commands;
 mod frozen;

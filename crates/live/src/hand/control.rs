@@ -132,6 +132,13 @@ impl Reader {
         })
     }
 
+    pub fn decoder(&mut self) -> Option<&mut Decoder> {
+        match self {
+            Self::Model(decoder) => Some(decoder),
+            Self::Thresholds(_) => None,
+        }
+    }
+
     pub fn drift(&self) -> Option<Drift> {
         match self {
             Self::Model(decoder) => decoder.drift(),

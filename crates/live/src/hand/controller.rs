@@ -4,8 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::pose_map::with_rest;
 use super::{Action, Command, PoseMap};
-use gripwork_pipeline::Decision;
-use gripwork_pipeline::{Smoother, Smoothing};
+use gripwork_pipeline::{Decision, DecoderOptions, Smoother, Smoothing};
 use gripwork_signal::gesture::{self, Pose};
 
 /// Below this share of the level at which it was held, a grip has been let go.
@@ -26,6 +25,10 @@ pub struct ControlSettings {
     /// Without a model, the effort at which each muscle counts as active: 0 is rest, and 1 the
     /// calibrating contraction.
     pub thresholds: [f32; 2],
+    /// A model that does not support them decodes without: see `Model::check_options`.
+    pub decoder: DecoderOptions,
+    #[serde(skip)]
+    pub is_adaptation_frozen: bool,
 }
 
 impl Default for ControlSettings {
@@ -35,6 +38,8 @@ impl Default for ControlSettings {
             map: PoseMap::default(),
             proportional_speed: true,
             thresholds: [0.3; 2],
+            decoder: DecoderOptions::default(),
+            is_adaptation_frozen: false,
         }
     }
 }

@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::control::Reader;
 use super::safety::SafetyWatch;
 use super::{Command, Control, ControlSettings, Controller, Decoding, Hand, Intent, Step};
+use gripwork_pipeline::DecoderOptions;
 use gripwork_signal::base::Result;
 use gripwork_signal::{Block, StreamInfo};
 
@@ -13,6 +14,8 @@ pub const SIGNAL_ENDED: &str = "The signal has ended. Connect a source again.";
 /// However it ends, even by a panic, the hand opens.
 pub struct DriverCore {
     pub(super) reader: Reader,
+    /// As last asked for, whether or not the model supports them.
+    options: DecoderOptions,
     decoding: Decoding,
     watch: SafetyWatch,
     controller: Controller,
@@ -42,6 +45,7 @@ impl DriverCore {
             watch: SafetyWatch::new(info, &reader.source_channels(), timing_s, now),
             controller: Controller::new(decoding.clone()),
             reader,
+            options: DecoderOptions::default(),
             decoding,
             is_paced,
             rate_hz: info.rate_hz,
@@ -61,6 +65,13 @@ impl DriverCore {
         mut report: impl FnMut(Step),
     ) {
         let first_sample = *self.first_sample.get_or_insert(block.first_sample);
+        if let Some(decoder) = self.reader.decoder() {
+            let is_new = std::mem::replace(&mut self.options, settings.decoder) != settings.decoder;
+            if is_new && decoder.set_options(settings.decoder).is_err() {
+                decoder.set_options(DecoderOptions::default()).ok();
+            }
+            decoder.freeze_adaptation(settings.is_adaptation_frozen);
+        }
         for decision in self.reader.push_block(block, settings) {
             let end_sample = first_sample + decision.end_sample;
             self.watch.observe_samples(block, end_sample);

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
@@ -12,7 +13,7 @@ use super::control::Reader;
 use super::decoding::DriverCore;
 use super::{Command, Control, ControlSettings, Decoding, Hand};
 use crate::device::Acquisition;
-use gripwork_pipeline::{Decision, Drift};
+use gripwork_pipeline::{AdaptationStatus, Decision, Drift};
 use gripwork_signal::Block;
 use gripwork_signal::base::{Result, spawn_named};
 
@@ -46,6 +47,7 @@ pub type Observer = Box<dyn FnMut(&Step) -> ControlFlow<()> + Send>;
 pub struct Snapshot {
     pub step: Option<Step>,
     pub drift: Option<Drift>,
+    pub adaptation: Option<AdaptationStatus>,
     /// With thresholds, for each muscle: 0 at rest, 1 at the calibrating contraction.
     pub efforts: Vec<f32>,
     pub mean_computing_ms: f64,
@@ -70,6 +72,7 @@ struct Shared {
     settings: Mutex<Arc<ControlSettings>>,
     snapshot: Mutex<Snapshot>,
     observers: Mutex<Vec<Observer>>,
+    is_reset_due: AtomicBool,
 }
 
 /// Dropping it opens and disarms the hand.
@@ -127,6 +130,11 @@ impl Driver {
         *self.shared.settings.lock() = Arc::new(settings);
     }
 
+    /// Forgets what adaptation has learned. The hand stays armed.
+    pub fn reset_adaptation(&self) {
+        self.shared.is_reset_due.store(true, Relaxed);
+    }
+
     pub fn observe(&self, observer: Observer) {
         self.shared.observers.lock().push(observer);
     }
@@ -181,6 +189,11 @@ impl Worker {
     fn take(&mut self, block: &Block) {
         let shared = &self.shared.0;
         let settings = shared.settings.lock().clone();
+        if shared.is_reset_due.swap(false, Relaxed)
+            && let Some(decoder) = self.core.reader.decoder()
+        {
+            decoder.reset_adaptation();
+        }
         let mut has_decided = false;
         self.core.take(block, &settings, Instant::now, |step| {
             if std::mem::replace(&mut self.command, step.command) != step.command {
@@ -193,6 +206,11 @@ impl Worker {
             let (drift, efforts) = (self.core.reader.drift(), self.core.reader.efforts());
             let mut snapshot = shared.snapshot.lock();
             (snapshot.drift, snapshot.efforts) = (drift, efforts);
+            snapshot.adaptation = self
+                .core
+                .reader
+                .decoder()
+                .and_then(|decoder| decoder.adaptation());
         }
     }
 }

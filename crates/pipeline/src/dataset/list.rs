@@ -38,8 +38,22 @@ pub enum Target {
     Subject,
 }
 
+/// Where a cued trial starts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Align {
+    /// At the onset in a session that gripwork cued, and elsewhere where its label says.
+    #[default]
+    Auto,
+    /// Where the muscles answer the cue.
+    Onset,
+    /// Where its label says.
+    Cue,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct LoadOptions {
+    pub align: Align,
     /// For files whose rate neither they nor their trial list state.
     pub rate_hz: Option<f64>,
     /// Numbers, ranges or names, for inputs that choose no channels themselves. Empty for all.
@@ -55,6 +69,8 @@ pub struct TrialList {
     pub inputs: Vec<PathBuf>,
     pub options: LoadOptions,
     pub trials: Vec<Trial>,
+    /// Whether onsets were sought for any of them.
+    pub is_at_onsets: bool,
     pub modality: Option<Modality>,
     /// Whether any of it is simulated.
     pub simulated: bool,
@@ -84,6 +100,15 @@ impl TrialList {
 
     pub(crate) fn ready_features(&self) -> Option<&FeatureTable> {
         self.ready_features.as_deref()
+    }
+
+    /// The alignment that was used, which is never [`Align::Auto`].
+    pub fn alignment(&self) -> Align {
+        if self.is_at_onsets {
+            Align::Onset
+        } else {
+            Align::Cue
+        }
     }
 
     /// False for a table of ready features.
@@ -231,6 +256,24 @@ impl Trial {
 
 impl Target {
     pub const ALL: [Self; 2] = [Self::Label, Self::Subject];
+}
+
+impl fmt::Display for Align {
+    fn fmt(&self, text: &mut fmt::Formatter<'_>) -> fmt::Result {
+        text.write_str(match self {
+            Self::Auto => "auto",
+            Self::Onset => "onset",
+            Self::Cue => "cue",
+        })
+    }
+}
+
+impl FromStr for Align {
+    type Err = Error;
+
+    fn from_str(word: &str) -> Result<Self> {
+        one_of([Self::Onset, Self::Cue, Self::Auto], word)
+    }
 }
 
 impl fmt::Display for Target {

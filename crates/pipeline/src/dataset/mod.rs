@@ -9,7 +9,7 @@ mod source;
 use std::ops::{Deref, DerefMut, Range};
 use std::sync::Arc;
 
-pub use list::{LoadOptions, Target, Trial, TrialList};
+pub use list::{Align, LoadOptions, Target, Trial, TrialList};
 pub use signal_cache::SignalCache;
 pub use source::{Loaded, TrialSource};
 
@@ -23,6 +23,8 @@ use gripwork_signal::{ChannelInfo, Signal};
 #[derive(Default)]
 pub struct Dataset {
     list: TrialList,
+    /// Movement in which no gesture was meant. It teaches the guard, and is no class.
+    pub free_movement: Option<Box<Dataset>>,
     pub signals: SignalCache,
     features: FeatureCache,
 }

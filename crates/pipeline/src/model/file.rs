@@ -3,16 +3,28 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use serde_json::{Map, Value};
+
 use super::Model;
 use crate::Input;
 use gripwork_signal::base::storage::{JsonFormat, write_atomically};
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::limits;
 
-const FORMAT: JsonFormat = JsonFormat {
+pub(crate) const FORMAT: JsonFormat = JsonFormat {
     noun: "model",
-    migrations: &[],
+    migrations: &[trials_started_at_their_cues],
 };
+
+/// Version 2 added `templates`, which may be absent, and the alignment of trials.
+fn trials_started_at_their_cues(model: &mut Map<String, Value>) -> Result<(), String> {
+    if let Some(Value::Object(training)) = model.get_mut("training") {
+        for field in ["align_setting", "align"] {
+            training.insert(field.into(), "cue".into());
+        }
+    }
+    Ok(())
+}
 
 impl Model {
     pub fn load(path: &Path) -> Result<Self> {
@@ -62,7 +74,9 @@ impl Model {
         match &self.input {
             Some(input) => self.validate_signal_path(input),
             None => require(
-                self.levels.is_empty() && self.fitted.placement_weights.len() == 1,
+                self.levels.is_empty()
+                    && self.templates.is_none()
+                    && self.fitted.placement_weights.len() == 1,
                 "`input` is missing",
             ),
         }
@@ -93,6 +107,9 @@ impl Model {
             .extractor
             .check(&self.fitted.features)
             .map_err(|error| error.at("fitted: features"))?;
+        if let Some(templates) = &self.templates {
+            templates.validate(&chain, self.classes.len())?;
+        }
         let are_valid = self
             .levels
             .iter()

@@ -4,19 +4,23 @@ mod file;
 mod levels;
 mod prediction;
 mod recalibration;
+mod replay;
 
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use file::FORMAT as MODEL_FORMAT;
 pub use levels::Drift;
 pub(super) use levels::DriftWatch;
 pub use recalibration::{Recalibration, RecalibrationScore};
+pub use replay::Replay;
 
+use super::adaptation::Templates;
 use super::fitted::Examples;
 use super::scoring::Study;
 use super::wording::add_new;
-use super::{Chain, Dataset, Evaluation, Fitted, Input, Plan, Recipe, Trial};
+use super::{Align, Chain, Dataset, Evaluation, Fitted, Input, Plan, Recipe, Trial};
 use gripwork_signal::Modality;
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::gesture::is_rest;
@@ -35,6 +39,9 @@ pub struct Model {
     pub fitted: Fitted,
     /// For each class. Empty without an `input`.
     pub(super) levels: Vec<Levels>,
+    /// What adaptation and the guard work from. `None` for a model that supports neither.
+    #[serde(default)]
+    pub(super) templates: Option<Templates>,
     /// From before any recalibration.
     pub evaluation: Option<Evaluation>,
     pub training: Training,
@@ -50,6 +57,9 @@ pub struct Training {
     pub rate_hz: Option<f64>,
     /// The channels chosen where the inputs choose none.
     pub channels: String,
+    /// Where trials were asked to start, and where they did.
+    pub align_setting: Align,
+    pub align: Align,
     #[serde(flatten)]
     pub plan: Plan,
     pub modality: Option<Modality>,
@@ -72,8 +82,28 @@ impl Model {
         let study = Study::new(dataset, plan, progress)?;
         let recipe = study.tuned_on_all(recipe)?;
         let all = dataset.all_trials();
-        let table = study.table(&recipe, &all, &all)?;
-        let examples = study.examples(&table, &all);
+        let mut model = Self::fit_on(&study, recipe, &all, &all)?;
+        if let Some(movement) = &dataset.free_movement {
+            model.learn_free_movement(movement, progress)?;
+        }
+        Ok(model)
+    }
+
+    /// Fits on `learned`, which is a part of `group` and has every class.
+    pub(crate) fn fit_on(
+        study: &Study,
+        recipe: Recipe,
+        group: &[usize],
+        learned: &[usize],
+    ) -> Result<Self> {
+        let &Study {
+            dataset,
+            plan,
+            progress,
+            ..
+        } = study;
+        let table = study.table(&recipe, group, learned)?;
+        let examples = study.examples(&table, learned);
         progress.begin("Fitting the model", 0);
         let (fitted, notice) = Fitted::fit(&examples, &recipe, plan.seed, progress)?;
 
@@ -89,12 +119,14 @@ impl Model {
             levels: (0..study.classes.len())
                 .filter_map(|class| levels_of(&examples, class))
                 .collect(),
-            classes: study.classes,
+            classes: study.classes.clone(),
+            templates: None,
             evaluation: None,
             recipe,
             fitted,
             training,
         };
+        model.templates = model.templates_with(&examples, progress)?;
         if model.lacks_rest() {
             model.training.warnings.push("No class is named rest, so the model takes a resting arm for a gesture. It can still drive a hand, which opens whenever the signal is well below every gesture, but a gentle gesture may then be missed. Record rest too, or rename the class that stands for it.".to_owned());
         }
@@ -147,6 +179,7 @@ impl Model {
             inputs,
             rate_hz,
             channels,
+            align_setting,
             plan,
             ..
         } = &self.training;
@@ -165,6 +198,9 @@ impl Model {
         }
         if !channels.is_empty() {
             option("--channels", channels.clone());
+        }
+        if *align_setting != Align::Auto {
+            option("--align", align_setting.to_string());
         }
         option("--target", plan.target.to_string());
         option("--split", plan.split.to_string());
@@ -200,6 +236,8 @@ impl Training {
                 .collect(),
             rate_hz: dataset.options.rate_hz,
             channels: dataset.options.channels.clone(),
+            align_setting: dataset.options.align,
+            align: dataset.alignment(),
             plan: *plan,
             modality: dataset.modality,
             simulated: dataset.simulated,

@@ -42,7 +42,7 @@ impl Model {
         })
     }
 
-    pub(super) fn table(&self, dataset: &Dataset, progress: &Progress) -> Result<FeatureTable> {
+    pub(crate) fn table(&self, dataset: &Dataset, progress: &Progress) -> Result<FeatureTable> {
         if let Some(ready) = dataset.ready_features() {
             return self.own_columns_of(ready);
         }

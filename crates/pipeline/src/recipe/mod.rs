@@ -103,7 +103,7 @@ pub enum Mains {
     Off,
 }
 
-/// Whether the channels form a ring that may be put on turned by one electrode. Only LDA uses it.
+/// Whether the channels form a ring that may be put on turned. Only LDA uses it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Armband {
@@ -153,8 +153,9 @@ impl Recipe {
 
     /// Reads a recipe file, or the recipe inside a model file.
     pub fn load(path: &Path) -> Result<Self> {
-        let mut json: Value = FORMAT.load(path)?;
-        let recipe = json.get_mut("recipe").map(Value::take).unwrap_or(json);
+        let model = crate::model::MODEL_FORMAT.load::<Value>(path).ok();
+        let inside = model.and_then(|mut model| model.get_mut("recipe").map(Value::take));
+        let recipe = inside.map_or_else(|| FORMAT.load(path), Ok)?;
         let recipe = serde_json::from_value(recipe).map_err(|cause| FORMAT.unusable(cause));
         recipe
             .and_then(Self::checked)
@@ -253,6 +254,24 @@ impl FromStr for Mains {
 
     fn from_str(word: &str) -> Result<Self> {
         super::wording::one_of(Self::ALL, word)
+    }
+}
+
+impl fmt::Display for Armband {
+    fn fmt(&self, text: &mut fmt::Formatter<'_>) -> fmt::Result {
+        text.write_str(match self {
+            Self::Auto => "auto",
+            Self::On => "on",
+            Self::Off => "off",
+        })
+    }
+}
+
+impl FromStr for Armband {
+    type Err = Error;
+
+    fn from_str(word: &str) -> Result<Self> {
+        super::wording::one_of([Self::Auto, Self::On, Self::Off], word)
     }
 }
 

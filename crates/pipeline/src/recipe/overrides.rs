@@ -38,6 +38,10 @@ impl Recipe {
             base.mains = self.mains;
             options.push(("--mains", self.mains.to_string()));
         }
+        if base.armband != self.armband {
+            base.armband = self.armband;
+            options.push(("--armband", self.armband.to_string()));
+        }
         (base == *self).then_some(options)
     }
 }

@@ -1,6 +1,7 @@
 //! What an evaluation suggests doing next, in plain words.
 
-use super::{Evaluation, Plan, Split};
+use super::late_starts::LateStarts;
+use super::{Evaluation, Split, Study};
 use crate::Target;
 use gripwork_signal::base::wording::list;
 
@@ -12,17 +13,22 @@ const ENOUGH_REPETITIONS: usize = 8;
 /// A gap between accuracy and balanced accuracy that only unequal classes explain.
 const NOTABLE_IMBALANCE: f64 = 0.05;
 
-pub(super) fn of(evaluation: &Evaluation, plan: &Plan) -> Vec<String> {
-    let scores = &evaluation.scores;
+pub(super) fn of(evaluation: &Evaluation, study: &Study, late_starts: LateStarts) -> Vec<String> {
+    let (scores, plan) = (&evaluation.scores, study.plan);
+    let mut advice = Vec::from_iter(late_starts.advice(evaluation, study));
     if scores.is_within_chance() {
-        return vec![format!(
+        let verdict = format!(
             "The score is no better than chance ({:.0}%) with {} trials. Check the labels and the electrodes, and record more repetitions.",
             100.0 * scores.chance,
             scores.trials
-        )];
+        );
+        advice.insert(0, verdict);
+        return advice;
     }
-    let mut advice = confusions(evaluation, plan.target);
-    advice.extend(too_few_repetitions(evaluation));
+    if advice.is_empty() {
+        advice.extend(confusions(evaluation, plan.target));
+        advice.extend(too_few_repetitions(evaluation));
+    }
     if scores.accuracy - scores.balanced_accuracy > NOTABLE_IMBALANCE {
         advice.push("The common classes flatter the accuracy. Go by the balanced accuracy.".into());
     }

@@ -249,7 +249,8 @@ impl Evaluation {
             tuned,
             warnings,
         };
-        evaluation.advice = advice::of(&evaluation, study.plan);
+        let late_starts = outcomes.iter().map(|outcome| outcome.late_starts).sum();
+        evaluation.advice = advice::of(&evaluation, study, late_starts);
         Ok(evaluation)
     }
 

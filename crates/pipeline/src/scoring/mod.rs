@@ -1,14 +1,17 @@
 //! Honest scores: folds of whole trials, with everything fitted inside the training part.
 
 mod advice;
+mod control;
 mod copies;
 mod evaluation;
 mod folds;
+mod late_starts;
 mod search;
 mod study;
 
 use serde::{Deserialize, Serialize};
 
+pub use control::{ControlScores, score_control};
 pub use evaluation::{Evaluation, Scores, TrialResult};
 pub use folds::Split;
 pub use search::{ChannelRanking, Sweep, rank_channels, sweep};

@@ -6,7 +6,9 @@
 use serde::Serialize;
 
 use super::{Plan, Scores, evaluate};
-use crate::{Axis, Dataset, Recipe, channels};
+use crate::chain::is_armband;
+use crate::{Armband, Axis, Dataset, Recipe, channels};
+use gripwork_signal::ChannelInfo;
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::dsp::Reference;
 
@@ -65,11 +67,11 @@ pub fn sweep(
     progress: &Progress,
 ) -> Result<Sweep> {
     check_variable(dataset, axes)?;
-    let variants = Recipe {
-        tune: Vec::new(),
-        ..recipe.clone()
-    }
-    .variants(axes)?;
+    let mut recipe = recipe.clone();
+    recipe
+        .tune
+        .retain(|tuned| axes.iter().all(|swept| swept.setting != tuned.setting));
+    let variants = recipe.variants(axes)?;
     dataset.signals.keep_all();
     progress.begin("Sweeping", variants.len());
     let point = |(values, recipe): (Vec<f64>, Recipe)| {
@@ -98,7 +100,7 @@ pub fn rank_channels(
     }
     dataset.signals.keep_all();
     let offered = channels::choose(&recipe.channels, &dataset.signal(0)?.channels)?;
-    let mut unused: Vec<String> = offered.into_iter().map(|channel| channel.name).collect();
+    let mut unused: Vec<String> = offered.iter().map(|channel| channel.name.clone()).collect();
     let step_count = unused.len().min(MOST_RANKED_CHANNELS);
     progress.begin(
         "Ranking channels",
@@ -106,30 +108,16 @@ pub fn rank_channels(
             .map(|used| unused.len() - used)
             .sum::<usize>(),
     );
-    let recipe = Recipe {
-        tune: Vec::new(),
-        ..recipe.clone()
-    };
-    let all_channels = step(dataset, &recipe, plan, progress)?;
+    let all_channels = step(dataset, recipe, plan, progress)?;
 
     let (mut steps, mut alone): (Vec<ChannelScores>, _) = (Vec::new(), Vec::new());
     while steps.len() < step_count && !unused.is_empty() {
         let add = |channel: &String| {
-            let channels = steps
-                .iter()
-                .map(|step| &step.channel)
-                .chain([channel])
-                .cloned()
-                .collect();
-            let scores = step(
-                dataset,
-                &Recipe {
-                    channels,
-                    ..recipe.clone()
-                },
-                plan,
-                progress,
-            )?;
+            let mut chosen = offered.clone();
+            chosen.retain(|info| {
+                info.name == *channel || steps.iter().any(|step| step.channel == info.name)
+            });
+            let scores = step(dataset, &on_channels(recipe, &chosen), plan, progress)?;
             Ok(ChannelScores {
                 channel: channel.clone(),
                 scores,
@@ -152,6 +140,23 @@ pub fn rank_channels(
         all_channels,
         enough,
     })
+}
+
+/// What training would do with a recording of just these channels. Their order, and whether they
+/// are taken for a ring, change the score.
+fn on_channels(recipe: &Recipe, channels: &[ChannelInfo]) -> Recipe {
+    Recipe {
+        channels: channels
+            .iter()
+            .map(|channel| channel.name.clone())
+            .collect(),
+        armband: if is_armband(recipe, channels) {
+            Armband::On
+        } else {
+            Armband::Off
+        },
+        ..recipe.clone()
+    }
 }
 
 /// One evaluation, as one step of `progress`.

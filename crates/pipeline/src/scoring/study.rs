@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 
 use super::folds::Fold;
+use super::late_starts::LateStarts;
 use super::{Evaluation, Plan, Scores, Split, TrialResult, copies};
 use crate::fitted::Examples;
 use crate::table::FeatureTable;
@@ -14,6 +15,7 @@ use crate::wording::add_new;
 use crate::{Dataset, Fitted, Recipe, Target};
 use gripwork_signal::base::wording::list;
 use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_signal::gesture::is_rest;
 
 /// A dataset whose trials have classes.
 pub(crate) struct Study<'a> {
@@ -33,6 +35,7 @@ pub(super) struct FoldOutcome {
     pub warnings: Vec<String>,
     /// See [`copies::find`].
     pub copies: Vec<[usize; 2]>,
+    pub late_starts: LateStarts,
 }
 
 impl<'a> Study<'a> {
@@ -94,7 +97,7 @@ impl<'a> Study<'a> {
     }
 
     /// For each fold, the variant of the recipe that does best within its training part.
-    fn tune(&self, recipe: &Recipe, folds: &[Fold]) -> Result<Vec<(Vec<f64>, Recipe)>> {
+    pub(super) fn tune(&self, recipe: &Recipe, folds: &[Fold]) -> Result<Vec<(Vec<f64>, Recipe)>> {
         super::search::check_variable(self.dataset, &recipe.tune)?;
         let variants = recipe.variants(&recipe.tune)?;
         let mut best = vec![(f64::NEG_INFINITY, 0); folds.len()];
@@ -191,19 +194,34 @@ impl<'a> Study<'a> {
             let features = table.features(&fitted.features, &[trial], self.progress)?;
             let scores = fitted.scores_of_rows(features.view(), self.progress)?;
             let time = started.elapsed() + table.trials[&trial].extraction_time;
-            Ok((TrialResult::of(trial, self.class_of[trial], &scores), time))
+            let class = self.class_of[trial];
+            Ok((
+                TrialResult::of(trial, class, &scores),
+                time,
+                LateStarts::of(
+                    class,
+                    is_rest(&self.classes[class]),
+                    &scores,
+                    &table.trials[&trial].levels,
+                ),
+            ))
         };
         let tested = fold
             .test
             .par_iter()
             .filter(|&&trial| table.window_count(trial) > 0);
-        let (trials, times): (Vec<_>, Vec<Duration>) = tested.map(decide).collect::<Result<_>>()?;
+        let (trials, times, late_starts): (Vec<_>, Vec<Duration>, Vec<LateStarts>) = tested
+            .map(decide)
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .collect();
         self.progress.advance(1)?;
         Ok(FoldOutcome {
             trials,
             training_time,
             deciding_time: times.iter().sum(),
             warnings: table.warnings.iter().cloned().chain(notice).collect(),
+            late_starts: late_starts.into_iter().sum(),
             copies: copies::find(self.dataset, fold, table),
         })
     }

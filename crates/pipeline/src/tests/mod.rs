@@ -1,5 +1,6 @@
 //! Tests of the whole path, on simulated signals.
 
+mod adaptation;
 mod decoding;
 mod model_file;
 mod recalibration;

@@ -53,7 +53,7 @@ fn scored_model_json() -> Value {
 fn an_edited_model_is_refused_with_the_cause() {
     let good = scored_model_json();
     for (place, value, cause) in [
-        ("/format_version", json!(2), "newer"),
+        ("/format_version", json!(3), "newer"),
         ("/classes", json!(["a", "b"]), "`classes`"),
         ("/classes", json!(["a", "a", "b"]), "different names"),
         ("/recipe/features", json!("htd"), "makes 12 features"),

@@ -1,23 +1,31 @@
 //! Listing the trials of sessions, folders, trial lists, recordings and tables of features.
 
+mod onsets;
 mod source;
 #[cfg(test)]
 mod tests;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use gripwork_files::formats::{self, FileKind, feature_table, trial_list};
-use gripwork_files::store::{Session, library};
-use gripwork_pipeline::{Dataset, LoadOptions, ReadyFeatures, Trial, TrialList};
+use gripwork_files::store::{Session, SetBy, library};
+use gripwork_pipeline::{Align, Dataset, LoadOptions, ReadyFeatures, Trial, TrialList};
 use gripwork_signal::base::{Error, Progress, Result};
 use source::FileSource;
 
+/// The label of movement in which no gesture is meant.
+const FREE_MOVEMENT: &str = "free-movement";
+
 struct Loader<'a> {
     list: TrialList,
+    free_movement: TrialList,
+    /// The trials of `list` in each source, and those that may be moved to their onsets.
+    by_source: BTreeMap<usize, Vec<usize>>,
+    movable: BTreeSet<usize>,
     options: &'a LoadOptions,
     /// The source of each file, rate and choice of channels, so that it is read once.
-    known: HashMap<(PathBuf, Option<u64>, String), usize>,
+    known: HashMap<(PathBuf, Option<u64>, String, bool), usize>,
     /// The real path of each session and file that was added.
     added: HashSet<PathBuf>,
     /// The folder behind each session name.
@@ -34,6 +42,9 @@ pub fn load(inputs: &[PathBuf], options: &LoadOptions, progress: &Progress) -> R
     list.options = options.clone();
     let mut loader = Loader {
         list,
+        free_movement: TrialList::default(),
+        by_source: BTreeMap::new(),
+        movable: BTreeSet::new(),
         options,
         known: HashMap::new(),
         added: HashSet::new(),
@@ -77,15 +88,11 @@ impl Loader<'_> {
             // A table that is given a rate is a signal, whatever its columns are called.
             FileKind::FeatureTable if self.options.rate_hz.is_none() => self.add_features(input),
             _ => {
-                let source = self.source(input, None, "")?;
-                self.list.push(
-                    source,
-                    Trial {
-                        file: input.display().to_string(),
-                        ..Trial::default()
-                    },
-                );
-                Ok(())
+                let trial = Trial {
+                    file: input.display().to_string(),
+                    ..Trial::default()
+                };
+                self.push(input, None, "", trial, SetBy::Person)
             }
         }
     }
@@ -101,7 +108,7 @@ impl Loader<'_> {
         let labelled = session.trials().map(|label| {
             let Trial { start_s, end_s, .. } = Trial::over(label.range(), session.meta.rate_hz);
             let fold = label.other_columns.iter().find(|(name, _)| name == "fold");
-            Trial {
+            let trial = Trial {
                 start_s,
                 end_s,
                 label: label.name.clone(),
@@ -110,11 +117,12 @@ impl Loader<'_> {
                     .filter(|cell| cell != "n/a")
                     .unwrap_or_default(),
                 ..whole.clone()
-            }
+            };
+            (trial, label.set_by)
         });
-        let mut trials: Vec<Trial> = labelled.collect();
+        let mut trials: Vec<(Trial, SetBy)> = labelled.collect();
         if trials.is_empty() && self.options.keeps_unlabelled {
-            trials.push(whole);
+            trials.push((whole, SetBy::Person));
         } else if trials.is_empty() {
             self.list.warnings.push(format!(
                 "{} has no labelled trial and was left out.",
@@ -124,11 +132,9 @@ impl Loader<'_> {
         }
         self.list.modality = self.list.modality.or(session.meta.modality);
 
-        let source = self.source(dir, None, "")?;
         trials
             .into_iter()
-            .for_each(|trial| self.list.push(source, trial));
-        Ok(())
+            .try_for_each(|(trial, set_by)| self.push(dir, None, "", trial, set_by))
     }
 
     /// The name of its folder, or its whole path if another session of the subject has that name.
@@ -151,9 +157,6 @@ impl Loader<'_> {
         let list = trial_list::read(path)?;
         self.warn(path, list.warnings);
         for row in list.rows {
-            let source = self.source(&row.file, row.rate_hz, &row.channels);
-            let source = source
-                .map_err(|error| error.at(format_args!("{}, line {}", path.display(), row.line)))?;
             let trial = Trial {
                 file: row.file.display().to_string(),
                 start_s: row.start_s.unwrap_or(0.0),
@@ -163,12 +166,45 @@ impl Loader<'_> {
                 session: row.session.unwrap_or_default(),
                 fold: row.fold.unwrap_or_default(),
             };
-            self.list.push(source, trial);
+            self.push(&row.file, row.rate_hz, &row.channels, trial, SetBy::File)
+                .map_err(|error| error.at(format_args!("{}, line {}", path.display(), row.line)))?;
         }
         Ok(())
     }
 
-    fn source(&mut self, path: &Path, rate_hz: Option<f64>, channels: &str) -> Result<usize> {
+    fn push(
+        &mut self,
+        path: &Path,
+        rate_hz: Option<f64>,
+        channels: &str,
+        trial: Trial,
+        set_by: SetBy,
+    ) -> Result<()> {
+        let is_free_movement =
+            !self.options.keeps_unlabelled && trial.label.eq_ignore_ascii_case(FREE_MOVEMENT);
+        let source = self.source(path, rate_hz, channels, is_free_movement)?;
+        if is_free_movement {
+            self.free_movement.push(source, trial);
+            return Ok(());
+        }
+        let index = self.list.trials.len();
+        let is_cued = set_by == SetBy::Cue && self.options.align != Align::Cue;
+        let is_asked = set_by == SetBy::File && self.options.align == Align::Onset;
+        if (is_cued || is_asked) && !trial.label.is_empty() {
+            self.movable.insert(index);
+        }
+        self.by_source.entry(source).or_default().push(index);
+        self.list.push(source, trial);
+        Ok(())
+    }
+
+    fn source(
+        &mut self,
+        path: &Path,
+        rate_hz: Option<f64>,
+        channels: &str,
+        is_free_movement: bool,
+    ) -> Result<usize> {
         let rate_hz = rate_hz.or(self.options.rate_hz);
         let channels = if channels.is_empty() {
             &self.options.channels
@@ -179,7 +215,12 @@ impl Loader<'_> {
         let real_path = path
             .canonicalize()
             .map_err(|source| Error::io("read", path, &source))?;
-        let key = (real_path, rate_hz.map(f64::to_bits), channels.clone());
+        let key = (
+            real_path,
+            rate_hz.map(f64::to_bits),
+            channels.clone(),
+            is_free_movement,
+        );
         if let Some(&source) = self.known.get(&key) {
             return Ok(source);
         }
@@ -189,7 +230,12 @@ impl Loader<'_> {
         self.list.simulated |= session
             .as_ref()
             .is_some_and(|session| session.meta.simulated);
-        let source = self.list.add_source(FileSource {
+        let list = if is_free_movement {
+            &mut self.free_movement
+        } else {
+            &mut self.list
+        };
+        let source = list.add_source(FileSource {
             path: path.to_owned(),
             session,
             rate_hz,
@@ -258,6 +304,11 @@ impl Loader<'_> {
                 "There are no labelled trials. Record with a protocol, draw labels in the Sessions tab, or add rows to the trial list.",
             ));
         }
-        Dataset::new(list, progress)
+        let mut dataset = Dataset::new(list, progress)?;
+        if !self.free_movement.trials.is_empty() {
+            dataset.free_movement = Some(Box::new(Dataset::new(self.free_movement, progress)?));
+        }
+        onsets::align(&mut dataset, &self.by_source, &self.movable, progress)?;
+        Ok(dataset)
     }
 }

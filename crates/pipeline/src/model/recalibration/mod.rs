@@ -32,14 +32,16 @@ impl Model {
         let trials = self.usable_trials(dataset, &table, &classes, &mut warnings)?;
 
         progress.begin("Recalibrating", 0);
-        let mut model = self.refitted(
-            &Examples {
-                table: &table,
-                trials: trials.clone(),
-                class_count: self.classes.len(),
-            },
-            progress,
-        )?;
+        let examples = Examples {
+            table: &table,
+            trials: trials.clone(),
+            class_count: self.classes.len(),
+        };
+        let mut model = self.refitted(&examples, progress)?;
+        model.templates = self.templates_with(&examples, progress)?;
+        if let Some(movement) = &dataset.free_movement {
+            model.learn_free_movement(movement, progress)?;
+        }
         model.training.simulated |= dataset.simulated;
         let used = trials.iter().map(|&(trial, _)| &dataset.trials[trial]);
         model.training.recalibrated_with.extend(used.cloned());
