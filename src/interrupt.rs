@@ -1,6 +1,7 @@
 //! Requests to end the program: Ctrl-C, SIGTERM, SIGQUIT and a closed terminal.
 
 use std::io;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use parking_lot::Mutex;
 
@@ -9,6 +10,12 @@ use gripwork_signal::base::staging::remove_unfinished;
 type Handler = Box<dyn FnMut() + Send>;
 
 static ON_STOP: Mutex<Option<Handler>> = Mutex::new(None);
+static HAS_TERMINAL_CLOSED: AtomicBool = AtomicBool::new(false);
+
+/// Whether a request came from a closed terminal or a logout, and so not from the user's own hand.
+pub fn has_terminal_closed() -> bool {
+    HAS_TERMINAL_CLOSED.load(Relaxed)
+}
 
 /// Calls `on_stop` at each request, instead of ending at once.
 pub fn on_interrupt(on_stop: impl FnMut() + Send + 'static) -> io::Result<()> {
@@ -50,6 +57,7 @@ mod system {
         let serve = move || {
             // Once caught, SIGXFSZ turns a limit on file size into a failed write, as on a full disk.
             for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
+                super::HAS_TERMINAL_CLOSED.fetch_or(signal == SIGHUP, super::Relaxed);
                 super::stop_or(|| drop(emulate_default_handler(signal)));
             }
         };

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use gripwork_files::labelling::{Analysis, AnalysisSettings, Detector, Document};
-use gripwork_files::store::{Label, Meta, SetBy, start_session};
+use gripwork_files::store::{FolderDisk, Label, Meta, SetBy, start_session};
 use gripwork_signal::base::Progress;
 use gripwork_signal::dsp::{RestDetector, Smoother};
 use gripwork_signal::{ChannelInfo, Unit};
@@ -38,7 +38,8 @@ fn store_session(dir: &Path, seconds: u64) {
         channels: (0..CHANNELS).map(channel).collect(),
         ..Meta::default()
     };
-    let (mut writer, _) = start_session(dir, meta).unwrap();
+    let disk = std::sync::Arc::new(FolderDisk::claim(dir).unwrap());
+    let (mut writer, _) = start_session(disk, meta, None).unwrap();
     let mut random = rand_xoshiro::Xoshiro256Plus::seed_from_u64(1);
     let mut labels = Vec::new();
     let hold_samples = HOLD_S * RATE_HZ;
@@ -50,12 +51,12 @@ fn store_session(dir: &Path, seconds: u64) {
         };
         let frames: Vec<f32> = (0..hold_samples as usize * CHANNELS).map(value).collect();
         writer.push(&frames, false);
-        writer.flush().unwrap();
+        writer.flush(Instant::now()).unwrap();
         let name = gesture.map_or("rest", |gesture| ["grasp", "open", "pinch"][gesture]);
         let cue = hold * hold_samples..(hold + 1) * hold_samples;
         labels.push(Label::new(name, cue, SetBy::Cue));
     }
-    writer.finish(labels).unwrap();
+    assert!(writer.finish(&labels, Instant::now()).unwrap());
 }
 
 /// The work behind each control, which the window does on another thread.

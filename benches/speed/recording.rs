@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use gripwork_files::store::Session;
-use gripwork_live::cueing::{Plan, Protocol, Recorder};
+use gripwork_live::cueing::{Protocol, Recorder, RecordingPlan};
 use gripwork_live::device::{Acquisition, SourceOptions, SourceSpec};
 
 const CHANNELS: usize = 16;
@@ -15,14 +15,14 @@ pub fn run(arguments: &[String]) {
         .first()
         .map_or(3600.0, |word| word.parse().unwrap());
     let folder = tempfile::tempdir().unwrap();
-    let session = record(Plan {
+    let session = record(RecordingPlan {
         dir: folder.path().join("session"),
         protocol: Some(Protocol {
             repetitions: Protocol::MAX_REPETITIONS,
-            ..Protocol::find("hand-gestures".as_ref()).unwrap()
+            ..Protocol::find("hand-gestures".as_ref(), gripwork_signal::Modality::Emg).unwrap()
         }),
         seconds: Some(seconds),
-        ..Plan::default()
+        ..RecordingPlan::default()
     });
     assert_eq!(session.sample_count, (seconds * RATE_HZ) as u64);
     assert_eq!(session.meta.gaps, []);
@@ -42,7 +42,7 @@ pub fn run(arguments: &[String]) {
     );
 }
 
-fn record(plan: Plan) -> Session {
+fn record(plan: RecordingPlan) -> Session {
     let options = SourceOptions {
         channel_count: Some(CHANNELS),
         rate_hz: Some(RATE_HZ),

@@ -11,9 +11,10 @@ use serde::Serialize;
 use super::source_options::SourceArguments;
 use super::terminal;
 use gripwork_files::store::{Session, Tally, library};
-use gripwork_live::cueing::{Command, Notice, Plan, Protocol, Recorder};
+use gripwork_live::cueing::{Notice, Protocol, Recorder, RecorderCommand, RecordingPlan};
 use gripwork_live::device::{Acquisition, SourceSpec};
-use gripwork_signal::base::{Progress, Result};
+use gripwork_signal::Modality;
+use gripwork_signal::base::{Error, ErrorKind, Progress, Result};
 use gripwork_signal::gesture::{Language, Side};
 
 #[derive(clap::Args)]
@@ -24,7 +25,7 @@ pub struct Arguments {
     /// The length [default: that of the protocol, or until Ctrl-C]
     #[arg(long, value_name = "N")]
     seconds: Option<f64>,
-    /// Give cues: quick, grasp-open, fingers, hand-gestures, or a protocol file
+    /// Give cues: quick, grasp-open, fingers, hand-gestures, everyday, or a protocol file
     #[arg(long, value_name = "NAME|FILE")]
     protocol: Option<PathBuf>,
     /// Begin with maximum contractions, for %MVC
@@ -77,35 +78,74 @@ struct Summary {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let mut plan = arguments.plan()?;
-    plan.check(&arguments.source.source, arguments.source.fast)?;
-    terminal::refuse_to_overwrite(&plan.dir, arguments.force)?;
-    let is_replacing = (plan.dir.read_dir()).is_ok_and(|mut entries| entries.next().is_some());
+    // Whatever can be refused is refused before a board takes its seconds to connect.
+    let spec = &arguments.source.source;
+    (arguments.plan(Modality::Emg)?).check(spec, arguments.source.fast)?;
+    let out = &arguments.out;
+    terminal::refuse_to_overwrite(out, arguments.force)?;
+    let is_replacing = (out.read_dir()).is_ok_and(|mut entries| entries.next().is_some());
     if is_replacing {
-        if let SourceSpec::Replay(path) = &arguments.source.source {
-            Session::check_not_made_from(&plan.dir, path)?;
+        if let SourceSpec::Replay(path) = spec {
+            Session::check_not_made_from(out, path)?;
         }
-        Session::check_replaceable(&plan.dir)?;
-        // The old session stays where it is until the new one is whole.
-        plan.dir = library::unused_dir_beside(&plan.dir);
+        Session::check_replaceable(out)?;
     }
     let source = Arc::new(arguments.source.start(None, &Progress::default())?);
-    let recorder = Recorder::start(source.clone(), plan)?;
-    let remote = recorder.remote.clone();
-    terminal::on_interrupt(move || remote.send(Command::Stop));
-    follow(&recorder, &source, arguments.language());
-    let session = recorder.wait();
-    source.stop();
-    let mut session = session?;
+    let mut plan = arguments.plan(source.info().modality)?;
     if is_replacing {
-        session = session.move_over(&arguments.out)?;
+        // The old session stays where it is until the new one is whole.
+        plan.dir = library::unused_dir_beside(out);
     }
-    print_summary(&Summary::of(&session), arguments.json)
+    let dir = plan.dir.clone();
+    let recorded = record(&source, plan, arguments.language(), is_replacing);
+    source.stop();
+    let recorded = match recorded {
+        Ok(session) if is_replacing => session.move_over(out).map_err(|error| {
+            let message = format!("{error} The new recording is in {}.", dir.display());
+            Error::new(error.kind(), message)
+        }),
+        Err(error) if is_replacing => {
+            let message = format!("{error} {} was not replaced.", out.display());
+            Err(Error::new(error.kind(), message))
+        }
+        recorded => recorded,
+    };
+    if let Ok(session) = recorded.clone().or_else(|_| Session::open(&dir)) {
+        print_summary(&Summary::of(&session), arguments.json)?;
+    }
+    recorded.map(drop)
+}
+
+/// Ctrl-C and SIGTERM are the user's own stop, and no failure unless the recording `must_be_whole`.
+fn record(
+    source: &Arc<Acquisition>,
+    plan: RecordingPlan,
+    language: Language,
+    must_be_whole: bool,
+) -> Result<Session> {
+    let recorder = Recorder::start(source.clone(), plan)?;
+    let (remote, stopper) = (recorder.remote.clone(), recorder.remote.clone());
+    terminal::on_interrupt(move || stopper.send(RecorderCommand::Stop));
+    follow(&recorder, source, language);
+    let session = recorder.wait()?;
+    let missing_s = remote.snapshot().missing_s;
+    if missing_s > 0.0 {
+        let message = format!(
+            "The recording was stopped {missing_s:.1} s early. Its first {:.1} s are saved in {}.",
+            session.duration_s(),
+            session.dir.display()
+        );
+        if crate::interrupt::has_terminal_closed() || must_be_whole {
+            return Err(Error::new(ErrorKind::Io, message));
+        }
+        terminal::warn([message]);
+    }
+    Ok(session)
 }
 
 impl Arguments {
-    fn plan(&self) -> Result<Plan> {
-        Ok(Plan {
+    fn plan(&self, modality: Modality) -> Result<RecordingPlan> {
+        Ok(RecordingPlan {
             dir: self.out.clone(),
             subject: self.subject.clone().unwrap_or_default(),
             side: self.side.map(|side| match side {
@@ -113,11 +153,13 @@ impl Arguments {
                 SideName::Right => Side::Right,
             }),
             notes: self.notes.clone().unwrap_or_default(),
-            protocol: self.protocol.as_deref().map(Protocol::find).transpose()?,
+            protocol: (self.protocol.as_deref())
+                .map(|name| Protocol::find(name, modality))
+                .transpose()?,
             maximum_contraction: self.mvc,
             seconds: self.seconds,
-            waits_for_answers: false,
             seed: self.source.cue_seed(),
+            ..RecordingPlan::default()
         })
     }
 
@@ -150,6 +192,9 @@ fn follow(recorder: &Recorder, source: &Acquisition, language: Language) {
                 shown.cue.words(language)
             )),
             Ok(Notice::Flagged(flag)) => terminal::warn([flag]),
+            Ok(Notice::Suspended { seconds }) => terminal::warn([format!(
+                "The program was suspended for {seconds:.1} s. A trial that this cut short comes again."
+            )]),
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return,
         }

@@ -23,6 +23,14 @@ fn record(words: &str, dir: &Path) -> Command {
     command
 }
 
+/// `command`, in a shell that has first run `script`.
+fn after(script: &str, command: &Command) -> Command {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!("{script}; exec \"$0\" \"$@\"")]);
+    shell.arg(command.get_program()).args(command.get_args());
+    shell
+}
+
 fn meta(dir: &Path) -> Value {
     serde_json::from_slice(&fs::read(dir.join("session.json")).unwrap()).unwrap()
 }
@@ -49,12 +57,20 @@ struct Running {
 
 impl Running {
     fn start(folder: &TempDir, dir: &Path) -> Self {
+        Self::start_after("", folder, dir)
+    }
+
+    /// `shell` runs first, in the process that becomes the recorder.
+    fn start_after(shell: &str, folder: &TempDir, dir: &Path) -> Self {
         let protocol = folder.path().join("brisk.json");
         let text = r#"{"format_version": 1, "name": "brisk", "hold_s": 0.3, "repetitions": 100,
             "gestures": [{"name": "grasp"}, {"name": "open"}]}"#;
         fs::write(&protocol, text).unwrap();
         let mut command = record("--source sim:emg --channels 2", dir);
         command.arg("--protocol").arg(protocol);
+        if !shell.is_empty() {
+            command = after(shell, &command);
+        }
         let mut child = command
             .stdout(Stdio::null())
             .stderr(Stdio::piped())
@@ -62,6 +78,12 @@ impl Running {
             .unwrap();
         let lines = BufReader::new(child.stderr.take().unwrap()).lines();
         Self { child, lines }
+    }
+
+    #[cfg(unix)]
+    fn signal(&self, name: &str) {
+        let script = format!("kill -{name} {}", self.child.id());
+        Command::new("sh").args(["-c", &script]).succeeds();
     }
 
     /// Waits for the next cue on the terminal, and gives its time.
@@ -97,7 +119,7 @@ fn an_unpaced_recording_has_exactly_the_asked_length() {
 }
 
 #[test]
-fn grasp_open_alternates_thirty_trials_of_seven_seconds() {
+fn for_eeg_grasp_open_alternates_thirty_trials_of_seven_seconds() {
     let (_folder, dir) = place();
     let words = "--source sim:eeg --channels 3 --fast --protocol grasp-open --language indonesian";
     assert!(record(words, &dir).succeeds().stderr.contains("Genggam"));
@@ -200,8 +222,7 @@ fn ctrl_c_and_sigterm_end_a_recording_cleanly() {
         let mut running = Running::start(&folder, &dir);
         running.next_cue_s().unwrap();
         let last_cue_s = running.next_cue_s().unwrap();
-        let script = format!("kill -{signal} {}", running.child.id());
-        Command::new("sh").args(["-c", &script]).succeeds();
+        running.signal(signal);
         assert!(running.child.wait().unwrap().success());
         assert_eq!(meta(&dir)["state"], "finished");
         assert!(opened(&dir).0 >= last_cue_s - 0.005);
@@ -213,11 +234,8 @@ fn ctrl_c_and_sigterm_end_a_recording_cleanly() {
 #[test]
 fn a_full_disk_stops_the_recording_and_what_was_written_opens() {
     let (_folder, dir) = place();
-    let script = "trap '' XFSZ; ulimit -f 500; exec \"$0\" record --source sim:emg --channels 7 --fast --protocol quick --out \"$1\"";
-    let mut limited = Command::new("sh");
-    limited
-        .args(["-c", script, env!("CARGO_BIN_EXE_gripwork")])
-        .arg(&dir);
+    let words = "--source sim:emg --channels 7 --fast --protocol hand-gestures";
+    let mut limited = after("ulimit -f 500", &record(words, &dir));
     let message = limited.exits_with(1).stderr;
     let (length_s, info) = opened(&dir);
     assert!(message.contains("the disk is full"), "{message}");
@@ -225,5 +243,85 @@ fn a_full_disk_stops_the_recording_and_what_was_written_opens() {
         message.contains(&format!("first {length_s:.1} s are saved")),
         "{message}"
     );
-    assert!(length_s > 9.0 && info["events"][2]["onset_s"] == 8.0);
+    assert!(length_s > 9.0 && info["events"][2]["onset_s"] == 9.0);
+}
+
+#[test]
+fn for_emg_grasp_open_has_a_rest_after_each_trial() {
+    let (_folder, dir) = place();
+    let words = "--source sim:emg --channels 2 --rate 200 --fast --protocol grasp-open";
+    record(words, &dir).succeeds();
+    let names: Vec<String> = events(&dir).iter().map(|row| row[3].clone()).collect();
+    assert_eq!(names, ["grasp", "rest", "open", "rest"].repeat(15));
+}
+
+#[cfg(unix)]
+#[test]
+fn force_keeps_the_old_session_unless_the_new_one_is_whole() {
+    let (folder, dir) = place();
+    let words = "--source sim:emg --rate 200 --fast --protocol quick";
+    record(words, &dir).succeeds();
+    let old = opened(&dir);
+    let own_replay = format!("--source replay:{} --fast --force", dir.display());
+    record(&own_replay, &dir).fails_saying("made from");
+    let again = record(&format!("{words} --seed 2 --force"), &dir);
+    after("ulimit -f 100", &again).fails_saying("was not replaced");
+    let mut import = gripwork("import --force --out");
+    import.arg(&dir);
+    import.arg(gripwork_testing::in_project(
+        "sessions/simulated-emg/signal.vhdr",
+    ));
+    after("ulimit -f 100", &import).fails_saying("the disk is full");
+    assert_eq!(opened(&dir), old);
+    assert_eq!(fs::read_dir(&dir).unwrap().count(), 7);
+    assert!(opened(&folder.path().join("session_new")).0 > 1.0);
+}
+
+#[test]
+fn a_source_that_ends_too_early_is_a_failure_and_its_signal_is_kept() {
+    let (folder, dir) = place();
+    record("--source sim:emg --fast --seconds 2", &dir).succeeds();
+    let copy = folder.path().join("copy");
+    let mut replay = record("--fast --seconds 5", &copy);
+    replay.arg(format!("--source=replay:{}", dir.display()));
+    replay.fails_saying("ended 3.0 s too early");
+    assert_eq!(opened(&copy).0, 2.0);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_logout_fails_a_recording_cleanly_and_under_nohup_does_not_end_it() {
+    let (folder, dir) = place();
+    let mut running = Running::start_after("trap '' HUP", &folder, &dir);
+    running.next_cue_s().unwrap();
+    running.signal("HUP");
+    assert!((0..6).all(|_| running.next_cue_s().is_some()));
+
+    // The tests may be running under `nohup` themselves, and only GNU's `env` can undo that.
+    if cfg!(target_os = "linux") {
+        let dir = folder.path().join("second");
+        let script = "exec env --default-signal=HUP \"$0\" \"$@\"";
+        let mut running = Running::start_after(script, &folder, &dir);
+        running.next_cue_s().unwrap();
+        running.signal("HUP");
+        assert_eq!(running.child.wait().unwrap().code(), Some(1));
+        assert_eq!(meta(&dir)["state"], "finished");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_deleted_folder_ends_the_recording_and_is_put_back() {
+    let (folder, dir) = place();
+    let mut running = Running::start(&folder, &dir);
+    running.next_cue_s().unwrap();
+    let last_cue_s = running.next_cue_s().unwrap();
+    // Moved first, as deleting file by file would race with putting them back.
+    let doomed = folder.path().join("doomed");
+    fs::rename(&dir, &doomed).unwrap();
+    fs::remove_dir_all(&doomed).unwrap();
+    let said: String = running.lines.by_ref().map_while(Result::ok).collect();
+    assert!(said.contains("deleted or moved"), "{said}");
+    assert_eq!(running.child.wait().unwrap().code(), Some(1));
+    assert!(opened(&dir).0 >= last_cue_s - 0.1 && events(&dir).len() >= 2);
 }

@@ -4,7 +4,7 @@ use eframe::egui::{Button, Event, Key, Ui};
 
 use super::running::Running;
 use crate::app::{Shortcuts, widgets};
-use gripwork_live::cueing::{Command, Flag, Phase, Remote, Snapshot};
+use gripwork_live::cueing::{Flag, Phase, RecorderCommand, Remote, Snapshot};
 
 pub const DEFAULT_MARKER: &str = "marker";
 
@@ -31,7 +31,7 @@ impl Running {
                 .on_hover_text("Everything recorded so far is kept")
                 .clicked()
             {
-                remote.send(Command::Stop);
+                remote.send(RecorderCommand::Stop);
             }
         });
         widgets::section(ui, "Markers");
@@ -85,12 +85,12 @@ fn offers_ui(ui: &mut Ui, remote: &Remote, now: &Snapshot) {
             if widgets::primary_button(ui, repeat).clicked() {
                 flags
                     .iter()
-                    .for_each(|flag| remote.send(Command::Redo(flag.label)));
+                    .for_each(|flag| remote.send(RecorderCommand::Redo(flag.label)));
             }
             if ui.button(keep).clicked() {
                 flags
                     .iter()
-                    .for_each(|flag| remote.send(Command::Keep(flag.label)));
+                    .for_each(|flag| remote.send(RecorderCommand::Keep(flag.label)));
             }
         });
     };
@@ -130,25 +130,25 @@ pub fn obey_keys(ui: &Ui, remote: &Remote, now: &Snapshot, marker_name: &str) {
         },
         _ => None,
     };
-    let commands: Vec<Command> =
+    let commands: Vec<RecorderCommand> =
         ui.input(|input| input.events.iter().filter_map(command_of).collect());
     commands
         .into_iter()
         .for_each(|command| remote.send(command));
 }
 
-fn pause_or_resume(now: &Snapshot) -> (&'static str, Command) {
+fn pause_or_resume(now: &Snapshot) -> (&'static str, RecorderCommand) {
     match now.phase {
-        Phase::Paused => ("Resume", Command::Resume),
-        _ => ("Pause", Command::Pause),
+        Phase::Paused => ("Resume", RecorderCommand::Resume),
+        _ => ("Pause", RecorderCommand::Pause),
     }
 }
 
-fn redo(now: &Snapshot) -> Option<Command> {
-    now.last_trial.as_ref()?.label.map(Command::Redo)
+fn redo(now: &Snapshot) -> Option<RecorderCommand> {
+    now.last_trial.as_ref()?.label.map(RecorderCommand::Redo)
 }
 
-fn mark(name: &str) -> Command {
+fn mark(name: &str) -> RecorderCommand {
     let name = Some(name.trim()).filter(|name| !name.is_empty());
-    Command::Mark(name.unwrap_or(DEFAULT_MARKER).to_owned())
+    RecorderCommand::Mark(name.unwrap_or(DEFAULT_MARKER).to_owned())
 }

@@ -97,6 +97,13 @@ impl Editor {
         );
         seconds_ui(
             ui,
+            "Break",
+            "Time to relax after each effort. It is not labelled.",
+            &mut draft.break_s,
+            0.0,
+        );
+        seconds_ui(
+            ui,
             "Settle",
             "Stillness before the first gesture. It is not labelled.",
             &mut draft.settle_s,
@@ -113,7 +120,7 @@ impl Editor {
         widgets::advanced(ui, "More", |ui| {
             count_ui(
                 ui,
-                "Runs an order",
+                "Runs per order",
                 "How many runs share one shuffled order",
                 &mut draft.runs_per_order,
             );

@@ -6,7 +6,7 @@ use eframe::egui::{
 
 use super::signals::SignalCheck;
 use crate::app::theme;
-use gripwork_live::cueing::{Electrode, Mark, Protocol, View};
+use gripwork_live::cueing::{BodyView, Electrode, Mark, Protocol};
 
 const DRAWING_HEIGHT: f32 = 104.0;
 const MARK_RADIUS: f32 = 8.0;
@@ -69,16 +69,20 @@ fn naming_ui(ui: &mut Ui, electrodes: &[&Electrode], monitor: &SignalCheck) {
 }
 
 fn drawings_ui(ui: &mut Ui, electrodes: &[&Electrode]) {
-    let is_used = |view: &View| {
+    let is_used = |view: &BodyView| {
         electrodes
             .iter()
             .flat_map(|one| &one.marks)
             .any(|mark| mark.view == *view)
     };
-    let views: Vec<View> = [View::InnerForearm, View::OuterForearm, View::Head]
-        .into_iter()
-        .filter(is_used)
-        .collect();
+    let views: Vec<BodyView> = [
+        BodyView::InnerForearm,
+        BodyView::OuterForearm,
+        BodyView::Head,
+    ]
+    .into_iter()
+    .filter(is_used)
+    .collect();
     if views.is_empty() {
         return;
     }
@@ -88,9 +92,9 @@ fn drawings_ui(ui: &mut Ui, electrodes: &[&Electrode]) {
     for (column, view) in views.into_iter().enumerate() {
         let frame = Rect::from_min_size(area.min + vec2(column as f32 * size.x, 0.0), size);
         let body = match view {
-            View::Head => paint_head(ui, frame),
-            View::InnerForearm => paint_forearm(ui, frame, "Inner forearm (palm side)"),
-            View::OuterForearm => paint_forearm(ui, frame, "Outer forearm"),
+            BodyView::Head => paint_head(ui, frame),
+            BodyView::InnerForearm => paint_forearm(ui, frame, "Inner forearm (palm side)"),
+            BodyView::OuterForearm => paint_forearm(ui, frame, "Outer forearm"),
         };
         for electrode in electrodes {
             for mark in electrode.marks.iter().filter(|mark| mark.view == view) {
@@ -103,7 +107,7 @@ fn drawings_ui(ui: &mut Ui, electrodes: &[&Electrode]) {
 fn position(body: Rect, mark: &Mark) -> Pos2 {
     let (x, y) = (mark.x.clamp(0.0, 1.0), mark.y.clamp(0.0, 1.0));
     let step = (x * (FOREARM_WIDTHS.len() - 1) as f32).round() as usize;
-    let width = if mark.view == View::Head {
+    let width = if mark.view == BodyView::Head {
         1.0
     } else {
         FOREARM_WIDTHS[step]

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use gripwork_live::cueing::Protocol;
+use gripwork_signal::Modality;
 use gripwork_signal::base::{Error, Result, escape};
 
 pub struct Protocols {
@@ -12,20 +13,22 @@ pub struct Protocols {
     /// Why some of the user's files are not on offer.
     pub errors: Vec<Error>,
     pub library: PathBuf,
+    pub modality: Modality,
     /// The user's own, by name. A file that was copied in need not be named after its protocol.
     files: HashMap<String, PathBuf>,
 }
 
 impl Protocols {
-    pub fn of(library: PathBuf) -> Self {
+    pub fn of(library: PathBuf, modality: Modality) -> Self {
         let entries = folder(&library).read_dir().into_iter().flatten().flatten();
         let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
         paths.retain(|path| path.extension().is_some_and(|ending| ending == "json"));
         paths.sort();
         let mut protocols = Self {
-            all: Protocol::built_in(),
+            all: Protocol::built_in(modality),
             errors: Vec::new(),
             library,
+            modality,
             files: HashMap::new(),
         };
         for path in paths {
@@ -60,13 +63,13 @@ impl Protocols {
 
     pub fn save(&mut self, protocol: &Protocol) -> Result<()> {
         protocol.save(&self.path_of(&protocol.name))?;
-        *self = Self::of(self.library.clone());
+        *self = Self::of(self.library.clone(), self.modality);
         Ok(())
     }
 }
 
 pub fn is_built_in(name: &str) -> bool {
-    static BUILT_IN: LazyLock<Vec<Protocol>> = LazyLock::new(Protocol::built_in);
+    static BUILT_IN: LazyLock<Vec<Protocol>> = LazyLock::new(|| Protocol::built_in(Modality::Emg));
     BUILT_IN
         .iter()
         .any(|protocol| protocol.name.eq_ignore_ascii_case(name.trim()))
@@ -85,12 +88,12 @@ mod tests {
         let library = tempfile::tempdir().unwrap();
         let mut protocol = Protocol {
             name: "stroke".into(),
-            ..Protocol::built_in().remove(0)
+            ..Protocol::built_in(Modality::Emg).remove(0)
         };
         protocol
             .save(&folder(library.path()).join("clinic.json"))
             .unwrap();
-        let mut protocols = Protocols::of(library.path().to_owned());
+        let mut protocols = Protocols::of(library.path().to_owned(), Modality::Emg);
         assert!(protocols.is_taken("stroke") && !protocols.is_taken("other"));
         protocol.reject_weak ^= true;
         protocols.save(&protocol).unwrap();
@@ -103,6 +106,6 @@ mod tests {
         let library = tempfile::tempdir().unwrap();
         std::fs::create_dir(folder(library.path())).unwrap();
         std::fs::write(folder(library.path()).join("newer.json"), "{").unwrap();
-        assert!(Protocols::of(library.path().to_owned()).is_taken("newer"));
+        assert!(Protocols::of(library.path().to_owned(), Modality::Emg).is_taken("newer"));
     }
 }

@@ -13,7 +13,7 @@ use super::signals::SignalCheck;
 use super::sound::{Speaker, Tone};
 use super::{clock, controls, cue_window, signals};
 use crate::app::workbench::RecordingLock;
-use gripwork_live::cueing::{Notice, Phase, Plan, Recorder, Remote, Snapshot};
+use gripwork_live::cueing::{Notice, Phase, Recorder, RecordingPlan, Remote, Snapshot};
 use gripwork_live::device::Acquisition;
 use gripwork_signal::base::{Result, spawn_named};
 
@@ -33,7 +33,7 @@ impl Running {
         context: egui::Context,
         source: Arc<Acquisition>,
         source_lock: RecordingLock,
-        plan: Plan,
+        plan: RecordingPlan,
         has_sound: bool,
     ) -> Result<Self> {
         let running = Self {

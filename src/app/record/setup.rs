@@ -10,8 +10,9 @@ use super::running::Running;
 use super::{RecordTab, Stage, clock};
 use crate::app::{widgets, workbench::Workbench};
 use gripwork_files::store::library;
-use gripwork_live::cueing::{Plan, Protocol};
+use gripwork_live::cueing::{OnFlag, Protocol, RecordingPlan};
 use gripwork_live::device::LinkState;
+use gripwork_signal::Modality;
 use gripwork_signal::base::wording;
 use gripwork_signal::gesture::{Language, Side};
 
@@ -20,14 +21,14 @@ const FREE_RECORDING: &str = "Free recording";
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Choices {
+pub struct RecordSettings {
     /// By name. None for a free recording.
     pub protocol: Option<String>,
     pub maximum_contraction: bool,
     pub has_sound: bool,
 }
 
-impl Default for Choices {
+impl Default for RecordSettings {
     fn default() -> Self {
         Self {
             protocol: Some("quick".to_owned()),
@@ -38,7 +39,7 @@ impl Default for Choices {
 }
 
 pub struct Setup {
-    pub choices: Choices,
+    pub choices: RecordSettings,
     pub protocols: Protocols,
     notes: String,
     /// The subject with whom the notes, as they stand, have been stored.
@@ -49,7 +50,7 @@ impl Setup {
     pub fn new(workbench: &Workbench) -> Self {
         Self {
             choices: workbench.settings.recall(SETTINGS_KEY),
-            protocols: Protocols::of(workbench.library_dir()),
+            protocols: Protocols::of(workbench.library_dir(), Modality::Emg),
             notes: String::new(),
             noted_subject: None,
         }
@@ -94,11 +95,13 @@ impl Setup {
 
     /// True if the editor was asked for.
     fn protocol_ui(&mut self, ui: &mut Ui, workbench: &Workbench) -> bool {
-        if self.protocols.library != workbench.library_dir() {
-            self.protocols = Protocols::of(workbench.library_dir());
+        let (library, source) = (workbench.library_dir(), workbench.source.acquisition());
+        let modality = source.map_or(self.protocols.modality, |source| source.info().modality);
+        if (&self.protocols.library, self.protocols.modality) != (&library, modality) {
+            self.protocols = Protocols::of(library, modality);
         }
         if self.choices.protocol.is_some() && self.protocol().is_none() {
-            self.choices.protocol = Choices::default().protocol;
+            self.choices.protocol = RecordSettings::default().protocol;
         }
         widgets::section(ui, "Protocol");
         let named = self
@@ -156,10 +159,10 @@ impl Setup {
         workbench.settings.remember(SETTINGS_KEY, &self.choices);
     }
 
-    fn plan(&self, workbench: &Workbench) -> Plan {
+    fn plan(&self, workbench: &Workbench) -> RecordingPlan {
         let subject = &workbench.settings.subject;
         let title = self.choices.protocol.as_deref().unwrap_or("free");
-        Plan {
+        RecordingPlan {
             dir: library::new_session_dir(&workbench.library_dir(), subject, title),
             subject: subject.clone(),
             side: Some(workbench.settings.side),
@@ -167,7 +170,8 @@ impl Setup {
             protocol: self.protocol().cloned(),
             maximum_contraction: self.choices.maximum_contraction,
             seconds: None,
-            waits_for_answers: true,
+            on_flag: OnFlag::Ask,
+            checked_channels: None,
             // A subject must not learn the order from earlier visits.
             seed: rand::random(),
         }

@@ -33,7 +33,7 @@ fn with_own_protocol(hold_s: f64, gestures: &[&str]) -> Window {
         settle_s: 0.3,
         hold_s,
         repetitions: 1,
-        ..Protocol::find("grasp-open".as_ref()).unwrap()
+        ..Protocol::find("grasp-open".as_ref(), gripwork_signal::Modality::Eeg).unwrap()
     };
     protocol
         .save(&home.path().join("library/protocols/own.json"))

@@ -5,7 +5,6 @@ use std::path::Path;
 
 use super::{EVENTS_FILE, Label, Meta, SetBy, State, Status};
 use crate::formats::sheet::{Row, Sheet};
-use gripwork_signal::base::storage::write_atomically;
 use gripwork_signal::base::{Error, ErrorKind, Result, escape};
 
 pub const COLUMNS: [&str; 8] = [
@@ -22,7 +21,7 @@ const NO_VALUE: &str = "n/a";
 /// A spreadsheet that shows two decimals moves a time by up to this much.
 const ROUNDING_S: f64 = 0.005;
 
-pub fn write(dir: &Path, labels: &[Label], rate_hz: f64) -> Result<()> {
+pub fn text(labels: &[Label], rate_hz: f64) -> String {
     let mut others: Vec<&str> = Vec::new();
     for (heading, _) in labels.iter().flat_map(|label| &label.other_columns) {
         if !others.contains(&heading.as_str()) {
@@ -36,8 +35,7 @@ pub fn write(dir: &Path, labels: &[Label], rate_hz: f64) -> Result<()> {
         .chain(&others)
         .map(|name| cell(name))
         .collect();
-    let text = headings.join("\t") + "\n" + &rows(&in_order, rate_hz, &others);
-    write_atomically(&dir.join(EVENTS_FILE), text.as_bytes())
+    headings.join("\t") + "\n" + &rows(&in_order, rate_hz, &others)
 }
 
 /// The lines for `labels`, with a cell for each of the `others` headings after our own.

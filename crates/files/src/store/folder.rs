@@ -7,9 +7,11 @@ use std::{fs, ops::Range};
 
 use rayon::prelude::*;
 
-use super::lock::WriteLock;
-use super::{DATA_FILE, EVENTS_FILE, Label, META_FILE, Meta, State, Status, Tally};
-use super::{events_file, mirror, signal_file, writer};
+use super::lock::{self, WriteLock};
+use super::{DATA_FILE, EVENTS_FILE, GAPS_FILE, HEADER_FILE, MARKER_FILE, META_FILE};
+use super::{Label, Meta, State, Status, Tally};
+use super::{events_file, gap_log, mirror, signal_file, streams};
+use gripwork_signal::base::storage::write_atomically;
 use gripwork_signal::base::{Error, ErrorKind, Result};
 use gripwork_signal::{
     Channel, Event, Gap, Recording, Signal, fill_lost_samples, merge_gaps, number_repeated_names,
@@ -42,9 +44,22 @@ impl Session {
         }
         let fingerprint = fingerprint(dir);
         let mut meta = Meta::load(dir)?;
+        let mut warnings = mirror::compare_header(dir, &meta)?;
         let sample_count = signal_file::sample_count(&dir.join(DATA_FILE), meta.channels.len())?;
-        meta.gaps = gaps_within(&meta.gaps, 0..sample_count);
-        let (labels, mut warnings) = events_file::read(dir, &meta, sample_count)?;
+        if let Some(stated) = meta.sample_count.filter(|&stated| stated != sample_count) {
+            warnings.push(format!(
+                "{META_FILE} gives a length of {stated} samples, but {DATA_FILE} holds {sample_count} for its channels. One of them was cut or edited. Use a backup if there is one."
+            ));
+        }
+        warnings.extend(streams::warnings(dir, &meta.streams));
+        if meta.state == State::Recording {
+            meta.gaps.extend(gap_log::read(dir)?);
+        }
+        meta.gaps = merge_gaps(meta.gaps, sample_count);
+        meta.joins.sort_unstable();
+        meta.joins.dedup();
+        let (labels, label_warnings) = events_file::read(dir, &meta, sample_count)?;
+        warnings.extend(label_warnings);
         if meta.state == State::Recording && !WriteLock::is_held(dir) {
             warnings.push(format!(
                 "This recording was interrupted. Its first {:.1} s were saved.",
@@ -63,18 +78,32 @@ impl Session {
 
     /// Stores a new session in `dir`, which must be absent or empty.
     ///
-    /// The rate, channels and gaps are those of `signal`, whatever `meta` says.
+    /// The rate, channels, gaps and joins are those of `signal`, whatever `meta` says.
     pub fn create(dir: &Path, meta: Meta, signal: &Signal, labels: Vec<Label>) -> Result<Self> {
-        let meta = Meta {
+        Self::create_with_streams(dir, meta, signal, labels, &[])
+    }
+
+    /// As [`Self::create`], with auxiliary channels that keep their own rate, start and length.
+    pub fn create_with_streams(
+        dir: &Path,
+        meta: Meta,
+        signal: &Signal,
+        labels: Vec<Label>,
+        other_channels: &[Channel],
+    ) -> Result<Self> {
+        let mut meta = Meta {
             rate_hz: signal.rate_hz,
             channels: signal.channels.clone(),
+            sample_count: Some(signal.sample_count() as u64),
             gaps: signal.gaps.clone(),
+            joins: signal.joins.clone(),
             state: State::Finished,
             ..meta
         };
         meta.check()?;
-        let _lock = writer::claim(dir)?;
+        let _lock = lock::claim(dir)?;
         signal_file::write(&dir.join(DATA_FILE), &signal.samples)?;
+        meta.streams = streams::write(dir, other_channels)?;
         write_descriptions(dir, &meta, &labels)?;
         Self::open(dir)
     }
@@ -92,7 +121,12 @@ impl Session {
         if self.meta.state == State::Recording {
             self.meta.state = State::Recovered;
         }
+        // A length that disagrees stays, so that a cut file is still warned of.
+        self.meta.sample_count.get_or_insert(self.sample_count);
         let written = write_descriptions(&self.dir, &self.meta, &self.labels);
+        if written.is_ok() {
+            fs::remove_file(self.dir.join(GAPS_FILE)).ok();
+        }
         // Also after a failure, so that a second try does not mistake our own half for another's.
         self.fingerprint = fingerprint(&self.dir);
         written
@@ -160,12 +194,21 @@ impl Session {
         self.read_channels(&self.meta.signal_channels(), span)
     }
 
-    /// All channels, with every label as an event.
+    /// All channels and then those of the streams, with every label as an event.
     pub fn read_recording(&self) -> Result<Recording> {
         let mut order: Vec<usize> = (0..self.meta.channels.len()).collect();
         order.sort_by_key(|&index| self.meta.channels[index].is_auxiliary());
         let mut signal = self.read_channels(&order, 0..self.sample_count)?;
+        let mut others = streams::read(&self.dir, &self.meta.streams)?;
+        let other_infos = others.iter().map(|channel| channel.info.clone());
+        signal.channels.extend(other_infos);
         number_repeated_names(&mut signal.channels);
+        for (channel, info) in others
+            .iter_mut()
+            .zip(signal.channels.split_off(order.len()))
+        {
+            channel.info = info;
+        }
         let mut warnings = self.warnings.clone();
         if signal.gaps.iter().map(|gap| gap.samples).sum::<u64>() > self.meta.lost_samples() {
             warnings.push(format!(
@@ -182,6 +225,7 @@ impl Session {
         Ok(Recording {
             channels: channels
                 .map(|(info, samples)| Channel::new(info, rate_hz, samples))
+                .chain(others)
                 .collect(),
             events: events.collect(),
             gaps: signal.gaps,
@@ -209,17 +253,28 @@ impl Session {
             channels: wanted.iter().map(|&at| channels[at].clone()).collect(),
             gaps: merge_gaps(gaps, span.end - span.start),
             samples,
-            joins: Vec::new(),
+            joins: (self.meta.joins.iter())
+                .filter(|&&join| span.start < join && join < span.end)
+                .map(|join| join - span.start)
+                .collect(),
         })
     }
 }
 
-/// `session.json` comes last, because it is what makes a folder a session.
-pub(super) fn write_descriptions(dir: &Path, meta: &Meta, labels: &[Label]) -> Result<()> {
-    events_file::write(dir, labels, meta.rate_hz)?;
-    mirror::write_header(dir, meta)?;
-    mirror::write_markers(dir, meta, labels)?;
-    meta.save(dir)
+/// The name and text of each file but the samples'. `session.json` comes last, because it is what
+/// makes a folder a session.
+pub(super) fn descriptions(meta: &Meta, labels: &[Label]) -> Result<[(&'static str, String); 4]> {
+    Ok([
+        (EVENTS_FILE, events_file::text(labels, meta.rate_hz)),
+        (HEADER_FILE, mirror::header_text(meta)),
+        (MARKER_FILE, mirror::marker_text(meta, labels)),
+        (META_FILE, meta.to_text()?),
+    ])
+}
+
+fn write_descriptions(dir: &Path, meta: &Meta, labels: &[Label]) -> Result<()> {
+    let files = descriptions(meta, labels)?;
+    (files.iter()).try_for_each(|(name, text)| write_atomically(&dir.join(name), text.as_bytes()))
 }
 
 /// The parts of `gaps` inside `span`, counted from its start.

@@ -1,7 +1,7 @@
 //! Keeps two programs from writing one session. The system frees the lock when its holder dies.
 
-use std::fs::{File, TryLockError};
-use std::{path::Path, time::Duration};
+use std::fs::{self, File, TryLockError};
+use std::{io, path::Path, time::Duration};
 
 use gripwork_signal::base::{Error, ErrorKind, Result};
 
@@ -47,4 +47,22 @@ impl Drop for WriteLock {
         // Closing is not enough while a child process that is starting shares the handle.
         self.0.unlock().ok();
     }
+}
+
+/// Locks `dir` for a new session. Anything that is in it already is someone's data.
+pub fn claim(dir: &Path) -> Result<WriteLock> {
+    let failed = |source: io::Error| Error::io("create", dir, &source);
+    let is_empty = || -> Result<bool> {
+        let mut entries = fs::read_dir(dir).map_err(failed)?.flatten();
+        Ok(entries.all(|entry| entry.file_name() == LOCK_FILE))
+    };
+    fs::create_dir_all(dir).map_err(failed)?;
+    // Asked before locking, to leave no lock file in a stranger's folder, and again under the lock.
+    if is_empty()? || WriteLock::is_held(dir) {
+        let lock = WriteLock::acquire(dir)?;
+        if is_empty()? {
+            return Ok(lock);
+        }
+    }
+    Err(failed(io::ErrorKind::AlreadyExists.into()))
 }

@@ -5,10 +5,11 @@ use std::path::Path;
 use chrono::{DateTime, FixedOffset, SubsecRound};
 use serde::{Deserialize, Serialize};
 
-use super::META_FILE;
+use super::{META_FILE, Stream};
 use gripwork_signal::base::Result;
 use gripwork_signal::base::storage::JsonFormat;
 use gripwork_signal::gesture::Side;
+use gripwork_signal::limits::{self, is_usable_rate};
 use gripwork_signal::{ChannelInfo, Gap, Modality};
 
 const FORMAT: JsonFormat = JsonFormat {
@@ -36,7 +37,15 @@ pub struct Meta {
     pub start_time: Option<DateTime<FixedOffset>>,
     pub notes: String,
     pub state: State,
+    /// The length when it was last saved, by which a cut file is noticed. None while it is recorded.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sample_count: Option<u64>,
     pub gaps: Vec<Gap>,
+    /// The samples at which another file, epoch or block begins.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub joins: Vec<u64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub streams: Vec<Stream>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -63,19 +72,23 @@ impl Meta {
         Ok(meta)
     }
 
-    pub(super) fn save(&self, dir: &Path) -> Result<()> {
+    pub(super) fn to_text(&self) -> Result<String> {
         self.check()?;
-        FORMAT.save(&dir.join(META_FILE), self)
+        FORMAT.to_text(self)
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        if !(self.rate_hz.is_finite() && self.rate_hz > 0.0) {
-            Err(FORMAT.unusable("`rate_hz` must be a number above 0"))
-        } else if self.channels.is_empty() {
-            Err(FORMAT.unusable("`channels` must list at least one channel"))
-        } else {
-            Ok(())
+        let streams = self.streams.iter();
+        let streams = streams.map(|stream| (stream.rate_hz, &stream.channels));
+        for (rate_hz, channels) in streams.chain([(self.rate_hz, &self.channels)]) {
+            if !is_usable_rate(rate_hz) {
+                return Err(FORMAT.unusable("`rate_hz` must be a number above 0, up to 10 MHz"));
+            } else if channels.is_empty() {
+                return Err(FORMAT.unusable("`channels` must list at least one channel"));
+            }
+            limits::check_size(channels.len(), 0)?;
         }
+        Ok(())
     }
 
     pub fn lost_samples(&self) -> u64 {

@@ -31,6 +31,17 @@ impl Session {
         Self::open(dir)
     }
 
+    /// Deletes a session that has no samples. Other files in its folder stay.
+    pub fn discard(dir: &Path) {
+        let entries = fs::read_dir(dir).into_iter().flatten().flatten();
+        for name in entries.map(|entry| entry.file_name()) {
+            if name == LOCK_FILE || is_session_file(&name.to_string_lossy()) {
+                fs::remove_file(dir.join(name)).ok();
+            }
+        }
+        fs::remove_dir(dir).ok();
+    }
+
     /// Fails if `dir` holds anything but a session, or one that is being written.
     pub fn check_replaceable(dir: &Path) -> Result<()> {
         if old_files(dir)?.is_empty() {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use gripwork_signal::base::Result;
 
-pub const PAUSE: Duration = Duration::from_millis(100);
+pub const RETRY_PAUSE: Duration = Duration::from_millis(100);
 const PATIENCE: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
@@ -17,16 +17,11 @@ pub struct Retry {
 
 impl Retry {
     /// False if `write` must be attempted again later. Fails only once it has failed for long.
-    pub fn attempt(&mut self, write: impl FnOnce() -> Result<()>) -> Result<bool> {
-        self.attempt_at(Instant::now(), write)
-    }
-
-    pub fn is_pending(&self) -> bool {
-        self.failures.is_some()
-    }
-
-    fn attempt_at(&mut self, now: Instant, write: impl FnOnce() -> Result<()>) -> Result<bool> {
-        if self.failures.is_some_and(|[_, last]| now < last + PAUSE) {
+    pub fn attempt(&mut self, now: Instant, write: impl FnOnce() -> Result<()>) -> Result<bool> {
+        if self
+            .failures
+            .is_some_and(|[_, last]| now < last + RETRY_PAUSE)
+        {
             return Ok(false);
         }
         let first = self.failures.take().map_or(now, |[first, _]| first);
@@ -38,6 +33,10 @@ impl Retry {
                 Ok(false)
             }
         }
+    }
+
+    pub fn is_pending(&self) -> bool {
+        self.failures.is_some()
     }
 }
 
@@ -52,7 +51,7 @@ mod tests {
         let mut at = |second, is_free: bool| {
             let write = || is_free.then_some(()).ok_or(Error::input("Held."));
             let moment = start + Duration::from_secs(second);
-            retry.attempt_at(moment, write).ok()
+            retry.attempt(moment, write).ok()
         };
         assert_eq!([at(0, false), at(9, false)], [Some(false); 2]);
         assert_eq!([at(10, true), at(11, false)], [Some(true), Some(false)]);

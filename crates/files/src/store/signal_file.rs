@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use gripwork_signal::base::storage::stream_atomically;
 use gripwork_signal::base::{Error, Result};
+use gripwork_signal::limits;
 
 pub const VALUE_BYTES: usize = size_of::<f32>();
 
@@ -34,6 +35,8 @@ pub fn read(
     span: Range<u64>,
 ) -> Result<Vec<Vec<f32>>> {
     let length = span.end.saturating_sub(span.start) as usize;
+    limits::check_memory((wanted.len() * VALUE_BYTES) as u64 * length as u64)
+        .map_err(|error| error.at(path.display()))?;
     let mut samples: Vec<Vec<f32>> = wanted.iter().map(|_| vec![0.0; length]).collect();
     let piece_frames = frames_in_a_piece(channel_count);
     let mut pieces: Vec<Vec<(usize, &mut [f32])>> = Vec::new();
@@ -77,15 +80,16 @@ fn read_piece(
 }
 
 /// Writes channels of equal length.
-pub fn write(path: &Path, channels: &[Vec<f32>]) -> Result<()> {
-    let length = channels.iter().map(Vec::len).min().unwrap_or(0);
+pub fn write(path: &Path, channels: &[impl AsRef<[f32]>]) -> Result<()> {
+    let channels: Vec<&[f32]> = channels.iter().map(AsRef::as_ref).collect();
+    let length = channels.iter().map(|row| row.len()).min().unwrap_or(0);
     let piece_frames = frames_in_a_piece(channels.len());
     stream_atomically(path, |file| {
         let mut bytes = Vec::new();
         for start in (0..length).step_by(piece_frames) {
             bytes.clear();
             for index in start..length.min(start + piece_frames) {
-                for channel in channels {
+                for channel in &channels {
                     bytes.extend_from_slice(&channel[index].to_le_bytes());
                 }
             }

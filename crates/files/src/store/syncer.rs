@@ -8,11 +8,13 @@ use std::{fs::File, io, time::Duration};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
-use super::{DATA_FILE, EVENTS_FILE, Session, mirror};
-use gripwork_signal::base::storage::flush_to_disk;
+use super::{DATA_FILE, EVENTS_FILE, GAPS_FILE, MARKER_FILE, Session, mirror};
+use gripwork_signal::base::storage::{flush_to_disk, write_atomically};
 use gripwork_signal::base::{Error, Result, spawn_named};
 
 const INTERVAL: Duration = Duration::from_millis(900);
+/// A longer marker file is written less often, so that its cost does not grow with the recording.
+const MARKER_BYTES_PER_INTERVAL: usize = 8 << 10;
 
 pub struct Syncer(Option<(Sender<()>, JoinHandle<Result<()>>)>);
 
@@ -54,18 +56,22 @@ fn open(path: &Path) -> io::Result<File> {
 
 /// Only the samples can fail it. Another program may hold the other files, and they get another turn.
 fn keep_in_sync(dir: &Path, data: &File, stopped: &Receiver<()>) -> Result<()> {
-    let mut mirrored = (Vec::new(), Vec::new());
+    let (mut mirrored, mut intervals_to_skip) = (String::new(), 0);
     while stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
-        flush_to_disk(data).map_err(|source| Error::io("write", &dir.join(DATA_FILE), &source))?;
-        if let Ok(events) = open(&dir.join(EVENTS_FILE)) {
-            flush_to_disk(&events).ok();
+        for name in [GAPS_FILE, EVENTS_FILE] {
+            (open(&dir.join(name)).and_then(|file| flush_to_disk(&file))).ok();
         }
-        // A row that is half written reads whole the next time.
-        if let Ok(session) = Session::open(dir)
-            && (&session.labels, &session.meta.gaps) != (&mirrored.0, &mirrored.1)
-            && mirror::write_markers(dir, &session.meta, &session.labels).is_ok()
-        {
-            mirrored = (session.labels, session.meta.gaps);
+        flush_to_disk(data).map_err(|source| Error::io("write", &dir.join(DATA_FILE), &source))?;
+        if intervals_to_skip > 0 {
+            intervals_to_skip -= 1;
+        } else if let Ok(session) = Session::open(dir) {
+            // A row that is half written reads whole the next time.
+            let text = mirror::marker_text(&session.meta, &session.labels);
+            intervals_to_skip = text.len() / MARKER_BYTES_PER_INTERVAL;
+            if text != mirrored && write_atomically(&dir.join(MARKER_FILE), text.as_bytes()).is_ok()
+            {
+                mirrored = text;
+            }
         }
     }
     Ok(())

@@ -2,13 +2,15 @@
 
 use std::fs;
 use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
 
 use proptest::prelude::*;
 
 use super::*;
 use gripwork_signal::base::storage::JsonFormat;
 use gripwork_signal::gesture::Side;
-use gripwork_signal::{ChannelInfo, Gap, Signal, Unit};
+use gripwork_signal::{Channel, ChannelInfo, Gap, Role, Signal, Unit};
 use gripwork_testing::seeded;
 
 /// Long enough to be read in several pieces.
@@ -136,32 +138,34 @@ fn a_save_does_not_overwrite_the_edits_of_another_program() {
     assert_eq!(Session::open(folder.path()).unwrap().trials().count(), 0);
 }
 
+fn started(dir: &Path) -> (SignalWriter, LabelWriter) {
+    let meta = Meta {
+        rate_hz: 300.0,
+        channels: signal().channels,
+        ..Meta::default()
+    };
+    let disk = Arc::new(FolderDisk::claim(dir).unwrap());
+    start_session(disk, meta, Some("{}".into())).unwrap()
+}
+
 #[test]
 fn a_recording_is_locked_while_it_runs_and_interrupted_if_it_never_finishes() {
     let folder = tempfile::tempdir().unwrap();
-    let dir = &folder.path().join("running");
-    let meta = stored(&folder.path().join("model")).meta;
-    let (mut samples, mut cues) = start_session(
-        dir,
-        Meta {
-            gaps: Vec::new(),
-            ..meta
-        },
-    )
-    .unwrap();
-    cues.store(&[Label::new("grasp", 1..900, SetBy::Cue)])
+    let (dir, now) = (&folder.path().join("running"), Instant::now());
+    let (mut samples, mut cues) = started(dir);
+    cues.store(&[Label::new("grasp", 1..900, SetBy::Cue)], now)
         .unwrap();
     for is_gap in [false, true, true, false] {
         samples.push(&[1.0, 2.0, 3.0], is_gap);
+        samples.flush(now).unwrap();
     }
-    samples.flush().unwrap();
 
     let mut running = Session::open(dir).unwrap();
     assert!(!running.is_interrupted());
     assert!(running.save().is_err() && library::rename(dir, "new").is_err());
     assert!(Session::check_replaceable(dir).is_err());
 
-    drop(samples);
+    drop((samples, cues));
     let mut left = Session::open(dir).unwrap();
     assert!(left.is_interrupted());
     assert_eq!(
@@ -169,41 +173,143 @@ fn a_recording_is_locked_while_it_runs_and_interrupted_if_it_never_finishes() {
         (1..4, 1..3)
     );
     left.save().unwrap();
-    assert_eq!(Session::open(dir).unwrap().warnings, Vec::<String>::new());
+    let saved = Session::open(dir).unwrap();
+    assert_eq!((saved.warnings, saved.meta.gaps), (vec![], left.meta.gaps));
 }
 
 #[test]
 fn a_recording_outlasts_small_files_that_cannot_be_written_for_a_while() {
     let folder = tempfile::tempdir().unwrap();
-    let dir = &folder.path().join("running");
-    let meta = Meta {
-        gaps: Vec::new(),
-        ..stored(&folder.path().join("model")).meta
-    };
-    let (mut samples, mut cues) = start_session(dir, meta).unwrap();
+    let (dir, now) = (&folder.path().join("running"), Instant::now());
+    let (mut samples, mut cues) = started(dir);
     // No system writes or replaces a file while a folder has its name.
-    let held = [META_FILE, EVENTS_FILE].map(|name| (dir.join(name), folder.path().join(name)));
+    let held = [GAPS_FILE, EVENTS_FILE].map(|name| (dir.join(name), folder.path().join(name)));
     for (file, aside) in &held {
         fs::rename(file, aside).unwrap();
         fs::create_dir(file).unwrap();
     }
     let labels = [Label::new("grasp", 0..2, SetBy::Cue)];
-    cues.store(&labels).unwrap();
+    cues.store(&labels, now).unwrap();
+    samples.push(&[1.0; 3], false);
     samples.push(&[1.0; 6], true);
-    samples.flush().unwrap();
+    samples.flush(now).unwrap();
     assert!(cues.is_behind());
-    assert_eq!(fs::metadata(dir.join(DATA_FILE)).unwrap().len(), 24);
+    // The filling of the gap waits until the gap is stored.
+    assert_eq!(fs::metadata(dir.join(DATA_FILE)).unwrap().len(), 12);
 
     for (file, aside) in &held {
         fs::remove_dir(file).unwrap();
         fs::rename(aside, file).unwrap();
     }
-    while cues.is_behind() || Session::open(dir).unwrap().meta.gaps.is_empty() {
-        std::thread::sleep(retry::PAUSE);
-        cues.store(&labels).unwrap();
-        samples.flush().unwrap();
+    cues.store(&labels, now + RETRY_PAUSE).unwrap();
+    samples.flush(now + RETRY_PAUSE).unwrap();
+    let session = Session::open(dir).unwrap();
+    assert_eq!(session.meta.gaps[0].range(), 1..3);
+    assert_eq!(session.labels, labels);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_folder_that_is_deleted_while_recording_is_noticed_and_put_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let (dir, now) = (&folder.path().join("running"), Instant::now());
+    let (mut samples, _cues) = started(dir);
+    samples.push(&[1.0; 6], true);
+    samples.flush(now).unwrap();
+    fs::remove_dir_all(dir).unwrap();
+    samples.push(&[2.0; 3], false);
+    let error = samples.flush(now).unwrap_err();
+    assert!(error.to_string().contains("deleted or moved"), "{error}");
+
+    let labels = [Label::new("grasp", 0..2, SetBy::Cue)];
+    samples.salvage(&labels).unwrap();
+    let session = Session::open(dir).unwrap();
+    let signal = session.read_signal().unwrap();
+    assert_eq!(signal.samples[0], [1.0, 1.0, 2.0]);
+    assert_eq!(signal.gaps[0].range(), 0..2);
+    assert!(session.labels == labels && dir.join(PROTOCOL_FILE).exists());
+}
+
+#[test]
+fn files_that_disagree_are_never_read_silently() {
+    type Edit = fn(&mut serde_json::Value, &Path);
+    fn drop_a_channel(meta: &mut serde_json::Value) {
+        meta["channels"].as_array_mut().unwrap().remove(0);
     }
-    assert_eq!(Session::open(dir).unwrap().labels, labels);
+    let cases: [(Edit, &str); 5] = [
+        (|meta, _| drop_a_channel(meta), "refused: "),
+        (
+            |meta, dir| {
+                drop_a_channel(meta);
+                fs::remove_file(dir.join(HEADER_FILE)).unwrap();
+            },
+            "length of 50000",
+        ),
+        (|meta, _| meta["rate_hz"] = 250.into(), "rate of 250 Hz"),
+        (
+            |meta, _| meta["channels"].as_array_mut().unwrap().swap(0, 1),
+            "calls channel 1",
+        ),
+        (
+            |_, dir| fs::write(dir.join(DATA_FILE), [0; 24_000]).unwrap(),
+            "holds 2000",
+        ),
+    ];
+    for (edit, words) in cases {
+        let folder = tempfile::tempdir().unwrap();
+        let path = stored(folder.path()).dir.join(META_FILE);
+        let mut meta = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
+        edit(&mut meta, folder.path());
+        fs::write(&path, meta.to_string()).unwrap();
+        let said = match Session::open(folder.path()) {
+            Ok(session) => session.warnings.concat(),
+            Err(error) => format!("refused: {error}"),
+        };
+        assert!(said.contains(words), "{words}: {said}");
+    }
+}
+
+#[test]
+fn streams_roles_and_joins_read_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let other = |name, role, rate_hz, start_s, samples| Channel {
+        start_s,
+        ..Channel::new(
+            ChannelInfo::new(name, Unit::new("deg")).with_role(role),
+            rate_hz,
+            vec![0.5 * start_s as f32; samples],
+        )
+    };
+    let others = [
+        other("index", Role::Position, 25.0, -0.25, 90),
+        other("thumb", Role::Position, 25.0, -0.25, 90),
+        other("grip", Role::Force, 100.0, 1.5, 7),
+    ];
+    let signal = Signal {
+        joins: vec![100, 400],
+        ..signal()
+    };
+    let create = |dir: &Path| {
+        Session::create_with_streams(dir, Meta::default(), &signal, Vec::new(), &others)
+    };
+    Session::replace(folder.path(), create).unwrap();
+    Session::replace(folder.path(), create)
+        .unwrap()
+        .save()
+        .unwrap();
+    let session = Session::open(folder.path()).unwrap();
+    let recording = session.read_recording().unwrap();
+    assert_eq!(recording.channels[3..], others);
+    assert_eq!(
+        (recording.joins, recording.warnings),
+        (signal.joins, vec![])
+    );
+    assert_eq!(session.read_range(100..500).unwrap().joins, [300]);
+
+    fs::write(folder.path().join("stream-1.f32"), [0; 8]).unwrap();
+    let damaged = Session::open(folder.path()).unwrap().read_recording();
+    let damaged = damaged.unwrap();
+    assert!(damaged.channels[3..] == others[2..] && damaged.warnings[0].contains("stream-1"));
 }
 
 #[test]

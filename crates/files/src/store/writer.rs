@@ -1,81 +1,64 @@
 //! Writing a session while it is recorded, so that it opens whenever the program dies.
 //!
-//! Labels and samples have a writer each, so that a slow disk never holds up a cue.
+//! Labels and samples have a writer each, so that a slow disk never holds up a cue. Both are given
+//! their disk and the time.
 
-use std::fs::{self, File};
-use std::io::{self, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
 
-use super::folder::write_descriptions;
-use super::lock::{LOCK_FILE, WriteLock};
-use super::retry::{self, Retry};
-use super::{DATA_FILE, EVENTS_FILE, Label, Meta, State, events_file, syncer::Syncer};
-use gripwork_signal::Gap;
-use gripwork_signal::base::storage::flush_to_disk;
-use gripwork_signal::base::{Error, Result};
+use super::folder::descriptions;
+use super::retry::Retry;
+use super::signal_file::VALUE_BYTES;
+use super::{Disk, EVENTS_FILE, GAPS_FILE, Label, Meta, PROTOCOL_FILE, State};
+use super::{events_file, gap_log};
+use gripwork_signal::base::Result;
+use gripwork_signal::{Gap, merge_gaps};
 
-/// Makes `dir` ours to fill. Anything in it already is someone's data.
-pub(super) fn claim(dir: &Path) -> Result<WriteLock> {
-    let failed = |source: io::Error| Error::io("create", dir, &source);
-    let is_empty = || -> Result<bool> {
-        let mut entries = fs::read_dir(dir).map_err(failed)?.flatten();
-        Ok(entries.all(|entry| entry.file_name() == LOCK_FILE))
-    };
-    fs::create_dir_all(dir).map_err(failed)?;
-    // Asked before locking, to leave no lock file in a stranger's folder, and again under the lock.
-    if is_empty()? || WriteLock::is_held(dir) {
-        let lock = WriteLock::acquire(dir)?;
-        if is_empty()? {
-            return Ok(lock);
-        }
-    }
-    Err(failed(io::ErrorKind::AlreadyExists.into()))
-}
-
-/// Writes the headers of a new session in `dir`, which must be absent or empty.
-pub fn start_session(dir: &Path, meta: Meta) -> Result<(SignalWriter, LabelWriter)> {
-    let meta = Meta {
-        state: State::Recording,
-        ..meta
-    };
-    meta.check()?;
-    let lock = claim(dir)?;
-    let path = dir.join(DATA_FILE);
-    let file = File::create_new(&path).map_err(|source| Error::io("create", &path, &source))?;
-    write_descriptions(dir, &meta, &[])?;
-    let syncer = Syncer::start(dir)?;
+/// Writes the headers of a new session. `protocol` is the text of its protocol file.
+pub fn start_session(
+    disk: Arc<dyn Disk>,
+    meta: Meta,
+    protocol: Option<String>,
+) -> Result<(SignalWriter, LabelWriter)> {
     let labels = LabelWriter {
-        dir: dir.to_owned(),
+        disk: disk.clone(),
         rate_hz: meta.rate_hz,
         labels: Vec::new(),
         retry: Retry::default(),
     };
     let signal = SignalWriter {
-        dir: dir.to_owned(),
-        meta,
-        file,
+        disk,
+        meta: Meta {
+            state: State::Recording,
+            gaps: Vec::new(),
+            sample_count: None,
+            ..meta
+        },
+        protocol,
         waiting: Vec::new(),
+        waiting_gaps: Vec::new(),
         sample_count: 0,
-        has_new_gaps: false,
-        retry: Retry::default(),
-        syncer,
-        _lock: lock,
+        gap_retry: Retry::default(),
+        finish_retry: Retry::default(),
     };
+    signal.meta.check()?;
+    signal.write_headers(&[])?;
     Ok((signal, labels))
 }
 
-/// Appends samples, and holds the session's lock.
+/// Appends samples and gaps.
 pub struct SignalWriter {
-    dir: PathBuf,
+    disk: Arc<dyn Disk>,
+    /// Its gaps are those that are logged.
     meta: Meta,
-    file: File,
+    protocol: Option<String>,
     /// Bytes not yet in the file.
     waiting: Vec<u8>,
+    waiting_gaps: Vec<Gap>,
+    /// Written or waiting.
     sample_count: u64,
-    has_new_gaps: bool,
-    retry: Retry,
-    syncer: Syncer,
-    _lock: WriteLock,
+    gap_retry: Retry,
+    finish_retry: Retry,
 }
 
 impl SignalWriter {
@@ -83,14 +66,13 @@ impl SignalWriter {
     pub fn push(&mut self, frames: &[f32], is_gap: bool) {
         let samples = (frames.len() / self.meta.channels.len()) as u64;
         if is_gap && samples > 0 {
-            match self.meta.gaps.last_mut() {
+            match self.waiting_gaps.last_mut() {
                 Some(gap) if gap.range().end == self.sample_count => gap.samples += samples,
-                _ => self.meta.gaps.push(Gap {
+                _ => self.waiting_gaps.push(Gap {
                     start_sample: self.sample_count,
                     samples,
                 }),
             }
-            self.has_new_gaps = true;
         }
         self.sample_count += samples;
         self.waiting
@@ -102,44 +84,82 @@ impl SignalWriter {
     }
 
     /// Hands the samples to the system, after which they survive the death of this program.
-    pub fn flush(&mut self) -> Result<()> {
-        // Gaps go first, so that their filling is not in the file unmarked. But no sample waits for them.
-        let mut marked = Ok(true);
-        if self.has_new_gaps {
-            marked = self.retry.attempt(|| self.meta.save(&self.dir));
-        }
-        let written = self.file.write_all(&self.waiting);
-        self.waiting.clear();
-        written.map_err(|source| self.failed(&source))?;
-        self.has_new_gaps = !marked?;
-        self.syncer.check()
+    ///
+    /// After a failure only [`Self::salvage`] may follow.
+    pub fn flush(&mut self, now: Instant) -> Result<()> {
+        let logged = self.log_gaps(now);
+        // The filling of a gap that is not logged would pass for signal, so it waits.
+        let first_held =
+            (self.waiting_gaps.first()).map_or(self.sample_count, |gap| gap.start_sample);
+        let frame_bytes = self.meta.channels.len() * VALUE_BYTES;
+        let ready = self.waiting.len() - (self.sample_count - first_held) as usize * frame_bytes;
+        self.disk.append_samples(&self.waiting[..ready])?;
+        self.waiting.drain(..ready);
+        self.disk.check().and(logged)
     }
 
-    /// Closes the session with its final labels, which are cut off where the signal ends.
-    pub fn finish(mut self, mut labels: Vec<Label>) -> Result<()> {
-        self.flush()?;
-        self.syncer.stop()?;
-        flush_to_disk(&self.file).map_err(|source| self.failed(&source))?;
-        labels.retain(|label| label.is_marker() || label.start_sample < self.sample_count);
-        for label in &mut labels {
-            label.clip_to(self.sample_count);
-        }
-        self.meta.state = State::Finished;
-        let describe = || write_descriptions(&self.dir, &self.meta, &labels);
-        while !self.retry.attempt(describe)? {
-            std::thread::sleep(retry::PAUSE);
+    fn log_gaps(&mut self, now: Instant) -> Result<()> {
+        let append = || (self.disk).append_rows(GAPS_FILE, &gap_log::rows(&self.waiting_gaps));
+        if !self.waiting_gaps.is_empty() && self.gap_retry.attempt(now, append)? {
+            self.meta.gaps.append(&mut self.waiting_gaps);
         }
         Ok(())
     }
 
-    fn failed(&self, source: &io::Error) -> Error {
-        Error::io("write", &self.dir.join(DATA_FILE), source)
+    /// Closes the session with its final labels, which are cut off where the signal ends.
+    ///
+    /// False if a file cannot be written for now, so that this must be called again.
+    pub fn finish(&mut self, labels: &[Label], now: Instant) -> Result<bool> {
+        self.flush(now)?;
+        if !self.waiting.is_empty() {
+            return Ok(false);
+        }
+        self.disk.sync()?;
+        let mut labels = labels.to_vec();
+        labels.retain(|label| label.is_marker() || label.start_sample < self.sample_count);
+        for label in &mut labels {
+            label.clip_to(self.sample_count);
+        }
+        let finished = Meta {
+            state: State::Finished,
+            sample_count: Some(self.sample_count),
+            gaps: merge_gaps(self.meta.gaps.clone(), self.sample_count),
+            ..self.meta.clone()
+        };
+        let describe = || describe(self.disk.as_ref(), &finished, &labels);
+        let is_done = self.finish_retry.attempt(now, describe)?;
+        if is_done {
+            self.disk.remove(GAPS_FILE);
+        }
+        Ok(is_done)
     }
+
+    /// After a failure: writes the session again if its folder has gone. It stays an interrupted one.
+    pub fn salvage(&self, labels: &[Label]) -> Result<()> {
+        if self.disk.restore_samples()? {
+            self.write_headers(labels)?;
+        }
+        Ok(())
+    }
+
+    fn write_headers(&self, labels: &[Label]) -> Result<()> {
+        self.disk
+            .replace(GAPS_FILE, &gap_log::text(&self.meta.gaps))?;
+        if let Some(text) = &self.protocol {
+            self.disk.replace(PROTOCOL_FILE, text)?;
+        }
+        describe(self.disk.as_ref(), &self.meta, labels)
+    }
+}
+
+fn describe(disk: &dyn Disk, meta: &Meta, labels: &[Label]) -> Result<()> {
+    let files = descriptions(meta, labels)?;
+    (files.iter()).try_for_each(|(name, text)| disk.replace(name, text))
 }
 
 /// Keeps `events.tsv` in step with the labels of a recording.
 pub struct LabelWriter {
-    dir: PathBuf,
+    disk: Arc<dyn Disk>,
     rate_hz: f64,
     /// What the file holds.
     labels: Vec<Label>,
@@ -148,17 +168,14 @@ pub struct LabelWriter {
 
 impl LabelWriter {
     /// New labels are appended, which does not wait for the disk. Any other change replaces the file.
-    pub fn store(&mut self, labels: &[Label]) -> Result<()> {
+    pub fn store(&mut self, labels: &[Label], now: Instant) -> Result<()> {
+        let (disk, rate_hz) = (&self.disk, self.rate_hz);
         let write = || match labels.strip_prefix(self.labels.as_slice()) {
             Some([]) => Ok(()),
-            Some(new) => {
-                let rows = events_file::rows(new, self.rate_hz, &[]);
-                let path = self.dir.join(EVENTS_FILE);
-                append_whole(&path, &rows).map_err(|source| Error::io("write", &path, &source))
-            }
-            None => events_file::write(&self.dir, labels, self.rate_hz),
+            Some(new) => disk.append_rows(EVENTS_FILE, &events_file::rows(new, rate_hz, &[])),
+            None => disk.replace(EVENTS_FILE, &events_file::text(labels, rate_hz)),
         };
-        if self.retry.attempt(write)? {
+        if self.retry.attempt(now, write)? {
             self.labels = labels.to_vec();
         }
         Ok(())
@@ -168,13 +185,4 @@ impl LabelWriter {
     pub fn is_behind(&self) -> bool {
         self.retry.is_pending()
     }
-}
-
-/// Half a row, as a full disk leaves it, would make the whole file unreadable.
-fn append_whole(path: &Path, text: &str) -> io::Result<()> {
-    let mut file = File::options().write(true).open(path)?;
-    let length = file.seek(SeekFrom::End(0))?;
-    file.write_all(text.as_bytes()).inspect_err(|_| {
-        file.set_len(length).ok();
-    })
 }

@@ -8,31 +8,41 @@ use gripwork_signal::gesture::{self, Language};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cue {
-    pub role: Role,
+    pub kind: CueKind,
     pub gesture: CuedGesture,
     pub seconds: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum CueKind {
     /// Stillness that gets no label.
     Settle,
     /// One repetition of one of the protocol's gestures.
     Trial,
-    /// The pause after a trial.
+    /// The pause after a trial, labelled as rest.
     Rest,
+    /// Relaxing after an effort. It gets no label.
+    Break,
     /// A maximum contraction.
     Maximum,
 }
 
 impl Cue {
-    pub(super) fn settle(seconds: f64) -> Self {
-        Self::new(Role::Settle, CuedGesture::named("rest"), seconds)
+    pub(crate) fn trial(gesture: &str, seconds: f64) -> Self {
+        Self::new(CueKind::Trial, CuedGesture::named(gesture), seconds)
     }
 
-    fn new(role: Role, gesture: CuedGesture, seconds: f64) -> Self {
+    pub(crate) fn relax(seconds: f64) -> Self {
+        Self::new(CueKind::Break, CuedGesture::named("rest"), seconds)
+    }
+
+    pub(super) fn settle(seconds: f64) -> Self {
+        Self::new(CueKind::Settle, CuedGesture::named("rest"), seconds)
+    }
+
+    fn new(kind: CueKind, gesture: CuedGesture, seconds: f64) -> Self {
         Self {
-            role,
+            kind,
             gesture,
             seconds,
         }
@@ -40,18 +50,18 @@ impl Cue {
 
     pub fn words(&self, language: Language) -> String {
         let words = self.gesture.shown_words(language);
-        match (self.role, language) {
-            (Role::Trial | Role::Rest, _) => words.to_owned(),
-            (Role::Settle, Language::English) => "Get ready".to_owned(),
-            (Role::Settle, Language::Indonesian) => "Bersiap".to_owned(),
-            (Role::Maximum, Language::English) => format!("{words} as hard as you can"),
-            (Role::Maximum, Language::Indonesian) => format!("{words} sekuat tenaga"),
+        match (self.kind, language) {
+            (CueKind::Trial | CueKind::Rest | CueKind::Break, _) => words.to_owned(),
+            (CueKind::Settle, Language::English) => "Get ready".to_owned(),
+            (CueKind::Settle, Language::Indonesian) => "Bersiap".to_owned(),
+            (CueKind::Maximum, Language::English) => format!("{words} as hard as you can"),
+            (CueKind::Maximum, Language::Indonesian) => format!("{words} sekuat tenaga"),
         }
     }
 
     /// Whether it counts as a trial, and can be redone.
     pub fn is_trial(&self) -> bool {
-        matches!(self.role, Role::Trial | Role::Maximum)
+        matches!(self.kind, CueKind::Trial | CueKind::Maximum)
     }
 
     /// Whether the muscles should be quiet.
@@ -61,10 +71,10 @@ impl Cue {
 
     pub(super) fn label_name(&self) -> Option<String> {
         let name = self.gesture.name.trim();
-        match self.role {
-            Role::Settle => None,
-            Role::Trial | Role::Rest => Some(name.to_owned()),
-            Role::Maximum => Some(format!("maximum {name}")),
+        match self.kind {
+            CueKind::Settle | CueKind::Break => None,
+            CueKind::Trial | CueKind::Rest => Some(name.to_owned()),
+            CueKind::Maximum => Some(format!("maximum {name}")),
         }
     }
 }
@@ -93,8 +103,11 @@ impl Protocol {
                 cues.push(Cue::settle(self.settle_s));
             }
             for &cued in &order {
-                cues.push(Cue::new(Role::Trial, cued.clone(), self.hold_s));
-                cues.push(Cue::new(Role::Rest, rest.clone(), self.rest_s));
+                cues.push(Cue::new(CueKind::Trial, cued.clone(), self.hold_s));
+                cues.push(Cue::new(CueKind::Rest, rest.clone(), self.rest_s));
+                if !gesture::is_rest(&cued.name) {
+                    cues.push(Cue::new(CueKind::Break, rest.clone(), self.break_s));
+                }
             }
         }
         cues.retain(|cue| cue.seconds > 0.0);
@@ -104,7 +117,10 @@ impl Protocol {
     pub fn duration_s(&self) -> f64 {
         let runs = self.repetitions as f64;
         let settlings = if self.settle_every_run { runs } else { 1.0 };
-        settlings * self.settle_s + runs * self.gestures.len() as f64 * (self.hold_s + self.rest_s)
+        let efforts = (self.gestures.iter()).filter(|cued| !gesture::is_rest(&cued.name));
+        let run_s = self.gestures.len() as f64 * (self.hold_s + self.rest_s)
+            + efforts.count() as f64 * self.break_s;
+        settlings * self.settle_s + runs * run_s
     }
 }
 
@@ -112,7 +128,7 @@ impl Protocol {
 pub fn maximum_contraction_cues() -> Vec<Cue> {
     const EFFORT_S: f64 = 3.0;
     const RECOVERY_S: f64 = 5.0;
-    let effort = |name| Cue::new(Role::Maximum, CuedGesture::named(name), EFFORT_S);
+    let effort = |name| Cue::new(CueKind::Maximum, CuedGesture::named(name), EFFORT_S);
     vec![
         Cue::settle(EFFORT_S),
         effort("grasp"),
@@ -127,19 +143,34 @@ mod tests {
     use std::collections::HashSet;
 
     use super::*;
+    use gripwork_signal::Modality;
 
     fn trial_names(protocol: &str, seed: u64) -> Vec<String> {
-        let cues = Protocol::find(protocol.as_ref()).unwrap().cues(seed);
-        let trials = cues.into_iter().filter(|cue| cue.role == Role::Trial);
+        let cues = Protocol::find(protocol.as_ref(), Modality::Emg)
+            .unwrap()
+            .cues(seed);
+        let trials = cues.into_iter().filter(|cue| cue.kind == CueKind::Trial);
         trials.map(|cue| cue.gesture.name).collect()
     }
 
     #[test]
-    fn the_built_in_protocols_last_as_long_as_their_studies_say() {
-        let expected = [62.0, 3.0 + 30.0 * 7.0, 9.0 * 40.0, 3.0 + 77.0 * 6.0];
-        for (protocol, seconds) in Protocol::built_in().iter().zip(expected) {
+    fn the_built_in_protocols_last_as_long_as_the_manual_says() {
+        let expected = [86.0, 213.0, 468.0, 465.0, 242.0];
+        for (protocol, seconds) in Protocol::built_in(Modality::Emg).iter().zip(expected) {
             let spelled_out: f64 = protocol.cues(0).iter().map(|cue| cue.seconds).sum();
             assert_eq!((protocol.duration_s(), spelled_out), (seconds, seconds));
+        }
+    }
+
+    #[test]
+    fn built_in_emg_protocols_have_trials_of_rest_and_relax_after_each_effort() {
+        for protocol in Protocol::built_in(Modality::Emg) {
+            let cues = protocol.cues(3);
+            let rests = cues.iter().filter(|cue| cue.is_still());
+            assert!(rests.filter_map(Cue::label_name).count() >= protocol.repetitions);
+            for pair in cues.windows(2).filter(|pair| !pair[0].is_still()) {
+                assert!(pair[0].seconds <= 5.0 && pair[1].is_still() && pair[1].seconds >= 1.5);
+            }
         }
     }
 

@@ -9,7 +9,7 @@ use gripwork_signal::Modality;
 pub struct Electrode {
     /// The muscle or the 10-20 name.
     pub site: String,
-    /// How to find it.
+    /// How to find the site.
     #[serde(default)]
     pub place: String,
     /// Counted from 1.
@@ -23,7 +23,7 @@ pub struct Electrode {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Mark {
-    pub view: View,
+    pub view: BodyView,
     /// From 0 to 1: elbow to wrist, or left ear to right ear.
     pub x: f32,
     /// From 0 to 1: thumb side to little-finger side, or nose to the back of the head.
@@ -32,18 +32,18 @@ pub struct Mark {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum View {
+pub enum BodyView {
     InnerForearm,
     OuterForearm,
     Head,
 }
 
 impl Electrode {
-    /// One with no mark suits both kinds of recording.
+    /// An electrode with no mark suits both kinds of recording.
     pub fn suits(&self, modality: Modality) -> bool {
         let is_eeg = modality == Modality::Eeg;
         self.marks
             .iter()
-            .all(|mark| (mark.view == View::Head) == is_eeg)
+            .all(|mark| (mark.view == BodyView::Head) == is_eeg)
     }
 }

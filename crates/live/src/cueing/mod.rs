@@ -1,19 +1,26 @@
 //! Cue protocols, and the recorder that runs them.
 
-mod conductor;
 mod cue;
-mod disk;
 mod electrode;
-mod judge;
 mod protocol;
 mod recorder;
-mod take;
+mod recorder_core;
+mod sequencer;
+#[cfg(test)]
+pub(crate) mod simulated;
 #[cfg(test)]
 mod tests;
+mod threads;
+#[cfg(test)]
+mod timing_tests;
+mod trial_check;
 
-pub use conductor::ShownCue;
-pub use cue::{Cue, Role};
-pub use electrode::{Electrode, Mark, View};
-pub use judge::Flag;
+pub use cue::{Cue, CueKind};
+pub use electrode::{BodyView, Electrode, Mark};
 pub use protocol::{CuedGesture, Order, Protocol};
-pub use recorder::{Command, Notice, Phase, Plan, Recorder, Remote, Snapshot};
+pub use recorder::{
+    Notice, OnFlag, Phase, Recorder, RecorderCommand, RecordingPlan, Remote, Snapshot,
+};
+pub(crate) use sequencer::Sequencer;
+pub use sequencer::ShownCue;
+pub use trial_check::Flag;

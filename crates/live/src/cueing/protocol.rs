@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Electrode;
+use gripwork_signal::Modality;
 use gripwork_signal::base::storage::JsonFormat;
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::gesture::{self, Language, Pose};
@@ -14,14 +15,14 @@ const FORMAT: JsonFormat = JsonFormat {
     migrations: &[],
 };
 
-const BUILT_IN: [&str; 4] = [
-    include_str!("../../../../assets/protocols/quick.json"),
-    include_str!("../../../../assets/protocols/grasp-open.json"),
-    include_str!("../../../../assets/protocols/fingers.json"),
-    include_str!("../../../../assets/protocols/hand-gestures.json"),
-];
+const QUICK: &str = include_str!("../../../../assets/protocols/quick.json");
+const GRASP_OPEN: &str = include_str!("../../../../assets/protocols/grasp-open.json");
+const GRASP_OPEN_EEG: &str = include_str!("../../../../assets/protocols/grasp-open-eeg.json");
+const FINGERS: &str = include_str!("../../../../assets/protocols/fingers.json");
+const HAND_GESTURES: &str = include_str!("../../../../assets/protocols/hand-gestures.json");
+const EVERYDAY: &str = include_str!("../../../../assets/protocols/everyday.json");
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Protocol {
     pub name: String,
@@ -36,9 +37,12 @@ pub struct Protocol {
     #[serde(default)]
     pub settle_every_run: bool,
     pub hold_s: f64,
-    /// After each gesture. It is labelled as rest.
+    /// Rest after each gesture, labelled as rest.
     #[serde(default)]
     pub rest_s: f64,
+    /// Time to relax after each gesture but rest, with no label.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub break_s: f64,
     /// The number of runs. A run has each gesture once.
     pub repetitions: usize,
     #[serde(default)]
@@ -49,6 +53,10 @@ pub struct Protocol {
     /// Whether weak trials are rejected when the recording ends.
     #[serde(default)]
     pub reject_weak: bool,
+}
+
+fn is_zero(seconds: &f64) -> bool {
+    *seconds == 0.0
 }
 
 fn one() -> usize {
@@ -105,17 +113,21 @@ impl Protocol {
     pub const MIN_HOLD_S: f64 = 0.1;
     pub const MAX_STEP_S: f64 = 3600.0;
 
-    /// The first is the default.
-    pub fn built_in() -> Vec<Self> {
-        BUILT_IN
+    /// The first is the default. The names are the same for each modality.
+    pub fn built_in(modality: Modality) -> Vec<Self> {
+        let grasp_open = match modality {
+            Modality::Emg => GRASP_OPEN,
+            Modality::Eeg => GRASP_OPEN_EEG,
+        };
+        [QUICK, grasp_open, FINGERS, HAND_GESTURES, EVERYDAY]
             .iter()
             .filter_map(|text| FORMAT.parse(text).ok())
             .collect()
     }
 
     /// A built-in protocol by its name, or else a file.
-    pub fn find(name_or_path: &Path) -> Result<Self> {
-        let built_in = Self::built_in();
+    pub fn find(name_or_path: &Path, modality: Modality) -> Result<Self> {
+        let built_in = Self::built_in(modality);
         let is_named = |protocol: &&Self| {
             name_or_path
                 .as_os_str()
@@ -155,6 +167,10 @@ impl Protocol {
         FORMAT.save(path, self)
     }
 
+    pub(super) fn to_text(&self) -> Result<String> {
+        FORMAT.to_text(self)
+    }
+
     /// Fails with the first thing that would keep it from being recorded.
     pub fn check(&self) -> Result<()> {
         let within = |what: &str, value: f64, least: f64, most: f64| {
@@ -187,6 +203,7 @@ impl Protocol {
             Self::MAX_STEP_S,
         )?;
         within("rest time in seconds", self.rest_s, 0.0, Self::MAX_STEP_S)?;
+        within("break in seconds", self.break_s, 0.0, Self::MAX_STEP_S)?;
         within(
             "settling time in seconds",
             self.settle_s,
@@ -200,7 +217,9 @@ impl Protocol {
     }
 
     fn check_gesture(&self, index: usize) -> Result<()> {
-        let CuedGesture { name, pose, .. } = &self.gestures[index];
+        let CuedGesture {
+            name, words, pose, ..
+        } = &self.gestures[index];
         let is_possible = |pose: &Pose| {
             pose.fingers.iter().all(|bend| (0.0..=1.0).contains(bend))
                 && pose.distance(Pose::OPEN) <= 1.0
@@ -209,9 +228,11 @@ impl Protocol {
             format!("Gesture {} has no name. Give it one.", index + 1)
         } else if self.gestures[..index]
             .iter()
-            .any(|other| other.name.trim() == name.trim())
+            .any(|other| other.name.trim() == name.trim() && other.words == *words)
         {
-            format!("Two gestures are called \"{name}\". Rename or remove one.")
+            format!(
+                "Two gestures are called \"{name}\". Rename or remove one, or give them different words."
+            )
         } else if !pose.iter().all(is_possible) {
             format!(
                 "The pose of \"{name}\" is out of range. Use 0 to 1 for fingers and -1 to 1 for the wrist."
@@ -232,7 +253,9 @@ impl Protocol {
             .filter_map(|cued| Some((cued.name.as_str(), cued.shown_pose()?)))
             .collect();
         drawn.iter().enumerate().find_map(|(index, &(name, pose))| {
-            let is_alike = |other: &&(&str, Pose)| other.1.distance(pose) < PLAIN_DIFFERENCE;
+            let is_alike = |other: &&(&str, Pose)| {
+                other.0 != name && other.1.distance(pose) < PLAIN_DIFFERENCE
+            };
             Some((drawn[..index].iter().find(is_alike)?.0, name))
         })
     }
@@ -245,15 +268,17 @@ mod tests {
     fn edited(from: &str, to: &str) -> Result<Protocol> {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("own.json");
-        assert!(BUILT_IN[0].contains(from));
-        std::fs::write(&path, BUILT_IN[0].replace(from, to)).unwrap();
-        Protocol::find(&path)
+        assert!(QUICK.contains(from));
+        std::fs::write(&path, QUICK.replace(from, to)).unwrap();
+        Protocol::find(&path, Modality::Emg)
     }
 
     #[test]
     fn built_in_protocols_are_valid_and_their_poses_differ() {
-        let protocols = Protocol::built_in();
-        assert_eq!(protocols.len(), BUILT_IN.len());
+        let protocols = [Modality::Emg, Modality::Eeg]
+            .map(Protocol::built_in)
+            .concat();
+        assert_eq!(protocols.len(), 10);
         for protocol in protocols {
             protocol.check().unwrap();
             assert_eq!(protocol.look_alikes(), None);
@@ -261,7 +286,7 @@ mod tests {
                 protocol
                     .gestures
                     .iter()
-                    .all(|cued| cued.shown_pose().is_some())
+                    .all(|cued| cued.shown_pose().is_some() || cued.words.is_some())
             );
         }
     }

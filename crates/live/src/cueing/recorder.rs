@@ -7,11 +7,10 @@ use std::thread::JoinHandle;
 use crossbeam_channel::{Receiver, Sender};
 use parking_lot::Mutex;
 
-use super::take::{Take, Wires};
-use super::{Cue, Flag, Protocol, ShownCue, disk};
+use super::{Cue, Flag, Protocol, ShownCue, threads};
 use crate::device::{Acquisition, SourceSpec};
 use gripwork_files::store::Session;
-use gripwork_signal::base::{Error, Result, spawn_named};
+use gripwork_signal::base::{Error, Result};
 use gripwork_signal::gesture::Side;
 
 const QUEUED_COMMANDS: usize = 256;
@@ -19,8 +18,8 @@ const QUEUED_NOTICES: usize = 4096;
 
 /// What to record.
 #[derive(Clone, Debug, Default)]
-pub struct Plan {
-    /// Where the session goes. It must be absent or empty.
+pub struct RecordingPlan {
+    /// The session's folder, which must be absent or empty.
     pub dir: PathBuf,
     pub subject: String,
     pub side: Option<Side>,
@@ -31,14 +30,26 @@ pub struct Plan {
     pub maximum_contraction: bool,
     /// The exact length. Without it a recording ends with its protocol, or when it is stopped.
     pub seconds: Option<f64>,
-    /// Whether flagged trials that nobody has answered for keep the recording open at its end.
-    pub waits_for_answers: bool,
+    pub on_flag: OnFlag,
+    /// The source's channels whose faults flag a trial. None for all body signals.
+    pub checked_channels: Option<Vec<usize>>,
     /// Decides shuffled orders.
     pub seed: u64,
 }
 
+/// What becomes of a weak, railed or broken trial.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum OnFlag {
+    #[default]
+    Keep,
+    /// An operator is offered a repeat, and the recording stays open until each offer is answered.
+    Ask,
+    /// The first flagged trial of each gesture is rejected and cued again.
+    RepeatOnce,
+}
+
 #[derive(Clone, Debug, PartialEq)]
-pub enum Command {
+pub enum RecorderCommand {
     /// Stops the cues. The signal is still recorded, so that time stays whole.
     Pause,
     Resume,
@@ -55,6 +66,10 @@ pub enum Command {
 pub enum Notice {
     Cue(ShownCue),
     Flagged(Flag),
+    /// The program did not run for so long, and the cues were paused where that began.
+    Suspended {
+        seconds: f64,
+    },
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -74,13 +89,15 @@ pub struct Snapshot {
     pub elapsed_s: f64,
     /// None when only a stop will end it.
     pub left_s: Option<f64>,
+    /// How much of the planned length is not recorded. Above 0 at the end, it was stopped early.
+    pub missing_s: f64,
     pub cue: Option<Cue>,
     pub cue_left_s: f64,
     /// The next cue that is not a pause between trials.
     pub next: Option<Cue>,
     pub trials_done: usize,
     pub trials_in_all: usize,
-    /// The latest trial that ran to its end, which [`Command::Redo`] would take.
+    /// The latest trial that ran to its end, which [`RecorderCommand::Redo`] would take.
     pub last_trial: Option<ShownCue>,
     /// Flagged trials that were neither redone nor kept, oldest first.
     pub offers: Vec<Flag>,
@@ -90,13 +107,13 @@ pub struct Snapshot {
 /// Steers and watches a recording from any thread.
 #[derive(Clone)]
 pub struct Remote {
-    commands: Sender<Command>,
+    commands: Sender<RecorderCommand>,
     snapshot: Arc<Mutex<Snapshot>>,
 }
 
 impl Remote {
     /// A recording that has ended ignores commands.
-    pub fn send(&self, command: Command) {
+    pub fn send(&self, command: RecorderCommand) {
         self.commands.send(command).ok();
     }
 
@@ -113,7 +130,7 @@ pub struct Recorder {
     thread: Option<JoinHandle<Result<Session>>>,
 }
 
-impl Plan {
+impl RecordingPlan {
     /// Fails with the first thing that would keep it from being recorded.
     pub fn check(&self, source: &SourceSpec, is_fast: bool) -> Result<()> {
         let is_endless = self.seconds.is_none() && self.protocol.is_none();
@@ -136,24 +153,19 @@ impl Plan {
 
 impl Recorder {
     /// Returns once the session's headers are on the disk.
-    pub fn start(source: Arc<Acquisition>, plan: Plan) -> Result<Self> {
+    pub fn start(source: Arc<Acquisition>, plan: RecordingPlan) -> Result<Self> {
         plan.check(source.spec(), source.is_fast())?;
         let (command_sender, commands) = crossbeam_channel::bounded(QUEUED_COMMANDS);
         let (notice_sender, notices) = crossbeam_channel::bounded(QUEUED_NOTICES);
         let snapshot = Arc::new(Mutex::default());
-        let wires = Wires {
-            commands,
-            notices: notice_sender,
-            snapshot: snapshot.clone(),
-        };
-        let take = Take::prepare(source, plan, wires)?;
+        let thread = threads::start(source, plan, commands, notice_sender, snapshot.clone())?;
         Ok(Self {
             remote: Remote {
                 commands: command_sender,
                 snapshot,
             },
             notices,
-            thread: Some(spawn_named("cues", move || take.run())?),
+            thread: Some(thread),
         })
     }
 
@@ -162,18 +174,17 @@ impl Recorder {
         self.thread.as_ref().is_none_or(JoinHandle::is_finished)
     }
 
-    /// Waits for the end. After a failure, what was written still opens as a session.
+    /// Waits for the end. Fails if the disk did, or if the source gave less than was asked.
+    /// What was written then still opens as a session.
     pub fn wait(mut self) -> Result<Session> {
-        self.thread
-            .take()
-            .map_or(Err(Error::cancelled()), disk::joined)
+        threads::joined(self.thread.take().ok_or(Error::cancelled())?)?
     }
 }
 
 impl Drop for Recorder {
     fn drop(&mut self) {
         if let Some(thread) = self.thread.take() {
-            self.remote.send(Command::Stop);
+            self.remote.send(RecorderCommand::Stop);
             thread.join().ok();
         }
     }

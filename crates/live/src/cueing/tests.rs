@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::*;
 use crate::device::{Acquisition, SourceOptions, SourceSpec};
 use gripwork_files::store::{Session, SetBy, State, Status};
+use gripwork_signal::Modality;
 use gripwork_signal::dsp::standard_deviation;
 
 fn arm(fast: bool) -> Arc<Acquisition> {
@@ -19,18 +20,18 @@ fn arm(fast: bool) -> Arc<Acquisition> {
 }
 
 /// Grasp and open once each, with rest after both.
-fn short_plan(folder: &tempfile::TempDir, hold_s: f64) -> Plan {
+fn short_plan(folder: &tempfile::TempDir, hold_s: f64) -> RecordingPlan {
     let protocol = Protocol {
         settle_s: 0.2,
         hold_s,
         rest_s: hold_s,
         repetitions: 1,
-        ..Protocol::find("grasp-open".as_ref()).unwrap()
+        ..Protocol::find("grasp-open".as_ref(), Modality::Emg).unwrap()
     };
-    Plan {
+    RecordingPlan {
         dir: folder.path().join("session"),
         protocol: Some(protocol),
-        ..Plan::default()
+        ..RecordingPlan::default()
     }
 }
 
@@ -90,12 +91,12 @@ fn a_pause_and_a_marker_are_stored() {
     plan.protocol.as_mut().unwrap().rest_s = 0.0;
     let recorder = Recorder::start(arm(false), plan).unwrap();
     wait_for(&recorder, |now| now.cue.as_ref().is_some_and(Cue::is_trial));
-    recorder.remote.send(Command::Mark("cough".into()));
-    recorder.remote.send(Command::Pause);
+    recorder.remote.send(RecorderCommand::Mark("cough".into()));
+    recorder.remote.send(RecorderCommand::Pause);
     let paused = wait_for(&recorder, |now| now.phase == Phase::Paused);
     assert_eq!(paused.next.unwrap().gesture.name, "grasp");
     assert_eq!((paused.markers, paused.trials_in_all), (1, 2));
-    recorder.remote.send(Command::Stop);
+    recorder.remote.send(RecorderCommand::Stop);
 
     let session = recorder.wait().unwrap();
     let [grasp, marker] = &session.labels[..] else {
@@ -113,7 +114,7 @@ fn a_weak_trial_holds_the_recording_open_until_it_is_answered() {
     let mut plan = short_plan(&folder, 0.14);
     plan.protocol.as_mut().unwrap().rest_s = 0.0;
     plan.protocol.as_mut().unwrap().gestures.truncate(1);
-    plan.waits_for_answers = true;
+    plan.on_flag = OnFlag::Ask;
     let recorder = Recorder::start(arm(false), plan).unwrap();
     let offer = |other_than: Option<usize>| {
         let is_new = |now: &Snapshot| {
@@ -128,8 +129,10 @@ fn a_weak_trial_holds_the_recording_open_until_it_is_answered() {
             .label
     };
     let first = offer(None);
-    recorder.remote.send(Command::Redo(first));
-    recorder.remote.send(Command::Keep(offer(Some(first))));
+    recorder.remote.send(RecorderCommand::Redo(first));
+    recorder
+        .remote
+        .send(RecorderCommand::Keep(offer(Some(first))));
     let session = recorder.wait().unwrap();
     let statuses: Vec<_> = session.labels.iter().map(|label| label.status).collect();
     assert_eq!(statuses, [Status::Rejected, Status::Weak]);
@@ -138,7 +141,7 @@ fn a_weak_trial_holds_the_recording_open_until_it_is_answered() {
 #[test]
 fn maximum_contractions_are_kept_apart_from_trials() {
     let folder = tempfile::tempdir().unwrap();
-    let plan = Plan {
+    let plan = RecordingPlan {
         maximum_contraction: true,
         ..short_plan(&folder, 1.0)
     };
@@ -155,7 +158,7 @@ fn maximum_contractions_are_kept_apart_from_trials() {
 #[test]
 fn dropping_a_recorder_closes_its_session() {
     let folder = tempfile::tempdir().unwrap();
-    let plan = Plan {
+    let plan = RecordingPlan {
         protocol: None,
         ..short_plan(&folder, 1.0)
     };

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::{Cue, Role};
+use super::{Cue, CueKind, Phase, Snapshot};
 use gripwork_files::store::{Label, SetBy, Status};
 
 /// Time to get ready again after a pause.
@@ -13,11 +13,11 @@ const RESUME_S: f64 = 2.0;
 pub struct ShownCue {
     pub cue: Cue,
     pub span: Range<u64>,
-    /// Its place among the labels. A settling cue has none.
+    /// The cue's place among the labels. Settling and breaks have none.
     pub label: Option<usize>,
 }
 
-pub struct Conductor {
+pub struct Sequencer {
     rate_hz: f64,
     waiting: VecDeque<Cue>,
     showing: Option<ShownCue>,
@@ -29,7 +29,7 @@ pub struct Conductor {
     labels: Vec<Label>,
 }
 
-impl Conductor {
+impl Sequencer {
     pub fn new(cues: Vec<Cue>, rate_hz: f64) -> Self {
         Self {
             rate_hz,
@@ -50,12 +50,41 @@ impl Conductor {
         self.showing.as_ref()
     }
 
-    pub fn waiting(&self) -> impl Iterator<Item = &Cue> {
-        self.waiting.iter()
+    /// What the subject is asked for now.
+    pub fn gesture(&self) -> &str {
+        (self.showing.as_ref()).map_or("rest", |shown| &shown.cue.gesture.name)
     }
 
-    pub fn completed(&self) -> &[ShownCue] {
-        &self.completed
+    fn cue_left_s(&self, now: u64) -> f64 {
+        let end = self.showing.as_ref().map_or(0, |shown| shown.span.end);
+        end.saturating_sub(now) as f64 / self.rate_hz
+    }
+
+    /// Until the last cue ends, if nothing is repeated.
+    pub fn seconds_left(&self, now: u64) -> f64 {
+        self.cue_left_s(now) + self.waiting.iter().map(|cue| cue.seconds).sum::<f64>()
+    }
+
+    pub fn snapshot(&self, now: u64) -> Snapshot {
+        let cue = self.showing.as_ref().map(|shown| &shown.cue);
+        let to_come = cue.into_iter().chain(&self.waiting);
+        Snapshot {
+            phase: if self.is_paused {
+                Phase::Paused
+            } else {
+                Phase::Running
+            },
+            elapsed_s: now as f64 / self.rate_hz,
+            left_s: Some(self.seconds_left(now)),
+            cue: cue.cloned(),
+            cue_left_s: self.cue_left_s(now),
+            next: self.waiting.iter().find(|cue| cue.is_trial()).cloned(),
+            trials_done: self.completed.len(),
+            trials_in_all: self.completed.len() + to_come.filter(|cue| cue.is_trial()).count(),
+            last_trial: self.completed.last().cloned(),
+            markers: self.labels.iter().filter(|label| label.is_marker()).count(),
+            ..Snapshot::default()
+        }
     }
 
     pub fn free_from(&self) -> u64 {
@@ -88,7 +117,7 @@ impl Conductor {
         let span = at..at + self.samples_of(&cue);
         let label = cue.label_name().map(|name| {
             let mut label = Label::new(name, span.clone(), SetBy::Cue);
-            if cue.role == Role::Maximum {
+            if cue.kind == CueKind::Maximum {
                 label.status = Status::Calibration;
             }
             self.labels.push(label);
@@ -114,12 +143,9 @@ impl Conductor {
 
     /// Ends the recording. A trial that did not reach its middle is rejected.
     pub fn stop(&mut self, at: u64) {
-        if let Some(ShownCue {
-            span,
-            label: Some(index),
-            ..
-        }) = self.showing.take()
-            && at < span.start.midpoint(span.end)
+        if let Some(shown) = &self.showing
+            && let Some(index) = shown.label
+            && at < shown.span.start.midpoint(shown.span.end)
         {
             self.labels[index].status = Status::Rejected;
         }
@@ -182,50 +208,51 @@ impl Conductor {
 mod tests {
     use super::*;
     use crate::cueing::Protocol;
+    use gripwork_signal::Modality;
 
     /// Grasp, open, grasp, open at 10 Hz: 70 samples each, from sample 30.
-    fn conductor() -> Conductor {
-        let mut protocol = Protocol::find("grasp-open".as_ref()).unwrap();
+    fn sequencer() -> Sequencer {
+        let mut protocol = Protocol::find("grasp-open".as_ref(), Modality::Eeg).unwrap();
         protocol.repetitions = 2;
-        Conductor::new(protocol.cues(0), 10.0)
+        Sequencer::new(protocol.cues(0), 10.0)
     }
 
-    fn run_until(conductor: &mut Conductor, end: u64) {
-        while let Some(due) = conductor.due().filter(|&due| due <= end) {
-            conductor.advance(due);
+    fn run_until(sequencer: &mut Sequencer, end: u64) {
+        while let Some(due) = sequencer.due().filter(|&due| due <= end) {
+            sequencer.advance(due);
         }
     }
 
-    fn summary(conductor: &Conductor) -> Vec<String> {
+    fn summary(sequencer: &Sequencer) -> Vec<String> {
         let line =
             |label: &Label| format!("{} {:?} {}", label.name, label.range(), label.status.word());
-        conductor.labels().iter().map(line).collect()
+        sequencer.labels().iter().map(line).collect()
     }
 
     #[test]
     fn a_pause_rejects_the_cut_trial_and_asks_for_it_again() {
-        let mut conductor = conductor();
-        run_until(&mut conductor, 120);
-        conductor.pause(120);
-        assert_eq!(conductor.due(), None);
-        conductor.resume(500);
-        run_until(&mut conductor, 590);
+        let mut sequencer = sequencer();
+        run_until(&mut sequencer, 120);
+        sequencer.pause(120);
+        assert_eq!(sequencer.due(), None);
+        sequencer.resume(500);
+        run_until(&mut sequencer, 590);
         let expected = [
             "grasp 30..100 good",
             "open 100..120 rejected",
             "open 520..590 good",
             "grasp 590..660 good",
         ];
-        assert_eq!(summary(&conductor), expected);
+        assert_eq!(summary(&sequencer), expected);
     }
 
     #[test]
     fn a_redone_trial_is_rejected_and_comes_next_with_time_to_get_ready() {
-        let mut conductor = conductor();
-        run_until(&mut conductor, 120);
-        conductor.redo(0, 120);
-        conductor.redo(0, 121);
-        run_until(&mut conductor, 9999);
+        let mut sequencer = sequencer();
+        run_until(&mut sequencer, 120);
+        sequencer.redo(0, 120);
+        sequencer.redo(0, 121);
+        run_until(&mut sequencer, 9999);
         let expected = [
             "grasp 30..100 rejected",
             "open 100..170 good",
@@ -233,18 +260,18 @@ mod tests {
             "grasp 280..350 good",
             "open 350..420 good",
         ];
-        assert_eq!(summary(&conductor), expected);
+        assert_eq!(summary(&sequencer), expected);
     }
 
     #[test]
     fn the_last_trial_can_be_redone_after_the_end() {
-        let mut conductor = conductor();
-        run_until(&mut conductor, 400);
-        assert_eq!(conductor.due(), None);
-        conductor.redo(3, 400);
-        run_until(&mut conductor, 9999);
+        let mut sequencer = sequencer();
+        run_until(&mut sequencer, 400);
+        assert_eq!(sequencer.due(), None);
+        sequencer.redo(3, 400);
+        run_until(&mut sequencer, 9999);
         assert_eq!(
-            summary(&conductor)[3..],
+            summary(&sequencer)[3..],
             ["open 240..310 rejected", "open 420..490 good"]
         );
     }

@@ -12,6 +12,8 @@ use gripwork_signal::{ChannelInfo, Modality, StreamInfo};
 const MOST_LOST_SHARE: f64 = 0.02;
 /// Of a longer cue only this much is examined, so that memory stays bounded.
 const LONGEST_EXAMINED_S: f64 = 30.0;
+/// Labels everyday movement, which may be as gentle as it likes.
+const FREE_MOVEMENT: &str = "free-movement";
 
 /// What is wrong with a trial.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,26 +48,28 @@ pub fn reject_weak(labels: &mut [Label], spared: &[usize]) {
     }
 }
 
-struct Case {
+/// A cue whose last sample has yet to come.
+struct OpenTrial {
     shown: ShownCue,
     raw: Vec<Vec<f32>>,
     lost_samples: u64,
 }
 
-pub struct Judge {
+pub struct TrialCheck {
     rate_hz: f64,
     frame_width: usize,
-    /// The signal channels, which come first in a frame.
-    channels: Vec<ChannelInfo>,
+    /// The channels that are checked, each with its place in a frame.
+    channels: Vec<(usize, ChannelInfo)>,
     /// Leaves muscle activity. None where there is none to find: in EEG, or on a very slow board.
     muscle_band: Option<FilterDesign>,
-    /// The lowest seen so far.
+    /// Each channel's lowest level at rest so far.
     rest_levels: Option<Vec<f32>>,
-    cases: VecDeque<Case>,
+    trials: VecDeque<OpenTrial>,
 }
 
-impl Judge {
-    pub fn new(info: &StreamInfo) -> Self {
+impl TrialCheck {
+    /// Checks the channels at `chosen`, or else every body signal.
+    pub fn new(info: &StreamInfo, chosen: Option<&[usize]>) -> Self {
         let filters = [
             FilterSpec::band(20.0, 450.0),
             FilterSpec::Notch { centre_hz: 50.0 },
@@ -73,24 +77,24 @@ impl Judge {
         ];
         let fitting = filters.map(|filter| filter.opened_for(info.rate_hz));
         let fitting: Vec<_> = fitting.into_iter().flatten().collect();
-        let signals = info
-            .channels
-            .iter()
-            .filter(|channel| !channel.is_auxiliary());
+        let signals = info.channels.iter().cloned().enumerate();
+        let signals = signals.filter(|(index, channel)| {
+            chosen.map_or(!channel.is_auxiliary(), |chosen| chosen.contains(index))
+        });
         Self {
             rate_hz: info.rate_hz,
             frame_width: info.channels.len(),
-            channels: signals.cloned().collect(),
+            channels: signals.collect(),
             muscle_band: FilterDesign::new(&fitting, info.rate_hz)
                 .ok()
                 .filter(|_| info.modality == Modality::Emg),
             rest_levels: None,
-            cases: VecDeque::new(),
+            trials: VecDeque::new(),
         }
     }
 
     pub fn watch(&mut self, shown: ShownCue) {
-        self.cases.push_back(Case {
+        self.trials.push_back(OpenTrial {
             shown,
             raw: vec![Vec::new(); self.channels.len()],
             lost_samples: 0,
@@ -99,36 +103,39 @@ impl Judge {
 
     /// Forgets a cue that was cut short.
     pub fn forget(&mut self, shown: &ShownCue) {
-        self.cases.retain(|case| case.shown != *shown);
+        self.trials.retain(|trial| trial.shown != *shown);
     }
 
     pub fn is_idle(&self) -> bool {
-        self.cases.is_empty()
+        self.trials.is_empty()
     }
 
     /// Takes the frames from `first_sample` on, and judges every cue that ends in them.
     pub fn push(&mut self, first_sample: u64, frames: &[f32], is_gap: bool) -> Vec<Flag> {
         let longest = (LONGEST_EXAMINED_S * self.rate_hz) as usize;
-        for case in &mut self.cases {
+        for trial in &mut self.trials {
             let positioned = (first_sample..).zip(frames.chunks_exact(self.frame_width));
-            for (_, frame) in positioned.filter(|(at, _)| case.shown.span.contains(at)) {
-                case.lost_samples += u64::from(is_gap);
-                for (channel, &value) in case.raw.iter_mut().zip(frame) {
+            for (_, frame) in positioned.filter(|(at, _)| trial.shown.span.contains(at)) {
+                trial.lost_samples += u64::from(is_gap);
+                for (channel, (index, _)) in trial.raw.iter_mut().zip(&self.channels) {
                     if channel.len() < longest {
-                        channel.push(value);
+                        channel.push(frame[*index]);
                     }
                 }
             }
         }
         let end = first_sample + (frames.len() / self.frame_width) as u64;
         let mut flags = Vec::new();
-        while let Some(mut case) = self.cases.pop_front_if(|case| case.shown.span.end <= end) {
-            if let Some((status, reason)) = self.verdict(&mut case)
-                && let Some(label) = case.shown.label
+        while let Some(mut trial) = self
+            .trials
+            .pop_front_if(|trial| trial.shown.span.end <= end)
+        {
+            if let Some((status, reason)) = self.verdict(&mut trial)
+                && let Some(label) = trial.shown.label
             {
                 flags.push(Flag {
                     label,
-                    cue: case.shown.cue,
+                    cue: trial.shown.cue,
                     status,
                     reason,
                 });
@@ -137,25 +144,26 @@ impl Judge {
         flags
     }
 
-    fn verdict(&mut self, case: &mut Case) -> Option<(Status, String)> {
-        let samples = case.shown.span.end - case.shown.span.start;
-        if case.lost_samples as f64 > MOST_LOST_SHARE * samples as f64 {
-            let lost_s = case.lost_samples as f64 / self.rate_hz;
+    fn verdict(&mut self, trial: &mut OpenTrial) -> Option<(Status, String)> {
+        let samples = trial.shown.span.end - trial.shown.span.start;
+        if trial.lost_samples as f64 > MOST_LOST_SHARE * samples as f64 {
+            let lost_s = trial.lost_samples as f64 / self.rate_hz;
             return Some((Status::Broken, format!("{lost_s:.2} s of it were lost")));
         }
-        if let Some(channel) = self.railed_channel(&case.raw) {
+        if let Some(channel) = self.railed_channel(&trial.raw) {
             let reason = format!("{} was at the limit of the amplifier", channel.name);
             return Some((Status::Railed, reason));
         }
-        let levels = self.levels(&mut case.raw)?;
-        if case.shown.cue.is_still() {
+        let levels = self.levels(&mut trial.raw)?;
+        if trial.shown.cue.is_still() {
             let lowest = self.rest_levels.get_or_insert_with(|| levels.clone());
             for (lowest, level) in lowest.iter_mut().zip(levels) {
                 *lowest = lowest.min(level);
             }
             return None;
         }
-        is_weak(&levels, self.rest_levels.as_ref()?)
+        let asks_for_effort = trial.shown.cue.gesture.name != FREE_MOVEMENT;
+        (asks_for_effort && is_weak(&levels, self.rest_levels.as_ref()?))
             .then(|| (Status::Weak, "no muscle rose clearly over rest".to_owned()))
     }
 
@@ -164,12 +172,14 @@ impl Judge {
             channel.full_scale.is_some()
                 && Quality::assess(raw, self.rate_hz, channel.full_scale, None) == Quality::Railed
         };
-        Some(self.channels.iter().zip(raw).find(is_railed)?.0)
+        let channels = self.channels.iter().map(|(_, channel)| channel);
+        Some(channels.zip(raw).find(is_railed)?.0)
     }
 
     /// Each channel's RMS, without the first third, in which the subject is still reacting.
     fn levels(&self, raw: &mut [Vec<f32>]) -> Option<Vec<f32>> {
-        self.muscle_band.as_ref()?.apply_causal(raw);
+        let band = self.muscle_band.as_ref().filter(|_| !raw.is_empty())?;
+        band.apply_causal(raw);
         let level =
             |channel: &Vec<f32>| dsp::standard_deviation(&channel[channel.len() / 3..]) as f32;
         Some(raw.iter().map(level).collect())
@@ -179,7 +189,7 @@ impl Judge {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cueing::{CuedGesture, Role};
+    use crate::cueing::{CueKind, CuedGesture};
     use gripwork_files::store::SetBy;
     use gripwork_signal::Unit;
     use gripwork_testing::signals::{mix, noise, sine};
@@ -190,16 +200,17 @@ mod tests {
             full_scale: Some(1000.0),
             ..ChannelInfo::new("Flexor", Unit::microvolts())
         };
-        let mut judge = Judge::new(&StreamInfo {
+        let info = StreamInfo {
             device: String::new(),
             rate_hz: 1000.0,
             channels: vec![channel],
             gains: Vec::new(),
             modality,
             simulated: true,
-        });
+        };
+        let mut check = TrialCheck::new(&info, None);
         let grasp = Cue {
-            role: Role::Trial,
+            kind: CueKind::Trial,
             gesture: CuedGesture::named("grasp"),
             seconds: 1.0,
         };
@@ -207,15 +218,15 @@ mod tests {
             (Cue::settle(1.0), 0..1000, None),
             (grasp, 1000..2000, Some(0)),
         ] {
-            judge.watch(ShownCue { cue, span, label });
+            check.watch(ShownCue { cue, span, label });
         }
         let hum = sine(50.0, 1000.0, 1000);
-        assert_eq!(judge.push(0, &mix(&noise(1, 1000), 20.0, &hum), false), []);
+        assert_eq!(check.push(0, &mix(&noise(1, 1000), 20.0, &hum), false), []);
         let scaled: Vec<f32> = noise(2, 1000).iter().map(|value| gain * value).collect();
         let trial = mix(&scaled, 20.0, &hum);
-        judge.push(1000, &trial[..lost_samples], true);
-        let flags = judge.push(1000 + lost_samples as u64, &trial[lost_samples..], false);
-        assert!(judge.is_idle());
+        check.push(1000, &trial[..lost_samples], true);
+        let flags = check.push(1000 + lost_samples as u64, &trial[lost_samples..], false);
+        assert!(check.is_idle());
         flags.first().map(|flag| flag.status)
     }
 
