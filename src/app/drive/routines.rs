@@ -8,8 +8,9 @@ use super::history::History;
 use crate::app::workbench::{Recalibration, Thresholds, Workbench};
 use crate::app::{job::Job, widgets};
 use gripwork_files::control_tests::{TestKind, TestResult};
+use gripwork_live::cueing::Snapshot;
 use gripwork_live::hand::{
-    Action, Assessment, Calibration, Control, Cue, CueBoard, PoseMap, RepetitionPlan, Repetitions,
+    Action, Assessment, Calibration, Control, CueBoard, PoseMap, RepetitionPlan, Repetitions,
 };
 use gripwork_pipeline::Model;
 use gripwork_signal::base::{Error, Progress, Result};
@@ -69,16 +70,17 @@ impl Routines {
     }
 
     /// The title, the count and Cancel. Returns the cue of the moment.
-    pub fn header_ui(&mut self, ui: &mut Ui) -> Option<Cue> {
-        let cue = self.board.cue();
+    pub fn header_ui(&mut self, ui: &mut Ui) -> Snapshot {
+        let now = self.board.snapshot();
         ui.horizontal(|ui| {
             ui.heading(match self.routine {
                 Routine::Recalibration => "Recalibration",
                 Routine::Calibration => "Calibration",
                 Routine::Test(kind) => kind.title(),
             });
-            if let Some(cue) = &cue {
-                ui.weak(format!("{} of {}", cue.number, cue.count));
+            if now.cue.is_some() {
+                let number = now.trials_in_all.min(now.trials_done + 1);
+                ui.weak(format!("{number} of {}", now.trials_in_all));
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 if ui.button("Cancel").clicked() {
@@ -86,7 +88,7 @@ impl Routines {
                 }
             });
         });
-        cue
+        now
     }
 
     pub fn recalibration_error_ui(&self, ui: &mut Ui) {
@@ -118,9 +120,12 @@ impl Routines {
             driver.source.clone(),
             RepetitionPlan::for_recalibrating(driver),
         );
+        let library = workbench.writable_library();
+        let (subject, side) = (workbench.settings.subject.clone(), workbench.settings.side);
         workbench.driving.hand().disarm();
         self.start(workbench, Routine::Recalibration, |board| {
             move |progress| {
+                let plan = plan.stored_in(&library?, &subject, side);
                 let repetitions = Repetitions::record(&plan, &source, &board, progress)?;
                 let started = Instant::now();
                 let (after, warnings) = repetitions.recalibrate(&before, progress)?;
@@ -180,7 +185,10 @@ impl Routines {
             self.cancel();
         }
         match self.job.poll() {
-            Some(Outcome::Recalibrated(model, how)) => workbench.models.recalibrate(*model, how),
+            Some(Outcome::Recalibrated(model, how)) => {
+                workbench.models.recalibrate(*model, how);
+                workbench.library_changed();
+            }
             Some(Outcome::Calibrated(thresholds)) => driving.thresholds = Some(thresholds),
             Some(Outcome::Tested(result, unstored)) => history.add(result, unstored),
             None => {}

@@ -5,8 +5,9 @@ use eframe::egui::{self, Align, Button, Event, Layout, ProgressBar, RichText, Ui
 use super::DrivePanel;
 use crate::app::workbench::{Driving, Workbench};
 use crate::app::{hand_drawing, widgets};
-use gripwork_live::hand::{Connection, Cue, Driver, HandStatus};
-use gripwork_signal::gesture::{self, Pose};
+use gripwork_live::cueing::Cue;
+use gripwork_live::hand::{Connection, Driver, HandStatus};
+use gripwork_signal::gesture::Pose;
 
 /// The drawn hand's top speed, in full closings per second.
 const DRAWN_SPEED: f32 = 4.0;
@@ -38,12 +39,10 @@ impl DrivePanel {
         self.buttons_panel_ui(ui, driving, &status);
         widgets::card(ui, "", |ui| {
             ui.take_available_height();
-            let cue = self.routines.header_ui(ui);
-            ui.add(
-                ProgressBar::new(cue.as_ref().map_or(0.0, |cue| cue.share_left))
-                    .desired_height(8.0),
-            );
-            let Some(cue) = cue else { return };
+            let now = self.routines.header_ui(ui);
+            let share_left = (now.cue.as_ref()).map_or(0.0, |cue| now.cue_left_s / cue.seconds);
+            ui.add(ProgressBar::new(share_left as f32).desired_height(8.0));
+            let Some(cue) = now.cue else { return };
             if !self.routines.is_testing() {
                 return cued_hand_ui(ui, &cue, workbench);
             }
@@ -183,12 +182,12 @@ fn delay_ui(ui: &mut Ui, driver: &Driver) {
 }
 
 fn cued_hand_ui(ui: &mut Ui, cue: &Cue, workbench: &Workbench) {
-    let pose = gesture::find(&cue.label).map_or(Pose::RELAXED, |gesture| gesture.pose);
-    let words = gesture::cue_words(&cue.label, workbench.settings.language);
+    let pose = cue.gesture.shown_pose().unwrap_or(Pose::RELAXED);
+    let words = cue.words(workbench.settings.language);
     captioned_hand_ui(
         ui,
         hand_drawing::glide(ui, "drive cue", pose),
-        words,
+        &words,
         workbench,
     );
 }

@@ -7,13 +7,12 @@ use serde::Serialize;
 use serde_json::json;
 
 use crate::cli::terminal;
-use gripwork_live::hand::{Decoding, Driver, Hand, SIGNAL_ENDED, Step, TravelLimits};
+use gripwork_live::cueing::Rehearsal;
+use gripwork_live::hand::{Driver, Hand, SIGNAL_ENDED, Step, TravelLimits};
 use gripwork_signal::base::{Result, escape};
 
 /// Hours of changes. Beyond that they are dropped, as a blocked pipe must not hold up the hand.
 const BACKLOG: usize = 100_000;
-/// How long a simulated subject holds each class, and then rests. A window is added to it.
-const REHEARSAL_S: f64 = 2.0;
 
 #[derive(Serialize)]
 struct Change {
@@ -47,15 +46,11 @@ impl Changes {
         let (source, decoding, hand) =
             (driver.source.clone(), driver.decoding.clone(), hand.clone());
         let (until_the_end, running) = crossbeam_channel::bounded(0);
-        let mut cued = String::new();
+        let mut rehearsal = Rehearsal::new(&decoding.classes, decoding.window_s, rate_hz);
         driver.observe(Box::new(move |step: &Step| {
             let _held = &until_the_end;
             let time_s = step.end_sample as f64 / rate_hz;
-            let label = rehearsed(&decoding, time_s);
-            if label != cued {
-                source.cue(step.end_sample, label);
-                label.clone_into(&mut cued);
-            }
+            rehearsal.follow(&source, step.end_sample);
             if time_s + decoding.step_s > last_s {
                 hand.disarm();
                 return ControlFlow::Break(());
@@ -126,16 +121,6 @@ fn listen(driver: &Driver, hand: &Hand, limits: TravelLimits, last_s: f64) -> Re
         ControlFlow::Continue(())
     }));
     incoming
-}
-
-/// No key steers a simulator here, so it makes each class in turn. Other sources ignore cues.
-fn rehearsed(decoding: &Decoding, time_s: f64) -> &str {
-    let turn = (time_s / (REHEARSAL_S + decoding.window_s)) as usize;
-    if turn.is_multiple_of(2) {
-        "rest"
-    } else {
-        &decoding.classes[turn / 2 % decoding.classes.len()]
-    }
 }
 
 fn print_row(change: &Change) -> Result<()> {

@@ -5,6 +5,7 @@ mod electrode;
 mod protocol;
 mod recorder;
 mod recorder_core;
+mod rehearsal;
 mod sequencer;
 #[cfg(test)]
 pub(crate) mod simulated;
@@ -21,6 +22,7 @@ pub use protocol::{CuedGesture, Order, Protocol};
 pub use recorder::{
     Notice, OnFlag, Phase, Recorder, RecorderCommand, RecordingPlan, Remote, Snapshot,
 };
+pub use rehearsal::Rehearsal;
 pub(crate) use sequencer::Sequencer;
 pub use sequencer::ShownCue;
 pub use trial_check::Flag;

@@ -1,4 +1,5 @@
-//! Which cue is up, and the labels that the cues leave. It knows no clock but the sample index.
+//! Which cue is up, and the labels that the cues leave, for recordings, tests and rehearsals alike.
+//! The only clock here is the sample index.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -17,6 +18,7 @@ pub struct ShownCue {
     pub label: Option<usize>,
 }
 
+#[derive(Clone)]
 pub struct Sequencer {
     rate_hz: f64,
     waiting: VecDeque<Cue>,

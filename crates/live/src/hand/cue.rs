@@ -1,28 +1,23 @@
-//! Telling the subject, real or simulated, which gesture to make.
+//! Showing the cues of a test or a calibration to the subject, real or simulated.
 
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+use crate::cueing::Snapshot;
 use crate::device::Acquisition;
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Cue {
-    pub label: String,
-    /// Counted from 1. A pause has the number of the gesture that follows it.
-    pub number: usize,
-    pub count: usize,
-    /// How much of the time for this cue is left, from 1 to 0.
-    pub share_left: f32,
-}
 
 /// Where a display finds the cue of the moment. Clones are the same board.
 #[derive(Clone, Default)]
-pub struct CueBoard(Arc<Mutex<Option<Cue>>>);
+pub struct CueBoard(Arc<Mutex<Snapshot>>);
 
 impl CueBoard {
-    pub fn cue(&self) -> Option<Cue> {
+    pub fn snapshot(&self) -> Snapshot {
         self.0.lock().clone()
+    }
+
+    pub(super) fn show(&self, snapshot: Snapshot) {
+        *self.0.lock() = snapshot;
     }
 }
 
@@ -40,19 +35,18 @@ impl Prompter {
         }
     }
 
-    pub fn show(&self, cue: Cue, sample: u64) {
+    pub fn show(&self, snapshot: Snapshot, sample: u64) {
         let mut shown = self.board.0.lock();
-        if shown.as_ref().is_none_or(|shown| shown.label != cue.label) {
-            self.source.cue(sample, &cue.label);
+        if shown.cue != snapshot.cue {
+            let cue = snapshot.cue.as_ref();
+            (self.source).cue(sample, cue.map_or("rest", |cue| &cue.gesture.name));
         }
-        *shown = Some(cue);
+        *shown = snapshot;
     }
 }
 
 impl Drop for Prompter {
     fn drop(&mut self) {
-        if self.board.0.lock().take().is_some() {
-            self.source.cue(self.source.status().samples, "rest");
-        }
+        self.show(Snapshot::default(), self.source.status().samples);
     }
 }

@@ -15,7 +15,6 @@ mod link;
 mod pose_map;
 mod repetitions;
 mod safety;
-mod signal_watch;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -25,7 +24,7 @@ pub use assessment::Assessment;
 pub use command::{Command, TravelLimits};
 pub use control::Control;
 pub use controller::{ControlSettings, Controller, Decoding};
-pub use cue::{Cue, CueBoard};
+pub use cue::CueBoard;
 pub use decoding::SIGNAL_ENDED;
 pub use driver::{Driver, Step};
 pub use link::{HandKind, HandSpec, Link};

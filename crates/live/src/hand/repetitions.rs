@@ -1,21 +1,23 @@
-//! Cues one repetition of each gesture, for recalibrating a model or setting thresholds.
+//! Records a few repetitions of each gesture, for recalibrating a model or setting thresholds.
 
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
-use super::cue::Prompter;
-use super::signal_watch::{LOSS_LIMIT, LOST, SignalWatch};
-use super::{Calibration, Cue, CueBoard, Driver};
+use super::{Calibration, CueBoard, Driver};
+use crate::cueing::{CuedGesture, Notice, OnFlag, Protocol, Recorder, RecordingPlan, Snapshot};
 use crate::device::Acquisition;
+use gripwork_files::store::{Label, Session, Status, library};
 use gripwork_pipeline::{Dataset, Model};
+use gripwork_signal::Signal;
 use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_signal::gesture;
-use gripwork_signal::{Block, Gap, Signal};
+use gripwork_signal::gesture::{self, Side};
 
-const PAUSE_S: f64 = 2.0;
+const BREAK_S: f64 = 2.0;
 /// The start of a cue is not used, because the subject is still getting there.
 const REACTION_S: f64 = 1.0;
-const LEAST_USED_S: f64 = 3.0;
+const POLL: Duration = Duration::from_millis(20);
 
 pub struct Repetitions {
     pub signal: Signal,
@@ -23,34 +25,61 @@ pub struct Repetitions {
     pub spans: Vec<(String, Range<usize>)>,
 }
 
-/// What to ask the subject for.
-pub struct RepetitionPlan {
-    labels: Vec<String>,
-    /// Each gesture is held for at least two windows.
-    window_s: f64,
-    /// The channels of the source that must not rail meanwhile.
-    channels: Vec<usize>,
-}
+/// What to ask the subject for, and where the session goes. Without a folder it is not kept.
+pub struct RepetitionPlan(RecordingPlan);
 
 impl RepetitionPlan {
-    /// Every class of the driver's model. Rest comes first, before the muscles are tired.
+    /// Every class of the driver's model twice, so that one repetition can score the other.
+    ///
+    /// Rest comes first, even for a model that has none: weakness is judged against it.
     pub fn for_recalibrating(driver: &Driver) -> Self {
         let mut labels = driver.decoding.classes.clone();
-        labels.sort_by_key(|label| !gesture::is_rest(label));
-        Self {
-            labels,
-            window_s: driver.decoding.window_s,
-            channels: driver.channels.clone(),
+        if !labels.iter().any(|label| gesture::is_rest(label)) {
+            labels.push("rest".to_owned());
         }
+        labels.sort_by_key(|label| !gesture::is_rest(label));
+        let used_s = (2.0 * driver.decoding.window_s).max(2.0);
+        Self(RecordingPlan {
+            protocol: Some(protocol("recalibration", &labels, used_s, 2)),
+            on_flag: OnFlag::RepeatOnce,
+            checked_channels: Some(driver.channels.clone()),
+            ..RecordingPlan::default()
+        })
     }
 
-    /// It watches no channel, as it is not yet known which have electrodes.
+    /// No channel is checked, as it is not yet known which have electrodes.
     pub fn for_thresholds(muscle_count: usize) -> Self {
-        Self {
-            labels: Calibration::labels(muscle_count),
-            window_s: 0.0,
-            channels: Vec::new(),
-        }
+        let labels = Calibration::labels(muscle_count);
+        Self(RecordingPlan {
+            protocol: Some(protocol("thresholds", &labels, 3.0, 1)),
+            checked_channels: Some(Vec::new()),
+            ..RecordingPlan::default()
+        })
+    }
+
+    /// Keeps the recording as a session of `subject`.
+    pub fn stored_in(self, library: &Path, subject: &str, side: Side) -> Self {
+        let protocol = self.0.protocol.as_ref();
+        let title = protocol.map_or("", |protocol| &protocol.name);
+        Self(RecordingPlan {
+            dir: library::new_session_dir(library, subject, title),
+            subject: subject.to_owned(),
+            side: Some(side),
+            ..self.0
+        })
+    }
+}
+
+fn protocol(name: &str, labels: &[String], used_s: f64, repetitions: usize) -> Protocol {
+    Protocol {
+        name: name.to_owned(),
+        gestures: labels.iter().map(|it| CuedGesture::named(it)).collect(),
+        settle_s: BREAK_S,
+        hold_s: REACTION_S + used_s,
+        break_s: BREAK_S,
+        repetitions,
+        runs_per_order: 1,
+        ..Protocol::default()
     }
 }
 
@@ -62,57 +91,34 @@ impl Repetitions {
         board: &CueBoard,
         progress: &Progress,
     ) -> Result<Self> {
-        let info = source.info();
-        let samples = |seconds: f64| (seconds * info.rate_hz).ceil() as usize;
-        let (pause, unused) = (samples(PAUSE_S), samples(PAUSE_S + REACTION_S));
-        let slot = unused + samples(LEAST_USED_S.max(2.0 * plan.window_s));
-        let channels = info
-            .channels
-            .iter()
-            .filter(|channel| !channel.is_auxiliary());
-        let mut signal = Signal {
-            rate_hz: info.rate_hz,
-            samples: channels.clone().map(|_| Vec::new()).collect(),
-            channels: channels.cloned().collect(),
-            gaps: Vec::new(),
-            joins: Vec::new(),
-        };
-
-        let mut watch = SignalWatch::new(&info, &plan.channels);
-        let prompter = Prompter::new(board, source);
-        let blocks = source.subscribe();
-        while signal.sample_count() < slot * plan.labels.len() {
-            progress.check()?;
-            let block = match blocks.recv_timeout(LOSS_LIMIT) {
-                Ok(block) => block,
-                // An unpaced source is only waiting for its slowest reader.
-                Err(error) if error.is_timeout() && source.is_fast() => continue,
-                Err(_) => return Err(Error::device(LOST)),
-            };
-            if let Some(fault) = watch.observe(&block) {
-                return Err(Error::device(fault));
-            }
-            let (index, within) = (signal.sample_count() / slot, signal.sample_count() % slot);
-            let (label, span) = if within < pause {
-                ("rest", 0..pause)
-            } else {
-                (plan.labels[index].as_str(), pause..slot)
-            };
-            let cue = Cue {
-                label: label.to_owned(),
-                number: index + 1,
-                count: plan.labels.len(),
-                share_left: (span.end - within) as f32 / span.len() as f32,
-            };
-            prompter.show(cue, block.end_sample());
-            append(&mut signal, &block);
+        let (mut plan, scratch) = (plan.0.clone(), tempfile::tempdir());
+        if plan.dir.as_os_str().is_empty() {
+            let failed = |source| Error::io("write in", &std::env::temp_dir(), source);
+            plan.dir = scratch.as_ref().map_err(failed)?.path().to_owned();
         }
-        let spans = (0..).map(|index| index * slot + unused..(index + 1) * slot);
-        let spans = plan.labels.iter().cloned().zip(spans).collect();
-        Ok(Self { signal, spans })
+        let repeats = plan.on_flag == OnFlag::RepeatOnce;
+        let recorder = Recorder::start(source.clone(), plan)?;
+        let followed = follow(&recorder, repeats, source, board, progress);
+        board.show(Snapshot::default());
+        followed?;
+        Self::of(&recorder.wait()?)
     }
 
-    /// The updated model, and what the user should be told.
+    fn of(session: &Session) -> Result<Self> {
+        let reaction = (REACTION_S * session.meta.rate_hz).ceil() as usize;
+        let span = |trial: &Label| {
+            let end = trial.range().end as usize;
+            (
+                trial.name.clone(),
+                end.min(trial.start_sample as usize + reaction)..end,
+            )
+        };
+        Ok(Self {
+            signal: session.read_signal()?,
+            spans: session.trials().map(span).collect(),
+        })
+    }
+
     pub fn recalibrate(self, model: &Model, progress: &Progress) -> Result<(Model, Vec<String>)> {
         let spans = self.spans.into_iter();
         let spans = spans.map(|(label, span)| (label, span.start as u64..span.end as u64));
@@ -120,18 +126,33 @@ impl Repetitions {
     }
 }
 
-fn append(signal: &mut Signal, block: &Block) {
-    if block.is_gap {
-        let (start_sample, samples) = (signal.sample_count() as u64, block.frames().len() as u64);
-        match signal.gaps.last_mut() {
-            Some(last) if last.range().end == start_sample => last.samples += samples,
-            _ => signal.gaps.push(Gap {
-                start_sample,
-                samples,
-            }),
+/// Shows the cues until they end. Fails at a fault of the signal that a repeat does not mend.
+fn follow(
+    recorder: &Recorder,
+    repeats: bool,
+    source: &Acquisition,
+    board: &CueBoard,
+    progress: &Progress,
+) -> Result<()> {
+    let mut spoilt: Vec<String> = Vec::new();
+    loop {
+        progress.check()?;
+        if let Some(alarm) = source.status().alarm() {
+            return Err(Error::device(alarm));
         }
-    }
-    for (channel, row) in signal.samples.iter_mut().enumerate() {
-        row.extend(block.frames().map(|frame| frame[channel]));
+        board.show(recorder.remote.snapshot());
+        match recorder.notices.recv_timeout(POLL) {
+            // A weak gesture may be the best that this arm can do, which the recalibration judges.
+            Ok(Notice::Flagged(flag)) if flag.status != Status::Weak => {
+                if !repeats || spoilt.contains(&flag.cue.gesture.name) {
+                    let remedy =
+                        "Check the electrodes and the link on the Live tab, and try again.";
+                    return Err(Error::device(format!("{flag} {remedy}")));
+                }
+                spoilt.push(flag.cue.gesture.name);
+            }
+            Err(error) if error.is_disconnected() => return Ok(()),
+            _ => {}
+        }
     }
 }

@@ -5,9 +5,12 @@ use std::sync::Arc;
 use super::*;
 use crate::device::{Acquisition, SourceOptions, SourceSpec};
 use gripwork_files::control_tests::{Summary, TestKind};
+use gripwork_files::store::{Meta, Session, Status, library};
 use gripwork_pipeline::testing::{arm_model, quick_recipe};
 use gripwork_pipeline::{Decoder, Recipe};
 use gripwork_signal::base::Progress;
+use gripwork_signal::gesture::Side;
+use gripwork_signal::{Gap, Modality, Signal, simulator};
 use gripwork_testing::signals::interleave;
 
 fn arm() -> Arc<Acquisition> {
@@ -33,21 +36,25 @@ fn assess(kind: TestKind, control: Control, source: Arc<Acquisition>) -> Summary
 }
 
 #[test]
-fn cued_recalibration_takes_each_gesture_once_and_its_model_passes_the_motion_test() {
+fn cued_recalibration_is_stored_as_a_session_and_its_model_passes_the_motion_test() {
     let (model, source) = (Arc::new(arm_model(&quick_recipe())), arm());
     let driver = Driver::new(
         source.clone(),
         Control::Model(model.clone()),
         &Hand::default(),
     );
-    let repetitions = record(
-        &RepetitionPlan::for_recalibrating(&driver.unwrap()),
-        &source,
+    let library = tempfile::tempdir().unwrap();
+    let plan = RepetitionPlan::for_recalibrating(&driver.unwrap());
+    let repetitions = record(&plan.stored_in(library.path(), "S01", Side::Left), &source);
+    let stored = library::list(library.path()).sessions.remove(0);
+    assert_eq!(
+        (stored.meta.subject.as_str(), stored.trials().count()),
+        ("S01", 6)
     );
     let Repetitions { signal, spans } = &repetitions;
     assert_eq!(
         spans.iter().map(|(label, _)| label).collect::<Vec<_>>(),
-        ["rest", "grasp", "open"]
+        ["rest", "grasp", "open"].repeat(2)
     );
     for (label, span) in spans {
         let rows: Vec<_> = signal
@@ -66,13 +73,58 @@ fn cued_recalibration_takes_each_gesture_once_and_its_model_passes_the_motion_te
     let (updated, _) = repetitions
         .recalibrate(&model, &Progress::default())
         .unwrap();
-    assert_eq!(updated.training.recalibrated_with.len(), 3);
+    assert_eq!(updated.training.recalibrated_with.len(), 6);
     let summary = assess(
         TestKind::MotionTest,
         Control::Model(Arc::new(updated)),
         source,
     );
     assert_eq!((summary.completed, summary.attempts), (12, 12));
+}
+
+/// Why recalibrating on a wearer who stays relaxed fails, and the session that it leaves.
+fn refused_recalibration(spoil: impl Fn(&mut Signal)) -> (Option<String>, Session) {
+    let (folder, progress) = (tempfile::tempdir().unwrap(), Progress::default());
+    let relaxed = simulator::simulate(Modality::Emg, &Default::default(), &[("rest", 45.0)]);
+    let (mut signal, dir) = (relaxed.unwrap(), folder.path().join("relaxed"));
+    spoil(&mut signal);
+    Session::create(&dir, Meta::default(), &signal, Vec::new()).unwrap();
+    let options = SourceOptions {
+        fast: true,
+        modality: Some(Modality::Emg),
+        ..SourceOptions::default()
+    };
+    let source = Arc::new(Acquisition::start(&SourceSpec::Replay(dir), &options).unwrap());
+    let model = Arc::new(arm_model(&quick_recipe()));
+    let driver = Driver::new(
+        source.clone(),
+        Control::Model(model.clone()),
+        &Hand::default(),
+    );
+    let library = folder.path().join("library");
+    let plan = RepetitionPlan::for_recalibrating(&driver.unwrap());
+    let plan = plan.stored_in(&library, "S01", Side::Left);
+    let outcome = Repetitions::record(&plan, &source, &CueBoard::default(), &progress)
+        .and_then(|repetitions| repetitions.recalibrate(&model, &progress));
+    let error = outcome.err().map(|error| error.to_string());
+    (error, library::list(&library).sessions.remove(0))
+}
+
+#[test]
+fn a_recalibration_asks_again_for_a_weak_trial_and_stops_at_broken_ones() {
+    let (_, weak) = refused_recalibration(|_| {});
+    let grasps = weak.labels.iter().filter(|label| label.name == "grasp");
+    let statuses: Vec<_> = grasps.map(|label| label.status).collect();
+    assert_eq!(statuses, [Status::Rejected, Status::Weak, Status::Weak]);
+
+    let (error, _) = refused_recalibration(|signal| {
+        let gap = |second: u64| Gap {
+            start_sample: 1000 * second,
+            samples: 100,
+        };
+        signal.gaps = (1..45).map(gap).collect();
+    });
+    assert!(error.unwrap().contains("is broken"));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Tests of how well a person controls the hand: the Motion Test, and 30 prompted commands.
 
-mod judge;
+mod score;
 mod sequence;
 
 use std::ops::ControlFlow;
@@ -16,7 +16,7 @@ use gripwork_signal::base::{Error, Progress, Result};
 
 const POLL: Duration = Duration::from_millis(50);
 
-/// A test that is running on a driver's thread. Dropping it calls the test off.
+/// A test that is running on a driver's thread. Dropping this calls the test off.
 pub struct Assessment {
     kind: TestKind,
     control: String,
@@ -30,7 +30,7 @@ impl Assessment {
     /// `seed` shuffles the gestures.
     pub fn begin(kind: TestKind, driver: &Driver, board: &CueBoard, seed: u64) -> Self {
         let info = driver.source.info();
-        let mut sequence = Sequence::new(kind, driver.decoding.clone(), seed);
+        let mut sequence = Sequence::new(kind, driver.decoding.clone(), info.rate_hz, seed);
         let prompter = Prompter::new(board, &driver.source);
         let (finished, attempts) = crossbeam_channel::bounded(1);
         let running = Progress::default();
@@ -39,7 +39,7 @@ impl Assessment {
             if called_off.is_cancelled() {
                 return ControlFlow::Break(());
             }
-            let Some(cue) = sequence.advance(step.end_sample as f64 / info.rate_hz, step) else {
+            let Some(cue) = sequence.advance(step) else {
                 finished.send(std::mem::take(&mut sequence.attempts)).ok();
                 return ControlFlow::Break(());
             };

@@ -1,10 +1,11 @@
-//! The order and the timing of a test's cues. Its clock is the signal's.
+//! The cues of a test, and the attempt that each one gives.
 
 use rand::{SeedableRng, seq::SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::judge::Judge;
-use crate::hand::{Cue, Decoding, Step};
+use super::score::AttemptScore;
+use crate::cueing::{Cue, Sequencer, Snapshot};
+use crate::hand::{Decoding, Step};
 use gripwork_files::control_tests::{Attempt, TestKind};
 
 const REST_S: f64 = 3.0;
@@ -20,78 +21,65 @@ pub struct Sequence {
     decoding: Decoding,
     targets: Vec<usize>,
     pub attempts: Vec<Attempt>,
-    /// When the present cue began.
-    cued_s: Option<f64>,
-    /// Absent while the subject rests.
-    judge: Option<Judge>,
+    sequencer: Sequencer,
+    rate_hz: f64,
+    /// Of the attempt that is under way.
+    score: AttemptScore,
 }
 
 impl Sequence {
-    pub fn new(kind: TestKind, decoding: Decoding, seed: u64) -> Self {
+    pub fn new(kind: TestKind, decoding: Decoding, rate_hz: f64, seed: u64) -> Self {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let targets = match kind {
-            TestKind::MotionTest => motion_order(&decoding, &mut random),
-            TestKind::PromptedCommands => command_order(&decoding, &mut random),
+        let (targets, trial_s) = match kind {
+            TestKind::MotionTest => (motion_order(&decoding, &mut random), MOTION_TIME_OUT_S),
+            TestKind::PromptedCommands => (
+                command_order(&decoding, &mut random),
+                COMMAND_S + decoding.window_s,
+            ),
         };
+        let mut cues = Vec::new();
+        for &target in &targets {
+            if cues.is_empty() || kind == TestKind::MotionTest {
+                cues.push(Cue::relax(REST_S));
+            }
+            cues.push(Cue::trial(&decoding.classes[target], trial_s));
+        }
         Self {
             kind,
             decoding,
             targets,
             attempts: Vec::new(),
-            cued_s: None,
-            judge: None,
+            sequencer: Sequencer::new(cues, rate_hz),
+            rate_hz,
+            score: AttemptScore::default(),
         }
     }
 
-    /// Takes the window that ends at `now_s`. Gives the cue to show, or nothing after the last.
-    pub fn advance(&mut self, now_s: f64, step: &Step) -> Option<Cue> {
-        let target = *self.targets.get(self.attempts.len())?;
-        let since_cue_s = now_s - *self.cued_s.get_or_insert(now_s);
-        let mut is_over = since_cue_s >= self.cue_length_s();
-        match (&mut self.judge, self.kind) {
-            (None, _) => {}
-            (Some(judge), TestKind::PromptedCommands) => judge.command(target, since_cue_s, step),
-            (Some(judge), TestKind::MotionTest) => {
-                judge.motion(target, since_cue_s, step, &self.decoding);
-                is_over |= judge.completed;
+    /// Takes one window. Gives the cue to show, or nothing after the last.
+    pub fn advance(&mut self, step: &Step) -> Option<Snapshot> {
+        let (target, now) = (*self.targets.get(self.attempts.len())?, step.end_sample);
+        let mut is_over = now >= self.sequencer.due()?;
+        if let Some(shown) = (self.sequencer.showing()).filter(|shown| shown.cue.is_trial()) {
+            let since_cue_s = (now - shown.span.start) as f64 / self.rate_hz;
+            if self.kind == TestKind::MotionTest {
+                self.score.motion(target, since_cue_s, step, &self.decoding);
+                is_over |= self.score.completed;
+            } else {
+                self.score.command(target, since_cue_s, step);
+            }
+            if is_over {
+                let score = std::mem::take(&mut self.score);
+                self.attempts.push(Attempt {
+                    gesture: shown.cue.gesture.name.clone(),
+                    completed: score.completed,
+                    figures: score.figures,
+                });
             }
         }
         if is_over {
-            self.next_cue(target, now_s);
-            return self.cue(0.0);
+            self.sequencer.advance(now)?;
         }
-        self.cue(since_cue_s)
-    }
-
-    fn next_cue(&mut self, target: usize, now_s: f64) {
-        self.cued_s = Some(now_s);
-        let ended = self.judge.take();
-        if ended.is_none() || self.kind == TestKind::PromptedCommands {
-            self.judge = Some(Judge::default());
-        }
-        self.attempts.extend(ended.map(|judge| Attempt {
-            gesture: self.decoding.classes[target].clone(),
-            completed: judge.completed,
-            figures: judge.figures,
-        }));
-    }
-
-    fn cue_length_s(&self) -> f64 {
-        match (&self.judge, self.kind) {
-            (None, _) => REST_S,
-            (Some(_), TestKind::MotionTest) => MOTION_TIME_OUT_S,
-            (Some(_), TestKind::PromptedCommands) => COMMAND_S + self.decoding.window_s,
-        }
-    }
-
-    fn cue(&self, since_cue_s: f64) -> Option<Cue> {
-        let target = &self.decoding.classes[*self.targets.get(self.attempts.len())?];
-        Some(Cue {
-            label: (self.judge.as_ref().map_or("rest", |_| target)).to_owned(),
-            number: self.attempts.len() + 1,
-            count: self.targets.len(),
-            share_left: (1.0 - since_cue_s / self.cue_length_s()) as f32,
-        })
+        Some(self.sequencer.snapshot(now))
     }
 }
 
@@ -140,13 +128,13 @@ mod tests {
             window_s: 0.25,
             step_s: STEP_S,
         };
-        let mut sequence = Sequence::new(kind, decoding, 7);
+        let mut sequence = Sequence::new(kind, decoding, 1.0 / STEP_S, 7);
         let (mut cued, mut since_cue) = (0, 0);
         for window in 0.. {
             since_cue += 1;
             let class = subject(cued, since_cue);
             let step = Step {
-                end_sample: 0,
+                end_sample: window,
                 decision: Decision {
                     end_sample: 0,
                     class,
@@ -158,11 +146,14 @@ mod tests {
                 command: Command::OPEN,
                 computing_s: 0.0625,
             };
-            let Some(cue) = sequence.advance(f64::from(window) * STEP_S, &step) else {
+            let Some(cue) = sequence.advance(&step).and_then(|now| now.cue) else {
                 break;
             };
-            if cue.label != CLASSES[cued] {
-                cued = CLASSES.iter().position(|&one| one == cue.label).unwrap();
+            if cue.gesture.name != CLASSES[cued] {
+                cued = CLASSES
+                    .iter()
+                    .position(|&one| one == cue.gesture.name)
+                    .unwrap();
                 since_cue = 0;
             }
         }

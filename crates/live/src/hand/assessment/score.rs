@@ -9,7 +9,7 @@ const CORRECT_TO_COMPLETE: usize = 20;
 const COMMAND_HELD_S: f64 = 1.0;
 
 #[derive(Default)]
-pub struct Judge {
+pub struct AttemptScore {
     pub completed: bool,
     pub figures: Figures,
     /// Motion Test: when the first prediction other than rest was made, less the time it took.
@@ -21,7 +21,7 @@ pub struct Judge {
     was_wrong: bool,
 }
 
-impl Judge {
+impl AttemptScore {
     /// The Motion Test of BioPatRec, on the predictions before smoothing.
     pub fn motion(&mut self, target: usize, since_cue_s: f64, step: &Step, decoding: &Decoding) {
         let predicted = step.decision.class;
