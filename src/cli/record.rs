@@ -128,6 +128,7 @@ fn record(
     terminal::on_interrupt(move || stopper.send(RecorderCommand::Stop));
     follow(&recorder, source, language);
     let session = recorder.wait()?;
+    terminal::warn(&session.warnings);
     let missing_s = remote.snapshot().missing_s;
     if missing_s > 0.0 {
         let message = format!(

@@ -97,7 +97,7 @@ fn recalibrating_replaces_the_model_and_can_be_saved_or_undone() {
             .training
             .recalibrated_with
             .len(),
-        3
+        6
     );
     window.click("Undo the recalibration");
     assert!(Arc::ptr_eq(

@@ -38,6 +38,9 @@ impl Rectified {
         let values = traces.sample_count() * traces.body_channel_count() as u64;
         let longest_bin = ((traces.rate_hz / LEAST_BIN_RATE_HZ) as u64).max(1);
         let samples_a_bin = values.div_ceil(VALUE_BUDGET).clamp(1, longest_bin);
+        // Three measures as they grow, and the envelopes that are made from them.
+        const BYTES_PER_BIN: u64 = 8 * size_of::<f32>() as u64;
+        gripwork_signal::limits::check_memory(values / samples_a_bin * BYTES_PER_BIN)?;
         Self::binned(traces, settings, samples_a_bin, progress)
     }
 

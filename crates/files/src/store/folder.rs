@@ -51,6 +51,13 @@ impl Session {
                 "{META_FILE} gives a length of {stated} samples, but {DATA_FILE} holds {sample_count} for its channels. One of them was cut or edited. Use a backup if there is one."
             ));
         }
+        if let Some(measured_hz) = meta.measured_rate_hz {
+            warnings.push(format!(
+                "The board ran at {measured_hz:.1} Hz by the computer's clock, not at {} Hz. Times and frequencies are off by {:.1}%.",
+                meta.rate_hz,
+                100.0 * (measured_hz / meta.rate_hz - 1.0).abs()
+            ));
+        }
         warnings.extend(streams::warnings(dir, &meta.streams));
         if meta.state == State::Recording {
             meta.gaps.extend(gap_log::read(dir)?);

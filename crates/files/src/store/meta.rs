@@ -30,6 +30,9 @@ pub struct Meta {
     /// The amplifier gain of each signal channel. Empty when unknown.
     pub gains: Vec<f64>,
     pub rate_hz: f64,
+    /// A board's mean rate by the computer's clock, where that was clearly not `rate_hz`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub measured_rate_hz: Option<f64>,
     /// Each is named after its muscle or site, where that is known.
     pub channels: Vec<ChannelInfo>,
     /// The name of the protocol. None for a free recording or an import.

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::{ops::Range, path::Path};
+use std::{ops::Range, path::Path, sync::Mutex};
 
 use rayon::prelude::*;
 
@@ -35,9 +35,7 @@ pub fn read(
     span: Range<u64>,
 ) -> Result<Vec<Vec<f32>>> {
     let length = span.end.saturating_sub(span.start) as usize;
-    limits::check_memory((wanted.len() * VALUE_BYTES) as u64 * length as u64)
-        .map_err(|error| error.at(path.display()))?;
-    let mut samples: Vec<Vec<f32>> = wanted.iter().map(|_| vec![0.0; length]).collect();
+    let mut samples = allocate(wanted.len(), length).map_err(|error| error.at(path.display()))?;
     let piece_frames = frames_in_a_piece(channel_count);
     let mut pieces: Vec<Vec<(usize, &mut [f32])>> = Vec::new();
     pieces.resize_with(length.div_ceil(piece_frames), Vec::new);
@@ -55,6 +53,16 @@ pub fn read(
         })
         .map_err(|source| Error::io("read", path, &source))?;
     Ok(samples)
+}
+
+/// Leaves room to work on the samples: a third as much again, and a few copies of one channel.
+fn allocate(channel_count: usize, length: usize) -> Result<Vec<Vec<f32>>> {
+    /// Two sessions that are read at once must not both count on the same free memory.
+    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+    let _turn = ONE_AT_A_TIME.lock();
+    let rows = channel_count + channel_count / 3 + 3;
+    limits::check_memory((length as u64).saturating_mul((rows * VALUE_BYTES) as u64))?;
+    Ok((0..channel_count).map(|_| vec![0.0; length]).collect())
 }
 
 fn read_piece(

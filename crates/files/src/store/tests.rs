@@ -231,6 +231,16 @@ fn a_folder_that_is_deleted_while_recording_is_noticed_and_put_back() {
 }
 
 #[test]
+fn a_board_that_ran_at_another_rate_is_warned_of_at_each_opening() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut samples, _) = started(folder.path());
+    samples.set_measured_rate(Some(297.0));
+    assert!(samples.finish(&[], Instant::now()).unwrap());
+    let warnings = Session::open(folder.path()).unwrap().warnings;
+    assert!(matches!(&warnings[..], [only] if only.contains("off by 1.0%")));
+}
+
+#[test]
 fn files_that_disagree_are_never_read_silently() {
     type Edit = fn(&mut serde_json::Value, &Path);
     fn drop_a_channel(meta: &mut serde_json::Value) {

@@ -79,6 +79,11 @@ impl SignalWriter {
             .extend(frames.iter().flat_map(|value| value.to_le_bytes()));
     }
 
+    /// Stored when the session is finished.
+    pub fn set_measured_rate(&mut self, rate_hz: Option<f64>) {
+        self.meta.measured_rate_hz = rate_hz;
+    }
+
     pub fn waiting_bytes(&self) -> usize {
         self.waiting.len()
     }

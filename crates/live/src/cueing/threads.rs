@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 
 use super::recorder_core::{Moment, Outputs, RecorderCore, start_session};
 use super::{Notice, Phase, RecorderCommand, RecordingPlan, Snapshot};
-use crate::device::Acquisition;
+use crate::device::{Acquisition, RATE_TOLERANCE};
 use gripwork_files::store::{FolderDisk, Label, RETRY_PAUSE, Session, SignalWriter};
 use gripwork_signal::base::{Error, ErrorKind, Result, spawn_named};
 
@@ -22,8 +22,12 @@ const MOST_WAITING_BYTES: usize = 1 << 20;
 const QUEUED_BLOCKS: usize = 2048;
 
 enum ToDisk {
-    Frames { values: Vec<f32>, is_gap: bool },
-    Finish(Vec<Label>),
+    Frames {
+        values: Vec<f32>,
+        is_gap: bool,
+    },
+    /// With the measured rate, if that is worth storing.
+    Finish(Vec<Label>, Option<f64>),
 }
 
 /// The outputs of a recording that runs in real time.
@@ -75,8 +79,11 @@ pub fn start(
     };
     let mut core = RecorderCore::new(&info, plan, label_writer, outputs, Instant::now());
     spawn_named("cues", move || {
+        let before = core.outputs.source.status();
         let recorded = record(&mut core, &commands, || writing.is_finished());
-        let stored = close(&mut core, writing).and(recorded);
+        let measured_hz = core.outputs.source.status().measured_rate_since(&before);
+        let odd_rate_hz = measured_hz.filter(|hz| (hz / info.rate_hz - 1.0).abs() > RATE_TOLERANCE);
+        let stored = close(&mut core, writing, odd_rate_hz).and(recorded);
         let delivered = core.check_delivered(core.outputs.source.spec().is_board());
         let notices = core.outputs.notices.clone();
         // The core holds the session's lock, and the notices must not end before that is free.
@@ -115,9 +122,11 @@ fn record(
 fn close(
     core: &mut RecorderCore<Channels>,
     writing: JoinHandle<(Result<()>, SignalWriter)>,
+    measured_rate_hz: Option<f64>,
 ) -> Result<()> {
     let labels = core.finish();
-    core.outputs.disk.send(ToDisk::Finish(labels.clone())).ok();
+    let finish = ToDisk::Finish(labels.clone(), measured_rate_hz);
+    core.outputs.disk.send(finish).ok();
     let (written, writer) = joined(writing)?;
     written.inspect_err(|_| drop(writer.salvage(&labels)))
 }
@@ -129,7 +138,8 @@ fn write(writer: &mut SignalWriter, queue: &Receiver<ToDisk>) -> Result<()> {
         while writer.waiting_bytes() < held_bytes + MOST_WAITING_BYTES {
             match queue.recv_deadline(deadline) {
                 Ok(ToDisk::Frames { values, is_gap }) => writer.push(&values, is_gap),
-                Ok(ToDisk::Finish(labels)) => {
+                Ok(ToDisk::Finish(labels, measured_rate_hz)) => {
+                    writer.set_measured_rate(measured_rate_hz);
                     while !writer.finish(&labels, Instant::now())? {
                         std::thread::sleep(RETRY_PAUSE);
                     }
