@@ -12,12 +12,12 @@ use gripwork_signal::Unit;
 use gripwork_signal::base::{Result, wording};
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
+#[command(after_help = format!("Formats: {formats}\n\nExamples:
   gripwork import walk.c3d --out walk
   gripwork import trials.csv --out study
   gripwork import cues.edf --epoch 0.5,3.5 --out cues
-  gripwork import raw --pattern '{subject}/{label}_{repetition}.csv' --rate 1000 --out study
-  gripwork import myo --pattern '{subject}-{session}/*.txt' --rate 200 --label-column last --out study")]
+  gripwork import raw --pattern '{{subject}}/{{label}}_{{repetition}}.csv' --rate 1000 --out study
+  gripwork import myo --pattern '{{subject}}-{{session}}/*.txt' --rate 200 --label-column last --out study", formats = gripwork_files::formats::format_names()))]
 pub struct Arguments {
     /// Recordings, a trial list, or a folder
     #[arg(required = true, value_name = "FILE")]

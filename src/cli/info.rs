@@ -8,6 +8,7 @@ use gripwork_files::store::Session;
 use gripwork_signal::base::{Error, Result};
 
 #[derive(clap::Args)]
+#[command(after_help = format!("Formats: {}", gripwork_files::formats::format_names()))]
 pub struct Arguments {
     /// A recording of any readable format, or a session folder
     #[arg(value_name = "FILE|SESSION")]

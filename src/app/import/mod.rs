@@ -110,11 +110,7 @@ fn choice_ui(ui: &mut Ui, prompt: &mut FilePrompt) -> Option<Stage> {
             .on_hover_text("A recording, or a trial list that labels several")
             .clicked()
         {
-            ask(
-                ui,
-                Wanted::ExistingFile,
-                "Import a recording or a trial list",
-            );
+            ask(ui, Wanted::Recording, "Import a recording or a trial list");
         }
         if ui
             .button("Choose a folder…")

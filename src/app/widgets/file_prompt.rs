@@ -15,6 +15,8 @@ const QUICKEST_CANCEL: Duration = Duration::from_millis(900);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Wanted {
     ExistingFile,
+    /// An existing file. The dialog can narrow its list to the formats that are read.
+    Recording,
     ExistingFolder,
     /// A file or folder to write. Replacing one is confirmed first.
     NewFile,
@@ -165,6 +167,17 @@ fn ask_the_system(wanted: Wanted, title: &str, suggestion: &Path) -> Option<Path
         .set_directory(folder.unwrap_or(Path::new(".")));
     match wanted {
         Wanted::ExistingFile => dialog.pick_file(),
+        // macOS merges all filters into one, which would hide a recording with another extension.
+        Wanted::Recording if cfg!(target_os = "macos") => dialog.pick_file(),
+        Wanted::Recording => {
+            let known = gripwork_files::formats::formats().flat_map(|format| format.extensions);
+            let extensions: Vec<&str> = known.copied().chain(["csv", "tsv", "txt"]).collect();
+            // All files come first, as a recording is known by its content.
+            dialog
+                .add_filter("All files", &["*"])
+                .add_filter("Recordings", &extensions)
+                .pick_file()
+        }
         Wanted::ExistingFolder => dialog.pick_folder(),
         Wanted::NewFile => dialog
             .set_file_name(suggestion.file_name().unwrap_or_default().to_string_lossy())

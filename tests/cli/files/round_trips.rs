@@ -211,3 +211,44 @@ fn info_says_what_a_trial_list_is() {
     fs::write(&list, "file,label,start_s\na.csv,fist,1\n").unwrap();
     gripwork("info").arg(list).fails_saying("is a trial list");
 }
+
+#[test]
+fn a_bids_export_is_imported_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let [file, session, back] = ["a.csv", "session", "back"].map(|name| folder.path().join(name));
+    // A prime number of samples leaves the last record of the BDF file partly empty.
+    let row = |index: usize| match index {
+        700..800 => ",,rest\n".to_owned(),
+        _ => format!(
+            "{},{},{}\n",
+            index * 37 % 101,
+            index % 7,
+            ["rest", "\"=握, 1\""][index / 1000 % 2]
+        ),
+    };
+    let heading = "Flexor digitorum superficialis (mV),acc x (g),label\n".to_owned();
+    fs::write(&file, heading + &(0..4001).map(row).collect::<String>()).unwrap();
+    gripwork("import --rate 1024 --subject P1 --out")
+        .args([&session, &file])
+        .succeeds();
+    gripwork("import --out")
+        .args([&back, &export(&session, "--format bids")])
+        .succeeds();
+    let [before, after] = [&session, &back].map(|path| info(path));
+    for part in ["events", "gaps"] {
+        assert_eq!(before[part], after[part]);
+    }
+    for channel in 0..2 {
+        for part in ["name", "unit", "rate_hz", "samples", "auxiliary", "rms"] {
+            assert_eq!(
+                before["channels"][channel][part], after["channels"][channel][part],
+                "{part}"
+            );
+        }
+    }
+    assert!(
+        fs::read_to_string(back.join("session.json"))
+            .unwrap()
+            .contains("\"P1\"")
+    );
+}

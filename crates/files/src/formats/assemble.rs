@@ -26,6 +26,24 @@ pub fn rates_agree(a_hz: f64, b_hz: f64) -> bool {
     (a_hz / b_hz - 1.0).abs() < 0.01
 }
 
+/// Each event takes far more memory than the few bytes that a file may spend on it.
+pub fn check_event_count(count: usize) -> Result<()> {
+    const MAX_EVENTS: usize = 1 << 21;
+    if count > MAX_EVENTS {
+        return Err(Error::input(format!(
+            "It has more than {MAX_EVENTS} events, which is the most that gripwork reads. Split it into shorter files."
+        )));
+    }
+    Ok(())
+}
+
+/// Marks the order of the channels as the file's own, which other readers show too.
+pub fn keep_file_order(channels: &mut [Channel]) {
+    for (number, channel) in (1..).zip(channels) {
+        channel.address.number = Some(number);
+    }
+}
+
 /// Warnings about single lines. Only the first few are spelt out.
 #[derive(Default)]
 pub struct LineWarnings {
@@ -117,7 +135,9 @@ fn put_signals_first(recording: &mut Recording, options: &ReadOptions) {
         set_aside.for_each(|channel| channel.info.role = Role::Signal);
     }
     channels.sort_by_key(|channel| !channel.is_numbered_as_signal());
-    if !channels.iter().any(|channel| channel.address.keeps_number) {
+    let is_in_place =
+        |channel: &Channel| !channel.address.keeps_number && channel.address.number.is_none();
+    if channels.iter().all(is_in_place) {
         return;
     }
     // Other readers leave a force or a trigger where a file that numbers its channels has it.

@@ -1,10 +1,10 @@
 //! Reading numbers and text out of binary files, with every length checked.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::text;
 use gripwork_signal::base::{Error, Result};
-use gripwork_signal::limits::MAX_WHOLE_FILE_BYTES;
+use gripwork_signal::limits::{self, MAX_WHOLE_FILE_BYTES};
 
 pub fn file_length(path: &Path) -> Result<u64> {
     let metadata = path.metadata();
@@ -14,13 +14,22 @@ pub fn file_length(path: &Path) -> Result<u64> {
 }
 
 pub fn read_whole(path: &Path) -> Result<Vec<u8>> {
-    if file_length(path)? > MAX_WHOLE_FILE_BYTES {
+    let length = file_length(path)?;
+    if length > MAX_WHOLE_FILE_BYTES {
         return Err(Error::input(format!(
             "It is larger than {} GB, the most that gripwork reads in this format. Split it into shorter files.",
             MAX_WHOLE_FILE_BYTES >> 30
         )));
     }
+    limits::check_memory(length)?;
     std::fs::read(path).map_err(|source| Error::io("read", path, &source))
+}
+
+/// The file that a header names, if it lies in the header's folder. The name may be in another
+/// case, or have a folder of another computer before it.
+pub fn file_beside(header: &Path, name: &str) -> Option<PathBuf> {
+    let file = super::trial_list::locate(header.parent()?, name.rsplit(['/', '\\']).next()?);
+    file.is_file().then_some(file)
 }
 
 /// A field of fixed width, without its padding.
@@ -101,6 +110,7 @@ impl<'a> Cursor<'a> {
             Number::U32 => f64::from(self.u32()?),
             Number::I64 => self.u64()? as i64 as f64,
             Number::U64 => self.u64()? as f64,
+            Number::F16 => half_precision(self.u16()?),
             Number::F32 => f64::from(f32::from_bits(self.u32()?)),
             Number::F64 => f64::from_bits(self.u64()?),
         })
@@ -110,6 +120,16 @@ impl<'a> Cursor<'a> {
     pub fn numbers(mut self, kind: Number) -> impl Iterator<Item = f64> + 'a {
         (0..self.rest.len() / kind.size()).map(move |_| self.number(kind).unwrap_or(f64::NAN))
     }
+}
+
+fn half_precision(bits: u16) -> f64 {
+    let (exponent, fraction) = (i32::from(bits >> 10 & 0x1F), f64::from(bits & 0x3FF));
+    let size = match exponent {
+        0 => fraction * 2_f64.powi(-24),
+        31 => f64::NAN,
+        _ => (1024.0 + fraction) * 2_f64.powi(exponent - 25),
+    };
+    if bits >> 15 == 1 { -size } else { size }
 }
 
 /// How a number is stored.
@@ -124,6 +144,7 @@ pub enum Number {
     U32,
     I64,
     U64,
+    F16,
     F32,
     F64,
 }
@@ -132,7 +153,7 @@ impl Number {
     pub fn size(self) -> usize {
         match self {
             Self::I8 | Self::U8 => 1,
-            Self::I16 | Self::U16 => 2,
+            Self::I16 | Self::U16 | Self::F16 => 2,
             Self::I24 => 3,
             Self::I32 | Self::U32 | Self::F32 => 4,
             Self::I64 | Self::U64 | Self::F64 => 8,

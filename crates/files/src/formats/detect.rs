@@ -1,13 +1,15 @@
 //! Recognising a file by its content.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use super::catalogue::{self, Reader};
 use super::events::take_labels_from_channel;
+use super::excel::{self, SheetText};
 use super::sheet::{find_heading, is_standard, standard_name};
 use super::table::TimeUnit;
 use super::text::{self, Text};
-use super::{ReadOptions, brainvision, catalogue, raw, table};
-use gripwork_signal::base::{Error, Result};
+use super::{ReadOptions, bids, brainvision, raw, table, unreadable, wfdb};
+use gripwork_signal::base::Result;
 use gripwork_signal::{ChannelInfo, Recording, Unit};
 
 /// What a file is for.
@@ -18,15 +20,19 @@ pub enum FileKind {
     FeatureTable,
 }
 
-/// Looks at the start of a file only. Whatever is no list or table of features counts as a recording.
+/// Looks only at the start of any file but a workbook. Whatever is no list or table of features counts as a recording.
 pub fn kind_of(path: &Path) -> Result<FileKind> {
     let start = text::read_start(path)?;
-    refuse_unreadable(&start).map_err(|error| super::at_file(error, path))?;
-    let is_binary = catalogue::binary_reader(&start).is_some();
-    let is_plain = |text: &Text| !is_binary && catalogue::text_reader(text).is_none();
-    Ok(Text::new(path, &start)
-        .filter(is_plain)
-        .map_or(FileKind::Recording, |text| kind_of_table(&text)))
+    let text = Text::new(path, &start);
+    if excel::recognises(&start) {
+        let sheet = SheetText::read(path, &ReadOptions::default())
+            .map_err(|error| super::at_file(error, path))?;
+        return Ok(kind_of_table(&Text::from_memory(path, sheet.text)));
+    } else if catalogue::format_of(&start, text.as_ref()).is_some() {
+        return Ok(FileKind::Recording);
+    }
+    unreadable::refuse(path, &start).map_err(|error| super::at_file(error, path))?;
+    Ok(text.map_or(FileKind::Recording, |text| kind_of_table(&text)))
 }
 
 fn kind_of_table(text: &Text) -> FileKind {
@@ -65,12 +71,18 @@ fn kind_of_table(text: &Text) -> FileKind {
     }
 }
 
+/// The file to open in place of one that cannot be read alone.
+pub fn header_beside(path: &Path) -> Option<PathBuf> {
+    let is_eeglab = path
+        .extension()
+        .is_some_and(|extension| extension == "fdt" || extension == "dat");
+    let set = || Some(path.with_extension("set")).filter(|set| is_eeglab && set.is_file());
+    brainvision::header_beside(path)
+        .or_else(|| wfdb::header_beside(path))
+        .or_else(set)
+}
+
 pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
-    // Only a plain table has columns besides its channels, so it finds the label column itself.
-    let unlabelled = &ReadOptions {
-        label_column: None,
-        ..options.clone()
-    };
     let with_labels = |mut recording: Recording| {
         if let Some(wanted) = &options.label_column {
             take_labels_from_channel(&mut recording, wanted, options.label_mask)?;
@@ -80,52 +92,36 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
     if let Some(layout) = &options.raw_layout {
         return with_labels(raw::read(path, layout, options)?);
     }
-    if let Some(header) = brainvision::header_beside(path) {
-        return with_labels(brainvision::read(&header, unlabelled)?);
-    }
+    let path = &header_beside(path).unwrap_or_else(|| path.to_owned());
     let start = text::read_start(path)?;
-    refuse_unreadable(&start)?;
-    if let Some(read) = catalogue::binary_reader(&start) {
-        return with_labels(read(path, unlabelled)?);
-    }
-    let text = Text::new(path, &start).ok_or_else(|| {
-        Error::input("This is not a format that gripwork reads. Export the recording as EDF, BDF, C3D or a CSV table.")
-    })?;
-    let mut recording = match catalogue::text_reader(&text) {
-        Some(read) => with_labels(read(&text, unlabelled)?)?,
-        None => table::read(&text, options)?,
+    let text = Text::new(path, &start);
+    let reader = catalogue::format_of(&start, text.as_ref()).map(|format| &format.reader);
+    let mut recording = match (reader, &text) {
+        (Some(Reader::Table(_, read)), _) => return read(path, options),
+        (Some(Reader::Binary(_, read)), _) => {
+            let mut recording = read(path, options)?;
+            bids::apply_sidecars(path, &mut recording, options)?;
+            return with_labels(recording);
+        }
+        (Some(Reader::Text(_, read)), Some(text)) => {
+            let unlabelled = ReadOptions {
+                label_column: None,
+                ..options.clone()
+            };
+            with_labels(read(text, &unlabelled)?)?
+        }
+        _ => {
+            unreadable::refuse(path, &start)?;
+            table::read(
+                text.as_ref().ok_or_else(|| unreadable::unknown(path))?,
+                options,
+            )?
+        }
     };
-    if text.has_legacy_encoding {
+    if text.is_some_and(|text| text.has_legacy_encoding) {
         recording
             .warnings
             .push(text::LEGACY_ENCODING_WARNING.to_owned());
     }
     Ok(recording)
-}
-
-/// Files that people bring and gripwork cannot read, each with what to do instead.
-pub fn refuse_unreadable(start: &[u8]) -> Result<()> {
-    let contains = |part: &[u8]| memchr::memmem::find(start, part).is_some();
-    let is_zip = start.starts_with(b"PK\x03\x04");
-    let is_workbook = is_zip
-        && (contains(b"xl/")
-            || contains(b"[Content_Types].xml")
-            || contains(b"opendocument.spreadsheet"));
-    Err(Error::input(if start.is_empty() {
-        "The file is empty. Check that it was saved or copied completely."
-    } else if start.starts_with(b"MATLAB 7.3") {
-        "This is a version 7.3 MAT file, which gripwork does not read. In MATLAB, load it and save it again with save('name.mat', '-v7')."
-    } else if start.starts_with(b"\x89HDF") {
-        "This is an HDF5 file, as version 7.3 MAT files are. Save it as CSV, or in MATLAB with save('name.mat', '-v7')."
-    } else if is_workbook || start.starts_with(b"\xD0\xCF\x11\xE0") {
-        "This is an Excel or other spreadsheet workbook. Open it, choose Save As, and save the sheet as CSV."
-    } else if is_zip || start.starts_with(b"\x1F\x8B") {
-        "This is a compressed archive. Unpack it, and open the files that it holds (or save a workbook as CSV)."
-    } else if start.trim_ascii_start().starts_with(b"{") && contains(b"\"format_version\"") {
-        "This is one of gripwork's JSON files, such as a model, and not a recording. Name a recording, or the folder of a session."
-    } else if start.starts_with(b"version https://git-lfs") {
-        "This is a Git LFS pointer, not the recording itself. Fetch the recording with `git lfs pull`."
-    } else {
-        return Ok(());
-    }))
 }

@@ -6,19 +6,16 @@ use std::path::Path;
 
 use super::assemble::{cut_off_warning, damaged};
 use super::bytes::{Cursor, Number, file_length, padded_text};
+use super::markers::take_gaps_and_joins;
 use super::table::number::{self, Decimal};
-use super::{ReadOptions, names, text};
+use super::{ReadOptions, kinds, names, text};
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::limits;
-use gripwork_signal::{Channel, ChannelInfo, Event, Gap, Recording, Unit};
+use gripwork_signal::{Channel, ChannelInfo, Event, Recording, Unit};
 
 const FORMAT: &str = "EDF or BDF";
 /// The size of the fixed header, and of the header of each signal.
 const BLOCK_BYTES: usize = 256;
-/// Starts an annotation over what is to be left out, for MNE and for gripwork.
-pub const BAD_PREFIX: &str = "BAD_";
-/// The annotation under which gripwork exports a gap.
-pub const GAP_ANNOTATION: &str = "BAD_gap";
 
 pub fn recognises(start: &[u8]) -> bool {
     let has_header_size = start
@@ -32,6 +29,7 @@ pub fn recognises(start: &[u8]) -> bool {
 struct Header {
     sample: Number,
     is_discontinuous: bool,
+    is_simulated: bool,
     /// Absent while a recording is still being written.
     records: Option<usize>,
     record_s: f64,
@@ -42,7 +40,7 @@ struct SignalHeader {
     info: ChannelInfo,
     gain: f64,
     offset: f64,
-    samples_a_record: usize,
+    samples_per_record: usize,
 }
 
 impl SignalHeader {
@@ -85,6 +83,7 @@ impl Header {
                 Number::I16
             },
             is_discontinuous: &fixed[195..197] == b"+D",
+            is_simulated: padded_text(&fixed[88..168]).ends_with("gripwork_simulated"),
             records: count_in(&fixed[236..244]),
             record_s: number_in(&fixed[244..252])
                 .ok_or_else(|| damaged(FORMAT, "it states no record duration"))?,
@@ -105,13 +104,13 @@ impl Header {
         if info.name.is_empty() {
             info = ChannelInfo::numbered(index, info.unit);
         }
-        let samples_a_record = count_in(field(216, 8))
+        let samples_per_record = count_in(field(216, 8))
             .ok_or_else(|| damaged(FORMAT, format!("{} has no sample count", info.name)))?;
         let mut signal = SignalHeader {
             info,
             gain: 1.0,
             offset: 0.0,
-            samples_a_record,
+            samples_per_record,
         };
         match [104, 112, 120, 128].map(|start| number_in(field(start, 8))) {
             [Some(low), Some(high), Some(digital_low), Some(digital_high)]
@@ -132,9 +131,9 @@ impl Header {
         Ok(signal)
     }
 
-    fn samples_a_record(&self) -> usize {
+    fn samples_per_record(&self) -> usize {
         self.signals.iter().fold(0, |sum: usize, signal| {
-            sum.saturating_add(signal.samples_a_record)
+            sum.saturating_add(signal.samples_per_record)
         })
     }
 
@@ -142,11 +141,11 @@ impl Header {
     fn whole_records(&self, file_bytes: u64, warnings: &mut Vec<String>) -> Result<usize> {
         let data_bytes = file_bytes.saturating_sub(((self.signals.len() + 1) * BLOCK_BYTES) as u64);
         let record_bytes = self
-            .samples_a_record()
+            .samples_per_record()
             .saturating_mul(self.sample.size())
             .max(1) as u64;
         let held = (data_bytes / record_bytes) as usize;
-        if held == 0 || self.samples_a_record() == 0 {
+        if held == 0 || self.samples_per_record() == 0 {
             return Err(damaged(
                 FORMAT,
                 "it holds not one whole record of the size that its header states",
@@ -177,6 +176,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
     let mut file = BufReader::new(File::open(path).map_err(failed)?);
     let mut recording = Recording::default();
     let mut header = Header::read(&mut file, &mut recording.warnings)?;
+    recording.simulated = header.is_simulated;
     if !options.as_stored {
         header
             .signals
@@ -184,14 +184,14 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
             .for_each(SignalHeader::keep_trigger_codes);
     }
     let records = header.whole_records(file_length(path)?, &mut recording.warnings)?;
-    limits::check_size(1, records * header.samples_a_record())?;
+    limits::check_room(1, records * header.samples_per_record())?;
     let is_sampled =
-        |signal: &&SignalHeader| !signal.holds_annotations() && signal.samples_a_record > 0;
+        |signal: &&SignalHeader| !signal.holds_annotations() && signal.samples_per_record > 0;
     let channel = |signal: &SignalHeader| {
         Channel::new(
             signal.info.clone(),
-            signal.samples_a_record as f64 / header.record_s,
-            Vec::with_capacity(records * signal.samples_a_record),
+            signal.samples_per_record as f64 / header.record_s,
+            Vec::with_capacity(records * signal.samples_per_record),
         )
     };
     recording.channels = header
@@ -201,7 +201,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
         .map(channel)
         .collect();
 
-    let mut record = vec![0; header.samples_a_record() * header.sample.size()];
+    let mut record = vec![0; header.samples_per_record() * header.sample.size()];
     let mut first_start_s = None;
     for _ in 0..records {
         options.progress.check()?;
@@ -210,7 +210,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
         let parts = header.signals.iter().map(|signal| {
             (
                 signal,
-                cursor.take_up_to(signal.samples_a_record * header.sample.size()),
+                cursor.take_up_to(signal.samples_per_record * header.sample.size()),
             )
         });
         let (sampled, annotated): (Vec<_>, Vec<_>) =
@@ -240,8 +240,9 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
         .events
         .iter_mut()
         .for_each(|event| event.onset_s -= first_start_s.unwrap_or(0.0));
-    move_gaps_out_of_events(&mut recording);
+    take_gaps_and_joins(&mut recording);
     names::mark_trailing_auxiliary(&mut recording.channels);
+    kinds::assign_roles(&mut recording, &[], options);
     Ok(recording)
 }
 
@@ -259,6 +260,8 @@ fn pad_until(elapsed_s: f64, recorded_s: f64, channels: &mut [Channel]) -> Resul
         1,
         channels.iter().map(length).fold(0, usize::saturating_add),
     )?;
+    let added = |channel: &Channel| length(channel).saturating_sub(channel.samples.len());
+    limits::check_room(2, channels.iter().map(added).sum())?;
     for channel in channels {
         let length = length(channel).max(channel.samples.len());
         channel.samples.resize(length, f32::NAN);
@@ -295,18 +298,4 @@ fn read_annotations(bytes: &[u8], events: &mut Vec<Event>) -> Option<f64> {
         }));
     }
     record_start_s
-}
-
-fn move_gaps_out_of_events(recording: &mut Recording) {
-    let rate_hz = recording
-        .channels
-        .first()
-        .map_or(0.0, |channel| channel.rate_hz);
-    let gaps = recording
-        .events
-        .extract_if(.., |event| event.label == GAP_ANNOTATION);
-    recording.gaps.extend(gaps.map(|event| Gap {
-        start_sample: (event.onset_s * rate_hz).round() as u64,
-        samples: (event.duration_s * rate_hz).round() as u64,
-    }));
 }

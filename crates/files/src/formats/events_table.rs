@@ -50,9 +50,9 @@ fn is_known(heading: &str) -> bool {
 /// The events in order of onset, and warnings. A column of samples counts at `rate_hz`.
 pub fn read(path: &Path, rate_hz: f64) -> Result<(Vec<Event>, Vec<String>)> {
     let start = text::read_start(path)?;
-    let is_table = catalogue::binary_reader(&start).is_none()
-        && super::brainvision::header_beside(path).is_none()
-        && Text::new(path, &start).is_none_or(|text| catalogue::text_reader(&text).is_none());
+    let is_table = super::excel::recognises(&start)
+        || catalogue::format_of(&start, Text::new(path, &start).as_ref()).is_none()
+            && super::header_beside(path).is_none();
     if !is_table {
         return Ok((read_file(path, &ReadOptions::default())?.events, Vec::new()));
     }

@@ -1,6 +1,9 @@
 //! Reading the files that people have. Each is recognised by its content, not by its name.
 
+mod allowance;
+mod archive;
 mod assemble;
+pub(crate) mod bids;
 pub mod brainvision;
 mod bytes;
 mod c3d;
@@ -10,9 +13,14 @@ mod detect;
 mod edf;
 mod events;
 pub mod events_table;
+mod excel;
 pub mod feature_table;
+mod gdf;
+mod kinds;
+mod markers;
 mod mat;
 mod names;
+mod numpy;
 mod olimex;
 mod raw;
 mod roles;
@@ -25,21 +33,24 @@ mod table;
 mod tests;
 mod text;
 pub mod trial_list;
+mod unreadable;
+mod variables;
 mod vendor;
 mod wav;
+mod wfdb;
 mod xdf;
 
 use std::path::Path;
 
 pub use assemble::rates_agree;
 pub use catalogue::{Format, format_names, formats};
-pub use detect::{FileKind, kind_of};
-pub use edf::{BAD_PREFIX, GAP_ANNOTATION};
+pub use detect::{FileKind, header_beside, kind_of};
 pub use events::likely_label_channel;
+pub use markers::{BAD_PREFIX, GAP_ANNOTATION, JOIN_ANNOTATION, SHORT_GAP_ANNOTATION};
 pub use names::{is_auxiliary, is_label, standard_spelling};
 pub use raw::RawLayout;
 pub(crate) use roles::CHOICE_WARNING_START;
-pub use selection::{gaps_at_rate, joins_at_rate, pick_channels, select_channels};
+pub use selection::{gaps_at_rate, joins_at_rate, pick_channels, select_channels, start_together};
 pub use spelling::{Spellings, plain_spelling};
 pub use summary::Summary;
 pub(crate) use table::number::number_in;

@@ -39,7 +39,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
         &mut recording.warnings,
     )?;
     let file = read_whole(path)?;
-    limits::check_size(CHANNELS, file.len() / PACKET_BYTES)?;
+    limits::check_room(CHANNELS, file.len() / PACKET_BYTES)?;
     let mut counters = Vec::new();
     let mut columns: [Vec<f32>; CHANNELS] = Default::default();
     for (counter, values) in packets(&file) {

@@ -70,7 +70,7 @@ pub fn read(path: &Path, layout: &RawLayout, options: &ReadOptions) -> Result<Re
     let file = read_whole(path)?;
     let data = file.get(layout.skipped_bytes..).unwrap_or_default();
     let frames = data.chunks_exact(layout.channels * layout.number.size());
-    limits::check_size(layout.channels, frames.len())?;
+    limits::check_room(layout.channels, frames.len())?;
     if !frames.remainder().is_empty() {
         recording.warnings.push(format!(
             "The last {} bytes make no whole row of {} channels, and were left out. Check the raw layout setting.",
@@ -97,5 +97,6 @@ pub fn read(path: &Path, layout: &RawLayout, options: &ReadOptions) -> Result<Re
             .channels
             .push(Channel::new(info, rate_hz, samples));
     }
+    super::roles::set_aside_others(&mut recording, |_| None, options);
     Ok(recording)
 }

@@ -1,7 +1,9 @@
 //! Choosing channels by number or by name.
 
 use gripwork_signal::base::{Error, Result};
-use gripwork_signal::{Channel, Gap, Recording, Role, Signal, merge_gaps, same_channel_name};
+use gripwork_signal::{
+    Channel, Gap, Recording, Role, Signal, limits, merge_gaps, same_channel_name,
+};
 
 /// The channels that `wanted` names, as in [`pick_channels`]. They must share one rate.
 pub fn select_channels(mut recording: Recording, wanted: &str) -> Result<Signal> {
@@ -14,6 +16,7 @@ pub fn select_channels(mut recording: Recording, wanted: &str) -> Result<Signal>
     if wanted.trim().is_empty() {
         indices.retain(|&index| !recording.channels[index].samples.is_empty());
     }
+
     let chosen = || indices.iter().map(|&index| &recording.channels[index]);
     let first = chosen()
         .next()
@@ -25,11 +28,16 @@ pub fn select_channels(mut recording: Recording, wanted: &str) -> Result<Signal>
         )));
     }
     let rate_hz = first.rate_hz;
-    let length = chosen()
+    let late = start_together(&mut recording, &indices, rate_hz)?;
+    let length = indices
+        .iter()
+        .map(|&index| &recording.channels[index])
         .map(|channel| channel.samples.len())
         .min()
         .unwrap_or(0);
-    let gaps = gaps_at_rate(&recording, rate_hz, length);
+    let mut gaps = gaps_at_rate(&recording, rate_hz, length);
+    gaps.push(late);
+    let gaps = merge_gaps(gaps, length as u64);
     let joins = joins_at_rate(&recording, rate_hz, length);
     let take = |&index: &usize| {
         let mut samples = std::mem::take(&mut recording.channels[index].samples);
@@ -46,6 +54,28 @@ pub fn select_channels(mut recording: Recording, wanted: &str) -> Result<Signal>
             .collect(),
         gaps,
         joins,
+    })
+}
+
+/// Cuts or pads the chosen channels to start with the recording, to which events and trial lists
+/// refer. Gives the gap before the last of them begins, in samples at `rate_hz`.
+pub fn start_together(recording: &mut Recording, chosen: &[usize], rate_hz: f64) -> Result<Gap> {
+    let mut latest = 0;
+    for &index in chosen {
+        let channel = &mut recording.channels[index];
+        let shift = (std::mem::take(&mut channel.start_s) * channel.rate_hz).round();
+        let (late, early) = (shift as usize, -shift as usize);
+        limits::check_room(1, late)?;
+        let first = channel.samples.first().copied().unwrap_or(0.0);
+        channel.samples.splice(
+            ..early.min(channel.samples.len()),
+            std::iter::repeat_n(first, late),
+        );
+        latest = latest.max((late as f64 * rate_hz / channel.rate_hz).ceil() as u64);
+    }
+    Ok(Gap {
+        start_sample: 0,
+        samples: latest,
     })
 }
 
@@ -122,6 +152,8 @@ pub fn pick_channels(recording: &Recording, wanted: &str) -> Result<Vec<usize>> 
         rest = after;
         let mut word = *word;
         if let Some((variable, columns)) = word.split_once(':')
+            // What is in brackets is for the file's reader.
+            && let Some(variable) = variable.split('[').next()
             && let Some(places) = columns_of(channels, variable)
         {
             (numbered, word) = (places, columns);
@@ -290,6 +322,23 @@ mod tests {
         assert_eq!(names(""), ["a", "b"]);
         assert_eq!(names("1-4"), ["clock", "a", "b", "acc"]);
         assert_eq!(recording.channels[0].info.name, "a");
+    }
+
+    #[test]
+    fn a_stream_that_is_picked_as_signal_starts_with_the_recording() {
+        let mut recording = recording(&["a", "late", "early"]);
+        for (channel, start_s) in recording.channels.iter_mut().zip([0.0, 1.0, -1.0]) {
+            (channel.start_s, channel.samples) = (start_s, vec![1.0, 2.0, 3.0, 4.0]);
+        }
+        let signal = select_channels(recording, "late early").unwrap();
+        assert_eq!(signal.samples, [[1.0, 1.0, 2.0], [2.0, 3.0, 4.0]]);
+        assert_eq!(
+            signal.gaps,
+            [Gap {
+                start_sample: 0,
+                samples: 1
+            }]
+        );
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::excel::{self, SheetText};
 use super::spelling::Spellings;
 use super::table::number::{self, Decimal};
 use super::text::{self, key};
@@ -114,8 +115,16 @@ fn plain_cell(cell: &str) -> String {
 impl Sheet {
     /// The heading is the row with the most known names. `expected` ends "It has no heading row with".
     pub fn read(path: &Path, is_known: fn(&str) -> bool, expected: &str) -> Result<Self> {
-        super::detect::refuse_unreadable(&text::read_start(path)?)?;
-        let (text, is_legacy) = text::read_to_string(path)?;
+        let start = text::read_start(path)?;
+        let (text, is_legacy) = if excel::recognises(&start) {
+            (
+                SheetText::read(path, &super::ReadOptions::default())?.text,
+                false,
+            )
+        } else {
+            super::unreadable::refuse(path, &start)?;
+            text::read_to_string(path)?
+        };
         let (separator, heading) = find_heading(&text, is_known).ok_or_else(|| {
             Error::input(format!(
                 "It has no heading row with {expected}. Add one above the data."

@@ -100,7 +100,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
             .push(cut_off_warning(held, stated, "samples"));
     }
     let frames = if is_unclosed { held } else { held.min(stated) };
-    limits::check_size(encoding.channels, frames)?;
+    limits::check_room(encoding.channels, frames)?;
     let data_bytes = data.take_up_to(frames * encoding.frame_bytes);
     let unit = if matches!(kind, Number::F32 | Number::F64) {
         Unit::default()

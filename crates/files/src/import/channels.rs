@@ -84,6 +84,11 @@ pub fn gather(
         rate_hz,
         ..Signal::default()
     };
+    let alongside: Vec<usize> = (0..recording.channels.len())
+        .filter(|index| recording.channels[*index].rate_hz == rate_hz)
+        .collect();
+    let late = formats::start_together(&mut recording, chosen, rate_hz)?;
+    formats::start_together(&mut recording, &alongside, rate_hz)?;
     for &index in chosen {
         let channel = &recording.channels[index];
         let joins = formats::joins_at_rate(&recording, channel.rate_hz, channel.samples.len());
@@ -131,6 +136,7 @@ pub fn gather(
         start_sample: shortest as u64,
         samples: (length - shortest) as u64,
     });
+    signal.gaps.push(late);
     signal.gaps = merge_gaps(signal.gaps, length as u64);
     Ok(signal)
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::formats::{self, FileKind, brainvision::header_beside};
+use crate::formats::{self, FileKind};
 use crate::store::Session;
 use gripwork_signal::base::{Error, Result};
 
@@ -80,9 +80,18 @@ fn is_companion(file: &Path) -> bool {
         &[
             "md", "json", "pdf", "png", "jpg", "html", "py", "m", "vmrk", "eeg", "ini", "db",
         ],
-    ) || ["readme", "license", "licence", "trials"].contains(&stem.as_str())
+    ) || [
+        "readme",
+        "license",
+        "licence",
+        "trials",
+        "records",
+        "annotators",
+        "sha256sums",
+    ]
+    .contains(&stem.as_str())
         || stem.ends_with("-events")
-        || header_beside(file).is_some()
+        || formats::header_beside(file).is_some()
 }
 
 /// A key that puts `fist_2` before `fist_10`.

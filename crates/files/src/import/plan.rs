@@ -7,7 +7,7 @@ use super::ImportOptions;
 use super::files::{files_below, trial_list_in};
 use super::pattern::{Fields, Pattern};
 use crate::formats::trial_list::{self, TrialRow};
-use crate::formats::{self, FileKind, brainvision::header_beside};
+use crate::formats::{self, FileKind, bids, header_beside};
 use crate::store::{Session, library};
 use gripwork_signal::base::{Error, Result, escape, wording};
 
@@ -68,7 +68,7 @@ impl ImportPlan {
         };
         let pattern = options.pattern.as_deref().map(Pattern::parse).transpose()?;
         let mut unmatched = Vec::new();
-        // The three files of a BrainVision recording are often named or dropped together.
+        // The files of one recording, such as a header and its samples, are often named or dropped together.
         let is_read_with_another =
             |input: &PathBuf| header_beside(input).is_some_and(|header| inputs.contains(&header));
         for input in inputs.iter().filter(|input| !is_read_with_another(input)) {
@@ -169,7 +169,23 @@ impl ImportPlan {
             ));
             return self.add_list(&list);
         }
-        for file in files_below(folder)? {
+        let mut files = files_below(folder)?;
+        if let Some((raw, left)) = bids::raw_recordings(folder, &files) {
+            files = raw;
+            if left > 0 {
+                self.warnings.push(format!("Only the raw recordings of the BIDS data set were taken, and not the {left} in derivatives or sourcedata. Name that folder to import those."));
+            }
+        }
+        for file in files {
+            if let Some((subject, name)) = bids::subject_and_session(&file) {
+                let part = self.whole_file(file, None);
+                self.sessions.push(PlannedSession {
+                    subject,
+                    name,
+                    parts: vec![part],
+                });
+                continue;
+            }
             let name = file
                 .strip_prefix(folder)
                 .unwrap_or(&file)

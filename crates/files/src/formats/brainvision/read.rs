@@ -8,6 +8,8 @@ use super::{GAP_DESCRIPTION, GAP_TYPE, NO_UNIT, REJECTED_PREFIX};
 use crate::formats::BAD_PREFIX;
 use crate::formats::assemble::{cut_off_warning, damaged};
 use crate::formats::bytes::{Cursor, Number, file_length};
+use crate::formats::kinds;
+use crate::formats::markers::take_gaps_and_joins;
 use crate::formats::table::number::{self, Decimal};
 use crate::formats::text::{self, Text, key};
 use crate::formats::{ReadOptions, names, trial_list::locate};
@@ -27,10 +29,10 @@ pub fn recognises(start: &[u8]) -> bool {
 /// The header that belongs to a data or marker file, neither of which can be read alone.
 pub fn header_beside(path: &Path) -> Option<PathBuf> {
     let extension = path.extension()?.to_str()?.to_lowercase();
-    if !["eeg", "vmrk", "dat", "seg"].contains(&extension.as_str()) {
+    if !["eeg", "vmrk", "amrk", "dat", "seg"].contains(&extension.as_str()) {
         return None;
     }
-    let headers = ["vhdr", "VHDR"].map(|extension| path.with_extension(extension));
+    let headers = ["vhdr", "VHDR", "ahdr", "AHDR"].map(|extension| path.with_extension(extension));
     headers.into_iter().find(|header| header.is_file())
 }
 
@@ -126,17 +128,22 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
         .file("datafile", path)
         .ok_or_else(|| lacks("DataFile"))?;
     let mut recording = Recording::default();
-    let columns = if header.is("dataformat", "ASCII") {
+    // The V-Amp's own recorder stores one more column than its header lists.
+    let is_v_amp = path
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("ahdr"));
+    let mut columns = if header.is("dataformat", "ASCII") {
         read_text_samples(&data, &header, count)?
     } else {
         read_binary_samples(
             &data,
             &header,
-            count,
+            count + usize::from(is_v_amp),
             &options.progress,
             &mut recording.warnings,
         )?
     };
+    columns.truncate(count);
     let channel = |(index, samples)| {
         Channel::new(
             ChannelInfo::numbered(index, Unit::microvolts()),
@@ -156,6 +163,8 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
             .push(format!("The markers were left out. {error}")),
         None => {}
     }
+    take_gaps_and_joins(&mut recording);
+    kinds::assign_roles(&mut recording, &[], options);
     Ok(recording)
 }
 
@@ -260,7 +269,7 @@ fn read_binary_samples(
         _ => bytes,
     };
     let frames = bytes / frame_bytes;
-    limits::check_size(count, frames)?;
+    limits::check_room(count, frames)?;
     let stated = stated.filter(|stated| *stated > frames);
     if is_vectorised && (stated.is_some() || bytes % frame_bytes != 0) {
         return Err(damaged(
@@ -345,6 +354,9 @@ fn add_markers(markers: &Settings, rate_hz: f64, options: &ReadOptions, recordin
             .first()
             .and_then(|size| size.trim().parse().ok())
             .unwrap_or(1);
+        if kind == "New Segment" {
+            recording.joins.push(start_sample);
+        }
         if kind == GAP_TYPE && description == GAP_DESCRIPTION {
             recording.gaps.push(Gap {
                 start_sample,

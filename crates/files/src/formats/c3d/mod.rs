@@ -9,10 +9,10 @@ use parameters::{Parameters, Processor};
 use super::assemble::{cut_off_warning, damaged};
 use super::bytes::{padded_text, read_whole};
 use super::events::instant;
-use super::{ReadOptions, names};
+use super::{ReadOptions, kinds, names};
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::limits;
-use gripwork_signal::{Channel, ChannelInfo, Event, Recording, Unit};
+use gripwork_signal::{Channel, ChannelInfo, Event, Recording, Role, Unit};
 
 const FORMAT: &str = "C3D";
 const BLOCK_BYTES: usize = 512;
@@ -45,7 +45,7 @@ struct Header {
     last_frame: usize,
     is_float: bool,
     data_block: usize,
-    samples_a_frame: usize,
+    samples_per_frame: usize,
     frame_rate_hz: f64,
 }
 
@@ -60,7 +60,7 @@ impl Header {
             last_frame: word(8)?,
             is_float: float(12)? < 0.0,
             data_block: word(16)?,
-            samples_a_frame: word(18)?,
+            samples_per_frame: word(18)?,
             frame_rate_hz: float(20)?,
         })
     }
@@ -68,8 +68,8 @@ impl Header {
     /// Some programs leave in the header a zero for what they state in a parameter.
     fn complete_from(&mut self, parameters: &Parameters) {
         let stated = |group, name| parameters.number(group, name).unwrap_or(0.0);
-        if self.samples_a_frame == 0 {
-            self.samples_a_frame = self
+        if self.samples_per_frame == 0 {
+            self.samples_per_frame = self
                 .analog_values_a_frame
                 .checked_div(stated("ANALOG", "USED") as usize)
                 .unwrap_or(0);
@@ -128,7 +128,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
     header.complete_from(&parameters);
     let count = header
         .analog_values_a_frame
-        .checked_div(header.samples_a_frame)
+        .checked_div(header.samples_per_frame)
         .unwrap_or(0);
     if count == 0 {
         return Err(Error::input(
@@ -143,7 +143,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
         .frames(&parameters)
         .unwrap_or_else(|| frames_held(data, frame_bytes));
     let frames = stated.min(data.len() / frame_bytes);
-    limits::check_size(count, frames * header.samples_a_frame)?;
+    limits::check_room(count, frames * header.samples_per_frame)?;
 
     let mut recording = Recording::default();
     if frames < stated {
@@ -159,13 +159,13 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
     recording.channels = empty_channels(
         &parameters,
         count,
-        frame_rate_hz * header.samples_a_frame as f64,
+        frame_rate_hz * header.samples_per_frame as f64,
     );
     let scaling = Scaling::of(&parameters, count);
     for frame in data.chunks_exact(frame_bytes).take(frames) {
         options.progress.check()?;
         let mut cursor = processor.cursor(&frame[point_bytes..]);
-        for index in (0..count).cycle().take(count * header.samples_a_frame) {
+        for index in (0..count).cycle().take(count * header.samples_per_frame) {
             let stored = match (header.is_float, scaling.is_unsigned) {
                 (true, _) => processor.float(&mut cursor),
                 (false, true) => cursor.u16().map(f64::from),
@@ -185,6 +185,18 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
         .events
         .iter_mut()
         .for_each(|event| event.onset_s -= start_s);
+    // A force plate's channels are often in volts, and named only `Fx1` or the like.
+    let mut stated = vec![None; count];
+    for number in parameters.numbers("FORCE_PLATFORM", "CHANNEL") {
+        let role = (number as usize)
+            .checked_sub(1)
+            .and_then(|index| stated.get_mut(index));
+        if let Some(role) = role.filter(|_| parameters.number("FORCE_PLATFORM", "USED") > Some(0.0))
+        {
+            *role = Some(Role::Force);
+        }
+    }
+    kinds::assign_roles(&mut recording, &stated, options);
     Ok(recording)
 }
 

@@ -18,7 +18,7 @@ fn cases() -> u64 {
     std::env::var("GRIPWORK_DAMAGE_CASES").map_or(150, |cases| cases.parse().unwrap())
 }
 
-fn corrupted(bytes: &[u8], seed: u64) -> Vec<u8> {
+pub fn corrupted(bytes: &[u8], seed: u64) -> Vec<u8> {
     const AWKWARD: [&[u8]; 14] = [
         b"\0",
         b"\xFF\xFF\xFF\x7F",
@@ -42,11 +42,29 @@ fn corrupted(bytes: &[u8], seed: u64) -> Vec<u8> {
         let reach = random.gen_range(0..=bytes.len());
         let at = random.gen_range(0..=reach);
         let awkward = *AWKWARD.choose(random).unwrap();
-        let (length, new) = match random.gen_range(0..6) {
+        let (length, new) = match random.gen_range(0..8) {
             0 => (bytes.len(), vec![]),
             1 => (random.gen_range(1..40), vec![]),
             2 => (0, awkward.to_vec()),
             3 => (1, vec![random.r#gen()]),
+            4 => (
+                1,
+                vec![
+                    bytes
+                        .get(at)
+                        .unwrap_or(&0)
+                        .wrapping_add(random.gen_range(0..5))
+                        .wrapping_sub(2),
+                ],
+            ),
+            5 => (
+                0,
+                bytes[at..]
+                    .iter()
+                    .copied()
+                    .take(random.gen_range(1..200))
+                    .collect(),
+            ),
             _ => (awkward.len(), awkward.to_vec()),
         };
         bytes.splice(at..(at + length).min(bytes.len()), new);
@@ -60,8 +78,14 @@ fn check(path: &Path, seed: u64) {
         as_stored: seed.is_multiple_of(2),
         ..ReadOptions::default()
     };
-    let Ok(recording) = read_file(path, &options) else {
-        return;
+    check_read(path, &options, seed);
+}
+
+/// Gives the error or the warnings.
+pub fn check_read(path: &Path, options: &ReadOptions, seed: u64) -> Vec<String> {
+    let recording = match read_file(path, options) {
+        Ok(recording) => recording,
+        Err(error) => return vec![error.to_string()],
     };
     for channel in &recording.channels {
         assert!(
@@ -88,6 +112,7 @@ fn check(path: &Path, seed: u64) {
             "seed {seed}"
         );
     }
+    summary.warnings
 }
 
 #[test]

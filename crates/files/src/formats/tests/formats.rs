@@ -143,7 +143,7 @@ fn triggers_in_a_status_channel_are_those_that_mne_finds() {
 fn unreadable_kinds_say_how_to_save_them_instead() {
     let cases: [(&[u8], &str); 4] = [
         (b"MATLAB 7.3 MAT-file", "'-v7'"),
-        (b"PK\x03\x04....xl/workbook.xml", "as CSV"),
+        (b"PK\x03\x04....xl/workbook.bin", "as CSV"),
         (b"\xD0\xCF\x11\xE0\xA1\xB1", "as CSV"),
         (b"", "empty"),
     ];

@@ -3,8 +3,10 @@
 mod binary_samples;
 mod damage;
 mod formats;
+mod fuzz;
 mod instruments;
 mod lists;
+mod made_files;
 mod tables;
 mod text_samples;
 

@@ -2,13 +2,13 @@
 
 /// A least-squares line, held by its centre so that large times keep their precision.
 #[derive(Clone, Copy)]
-struct Line {
+pub struct Line {
     centre: (f64, f64),
     slope: f64,
 }
 
 impl Line {
-    fn through(points: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
+    pub fn through(points: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
         let count = points.clone().count() as f64;
         let (x, y) = points
             .clone()
@@ -31,7 +31,7 @@ impl Line {
         Self::through(nearest[..points.len() - points.len() / 4].iter().copied())
     }
 
-    fn at(self, x: f64) -> f64 {
+    pub fn at(self, x: f64) -> f64 {
         self.centre.1 + self.slope * (x - self.centre.0)
     }
 }

@@ -1,16 +1,18 @@
 //! XDF, as LabRecorder writes it: streams of numbers become channels, and markers become events.
 
+mod align;
 mod clock;
 mod stream;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use align::Alignment;
 use stream::{Stream, variable_length};
 
 use super::bytes::{Cursor, Number, read_whole};
 use super::events::instant;
-use super::{ReadOptions, names};
+use super::{ReadOptions, kinds, names};
 use gripwork_signal::base::Result;
 use gripwork_signal::limits;
 use gripwork_signal::{Channel, ChannelInfo, Event, Modality, Recording, Role};
@@ -28,51 +30,117 @@ pub fn recognises(start: &[u8]) -> bool {
 
 pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
     let mut recording = Recording::default();
-    let mut streams = read_streams(&read_whole(path)?, options, &mut recording.warnings)?;
+    let file = read_whole(path)?;
+    limits::check_memory(2 * file.len() as u64)?;
+    let mut streams = read_streams(&file, options, &mut recording.warnings)?;
+    drop(file);
     for stream in &mut streams {
         clock::synchronise(&mut stream.times, &stream.clock_offsets);
-    }
-    let sampled = || {
-        streams
-            .iter()
-            .filter(|stream| stream.number.is_some() && !stream.times.is_empty())
-    };
-    if let Some(main) = sampled()
-        .find(|stream| stream.rate_hz > 0.0)
-        .or(sampled().next())
-    {
-        recording.events = streams
-            .iter()
-            .flat_map(|stream| events(stream, main, options))
-            .collect();
-        recording
-            .warnings
-            .extend(sampled().filter_map(|stream| start_warning(stream, main)));
-        recording
-            .warnings
-            .extend(sampled().filter_map(pause_warning));
-        recording.modality = [("eeg", Modality::Eeg), ("emg", Modality::Emg)]
-            .iter()
-            .find(|(content, _)| main.content == *content)
-            .map(|(_, modality)| *modality);
-    }
-    for stream in streams.into_iter().filter(|stream| stream.number.is_some()) {
-        let rate_hz = rate_of(&stream);
-        let is_markers = holds_markers(&stream);
-        for (mut info, samples) in stream.channels.into_iter().zip(stream.samples) {
-            if info.name.is_empty() {
-                info = ChannelInfo::numbered(recording.channels.len(), info.unit);
-            }
-            if is_markers {
-                info.role = Role::Trigger;
-            }
-            recording
-                .channels
-                .push(Channel::new(info, rate_hz, samples));
+        if stream.rate_hz > 0.0 && !options.as_stored {
+            align::dejitter(&mut stream.times, stream.rate_hz);
         }
     }
+    let sampled = streams
+        .iter()
+        .filter(|stream| stream.number.is_some() && !stream.times.is_empty());
+    let Some(main) = sampled.min_by_key(|stream| (stream.rate_hz == 0.0, !holds_signal(stream)))
+    else {
+        return Ok(recording);
+    };
+    recording.events = streams
+        .iter()
+        .flat_map(|stream| events(stream, main, options))
+        .collect();
+    recording.modality = [("eeg", Modality::Eeg), ("emg", Modality::Emg)]
+        .into_iter()
+        .find(|(content, _)| main.content == *content)
+        .map(|(_, modality)| modality);
+    let pauses: Vec<_> = align::pauses(&main.times, main.rate_hz).collect();
+    if let Some((sample, pause_s)) = pauses.first() {
+        recording.warnings.push(format!("Stream {} pauses, first for {pause_s:.1} s before sample {sample}. Its parts were joined.", main.name));
+    }
+    let mut roles = Vec::new();
+    for stream in streams.iter().filter(|stream| stream.number.is_some()) {
+        options.progress.check()?;
+        add_channels(&mut recording, stream, main, options)?;
+        // A stream with no samples must not become the first, by which the others are measured.
+        let otherwise = stream.times.is_empty().then_some(Role::Other);
+        roles.extend(stream.roles.iter().map(|role| otherwise.or(*role)));
+    }
+    let ratio = recording
+        .channels
+        .first()
+        .map_or(1.0, |first| first.rate_hz / main.mean_rate_hz());
+    recording.joins = pauses
+        .iter()
+        .map(|(sample, _)| (*sample as f64 * ratio).round() as u64)
+        .collect();
     names::mark_trailing_auxiliary(&mut recording.channels);
+    kinds::assign_roles(&mut recording, &roles, options);
     Ok(recording)
+}
+
+fn holds_signal(stream: &Stream) -> bool {
+    let mut channels = stream.channels.iter().zip(&stream.roles);
+    channels.any(|(info, role)| {
+        !role.is_some_and(Role::is_auxiliary) && super::roles::by_name(info).is_none()
+    })
+}
+
+/// A stream of signals is moved to start with the main one. Any other keeps its own start.
+fn add_channels(
+    recording: &mut Recording,
+    stream: &Stream,
+    main: &Stream,
+    options: &ReadOptions,
+) -> Result<()> {
+    let is_other =
+        !std::ptr::eq(stream, main) && !stream.times.is_empty() && !stream.holds_markers();
+    let offset_s = stream
+        .times
+        .first()
+        .map_or(0.0, |first| first - main.times[0]);
+    let alignment = (is_other && !options.as_stored)
+        .then(|| Alignment::of(stream, main, holds_signal(stream)))
+        .flatten();
+    let outcome = match (&alignment, options.as_stored) {
+        (Some(_), _) => "It was aligned with that stream by its times",
+        (None, true) => "Importing aligns the two by their times",
+        (None, false) => "Their times do not fit together, so it was not aligned",
+    };
+    if is_other && (offset_s.abs() > 0.01 || (alignment.is_none() && !options.as_stored)) {
+        recording.warnings.push(format!("Stream {} starts {offset_s:+.3} s from stream {}, to which the events refer. {outcome}.", stream.name, main.name));
+    }
+    limits::check_room(
+        stream.channels.len(),
+        alignment
+            .as_ref()
+            .map_or(stream.times.len(), |aligned| aligned.sources.len()),
+    )?;
+    for (info, stored) in stream.channels.iter().zip(&stream.samples) {
+        let mut channel = Channel::new(info.clone(), stream.mean_rate_hz(), Vec::new());
+        if info.name.is_empty() {
+            channel.info = ChannelInfo::numbered(recording.channels.len(), channel.info.unit);
+        }
+        if stream.holds_markers() {
+            channel.info.role = Role::Trigger;
+        }
+        (channel.start_s, channel.samples) = match &alignment {
+            Some(Alignment { start_s, sources }) => (
+                *start_s,
+                sources
+                    .iter()
+                    .map(|source| source.map_or(f32::NAN, |at| stored[at]))
+                    .collect(),
+            ),
+            None => (
+                if options.as_stored { offset_s } else { 0.0 },
+                stored.clone(),
+            ),
+        };
+        recording.channels.push(channel);
+    }
+    Ok(())
 }
 
 /// In order of their ids.
@@ -134,24 +202,9 @@ fn read_chunk(cursor: &mut Cursor, streams: &mut BTreeMap<u32, Stream>) -> Resul
     Ok(is_whole.then_some(()))
 }
 
-fn holds_markers(stream: &Stream) -> bool {
-    stream.rate_hz == 0.0 && stream.content.starts_with("marker")
-}
-
-/// A stream with no steady rate is given its mean rate.
-fn rate_of(stream: &Stream) -> f64 {
-    match stream.times[..] {
-        _ if stream.rate_hz != 0.0 => stream.rate_hz,
-        [first, .., last] if last - first > 1e-3 => {
-            (stream.times.len() - 1) as f64 / (last - first)
-        }
-        _ => 1.0,
-    }
-}
-
 /// A device's true rate is not quite the one that it states, so a marker's time is not its place.
 fn events(stream: &Stream, main: &Stream, options: &ReadOptions) -> Vec<Event> {
-    let rate_hz = rate_of(main);
+    let rate_hz = main.mean_rate_hz();
     let onset_s = |time: f64| {
         if options.as_stored {
             time - main.times[0]
@@ -162,7 +215,7 @@ fn events(stream: &Stream, main: &Stream, options: &ReadOptions) -> Vec<Event> {
     let codes = stream
         .samples
         .first()
-        .filter(|_| holds_markers(stream))
+        .filter(|_| stream.holds_markers())
         .into_iter()
         .flatten();
     let labels = stream
@@ -174,22 +227,4 @@ fn events(stream: &Stream, main: &Stream, options: &ReadOptions) -> Vec<Event> {
         .zip(&stream.times)
         .map(|(label, time)| instant(label, onset_s(*time)))
         .collect()
-}
-
-fn start_warning(stream: &Stream, main: &Stream) -> Option<String> {
-    let offset_s = stream.times[0] - main.times[0];
-    (stream.rate_hz > 0.0 && offset_s.abs() > 0.01).then(|| {
-        format!("Stream {} starts {offset_s:+.3} s from stream {}, to which the events refer. It was not shifted.", stream.name, main.name)
-    })
-}
-
-/// LabRecorder goes on with the same stream when a device comes back.
-fn pause_warning(stream: &Stream) -> Option<String> {
-    let least_s = f64::max(1.0, 10.0 / stream.rate_hz);
-    let steps_s = stream.times.windows(2).map(|pair| pair[1] - pair[0]);
-    let (sample, pause_s) = (1..).zip(steps_s).find(|(_, step_s)| *step_s > least_s)?;
-    Some(format!(
-        "Stream {} pauses, first for {pause_s:.1} s before sample {sample}. Its parts were joined.",
-        stream.name
-    ))
 }

@@ -2,10 +2,11 @@
 
 use crate::formats::assemble::damaged;
 use crate::formats::bytes::{Cursor, Number};
+use crate::formats::kinds::role_of_kind;
 use crate::formats::text;
 use gripwork_signal::base::Result;
 use gripwork_signal::limits;
-use gripwork_signal::{ChannelInfo, Unit};
+use gripwork_signal::{ChannelInfo, Role, Unit};
 
 pub struct Stream {
     pub name: String,
@@ -14,6 +15,8 @@ pub struct Stream {
     /// Zero for a stream whose samples come when something happens.
     pub rate_hz: f64,
     pub channels: Vec<ChannelInfo>,
+    /// What the type of each channel, or else of the stream, says that it measures.
+    pub roles: Vec<Option<Role>>,
     /// Absent for a stream of text.
     pub number: Option<Number>,
     pub samples: Vec<Vec<f32>>,
@@ -68,25 +71,45 @@ impl Stream {
             _ => return Err(wrong("channel format")),
         };
         let mut channels = vec![ChannelInfo::default(); count];
-        for (channel, node) in channels.iter_mut().zip(
+        let mut roles = vec![role_of_kind(child(info, "type")); count];
+        for ((channel, role), node) in channels.iter_mut().zip(&mut roles).zip(
             info.descendants()
                 .filter(|node| node.has_tag_name("channel")),
         ) {
             *channel = ChannelInfo::new(child(node, "label"), Unit::new(child(node, "unit")));
+            *role = role_of_kind(child(node, "type")).or(*role);
         }
         Ok(Self {
             name: child(info, "name").to_owned(),
             content: child(info, "type").to_lowercase(),
             rate_hz: child(info, "nominal_srate")
                 .parse()
-                .map_err(|_| wrong("rate"))?,
+                .ok()
+                .filter(|rate_hz| *rate_hz == 0.0 || limits::is_usable_rate(*rate_hz))
+                .ok_or_else(|| wrong("rate"))?,
             channels,
+            roles,
             number,
             samples: vec![Vec::new(); count],
             texts: Vec::new(),
             times: Vec::new(),
             clock_offsets: Vec::new(),
         })
+    }
+
+    /// The rate that it states, or else the mean of its own.
+    pub fn mean_rate_hz(&self) -> f64 {
+        match self.times[..] {
+            _ if self.rate_hz != 0.0 => self.rate_hz,
+            [first, .., last] if last - first > 1e-3 => {
+                (self.times.len() - 1) as f64 / (last - first)
+            }
+            _ => 1.0,
+        }
+    }
+
+    pub fn holds_markers(&self) -> bool {
+        self.rate_hz == 0.0 && self.content.starts_with("marker")
     }
 
     /// Gives nothing if the chunk ends early. Its whole samples are kept even then.
@@ -99,7 +122,7 @@ impl Stream {
         for _ in 0..variable_length(&mut chunk)? {
             let time = match chunk.u8()? {
                 0 => self.times.last().unwrap_or(&0.0) + period_s,
-                8 => chunk.number(Number::F64)?,
+                8 => chunk.number(Number::F64).filter(|time| time.is_finite())?,
                 _ => return None,
             };
             if let Some(kind) = self.number {
