@@ -12,7 +12,17 @@ from pathlib import Path
 from statistics import mean
 
 from common import Trial, build, publish, read_trials, table, write_trials
-from streams import SHIFTS, Piece, Stream, Task, amid, joined, looped, pieces_by_person, tasks
+from streams import (
+    SHIFTS,
+    Piece,
+    Stream,
+    Task,
+    amid,
+    joined,
+    looped,
+    pieces_by_person,
+    tasks,
+)
 
 # The best of nine LibEMG 2.0.3 pipelines for each task, measured apart from this script.
 LIBEMG = [54.3, 69.9, 87.1, 90.1, 71.7, 69.6, 92.7, 96.1, 97.6]
@@ -191,7 +201,9 @@ class Bench:
     def gains(self) -> str:
         rows = []
         for name in SHIFTS:
-            plain, adapted = (self.accuracy.people(row, name) for row in (PLAIN, ADAPTED))
+            plain, adapted = (
+                self.accuracy.people(row, name) for row in (PLAIN, ADAPTED)
+            )
             gains = [new - old for old, new in zip(plain, adapted, strict=True)]
             rows.append([f"`{name}`", ", ".join(f"{gain:+.1f}" for gain in gains)])
         return table(["Task", "Each person's gain from `--adapt`, in points"], rows)

@@ -165,7 +165,9 @@ def amid(activity: Stream, pieces: Sequence[Piece]) -> Stream:
     stream = Stream(activity.rate_hz, [], [], [])
     length = 20 * activity.rate_hz
     gestures = (piece for piece in pieces if piece.label != "rest")
-    for start, piece in zip(range(0, len(activity.lines), length), gestures, strict=False):
+    for start, piece in zip(
+        range(0, len(activity.lines), length), gestures, strict=False
+    ):
         busy = activity.lines[start : start + length]
         for label, lines in [("rest", busy), (piece.label, joined([piece]).lines)]:
             stream.lines.extend(lines)
