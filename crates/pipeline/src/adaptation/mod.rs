@@ -10,6 +10,7 @@ mod placement;
 mod space;
 mod templates;
 mod tracker;
+mod upgrade;
 
 use std::fmt;
 use std::sync::Arc;
@@ -171,7 +172,7 @@ impl Model {
         }
         self.adaptable_geometry(chain).map_err(unsupported)?;
         Err(Error::input(
-            "This model is from an older gripwork, which did not store what adaptation and the guard need. Train it again, or recalibrate it with a repetition of every class.",
+            "This model file lacks the `templates` that adaptation and the guard need. Train it again, or recalibrate it with a repetition of every class.",
         ))
     }
 

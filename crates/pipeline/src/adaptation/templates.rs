@@ -47,7 +47,10 @@ impl Templates {
         Array2::from_shape_fn(shape, |(row, column)| self.free_movement.row(row)[column])
     }
 
-    fn new(is_ring: bool, [means, covariance, free_movement]: [&Array2<f32>; 3]) -> Self {
+    pub(super) fn new(
+        is_ring: bool,
+        [means, covariance, free_movement]: [&Array2<f32>; 3],
+    ) -> Self {
         let rows = covariance.rows().into_iter().zip(1..);
         let stored = |rows: &Array2<f32>| {
             let width = if rows.is_empty() { 0 } else { rows.ncols() };
@@ -63,7 +66,6 @@ impl Templates {
         }
     }
 
-    /// The error completes "The model is unusable:".
     pub(crate) fn validate(&self, chain: &Chain, class_count: usize) -> Result<()> {
         let width = chain.extractor.width();
         let free = &self.free_movement;

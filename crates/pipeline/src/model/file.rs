@@ -16,7 +16,7 @@ pub(crate) const FORMAT: JsonFormat = JsonFormat {
     migrations: &[trials_started_at_their_cues],
 };
 
-/// Version 2 added `templates`, which may be absent, and the alignment of trials.
+/// Version 2 added `templates`, which loading works out where they are absent, and the alignment of trials.
 fn trials_started_at_their_cues(model: &mut Map<String, Value>) -> Result<(), String> {
     if let Some(Value::Object(training)) = model.get_mut("training") {
         for field in ["align_setting", "align"] {
@@ -46,9 +46,14 @@ impl Model {
             .map(|text| with_numbers_on_one_line(&text))
     }
 
-    fn validated(self) -> Result<Self> {
+    fn validated(mut self) -> Result<Self> {
         match self.validate() {
-            Ok(()) => Ok(self),
+            Ok(()) => {
+                if self.templates.is_none() {
+                    self.templates = self.templates_from_classifier();
+                }
+                Ok(self)
+            }
             Err(cause) => Err(FORMAT.unusable(cause.to_string().trim_end_matches('.'))),
         }
     }

@@ -262,19 +262,32 @@ fn a_model_that_cannot_adapt_or_guard_says_why() {
         classifier: "tree".parse().unwrap(),
         ..emg()
     };
-    let old = include_str!("../../../../tests/frozen/v1/models/emg.json");
     let restless = labelled(signal_of(&GESTURES[1..], 1), &GESTURES[1..]);
     let restless = fit(&restless, &emg());
     assert_eq!(restless.check_options(ADAPT), Ok(()));
     for (model, reason) in [
         (arm_model(&quick_recipe()), "the feature `mav`"),
         (arm_model(&forest), "its classifier is `tree`"),
-        (Model::parse(old).unwrap(), "older gripwork"),
         (restless, "no such class"),
     ] {
         let message = model.check_options(BOTH).unwrap_err().to_string();
         assert!(message.contains(reason), "{message}");
     }
+}
+
+#[test]
+fn a_model_of_format_version_1_adapts_too() {
+    let frozen = include_str!("../../../../tests/frozen/v1/models/emg.json");
+    let frozen = Model::parse(frozen).unwrap();
+    assert_eq!(frozen.check_options(BOTH), Ok(()));
+    assert_eq!(frozen.training.align, crate::Align::Cue);
+
+    let mut old: Value = serde_json::from_str(&MODEL.to_text().unwrap()).unwrap();
+    old["format_version"] = json!(1);
+    old.as_object_mut().unwrap().remove("templates");
+    let old = Model::parse(&old.to_string()).unwrap();
+    let adapted = accuracy(&old, turned(3), ADAPT);
+    assert!(adapted > 0.9, "{adapted}");
 }
 
 #[test]
