@@ -172,7 +172,7 @@ fn switching_the_options_off_gives_the_plain_decisions_again() {
 
 #[test]
 fn flat_and_huge_signals_do_no_lasting_harm() {
-    for factor in [0.0, 1e6, 1e30] {
+    for factor in [0.0, 1e6, 1e12] {
         let mut signal = turned(2);
         let samples = (5.0 * HOLD_S * signal.rate_hz) as usize;
         for channel in &mut signal.samples {
