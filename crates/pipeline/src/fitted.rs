@@ -178,7 +178,7 @@ impl Fitted {
         scores
     }
 
-    /// The error is a clause.
+    /// Refuses sizes and weights that do not fit. The caller completes the error into a sentence.
     pub(super) fn validate(&self, feature_count: usize, class_count: usize) -> Result<()> {
         self.classifier
             .validate()

@@ -91,7 +91,7 @@ impl Grid {
             .map(move |start| start..start + self.length)
     }
 
-    /// Every this many windows, one does not overlap the last.
+    /// The number of steps from a window to the first later one that shares no sample with it.
     pub(super) fn stride_without_overlap(self) -> usize {
         self.length.div_ceil(self.step)
     }

@@ -35,12 +35,12 @@ pub(super) struct Space {
     /// cluster of free movement.
     points: Vec<Array2<f32>>,
     /// For each of `placements`.
-    layouts: Vec<Layout>,
+    interpolations: Vec<Interpolation>,
 }
 
 /// What makes a window's distances at one placement cheap: they follow from its products with the
 /// points of two whole turns.
-struct Layout {
+struct Interpolation {
     turns: [(usize, f32); 2],
     squared_lengths: Array1<f32>,
     /// For each class, the factor on its effort direction, and that direction's product with its mean.
@@ -111,7 +111,7 @@ impl Space {
             gain: whitener.dot(&geometry.gain),
             amplitude_weights: &geometry.gain / geometry.gain.dot(&geometry.gain),
             log_amplitudes: geometry.log_amplitudes(&means),
-            layouts: Vec::new(),
+            interpolations: Vec::new(),
             placements,
             class_count,
             rest,
@@ -132,15 +132,15 @@ impl Space {
                 .position(|&whole| identity(whole) == identity(turn));
             (found.unwrap_or(0), share)
         };
-        let layouts = space
+        let interpolations = space
             .placements
             .iter()
-            .map(|placement| space.layout(placement.neighbours().map(place)));
-        space.layouts = layouts.collect();
+            .map(|placement| space.interpolation(placement.neighbours().map(place)));
+        space.interpolations = interpolations.collect();
         Ok(space)
     }
 
-    fn layout(&self, turns: [(usize, f32); 2]) -> Layout {
+    fn interpolation(&self, turns: [(usize, f32); 2]) -> Interpolation {
         let points = self.points_between(turns);
         let effort = |class: usize| {
             let direction = self.effort_direction(&points, class);
@@ -152,7 +152,7 @@ impl Space {
             };
             [factor, direction.dot(&points.row(class))]
         };
-        Layout {
+        Interpolation {
             turns,
             squared_lengths: points.pow2().sum_axis(Axis(1)),
             efforts: (0..self.class_count).map(effort).collect(),
@@ -166,9 +166,9 @@ impl Space {
         &self.points[below] * below_share + &self.points[above] * above_share
     }
 
-    /// Its first rows are the class means.
+    /// The whitened points at a placement. The first rows are the class means.
     pub fn points_at(&self, placement: usize) -> Array2<f32> {
-        self.points_between(self.layouts[placement].turns)
+        self.points_between(self.interpolations[placement].turns)
     }
 
     /// The weights, in a class's effort direction, of `gain` and of the step from rest to that class.
@@ -197,7 +197,7 @@ impl Space {
         error: &Array1<f32>,
         effort_direction: &Array1<f32>,
     ) -> f32 {
-        let [factor, _] = self.layouts[placement].efforts[class];
+        let [factor, _] = self.interpolations[placement].efforts[class];
         error.dot(error) - (factor * error.dot(effort_direction)).powi(2)
     }
 
@@ -207,20 +207,20 @@ impl Space {
         let (squared_length, along_gain) = (whitened.dot(&whitened), whitened.dot(&self.gain));
         let products = Vec::from_iter(self.points.iter().map(|points| points.dot(&whitened)));
         let weights = Vec::from_iter((0..self.class_count).map(|class| self.effort_weights(class)));
-        let mut plain = Array2::zeros((self.layouts.len(), self.points[0].nrows()));
-        let mut distances = Array2::zeros((self.layouts.len(), self.class_count));
-        for (placement, layout) in self.layouts.iter().enumerate() {
-            let [(below, below_share), (above, above_share)] = layout.turns;
+        let mut plain = Array2::zeros((self.interpolations.len(), self.points[0].nrows()));
+        let mut distances = Array2::zeros((self.interpolations.len(), self.class_count));
+        for (placement, interpolation) in self.interpolations.iter().enumerate() {
+            let [(below, below_share), (above, above_share)] = interpolation.turns;
             let product = |row: usize| {
                 below_share * products[below][row] + above_share * products[above][row]
             };
-            for (row, length) in layout.squared_lengths.iter().enumerate() {
+            for (row, length) in interpolation.squared_lengths.iter().enumerate() {
                 // Rounding must not make a distance negative, nor a ratio of two undefined.
                 plain[[placement, row]] = (squared_length - 2.0 * product(row) + length).max(1e-6);
             }
             let at_rest = product(self.rest.unwrap_or(0));
             for (class, ([factor, at_mean], [of_gain, of_rise])) in
-                layout.efforts.iter().zip(&weights).enumerate()
+                interpolation.efforts.iter().zip(&weights).enumerate()
             {
                 let along_effort =
                     of_gain * along_gain + of_rise * (product(class) - at_rest) - at_mean;

@@ -106,7 +106,7 @@ fn quantiles<const N: usize>(values: impl Iterator<Item = f32>, shares: [f32; N]
 pub struct Drift {
     /// The channel that has changed most.
     pub channel: String,
-    /// Its level over the nearest level seen in training.
+    /// That channel's level over the nearest level seen in training.
     pub ratio: f32,
     /// How many more channels have changed.
     pub other_channels: usize,

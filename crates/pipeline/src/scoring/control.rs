@@ -27,7 +27,7 @@ pub struct ControlScores {
 }
 
 #[derive(Default)]
-struct Tally {
+struct ControlCounts {
     seconds: f64,
     right_s: f64,
     gestures: usize,
@@ -49,7 +49,7 @@ pub fn score_control(
     let study = Study::new(dataset, plan, &quiet)?;
     let folds = study.folds(&mut Vec::new())?;
     progress.begin("Replaying held-out trials", folds.len());
-    let mut tally = Tally::default();
+    let mut counts = ControlCounts::default();
     for (fold, (_, recipe)) in folds.iter().zip(study.tune(recipe, &folds)?) {
         let is_learned = |class: usize| {
             fold.training
@@ -64,25 +64,25 @@ pub fn score_control(
         }
         let model = Model::fit_on(&study, recipe, &fold.group, &fold.training)?;
         for replay in model.replay(dataset, &fold.test, options, &quiet)? {
-            tally.add(&study, &model, &replay)?;
+            counts.add(&study, &model, &replay)?;
         }
         progress.advance(1)?;
     }
-    tally.delays_s.sort_by(f64::total_cmp);
-    let seconds = tally.seconds.max(f64::MIN_POSITIVE);
+    counts.delays_s.sort_by(f64::total_cmp);
+    let seconds = counts.seconds.max(f64::MIN_POSITIVE);
     Ok(ControlScores {
         options,
-        minutes: tally.seconds / 60.0,
-        accuracy: tally.right_s / seconds,
-        gestures: tally.gestures,
-        missed: tally.gestures - tally.delays_s.len(),
-        false_gestures: tally.false_gestures,
-        false_gestures_per_minute: 60.0 * tally.false_gestures as f64 / seconds,
-        median_delay_s: tally.delays_s.get(tally.delays_s.len() / 2).copied(),
+        minutes: counts.seconds / 60.0,
+        accuracy: counts.right_s / seconds,
+        gestures: counts.gestures,
+        missed: counts.gestures - counts.delays_s.len(),
+        false_gestures: counts.false_gestures,
+        false_gestures_per_minute: 60.0 * counts.false_gestures as f64 / seconds,
+        median_delay_s: counts.delays_s.get(counts.delays_s.len() / 2).copied(),
     })
 }
 
-impl Tally {
+impl ControlCounts {
     fn add(&mut self, study: &Study, model: &Model, replay: &Replay) -> Result<()> {
         let step_s = model.chain()?.grid.map_or(0, |grid| grid.step) as f64 / replay.rate_hz;
         let (smoothing, rest) = (Smoothing::default(), model.rest_class());

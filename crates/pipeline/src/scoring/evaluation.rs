@@ -72,7 +72,7 @@ pub struct Part {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TrialResult {
-    /// Its place among the dataset's trials, from 0.
+    /// The trial's place among the dataset's trials, from 0.
     pub index: usize,
     pub class: usize,
     /// The class with the highest mean score.
