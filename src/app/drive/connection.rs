@@ -28,7 +28,16 @@ pub fn ui(ui: &mut Ui, workbench: &mut Workbench, ports: &mut PortFinder) {
     }
     let status = workbench.driving.hand().status();
     match (status.connection, status.trouble) {
+        _ if workbench.driving.settings.limits_need_checking => {
+            widgets::warning(
+                ui,
+                "The stored travel limits could not be read. Check them below before you connect a hand.",
+            );
+        }
         (Connection::Starting, _) => drop(ui.weak("Waiting for the board to start…")),
+        (Connection::Ready, _) if workbench.driving.settings.hand.kind.watchdog.is_none() => {
+            ui.weak("This hand has no watchdog: if the computer fails, it stays as it is.");
+        }
         (Connection::Lost, Some(trouble)) => widgets::error(ui, trouble),
         _ => {}
     }

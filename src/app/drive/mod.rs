@@ -53,12 +53,15 @@ impl DrivePanel {
     }
 
     fn main_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        let driving = &workbench.driving;
+        let has_sliders = driving.mode == ControlMode::Sliders;
+        if driving.driver().is_none() && !has_sliders && !self.routines.is_running() {
+            stage::safety_ui(ui, driving, &driving.hand().status());
+            return self.next_step_ui(ui, workbench);
+        }
+        self.buttons_panel_ui(ui, driving);
         if self.routines.is_running() {
             return self.cue_ui(ui, workbench);
-        }
-        let has_sliders = workbench.driving.mode == ControlMode::Sliders;
-        if workbench.driving.driver().is_none() && !has_sliders {
-            return self.next_step_ui(ui, workbench);
         }
         let width = DETAILS_WIDTH.min(ui.available_width() * 0.6);
         let details = egui::Panel::right("drive details")

@@ -11,7 +11,6 @@ use gripwork_signal::gesture::Pose;
 
 /// The drawn hand's top speed, in full closings per second.
 const DRAWN_SPEED: f32 = 4.0;
-/// Arm is as wide in every view, so that it never appears where Stop has just been.
 const ARM_WIDTH: f32 = 150.0;
 const BUTTON_HEIGHT: f32 = 56.0;
 const CAPTION_HEIGHT: f32 = 44.0;
@@ -19,13 +18,13 @@ const CAPTION_HEIGHT: f32 = 44.0;
 impl DrivePanel {
     pub(super) fn stage_ui(&mut self, ui: &mut Ui, workbench: &Workbench) {
         let (driving, status) = (&workbench.driving, workbench.driving.hand().status());
-        self.buttons_panel_ui(ui, driving, &status);
         widgets::card(ui, "", |ui| {
             ui.take_available_height();
+            safety_ui(ui, driving, &status);
             if let Some(driver) = driving.driver() {
                 delay_ui(ui, driver);
+                notices_ui(ui, driver, &status);
             }
-            warnings_ui(ui, driving, &status);
             let (pose, caption) = (
                 self.advance_drawn_hand(ui, driving, &status),
                 caption(driving, &status),
@@ -36,12 +35,14 @@ impl DrivePanel {
 
     pub(super) fn cue_ui(&mut self, ui: &mut Ui, workbench: &Workbench) {
         let (driving, status) = (&workbench.driving, workbench.driving.hand().status());
-        self.buttons_panel_ui(ui, driving, &status);
         widgets::card(ui, "", |ui| {
             ui.take_available_height();
             let now = self.routines.header_ui(ui);
             let share_left = (now.cue.as_ref()).map_or(0.0, |cue| now.cue_left_s / cue.seconds);
             ui.add(ProgressBar::new(share_left as f32).desired_height(8.0));
+            if self.routines.is_testing() {
+                safety_ui(ui, driving, &status);
+            }
             let Some(cue) = now.cue else { return };
             if !self.routines.is_testing() {
                 return cued_hand_ui(ui, &cue, workbench);
@@ -74,7 +75,8 @@ impl DrivePanel {
         self.drawn
     }
 
-    fn buttons_panel_ui(&self, ui: &mut Ui, driving: &Driving, status: &HandStatus) {
+    /// Arm and Stop lie alike in every view, so that Arm never appears where Stop has just been.
+    pub(super) fn buttons_panel_ui(&self, ui: &mut Ui, driving: &Driving) {
         let frame = egui::Frame::new().inner_margin(egui::Margin {
             top: 10,
             ..Default::default()
@@ -84,7 +86,7 @@ impl DrivePanel {
             .show_separator_line(false)
             .show(ui, |ui| {
                 ui.horizontal(|ui| {
-                    self.arm_ui(ui, driving, status);
+                    self.arm_ui(ui, driving, &driving.hand().status());
                     let size = vec2(ui.available_width(), BUTTON_HEIGHT);
                     if widgets::stop_button(ui, "Stop", 26.0, size) {
                         driving.hand().stop();
@@ -117,13 +119,16 @@ impl DrivePanel {
                 driving.hand().resume();
             }
         } else {
-            let is_calibrating = self.routines.is_running() && !self.routines.is_testing();
-            let arm = button(
-                "Arm",
-                is_ready && status.signal_fault.is_none() && !is_calibrating,
-            )
-            .on_hover_text("Lets the real hand follow the drawn one. Keep fingers clear of it.")
-            .on_disabled_hover_text("A real hand must be connected, and the signal good.");
+            let obstacle = if !is_ready {
+                Some("Connect a real hand first.")
+            } else if self.routines.is_running() && !self.routines.is_testing() {
+                Some("Finish the calibration first.")
+            } else {
+                status.refusal.as_deref().or(status.signal_fault.as_deref())
+            };
+            let arm = button("Arm", obstacle.is_none())
+                .on_hover_text("Lets the real hand follow the drawn one. Keep fingers clear of it.")
+                .on_disabled_hover_text(obstacle.unwrap_or_default());
             // Arm appears where Disarm was, under a key still held or the rest of a double click.
             let is_repeat = |event: &Event| matches!(event, Event::Key { repeat: true, .. });
             let is_held = ui.input(|input| input.events.iter().any(is_repeat));
@@ -134,26 +139,33 @@ impl DrivePanel {
     }
 }
 
-fn warnings_ui(ui: &mut Ui, driving: &Driving, status: &HandStatus) {
+/// Why the hand opened, will not close, or cannot be armed.
+pub fn safety_ui(ui: &mut Ui, driving: &Driving, status: &HandStatus) {
+    let trouble = driving.trouble();
+    // A lost hand's trouble stands beside its port.
+    match trouble.filter(|_| status.connection == Connection::Ready) {
+        Some(trouble) if status.signal_fault.as_ref() == Some(&trouble) => {
+            return widgets::error(ui, format!("The hand was opened and disarmed. {trouble}"));
+        }
+        Some(trouble) => {
+            widgets::warning(ui, format!("The hand was opened and disarmed. {trouble}"))
+        }
+        None => {}
+    }
     if let Some(fault) = &status.signal_fault {
-        widgets::error(ui, fault);
+        widgets::error(ui, format!("The hand stays open. {fault}"));
+    } else if let Some(warning) = status.refusal.as_ref().or(status.doubt.as_ref()) {
+        widgets::warning(ui, warning);
     }
-    if let (Some(trouble), None) = (driving.trouble(), &status.signal_fault)
-        && status.connection == Connection::Ready
-    {
-        widgets::warning(ui, format!("The hand was disarmed. {trouble}"));
-    }
-    let Some(driver) = driving.driver() else {
-        return;
-    };
-    if let Some(drift) = driver
-        .snapshot()
-        .drift
-        .filter(|_| status.signal_fault.is_none())
-    {
+}
+
+/// Lesser things than [`safety_ui`] shows. Drift is left out while a cause of it is named there.
+fn notices_ui(ui: &mut Ui, driver: &Driver, status: &HandStatus) {
+    let is_explained = status.signal_fault.is_some() || status.doubt.is_some();
+    if let Some(drift) = driver.snapshot().drift.filter(|_| !is_explained) {
         widgets::warning(ui, drift);
     }
-    for notice in &driver.notices {
+    for notice in (driver.notices.iter()).filter(|it| Some(*it) != status.refusal.as_ref()) {
         ui.weak(notice);
     }
 }

@@ -8,8 +8,9 @@ use egui_kittest::kittest::Queryable;
 use crate::app::testing::Window;
 use crate::app::workbench::{Request, Tab};
 use gripwork_files::control_tests::TestResult;
+use gripwork_files::store::{Meta, Session};
 use gripwork_live::device::{SourceOptions, SourceSpec};
-use gripwork_pipeline::testing::{arm_model, quick_recipe};
+use gripwork_pipeline::testing::{arm_model, quick_recipe, signal_of};
 
 /// On the panel, with a model and the simulated arm.
 fn driving(options: SourceOptions) -> Window {
@@ -143,6 +144,25 @@ fn decoding_goes_on_while_another_tab_is_shown() {
     window.wait_until("the drawn hand closes", |window| {
         window.hand().status().command.closes()
     });
+}
+
+#[test]
+fn hum_that_training_did_not_see_is_named_as_the_reason_not_to_close() {
+    let mut window = driving(SourceOptions::default());
+    let mut signal = signal_of(&["rest"; 20], 2);
+    for channel in &mut signal.samples {
+        for (index, sample) in channel.iter_mut().enumerate() {
+            let cycles = 60.0 * index as f64 / signal.rate_hz;
+            *sample += 200.0 * (std::f64::consts::TAU * cycles).sin() as f32;
+        }
+    }
+    let dir = window.home.path().join("hum");
+    Session::create(&dir, Meta::default(), &signal, Vec::new()).unwrap();
+    let spec = format!("replay:{}", dir.display()).parse().unwrap();
+    window.connect(spec, SourceOptions::default());
+    window.wait_for("60 Hz mains hum");
+    assert!(window.says("will not close") || window.says("The hand stays open"));
+    assert!(!window.hand().status().command.closes());
 }
 
 #[test]

@@ -72,13 +72,6 @@ fn smoothing_ui(ui: &mut Ui, smoothing: &mut Smoothing) {
 pub fn limits_ui(ui: &mut Ui, driving: &mut Driving) {
     let (status, settings) = (driving.hand().status(), &mut driving.settings);
     let need_checking = settings.limits_need_checking;
-    if need_checking {
-        widgets::warning(
-            ui,
-            "The stored travel limits could not be read. Check those below before you connect a hand.",
-        );
-        settings.limits_need_checking = !ui.button("The limits are right").clicked();
-    }
     let fold = CollapsingHeader::new("Travel limits").open(need_checking.then_some(true));
     fold.show_unindented(ui, |ui| {
         if status.connection != Connection::None && !status.is_armed {
@@ -96,6 +89,9 @@ pub fn limits_ui(ui: &mut Ui, driving: &mut Driving) {
             });
         }
     });
+    if need_checking && ui.button("The limits are right").clicked() {
+        settings.limits_need_checking = false;
+    }
 }
 
 /// True if a finger was moved.

@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
-use eframe::egui::{Area, Id, Order, Sense, Ui, Vec2, vec2};
+use eframe::egui::{Area, Id, Label, Order, Sense, Ui, Vec2, vec2};
 
 use crate::app::{theme, widgets, workbench::Driving};
 use gripwork_live::hand::Connection;
 
 /// The link's thread changes the status without telling the window.
 const REFRESH: Duration = Duration::from_millis(200);
+const MAX_SHARE_OF_BAR: f32 = 0.42;
 const STOP_SIZE: Vec2 = vec2(120.0, 22.0);
 
 /// Laid out from right to left.
@@ -31,10 +32,15 @@ pub fn ui(ui: &mut Ui, driving: &Driving) {
         Connection::Ready => (tokens.good, "Hand connected, not armed"),
     };
     stop_ui(ui, driving);
-    let label = ui.label(text);
-    if let Some(trouble) = trouble {
-        label.on_hover_text(trouble);
-    }
+    let text = match trouble.or(status.doubt.filter(|_| status.is_armed)) {
+        Some(reason) => format!("{text}: {reason}"),
+        None => text.to_owned(),
+    };
+    // A text that is cut short shows whole as a tooltip.
+    ui.scope(|ui| {
+        ui.set_max_width(ui.available_width() * MAX_SHARE_OF_BAR);
+        ui.add(Label::new(text).truncate());
+    });
     widgets::swatch(ui, colour);
     ui.ctx().request_repaint_after(REFRESH);
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use eframe::egui::{Key, accesskit::Role};
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{NodeT, Queryable};
 
 use crate::app::testing::Window;
 use crate::app::workbench::{Request, Tab};
@@ -81,11 +81,11 @@ fn a_file_dialog_disarms_the_hand_before_it_takes_the_keys() {
     close_by_sliders(&mut window, &port);
     window.click("Open…");
     assert_opens(&mut window, &port);
-    assert!(window.says("Another window took the keyboard"));
+    assert!(window.says("Esc cannot stop it"));
     window.click("Cancel");
     window.click("Arm");
     window.click("Disarm");
-    assert!(!window.says("Another window took the keyboard"));
+    assert!(!window.says("Esc cannot stop it"));
 }
 
 #[test]
@@ -123,7 +123,37 @@ fn a_finished_training_leaves_the_armed_hand_and_its_model_alone() {
         &before,
         window.workbench().models.active().unwrap()
     ));
-    assert!(!window.hand().status().is_armed && window.says("The hand was disarmed"));
+    assert!(!window.hand().status().is_armed && window.says("opened and disarmed"));
+}
+
+#[test]
+fn a_fault_opens_the_hand_and_is_named_on_every_tab() {
+    let (mut window, port) = with_hand("Model");
+    window.click("Arm");
+    window.workbench().source.acquisition().unwrap().stop();
+    window.wait_for("The hand was opened and disarmed");
+    assert_opens(&mut window, &port);
+    let cause = window.hand().status().trouble.unwrap();
+    window.show(Tab::Sessions);
+    assert!(window.says(&format!("Hand disarmed: {cause}")));
+}
+
+#[test]
+fn a_source_that_is_too_slow_for_the_model_cannot_be_armed_and_says_why() {
+    let (mut window, _port) = with_hand("Model");
+    let slow = SourceOptions {
+        rate_hz: Some(250.0),
+        ..SourceOptions::default()
+    };
+    window.connect(SourceSpec::SIMULATED_ARM, slow);
+    window.wait_for("A real hand cannot be armed");
+    assert!(
+        window
+            .harness
+            .get_by_label("Arm")
+            .accesskit_node()
+            .is_disabled()
+    );
 }
 
 #[test]

@@ -70,7 +70,8 @@ impl Driving {
         driving.hand().set_limits(driving.settings.limits);
         let disarmer = driving.disarmer.clone();
         widgets::before_losing_the_keyboard(context, move || {
-            disarmer.disarm("Another window took the keyboard, so Esc could not have stopped it.");
+            disarmer
+                .disarm("Esc cannot stop it while a file dialog or a browser has the keyboard.");
         });
         driving
     }
