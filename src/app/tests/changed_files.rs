@@ -123,3 +123,15 @@ fn a_library_that_has_gone_is_named_and_is_not_made_again_unasked() {
     });
     assert!(!window.says("Look again"));
 }
+
+/// A link to nowhere stands for a closed folder, because permissions do not bind an administrator.
+#[cfg(unix)]
+#[test]
+fn a_subjects_folder_that_cannot_be_read_is_named() {
+    let mut window = Window::new();
+    let folder = window.workbench().library_dir().join("S03");
+    fs::create_dir(folder.parent().unwrap()).unwrap();
+    std::os::unix::fs::symlink(window.home.path().join("removed drive"), &folder).unwrap();
+    window.workbench().library_changed();
+    window.wait_for(&format!("cannot read {}", folder.display()));
+}
