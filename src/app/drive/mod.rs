@@ -1,5 +1,6 @@
 //! The Drive hand half of the Train tab.
 
+mod adaptation;
 mod classes;
 mod connection;
 mod history;
@@ -81,6 +82,7 @@ impl DrivePanel {
                             modes::sliders_ui(ui, workbench.driving.hand());
                         } else {
                             self.classes_ui(ui, &mut workbench.driving);
+                            adaptation::ui(ui, &mut workbench.driving);
                             self.tests_ui(ui, workbench);
                         }
                     });

@@ -22,7 +22,7 @@ impl DrivePanel {
             ui.take_available_height();
             safety_ui(ui, driving, &status);
             if let Some(driver) = driving.driver() {
-                delay_ui(ui, driver);
+                delay_ui(ui, driver, driving.decoder_options().guard);
                 notices_ui(ui, driver, &status);
             }
             let (pose, caption) = (
@@ -180,10 +180,11 @@ fn caption(driving: &Driving, status: &HandStatus) -> String {
     }
 }
 
-fn delay_ui(ui: &mut Ui, driver: &Driver) {
+fn delay_ui(ui: &mut Ui, driver: &Driver, has_guard: bool) {
+    let guard = if has_guard { " + the guard's wait" } else { "" };
     let delay = driver.delay();
     ui.horizontal_wrapped(|ui| {
-        ui.strong(format!("Delay {:.0} ms", delay.total_ms())).on_hover_text(
+        ui.strong(format!("Delay {:.0} ms{guard}", delay.total_ms())).on_hover_text(
             "From a clear change in the signal to the command. The board's radio and the hand's motors add their own time.",
         );
         ui.weak(format!(

@@ -1,6 +1,7 @@
 //! The panel as a user works it.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use eframe::egui::{Key, accesskit::Role};
 use egui_kittest::kittest::Queryable;
@@ -10,7 +11,9 @@ use crate::app::workbench::{Request, Tab};
 use gripwork_files::control_tests::TestResult;
 use gripwork_files::store::{Meta, Session};
 use gripwork_live::device::{SourceOptions, SourceSpec};
-use gripwork_pipeline::testing::{arm_model, quick_recipe, signal_of};
+use gripwork_pipeline::testing::{arm_model, labelled, quick_recipe, signal_of};
+use gripwork_pipeline::{Model, Plan, Recipe};
+use gripwork_signal::base::Progress;
 
 /// On the panel, with a model and the simulated arm.
 fn driving(options: SourceOptions) -> Window {
@@ -93,11 +96,7 @@ fn recalibrating_replaces_the_model_and_can_be_saved_or_undone() {
     window.answer_with_path(&path);
     window.wait_for("Saved as");
     assert_eq!(
-        gripwork_pipeline::Model::load(&path)
-            .unwrap()
-            .training
-            .recalibrated_with
-            .len(),
+        Model::load(&path).unwrap().training.recalibrated_with.len(),
         6
     );
     window.click("Undo the recalibration");
@@ -163,6 +162,57 @@ fn hum_that_training_did_not_see_is_named_as_the_reason_not_to_close() {
     window.wait_for("60 Hz mains hum");
     assert!(window.says("will not close") || window.says("The hand stays open"));
     assert!(!window.hand().status().command.closes());
+}
+
+#[test]
+fn adaptation_is_on_at_first_finds_a_turned_band_and_can_be_frozen_reset_or_switched_off() {
+    const GESTURES: [&str; 5] = ["rest", "flexion", "radial", "open", "pronation"];
+    let dataset = labelled(signal_of(&GESTURES.repeat(4), 1), &GESTURES);
+    let (recipe, plan) = (Recipe::built_in("emg").unwrap(), Plan::default());
+    let model = Model::fit(&dataset, &recipe, &plan, &Progress::default()).unwrap();
+    let mut window = Window::with_settings(|_| ());
+    window.workbench().use_model(Arc::new(model));
+    window.connect(SourceSpec::SIMULATED_ARM, SourceOptions::default());
+    window.wait_for("will show after a few different gestures");
+    assert!(window.workbench().driving.decoder_options().guard);
+
+    window.click("Turn the band");
+    window.click("Turn the band");
+    let arm = window.workbench().source.acquisition().unwrap();
+    let mut cues = (0..).zip(GESTURES.into_iter().cycle()).peekable();
+    let start = arm.sample_at(Instant::now());
+    window.wait_until("the turn is found", |window| {
+        let now = arm.sample_at(Instant::now());
+        if let Some((_, gesture)) = cues.next_if(|(index, _)| now >= start + 1500 * index) {
+            arm.cue(now, gesture);
+        }
+        window.says("The band is turned about two electrodes")
+    });
+    window.click("Freeze");
+    window.wait_for("Adaptation is frozen");
+    window.click("Reset");
+    window.wait_for("will show after a few different gestures");
+    window.click("Adapt to the wearer");
+    window.wait_until("the decoder no longer adapts", |window| {
+        let driver = window.workbench().driving.driver().unwrap();
+        driver.snapshot().adaptation.is_none()
+    });
+    let chosen = window
+        .restart()
+        .workbench()
+        .driving
+        .settings
+        .control
+        .decoder;
+    assert!(chosen.guard && !chosen.adapt);
+}
+
+#[test]
+fn a_model_that_cannot_adapt_says_why_and_drives_without() {
+    let mut window = driving(SourceOptions::default());
+    window.wait_for("This model cannot adapt or guard");
+    let options = window.workbench().driving.decoder_options();
+    assert!(!options.adapt && !options.guard);
 }
 
 #[test]

@@ -68,15 +68,21 @@ impl OpenRecording {
         });
     }
 
-    /// Zooms in on a span and selects it, as a label if one starts there.
+    /// Zooms in on a span and selects it, as a label if one holds its middle.
     pub fn show_seconds(&mut self, span_s: Option<Range<f64>>) {
         let Some(span_s) = span_s else { return };
         let traces = self.traces();
         let sample = |seconds| traces.samples_in(seconds).min(traces.sample_count());
         let span = sample(span_s.start)..sample(span_s.end.max(span_s.start));
-        let is_it = |label: &Label| label.start_sample == span.start && !label.is_marker();
+        // Training may have moved a trial's borders to the muscle's onset.
+        let middle = span.start.midpoint(span.end);
+        let is_it = |label: &Label| label.range().contains(&middle);
         self.view.frame(&span);
-        match self.document.labels().iter().position(is_it) {
+        let labels = self.document.labels().iter().enumerate();
+        let nearest = labels
+            .filter(|(_, label)| is_it(label))
+            .min_by_key(|(_, label)| label.start_sample.abs_diff(span.start));
+        match nearest.map(|(index, _)| index) {
             Some(index) => self.select_label(index),
             None => self.select_span(span),
         }

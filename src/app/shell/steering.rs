@@ -1,4 +1,4 @@
-//! Moves the simulated arm by key or by button, when no cue does.
+//! Moves the simulated arm by key or by button when no cue does, and turns its band.
 
 use std::sync::{Arc, Weak};
 use std::time::Instant;
@@ -6,7 +6,8 @@ use std::time::Instant;
 use eframe::egui::{self, Key, Modifiers, ScrollArea, Ui};
 
 use crate::app::workbench::{Tab, Workbench};
-use gripwork_live::device::{Acquisition, SourceSpec};
+use gripwork_live::device::{Acquisition, Setting, SourceSpec};
+use gripwork_signal::base::wording::count;
 use gripwork_signal::gesture;
 
 const KEYS: [Key; 9] = [
@@ -26,6 +27,8 @@ const GESTURES_WITHOUT_MODEL: [&str; 5] = ["rest", "grasp", "open", "pinch", "po
 pub struct Steering {
     /// The simulator that was asked, and for what.
     asked: Option<(Weak<Acquisition>, String)>,
+    /// The simulator whose band was turned, and by how many electrodes.
+    turned: (Weak<Acquisition>, usize),
 }
 
 impl Steering {
@@ -54,9 +57,33 @@ impl Steering {
         labels.sort_by_key(|label| !gesture::is_rest(label));
         egui::Panel::bottom("steering").show(ui, |ui| {
             ScrollArea::horizontal().show(ui, |ui| {
-                ui.horizontal(|ui| self.buttons_ui(ui, &simulator, &labels))
+                ui.horizontal(|ui| {
+                    self.buttons_ui(ui, &simulator, &labels);
+                    if simulator.spec().kind().offers(Setting::BandTurn) {
+                        ui.separator();
+                        self.band_ui(ui, &simulator);
+                    }
+                })
             });
         });
+    }
+
+    fn band_ui(&mut self, ui: &mut Ui, simulator: &Arc<Acquisition>) {
+        if !self.turned.0.ptr_eq(&Arc::downgrade(simulator)) {
+            self.turned = (Arc::downgrade(simulator), simulator.options().band_turn);
+        }
+        let electrodes = &mut self.turned.1;
+        let help = "Turns the simulated armband by one electrode, as a band put on again would be. \
+            With adaptation, the model recovers after a few different gestures.";
+        if ui.button("Turn the band").on_hover_text(help).clicked() {
+            let channel_count = simulator.options().channel_count;
+            *electrodes =
+                (*electrodes + 1) % channel_count.unwrap_or(simulator.info().channels.len());
+            simulator.turn_simulated_band(*electrodes);
+        }
+        if *electrodes > 0 {
+            ui.weak(format!("by {}", count(*electrodes, "electrode")));
+        }
     }
 
     fn buttons_ui(&mut self, ui: &mut Ui, simulator: &Arc<Acquisition>, labels: &[&str]) {

@@ -21,7 +21,7 @@ use self::setup::TrainingSetup;
 use super::model_export::ModelExport;
 use super::workbench::Workbench;
 use super::{Panel, Shortcuts, job::Job, theme, widgets};
-use gripwork_pipeline::{Dataset, Model, Plan, Recipe, Target};
+use gripwork_pipeline::{Align as TrialAlign, Dataset, Model, Plan, Recipe, Target};
 use gripwork_signal::base::wording::count;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -290,6 +290,11 @@ fn summary_ui(ui: &mut Ui, dataset: &Dataset) {
         count => format!(" of {count} subjects"),
     };
     ui.weak(count(dataset.trials.len(), "trial") + &subjects);
+    if dataset.alignment() == TrialAlign::Onset {
+        widgets::badge(ui, "From onset", theme::tokens(ui).weak_text).on_hover_text(
+            "Each trial is taken from where the muscle starts, not from its cue. The stored labels stay as they are.",
+        );
+    }
     if dataset.simulated {
         widgets::badge(ui, "Simulated", theme::tokens(ui).warning);
     }

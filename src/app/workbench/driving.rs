@@ -5,13 +5,13 @@ use std::sync::Arc;
 use eframe::egui;
 use parking_lot::Mutex;
 
-use super::hand_settings::HandSettings;
+use super::hand_settings::{ADAPT_AND_GUARD, HandSettings};
 use crate::app::{job::Job, widgets};
 use gripwork_live::device::{Acquisition, LinkState};
 use gripwork_live::hand::{
     Calibration, Command, Control, ControlSettings, Driver, Hand, HandSpec, Link, PoseMap,
 };
-use gripwork_pipeline::Model;
+use gripwork_pipeline::{DecoderOptions, Model};
 use gripwork_signal::base::{Error, Result};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,6 +55,8 @@ pub struct Driving {
     paired: (ControlMode, Option<Arc<Acquisition>>, Option<Control>),
     was_streaming: bool,
     driver: Option<Result<Driver>>,
+    /// The decoder options that the driver's model supports, and why not all.
+    support: (DecoderOptions, Option<Error>),
     generation: u64,
     link: Option<Link>,
     /// Opens or closes the hand's port, either of which takes longer than a frame.
@@ -100,6 +102,23 @@ impl Driving {
     /// Why the control does not suit the source.
     pub fn driver_error(&self) -> Option<&Error> {
         self.driver.as_ref()?.as_ref().err()
+    }
+
+    pub fn supported_options(&self) -> DecoderOptions {
+        self.support.0
+    }
+
+    pub fn why_unsupported(&self) -> Option<&Error> {
+        self.support.1.as_ref()
+    }
+
+    /// The options in force: those that the user chose and the model supports.
+    pub fn decoder_options(&self) -> DecoderOptions {
+        let (chosen, supported) = (self.settings.control.decoder, self.supported_options());
+        DecoderOptions {
+            adapt: chosen.adapt && supported.adapt,
+            guard: chosen.guard && supported.guard,
+        }
     }
 
     /// Grows with each change of mode, source or control.
@@ -198,6 +217,12 @@ impl Driving {
         self.driver = None;
         self.hand().drive(Command::OPEN);
         self.generation += 1;
+        // A new decoder has learned nothing that freezing could keep.
+        self.settings.control.is_adaptation_frozen = false;
+        self.support = match &control {
+            Some(Control::Model(model)) => support_of(model),
+            _ => Default::default(),
+        };
         self.driver = (source.clone().zip(control.clone()))
             .map(|(source, control)| self.start_driver(source, control));
         self.paired = (self.mode, source, control);
@@ -213,7 +238,17 @@ impl Driving {
     fn control_settings(&mut self) -> ControlSettings {
         ControlSettings {
             map: self.map_mut().clone(),
+            decoder: self.decoder_options(),
             ..self.settings.control.clone()
         }
     }
+}
+
+fn support_of(model: &Model) -> (DecoderOptions, Option<Error>) {
+    let supports = |adapt, guard| model.check_options(DecoderOptions { adapt, guard }).is_ok();
+    let supported = DecoderOptions {
+        adapt: supports(true, false),
+        guard: supports(false, true),
+    };
+    (supported, model.check_options(ADAPT_AND_GUARD).err())
 }

@@ -5,10 +5,16 @@ use serde_json::Value;
 
 use crate::app::settings::{self, Settings};
 use gripwork_live::hand::{ControlSettings, HandSpec, TravelLimits};
+use gripwork_pipeline::DecoderOptions;
 
 pub const SETTINGS_KEY: &str = "drive";
+/// What serves a new user best, and so the window's default.
+pub const ADAPT_AND_GUARD: DecoderOptions = DecoderOptions {
+    adapt: true,
+    guard: true,
+};
 
-#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct HandSettings {
     pub hand: HandSpec,
@@ -17,6 +23,21 @@ pub struct HandSettings {
     /// The stored limits were lost, so these may be too wide. No hand connects until they are checked.
     pub limits_need_checking: bool,
     pub two_muscles: bool,
+}
+
+impl Default for HandSettings {
+    fn default() -> Self {
+        Self {
+            hand: HandSpec::default(),
+            control: ControlSettings {
+                decoder: ADAPT_AND_GUARD,
+                ..ControlSettings::default()
+            },
+            limits: TravelLimits::default(),
+            limits_need_checking: false,
+            two_muscles: false,
+        }
+    }
 }
 
 impl HandSettings {
@@ -30,6 +51,10 @@ impl HandSettings {
             return (fresh, Vec::new());
         };
         let (mut recalled, mut damaged) = settings::salvage(stored, Self::default());
+        // The engine's default for an absent field is off.
+        if stored["control"]["decoder"].is_null() {
+            recalled.control.decoder = ADAPT_AND_GUARD;
+        }
         if recalled.control.smoothing.validate().is_err() {
             recalled.control.smoothing = ControlSettings::default().smoothing;
             damaged.push("control.smoothing".to_owned());
