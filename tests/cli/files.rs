@@ -2,3 +2,4 @@
 
 mod corpus;
 mod round_trips;
+mod unsuitable_data;

@@ -62,9 +62,14 @@ fn provide(folder: &Path, name: &str) {
             run("export my-session --format bdf --out walk.c3d");
         }
         "cues.edf" | "biosemi.bdf" => {
+            let codes = if name == "cues.edf" {
+                "marker"
+            } else {
+                "Status"
+            };
             write(
                 name,
-                &format!("fs = 100\na,b,c,Status,marker\n{}", labelled_samples(1)),
+                &format!("fs = 100\na,b,c,d,{codes}\n{}", labelled_samples(1)),
             );
             write("cues.tsv", "onset\tduration\tlabel\n1\t2\tfist\n");
         }

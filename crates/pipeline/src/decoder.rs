@@ -15,7 +15,7 @@ use crate::features::{Windows, Workspace};
 use gripwork_learn::best;
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::dsp::Resampler;
-use gripwork_signal::{Block, ChannelInfo, Signal};
+use gripwork_signal::{Block, ChannelInfo, Signal, parts_between};
 
 /// A long push is worked off in pieces of this many frames, which bounds the buffers.
 const PIECE_FRAMES: usize = 4096;
@@ -225,19 +225,27 @@ impl Decoder {
         for gap in gaps {
             is_lost[length.min(gap.start as usize)..length.min(gap.end as usize)].fill(true);
         }
-        let (mut decisions, mut start) = (Vec::new(), 0);
-        for piece in is_lost
-            .chunk_by(|a, b| a == b)
-            .flat_map(|run| run.chunks(PIECE_FRAMES))
-        {
-            progress.check()?;
-            if piece[0] {
-                self.lose_next(piece.len() as u64);
+        let mut decisions = Vec::new();
+        for part in parts_between(&signal.joins, 0..length) {
+            let mut start = part.start;
+            if start > 0 {
+                // Filters and windows start afresh at a join, as in training.
+                self.stream = ChainStream::new(&self.chain);
+                (self.held_from, self.next_window) = (start, start);
             }
-            let frames = (start..start + piece.len())
-                .flat_map(|at| signal.samples.iter().map(move |channel| channel[at]));
-            decisions.extend(self.push(&Vec::from_iter(frames)));
-            start += piece.len();
+            for piece in is_lost[part]
+                .chunk_by(|a, b| a == b)
+                .flat_map(|run| run.chunks(PIECE_FRAMES))
+            {
+                progress.check()?;
+                if piece[0] {
+                    self.lose_next(piece.len() as u64);
+                }
+                let frames = (start..start + piece.len())
+                    .flat_map(|at| signal.samples.iter().map(move |channel| channel[at]));
+                decisions.extend(self.push(&Vec::from_iter(frames)));
+                start += piece.len();
+            }
         }
         Ok(decisions)
     }

@@ -16,6 +16,6 @@ pub use channel::{
     ChannelInfo, Modality, Role, find_channel, number_repeated_names, same_channel_name,
 };
 pub use gap::{Gap, fill_lost_samples, merge_gaps};
-pub use recording::{Channel, ChannelAddress, Event, Recording, Signal};
+pub use recording::{Channel, ChannelAddress, Event, Recording, Signal, parts_between};
 pub use stream::{Block, StreamInfo};
 pub use unit::Unit;

@@ -1,5 +1,7 @@
 //! Signals held in memory: as a file has them, and at one rate for processing.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::{ChannelInfo, Gap, Modality, Role};
@@ -85,6 +87,20 @@ pub struct Signal {
     pub gaps: Vec<Gap>,
     /// The samples at which a new epoch or block begins, rising and never 0.
     pub joins: Vec<u64>,
+}
+
+/// The stretches of `span` between the `joins` that lie inside it. `joins` must rise.
+pub fn parts_between(joins: &[u64], span: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    let Range { start, end } = span;
+    let later = &joins[joins.partition_point(|&join| join <= start as u64)..];
+    let inside = later
+        .iter()
+        .map(|&join| join as usize)
+        .take_while(move |&join| join < end);
+    let starts = std::iter::once(start).chain(inside.clone());
+    starts
+        .zip(inside.chain([end]))
+        .map(|(start, end)| start..end)
 }
 
 impl Signal {

@@ -6,7 +6,7 @@ use super::assemble::LineWarnings;
 use super::sheet::{Row, Sheet, is_standard};
 use super::table::number::is_missing;
 use super::{names, text::key};
-use gripwork_signal::base::{Error, Result};
+use gripwork_signal::base::{Error, Result, wording};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct FeatureTable {
@@ -86,6 +86,17 @@ fn read_rows(path: &Path) -> Result<FeatureTable> {
         .map(|&column| sheet.names[column].clone())
         .collect();
     sheet.warnings.extend(left_out.into_sentences());
+    let is_constant = |at: &usize| {
+        rows.iter()
+            .all(|row: &FeatureRow| row.values[*at] == rows[0].values[*at])
+    };
+    let constant = Vec::from_iter((0..features.len()).filter(is_constant));
+    if !constant.is_empty() && rows.len() >= 10 {
+        sheet.warnings.push(format!(
+            "These features are constant, and so tell nothing: {}. Check how they were computed.",
+            wording::list(constant.iter().map(|&at| &sheet.names[features[at]]))
+        ));
+    }
     Ok(FeatureTable {
         names,
         rows,

@@ -14,7 +14,7 @@ use crate::windows::Gaps;
 use crate::{Chain, Dataset, Input, Mains, Recipe, Target};
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::dsp::{EnvelopeSpec, detect_mains};
-use gripwork_signal::{ChannelInfo, Modality, Signal, find_channel};
+use gripwork_signal::{ChannelInfo, Modality, Signal, find_channel, parts_between};
 
 /// Kept on each side of a trial, so that filters have settled. EEG also needs a baseline.
 const EMG_MARGIN_S: f64 = 1.0;
@@ -50,6 +50,8 @@ pub struct Excerpt {
     pub(super) first_sample: usize,
     pub(super) samples: Vec<Vec<f32>>,
     pub(super) gaps: Gaps,
+    /// As places in `samples`.
+    joins: Vec<u64>,
 }
 
 /// The subjects that can be explored one at a time. Empty where they are what is told apart.
@@ -202,6 +204,9 @@ impl Excerpts {
                     .map(|channel| channel[kept.clone()].to_vec())
                     .collect(),
                 gaps: gaps.clone(),
+                joins: (parts_between(&signal.joins, kept.clone()).skip(1))
+                    .map(|part| (part.start - kept.start) as u64)
+                    .collect(),
             })
         };
         trials.iter().map(cut).collect()
@@ -253,7 +258,7 @@ impl Excerpts {
     }
 
     pub(super) fn filtered(&self, chain: &Chain, excerpt: &Excerpt) -> Result<Filtered> {
-        chain.filter(self.raw(chain, excerpt))
+        chain.filter_parts(self.raw(chain, excerpt), &excerpt.joins)
     }
 
     /// The envelopes that the features use or, if they use none, those of the filtered rows.
@@ -274,10 +279,7 @@ impl Excerpts {
 impl Excerpt {
     /// The windows that training would cut from this trial, as places in `samples`.
     pub(super) fn windows(&self, chain: &Chain) -> Vec<Range<usize>> {
-        let mut windows = match chain.grid {
-            Some(grid) => grid.windows(self.span.clone()).collect(),
-            None => vec![self.span.clone()],
-        };
+        let mut windows = chain.windows_in(self.span.clone(), &self.joins);
         windows.retain(|window| {
             let in_file = self.first_sample + window.start..self.first_sample + window.end;
             window.len() >= MIN_WINDOW_SAMPLES && !self.gaps.spoil(&in_file)

@@ -35,7 +35,7 @@ pub struct Step {
     /// With the bands that are really used at this rate.
     pub setting: Setting,
     pub columns: Range<usize>,
-    pub(super) unfitted: Range<usize>,
+    pub unfitted: Range<usize>,
 }
 
 #[derive(Clone, Debug)]

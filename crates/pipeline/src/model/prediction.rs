@@ -53,7 +53,13 @@ impl Model {
             trials: &dataset.all_trials(),
             with_turns: false,
         };
-        FeatureTable::extract(dataset, extraction, progress)
+        let mut table = FeatureTable::extract(dataset, extraction, progress)?;
+        let widen = |[low, high]: [f32; 2], [from, to]: [f32; 2]| [low.min(from), high.max(to)];
+        let usual = self.levels.iter().map(|class| class.overall).reduce(widen);
+        let typical = Vec::from_iter(self.levels.iter().map(|class| class.typical));
+        let warning = usual.and_then(|usual| table.scale_warning(dataset, usual, &typical));
+        table.warnings.extend(warning);
+        Ok(table)
     }
 
     fn own_columns_of(&self, ready: &FeatureTable) -> Result<FeatureTable> {

@@ -53,7 +53,8 @@ impl FeatureTable {
             add_new(&mut warnings, &outcome.warnings);
             add_new(&mut flat, &outcome.flat_channels);
         }
-        if !flat.is_empty() {
+        let has_flat_channels = !flat.is_empty();
+        if has_flat_channels {
             warnings.push(format!(
                 "Flat throughout a recording: channel {}. Check the electrode, or leave the channel out.",
                 list(flat)
@@ -67,6 +68,9 @@ impl FeatureTable {
             warnings,
         };
         table.report_empty_trials(dataset)?;
+        if !has_flat_channels {
+            table.warnings.extend(table.constant_features_warning());
+        }
         Ok(table)
     }
 
@@ -79,7 +83,7 @@ impl FeatureTable {
             .collect();
         if empty.len() == self.trials.len() {
             return Err(Error::input(format!(
-                "The window ({}) is longer than every trial, or gaps break them all. Choose a shorter window.",
+                "The window ({}) is longer than every trial, or gaps or joins break them all. Choose a shorter window.",
                 self.window_in_words()
             )));
         }
@@ -133,14 +137,11 @@ impl Work<'_> {
         let spans: Vec<Range<usize>> = spans.collect::<Result<_>>()?;
         let (gaps, flat_channels) = (Gaps::of(&signal.gaps), flat_channels(&signal));
 
-        let filtered = chain.filter(signal.samples)?;
+        let filtered = chain.filter_parts(signal.samples, &signal.joins)?;
         let [rows, envelopes] = [&filtered.rows, &filtered.envelopes]
             .map(|rows| rows.iter().map(Vec::as_slice).collect::<Vec<_>>());
         let of_trial = |span: Range<usize>| {
-            let mut spans: Vec<_> = match chain.grid {
-                Some(grid) => grid.windows(span).collect(),
-                None => vec![span],
-            };
+            let mut spans = chain.windows_in(span, &signal.joins);
             spans.retain(|window| window.len() >= MIN_WINDOW_SAMPLES && !gaps.spoil(window));
             self.trial(
                 &Windows {

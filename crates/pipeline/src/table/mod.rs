@@ -4,6 +4,8 @@
 //! [`FeatureTable::finish`].
 
 mod extraction;
+mod parts;
+mod warnings;
 
 use std::collections::BTreeMap;
 use std::time::Duration;

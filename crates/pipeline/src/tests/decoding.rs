@@ -319,3 +319,19 @@ fn a_zero_phase_model_says_that_it_cannot_run_live() {
         .unwrap();
     assert!(error.to_string().contains("cannot run live"), "{error}");
 }
+
+#[test]
+fn a_replay_and_a_prediction_both_start_afresh_at_a_join() {
+    let part = signal_of(&["fist"], 4);
+    let mut joined = part.clone();
+    for (samples, again) in joined.samples.iter_mut().zip(&part.samples) {
+        samples.truncate(333);
+        samples.iter_mut().for_each(|value| *value += 1e4);
+        samples.extend(again);
+    }
+    joined.joins = vec![333];
+    let predicted = predicted_scores(&EMG_MODEL, &joined);
+    assert!(predicted.ends_with(&predicted_scores(&EMG_MODEL, &part)));
+    let replayed = decoder_for(&EMG_MODEL, &joined).push_signal(&joined, &Progress::default());
+    assert_eq!(scores_of(&replayed.unwrap()), predicted);
+}

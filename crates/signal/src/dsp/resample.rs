@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::base::{Error, Result};
-use crate::{Gap, Signal};
+use crate::{Gap, Signal, parts_between};
 
 /// How far the kernel reaches to each side, in samples of the slower rate.
 const REACH: usize = 24;
@@ -122,19 +122,29 @@ fn kernel_at(distance: f64) -> f64 {
     }
 }
 
-/// The whole signal at another rate, with the values that [`Resampler`] gives. Gaps keep their times.
+/// The whole signal at another rate, with the values that [`Resampler`] gives. Gaps and joins keep
+/// their times, and nothing is interpolated across a join.
 pub fn resample(signal: &Signal, to_hz: f64) -> Result<Signal> {
     if signal.rate_hz == to_hz {
         return Ok(signal.clone());
     }
     let unused = Resampler::new(signal.rate_hz, to_hz, 1)?;
+    let moved = |sample: u64| (sample as f64 / unused.ratio).round() as u64;
     let convert = |channel: &Vec<f32>| {
-        let (mut resampler, mut output) = (unused.clone(), Vec::new());
-        resampler.push(channel, &mut output);
-        resampler.finish(&mut output);
+        let mut output = Vec::new();
+        for part in parts_between(&signal.joins, 0..channel.len()) {
+            let mut resampler = unused.clone();
+            resampler.push(&channel[part.clone()], &mut output);
+            resampler.finish(&mut output);
+            // Each part's length is rounded, and the errors must not add up.
+            let last = output.last().or(channel.first()).copied();
+            output.resize(moved(part.end as u64) as usize, last.unwrap_or(0.0));
+        }
         output
     };
-    let moved = |sample: u64| (sample as f64 / unused.ratio).round() as u64;
+    let mut joins: Vec<u64> = signal.joins.iter().map(|&join| moved(join)).collect();
+    joins.retain(|join| (1..moved(signal.sample_count() as u64)).contains(join));
+    joins.dedup();
     let move_gap = |gap: &Gap| Gap {
         start_sample: moved(gap.start_sample),
         samples: moved(gap.samples).max(1),
@@ -144,7 +154,7 @@ pub fn resample(signal: &Signal, to_hz: f64) -> Result<Signal> {
         channels: signal.channels.clone(),
         samples: signal.samples.iter().map(convert).collect(),
         gaps: signal.gaps.iter().map(move_gap).collect(),
-        joins: Vec::new(),
+        joins,
     })
 }
 
@@ -175,6 +185,29 @@ mod tests {
             assert_eq!(actual.len(), expected.len());
             assert!((100..400).all(|index| (actual[index] - expected[index]).abs() < 1e-3));
         }
+    }
+
+    #[test]
+    fn parts_on_either_side_of_a_join_do_not_mix() {
+        let signal = Signal {
+            rate_hz: 300.0,
+            samples: vec![[[0.0; 100], [900.0; 100], [0.0; 100]].concat()],
+            joins: vec![100, 200],
+            ..Signal::default()
+        };
+        let slower = resample(&signal, 200.0).unwrap();
+        assert_eq!(
+            (slower.sample_count(), &slower.joins),
+            (200, &vec![67, 133])
+        );
+        let level = |index: usize| {
+            if (67..133).contains(&index) {
+                900.0
+            } else {
+                0.0
+            }
+        };
+        assert!((0..200).all(|index| (slower.samples[0][index] - level(index)).abs() < 0.5));
     }
 
     proptest! {

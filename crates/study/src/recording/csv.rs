@@ -12,7 +12,7 @@ use gripwork_signal::base::escape::csv_cell;
 use gripwork_signal::base::storage::stream_atomically;
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::dsp::{EEG_BANDS, EnvelopeSpec, FilterDesign, FilterSpec, Welch};
-use gripwork_signal::{Channel, Gap, Modality, Recording};
+use gripwork_signal::{Channel, Gap, Modality, Recording, parts_between};
 
 const POWER_WINDOW_S: f64 = 1.0;
 const POWER_STEP_S: f64 = 0.25;
@@ -44,7 +44,10 @@ pub fn write_csv(
 ) -> Result<()> {
     progress.begin("Preparing the signal", 0);
     let Recording {
-        mut channels, gaps, ..
+        mut channels,
+        gaps,
+        joins,
+        ..
     } = session.read_recording()?;
     channels.retain(|channel| content == CsvContent::Raw || !channel.info.is_auxiliary());
     let modality = session.meta.modality;
@@ -57,7 +60,7 @@ pub fn write_csv(
         )?
     } else {
         if content != CsvContent::Raw {
-            process(&mut channels, content, band_hz, modality, progress)?;
+            process(&mut channels, &joins, content, band_hz, modality, progress)?;
         }
         let headings = channels
             .iter()
@@ -92,6 +95,7 @@ fn with_unit(name: &str, unit: &str, power: &str) -> String {
 
 fn process(
     channels: &mut [Channel],
+    joins: &[u64],
     content: CsvContent,
     band_hz: Option<[f64; 2]>,
     modality: Option<Modality>,
@@ -116,14 +120,17 @@ fn process(
     let filter = FilterDesign::new(&Vec::from_iter(band.into_iter().chain(notch)), rate_hz)?;
     progress.begin("Filtering", channels.len());
     for channel in channels {
-        let samples = std::slice::from_mut(&mut channel.samples);
-        filter.apply_zero_phase(samples);
-        if content == CsvContent::Envelope {
-            EnvelopeSpec {
-                band_hz: None,
-                ..envelope
+        for part in parts_between(joins, 0..channel.samples.len()) {
+            let mut samples = [channel.samples[part.clone()].to_vec()];
+            filter.apply_zero_phase(&mut samples);
+            if content == CsvContent::Envelope {
+                EnvelopeSpec {
+                    band_hz: None,
+                    ..envelope
+                }
+                .apply(rate_hz, &mut samples)?;
             }
-            .apply(rate_hz, samples)?;
+            channel.samples[part].copy_from_slice(&samples[0]);
         }
         progress.advance(1)?;
     }

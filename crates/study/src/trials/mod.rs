@@ -296,6 +296,9 @@ impl Loader<'_> {
 
     fn finish(self, progress: &Progress) -> Result<Dataset> {
         let mut list = self.list;
+        let labels = list.trials.iter_mut().map(|trial| &mut trial.label);
+        list.warnings
+            .extend(formats::Spellings::default().unify(labels));
         if let Some(ready) = self.ready {
             list.set_ready_features(ready);
         }
