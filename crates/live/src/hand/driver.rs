@@ -56,6 +56,8 @@ pub struct Snapshot {
 /// How long the hand takes to be told of a clear new gesture.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Delay {
+    /// The longest that samples wait for their delivery, which bursts make long.
+    pub delivery_ms: f64,
     pub half_window_ms: f64,
     pub smoothing_ms: f64,
     pub computing_ms: f64,
@@ -63,7 +65,7 @@ pub struct Delay {
 
 impl Delay {
     pub fn total_ms(self) -> f64 {
-        self.half_window_ms + self.smoothing_ms + self.computing_ms
+        self.delivery_ms + self.half_window_ms + self.smoothing_ms + self.computing_ms
     }
 }
 
@@ -146,6 +148,7 @@ impl Driver {
     pub fn delay(&self) -> Delay {
         let smoothing = self.shared.settings.lock().smoothing;
         Delay {
+            delivery_ms: self.source.status().arrival_spacing_s * 1000.0,
             half_window_ms: self.decoding.window_s * 500.0,
             smoothing_ms: smoothing.delay_ms(self.decoding.step_s * 1000.0),
             computing_ms: self.shared.snapshot.lock().mean_computing_ms,

@@ -1,7 +1,11 @@
 //! Whole protocols, from the handshake to blocks and gaps, in simulated time.
 
+use std::sync::Arc;
+
 use crate::device::bench::{Bench, FakeCyton, FakeUno};
 use crate::device::{LinkState, SourceOptions, Status};
+use crate::hand::{Control, Driver, Hand};
+use gripwork_pipeline::testing::{arm_model, quick_recipe};
 
 type SetUp = fn(&mut FakeCyton);
 
@@ -93,13 +97,18 @@ fn a_clock_that_is_one_percent_off_is_measured_and_reported_once() {
 }
 
 #[test]
-fn bursts_are_measured_and_reported_but_are_no_loss() {
+fn bursts_are_reported_and_added_to_the_delay_but_are_no_loss() {
     let mut bench = cyton(|board| board.delivered_s = |now_s| (now_s / 0.48).floor() * 0.48);
     bench.run_until(60.0);
     let status = bench.source.status();
     assert!((status.arrival_spacing_s - 0.48).abs() < 0.01);
     assert_eq!(warnings_with(&bench, "bursts 0.5 s apart"), 1);
     assert_eq!((status.warnings.len(), status.lost_samples), (1, 0));
+
+    let control = Control::Model(Arc::new(arm_model(&quick_recipe())));
+    let driver = Driver::new(Arc::new(bench.source), control, &Hand::default()).unwrap();
+    let delay = driver.delay();
+    assert!((delay.total_ms() - delay.half_window_ms - delay.smoothing_ms - 480.0).abs() < 10.0);
 }
 
 #[test]
