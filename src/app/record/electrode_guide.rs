@@ -34,7 +34,8 @@ pub fn ui(ui: &mut Ui, protocol: Option<&Protocol>, monitor: &SignalCheck) {
     if electrodes.is_empty() {
         ui.label("Put each electrode on the muscle or the site that you study, and the reference on a bone nearby.");
     }
-    ui.weak(GENERAL_ADVICE);
+    let wiring = monitor.source.spec().kind().wiring;
+    ui.weak(format!("{GENERAL_ADVICE} {wiring}").trim_end());
     naming_ui(ui, &electrodes, monitor);
 }
 

@@ -180,3 +180,12 @@ fn a_board_that_falls_silent_raises_the_alarm_and_is_restarted() {
     let (start, length) = running.finish().gaps()[0];
     assert!(start == 99 && length > 5 * 250);
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn a_clock_that_is_off_is_said_and_stored() {
+    let stored = record_cyton("--speed 1.03", "--seconds 14");
+    stored.assert_told("samples a second, not 250");
+    let measured_hz = stored.meta["measured_rate_hz"].as_f64().unwrap();
+    assert!((measured_hz - 257.5).abs() < 3.0, "{measured_hz}");
+}
