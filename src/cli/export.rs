@@ -6,7 +6,7 @@ use clap::ValueEnum;
 use serde_json::json;
 
 use super::terminal;
-use gripwork_files::store::{Session, library};
+use gripwork_files::store::{Session, is_session_file, library};
 use gripwork_pipeline::Model;
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_study::recording::{CsvContent, write_bdf, write_bids, write_csv};
@@ -29,7 +29,7 @@ pub struct Arguments {
     /// The band of a CSV that is not raw, such as 20-450 [default: usual for EMG or EEG]
     #[arg(long, value_name = "LOW-HIGH", value_parser = parse_band)]
     band_hz: Option<[f64; 2]>,
-    /// Replace what is at PATH
+    /// Replace what is at PATH or, for bids, add to the data set there
     #[arg(long)]
     force: bool,
     /// Print the result as JSON
@@ -106,7 +106,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
             model_report::write(&Model::load(input)?, Some(input), out)?
         }
         Format::Report => with_session(input, |session, progress| {
-            subject_report::write(session, out, progress)
+            subject_report::write(session, out, progress).map(|()| Vec::new())
         })?,
         Format::Bdf => with_session(input, |session, progress| write_bdf(session, out, progress))?,
         Format::Csv => with_session(input, |session, progress| {
@@ -120,7 +120,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
         })?,
         Format::Bids => {
             let sessions = sessions_below(input)?;
-            terminal::with_progress_bar(|progress| write_bids(&sessions, out, progress))?;
+            let write = |progress: &_| write_bids(&sessions, out, progress);
+            terminal::warn(terminal::with_progress_bar(write)?);
         }
     }
     if arguments.json {
@@ -168,19 +169,16 @@ impl Arguments {
 }
 
 fn is_stored_name(file: &Path) -> bool {
-    let stored = [
-        "session.json",
-        "events.tsv",
-        "signal.eeg",
-        "signal.vhdr",
-        "signal.vmrk",
-    ];
-    stored.iter().any(|name| file.ends_with(name))
+    is_session_file(&file.file_name().unwrap_or_default().to_string_lossy())
 }
 
-fn with_session(dir: &Path, write: impl FnOnce(&Session, &Progress) -> Result<()>) -> Result<()> {
+/// `write` returns its warnings.
+fn with_session(
+    dir: &Path,
+    write: impl FnOnce(&Session, &Progress) -> Result<Vec<String>>,
+) -> Result<()> {
     let session = open(dir)?;
-    terminal::with_progress_bar(|progress| write(&session, progress))
+    terminal::with_progress_bar(|progress| write(&session, progress)).map(terminal::warn)
 }
 
 fn open(dir: &Path) -> Result<Session> {

@@ -325,3 +325,58 @@ fn a_deleted_folder_ends_the_recording_and_is_put_back() {
     assert_eq!(running.child.wait().unwrap().code(), Some(1));
     assert!(opened(&dir).0 >= last_cue_s - 0.1 && events(&dir).len() >= 2);
 }
+
+/// A session of `bytes`, whose samples are zeros that take no room on the disk.
+#[cfg(unix)]
+fn long_session(bytes: u64) -> (TempDir, PathBuf) {
+    let (folder, dir) = place();
+    record("--source sim:emg --fast --protocol quick", &dir).succeeds();
+    let samples = fs::File::options()
+        .append(true)
+        .open(dir.join("signal.eeg"));
+    samples.unwrap().set_len(bytes).unwrap();
+    (folder, dir)
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_export_leaves_nothing_behind() {
+    let (folder, dir) = long_session(64 << 20);
+    let out = folder.path().join("out");
+    fs::create_dir(&out).unwrap();
+    let entries = || fs::read_dir(&out).unwrap().count();
+    for (format, signal) in [("csv", "INT"), ("bids", "TERM")] {
+        let mut export = gripwork(&format!("export --format {format} --out"));
+        export.args([&out.join("export"), &dir]);
+        let mut child = export.stderr(Stdio::null()).spawn().unwrap();
+        while entries() == 0 {
+            assert!(child.try_wait().unwrap().is_none());
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        let script = format!("kill -{signal} {}", child.id());
+        Command::new("sh").args(["-c", &script]).succeeds();
+        assert!(!child.wait().unwrap().success());
+        assert_eq!(entries(), 0, "{format}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_session_too_large_for_memory_is_refused_by_every_command() {
+    let (folder, dir) = long_session(2 << 30);
+    let mut train = gripwork("train --out model.json");
+    train.arg(gripwork_testing::in_project("sessions/simulated-emg"));
+    train.current_dir(folder.path()).succeeds();
+    for words in [
+        "info",
+        "train",
+        "features",
+        "predict model.json",
+        "export --format csv --out out",
+        "export --format bdf --out out",
+        "export --format bids --out out",
+    ] {
+        let mut capped = after("ulimit -v 2000000", gripwork(words).arg(&dir));
+        (capped.current_dir(folder.path())).fails_saying("MB of memory");
+    }
+}

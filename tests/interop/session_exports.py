@@ -1,4 +1,4 @@
-"""Checks sessions and their exports with MNE, pyEDFlib and the BIDS validator.
+"""Checks sessions and their exports with MNE, MNE-BIDS, pyEDFlib and the BIDS validator.
 
 Usage: python session_exports.py PATH_TO_GRIPWORK
 """
@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 import mne
+import mne_bids
 import numpy as np
 import pyedflib
 
@@ -61,13 +62,12 @@ def check_in_mne(raw, volts, rate_hz, tolerance, prefix):
         )
         for note in raw.annotations
     ]
-    bad = [span for label, *span in found if label.lower().startswith("bad")]
-    assert [
-        note for note in found if not note[0].lower().startswith("bad")
-    ] == TRIALS, found
-    assert bad[0] == [LOST_SAMPLE, 1], bad
+    assert ("short_gap", LOST_SAMPLE, 1) in found, found
+    labels = [note for note in found if not note[0].endswith("_gap")]
+    assert labels == TRIALS, found
     # What is left is padding, which must be marked too.
-    assert sum(length for _, length in bad[1:]) == raw.n_times - samples, bad
+    padding = sum(length for label, _, length in found if label == "BAD_gap")
+    assert padding == raw.n_times - samples, found
 
 
 def check_session(folder, rate_hz, samples, unit, modality):
@@ -91,7 +91,7 @@ def check_session(folder, rate_hz, samples, unit, modality):
 
 
 def check_bids(source, out):
-    gripwork("export", source, "--format", "bids", "--out", out)
+    gripwork("export", source, "--format", "bids", "--out", out, "--force")
     run = subprocess.run(
         [VALIDATOR, out, "--format", "json"], capture_output=True, check=False
     )
@@ -103,6 +103,42 @@ def check_bids(source, out):
     print(f"BIDS of {source.name} is valid: {report['summary']['dataTypes']}")
 
 
+def check_in_mne_bids(folder):
+    """A rejected trial and a long gap cost their epochs. A sample lost each second costs none."""
+    rate_hz = 200
+    values = np.random.default_rng(2).normal(0, 50, (20 * rate_hz, 2))
+    lines = [f"{first},{second}" for first, second in values]
+    for lost in [*range(100, len(lines), rate_hz), *range(900, 950)]:
+        lines[lost] = "NaN,NaN"
+    table, session = folder / "lossy.csv", folder / "lossy"
+    text = "\n".join(["=1+1 (uV),Motor cortex on the left (uV)", *lines])
+    table.write_text(text + "\n", encoding="utf-8")
+    options = ["--rate", rate_hz, "--signal", "eeg", "--subject", "أحمد"]
+    gripwork("import", table, "--out", session, *options)
+    rows = [
+        "onset,duration,trial_type,status",
+        "8.5,1,grasp,rejected",
+        "12,1,grasp,good",
+    ]
+    (session / "events.tsv").write_text("\n".join(rows) + "\n", encoding="utf-8")
+    out = folder / "lossy-bids"
+    check_bids(session, out)
+    bdf = next(out.glob("sub-*/eeg/*_eeg.bdf"))
+    from_bids = mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(bdf))
+    assert from_bids.ch_names == ["_1+1", "Motor cor~e left"], from_bids.ch_names
+    for raw in (from_bids, mne.io.read_raw_bdf(bdf)):
+        names = list(raw.annotations.description)
+        assert (names.count("BAD_grasp"), names.count("grasp")) == (1, 1), names
+        epochs = mne.make_fixed_length_epochs(raw, duration=2, preload=True)
+        assert list(epochs.selection) == [0, 1, 3, 5, 6, 7, 8, 9], epochs.selection
+    print("MNE-BIDS drops only the rejected trial and the long gap")
+
+    # A second visit moves the first into a folder of its own.
+    session.rename(folder / "later")
+    check_bids(folder / "later", out)
+    assert mne_bids.get_entity_vals(out, "session") == ["later", "lossy"]
+
+
 def main():
     mne.set_log_level("ERROR")
     with tempfile.TemporaryDirectory() as name:
@@ -112,6 +148,7 @@ def main():
         check_session(folder, 1259.259, 2519, "mV", "emg")
         check_bids(emg, folder / "emg")
         check_bids(eeg, folder / "eeg")
+        check_in_mne_bids(folder)
         cued = folder / "sessions" / "cued"
         gripwork(
             "record",

@@ -14,15 +14,15 @@ use gripwork_signal::base::{Error, Progress, Result, escape, storage};
 use gripwork_study::recording::{CsvContent, write_bdf, write_bids, write_csv};
 use gripwork_study::subject_report;
 
-/// Writes to the path, once that is known.
-type Write = Box<dyn FnOnce(&Path, &Progress) -> Result<()> + Send>;
+/// Writes to the path, once that is known, and returns warnings.
+type Write = Box<dyn FnOnce(&Path, &Progress) -> Result<Vec<String>> + Send>;
 
 struct Format {
     name: &'static str,
     help: &'static str,
     /// What follows the session's name in the suggested file name.
     ending: &'static str,
-    write: fn(&Session, &Path, &Progress) -> Result<()>,
+    write: fn(&Session, &Path, &Progress) -> Result<Vec<String>>,
 }
 
 const FORMATS: [Format; 7] = [
@@ -30,7 +30,9 @@ const FORMATS: [Format; 7] = [
         name: "Subject report…",
         help: "For the clinician's file: signal quality, trials, activation, change across visits",
         ending: "_report.html",
-        write: subject_report::write,
+        write: |session, out, progress| {
+            subject_report::write(session, out, progress).map(|()| Vec::new())
+        },
     },
     Format {
         name: "BDF+…",
@@ -80,8 +82,8 @@ const BIDS_HELP: &str = "A folder in the Brain Imaging Data Structure, which dat
 #[derive(Default)]
 pub struct Exporting {
     prompt: FilePrompt<Write>,
-    writing: Job<PathBuf>,
-    written: Option<PathBuf>,
+    writing: Job<(PathBuf, Vec<String>)>,
+    written: Option<(PathBuf, Vec<String>)>,
     /// Where the last file went.
     folder: Option<PathBuf>,
 }
@@ -132,7 +134,9 @@ impl Exporting {
 
     pub fn ask_for_bursts(&mut self, ui: &Ui, recording: &OpenRecording, bursts: &[Burst]) {
         let csv = bursts_csv(recording.traces(), bursts);
-        let write = move |out: &Path, _: &_| storage::write_atomically(out, csv.as_bytes());
+        let write = move |out: &Path, _: &_| {
+            storage::write_atomically(out, csv.as_bytes()).map(|()| Vec::new())
+        };
         self.ask(
             ui,
             recording,
@@ -155,7 +159,7 @@ impl Exporting {
         if let Some((write, path)) = self.prompt.ui(ui) {
             (self.folder, self.written) = (path.parent().map(Path::to_owned), None);
             self.writing.start(ui.ctx(), move |progress| {
-                write(&path, progress).map(|()| path)
+                write(&path, progress).map(|warnings| (path, warnings))
             });
         }
         self.written = self.writing.poll().or(self.written.take());
@@ -171,7 +175,10 @@ impl Exporting {
             if widgets::dismissable(ui, |ui| widgets::error(ui, error)) {
                 self.writing.cancel();
             }
-        } else if let Some(path) = &self.written {
+        } else if let Some((path, warnings)) = &self.written {
+            for warning in warnings {
+                widgets::warning(ui, warning);
+            }
             let is_report = path
                 .extension()
                 .is_some_and(|extension| extension == "html");

@@ -94,6 +94,12 @@ impl Meta {
         Ok(())
     }
 
+    /// Whether training goes on across `gap`, as it does up to a tenth of the usual 200 ms window.
+    pub fn is_short_gap(&self, gap: Gap) -> bool {
+        const SHORT_GAP_S: f64 = 0.02;
+        gap.samples as f64 <= SHORT_GAP_S * self.rate_hz
+    }
+
     pub fn lost_samples(&self) -> u64 {
         self.gaps.iter().map(|gap| gap.samples).sum()
     }

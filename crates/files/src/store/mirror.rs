@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use super::{HEADER_FILE, Label, META_FILE, Meta, Status};
+use crate::formats::SHORT_GAP_ANNOTATION;
 use crate::formats::brainvision::{self, Marker, REJECTED_PREFIX};
+use gripwork_signal::Gap;
 use gripwork_signal::base::{Error, Result};
 
 const STEM: &str = "signal";
@@ -21,8 +23,14 @@ pub fn marker_text(meta: &Meta, labels: &[Label]) -> String {
         start_sample: label.start_sample,
         samples: label.samples,
     };
-    let markers: Vec<Marker> = labels.iter().map(marker).collect();
-    brainvision::marker_text(STEM, &markers, &meta.gaps)
+    let (short, long): (Vec<Gap>, _) = meta.gaps.iter().partition(|gap| meta.is_short_gap(**gap));
+    let short = short.iter().map(|gap| Marker {
+        label: SHORT_GAP_ANNOTATION.to_owned(),
+        start_sample: gap.start_sample,
+        samples: gap.samples,
+    });
+    let markers: Vec<Marker> = labels.iter().map(marker).chain(short).collect();
+    brainvision::marker_text(STEM, &markers, &long)
 }
 
 /// Warnings where the stored header and `meta` disagree. Another number of channels is an error,

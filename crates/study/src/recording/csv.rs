@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::ops::Range;
 use std::path::Path;
 
-use super::mains_hz;
+use super::{left_out_warning, mains_hz, split_off_streams};
 use gripwork_files::formats::standard_spelling;
 use gripwork_files::labelling::usual_envelope;
 use gripwork_files::store::{Label, Session, Status};
@@ -41,14 +41,16 @@ pub fn write_csv(
     band_hz: Option<[f64; 2]>,
     out: &Path,
     progress: &Progress,
-) -> Result<()> {
+) -> Result<Vec<String>> {
     progress.begin("Preparing the signal", 0);
+    let mut recording = session.read_recording()?;
+    let streams = split_off_streams(session, &mut recording);
     let Recording {
         mut channels,
         gaps,
         joins,
         ..
-    } = session.read_recording()?;
+    } = recording;
     channels.retain(|channel| content == CsvContent::Raw || !channel.info.is_auxiliary());
     let modality = session.meta.modality;
     let table = if content == CsvContent::BandPower {
@@ -82,7 +84,9 @@ pub fn write_csv(
             step_samples: 1,
         }
     };
-    write_table(session, &gaps, &table, out, progress)
+    write_table(session, &gaps, &table, out, progress)?;
+    let left_out = left_out_warning(&streams).filter(|_| content == CsvContent::Raw);
+    Ok(Vec::from_iter(left_out))
 }
 
 fn with_unit(name: &str, unit: &str, power: &str) -> String {

@@ -2,8 +2,6 @@
 
 use std::cmp::Reverse;
 
-use gripwork_signal::ChannelInfo;
-
 pub const DIGITAL_LOW: f64 = -8_388_608.0;
 pub const DIGITAL_HIGH: f64 = 8_388_607.0;
 const NUMBER_LETTERS: usize = 8;
@@ -64,7 +62,12 @@ impl Records {
         sizes.map(cut).min_by_key(cost).unwrap_or(cut(shortest))
     }
 
-    /// As a reader works it out.
+    /// The length of the signal in the file, whose last record is filled up.
+    pub fn padded_samples(self) -> u64 {
+        (self.count * self.samples_each) as u64
+    }
+
+    /// The rate as a reader works it out.
     pub fn rate_hz(self) -> f64 {
         self.samples_each as f64 / self.duration_s
     }
@@ -122,15 +125,23 @@ pub fn ascii(text: &str, most_letters: usize) -> String {
         .to_owned()
 }
 
+/// A long name loses its middle, because its end often tells the side.
+fn shortened(name: &str) -> String {
+    const END_LETTERS: usize = 6;
+    let name = ascii(name, usize::MAX);
+    if name.len() <= NAME_LETTERS {
+        return name;
+    }
+    let (start, end) = (NAME_LETTERS - END_LETTERS - 1, name.len() - END_LETTERS);
+    format!("{}~{}", &name[..start], &name[end..])
+}
+
 /// Names that are still different after they were shortened.
-pub fn channel_names<'a>(channels: impl Iterator<Item = &'a ChannelInfo>) -> Vec<String> {
+pub fn channel_names(full_names: impl Iterator<Item = impl AsRef<str>>) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
-    for (number, channel) in (1_usize..).zip(channels) {
-        let plain = ascii(&channel.name, NAME_LETTERS);
-        let numbered = (number..).map(|number| {
-            let suffix = format!("-{number}");
-            ascii(&plain, NAME_LETTERS - suffix.len()) + &suffix
-        });
+    for (number, full_name) in (1_usize..).zip(full_names) {
+        let plain = shortened(full_name.as_ref());
+        let numbered = (number..).map(|number| shortened(&format!("{number} {plain}")));
         let is_usable = |name: &String| {
             name.contains(char::is_alphanumeric)
                 && !names.contains(name)
@@ -163,6 +174,23 @@ mod tests {
             );
         }
         assert!((Records::for_signal(1259.259, 2519).rate_hz() - 1259.259).abs() < 1e-4);
+    }
+
+    #[test]
+    fn long_names_keep_their_side_and_stay_different() {
+        let full = [
+            "Flexor carpi radialis left",
+            "Flexor carpi radialis right",
+            "Flexor carpi ulnaris left",
+            "屈筋",
+        ];
+        let short = [
+            "Flexor ca~s left",
+            "Flexor ca~ right",
+            "3 Flexor ~s left",
+            "4 __",
+        ];
+        assert_eq!(channel_names(full.iter()), short);
     }
 
     #[test]

@@ -2,27 +2,49 @@
 
 mod fields;
 
-use std::ops::Range;
 use std::path::Path;
 
 use fields::{DIGITAL_HIGH, DIGITAL_LOW, PhysicalRange, ascii, number_text};
 pub(super) use fields::{Records, channel_names};
 
-use gripwork_files::formats::{BAD_PREFIX, GAP_ANNOTATION, standard_spelling};
-use gripwork_files::store::{Meta, Session, Status};
+use super::annotations::Annotation;
+use super::{left_out_warning, split_off_streams};
+use gripwork_files::formats::standard_spelling;
+use gripwork_files::store::{Meta, Session};
 use gripwork_signal::base::storage::stream_atomically;
-use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_signal::{Channel, Gap, Recording};
+use gripwork_signal::base::{Error, Progress, Result, wording};
+use gripwork_signal::{Channel, Recording};
 
 const SAMPLE_BYTES: usize = 3;
 
-pub fn write_bdf(session: &Session, out: &Path, progress: &Progress) -> Result<()> {
-    write_recording(session, &session.read_recording()?, out, progress)
+pub fn write_bdf(session: &Session, out: &Path, progress: &Progress) -> Result<Vec<String>> {
+    let mut recording = session.read_recording()?;
+    let streams = split_off_streams(session, &mut recording);
+    let names = channel_names(recording.channels.iter().map(|channel| &channel.info.name));
+    write_recording(session, &recording, &names, out, progress)?;
+    let renamed = renaming_warning(&recording.channels, &names);
+    Ok(renamed
+        .into_iter()
+        .chain(left_out_warning(&streams))
+        .collect())
 }
 
+pub(super) fn renaming_warning(channels: &[Channel], names: &[String]) -> Option<String> {
+    let changed: Vec<String> = (channels.iter().zip(names))
+        .filter(|(channel, name)| channel.info.name.trim() != *name)
+        .map(|(channel, name)| format!("\"{}\" is \"{name}\"", channel.info.name))
+        .collect();
+    (!changed.is_empty()).then(|| {
+        let changed = wording::list(&changed);
+        format!("BDF names have at most 16 plain ASCII letters, so {changed}.")
+    })
+}
+
+/// `names` come from [`channel_names`].
 pub(super) fn write_recording(
     session: &Session,
-    Recording { channels, gaps, .. }: &Recording,
+    recording: &Recording,
+    names: &[String],
     out: &Path,
     progress: &Progress,
 ) -> Result<()> {
@@ -32,12 +54,13 @@ pub(super) fn write_recording(
             session.dir.display()
         )));
     }
+    let channels = &recording.channels;
     let records = Records::for_signal(session.meta.rate_hz, session.sample_count as usize);
     let ranges: Vec<_> = channels
         .iter()
         .map(|channel| PhysicalRange::around(&channel.samples))
         .collect();
-    let annotations = annotations(session, gaps, records);
+    let annotations = annotations(session, recording, records);
     // An annotation carries its own time, so they can be spread evenly over the records.
     let shares: Vec<String> = annotations
         .chunks(annotations.len().div_ceil(records.count).max(1))
@@ -53,6 +76,7 @@ pub(super) fn write_recording(
         file.write_all(&header(
             &session.meta,
             channels,
+            names,
             &ranges,
             records,
             annotation_samples,
@@ -100,25 +124,10 @@ fn record_time(records: Records, index: usize) -> String {
     format!("+{}\x14\x14\0", seconds(index as f64 * records.duration_s))
 }
 
-fn annotations(session: &Session, gaps: &[Gap], records: Records) -> Vec<String> {
-    let labels = session.labels.iter().map(|label| {
-        let prefix = if label.status == Status::Rejected {
-            BAD_PREFIX
-        } else {
-            ""
-        };
-        (
-            label.range(),
-            format!("{prefix}{}", label.name.replace(char::is_control, " ")),
-        )
-    });
-    let gaps = gaps
-        .iter()
-        .map(|gap| (gap.range(), GAP_ANNOTATION.to_owned()));
-    let padding = session.sample_count..(records.count * records.samples_each) as u64;
-    let padding = (!padding.is_empty()).then(|| (padding, GAP_ANNOTATION.to_owned()));
+fn annotations(session: &Session, recording: &Recording, records: Records) -> Vec<String> {
     let time = |samples: u64| seconds(samples as f64 / records.rate_hz());
-    let entry = |(span, name): (Range<u64>, String)| {
+    let entry = |Annotation { span, name, .. }| {
+        let name = name.replace(char::is_control, " ");
         let duration = if span.is_empty() {
             String::new()
         } else {
@@ -126,12 +135,14 @@ fn annotations(session: &Session, gaps: &[Gap], records: Records) -> Vec<String>
         };
         format!("+{}{duration}\x14{name}\x14\0", time(span.start))
     };
-    labels.chain(gaps).chain(padding).map(entry).collect()
+    let all = Annotation::all(session, recording, records.padded_samples());
+    all.into_iter().map(entry).collect()
 }
 
 fn header(
     meta: &Meta,
     channels: &[Channel],
+    names: &[String],
     ranges: &[PhysicalRange],
     records: Records,
     annotation_samples: usize,
@@ -170,7 +181,6 @@ fn header(
     put(&(channels.len() + 1).to_string(), 4);
 
     // Each field comes for all channels, and then for the annotations.
-    let names = channel_names(channels.iter().map(|channel| &channel.info));
     let mut put_all = |width: usize, of_channel: &dyn Fn(usize) -> String, of_annotations: &str| {
         (0..channels.len()).for_each(|index| put(&of_channel(index), width));
         put(of_annotations, width);
