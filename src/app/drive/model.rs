@@ -80,7 +80,13 @@ fn recalibration_ui(ui: &mut Ui, workbench: &mut Workbench) {
     let Some(done) = workbench.models.recalibration() else {
         return;
     };
-    widgets::success(ui, format!("Recalibrated in {:.2} s.", done.took_s));
+    let score = (done.score).map_or(".".to_owned(), |score| format!(": {score}"));
+    // Green would say that all is well.
+    if done.warnings.is_empty() {
+        widgets::success(ui, format!("Recalibrated{score}"));
+    } else {
+        ui.label(format!("Recalibrated{score}"));
+    }
     for warning in &done.warnings {
         widgets::warning(ui, warning);
     }

@@ -1,7 +1,5 @@
 //! Whatever cues the subject: recalibration, setting thresholds, and the two tests.
 
-use std::time::Instant;
-
 use eframe::egui::{Align, Layout, Ui};
 
 use super::history::History;
@@ -127,13 +125,10 @@ impl Routines {
             move |progress| {
                 let plan = plan.stored_in(&library?, &subject, side);
                 let repetitions = Repetitions::record(&plan, &source, &board, progress)?;
-                let started = Instant::now();
-                let (after, warnings) = repetitions.recalibrate(&before, progress)?;
-                let took_s = started.elapsed().as_secs_f64();
-                Ok(Outcome::Recalibrated(
-                    after.into(),
-                    Recalibration { warnings, took_s },
-                ))
+                let done = repetitions.recalibrate(&before, progress)?;
+                let (warnings, score) = (done.warnings, done.score);
+                let how = Recalibration { warnings, score };
+                Ok(Outcome::Recalibrated(done.model.into(), how))
             }
         });
     }

@@ -28,7 +28,7 @@ struct Active {
 
 pub struct Recalibration {
     pub warnings: Vec<String>,
-    pub took_s: f64,
+    pub score: Option<gripwork_pipeline::RecalibrationScore>,
 }
 
 impl Models {

@@ -9,7 +9,7 @@ use super::{Calibration, CueBoard, Driver};
 use crate::cueing::{CuedGesture, Notice, OnFlag, Protocol, Recorder, RecordingPlan, Snapshot};
 use crate::device::Acquisition;
 use gripwork_files::store::{Label, Session, Status, library};
-use gripwork_pipeline::{Dataset, Model};
+use gripwork_pipeline::{Dataset, Model, Recalibration};
 use gripwork_signal::Signal;
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::gesture::{self, Side};
@@ -119,10 +119,10 @@ impl Repetitions {
         })
     }
 
-    pub fn recalibrate(self, model: &Model, progress: &Progress) -> Result<(Model, Vec<String>)> {
+    pub fn recalibrate(self, model: &Model, progress: &Progress) -> Result<Recalibration> {
         let spans = self.spans.into_iter();
         let spans = spans.map(|(label, span)| (label, span.start as u64..span.end as u64));
-        model.recalibrated(&Dataset::from_signal(self.signal, spans), progress)
+        model.recalibrate(&Dataset::from_signal(self.signal, spans), progress)
     }
 }
 

@@ -70,9 +70,11 @@ fn cued_recalibration_is_stored_as_a_session_and_its_model_passes_the_motion_tes
         assert!(right.count() * 10 >= decisions.len() * 9, "{label}");
     }
 
-    let (updated, _) = repetitions
+    let recalibration = repetitions
         .recalibrate(&model, &Progress::default())
         .unwrap();
+    let updated = recalibration.model;
+    assert!(recalibration.score.unwrap().after > 0.9);
     assert_eq!(updated.training.recalibrated_with.len(), 6);
     let summary = assess(
         TestKind::MotionTest,
@@ -83,7 +85,7 @@ fn cued_recalibration_is_stored_as_a_session_and_its_model_passes_the_motion_tes
 }
 
 /// Why recalibrating on a wearer who stays relaxed fails, and the session that it leaves.
-fn refused_recalibration(spoil: impl Fn(&mut Signal)) -> (Option<String>, Session) {
+fn refused_recalibration(spoil: impl Fn(&mut Signal)) -> (String, Session) {
     let (folder, progress) = (tempfile::tempdir().unwrap(), Progress::default());
     let relaxed = simulator::simulate(Modality::Emg, &Default::default(), &[("rest", 45.0)]);
     let (mut signal, dir) = (relaxed.unwrap(), folder.path().join("relaxed"));
@@ -106,12 +108,12 @@ fn refused_recalibration(spoil: impl Fn(&mut Signal)) -> (Option<String>, Sessio
     let plan = plan.stored_in(&library, "S01", Side::Left);
     let outcome = Repetitions::record(&plan, &source, &CueBoard::default(), &progress)
         .and_then(|repetitions| repetitions.recalibrate(&model, &progress));
-    let error = outcome.err().map(|error| error.to_string());
+    let error = outcome.unwrap_err().to_string();
     (error, library::list(&library).sessions.remove(0))
 }
 
 #[test]
-fn a_recalibration_asks_again_for_a_weak_trial_and_stops_at_broken_ones() {
+fn a_recalibration_that_is_weak_or_broken_is_asked_for_again_and_then_refused() {
     let (_, weak) = refused_recalibration(|_| {});
     let grasps = weak.labels.iter().filter(|label| label.name == "grasp");
     let statuses: Vec<_> = grasps.map(|label| label.status).collect();
@@ -124,7 +126,7 @@ fn a_recalibration_asks_again_for_a_weak_trial_and_stops_at_broken_ones() {
         };
         signal.gaps = (1..45).map(gap).collect();
     });
-    assert!(error.unwrap().contains("is broken"));
+    assert!(error.contains("is broken"), "{error}");
 }
 
 #[test]
