@@ -9,10 +9,12 @@ use super::plan::Part;
 use crate::formats::{self, ReadOptions};
 use crate::store::{Label, Meta};
 use gripwork_signal::base::{Progress, Result, wording};
-use gripwork_signal::{Recording, Signal};
+use gripwork_signal::{Channel, Recording, Signal};
 
 pub struct Converted {
     pub signal: Signal,
+    /// Auxiliary channels at other rates.
+    pub streams: Vec<Channel>,
     pub labels: Vec<Label>,
     pub meta: Meta,
     pub warnings: Vec<String>,
@@ -92,12 +94,21 @@ pub fn convert(
         ..Meta::default()
     };
     let (chosen, rate_hz) = choose_channels(&recording, part, options.resampling, &mut warnings)?;
-    let mut signal = gather(
-        recording,
-        &chosen,
-        rate_hz,
-        keeps_auxiliary && part.channels.trim().is_empty(),
-    )?;
+    let keeps_auxiliary = keeps_auxiliary && part.channels.trim().is_empty();
+    let is_stream = |channel: &&mut Channel| {
+        keeps_auxiliary
+            && channel.info.is_auxiliary()
+            && channel.rate_hz != rate_hz
+            && !channel.samples.is_empty()
+    };
+    // An empty channel stays behind, because `chosen` counts places.
+    let streams = (recording.channels.iter_mut().filter(is_stream))
+        .map(|channel| Channel {
+            samples: std::mem::take(&mut channel.samples),
+            ..channel.clone()
+        })
+        .collect();
+    let mut signal = gather(recording, &chosen, rate_hz, keeps_auxiliary)?;
     if let Some(unit) = &options.unit {
         let signals = || {
             signal
@@ -124,6 +135,7 @@ pub fn convert(
     let labels = labels_of(&events, part, &signal, options, names, &mut warnings)?;
     Ok(Converted {
         signal,
+        streams,
         labels,
         meta,
         warnings,

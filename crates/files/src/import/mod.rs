@@ -151,7 +151,13 @@ impl ImportPlan {
         let mut joined = join::join(planned, &self.options, names, progress)?;
         warnings.append(&mut joined.warnings);
         Session::replace(dir, |staged| {
-            Session::create(staged, joined.meta, &joined.signal, joined.labels)
+            Session::create_with_streams(
+                staged,
+                joined.meta,
+                &joined.signal,
+                joined.labels,
+                &joined.streams,
+            )
         })
     }
 }

@@ -3,10 +3,11 @@
 use std::fs;
 
 use super::*;
+use gripwork_files::import::{ImportOptions, ImportPlan};
 use gripwork_files::store::{Label, Meta, SetBy, Status};
-use gripwork_signal::{ChannelInfo, Gap, Modality, Signal, Unit};
+use gripwork_signal::{Channel, ChannelInfo, Gap, Modality, Role, Signal, Unit};
 
-/// Two seconds of Cyton EEG at 200 Hz, with a short gap, a long one and a rejected trial.
+/// Two seconds of Cyton EEG at 200 Hz, with a short gap, a long one, a rejected trial and a glove.
 fn stored(dir: &Path, subject: &str, value: f32) -> Session {
     let gap = |start_sample, samples| Gap {
         start_sample,
@@ -33,7 +34,12 @@ fn stored(dir: &Path, subject: &str, value: f32) -> Session {
         status: Status::Rejected,
         ..Label::new("grasp", 100..200, SetBy::Cue)
     };
-    Session::create(dir, meta, &signal, vec![rejected]).unwrap()
+    let finger = ChannelInfo::new("index", Unit::new("deg")).with_role(Role::Position);
+    let glove = Channel {
+        start_s: -0.25,
+        ..Channel::new(finger, 25.0, (0..40).map(|at| at as f32 / 8.0).collect())
+    };
+    Session::create_with_streams(dir, meta, &signal, vec![rejected], &[glove]).unwrap()
 }
 
 fn export(session: &Session, out: &Path) -> Vec<String> {
@@ -62,6 +68,38 @@ fn rejections_gaps_names_and_the_reference_are_written_for_other_tools() {
     assert!(warnings[0].contains("Flexor carpi radialis left"));
     let sidecar = fs::read_to_string(file("eeg.json")).unwrap();
     assert!(sidecar.contains("reference minus scalp"));
+}
+
+#[test]
+fn an_export_that_is_imported_gives_the_session_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let out = &folder.path().join("bids");
+    let session = stored(&folder.path().join("a"), "S1", 3.0);
+    export(&session, out);
+    let samples = out.join("sub-S1/eeg/sub-S1_task-recording_eeg.bdf");
+    let plan = ImportPlan::new(&[samples], &ImportOptions::default()).unwrap();
+    let imported = plan.import(&[folder.path().join("back")], &Progress::default());
+    let back = imported.unwrap().sessions.remove(0);
+    let [sent, back] = [session, back].map(|session| {
+        let recording = session.read_recording().unwrap();
+        let channels: Vec<_> = (recording.channels.into_iter())
+            .map(|it| {
+                (
+                    it.info.name,
+                    it.info.unit,
+                    it.rate_hz,
+                    it.start_s,
+                    it.samples,
+                )
+            })
+            .collect();
+        let labels: Vec<_> = (session.labels.iter())
+            .map(|label| (label.name.clone(), label.range(), label.status))
+            .collect();
+        let streams = session.meta.streams;
+        (labels, recording.gaps, recording.joins, streams, channels)
+    });
+    assert_eq!(sent, back);
 }
 
 #[test]
