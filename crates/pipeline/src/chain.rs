@@ -79,6 +79,10 @@ impl Chain {
 
     /// Filters whole channels. A causal chain gives the same bits as a [`ChainStream`].
     pub fn filter(&self, samples: Vec<Vec<f32>>) -> Result<Filtered> {
+        let copies = self.bank.len() + usize::from(self.envelope.is_some());
+        let scratch_rows = usize::from(self.zero_phase) * FilterDesign::ZERO_PHASE_SCRATCH_ROWS;
+        let values = (copies * samples.len() + scratch_rows) * samples.first().map_or(0, Vec::len);
+        gripwork_signal::limits::check_memory((values * size_of::<f32>()) as u64)?;
         let apply = |design: &FilterDesign, mut rows: Vec<Vec<f32>>| {
             if self.zero_phase {
                 design.apply_zero_phase(&mut rows);

@@ -19,6 +19,7 @@ use gripwork_signal::{ChannelInfo, Signal};
 
 /// Four gigabytes.
 const MOST_VALUES: usize = 1 << 30;
+const VALUES_PER_MEMORY_CHECK: usize = 1 << 21;
 
 /// What to extract.
 pub(crate) struct Extraction<'a> {
@@ -197,10 +198,15 @@ impl Work<'_> {
         let extractor = &self.extraction.chain.extractor;
         let width = extractor.unfitted_width();
         let wanted = windows.spans.len() * width;
-        if self.values.fetch_add(wanted, Relaxed) + wanted > MOST_VALUES {
+        let total = self.values.fetch_add(wanted, Relaxed) + wanted;
+        if total > MOST_VALUES {
             return Err(Error::input(
                 "The features of all windows would fill more than 4 GB. Choose a longer step, fewer features or fewer trials.",
             ));
+        }
+        // Asked now and then, and for as much again as there is, because fitting copies the features.
+        if (total - wanted) / VALUES_PER_MEMORY_CHECK != total / VALUES_PER_MEMORY_CHECK {
+            gripwork_signal::limits::check_memory((2 * total * size_of::<f32>()) as u64)?;
         }
         let mut values = vec![0.0; wanted];
         let jobs = values

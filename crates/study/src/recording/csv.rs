@@ -108,6 +108,8 @@ fn process(
     let Some(rate_hz) = channels.first().map(|channel| channel.rate_hz) else {
         return Ok(());
     };
+    let scratch_values = channels[0].samples.len() * (FilterDesign::ZERO_PHASE_SCRATCH_ROWS + 1);
+    gripwork_signal::limits::check_memory((scratch_values * size_of::<f32>()) as u64)?;
     let envelope = usual_envelope(modality);
     let usual_hz = match (content, modality) {
         (CsvContent::Envelope, _) => envelope.band_hz,

@@ -4,6 +4,9 @@ use super::FilterDesign;
 use super::causal::{CHUNK_FRAMES, GROUP_CHANNELS, GroupState, SILENCE, advance, gather, scatter};
 
 impl FilterDesign {
+    /// The memory that [`Self::apply_zero_phase`] takes, in channels of the length that it is given.
+    pub const ZERO_PHASE_SCRATCH_ROWS: usize = GROUP_CHANNELS * size_of::<f64>() / size_of::<f32>();
+
     /// Filters whole channels of one length in place, treating the ends as SciPy's `sosfiltfilt`.
     pub fn apply_zero_phase(&self, channels: &mut [Vec<f32>]) {
         for group in channels.chunks_mut(GROUP_CHANNELS) {
