@@ -211,6 +211,8 @@ impl<O: Outputs> RecorderCore<O> {
     /// Fails if the source did not give what was asked of it. A stop is the user's own choice.
     pub fn check_delivered(&self, is_board: bool) -> Result<()> {
         const LONGEST_FINAL_SILENCE_S: f64 = 1.0;
+        /// A dropout that the board recovers from is no failure, however long, if some signal is left.
+        const MOST_LOST_SHARE: f64 = 0.98;
         let silent_s = (self.received - self.signal_end) as f64 / self.rate_hz;
         let missing_s = self.missing_s();
         let problem = if self.received == 0 && self.stopped_at.is_some() {
@@ -223,9 +225,9 @@ impl<O: Outputs> RecorderCore<O> {
             format!(
                 "No signal came in the last {silent_s:.1} s, which are stored as a gap. Check the board's power, cable and distance."
             )
-        } else if is_board && self.lost > self.received / 2 {
+        } else if is_board && self.lost as f64 > MOST_LOST_SHARE * self.received as f64 {
             format!(
-                "{:.0}% of the samples were lost. Check the board's cable and distance.",
+                "{:.1}% of the samples were lost. Check the board's cable and distance.",
                 100.0 * self.lost as f64 / self.received as f64
             )
         } else {

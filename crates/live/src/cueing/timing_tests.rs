@@ -129,8 +129,8 @@ fn a_source_that_gives_nothing_or_too_little_is_a_failure() {
     assert_eq!(short.recorder.core.outputs.snapshot.missing_s, 4.0);
 
     let mut lossy = Rig::new(six_seconds());
-    lossy.stream(600, |index| index % 10 != 0);
-    assert!(lossy.shortfall().contains("90% of the samples"));
+    lossy.stream(600, |index| index % 100 != 99);
+    assert!(lossy.shortfall().contains("99.0% of the samples"));
 }
 
 #[test]
