@@ -16,6 +16,7 @@ from pathlib import Path
 
 import hdf5storage
 import mne
+import mne_bids
 import numpy as np
 import openpyxl
 import scipy.io
@@ -115,6 +116,11 @@ def check_mat(folder):
     check(path, [glove[:, 1], emg[:, 0]], 2000, "--channels", "2 6")
     check(path, glove.T[[1, 4]], 2000, "--channels", "glove:2 5")
 
+    force = {"data": noise(1200, 6), "Fs": 3000}
+    save_7({"EMG": {"data": emg, "Fs": 1000}, "Force": force})
+    check(path, emg.T, 1000)
+    check(path, force["data"].T[:1], 3000, "--channels", "1")
+
     save_7({"data": np.column_stack([np.arange(400) / 200, emg])})
     check(path, emg.T, 200)
     check(path, emg.T[:1], 200, "--channels", "2")
@@ -160,6 +166,19 @@ def check_eeglab(folder):
     epochs.export(folder / "epochs.set")
     values = mne.read_epochs_eeglab(folder / "epochs.set").get_data() * 1e6
     check(folder / "epochs.set", end_to_end(values), 250, names=NAMES)
+
+
+def check_bids(folder):
+    info = mne.create_info(["EOG1", *NAMES], 200, ["eog", "eeg", "eeg", "eeg"])
+    raw = mne.io.RawArray(noise(4, 1000) * 1e-6, info)
+    raw.set_annotations(mne.Annotations([1, 3], [1, 1], ["left", "right"]))
+    for kind in ["BrainVision", "EEGLAB"]:
+        path = mne_bids.BIDSPath(subject="01", task="grip", root=folder / kind)
+        codes = {"left": 1, "right": 2}
+        path = mne_bids.write_raw_bids(
+            raw, path, event_id=codes, allow_preload=True, format=kind
+        )
+        check_like_mne(folder / kind, mne_bids.read_raw_bids(path).pick("eeg"))
 
 
 def write_gdf_2(path, counts):
@@ -320,6 +339,7 @@ def main():
     for step in [
         check_mat,
         check_eeglab,
+        check_bids,
         check_gdf_and_v_amp,
         check_numpy,
         check_wfdb,

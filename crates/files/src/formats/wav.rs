@@ -30,7 +30,7 @@ impl Encoding {
     fn parse(mut chunk: Cursor) -> Option<Self> {
         const EXTENSIBLE: u16 = 0xFFFE;
         let (mut code, channels, rate_hz) = (chunk.u16()?, chunk.u16()?, chunk.u32()?);
-        let (_bytes_a_second, frame_bytes) = (chunk.u32()?, chunk.u16()?);
+        let (_bytes_per_second, frame_bytes) = (chunk.u32()?, chunk.u16()?);
         if code == EXTENSIBLE {
             chunk.take(10)?;
             code = chunk.u32()? as u16;

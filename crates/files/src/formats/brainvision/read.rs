@@ -224,7 +224,7 @@ fn read_binary_samples(
     progress: &Progress,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Vec<f32>>> {
-    const FRAMES_A_READ: usize = 2048;
+    const FRAMES_PER_READ: usize = 2048;
     let kind = match header
         .get("binaryformat")
         .unwrap_or("INT_16")
@@ -285,9 +285,9 @@ fn read_binary_samples(
     let mut file = File::open(path).map_err(failed)?;
     let mut columns: Vec<Vec<f32>> = (0..count).map(|_| Vec::with_capacity(frames)).collect();
     let mut buffer = Vec::new();
-    for first in (0..frames).step_by(FRAMES_A_READ) {
+    for first in (0..frames).step_by(FRAMES_PER_READ) {
         progress.check()?;
-        buffer.resize(FRAMES_A_READ.min(frames - first) * frame_bytes, 0);
+        buffer.resize(FRAMES_PER_READ.min(frames - first) * frame_bytes, 0);
         file.read_exact(&mut buffer).map_err(failed)?;
         let values: Vec<f32> = order
             .over(&buffer)

@@ -40,7 +40,7 @@ fn parameter_section(file: &[u8]) -> Option<(Processor, &[u8])> {
 
 struct Header {
     points: usize,
-    analog_values_a_frame: usize,
+    analog_values_per_frame: usize,
     first_frame: usize,
     last_frame: usize,
     is_float: bool,
@@ -55,7 +55,7 @@ impl Header {
         let float = |at: usize| processor.float(&mut processor.cursor(file.get(at..)?));
         Some(Self {
             points: word(2)?,
-            analog_values_a_frame: word(4)?,
+            analog_values_per_frame: word(4)?,
             first_frame: word(6)?,
             last_frame: word(8)?,
             is_float: float(12)? < 0.0,
@@ -70,7 +70,7 @@ impl Header {
         let stated = |group, name| parameters.number(group, name).unwrap_or(0.0);
         if self.samples_per_frame == 0 {
             self.samples_per_frame = self
-                .analog_values_a_frame
+                .analog_values_per_frame
                 .checked_div(stated("ANALOG", "USED") as usize)
                 .unwrap_or(0);
         }
@@ -127,7 +127,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
     let parameters = Parameters::parse(entries, processor);
     header.complete_from(&parameters);
     let count = header
-        .analog_values_a_frame
+        .analog_values_per_frame
         .checked_div(header.samples_per_frame)
         .unwrap_or(0);
     if count == 0 {
@@ -137,7 +137,7 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
     }
     let value_bytes = if header.is_float { 4 } else { 2 };
     let point_bytes = header.points * 4 * value_bytes;
-    let frame_bytes = point_bytes + header.analog_values_a_frame * value_bytes;
+    let frame_bytes = point_bytes + header.analog_values_per_frame * value_bytes;
     let data = from_block(&file, header.data_block).ok_or_else(cut)?;
     let stated = header
         .frames(&parameters)

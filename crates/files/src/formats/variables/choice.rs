@@ -6,7 +6,7 @@ use crate::formats::assemble::damaged;
 use crate::formats::selection::find_variable;
 use crate::formats::{names, roles};
 use gripwork_signal::base::{Error, Result, wording};
-use gripwork_signal::{ChannelInfo, Unit};
+use gripwork_signal::{ChannelInfo, Role, Unit};
 
 /// An array with no more values than this on its longest side is more likely a list of settings.
 pub const SETTINGS_LENGTH: usize = 100;
@@ -104,6 +104,13 @@ pub fn is_annotation(variable: &Variable) -> bool {
     names::is_annotation(variable.name()) || variable.name() == "rerepetition"
 }
 
+/// A structure named for a force holds one, but one named for a trial or a subject holds anything.
+pub fn role_by_path(variable: &Variable) -> Option<Role> {
+    let role = |name: &str| Some(roles::by_name(&ChannelInfo::new(name, Unit::default()))?.0);
+    let is_measured = |role: &Role| matches!(role, Role::Force | Role::Position | Role::Motion);
+    role(variable.name()).or(role(&variable.path).filter(is_measured))
+}
+
 /// The arrays that could be samples.
 pub fn candidates(variables: &Variables) -> impl Iterator<Item = (&Variable, &Array)> {
     variables.arrays().filter(|(variable, array)| {
@@ -139,9 +146,7 @@ pub fn first_numbered(variables: &Variables) -> Option<&Variable> {
 /// The array that is named for a signal, or else the first of the largest that is named for nothing else.
 pub fn likeliest(variables: &Variables) -> Result<Samples<'_>> {
     let rank = |(variable, array): &(&Variable, &Array)| {
-        let name = variable.name();
-        let is_other =
-            roles::by_name(&ChannelInfo::new(name, Unit::default())).is_some() && name != "trial";
+        let is_other = role_by_path(variable).is_some() && variable.name() != "trial";
         std::cmp::Reverse((
             array.longest_side() > SETTINGS_LENGTH,
             ["emg", "eeg"].contains(&variable.word().as_str()),

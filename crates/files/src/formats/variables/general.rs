@@ -2,7 +2,7 @@
 
 use super::array::Axis;
 use super::choice::{self, SETTINGS_LENGTH, Samples, Wanted};
-use super::{Variables, channels_of, labels, rate};
+use super::{Variable, Variables, channels_of, labels, rate};
 use crate::formats::assemble::{keep_file_order, rates_agree};
 use crate::formats::bytes::Number;
 use crate::formats::counter::open_holes;
@@ -142,8 +142,16 @@ fn parts<'a>(
             parts.push(Samples::new(variable, array, array.usual_axes()));
         }
     }
-    let first =
-        choice::first_numbered(variables).filter(|first| parts.iter().any(|part| part.is(first)));
+    let first = choice::first_numbered(variables).filter(|_| is_plain);
+    if let Some((variable, array)) = first.and_then(|first| Some((first, first.array()?)))
+        && named.is_empty()
+        && array.longest_side() > SETTINGS_LENGTH
+        && !choice::is_clock(variable, array)
+        && !parts.iter().any(|part| part.is(variable))
+    {
+        parts.push(Samples::new(variable, array, array.usual_axes()));
+    }
+    let first = first.filter(|first| parts.iter().any(|part| part.is(first)));
     parts.sort_by_key(|part| !std::ptr::eq(part.variable, first.unwrap_or(main.variable)));
     let labels = labels::of_samples(variables, main)
         .map(|(variable, array)| Samples::new(variable, array, vec![Axis::Time]));
@@ -183,6 +191,13 @@ fn add_channels(
             let unit = match &units {
                 Some(units) if is_main => Unit::new(units[index]),
                 _ if is_main && is_counts => Unit::counts(),
+                // Spike2 exports a structure for each channel.
+                _ if is_vector && part.variable.scope() != main.variable.scope() => {
+                    let own = variables
+                        .get(part.variable.scope(), "units")
+                        .and_then(Variable::label);
+                    Unit::new(&own.unwrap_or_default())
+                }
                 _ => Unit::default(),
             };
             match &names {
@@ -216,11 +231,9 @@ fn add_channels(
             if rates_hz.iter().any(|rate_hz| *rate_hz != rates_hz[0]) && !options.as_stored {
                 remove_padding(&mut channels);
             }
-        } else if let Some(role) = roles::by_name(&info).map(|(role, _)| role).or((is_label
-            || is_note
-            || !is_vector
-            || width > 1)
-            .then_some(Role::Other))
+        } else if let Some(role) =
+            choice::role_by_path(part.variable)
+                .or((is_label || is_note || !is_vector || width > 1).then_some(Role::Other))
         {
             channels
                 .iter_mut()

@@ -117,7 +117,7 @@ impl Variable {
         }
     }
 
-    /// Its first text, or its one number as text.
+    /// The first text, or a scalar as text.
     fn label(&self) -> Option<String> {
         let number = || Some(self.array()?.scalar()?.to_string());
         self.texts().first().cloned().or_else(number)
@@ -180,7 +180,7 @@ impl Variables {
     }
 
     /// The texts of each variable, cell or field of a structure array, under its first member.
-    /// Those in the structure at `scope` come first, and apart from their namesakes elsewhere.
+    /// The lists in the structure at `scope` come first, and apart from their namesakes elsewhere.
     fn text_lists(&self, scope: &str) -> Vec<(&Variable, Vec<&str>)> {
         let (mut lists, mut places) = (Vec::<(&Variable, Vec<&str>)>::new(), HashMap::new());
         for variable in self

@@ -18,7 +18,8 @@ fn shortest_pause_s(rate_hz: f64) -> f64 {
 /// Puts times of arrival on straight lines, as a device samples evenly and only sends in bursts.
 /// No line crosses a step far longer than those between bursts, which is a loss.
 pub fn dejitter(times: &mut [f64], rate_hz: f64) {
-    const LINE_S: f64 = 30.0;
+    /// Long beside a burst, and short beside the wander of a clock.
+    const LINE_S: f64 = 5.0;
     /// A step that comes less often than this is not one between bursts.
     const BURST_INTERVAL_S: f64 = 2.0;
     let mut steps_s: Vec<f64> = times
@@ -128,7 +129,7 @@ mod tests {
             times
                 .iter()
                 .zip(&truth)
-                .all(|(time, truth)| (time - truth).abs() < 0.001)
+                .all(|(time, truth)| (time - truth).abs() < 0.002)
         );
     }
 }
