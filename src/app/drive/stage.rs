@@ -188,8 +188,8 @@ fn delay_ui(ui: &mut Ui, driver: &Driver, has_guard: bool) {
             "From a clear change in the signal to the command. The board's radio and the hand's motors add their own time.",
         );
         ui.weak(format!(
-            "half the window {:.0} + smoothing {:.0} + computing {:.1}",
-            delay.half_window_ms, delay.smoothing_ms, delay.computing_ms
+            "delivery {:.0} + half the window {:.0} + smoothing {:.0} + computing {:.1}",
+            delay.delivery_ms, delay.half_window_ms, delay.smoothing_ms, delay.computing_ms
         ));
     });
 }
