@@ -211,7 +211,8 @@ impl BoardStream {
                 self.watch_spacing(&decoded.packets, outlet);
             }
             let is_link_lost = decoded.is_link_lost;
-            self.take(decoded, outlet);
+            // Timed after the read, so that a stall of this process cannot make samples look early.
+            self.take(decoded, self.now(), outlet);
             if is_link_lost {
                 return Err(Error::device("Its radio link broke."));
             }
@@ -233,7 +234,11 @@ impl BoardStream {
     fn flush(&mut self, outlet: &mut Outlet) {
         let held_back = self.connection.decoder.decode(&[]);
         if outlet.state() != LinkState::Reconnecting {
-            self.take(held_back, outlet);
+            // What was held back came with the last bytes, however long ago that is.
+            let moment = self
+                .moments
+                .map_or(self.now(), |(_, last_bytes)| last_bytes);
+            self.take(held_back, moment, outlet);
         }
         let released = self.timeline.finish();
         self.send(released, outlet);
@@ -244,10 +249,9 @@ impl BoardStream {
         Decoded {
             packets, warning, ..
         }: Decoded,
+        moment: Instant,
         outlet: &mut Outlet,
     ) {
-        // Taken after the read, so that a stall of this process cannot make samples look early.
-        let moment = self.now();
         if let Some(warning) = warning {
             outlet.warn(warning);
         }
