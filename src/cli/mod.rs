@@ -10,6 +10,7 @@ mod predict;
 mod recalibrate;
 mod record;
 mod run;
+mod smoothing_options;
 mod source_options;
 mod system_files;
 mod terminal;

@@ -1,10 +1,13 @@
 //! `gripwork predict`.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::decoder_options::DecoderArguments;
+use super::smoothing_options::{HEADING, Method, SmoothingArguments};
 use super::terminal;
 use super::train::options::InputArguments;
+use gripwork_live::hand::{ControlSettings, STANDING_SCORE, predict_as_told};
 use gripwork_pipeline::Model;
 use gripwork_signal::base::{Error, Result};
 
@@ -17,9 +20,9 @@ pub struct Arguments {
     /// Average the scores of this many windows, ending with each
     #[arg(long, value_name = "WINDOWS", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
     smooth: u16,
-    /// Leave the label empty below this confidence, from 0 to 1
-    #[arg(long, value_name = "SHARE", default_value_t = 0.0, value_parser = share)]
-    min_confidence: f32,
+    /// Leave the label empty below this confidence, from 0 to 1. With --smoothing, reject such windows
+    #[arg(long, value_name = "SHARE", value_parser = share)]
+    min_confidence: Option<f32>,
     #[command(flatten)]
     decoding: DecoderArguments,
     /// Print one JSON value instead of CSV
@@ -27,30 +30,51 @@ pub struct Arguments {
     json: bool,
     #[command(flatten)]
     reading: InputArguments,
+    /// Give the class that `run` would have told the hand, smoothed in this way
+    #[arg(long, value_name = "METHOD", conflicts_with = "smooth", help_heading = HEADING)]
+    smoothing: Option<Method>,
+    #[command(flatten)]
+    details: SmoothingArguments,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let model = Model::load(&arguments.model)?;
+    if arguments.smoothing.is_none() && arguments.details.is_given() {
+        return Err(Error::usage(
+            "--smoothing-windows, --least-hold-ms and --weak-wait-ms need --smoothing.",
+        ));
+    }
+    let smoothing = |method| {
+        arguments
+            .details
+            .smoothing(method, arguments.min_confidence)
+    };
+    let smoothing = arguments.smoothing.map(smoothing).transpose()?;
+    let min_confidence = match smoothing {
+        Some(_) => STANDING_SCORE,
+        None => arguments.min_confidence.unwrap_or(0.0),
+    };
+    let model = Arc::new(Model::load(&arguments.model)?);
     let options = arguments.decoding.options();
     model.check_options(options)?;
     let (mut predictions, findings) = terminal::with_progress_bar(|progress| {
-        model.predict_with(
-            &arguments.reading.load_any(arguments.input, progress)?,
-            options,
-            progress,
-        )
+        let dataset = arguments.reading.load_any(arguments.input, progress)?;
+        let Some(smoothing) = smoothing else {
+            return model.predict_with(&dataset, options, progress);
+        };
+        let settings = ControlSettings {
+            smoothing,
+            decoder: options,
+            ..ControlSettings::default()
+        };
+        predict_as_told(&model, &dataset, &settings, progress)
     })?;
     terminal::warn(&predictions.warnings);
     findings.iter().for_each(terminal::tell);
     predictions.smooth(arguments.smooth.into());
     if arguments.json {
-        return terminal::print_json(
-            &predictions.to_json(&model.classes, arguments.min_confidence),
-        );
+        return terminal::print_json(&predictions.to_json(&model.classes, min_confidence));
     }
-    terminal::print(|output| {
-        predictions.write_csv(&model.classes, arguments.min_confidence, output)
-    })
+    terminal::print(|output| predictions.write_csv(&model.classes, min_confidence, output))
 }
 
 fn share(text: &str) -> Result<f32> {

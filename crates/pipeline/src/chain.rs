@@ -8,7 +8,7 @@ use crate::features::{Extractor, Layout};
 use gripwork_signal::ChannelInfo;
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::dsp::{
-    CausalFilter, EnvelopeSpec, FilterDesign, FilterSpec, Montage, Reference,
+    CausalFilter, EnvelopeSpec, FilterDesign, FilterSpec, Montage, Reference, highest_edge_hz,
 };
 
 /// LDA and PCA take no more. Saying so here spares the wait for the features.
@@ -19,7 +19,7 @@ pub(crate) const LEAST_ARMBAND_CHANNELS: usize = 6;
 pub struct Chain {
     pub input: Input,
     pub montage: Montage,
-    /// The recipe's filters as they fit the rate, then the mains notch.
+    /// The recipe's filters as they fit the rate, then the mains notches.
     pub filters: Vec<FilterSpec>,
     pub design: FilterDesign,
     pub bank: Vec<FilterDesign>,
@@ -141,13 +141,16 @@ fn fit_to_rate(filter: FilterSpec, slow_boards: SlowBoards, rate_hz: f64) -> Opt
 
 fn filters_at(recipe: &Recipe, input: &Input) -> Vec<FilterSpec> {
     let fit = |filter: &FilterSpec| fit_to_rate(*filter, recipe.slow_boards, input.rate_hz);
-    let notch = input
-        .mains_hz
-        .map(|centre_hz| FilterSpec::Notch { centre_hz });
+    let harmonics = if recipe.mains_harmonics { 5 } else { 1 };
+    let lines_hz = (1..=harmonics).filter_map(|harmonic| {
+        let centre_hz = f64::from(harmonic) * input.mains_hz?;
+        (harmonic == 1 || centre_hz <= highest_edge_hz(input.rate_hz)).then_some(centre_hz)
+    });
+    let notches = Vec::from_iter(lines_hz.map(|centre_hz| FilterSpec::Notch { centre_hz }));
     recipe
         .filters
         .iter()
-        .chain(&notch)
+        .chain(&notches)
         .filter_map(fit)
         .collect()
 }

@@ -31,7 +31,7 @@ pub use channels::Input;
 pub use dataset::{Align, Dataset, LoadOptions, Loaded, Target, Trial, TrialList, TrialSource};
 pub use decoder::{Decision, Decoder};
 pub use fitted::Fitted;
-pub use model::{Drift, Model, Recalibration, RecalibrationScore, Replay};
+pub use model::{Drift, Model, Predictions, Recalibration, RecalibrationScore, Replay};
 pub use plausibility::{ChannelState, Doubt, LearnedLevels, Plausibility, PlausibilityCheck};
 pub use recipe::{Armband, Axis, Mains, Recipe};
 pub use scoring::{

@@ -26,6 +26,8 @@ const RESTING_SHARES: [f32; 2] = [0.65, 0.45];
 
 /// Hum that is this share of a channel, and twice its quiet level, leaves nothing else to decode.
 const MAINS_ALONE_SHARE: f32 = 0.8;
+/// A bulging muscle can lift a dry electrode for a moment, so more is needed during a contraction.
+const MAINS_ALONE_SHARE_IN_EFFORT: f32 = 0.97;
 /// Weak hum shows only in a long piece. New hum must show in a short one, before a vote is won.
 const HUM_TESTS: [HumTest; 2] = [
     HumTest {
@@ -45,8 +47,9 @@ const HUM_TESTS: [HumTest; 2] = [
 struct HumTest {
     length_s: f64,
     samples_per_line: usize,
-    /// A channel hums if hum is this share of it, or that share of the average channel.
+    /// A channel hums if hum is this share of it,
     share_of_one: f32,
+    /// or this share of the average channel, or of one that is stronger than any in training.
     share_of_all: f32,
 }
 
@@ -221,9 +224,10 @@ impl PlausibilityCheck {
         let pieces = [0, 1].map(|test| self.pieces(rows, span.end, test));
         let hum = (0..2).find_map(|test| self.unseen_hum(&HUM_TESTS[test], &pieces[test]));
         let [latest, _] = &pieces;
-        let channels: Vec<_> = (latest.iter().zip(&self.learned.quiet))
-            .map(|(piece, &quiet)| self.state(piece, quiet))
-            .collect();
+        let mut channels = self.states(latest, MAINS_ALONE_SHARE);
+        if channels.contains(&ChannelState::Active) {
+            channels = self.states(latest, MAINS_ALONE_SHARE_IN_EFFORT);
+        }
         let overloaded = (channels.iter()).position(|&state| state == ChannelState::Overloaded);
         let doubt = hum.or(overloaded.map(|channel| Doubt::Overload { channel }));
 
@@ -272,7 +276,7 @@ impl PlausibilityCheck {
     fn unseen_hum(&self, test: &HumTest, pieces: &[Piece]) -> Option<Doubt> {
         let all_hum = mean(pieces.iter().map(|piece| piece.hum.share())) >= test.share_of_all;
         let hums = |(piece, quiet): (&Piece, &[f32; 2])| {
-            let needed = if all_hum {
+            let needed = if all_hum || piece.level > self.learned.strongest {
                 test.share_of_all
             } else {
                 test.share_of_one
@@ -284,17 +288,20 @@ impl PlausibilityCheck {
         Some(Doubt::Hum { channel, mains_hz })
     }
 
-    fn state(&self, piece: &Piece, [lowest, highest]: [f32; 2]) -> ChannelState {
-        if piece.hum.share() >= MAINS_ALONE_SHARE && piece.hum_level() > 2.0 * highest {
-            ChannelState::Mains(piece.hum.mains_hz())
-        } else if piece.level < lowest {
-            ChannelState::Faint
-        } else if piece.level <= highest {
-            ChannelState::Quiet
-        } else if piece.level <= OVERLOAD_FACTOR * self.learned.strongest {
-            ChannelState::Active
-        } else {
-            ChannelState::Overloaded
-        }
+    fn states(&self, pieces: &[Piece], mains_share: f32) -> Vec<ChannelState> {
+        let state = |(piece, &[lowest, highest]): (&Piece, &[f32; 2])| {
+            if piece.hum.share() >= mains_share && piece.hum_level() > 2.0 * highest {
+                ChannelState::Mains(piece.hum.mains_hz())
+            } else if piece.level < lowest {
+                ChannelState::Faint
+            } else if piece.level <= highest {
+                ChannelState::Quiet
+            } else if piece.level <= OVERLOAD_FACTOR * self.learned.strongest {
+                ChannelState::Active
+            } else {
+                ChannelState::Overloaded
+            }
+        };
+        pieces.iter().zip(&self.learned.quiet).map(state).collect()
     }
 }

@@ -74,6 +74,9 @@ pub struct RecipeArguments {
     /// The mains hum to notch out
     #[arg(long, value_name = "auto|50|60|off")]
     mains: Option<Mains>,
+    /// Notch its second to fifth harmonics too, as a charger makes them
+    #[arg(long)]
+    mains_harmonics: bool,
     /// Whether the channels, in their order, form a ring that may be put on turned
     #[arg(long, value_name = "auto|on|off")]
     armband: Option<Armband>,
@@ -87,6 +90,7 @@ impl RecipeArguments {
         };
         let changes_signal_path = self.features.is_some()
             || self.window_ms.or(self.step_ms).is_some()
+            || self.mains_harmonics
             || self.mains.is_some();
         if changes_signal_path && !dataset.has_signals() {
             terminal::warn([
@@ -101,6 +105,7 @@ impl RecipeArguments {
             window: recipe.window.with(self.window_ms, self.step_ms),
             armband: self.armband.unwrap_or(recipe.armband),
             mains: self.mains.unwrap_or(recipe.mains),
+            mains_harmonics: self.mains_harmonics || recipe.mains_harmonics,
             ..recipe
         })
     }

@@ -62,6 +62,35 @@ fn a_simulated_arm_goes_through_its_gestures_within_the_limits() {
 }
 
 #[test]
+fn predict_reproduces_what_the_hand_was_told() {
+    let folder = with_arm_model();
+    let words = format!("record {ARM} --fast --protocol quick --seed 9 --out later");
+    gripwork(&words).current_dir(&folder).succeeds();
+    // The time, the label and the confidence, wherever the label changes.
+    let changes = |csv: &str, columns: [usize; 3]| {
+        let cells =
+            |row: &str| columns.map(|column| row.split(',').nth(column).unwrap().to_owned());
+        let mut rows: Vec<_> = csv.lines().skip(1).map(cells).collect();
+        rows.dedup_by(|next, last| next[1] == last[1]);
+        let number = |text: &str| text.parse::<f64>().unwrap();
+        let rows = rows.into_iter().filter(|row| !row[1].is_empty());
+        Vec::from_iter(rows.map(|[time, label, score]| (number(&time), label, number(&score))))
+    };
+    for options in ["vote", "average --smoothing-windows 7 --min-confidence 0.8"] {
+        let source = format!("--source replay:later --fast --smoothing {options}");
+        let told = changes(&run(folder.path(), &source).succeeds().stdout, [0, 1, 2]);
+        let words = format!("predict model.json later/signal.vhdr --smoothing {options}");
+        let printed = gripwork(&words).current_dir(&folder).succeeds().stdout;
+        let predicted = changes(&printed, [2, 3, 4]);
+        assert!(told.len() > 10 && told.len() == predicted.len());
+        for (told, predicted) in told.iter().zip(&predicted) {
+            assert_eq!((told.0, &told.1), (predicted.0, &predicted.1));
+            assert!((told.2 - predicted.2).abs() < 1e-3);
+        }
+    }
+}
+
+#[test]
 fn an_eeg_model_drives_the_hand_too() {
     let folder = folder_with(&train("--source sim:eeg --protocol grasp-open", ""));
     let result = run(folder.path(), "--source sim:eeg --fast --seconds 40 --json").json();

@@ -73,6 +73,31 @@ fn a_silent_board_opens_the_hand_and_a_railed_one_never_closes_it() {
 }
 
 #[test]
+fn a_suspended_program_disarms_the_hand_when_it_goes_on() {
+    let folder = with_arm_model();
+    let hand = FakeHand::plug_in(folder.path());
+    let mut process = spawn(folder.path(), &options(ARM, "binary"));
+    hand.wait_until(|hand| hand.text() == "01");
+    process.signal("STOP");
+    std::thread::sleep(std::time::Duration::from_millis(1500));
+    process.signal("CONT");
+    let mut said = BufReader::new(process.0.stderr.as_mut().unwrap()).lines();
+    assert!(said.any(|line| line.unwrap().contains("disarmed")));
+    hand.wait_until(|hand| hand.text() == "010");
+}
+
+#[test]
+fn a_source_that_is_too_slow_for_the_model_moves_no_hand() {
+    let folder = with_arm_model();
+    let hand = FakeHand::plug_in(folder.path());
+    let source = "--source sim:emg --rate 125 --fast --seconds 2";
+    run(folder.path(), &options(source, "fingers")).fails_saying("cannot be armed");
+    assert_eq!(hand.moves(), [OPEN]);
+    let warnings = run(folder.path(), source).succeeds().stderr;
+    assert!(warnings.contains("cannot be armed"));
+}
+
+#[test]
 fn a_port_with_no_hand_on_it_is_an_error() {
     let (_silent, port) = serialport::TTYPort::pair().unwrap();
     let options = format!("{ARM} --hand fingers:{}", port.name().unwrap());

@@ -42,7 +42,7 @@ impl PartialEq for Control {
 }
 
 impl Decoding {
-    fn of(decoder: &Decoder) -> Self {
+    pub(super) fn of(decoder: &Decoder) -> Self {
         let model = decoder.model();
         Self {
             classes: model.classes.clone(),

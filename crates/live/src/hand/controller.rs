@@ -66,6 +66,8 @@ pub struct Controller {
     decoding: Decoding,
     rest: usize,
     smoother: Smoother,
+    /// Of the latest window.
+    end_s: Option<f64>,
     command: Command,
     /// The mean level while the fingers were held in their pose, and over how many windows.
     grip: (f32, f32),
@@ -78,6 +80,7 @@ impl Controller {
         let rest = (0..decoding.classes.len()).find(|&class| decoding.is_rest(class));
         Self {
             smoother: Smoother::new(decoding.step_s * 1000.0),
+            end_s: None,
             rest: rest.unwrap_or_default(),
             decoding,
             command: Command::OPEN,
@@ -85,9 +88,12 @@ impl Controller {
         }
     }
 
-    /// Notes that the next window comes `elapsed_s` after the last, which is more than a step
-    /// when windows were lost.
-    pub fn skip(&mut self, elapsed_s: f64) {
+    /// Notes when the next window ends, so that the time of lost windows passes too.
+    pub fn advance_to(&mut self, end_s: f64) {
+        let elapsed_s = self
+            .end_s
+            .replace(end_s)
+            .map_or(0.0, |last_s| end_s - last_s);
         let lost_steps = (elapsed_s / self.decoding.step_s - 1.0).round().max(0.0);
         (self.smoother).skip(lost_steps * self.decoding.step_s * 1000.0);
     }

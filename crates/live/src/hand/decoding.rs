@@ -11,6 +11,9 @@ use gripwork_signal::{Block, StreamInfo};
 
 pub const SIGNAL_ENDED: &str = "The signal has ended. Connect a source again.";
 
+/// More than a board can have kept back before its first block.
+const AHEAD_S: f64 = 5.0;
+
 /// However it ends, even by a panic, the hand opens.
 pub struct DriverCore {
     pub(super) reader: Reader,
@@ -22,9 +25,8 @@ pub struct DriverCore {
     /// Whether the signal comes in real time, so that the clock can say that it is late.
     is_paced: bool,
     rate_hz: f64,
-    /// Where in the stream the reader began.
-    first_sample: Option<u64>,
-    decided_sample: Option<u64>,
+    /// Where in the stream the reader began, and when that arrived.
+    first: Option<(u64, Instant)>,
     fault: Option<String>,
     hand: Hand,
 }
@@ -49,8 +51,7 @@ impl DriverCore {
             decoding,
             is_paced,
             rate_hz: info.rate_hz,
-            first_sample: None,
-            decided_sample: None,
+            first: None,
             fault: None,
             hand: hand.clone(),
         })
@@ -64,7 +65,14 @@ impl DriverCore {
         clock: impl Fn() -> Instant,
         mut report: impl FnMut(Step),
     ) {
-        let first_sample = *self.first_sample.get_or_insert(block.first_sample);
+        let (first_sample, first_arrived) = *self
+            .first
+            .get_or_insert((block.first_sample, block.arrived));
+        // A backlog means stale commands, unless the source runs far ahead of real time, as an
+        // emulator can.
+        let signal_s = (block.first_sample - first_sample) as f64 / self.rate_hz;
+        let is_ahead = signal_s > 2.0 * (block.arrived - first_arrived).as_secs_f64() + AHEAD_S;
+        let fresh_at = || if is_ahead { clock() } else { block.arrived };
         if let Some(decoder) = self.reader.decoder() {
             let is_new = std::mem::replace(&mut self.options, settings.decoder) != settings.decoder;
             if is_new && decoder.set_options(settings.decoder).is_err() {
@@ -74,16 +82,14 @@ impl DriverCore {
         }
         for decision in self.reader.push_block(block, settings) {
             let end_sample = first_sample + decision.end_sample;
+            self.watch.observe_arrival(fresh_at());
             self.watch.observe_samples(block, end_sample);
             // A fault that this very decision ends has still happened.
             self.check(clock());
             self.watch.observe_decision(&decision.plausibility);
             self.check(clock());
 
-            if let Some(last) = self.decided_sample.replace(end_sample) {
-                let elapsed_s = end_sample.saturating_sub(last) as f64 / self.rate_hz;
-                self.controller.skip(elapsed_s);
-            }
+            self.controller.advance_to(end_sample as f64 / self.rate_hz);
             let (standing, command) = match self.fault {
                 None => self.controller.step(settings, &decision),
                 Some(_) => (None, Command::OPEN),
@@ -93,7 +99,7 @@ impl DriverCore {
                 standing: standing.map(|class| (class, decision.scores[class])),
                 end_sample,
             };
-            let expires = block.arrived + self.watch.decision_life();
+            let expires = fresh_at() + self.watch.decision_life();
             self.hand.set_doubt(self.watch.doubt());
             self.hand.follow(intent, self.is_paced.then_some(expires));
             report(Step {
@@ -104,6 +110,7 @@ impl DriverCore {
                 computing_s: (clock() - block.arrived).as_secs_f64(),
             });
         }
+        self.watch.observe_arrival(fresh_at());
         self.watch.observe_samples(block, block.end_sample());
         self.check(clock());
     }

@@ -13,8 +13,11 @@ mod decoding;
 mod driver;
 mod link;
 mod pose_map;
+mod prediction;
 mod repetitions;
 mod safety;
+#[cfg(test)]
+mod simulation;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -29,6 +32,7 @@ pub use decoding::SIGNAL_ENDED;
 pub use driver::{Driver, Step};
 pub use link::{HandKind, HandSpec, Link};
 pub use pose_map::{Action, PoseMap};
+pub use prediction::{STANDING_SCORE, predict_as_told};
 pub use repetitions::{RepetitionPlan, Repetitions};
 pub use state::{Connection, Hand, HandStatus, Intent};
 pub use thresholds::Calibration;

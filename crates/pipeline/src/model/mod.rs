@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use file::FORMAT as MODEL_FORMAT;
 pub use levels::Drift;
 pub(super) use levels::DriftWatch;
+pub use prediction::Predictions;
 pub use recalibration::{Recalibration, RecalibrationScore};
 pub use replay::Replay;
 

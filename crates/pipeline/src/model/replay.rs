@@ -84,14 +84,25 @@ impl Model {
         options: DecoderOptions,
         progress: &Progress,
     ) -> Result<(Predictions, Vec<String>)> {
+        if options == DecoderOptions::default() {
+            return Ok((self.predict(dataset, progress)?, Vec::new()));
+        }
+        self.predict_by_replay(dataset, options, |_| (), progress)
+    }
+
+    /// As [`Self::predict_with`], after `revise` has been through the decisions of each file.
+    pub fn predict_by_replay(
+        &self,
+        dataset: &Dataset,
+        options: DecoderOptions,
+        revise: impl FnMut(&mut Replay),
+        progress: &Progress,
+    ) -> Result<(Predictions, Vec<String>)> {
         /// A trial list can have thousands of files.
         const MAX_REPORTED_FILES: usize = 10;
-        self.check_options(options)?;
+        let mut replays = self.replay(dataset, &dataset.all_trials(), options, progress)?;
+        replays.iter_mut().for_each(revise);
         let mut predictions = self.predict(dataset, progress)?;
-        if options == DecoderOptions::default() {
-            return Ok((predictions, Vec::new()));
-        }
-        let replays = self.replay(dataset, &dataset.all_trials(), options, progress)?;
         let mut file_of = vec![0; dataset.trials.len()];
         for (file, replay) in replays.iter().enumerate() {
             replay
@@ -113,7 +124,10 @@ impl Model {
                 status.placement?
             ))
         });
-        let assumed = self.ring_assumption().into_iter();
+        let assumed = self
+            .ring_assumption()
+            .filter(|_| options != DecoderOptions::default())
+            .into_iter();
         Ok((
             predictions,
             assumed.chain(found.take(MAX_REPORTED_FILES)).collect(),

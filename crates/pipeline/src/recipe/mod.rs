@@ -56,6 +56,9 @@ pub struct Recipe {
     pub slow_boards: SlowBoards,
     #[serde(default)]
     pub mains: Mains,
+    /// Where mains is notched, its second to fifth harmonics are too.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub mains_harmonics: bool,
     /// Band-passes side by side, after `filters`. Features are computed for each.
     #[serde(default)]
     pub bank_hz: Vec<[f64; 2]>,

@@ -16,7 +16,6 @@ impl HandKind {
 }
 
 /// What help, menus and the link know of one kind of hand.
-#[derive(Debug)]
 pub struct HandModel {
     /// What stands before the colon, and in stored settings.
     pub scheme: &'static str,
@@ -65,7 +64,7 @@ impl HandModel {
 }
 
 /// One row of the table of hands.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct HandKind(&'static HandModel);
 
@@ -74,6 +73,12 @@ impl Deref for HandKind {
 
     fn deref(&self) -> &HandModel {
         self.0
+    }
+}
+
+impl fmt::Debug for HandKind {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(self.scheme)
     }
 }
 

@@ -14,7 +14,7 @@ use gripwork_signal::dsp::{self, HumMeter};
 use gripwork_signal::{Block, StreamInfo};
 
 /// Longer than the pauses of a dongle that delivers in bursts, which reach half a second.
-pub const LOSS_LIMIT: Duration = Duration::from_millis(750);
+const LOSS_LIMIT: Duration = Duration::from_millis(750);
 /// A board needs longer for its first sample.
 const START_LIMIT: Duration = Duration::from_secs(5);
 /// If the link's thread has not run for this long, nobody was watching the hand.
@@ -25,7 +25,7 @@ const STEP_MARGIN_S: f64 = 0.6;
 /// With fewer decisions than one in this many steps, smoothing cannot follow the wearer.
 const MAX_STEPS_PER_DECISION: f64 = 6.0;
 
-pub const LOST: &str = "The signal was lost. Check the board's power, cable and distance.";
+const LOST: &str = "The signal was lost. Check the board's power, cable and distance.";
 pub const NO_DECISIONS: &str = "Decisions have stopped, because the signal was lost or has too \
     many gaps. Check the board's power and cable, and bring it nearer to its dongle.";
 pub const FROZEN: &str = "gripwork stood still for a while, as when it is suspended or the \
@@ -35,8 +35,10 @@ const FLAT: &str = "The signal is flat. Check that the leads are plugged in.";
 /// The raw signal is judged this often, on this much of its past.
 const HOP_S: f64 = 0.02;
 const HISTORY_S: f64 = 0.4;
-/// A strong contraction may clip its peaks, but is never at a stated rail for half of this time.
-const RAILED_S: f64 = 0.08;
+/// A strong contraction can clip over half of a Myo's samples, but never this share of the history.
+const RAILED_SHARE: f64 = 0.8;
+/// Nor does a contraction stay at one rail for this long.
+const AT_ONE_RAIL_S: f64 = 0.08;
 const FLAT_S: f64 = 0.75;
 /// A channel that sticks this many converter steps above its lowest value is at its rail.
 const STUCK_STEPS: f32 = 100.0;
@@ -168,11 +170,15 @@ impl SafetyWatch {
         self.end_sample
     }
 
+    /// Notes when the block that is observed next was fresh.
+    pub fn observe_arrival(&mut self, arrived: Instant) {
+        self.last_arrival = Some(arrived);
+    }
+
     /// Takes the frames of `block` that are new, up to the position `until_sample`.
     pub fn observe_samples(&mut self, block: &Block, until_sample: u64) {
         let first_due = block.first_sample + self.window_samples;
         self.decided_sample.get_or_insert(first_due);
-        self.last_arrival = Some(block.arrived);
         let from_sample = self.end_sample.max(block.first_sample);
         self.end_sample = until_sample.clamp(from_sample, block.end_sample());
         let [from, until] = [from_sample, self.end_sample].map(|at| at - block.first_sample);
@@ -327,12 +333,12 @@ impl Watched {
         let history = samples(HISTORY_S, rate_hz);
         self.recent
             .drain(..self.recent.len().saturating_sub(history));
-        let length = self
-            .full_scale
-            .map_or(history, |_| samples(RAILED_S, rate_hz));
-        let piece = &self.recent[self.recent.len().saturating_sub(length)..];
-        let railed_samples = dsp::railed_share(piece, self.full_scale) * piece.len() as f64;
-        let is_railed = 2.0 * railed_samples >= length as f64;
+        let is_railed = |piece: &[f32], share| dsp::railed_share(piece, self.full_scale) >= share;
+        let is_one_sided = |piece: &[f32]| piece.iter().all(|value| value * latest > 0.0);
+        let last = |length| self.recent.rchunks_exact(length).next();
+        let is_railed = last(history).is_some_and(|piece| is_railed(piece, RAILED_SHARE))
+            || last(samples(AT_ONE_RAIL_S, rate_hz))
+                .is_some_and(|piece| is_one_sided(piece) && is_railed(piece, 1.0));
         (self.railed).observe(is_railed.then_some(()), new_samples as f64 / rate_hz, 0.0);
     }
 

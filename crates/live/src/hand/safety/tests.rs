@@ -13,9 +13,9 @@ use gripwork_signal::gesture::Pose;
 use gripwork_signal::simulator::{SimulatorOptions, simulate};
 use gripwork_signal::{Block, Modality, Signal, StreamInfo};
 
-pub const GESTURES: [&str; 5] = ["rest", "grasp", "open", "pinch", "point"];
+const GESTURES: [&str; 5] = ["rest", "grasp", "open", "pinch", "point"];
 
-pub fn arm(rate_hz: f64, seed: u64, cues: &[(&str, f64)]) -> Signal {
+fn arm(rate_hz: f64, seed: u64, cues: &[(&str, f64)]) -> Signal {
     let options = SimulatorOptions {
         rate_hz: Some(rate_hz),
         seed,
@@ -24,14 +24,18 @@ pub fn arm(rate_hz: f64, seed: u64, cues: &[(&str, f64)]) -> Signal {
     simulate(Modality::Emg, &options, cues).unwrap()
 }
 
-pub fn training_signal(rate_hz: f64, gestures: &[&str]) -> Signal {
+fn training_signal(rate_hz: f64, gestures: &[&str]) -> Signal {
     let cues: Vec<_> = gestures.iter().map(|&name| (name, HOLD_S)).collect();
     arm(rate_hz, 1, &cues.repeat(6))
 }
 
-pub fn trained(signal: Signal, gestures: &[&str]) -> Control {
-    let (trials, recipe) = (labelled(signal, gestures), Recipe::built_in("emg").unwrap());
-    let model = Model::fit(&trials, &recipe, &Plan::default(), &Progress::default());
+fn trained(signal: Signal, gestures: &[&str]) -> Control {
+    trained_with(&Recipe::built_in("emg").unwrap(), signal, gestures)
+}
+
+pub fn trained_with(recipe: &Recipe, signal: Signal, gestures: &[&str]) -> Control {
+    let trials = labelled(signal, gestures);
+    let model = Model::fit(&trials, recipe, &Plan::default(), &Progress::default());
     Control::Model(Arc::new(model.unwrap()))
 }
 
@@ -203,11 +207,15 @@ fn a_channel_that_swings_between_rails_or_sticks_at_one_is_railed() {
 }
 
 #[test]
-fn clipped_peaks_are_no_fault() {
-    let mut case = Case::holding(&FAST, 1000.0).spoilt(&[0], 0.0, |_, v| v.clamp(-400.0, 400.0));
-    case.signal.channels[0].full_scale = Some(400.0);
-    assert!(case.signal.samples[0].contains(&400.0));
-    assert_eq!(case.run().trip, None);
+fn a_contraction_that_clips_half_of_its_samples_is_no_fault() {
+    for full_scale in [None, Some(150.0)] {
+        let clip = |_, value: f32| value.round().clamp(-150.0, 150.0);
+        let mut case = Case::holding(&SLOW, 250.0).spoilt(&[0], 0.0, clip);
+        case.signal.channels[0].full_scale = full_scale;
+        let grasp = &case.signal.samples[0][400..600];
+        assert!(gripwork_signal::dsp::railed_share(grasp, Some(150.0)) > 0.45);
+        assert_eq!(case.run().trip, None);
+    }
 }
 
 #[test]
@@ -266,6 +274,25 @@ fn hum_that_the_model_notches_out_is_no_trouble() {
     let outcome = Case::holding(&FAST, 1000.0).spoilt(&ALL, 0.0, add).run();
     assert!(outcome.bent_s.is_some_and(|[from_s, _]| from_s > 1.0));
     assert_eq!((outcome.trip, outcome.doubt), (None, None));
+}
+
+#[test]
+fn a_model_that_notches_the_harmonics_works_through_a_chargers_hum() {
+    let recipe = Recipe {
+        mains_harmonics: true,
+        ..Recipe::built_in("emg").unwrap()
+    };
+    let control = trained_with(&recipe, training_signal(1000.0, &GESTURES), &GESTURES);
+    let lines = [(50.0, 200.0), (150.0, 60.0), (250.0, 40.0)];
+    let case = Case::new(
+        &control,
+        1000.0,
+        &[("rest", 3.0), ("grasp", 2.0), ("rest", 3.0)],
+    );
+    let outcome = (case.spoilt(&ALL, 1.0, |time_s, value| value + hum(time_s, &lines))).run();
+    let [from_s, to_s] = outcome.bent_s.unwrap();
+    assert!((3.0..4.0).contains(&from_s) && (5.0..6.0).contains(&to_s));
+    assert_eq!(outcome.trip, None);
 }
 
 #[test]
