@@ -10,7 +10,7 @@ use gripwork_signal::base::wording;
 
 const MAX_LISTED: usize = 256;
 const NAME_WIDTH: f32 = 190.0;
-const VALUES_WIDTH: f32 = 160.0;
+const VALUES_WIDTH: f32 = 195.0;
 const ROLE_WIDTH: f32 = 90.0;
 
 pub fn ui(ui: &mut Ui, preview: &Preview, form: &mut Form) {

@@ -97,9 +97,12 @@ pub fn read_surveyed(
         .for_each(|channel| channel.rate_hz = rate_hz);
 
     recording.events = remark_events(&body.remarks, rate_hz);
-    recording
-        .events
-        .extend(recording.channels.iter().flat_map(marker_channel_events));
+    recording.events.extend(
+        recording
+            .channels
+            .iter_mut()
+            .flat_map(marker_channel_events),
+    );
     for column in (0..survey.width()).filter(|&column| layout.uses[column] == ColumnUse::Words) {
         let runs = std::mem::take(&mut body.columns[column].words);
         let mask = options.label_mask.filter(|_| label == Some(column));
@@ -169,10 +172,13 @@ fn markers(runs: Vec<(usize, String)>, rate_hz: f64) -> impl Iterator<Item = Eve
 }
 
 /// The markers in a channel such as Emotiv's `MarkerValueInt`. Shimmer writes -1 for none.
-fn marker_channel_events(channel: &Channel) -> Vec<Event> {
+fn marker_channel_events(channel: &mut Channel) -> Vec<Event> {
     if channel.info.role != Role::Trigger || !names::holds_marker_codes(&channel.info.name) {
         return Vec::new();
     }
+    // An empty cell is no marker, and must not repeat the one before it as a lost sample does.
+    let empty = channel.samples.iter_mut().filter(|code| code.is_nan());
+    empty.for_each(|code| *code = 0.0);
     let runs = value_runs(&channel.samples, |_| false);
     if check_label_runs(runs.len(), channel.samples.len()).is_err() {
         return Vec::new();
