@@ -272,3 +272,22 @@ fn labels_of_all_files_are_spelt_alike() {
     assert_eq!(labels(&imported.sessions[1]), labels(&imported.sessions[0]));
     assert!(imported.warnings.concat().contains("Unicode form"));
 }
+
+#[test]
+fn a_session_keeps_the_joins_between_files_and_between_blocks() {
+    let block = "Interval=\t0.01 s\nChannelTitle=\tA\n5\n7\t#* go\n6\n";
+    let folder = folder_with(&[("1.txt", &block.repeat(2)), ("2.txt", block)]);
+    let options = |epoch: &str| ImportOptions {
+        pattern: Some("*.txt".into()),
+        ..around_markers(epoch)
+    };
+    let session = import(folder.path(), "in", options("0,0.02"))
+        .unwrap()
+        .sessions
+        .remove(0);
+    assert_eq!(session.read_recording().unwrap().joins, [3, 6]);
+    assert_eq!(session.read_range(3..8).unwrap().joins, [3]);
+    assert_eq!(session.trials().count(), 3);
+    let across = import(folder.path(), "in", options("0,0.03")).unwrap();
+    assert_eq!(across.sessions[0].trials().count(), 0);
+}
