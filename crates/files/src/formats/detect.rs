@@ -95,7 +95,12 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
     let path = &header_beside(path).unwrap_or_else(|| path.to_owned());
     let start = text::read_start(path)?;
     let text = Text::new(path, &start);
-    let reader = catalogue::format_of(&start, text.as_ref()).map(|format| &format.reader);
+    let format = catalogue::format_of(&start, text.as_ref());
+    let reader = format.map(|format| &format.reader);
+    let counts_columns = format
+        .is_some_and(|format| super::vendor::ALSO_PLAIN_TABLES.contains(&format.name))
+        && (options.label_column.as_ref())
+            .is_some_and(|wanted| wanted == "last" || wanted.parse::<usize>().is_ok());
     let mut recording = match (reader, &text) {
         (Some(Reader::Table(_, read)), _) => return read(path, options),
         (Some(Reader::Binary(_, read)), _) => {
@@ -108,7 +113,10 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Recording> {
                 label_column: None,
                 ..options.clone()
             };
-            with_labels(read(text, &unlabelled)?)?
+            match counts_columns.then(|| table::read(text, options)) {
+                Some(Ok(recording)) => recording,
+                _ => with_labels(read(text, &unlabelled)?)?,
+            }
         }
         _ => {
             unreadable::refuse(path, &start)?;

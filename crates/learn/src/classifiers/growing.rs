@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::Matrix;
-use crate::deciders::{Link, Node, Split, Trees};
+use crate::deciders::{Node, NodeIndex, Split, Trees};
 use crate::samples::Samples;
 use gripwork_signal::base::{Progress, Result};
 
@@ -106,7 +106,7 @@ pub fn purity(class_weights: &[u32]) -> f64 {
 /// One tree, numbered from zero. Its first leaves are the pure ones, a class each.
 pub struct GrowingTree<'a> {
     columns: &'a [Column],
-    root: Link,
+    root: NodeIndex,
     splits: Vec<Split>,
     mixed_leaves: Matrix,
     gains: Vec<f64>,
@@ -124,7 +124,7 @@ impl<'a> GrowingTree<'a> {
     ) -> Result<Self> {
         let mut tree = Self {
             columns,
-            root: Link(0),
+            root: NodeIndex(0),
             splits: Vec::new(),
             mixed_leaves: Matrix::with_width(class_count),
             gains: vec![0.0; columns.len()],
@@ -140,7 +140,7 @@ impl<'a> GrowingTree<'a> {
         members: &mut [Member],
         depth_left: usize,
         choose: &mut impl FnMut(&[Member], &[u32]) -> Result<Option<Cut>>,
-    ) -> Result<Link> {
+    ) -> Result<NodeIndex> {
         let first_class = members.first().map_or(0, |member| member.class);
         if members.iter().all(|member| member.class == first_class) {
             return Ok(Node::Leaf(first_class.into()).into());
@@ -162,7 +162,7 @@ impl<'a> GrowingTree<'a> {
         self.splits.push(Split {
             input: cut.input as u32,
             threshold: self.columns[cut.input].threshold(cut.bins.0, cut.bins.1),
-            branches: [Link(0); 2],
+            branches: [NodeIndex(0); 2],
         });
         let low_count = self.partition(members, cut);
         let (low, high) = members.split_at_mut(low_count);
@@ -173,7 +173,7 @@ impl<'a> GrowingTree<'a> {
         Ok(Node::Split(index).into())
     }
 
-    fn mixed_leaf(&mut self, class_weights: &[u32]) -> Link {
+    fn mixed_leaf(&mut self, class_weights: &[u32]) -> NodeIndex {
         let total = class_weights.iter().sum::<u32>() as f32;
         let index = class_weights.len() + self.mixed_leaves.row_count();
         self.mixed_leaves.push(&Vec::from_iter(
@@ -211,7 +211,7 @@ pub fn join(grown: &[GrowingTree], class_count: usize, width: usize) -> Trees {
     for tree in grown {
         let (splits_before, mixed_before) =
             (trees.splits.len(), trees.leaves.row_count() - class_count);
-        let renumber = |link: Link| match link.node() {
+        let renumber = |link: NodeIndex| match link.node() {
             Node::Split(index) => Node::Split(index + splits_before).into(),
             Node::Leaf(index) if index >= class_count => Node::Leaf(index + mixed_before).into(),
             Node::Leaf(_) => link,

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 pub use network::{Activation, Layer, Network};
 pub use prototypes::Prototypes;
 pub use support_vectors::{Kernel, PairwiseSvm, SupportVectors};
-pub use trees::{Link, Node, Split, Trees};
+pub use trees::{Node, NodeIndex, Split, Trees};
 
 use super::vector::softmax;
 use gripwork_signal::base::Result;

@@ -8,22 +8,22 @@ use gripwork_signal::base::Result;
 
 /// Where a branch leads: to split `n` if `n` is 0 or more, else to leaf `-1 - n`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Link(pub i32);
+pub struct NodeIndex(pub i32);
 
-/// A [`Link`], spelled out.
+/// A [`NodeIndex`], spelled out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Node {
     Split(usize),
     Leaf(usize),
 }
 
-impl Link {
+impl NodeIndex {
     pub fn node(self) -> Node {
         usize::try_from(self.0).map_or(Node::Leaf(!self.0 as usize), Node::Split)
     }
 }
 
-impl From<Node> for Link {
+impl From<Node> for NodeIndex {
     fn from(node: Node) -> Self {
         match node {
             Node::Split(index) => Self(index as i32),
@@ -34,16 +34,19 @@ impl From<Node> for Link {
 
 /// Stored as `[input, threshold, low, high]`, because a forest has tens of thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(from = "(u32, f32, Link, Link)", into = "(u32, f32, Link, Link)")]
+#[serde(
+    from = "(u32, f32, NodeIndex, NodeIndex)",
+    into = "(u32, f32, NodeIndex, NodeIndex)"
+)]
 pub struct Split {
     pub input: u32,
     pub threshold: f32,
     /// For an input up to the threshold, and for one above it.
-    pub branches: [Link; 2],
+    pub branches: [NodeIndex; 2],
 }
 
-impl From<(u32, f32, Link, Link)> for Split {
-    fn from((input, threshold, low, high): (u32, f32, Link, Link)) -> Self {
+impl From<(u32, f32, NodeIndex, NodeIndex)> for Split {
+    fn from((input, threshold, low, high): (u32, f32, NodeIndex, NodeIndex)) -> Self {
         Self {
             input,
             threshold,
@@ -52,7 +55,7 @@ impl From<(u32, f32, Link, Link)> for Split {
     }
 }
 
-impl From<Split> for (u32, f32, Link, Link) {
+impl From<Split> for (u32, f32, NodeIndex, NodeIndex) {
     fn from(split: Split) -> Self {
         (
             split.input,
@@ -67,7 +70,7 @@ impl From<Split> for (u32, f32, Link, Link) {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Trees {
-    pub roots: Vec<Link>,
+    pub roots: Vec<NodeIndex>,
     /// A split comes after the one that leads to it.
     pub splits: Vec<Split>,
     /// A row a leaf, with each output's share. Trees share the leaves that hold a single class.
@@ -180,7 +183,12 @@ impl Trees {
         Ok(())
     }
 
-    fn validate_link(&self, link: Link, earliest: usize, is_reached: &mut [bool]) -> Result<()> {
+    fn validate_link(
+        &self,
+        link: NodeIndex,
+        earliest: usize,
+        is_reached: &mut [bool],
+    ) -> Result<()> {
         match link.node() {
             Node::Leaf(index) => require(index < self.leaves.row_count(), || {
                 format!("a tree leads to leaf {index}, which does not exist")

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use multiversion::multiversion;
-use rustfft::{Fft, FftPlanner, num_complex::Complex32};
+use rustfft::{Fft, num_complex::Complex32};
 
 use super::Workspace;
 use super::table::Input;
@@ -133,7 +133,7 @@ struct Periodogram {
 impl Periodogram {
     fn new(input: &Input) -> Self {
         let length = input.samples.len();
-        let fft = FftPlanner::new().plan_fft_forward(length);
+        let fft = gripwork_signal::dsp::plan_fft(length);
         let bins_of = |&[low_hz, high_hz]: &[f64; 2]| {
             let bins = Spectrum::bins_between(input.rate_hz / length as f64, low_hz, high_hz);
             // A band narrower than a short window can resolve takes the next bin.

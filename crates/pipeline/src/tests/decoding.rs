@@ -277,7 +277,7 @@ fn an_armband_model_survives_a_turn_by_one_electrode_and_learns_of_it() {
     });
     let [kept, lost] = [&with, &without].map(|model| accuracy(model, session(2, 1)));
     assert!(kept > lost + 0.2, "{kept} and {lost}");
-    let (updated, _) = with.recalibrated(&session(1, 1), &progress).unwrap();
+    let updated = with.recalibrate(&session(1, 1), &progress).unwrap().model;
     assert_eq!(updated.fitted.placement_weights, [0.001, 1.0, 0.001]);
 }
 
@@ -290,7 +290,8 @@ fn one_new_repetition_restores_a_model_after_the_electrodes_moved() {
         };
         let model = Model::parse(&arm_model(&recipe).to_text().unwrap()).unwrap();
         let new = trials_of(turned(arm_signal(1, 1), 2));
-        let (updated, warnings) = model.recalibrated(&new, &Progress::default()).unwrap();
+        let done = model.recalibrate(&new, &Progress::default()).unwrap();
+        let (updated, warnings) = (done.model, done.warnings);
         let [before, after] =
             [&model, &updated].map(|model| accuracy(model, trials_of(turned(arm_signal(3, 1), 2))));
         assert!(

@@ -28,7 +28,7 @@ pub use quality::Quality;
 pub use rail::{converter_step, railed_share};
 pub use reference::{Montage, Reference};
 pub use resample::{Resampler, resample};
-pub use spectrum::{Band, EEG_BANDS, Spectrum, Welch};
+pub use spectrum::{Band, EEG_BANDS, Spectrum, Welch, plan_fft};
 
 /// The mean of `samples`, or 0 if there are none.
 pub fn mean(samples: &[f32]) -> f64 {

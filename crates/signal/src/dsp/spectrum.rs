@@ -94,11 +94,17 @@ pub struct Welch {
     scratch: Vec<Complex32>,
 }
 
+/// The only planner in gripwork: each crate that names one compiles all of its algorithms again.
+#[inline(never)]
+pub fn plan_fft(length: usize) -> Arc<dyn Fft<f32>> {
+    FftPlanner::new().plan_fft_forward(length)
+}
+
 impl Welch {
     /// The bins are `rate_hz / segment_samples` apart.
     pub fn new(rate_hz: f64, segment_samples: usize) -> Self {
         let length = segment_samples.max(2);
-        let fft = FftPlanner::new().plan_fft_forward(length);
+        let fft = plan_fft(length);
         Self {
             rate_hz,
             taper: hamming(length),

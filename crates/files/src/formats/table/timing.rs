@@ -83,7 +83,7 @@ pub struct Timing {
 }
 
 /// The time from one row to the next that has one.
-struct Step {
+struct TimeStep {
     row: usize,
     rows: usize,
     length: f64,
@@ -101,7 +101,7 @@ impl Timing {
         };
         let all_steps = || {
             let pairs = known().zip(known().skip(1));
-            pairs.map(|((before, from), (row, to))| Step {
+            pairs.map(|((before, from), (row, to))| TimeStep {
                 row,
                 rows: row - before,
                 length: to - from,
@@ -125,7 +125,7 @@ impl Timing {
         } else {
             0.5
         };
-        let is_jump = |step: &Step| step.length > (step.rows as f64 + slack) * median;
+        let is_jump = |step: &TimeStep| step.length > (step.rows as f64 + slack) * median;
         let jumps = steps().filter(is_jump).count();
         let jumped = steps().filter(is_jump).map(|step| step.length).sum::<f64>() / median;
         // Times of arrival come in bursts, between which no sample is missing.
@@ -155,7 +155,7 @@ impl Timing {
             ..Self::default()
         };
         if is_steady {
-            let missing = |step: Step| Hole {
+            let missing = |step: TimeStep| Hole {
                 row: step.row,
                 samples: ((step.length / period).round() as usize).saturating_sub(step.rows),
             };
@@ -205,7 +205,7 @@ impl Timing {
 }
 
 /// Times at 960 Hz that are rounded to milliseconds skip one at even intervals, and lose nothing.
-fn are_rounding(jumps: &[Step], usual_step: f64, rows: usize) -> bool {
+fn are_rounding(jumps: &[TimeStep], usual_step: f64, rows: usize) -> bool {
     let is_one_digit = (usual_step.log10() - usual_step.log10().round()).abs() < 1e-3;
     let interval = rows as f64 / jumps.len() as f64;
     // The ends of the table cut an interval short, which the mean does not know of.

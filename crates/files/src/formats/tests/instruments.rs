@@ -483,3 +483,29 @@ fn a_cytons_packet_of_zeros_is_not_signal() {
     assert_eq!(recording.channels[0].samples, [900.0, 901.0, 901.0, 902.0]);
     assert_eq!(recording.gaps[0].range(), 2..3);
 }
+
+#[test]
+fn the_number_of_a_label_column_counts_the_time_column_as_in_release_1() {
+    let row = |row: usize| {
+        format!(
+            "{},{},{},{}",
+            row as f64 / 128.0,
+            row / 32,
+            noise(0, row),
+            7 + row / 64
+        )
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("openvibe.csv");
+    let lines = Vec::from_iter((0..128).map(row)).join("\n");
+    std::fs::write(&path, format!("Time:128Hz,Epoch,C3,Cue\n{lines}\n")).unwrap();
+    let options = crate::formats::ReadOptions {
+        label_column: Some("4".into()),
+        ..Default::default()
+    };
+    let recording = crate::formats::read_file(&path, &options).unwrap();
+    assert_eq!(
+        Vec::from_iter(markers(&recording).iter().map(|marker| marker.0)),
+        ["7", "8"]
+    );
+}

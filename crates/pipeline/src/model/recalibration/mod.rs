@@ -61,16 +61,6 @@ impl Model {
         })
     }
 
-    /// The model and the warnings of [`Self::recalibrate`].
-    pub fn recalibrated(
-        &self,
-        dataset: &Dataset,
-        progress: &Progress,
-    ) -> Result<(Self, Vec<String>)> {
-        let done = self.recalibrate(dataset, progress)?;
-        Ok((done.model, done.warnings))
-    }
-
     fn refitted(&self, examples: &Examples, progress: &Progress) -> Result<Self> {
         let seed = self.training.plan.seed;
         let mut model = Self {

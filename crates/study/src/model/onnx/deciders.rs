@@ -6,7 +6,7 @@ use super::builder::{Builder, ML_DOMAIN, Value};
 use super::messages::{Attribute, FLOAT};
 use gripwork_learn::Matrix;
 use gripwork_learn::deciders::{
-    Activation, Decider, Kernel, Layer, Link, Node, Prototypes, SupportVectors, Trees,
+    Activation, Decider, Kernel, Layer, Node, NodeIndex, Prototypes, SupportVectors, Trees,
 };
 use gripwork_signal::base::{Error, Result};
 
@@ -165,7 +165,7 @@ struct ListedNode {
     leaf: Option<usize>,
 }
 
-fn list_nodes(forest: &Trees, tree: usize, root: Link) -> Vec<ListedNode> {
+fn list_nodes(forest: &Trees, tree: usize, root: NodeIndex) -> Vec<ListedNode> {
     let (mut links, mut nodes) = (vec![root], Vec::new());
     while let Some(link) = links.get(nodes.len()) {
         let node = ListedNode {

@@ -139,9 +139,9 @@ fn one_new_repetition_recovers_another_sitting() {
     let progress = Progress::default();
     let model = Model::fit(&old, &every_100_ms("emg"), &Plan::default(), &progress).unwrap();
     let predictions = model
-        .recalibrated(&new, &progress)
+        .recalibrate(&new, &progress)
         .unwrap()
-        .0
+        .model
         .predict(&later, &progress)
         .unwrap();
     let windows = predictions.windows.iter().zip(&predictions.scores);
