@@ -135,10 +135,12 @@ impl Fitted {
 
     /// Exactly [`Fitted::scores`] of each row, on all cores.
     pub fn scores_of_rows(&self, x: ArrayView2<f32>, progress: &Progress) -> Result<Array2<f32>> {
-        const ROWS_A_JOB: usize = 128;
+        const ROWS_PER_JOB: usize = 128;
         let mut scores = Array2::zeros((x.nrows(), self.class_count));
-        let jobs = scores.axis_chunks_iter_mut(Axis(0), ROWS_A_JOB);
-        let jobs: Vec<_> = jobs.zip(x.axis_chunks_iter(Axis(0), ROWS_A_JOB)).collect();
+        let jobs = scores.axis_chunks_iter_mut(Axis(0), ROWS_PER_JOB);
+        let jobs: Vec<_> = jobs
+            .zip(x.axis_chunks_iter(Axis(0), ROWS_PER_JOB))
+            .collect();
         jobs.into_par_iter().try_for_each(|(mut scores, x)| {
             for (mut scores, row) in scores.rows_mut().into_iter().zip(Matrix::from(x).rows()) {
                 scores.assign(&ArrayView1::from(&self.scores(row)));

@@ -21,7 +21,7 @@ pub enum Memory {
 
 impl Memory {
     pub fn sample_of(samples: &Samples) -> Self {
-        let limit = rows_a_class(samples);
+        let limit = rows_per_class(samples);
         let by_class = samples.rows_by_class();
         let kept: Vec<_> = by_class.iter().flat_map(|rows| thin(rows, limit)).collect();
         Self::Sample(samples.select(&kept))
@@ -43,7 +43,7 @@ impl Memory {
     }
 }
 
-fn rows_a_class(samples: &Samples) -> usize {
+fn rows_per_class(samples: &Samples) -> usize {
     SAMPLE_ROWS.div_ceil(samples.class_count())
 }
 
@@ -51,7 +51,7 @@ fn rows_a_class(samples: &Samples) -> usize {
 pub fn blend(old: &Samples, new: &Samples) -> Samples {
     let (old_rows, new_rows) = (old.rows_by_class(), new.rows_by_class());
     let longest = old_rows.iter().chain(&new_rows).map(Vec::len).max();
-    let count = longest.unwrap_or(1).min(rows_a_class(old));
+    let count = longest.unwrap_or(1).min(rows_per_class(old));
     let mut blended = old.select(&[]);
     for (class, old_rows) in old_rows.iter().enumerate() {
         // A class with no new rows counts its old ones twice, so that it keeps its share.

@@ -12,8 +12,8 @@ use gripwork_signal::dsp::{
 };
 
 /// LDA and PCA take no more. Saying so here spares the wait for the features.
-const MOST_FEATURES: usize = 4096;
-pub(crate) const LEAST_ARMBAND_CHANNELS: usize = 6;
+const MAX_FEATURES: usize = 4096;
+pub(crate) const MIN_ARMBAND_CHANNELS: usize = 6;
 
 /// Reference, filters, filter bank, windows and features, in that order.
 pub struct Chain {
@@ -111,10 +111,10 @@ impl Chain {
     /// Each channel's mean absolute value in `span`, averaged over the bands of a bank.
     pub(super) fn levels(&self, rows: &[&[f32]], span: Range<usize>) -> Vec<f32> {
         let mut levels = vec![0.0; self.montage.channels.len()];
-        let values_a_channel = (span.len() * self.bank.len().max(1)) as f32;
+        let values_per_channel = (span.len() * self.bank.len().max(1)) as f32;
         for band in rows.chunks(levels.len()) {
             for (level, row) in levels.iter_mut().zip(band) {
-                *level += absolute_sum(&row[span.clone()]) / values_a_channel;
+                *level += absolute_sum(&row[span.clone()]) / values_per_channel;
             }
         }
         levels
@@ -169,9 +169,9 @@ fn extractor(recipe: &Recipe, channels: &[ChannelInfo], rate_hz: f64) -> Result<
             .collect(),
     };
     let extractor = Extractor::new(&recipe.features, &layout)?;
-    if extractor.width() > MOST_FEATURES {
+    if extractor.width() > MAX_FEATURES {
         return Err(Error::input(format!(
-            "`{}` on {} channels makes {} features, and at most {MOST_FEATURES} can be learned. Choose other features, or fewer channels with the channel setting or in the recipe.",
+            "`{}` on {} channels makes {} features, and at most {MAX_FEATURES} can be learned. Choose other features, or fewer channels with the channel setting or in the recipe.",
             recipe.features,
             channels.len(),
             extractor.width()
@@ -190,7 +190,7 @@ pub(crate) fn is_armband(recipe: &Recipe, channels: &[ChannelInfo]) -> bool {
         .features()
         .any(|feature| feature.name.starts_with("tangent"));
     let looks_like_one = recipe.channels.is_empty()
-        && channels.len() >= LEAST_ARMBAND_CHANNELS
+        && channels.len() >= MIN_ARMBAND_CHANNELS
         && !channels.iter().any(ChannelInfo::has_real_name);
     can_turn
         && (recipe.armband == Armband::On

@@ -287,7 +287,7 @@ impl Decoder {
         resampled
     }
 
-    /// Their places in the rows of `stream`.
+    /// The places of the completed windows in the rows of `stream`.
     fn complete_windows(&mut self) -> Vec<Range<usize>> {
         let mut spans = Vec::new();
         for window in self

@@ -14,7 +14,7 @@ use gripwork_signal::base::{Progress, Result, escape};
 /// Where a window lies.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct WindowPlace {
-    /// Its trial's place in the dataset, from 0.
+    /// The place of the window's trial in the dataset, from 0.
     pub trial: usize,
     /// From the start of the trial's file.
     pub start_s: f64,

@@ -10,7 +10,7 @@ use gripwork_signal::base::{Error, Result};
 
 const LONGEST_MS: f64 = 600_000.0;
 /// Keeps a damaged model file from claiming all memory.
-const MOST_SAMPLES: usize = 10_000_000;
+const MAX_SAMPLES: usize = 10_000_000;
 
 /// How a recipe cuts trials into windows.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -73,9 +73,9 @@ impl Windowing {
                 (1000.0 * MIN_WINDOW_SAMPLES as f64 / rate_hz).ceil()
             )));
         }
-        if length.max(step) > MOST_SAMPLES {
+        if length.max(step) > MAX_SAMPLES {
             return Err(Error::input(format!(
-                "A window or step of more than {MOST_SAMPLES} samples is too long. Choose a shorter one, and check the rate of {rate_hz} Hz."
+                "A window or step of more than {MAX_SAMPLES} samples is too long. Choose a shorter one, and check the rate of {rate_hz} Hz."
             )));
         }
         Ok(Some(Grid { length, step }))

@@ -9,7 +9,7 @@ use gripwork_files::import::{ImportPlan, Preview};
 use gripwork_signal::base::{Result, wording};
 use gripwork_signal::dsp::Extent;
 
-const MOST_CHANNELS_DRAWN: usize = 16;
+const MAX_CHANNELS_DRAWN: usize = 16;
 const NAME_WIDTH: f32 = 145.0;
 const LANE_HEIGHT: f32 = 45.0;
 const MAX_LANES_HEIGHT: f32 = 230.0;
@@ -82,8 +82,8 @@ fn length(preview: &Preview) -> String {
 }
 
 fn description(preview: &Preview) -> String {
-    let drawn = if preview.channels.len() > MOST_CHANNELS_DRAWN {
-        format!(" ({MOST_CHANNELS_DRAWN} are drawn)")
+    let drawn = if preview.channels.len() > MAX_CHANNELS_DRAWN {
+        format!(" ({MAX_CHANNELS_DRAWN} are drawn)")
     } else {
         String::new()
     };
@@ -145,7 +145,7 @@ fn picture_ui(ui: &mut Ui, preview: &Preview) {
         painter.vline(x_of(join), lanes.y_range(), (1.0, tokens.weak_text));
     }
     let font = FontId::proportional(12.0);
-    let count = preview.channels.len().min(MOST_CHANNELS_DRAWN);
+    let count = preview.channels.len().min(MAX_CHANNELS_DRAWN);
     let names = painter.with_clip_rect(response.rect.with_max_x(lanes.left() - 4.0));
     for (index, (channel, outline)) in preview.channels.iter().take(count).enumerate() {
         let y_of = |lane: usize| lerp(lanes.y_range(), lane as f32 / count as f32);

@@ -14,7 +14,7 @@ use gripwork_live::device::monitor::{NamedBand, Picture, ViewSettings};
 use gripwork_signal::StreamInfo;
 use gripwork_signal::base::wording::number;
 
-const MOST_BANDS: usize = 10;
+const MAX_BANDS: usize = 10;
 const BAR_HEIGHTS: std::ops::RangeInclusive<f32> = 20.0..=44.0;
 
 pub fn ui(ui: &mut Ui, picture: &Picture, choices: &mut DisplayChoices, info: &StreamInfo) {
@@ -113,7 +113,7 @@ fn editor_ui(ui: &mut Ui, bands: &mut Vec<NamedBand>, info: &StreamInfo) -> bool
     ui.horizontal(|ui| {
         let is_done = widgets::primary_button(ui, "Done").clicked();
         if ui
-            .add_enabled(bands.len() < MOST_BANDS, Button::new("Add a band"))
+            .add_enabled(bands.len() < MAX_BANDS, Button::new("Add a band"))
             .clicked()
         {
             bands.push(NamedBand {

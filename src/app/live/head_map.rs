@@ -19,7 +19,7 @@ const HEAD_RADIUS: f32 = 1.25;
 const RINGS: u32 = 14;
 const SPOKES: u32 = 48;
 /// With less room than this for each site, in square points, their names are left out.
-const LEAST_AREA_FOR_A_NAME: f32 = 520.0;
+const MIN_AREA_FOR_A_NAME: f32 = 520.0;
 
 pub fn ui(ui: &mut Ui, picture: &Picture, choices: &mut DisplayChoices, info: &StreamInfo) {
     let bands = &choices.view.bands;
@@ -72,7 +72,7 @@ pub fn ui(ui: &mut Ui, picture: &Picture, choices: &mut DisplayChoices, info: &S
             scalp::interpolate(&sites, position) / top
         }));
         let has_room =
-            (2.0 * HEAD_RADIUS * unit).powi(2) / sites.len() as f32 > LEAST_AREA_FOR_A_NAME;
+            (2.0 * HEAD_RADIUS * unit).powi(2) / sites.len() as f32 > MIN_AREA_FOR_A_NAME;
         for (name, &(position, power)) in names.iter().zip(&sites) {
             let ink = theme::tokens(ui).text_on(theme::heat(power / top));
             if has_room {

@@ -17,10 +17,10 @@ use gripwork_signal::dsp::{Extent, Quality};
 const NAME_WIDTH: f32 = 176.0;
 const SCALE_WIDTH: f32 = 72.0;
 const AXIS_HEIGHT: f32 = 16.0;
-const LEAST_LANE_HEIGHT: f32 = 18.0;
+const MIN_LANE_HEIGHT: f32 = 18.0;
 const TIME_DIVISIONS: u8 = 5;
 /// The automatic scale magnifies no further, so that rest looks quiet.
-const LEAST_SCALE_UV: f64 = 50.0;
+const MIN_SCALE_UV: f64 = 50.0;
 const FONT: FontId = FontId::proportional(11.5);
 
 pub fn ui(ui: &mut Ui, picture: &Picture, fixed_scale: Option<f64>) {
@@ -28,7 +28,7 @@ pub fn ui(ui: &mut Ui, picture: &Picture, fixed_scale: Option<f64>) {
         let area = ui.available_rect_before_wrap();
         let times = Rangef::new(area.left() + NAME_WIDTH, area.right() - SCALE_WIDTH);
         let room = area.height() - AXIS_HEIGHT;
-        let lane_height = (room / picture.lanes.len() as f32).max(LEAST_LANE_HEIGHT);
+        let lane_height = (room / picture.lanes.len() as f32).max(MIN_LANE_HEIGHT);
         ScrollArea::vertical()
             .max_height(room + 1.0)
             .auto_shrink(false)
@@ -111,7 +111,7 @@ fn paint_time_axis(ui: &Ui, span_s: f64, times: Rangef, bottom: f32) {
 
 fn name_ui(ui: &mut Ui, rect: Rect, row: usize, lane: &Lane, verdict: Option<Quality>) {
     let tokens = theme::tokens(ui);
-    let rect = Rect::from_center_size(rect.center(), vec2(rect.width(), LEAST_LANE_HEIGHT));
+    let rect = Rect::from_center_size(rect.center(), vec2(rect.width(), MIN_LANE_HEIGHT));
     let mut ui = ui.new_child(
         UiBuilder::new()
             .id_salt(row)
@@ -201,7 +201,7 @@ fn value_range(lane: &Lane, is_envelope: bool, fixed_scale: Option<f64>) -> Opti
     let needed = f64::from((max - centre).max(centre - min));
     // Any smaller range would vanish in the rounding of the offset.
     let least = microvolt
-        .map_or(0.0, |microvolt| LEAST_SCALE_UV * microvolt)
+        .map_or(0.0, |microvolt| MIN_SCALE_UV * microvolt)
         .max(f64::from(centre.abs()) * 1e-6)
         .max(1e-9);
     let scale = match fixed_scale.filter(|_| !lane.info.is_auxiliary()) {

@@ -19,7 +19,7 @@ use picture::Picture;
 
 const BUTTON_SIZE: f32 = 20.0;
 /// The dialog stays away until the screenshot is taken, but not for ever.
-const MOST_FRAMES_TO_WAIT: u64 = 5;
+const MAX_FRAMES_TO_WAIT: u64 = 5;
 
 /// Draws `plot`, with a button in its lower left corner that saves all that it painted.
 ///
@@ -120,7 +120,7 @@ impl SaveDialog {
     /// Returns false once the dialog is closed.
     fn ui(&mut self, ui: &Ui) -> bool {
         let waited = ui.ctx().cumulative_frame_nr() - self.captured_in_frame;
-        if !self.picture.has_pixels() && waited < MOST_FRAMES_TO_WAIT {
+        if !self.picture.has_pixels() && waited < MAX_FRAMES_TO_WAIT {
             ui.ctx().request_repaint();
             return true;
         }

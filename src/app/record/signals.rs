@@ -106,16 +106,14 @@ fn verdict_ui(ui: &mut Ui, index: usize, channel: &ChannelInfo, verdict: Option<
 
 pub fn strip_ui(ui: &mut Ui, check: &SignalCheck, height: f32) {
     /// Keeps the noise of a relaxed arm from filling the strip as if it were activity.
-    const LEAST_TOP_VOLTS: f64 = 40e-6;
+    const MIN_TOP_VOLTS: f64 = 40e-6;
     let tokens = theme::tokens(ui);
     let unit = check
         .channels
         .first()
         .map(|channel| channel.unit.clone())
         .unwrap_or_default();
-    let least_top = unit
-        .in_volts()
-        .map_or(1e-9, |volts| LEAST_TOP_VOLTS / volts);
+    let least_top = unit.in_volts().map_or(1e-9, |volts| MIN_TOP_VOLTS / volts);
     let (lanes, times_s) = match &check.picture {
         Some(picture) => (picture.signal_lanes(), &picture.column_times_s[..]),
         None => Default::default(),

@@ -42,7 +42,7 @@ const ITEMS: [(Item, &str, &str); 5] = [
     (Item::RenameClass, "Rename the class…", "Renames every label that has the name of the selected one"),
 ];
 const GAIT_HELP: &str = "A gait cycle runs from a heel strike to the same foot's next one. Without such events, click on each strike and add a marker.";
-const MOST_MARKER_KINDS: usize = 8;
+const MAX_MARKER_KINDS: usize = 8;
 
 impl Item {
     fn is_possible(self, recording: &OpenRecording) -> bool {
@@ -75,7 +75,7 @@ impl BulkEdits {
         if kinds.is_empty() {
             menu_item(ui, false, "Cut gait cycles at markers", GAIT_HELP);
         }
-        for kind in kinds.iter().take(MOST_MARKER_KINDS) {
+        for kind in kinds.iter().take(MAX_MARKER_KINDS) {
             if menu_item(
                 ui,
                 true,

@@ -10,7 +10,7 @@ use crate::app::workbench::{Request, Workbench};
 use gripwork_files::store::Session;
 use gripwork_signal::base::wording::count;
 
-const LEAST_LIST_HEIGHT: f32 = 90.0;
+const MIN_LIST_HEIGHT: f32 = 90.0;
 
 #[derive(Default)]
 pub struct LibraryList {
@@ -39,7 +39,7 @@ impl LibraryList {
             .filter(|session| matches(session, &search))
             .collect();
         let height = (ui.clip_rect().height() - ui.min_rect().height() - kept_free - 16.0)
-            .max(LEAST_LIST_HEIGHT);
+            .max(MIN_LIST_HEIGHT);
         let list = ScrollArea::vertical()
             .id_salt("library")
             .auto_shrink([false, true]);

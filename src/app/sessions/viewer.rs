@@ -12,8 +12,8 @@ use crate::app::workbench::Workbench;
 
 const PANES_HEIGHT: f32 = 196.0;
 /// At this height only the names of the panes show.
-const LEAST_PANES_HEIGHT: f32 = 34.0;
-const LEAST_TIMELINE_HEIGHT: f32 = 160.0;
+const MIN_PANES_HEIGHT: f32 = 34.0;
+const MIN_TIMELINE_HEIGHT: f32 = 160.0;
 
 pub struct Viewer {
     pub recording: OpenRecording,
@@ -49,7 +49,7 @@ impl Viewer {
         let close_reason = self.header.ui(ui, recording, workbench, exporting);
         self.toolbar.ui(ui, recording);
 
-        let tallest = (ui.available_height() - LEAST_TIMELINE_HEIGHT).max(LEAST_PANES_HEIGHT);
+        let tallest = (ui.available_height() - MIN_TIMELINE_HEIGHT).max(MIN_PANES_HEIGHT);
         let margin = Margin {
             top: 6,
             ..Margin::ZERO
@@ -58,7 +58,7 @@ impl Viewer {
             .frame(Frame::new().inner_margin(margin))
             .resizable(true)
             .default_size(PANES_HEIGHT)
-            .size_range(LEAST_PANES_HEIGHT..=tallest)
+            .size_range(MIN_PANES_HEIGHT..=tallest)
             .show(ui, |ui| self.panes.ui(ui, recording, pane, exporting));
         CentralPanel::no_frame().show(ui, |ui| self.timeline.ui(ui, recording));
         // Again, for what was changed in this frame: no other frame may follow it.

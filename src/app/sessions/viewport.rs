@@ -4,7 +4,7 @@ use eframe::egui::Rangef;
 
 use gripwork_files::labelling::Span;
 
-const LEAST_SAMPLES: f64 = 20.0;
+const MIN_SAMPLES: f64 = 20.0;
 
 /// The part of the recording that is in view, in samples. It never leaves the recording.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,7 +68,7 @@ impl Viewport {
     }
 
     fn allowed(self, length: f64) -> f64 {
-        length.max(LEAST_SAMPLES).min(self.sample_count)
+        length.max(MIN_SAMPLES).min(self.sample_count)
     }
 
     fn set(&mut self, start: f64, length: f64) {
@@ -94,7 +94,7 @@ pub struct TimeScale {
 }
 
 impl TimeScale {
-    pub fn samples_a_point(self) -> f64 {
+    pub fn samples_per_point(self) -> f64 {
         self.view.length / f64::from(self.x_range.span().max(1.0))
     }
 
@@ -105,7 +105,7 @@ impl TimeScale {
     /// What lies far outside is drawn just outside, where `f32` is still exact enough.
     pub fn x_between_samples(self, sample: f64) -> f32 {
         const OUTSIDE: f32 = 200.0;
-        let offset = (sample - self.view.start) / self.samples_a_point();
+        let offset = (sample - self.view.start) / self.samples_per_point();
         (self.x_range.expand(OUTSIDE)).clamp(self.x_range.min + offset as f32)
     }
 
@@ -115,7 +115,7 @@ impl TimeScale {
 
     /// The nearest sample of the recording.
     pub fn sample(self, x: f32) -> u64 {
-        let sample = self.view.start + f64::from(x - self.x_range.min) * self.samples_a_point();
+        let sample = self.view.start + f64::from(x - self.x_range.min) * self.samples_per_point();
         sample.round().clamp(0.0, self.view.sample_count) as u64
     }
 
@@ -124,7 +124,7 @@ impl TimeScale {
     /// The stretches' edges lie on a grid that panning does not move, so that the picture does not
     /// shimmer, and on the blocks of a pyramid, so that each costs few reads from memory.
     pub fn columns(self, width: f32) -> Vec<Span> {
-        let samples = (self.samples_a_point() * f64::from(width)).max(1.0);
+        let samples = (self.samples_per_point() * f64::from(width)).max(1.0);
         let block = 1u64 << ((samples as u64).ilog2() / 4 * 4);
         let edge = |column: u64| (column as f64 * samples) as u64 / block * block;
         let Span { start, end } = self.view.span();

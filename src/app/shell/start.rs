@@ -13,7 +13,7 @@ use gripwork_signal::gesture;
 
 const SIZE: Vec2 = vec2(920.0, 580.0);
 const LIST_HEIGHT: f32 = 128.0;
-const MOST_RECENT_SHOWN: usize = 5;
+const MAX_RECENT_SHOWN: usize = 5;
 
 #[derive(Default)]
 pub struct StartScreen {
@@ -132,7 +132,7 @@ fn recent_ui(ui: &mut Ui, workbench: &mut Workbench) {
         .recent_files
         .clone()
         .into_iter()
-        .take(MOST_RECENT_SHOWN)
+        .take(MAX_RECENT_SHOWN)
     {
         if ui
             .link(widgets::short_path(&path))

@@ -13,7 +13,7 @@ use crate::app::workbench::{Request, Tab};
 /// The number of steps, which is also the seed.
 const STEPS_VARIABLE: &str = "GRIPWORK_RANDOM_STEPS";
 const USUAL_STEPS: usize = 420;
-const STEPS_IN_A_TAB: usize = 60;
+const STEPS_PER_TAB: usize = 60;
 
 /// Controls that would reach past the test's folder: to a port, the trash, a speaker or a chosen path.
 const AVOIDED: [&str; 8] = [
@@ -67,8 +67,8 @@ fn random_input_on_every_tab_panics_nowhere() {
     ];
     let mut used = HashSet::new();
     for step in 0..steps {
-        if step % STEPS_IN_A_TAB == 0 {
-            window.show(tabs[step / STEPS_IN_A_TAB % tabs.len()]);
+        if step % STEPS_PER_TAB == 0 {
+            window.show(tabs[step / STEPS_PER_TAB % tabs.len()]);
         }
         used.extend(act(&window, &mut random));
         window.harness.run_steps(2);

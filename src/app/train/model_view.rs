@@ -7,7 +7,7 @@ use gripwork_pipeline::Model;
 use gripwork_signal::base::wording::percent;
 use gripwork_study::model_report;
 
-const MOST_FEATURES_SHOWN: usize = 12;
+const MAX_FEATURES_SHOWN: usize = 12;
 
 pub fn ui(ui: &mut Ui, model: Option<&Model>) {
     let Some(model) = model else {
@@ -26,7 +26,7 @@ pub fn ui(ui: &mut Ui, model: Option<&Model>) {
             ("Importance", "Its share of what the trees' splits achieved"),
         ];
         tables::table(ui, "importances", &columns, |ui| {
-            for &(name, importance) in ranked.iter().take(MOST_FEATURES_SHOWN) {
+            for &(name, importance) in ranked.iter().take(MAX_FEATURES_SHOWN) {
                 ui.label(name);
                 ui.label(percent(importance.into()));
                 tables::bar_ui(

@@ -55,7 +55,7 @@ pub fn round_step(least: f64) -> f64 {
 /// Marks at least `room` of the finest grid steps apart. The usual powers of ten alone often
 /// leave an axis with one number, or with faded ones.
 fn round_marks(axis: &GridInput, room: f64) -> Vec<GridMark> {
-    const MOST_MARKS: usize = 200;
+    const MAX_MARKS: usize = 200;
     let step = round_step(room * axis.base_step_size);
     let indices = (axis.bounds.0 / step).ceil() as i64..=(axis.bounds.1 / step).floor() as i64;
     // A mark fades unless its stated step is wide.
@@ -63,5 +63,5 @@ fn round_marks(axis: &GridInput, room: f64) -> Vec<GridMark> {
         value: index as f64 * step,
         step_size: 4.0 * step,
     };
-    indices.take(MOST_MARKS).map(mark).collect()
+    indices.take(MAX_MARKS).map(mark).collect()
 }

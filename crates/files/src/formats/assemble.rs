@@ -53,8 +53,8 @@ pub struct LineWarnings {
 
 impl LineWarnings {
     pub fn add(&mut self, line_number: usize, predicate: impl Display) {
-        const MOST_LISTED: usize = 10;
-        if self.sentences.len() < MOST_LISTED {
+        const MAX_LISTED: usize = 10;
+        if self.sentences.len() < MAX_LISTED {
             self.sentences
                 .push(format!("Line {line_number} {predicate}."));
         } else {

@@ -139,7 +139,7 @@ pub fn check_label_runs(runs: usize, rows: usize) -> Result<()> {
 /// The last signal channel, if it only steps now and then between a few small whole numbers
 /// while the one before it is alive.
 pub fn likely_label_channel(recording: &Recording) -> Option<&Channel> {
-    const LEAST_MEAN_RUN: usize = 50;
+    const MIN_MEAN_RUN: usize = 50;
     let mut signals = Vec::from_iter(
         recording
             .channels
@@ -149,7 +149,7 @@ pub fn likely_label_channel(recording: &Recording) -> Option<&Channel> {
     signals.sort_by_key(|channel| channel.address.number);
     let (last, before) = (signals.pop()?, signals.pop()?);
     let is_steady = |channel: &Channel| {
-        channel.samples.chunk_by(|a, b| a == b).count() * LEAST_MEAN_RUN <= channel.samples.len()
+        channel.samples.chunk_by(|a, b| a == b).count() * MIN_MEAN_RUN <= channel.samples.len()
     };
     let is_code = |value: &f32| value.fract() == 0.0 && (-1.0..100.0).contains(value);
     (!last.info.has_real_name()

@@ -211,8 +211,8 @@ pub fn find_variable<'a>(
 
 /// The channel whose name takes up the most of the first words, as names may have spaces in them.
 fn longest_name(channels: &[Channel], words: &[&str]) -> Option<(usize, usize)> {
-    const MOST_WORDS: usize = 10;
-    (1..=words.len().min(MOST_WORDS)).rev().find_map(|length| {
+    const MAX_WORDS: usize = 10;
+    (1..=words.len().min(MAX_WORDS)).rev().find_map(|length| {
         let name = words[..length].join(" ");
         let is_meant = |channel: &Channel| {
             let own = channel
@@ -267,13 +267,13 @@ pub fn column_index(names: &[String], wanted: &str) -> Result<usize> {
 }
 
 fn no_such<'a>(noun: &str, wanted: &str, names: impl ExactSizeIterator<Item = &'a str>) -> Error {
-    const MOST_LISTED: usize = 24;
+    const MAX_LISTED: usize = 24;
     let count = names.len();
     let listed: Vec<&str> = names
         .filter(|name| !name.is_empty())
-        .take(MOST_LISTED)
+        .take(MAX_LISTED)
         .collect();
-    let more = if count > MOST_LISTED { ", ..." } else { "" };
+    let more = if count > MAX_LISTED { ", ..." } else { "" };
     let choice = if listed.is_empty() {
         String::new()
     } else {

@@ -8,7 +8,7 @@ use super::table::number::{self, Decimal};
 use super::text::{self, key};
 use gripwork_signal::base::{Error, Result};
 
-const MOST_TITLE_ROWS: usize = 50;
+const MAX_TITLE_ROWS: usize = 50;
 
 pub struct Row {
     /// Counted from 1.
@@ -58,7 +58,7 @@ pub(super) fn is_standard(name: &str) -> bool {
 pub(super) fn find_heading(text: &str, is_known: fn(&str) -> bool) -> Option<(u8, Row)> {
     let candidates = b",;\t|".iter().flat_map(|&separator| {
         rows(text, separator)
-            .take(MOST_TITLE_ROWS)
+            .take(MAX_TITLE_ROWS)
             .map(move |row| (separator, row))
     });
     let known = |row: &Row| row.cells.iter().filter(|cell| is_known(cell)).count();

@@ -8,13 +8,13 @@ use gripwork_signal::base::{Error, Result};
 
 /// The trial list that lies directly in `folder`, if there is just one.
 pub fn trial_list_in(folder: &Path) -> Option<PathBuf> {
-    const MOST_LOOKED_AT: usize = 200;
+    const MAX_LOOKED_AT: usize = 200;
     let tables = entries(folder)
         .ok()?
         .into_iter()
         .filter(|path| has_extension(path, &["csv", "tsv"]));
     let mut lists = tables
-        .take(MOST_LOOKED_AT)
+        .take(MAX_LOOKED_AT)
         .filter(|path| formats::kind_of(path) == Ok(FileKind::TrialList));
     lists.next().filter(|_| lists.next().is_none())
 }
@@ -23,7 +23,7 @@ pub fn trial_list_in(folder: &Path) -> Option<PathBuf> {
 pub fn files_below(path: &Path) -> Result<Vec<PathBuf>> {
     /// Also ends loops of links.
     const MAX_DEPTH: usize = 8;
-    const MOST_FILES: usize = 100_000;
+    const MAX_FILES: usize = 100_000;
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
@@ -37,9 +37,9 @@ pub fn files_below(path: &Path) -> Result<Vec<PathBuf>> {
                 files.push(entry);
             }
         }
-        if seen > MOST_FILES {
+        if seen > MAX_FILES {
             return Err(Error::input(format!(
-                "{} holds over {MOST_FILES} files. Choose the folder of one study.",
+                "{} holds over {MAX_FILES} files. Choose the folder of one study.",
                 path.display()
             )));
         }

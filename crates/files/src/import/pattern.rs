@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use gripwork_signal::base::{Error, Result};
 
 /// Keeps the search through ways to split a name short.
-const MOST_OPEN_PIECES: usize = 6;
+const MAX_OPEN_PIECES: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Piece<'a> {
@@ -79,10 +79,10 @@ fn pieces(mut name: &str) -> Result<Vec<Piece<'_>>> {
         .iter()
         .filter(|piece| !matches!(piece, Piece::Literal(_)))
         .count()
-        > MOST_OPEN_PIECES
+        > MAX_OPEN_PIECES
     {
         return Err(Error::usage(format!(
-            "One name in a pattern can hold at most {MOST_OPEN_PIECES} fields and stars."
+            "One name in a pattern can hold at most {MAX_OPEN_PIECES} fields and stars."
         )));
     }
     Ok(pieces)

@@ -109,7 +109,7 @@ impl LabelEditor {
         self.change_selected(|label| {
             label.status = match label.status {
                 Status::Rejected => Status::Good,
-                // It is not trained on anyway, and a second press would make it a class.
+                // A calibration label is not trained on anyway, and a second press would make it a class.
                 Status::Calibration => Status::Calibration,
                 _ => Status::Rejected,
             };

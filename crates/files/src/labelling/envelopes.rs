@@ -16,7 +16,7 @@ const MIRRORED_S: f64 = 1.0;
 #[derive(Debug)]
 pub struct Envelopes {
     pub bin_rate_hz: f64,
-    samples_a_bin: u64,
+    samples_per_bin: u64,
     sample_count: u64,
     pyramids: Vec<Pyramid>,
     /// Of each channel, values from its quiet stretches.
@@ -32,8 +32,8 @@ impl Envelopes {
         measure: fn(&Bins) -> &Vec<f32>,
         smoother: Smoother,
     ) -> Result<Self> {
-        let samples_a_bin = rectified.samples_a_bin;
-        let bin_rate_hz = traces.rate_hz / samples_a_bin as f64;
+        let samples_per_bin = rectified.samples_per_bin;
+        let bin_rate_hz = traces.rate_hz / samples_per_bin as f64;
         let smoother = match smoother {
             Smoother::LowPass { cutoff_hz } => Smoother::LowPass {
                 cutoff_hz: cutoff_hz.min(dsp::highest_edge_hz(bin_rate_hz)),
@@ -60,7 +60,7 @@ impl Envelopes {
         };
         let mut envelopes = Self {
             bin_rate_hz,
-            samples_a_bin,
+            samples_per_bin,
             sample_count: traces.sample_count(),
             pyramids: channels.into_par_iter().map(pyramid).collect(),
             quiet: Vec::new(),
@@ -127,15 +127,18 @@ impl Envelopes {
 
     /// The bins that hold any recorded part of `span`.
     pub(super) fn bins(&self, span: &Span) -> Range<usize> {
-        let end = span.end.min(self.sample_count).div_ceil(self.samples_a_bin);
-        (span.start / self.samples_a_bin).min(end) as usize..end as usize
+        let end = span
+            .end
+            .min(self.sample_count)
+            .div_ceil(self.samples_per_bin);
+        (span.start / self.samples_per_bin).min(end) as usize..end as usize
     }
 
     /// The samples in `bins`, which are counted from the start of `within`, and clipped to it.
     pub(super) fn span_of(&self, bins: &Range<usize>, within: &Span) -> Span {
         let first_bin = self.bins(within).start;
         let sample = |bin: usize| {
-            let sample = (first_bin + bin) as u64 * self.samples_a_bin;
+            let sample = (first_bin + bin) as u64 * self.samples_per_bin;
             let end = within.end.min(self.sample_count);
             sample.max(within.start).min(end)
         };
@@ -147,16 +150,16 @@ impl Envelopes {
     /// Rest labels would not do: activity runs on into them, and many recordings have none.
     pub(super) fn quiet_values(&self, traces: &Traces, envelope: &[f32]) -> Vec<f32> {
         const BLOCK_S: f64 = 0.5;
-        const LEAST_BLOCKS: usize = 10;
+        const MIN_BLOCKS: usize = 10;
         /// The block at this rank, from 0 for the quietest to 1, is taken to be rest...
         const RESTING_RANK: f64 = 0.15;
         /// ...and so is any block up to this many times as active.
         const TOLERANCE: f64 = 1.5;
-        const MOST_VALUES: usize = 20_000;
+        const MAX_VALUES: usize = 20_000;
 
         let block_bins = (BLOCK_S * self.bin_rate_hz) as usize;
-        let block_bins = block_bins.min(envelope.len() / LEAST_BLOCKS).max(1);
-        let block_samples = block_bins as u64 * self.samples_a_bin;
+        let block_bins = block_bins.min(envelope.len() / MIN_BLOCKS).max(1);
+        let block_samples = block_bins as u64 * self.samples_per_bin;
         // Lost samples are quieter than any muscle.
         let long_gaps: Vec<Span> = (traces.gaps.iter())
             .filter(|gap| gap.samples > block_samples / 10)
@@ -174,7 +177,7 @@ impl Envelopes {
         let resting = blocks.get((RESTING_RANK * blocks.len() as f64) as usize);
         let limit = resting.map_or(0.0, |(level, _)| TOLERANCE * level);
         blocks.retain(|(level, _)| *level <= limit);
-        let stride = (blocks.len() * block_bins).div_ceil(MOST_VALUES).max(1);
+        let stride = (blocks.len() * block_bins).div_ceil(MAX_VALUES).max(1);
         let values = blocks.iter().flat_map(|(_, block)| block.iter().copied());
         values.step_by(stride).collect()
     }
@@ -195,11 +198,11 @@ mod tests {
     use gripwork_signal::base::Progress;
 
     /// The worst difference from the envelope of the whole channel, as a share of its peak.
-    fn error_with_bins_of(samples_a_bin: u64, smoother: Smoother, rms: bool) -> f32 {
+    fn error_with_bins_of(samples_per_bin: u64, smoother: Smoother, rms: bool) -> f32 {
         // Long enough to be filtered in two pieces, which meet inside the burst.
         let traces = traces(2000.0, 20.0, &[&[(15.0, 18.0)]]);
         let (settings, progress) = (AnalysisSettings::suited_to(&traces), Progress::default());
-        let rectified = Rectified::binned(&traces, &settings, samples_a_bin, &progress).unwrap();
+        let rectified = Rectified::binned(&traces, &settings, samples_per_bin, &progress).unwrap();
         let measure: fn(&Bins) -> &Vec<f32> = match rms {
             true => |bins| &bins.rms,
             false => |bins| &bins.mean,
@@ -211,8 +214,8 @@ mod tests {
             ..EnvelopeSpec::default()
         };
         spec.apply(2000.0, &mut exact).unwrap();
-        let centres = exact[0].iter().skip(samples_a_bin as usize / 2);
-        let pairs = (centres.step_by(samples_a_bin as usize)).zip(envelopes.whole(0));
+        let centres = exact[0].iter().skip(samples_per_bin as usize / 2);
+        let pairs = (centres.step_by(samples_per_bin as usize)).zip(envelopes.whole(0));
         let errors: Vec<f32> = pairs.map(|(a, b)| (a - b).abs()).collect();
         // The ends differ on purpose.
         let worst = Extent::of(&errors[errors.len() / 20..errors.len() * 19 / 20]).max;

@@ -10,9 +10,9 @@ const EARLIEST_S: f64 = 0.5;
 /// How long after its cue ends a contraction may still end.
 pub(super) const LATEST_S: f64 = 1.5;
 /// Anything shorter is a twitch.
-const LEAST_CONTRACTION_S: f64 = 0.2;
+const MIN_CONTRACTION_S: f64 = 0.2;
 /// Some channel must reach this many times its level before the cue.
-const LEAST_RISE: f32 = 1.5;
+const MIN_RISE: f32 = 1.5;
 
 /// From muscle onset to offset for the gesture cued in `cue`. `None` if nothing starts.
 ///
@@ -30,7 +30,7 @@ pub(super) fn muscle_span(traces: &Traces, envelopes: &Envelopes, cue: &Span) ->
     // The lower line is earlier, but the ripple of a gesture that is still held can reach it.
     // A start before the cue is believed only if it goes on to rise.
     let is_ripple = |low: &Span| {
-        let soon = low.start + traces.samples_in(LEAST_CONTRACTION_S);
+        let soon = low.start + traces.samples_in(MIN_CONTRACTION_S);
         low.start < cue.start && high.as_ref().is_some_and(|high| high.start > soon)
     };
     low.filter(|low| !is_ripple(low)).or(high)
@@ -44,7 +44,7 @@ fn answer_to(
     active: impl Iterator<Item = Span>,
 ) -> Option<Span> {
     let length = cue.end - cue.start;
-    let least_samples = traces.samples_in(LEAST_CONTRACTION_S).min(length / 4);
+    let least_samples = traces.samples_in(MIN_CONTRACTION_S).min(length / 4);
     let contractions: Vec<Span> = active
         .filter(|span| span.end - span.start >= least_samples && super::overlaps(span, cue))
         .collect();
@@ -80,7 +80,7 @@ fn progress_to_gesture(
         if !(rise.is_finite() && rise > 0.0) {
             continue;
         }
-        has_risen |= rise + 1.0 >= LEAST_RISE;
+        has_risen |= rise + 1.0 >= MIN_RISE;
         full += rise * rise;
         for (sum, value) in progress.iter_mut().zip(envelopes.values(channel, window)) {
             *sum += rise * (value / before - 1.0);
@@ -246,7 +246,7 @@ mod tests {
             Some(traces.seconds(span.start) - traces.seconds(cue * hold))
         };
         let delays_s: Vec<_> = (1..=names.len() as u64).map(delay_s).collect();
-        // It reacts after 0.15 to 0.3 s, and then takes a moment to build up.
+        // The simulated arm reacts after 0.15 to 0.3 s, and then takes a moment to build up.
         let is_right = |delay: &Option<f64>| delay.is_some_and(|s| (0.1..0.5).contains(&s));
         assert!(delays_s.iter().all(is_right), "{delays_s:.2?}");
     }

@@ -44,11 +44,11 @@ impl Overlay {
         };
         let step = (last - first) / POINTS as f64;
         let value_at = |label: &Label, position: f64| {
-            let (samples_a_unit, end) = match alignment {
+            let (samples_per_unit, end) = match alignment {
                 Alignment::Start => (traces.rate_hz, traces.seconds(label.samples) + MARGIN_S),
                 Alignment::Stretched => (label.samples as f64 / 100.0, last),
             };
-            let sample = |at: f64| label.start_sample as f64 + at * samples_a_unit;
+            let sample = |at: f64| label.start_sample as f64 + at * samples_per_unit;
             let [from, to] = [-0.5, 0.5].map(|side| sample(position + side * step));
             let is_recorded = from >= 0.0 && from < traces.sample_count() as f64;
             let span = from as u64..(to.ceil() as u64).max(from as u64 + 1);

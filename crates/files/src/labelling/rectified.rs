@@ -12,7 +12,7 @@ use gripwork_signal::dsp::{FilterDesign, FilterSpec, teager_kaiser};
 /// Up to this many values in all channels together, a bin is one sample.
 const VALUE_BUDGET: u64 = 4_000_000;
 /// Bins of 10 ms still resolve the shortest smoothing.
-const LEAST_BIN_RATE_HZ: f64 = 100.0;
+const MIN_BIN_RATE_HZ: f64 = 100.0;
 /// Filtered at a time by one thread.
 const PIECE_SAMPLES: u64 = 1 << 15;
 /// Joined at a time, so that the result is never held twice.
@@ -20,7 +20,7 @@ const BATCH_PIECES: u64 = 32;
 
 #[derive(Debug)]
 pub struct Rectified {
-    pub samples_a_bin: u64,
+    pub samples_per_bin: u64,
     pub channels: Vec<Bins>,
 }
 
@@ -36,18 +36,18 @@ pub struct Bins {
 impl Rectified {
     pub fn new(traces: &Traces, settings: &AnalysisSettings, progress: &Progress) -> Result<Self> {
         let values = traces.sample_count() * traces.body_channel_count() as u64;
-        let longest_bin = ((traces.rate_hz / LEAST_BIN_RATE_HZ) as u64).max(1);
-        let samples_a_bin = values.div_ceil(VALUE_BUDGET).clamp(1, longest_bin);
+        let longest_bin = ((traces.rate_hz / MIN_BIN_RATE_HZ) as u64).max(1);
+        let samples_per_bin = values.div_ceil(VALUE_BUDGET).clamp(1, longest_bin);
         // Three measures as they grow, and the envelopes that are made from them.
         const BYTES_PER_BIN: u64 = 8 * size_of::<f32>() as u64;
-        gripwork_signal::limits::check_memory(values / samples_a_bin * BYTES_PER_BIN)?;
-        Self::binned(traces, settings, samples_a_bin, progress)
+        gripwork_signal::limits::check_memory(values / samples_per_bin * BYTES_PER_BIN)?;
+        Self::binned(traces, settings, samples_per_bin, progress)
     }
 
     pub fn binned(
         traces: &Traces,
         settings: &AnalysisSettings,
-        samples_a_bin: u64,
+        samples_per_bin: u64,
         progress: &Progress,
     ) -> Result<Self> {
         let band = (settings.band_hz).map(|[low_hz, high_hz]| FilterSpec::band(low_hz, high_hz));
@@ -60,13 +60,13 @@ impl Rectified {
         let ringing_s = (settings.band_hz).map_or(0.0, |[low_hz, _]| 8.0 / low_hz);
         let margin = traces.samples_in(ringing_s.max(0.5));
 
-        let piece_samples = PIECE_SAMPLES.next_multiple_of(samples_a_bin);
+        let piece_samples = PIECE_SAMPLES.next_multiple_of(samples_per_bin);
         let piece_count = traces.sample_count().div_ceil(piece_samples);
         progress.begin("Computing envelopes", piece_count as usize);
         let piece = |index: u64| {
             progress.advance(1)?;
             let span = index * piece_samples..(index + 1) * piece_samples;
-            Ok(rectify(traces, &filter, span, margin, samples_a_bin))
+            Ok(rectify(traces, &filter, span, margin, samples_per_bin))
         };
         let mut channels = vec![Bins::default(); traces.body_channel_count()];
         for first in (0..piece_count).step_by(BATCH_PIECES as usize) {
@@ -80,7 +80,7 @@ impl Rectified {
             }
         }
         Ok(Self {
-            samples_a_bin,
+            samples_per_bin,
             channels,
         })
     }
@@ -91,7 +91,7 @@ fn rectify(
     filter: &FilterDesign,
     span: Span,
     margin: u64,
-    samples_a_bin: u64,
+    samples_per_bin: u64,
 ) -> Vec<Bins> {
     let padded = span.start.saturating_sub(margin)..span.end.saturating_add(margin);
     let mut channels: Vec<Vec<f32>> = (0..traces.body_channel_count())
@@ -100,7 +100,7 @@ fn rectify(
     filter.apply_zero_phase(&mut channels);
     let inner = [span.start, span.end.min(traces.sample_count())];
     let [start, end] = inner.map(|sample| (sample - padded.start) as usize);
-    let bin = samples_a_bin as usize;
+    let bin = samples_per_bin as usize;
     let roots = |means: Vec<f32>| means.into_iter().map(f32::sqrt).collect();
     let bins_of = |filtered: &Vec<f32>| Bins {
         mean: bin_means(&filtered[start..end], bin, f32::abs),
@@ -114,7 +114,7 @@ fn rectify(
     channels.iter().map(bins_of).collect()
 }
 
-fn bin_means(samples: &[f32], samples_a_bin: usize, of: impl Fn(f32) -> f32) -> Vec<f32> {
+fn bin_means(samples: &[f32], samples_per_bin: usize, of: impl Fn(f32) -> f32) -> Vec<f32> {
     let mean = |bin: &[f32]| bin.iter().map(|&value| of(value)).sum::<f32>() / bin.len() as f32;
-    samples.chunks(samples_a_bin).map(mean).collect()
+    samples.chunks(samples_per_bin).map(mean).collect()
 }

@@ -39,7 +39,7 @@ pub enum SetBy {
     Detector,
     #[default]
     Person,
-    /// It came with an imported file.
+    /// The label came with an imported file.
     File,
 }
 

@@ -15,7 +15,7 @@ pub const VALUE_BYTES: usize = size_of::<f32>();
 /// Small enough to stay in the processor's cache while its channels are picked apart.
 const PIECE_BYTES: usize = 256 << 10;
 
-fn frames_in_a_piece(channel_count: usize) -> usize {
+fn frames_per_piece(channel_count: usize) -> usize {
     (PIECE_BYTES / VALUE_BYTES / channel_count).max(1)
 }
 
@@ -36,7 +36,7 @@ pub fn read(
 ) -> Result<Vec<Vec<f32>>> {
     let length = span.end.saturating_sub(span.start) as usize;
     let mut samples = allocate(wanted.len(), length).map_err(|error| error.at(path.display()))?;
-    let piece_frames = frames_in_a_piece(channel_count);
+    let piece_frames = frames_per_piece(channel_count);
     let mut pieces: Vec<Vec<(usize, &mut [f32])>> = Vec::new();
     pieces.resize_with(length.div_ceil(piece_frames), Vec::new);
     for (&channel, values) in wanted.iter().zip(&mut samples) {
@@ -91,7 +91,7 @@ fn read_piece(
 pub fn write(path: &Path, channels: &[impl AsRef<[f32]>]) -> Result<()> {
     let channels: Vec<&[f32]> = channels.iter().map(AsRef::as_ref).collect();
     let length = channels.iter().map(|row| row.len()).min().unwrap_or(0);
-    let piece_frames = frames_in_a_piece(channels.len());
+    let piece_frames = frames_per_piece(channels.len());
     stream_atomically(path, |file| {
         let mut bytes = Vec::new();
         for start in (0..length).step_by(piece_frames) {

@@ -49,7 +49,7 @@ pub fn start_session(
 /// Appends samples and gaps.
 pub struct SignalWriter {
     disk: Arc<dyn Disk>,
-    /// Its gaps are those that are logged.
+    /// The gaps in this description are the ones that have been logged.
     meta: Meta,
     protocol: Option<String>,
     /// Bytes not yet in the file.

@@ -18,7 +18,7 @@ use gripwork_signal::base::{Progress, Result};
 /// The hidden layer is computed for this many rows at a time, so memory does not grow with them.
 const BLOCK_ROWS: usize = 256;
 /// Directions weaker than this, beside the strongest, are below what single precision can store.
-const LEAST_EIGENVALUE_RATIO: f64 = 1e-10;
+const MIN_EIGENVALUE_RATIO: f64 = 1e-10;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -187,7 +187,7 @@ fn solve(mut gram: DMatrix<f64>, moments: DMatrix<f64>, ridge: Option<f64>) -> D
         }
     }
     let eigen = SymmetricEigen::of(gram.nrows(), gram.as_slice());
-    let least = LEAST_EIGENVALUE_RATIO * eigen.values()[0];
+    let least = MIN_EIGENVALUE_RATIO * eigen.values()[0];
     eigen.map_into(
         |value| if value > least { value.recip() } else { 0.0 },
         gram.as_mut_slice(),

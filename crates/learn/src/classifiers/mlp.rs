@@ -20,7 +20,7 @@ const LAYERS: [(&str, &str); 4] = [
     ("layers.3", "Units in layer 4"),
 ];
 /// Batches shrink for a small set, so that an epoch still has about this many steps.
-const STEPS_AN_EPOCH: usize = 16;
+const STEPS_PER_EPOCH: usize = 16;
 const MAX_BATCH_ROWS: usize = 128;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -97,14 +97,15 @@ impl Classifier for Mlp {
             )
         };
         let mut optimisers: Vec<_> = layers.iter().map(optimiser).collect();
-        let batch_rows = samples.len().div_ceil(STEPS_AN_EPOCH).min(MAX_BATCH_ROWS);
-        let steps_an_epoch = samples.len().div_ceil(batch_rows);
+        let batch_rows = samples.len().div_ceil(STEPS_PER_EPOCH).min(MAX_BATCH_ROWS);
+        let steps_per_epoch = samples.len().div_ceil(batch_rows);
         let mut order = Vec::from_iter(0..samples.len());
         for epoch in 0..self.epochs {
             order.shuffle(&mut random);
-            for (step, rows) in (epoch * steps_an_epoch..).zip(order.chunks(batch_rows)) {
+            for (step, rows) in (epoch * steps_per_epoch..).zip(order.chunks(batch_rows)) {
                 progress.check()?;
-                let rate = (self.rate * (1.0 - step as f64 / (self.epochs * steps_an_epoch) as f64))
+                let rate = (self.rate
+                    * (1.0 - step as f64 / (self.epochs * steps_per_epoch) as f64))
                     as f32;
                 let slopes = gradients(&layers, &samples.select(rows));
                 for ((layer, slope), adam) in layers.iter_mut().zip(slopes).zip(&mut optimisers) {

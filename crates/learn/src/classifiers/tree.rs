@@ -130,7 +130,7 @@ fn proposals(
     Ok(proposals.into_iter().flatten().collect())
 }
 
-/// Those on which the mean of the target rows lies furthest from the mean of all.
+/// The inputs on which the mean of the target rows lies furthest from the mean of all.
 fn most_telling_inputs(standardised: &Array2<f32>, targets: &Array1<bool>) -> Vec<usize> {
     let mut sums = Array1::<f32>::zeros(standardised.ncols());
     for (row, _) in standardised

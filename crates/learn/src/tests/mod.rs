@@ -15,10 +15,10 @@ use gripwork_signal::base::{ErrorKind, Progress};
 pub type Table = (Array2<f32>, Vec<usize>);
 
 /// Round clouds of four features. Class `k` is moved along feature `k`.
-pub fn blobs(class_count: usize, rows_a_class: usize, deviation: f32, seed: u64) -> Table {
+pub fn blobs(class_count: usize, rows_per_class: usize, deviation: f32, seed: u64) -> Table {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let classes: Vec<_> = (0..class_count * rows_a_class)
-        .map(|row| row / rows_a_class)
+    let classes: Vec<_> = (0..class_count * rows_per_class)
+        .map(|row| row / rows_per_class)
         .collect();
     let x = Array2::from_shape_fn((classes.len(), 4), |(row, feature)| {
         2.0 * f32::from(classes[row] == feature)
@@ -142,12 +142,12 @@ fn a_seed_gives_one_model_on_any_number_of_threads() {
 
 #[test]
 fn awkward_tables_are_fitted() {
-    let one_row_a_class = (array![[0.0, 5.0], [1.0, 5.0]], vec![0, 2]);
+    let one_row_per_class = (array![[0.0, 5.0], [1.0, 5.0]], vec![0, 2]);
     let all_alike = (Array2::ones((6, 1)), vec![0, 1, 0, 1, 0, 1]);
     for method in every_method() {
-        let fitted = fit(&method, &one_row_a_class, 1);
+        let fitted = fit(&method, &one_row_per_class, 1);
         assert_eq!(
-            accuracy(&outcomes(&fitted, &one_row_a_class)),
+            accuracy(&outcomes(&fitted, &one_row_per_class)),
             1.0,
             "{method:?}"
         );
@@ -229,9 +229,9 @@ fn cancel_stops_every_classifier() {
 
 #[test]
 fn recalibration_learns_a_moved_class_and_keeps_the_old_data() {
-    let moved = |rows_a_class, seed| {
-        let (mut x, classes) = blobs(3, rows_a_class, 0.3, seed);
-        for mut row in x.rows_mut().into_iter().take(rows_a_class) {
+    let moved = |rows_per_class, seed| {
+        let (mut x, classes) = blobs(3, rows_per_class, 0.3, seed);
+        for mut row in x.rows_mut().into_iter().take(rows_per_class) {
             row += &array![-2.0, 2.0, 2.0, 0.0];
         }
         (x, classes)

@@ -14,7 +14,7 @@ use gripwork_signal::base::{Error, Result};
 use gripwork_signal::{Block, StreamInfo};
 
 /// A cue shown later than this is stored where it was shown, not where it was due.
-const MOST_LATENESS_S: f64 = 0.012;
+const MAX_LATENESS_S: f64 = 0.012;
 /// How long a stop waits for samples that are still on their way.
 const STOP_PATIENCE: Duration = Duration::from_millis(600);
 /// How long a source may take to send its first sample.
@@ -212,7 +212,7 @@ impl<O: Outputs> RecorderCore<O> {
     pub fn check_delivered(&self, is_board: bool) -> Result<()> {
         const LONGEST_FINAL_SILENCE_S: f64 = 1.0;
         /// A dropout that the board recovers from is no failure, however long, if some signal is left.
-        const MOST_LOST_SHARE: f64 = 0.98;
+        const MAX_LOST_SHARE: f64 = 0.98;
         let silent_s = (self.received - self.signal_end) as f64 / self.rate_hz;
         let missing_s = self.missing_s();
         let problem = if self.received == 0 && self.stopped_at.is_some() {
@@ -225,7 +225,7 @@ impl<O: Outputs> RecorderCore<O> {
             format!(
                 "No signal came in the last {silent_s:.1} s, which are stored as a gap. Check the board's power, cable and distance."
             )
-        } else if is_board && self.lost as f64 > MOST_LOST_SHARE * self.received as f64 {
+        } else if is_board && self.lost as f64 > MAX_LOST_SHARE * self.received as f64 {
             format!(
                 "{:.1}% of the samples were lost. Check the board's cable and distance.",
                 100.0 * self.lost as f64 / self.received as f64
@@ -333,7 +333,7 @@ impl<O: Outputs> RecorderCore<O> {
         let now = self.now();
         let is_due = |end: Option<u64>, due: u64| now >= due && end.is_none_or(|end| due < end);
         while let Some(due) = self.sequencer.due().filter(|&due| is_due(self.end, due)) {
-            let is_late = (now - due) as f64 > MOST_LATENESS_S * self.rate_hz;
+            let is_late = (now - due) as f64 > MAX_LATENESS_S * self.rate_hz;
             let is_paced = self.moment.source_sample.is_some();
             let at = if is_late && is_paced { now } else { due };
             let shown = self.sequencer.advance(at).cloned();

@@ -17,7 +17,7 @@ use gripwork_signal::base::{Error, ErrorKind, Result, spawn_named};
 const TICK: Duration = Duration::from_millis(4);
 pub const FLUSH_INTERVAL: Duration = Duration::from_millis(100);
 /// An unpaced source would pile up far more than this in one interval.
-const MOST_WAITING_BYTES: usize = 1 << 20;
+const MAX_WAITING_BYTES: usize = 1 << 20;
 /// Ten seconds of the smallest blocks. Beyond that the source's own queue takes over.
 const QUEUED_BLOCKS: usize = 2048;
 
@@ -135,7 +135,7 @@ fn write(writer: &mut SignalWriter, queue: &Receiver<ToDisk>) -> Result<()> {
     loop {
         let deadline = Instant::now() + FLUSH_INTERVAL;
         let held_bytes = writer.waiting_bytes();
-        while writer.waiting_bytes() < held_bytes + MOST_WAITING_BYTES {
+        while writer.waiting_bytes() < held_bytes + MAX_WAITING_BYTES {
             match queue.recv_deadline(deadline) {
                 Ok(ToDisk::Frames { values, is_gap }) => writer.push(&values, is_gap),
                 Ok(ToDisk::Finish(labels, measured_rate_hz)) => {

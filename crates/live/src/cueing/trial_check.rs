@@ -9,7 +9,7 @@ use gripwork_signal::dsp::{self, FilterDesign, FilterSpec, Quality};
 use gripwork_signal::{ChannelInfo, Modality, StreamInfo};
 
 /// Radio links drop a sample now and then, which does no harm.
-const MOST_LOST_SHARE: f64 = 0.02;
+const MAX_LOST_SHARE: f64 = 0.02;
 /// Of a longer cue only this much is examined, so that memory stays bounded.
 const LONGEST_EXAMINED_S: f64 = 30.0;
 /// Labels everyday movement, which may be as gentle as it likes.
@@ -35,13 +35,12 @@ impl fmt::Display for Flag {
 /// Rejects weak trials, but only of gestures that keep enough others to be trained and tested.
 /// The labels at `spared` are ones that the operator chose to keep.
 pub fn reject_weak(labels: &mut [Label], spared: &[usize]) {
-    const LEAST_KEPT: usize = 2;
+    const MIN_KEPT: usize = 2;
     for index in (0..labels.len()).filter(|index| !spared.contains(index)) {
         let is_kept = |other: &&Label| {
             other.name == labels[index].name && other.is_trial() && other.status != Status::Weak
         };
-        if labels[index].status == Status::Weak
-            && labels.iter().filter(is_kept).count() >= LEAST_KEPT
+        if labels[index].status == Status::Weak && labels.iter().filter(is_kept).count() >= MIN_KEPT
         {
             labels[index].status = Status::Rejected;
         }
@@ -146,7 +145,7 @@ impl TrialCheck {
 
     fn verdict(&mut self, trial: &mut OpenTrial) -> Option<(Status, String)> {
         let samples = trial.shown.span.end - trial.shown.span.start;
-        if trial.lost_samples as f64 > MOST_LOST_SHARE * samples as f64 {
+        if trial.lost_samples as f64 > MAX_LOST_SHARE * samples as f64 {
             let lost_s = trial.lost_samples as f64 / self.rate_hz;
             return Some((Status::Broken, format!("{lost_s:.2} s of it were lost")));
         }

@@ -58,7 +58,7 @@ impl Outlet {
         let own_names = info.channels.iter().map(|it| it.name.clone()).collect();
         give_names(&mut info.channels, &pick(&options.names, &kept));
         if options.test_signal {
-            // It is stored with the session, which must not pass for a person's.
+            // The name is stored with the session, which must not pass for a person's.
             info.device += " (test signal)";
         }
         info.gains = pick(&info.gains, &kept);

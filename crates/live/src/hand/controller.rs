@@ -62,7 +62,7 @@ impl Decoding {
 }
 
 pub struct Controller {
-    /// Its classes always include rest.
+    /// The classes of this decoding always include rest.
     decoding: Decoding,
     rest: usize,
     smoother: Smoother,

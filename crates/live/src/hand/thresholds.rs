@@ -14,7 +14,7 @@ const CHECKED_S: f64 = 0.2;
 /// An active muscle stays active down to this share of its threshold.
 const HYSTERESIS: f32 = 0.6;
 /// A contraction must lift the envelope to this many times its level at rest.
-const LEAST_CONTRAST: f32 = 1.5;
+const MIN_CONTRAST: f32 = 1.5;
 
 /// The levels of rest and of a firm contraction.
 #[derive(Clone, Debug, PartialEq)]
@@ -78,7 +78,7 @@ impl Calibration {
                 levels[own][channel] / others.fold(f32::MIN_POSITIVE, f32::max)
             };
             let (channel, contrast) = best(&(0..rows.len()).map(contrast).collect::<Vec<_>>());
-            if contrast < LEAST_CONTRAST {
+            if contrast < MIN_CONTRAST {
                 return Err(Error::input(format!(
                     "No channel was clearly stronger during \"{}\" than otherwise. Check the \
                      electrodes on the Live tab, contract firmly, and calibrate again.",
@@ -101,7 +101,7 @@ impl Calibration {
     pub fn usable_channels(&self, muscle: usize) -> Vec<usize> {
         let firm_levels = &self.muscles[muscle].firm_levels;
         (0..self.rest_levels.len())
-            .filter(|&channel| firm_levels[channel] > LEAST_CONTRAST * self.rest_levels[channel])
+            .filter(|&channel| firm_levels[channel] > MIN_CONTRAST * self.rest_levels[channel])
             .collect()
     }
 

@@ -156,7 +156,7 @@ impl Model {
         let count = self.input.as_ref()?.channels.len();
         let is_ring = self.templates.as_ref()?.is_ring;
         let is_open =
-            self.recipe.armband == Armband::Auto && count >= crate::chain::LEAST_ARMBAND_CHANNELS;
+            self.recipe.armband == Armband::Auto && count >= crate::chain::MIN_ARMBAND_CHANNELS;
         let assumed = match is_ring {
             true => "to form a ring in their order, as on an armband",
             false => "to form no ring, so no turn of a band is looked for",

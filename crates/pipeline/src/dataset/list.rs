@@ -243,7 +243,7 @@ impl Trial {
         }
     }
 
-    /// Its samples in its file's signal. Start and length are each rounded to the nearest sample.
+    /// The trial's samples in its file's signal. Start and length are each rounded to the nearest sample.
     pub fn span(&self, signal: &Signal) -> Range<usize> {
         let samples = |seconds: f64| (seconds * signal.rate_hz).round() as usize;
         let start = samples(self.start_s).min(signal.sample_count());

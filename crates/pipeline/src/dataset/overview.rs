@@ -30,13 +30,13 @@ impl TrialList {
             (_, Target::Label) => "emg",
         };
         // A table of features may number each of its trials, which makes too many folds.
-        const MOST_FOLDS: usize = 20;
+        const MAX_FOLDS: usize = 20;
         let folds: std::collections::HashSet<_> = self
             .trials
             .iter()
             .map(|trial| trial.fold.as_str())
             .collect();
-        let has_folds = !folds.contains("") && folds.len() <= MOST_FOLDS;
+        let has_folds = !folds.contains("") && folds.len() <= MAX_FOLDS;
         let split = if has_folds {
             Split::Fold
         } else {

@@ -20,7 +20,7 @@ use gripwork_signal::{ChannelInfo, Modality, Signal, find_channel, parts_between
 const EMG_MARGIN_S: f64 = 1.0;
 const EEG_MARGIN_S: f64 = 3.0;
 /// With more samples than this in all, some trials are left out.
-const MOST_VALUES: usize = 12 << 20;
+const MAX_VALUES: usize = 12 << 20;
 
 pub struct Excerpts {
     pub dataset: Arc<Dataset>,
@@ -39,7 +39,7 @@ pub struct Excerpts {
 
 #[derive(Default)]
 pub struct Excerpt {
-    /// Its place in the dataset.
+    /// The trial's place in the dataset.
     pub trial: usize,
     pub class: usize,
     /// Before any resampling.
@@ -163,7 +163,7 @@ impl Excerpts {
             self.dataset.trials[self.trials[0].trial].span(first).len() + 2 * self.margin();
         let values = length.min(first.sample_count()) * self.channels.len();
         let classes: Vec<usize> = self.trials.iter().map(|excerpt| excerpt.class).collect();
-        let kept = thinned_by_class(&classes, (MOST_VALUES / values.max(1)).max(1));
+        let kept = thinned_by_class(&classes, (MAX_VALUES / values.max(1)).max(1));
         self.left_out = classes.len() - kept.len();
         self.trials = kept
             .into_iter()

@@ -92,10 +92,10 @@ fn thinned_by_class(classes: &[usize], most: usize) -> Vec<usize> {
     if classes.len() > most {
         places.sort_by_key(|&place| classes[place]);
         let groups: Vec<&[usize]> = places.chunk_by(|&a, &b| classes[a] == classes[b]).collect();
-        let most_a_class = most.div_ceil(groups.len());
+        let max_per_class = most.div_ceil(groups.len());
         places = groups
             .iter()
-            .flat_map(|group| thinned(group.to_vec(), most_a_class))
+            .flat_map(|group| thinned(group.to_vec(), max_per_class))
             .collect();
         places.sort_unstable();
     }

@@ -13,12 +13,12 @@ use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::dsp::FilterSpec;
 
 /// Of the feature's course through one trial.
-const MOST_COURSE_POINTS: usize = 300;
+const MAX_COURSE_POINTS: usize = 300;
 
 /// Where a window is.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Spot {
-    /// Its trial's place among the excerpts.
+    /// The place of the window's trial among the excerpts.
     pub excerpt: usize,
     /// From the start of the trial to the start of the window.
     pub offset_s: f64,
@@ -72,7 +72,7 @@ impl Explorer {
         let (excerpt, window) = self.window_near(&chain, spot)?;
 
         let filtered = excerpts.filtered(&chain, excerpt)?;
-        let mut spans = thinned(excerpt.windows(&chain), MOST_COURSE_POINTS);
+        let mut spans = thinned(excerpt.windows(&chain), MAX_COURSE_POINTS);
         spans.push(window.clone());
         let width = chain.extractor.width();
         let mut values = vec![0.0; spans.len() * width];

@@ -11,7 +11,7 @@ use gripwork_signal::base::{Progress, Result};
 
 const KEPT_COMPONENTS: usize = 10;
 /// Enough to place a border in a plane, and few enough for any classifier to be quick.
-const MOST_TRAINING_WINDOWS: usize = 500;
+const MAX_TRAINING_WINDOWS: usize = 500;
 const GRID_CELLS: [usize; 2] = [112, 84];
 /// Around the points, as a share of their extent.
 const MARGIN: f64 = 0.05;
@@ -107,7 +107,7 @@ impl Projection {
         progress: &Progress,
     ) -> Result<Regions> {
         let all_classes = &self.sample.classes;
-        let windows = thinned_by_class(all_classes, MOST_TRAINING_WINDOWS);
+        let windows = thinned_by_class(all_classes, MAX_TRAINING_WINDOWS);
         let points = Array2::from_shape_fn((windows.len(), 2), |(row, axis)| {
             self.coordinate(windows[row], components[axis]) as f32
         });

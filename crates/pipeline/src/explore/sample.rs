@@ -13,7 +13,7 @@ use gripwork_learn::separability;
 use gripwork_signal::base::{Error, Progress, Result};
 
 /// More would be slower to compute and to draw, and would look no different.
-const MOST_WINDOWS: usize = 1500;
+const MAX_WINDOWS: usize = 1500;
 
 pub struct FeatureSample {
     pub columns: Vec<SampleColumn>,
@@ -45,7 +45,7 @@ pub struct SampleColumn {
 }
 
 impl SampleColumn {
-    /// Its name, with its unit if it has one.
+    /// The feature's name, with its unit if it has one.
     pub fn axis_name(&self) -> String {
         match self.unit.as_str() {
             "" => self.name.clone(),
@@ -74,7 +74,7 @@ impl FeatureSample {
             ));
         }
         let class_of = |(index, _): &(usize, Range<usize>)| excerpts.trials[*index].class;
-        let kept = thinned_by_class(&all.iter().map(class_of).collect::<Vec<_>>(), MOST_WINDOWS);
+        let kept = thinned_by_class(&all.iter().map(class_of).collect::<Vec<_>>(), MAX_WINDOWS);
         let kept: Vec<_> = kept.into_iter().map(|place| all[place].clone()).collect();
         let classes: Vec<usize> = kept.iter().map(class_of).collect();
 
@@ -116,7 +116,7 @@ impl FeatureSample {
             .iter()
             .map(|&(_, excerpt)| excerpts.trials[excerpt].class)
             .collect();
-        let kept = thinned_by_class(&classes, MOST_WINDOWS);
+        let kept = thinned_by_class(&classes, MAX_WINDOWS);
         let rows: Vec<usize> = kept.iter().map(|&place| all[place].0).collect();
         Ok(Self::ranked(
             table.names.iter().map(|name| column_named(name)).collect(),

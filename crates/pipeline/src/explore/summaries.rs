@@ -7,7 +7,7 @@ use gripwork_learn::correlations;
 use gripwork_signal::dsp::{mean, standard_deviation};
 
 /// The most columns that a map can show with their names.
-const MOST_COLUMNS: usize = 24;
+const MAX_COLUMNS: usize = 24;
 
 /// One feature in one class.
 pub struct Spread {
@@ -65,7 +65,7 @@ impl FeatureSample {
         };
         let columns: Vec<usize> = (0..self.columns.len())
             .filter(is_alike)
-            .take(3 * MOST_COLUMNS)
+            .take(3 * MAX_COLUMNS)
             .collect();
         let classes: Vec<usize> = self
             .spreads(column)
@@ -96,7 +96,7 @@ impl FeatureSample {
     }
 
     pub fn correlations(&self) -> Correlations {
-        let mut columns: Vec<usize> = self.ranking.iter().copied().take(MOST_COLUMNS).collect();
+        let mut columns: Vec<usize> = self.ranking.iter().copied().take(MAX_COLUMNS).collect();
         columns.sort_unstable();
         let values = correlations(self.values.select(Axis(1), &columns).view());
         Correlations { columns, values }

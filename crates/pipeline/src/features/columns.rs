@@ -24,7 +24,7 @@ pub struct Column {
     pub feature: &'static Feature,
     /// The channels it describes: one, two for a covariance, or none for a mix of all.
     pub channels: Vec<usize>,
-    /// Its place in the filter bank, or 0 without one.
+    /// The band's place in the filter bank, or 0 without one.
     pub band: usize,
 }
 

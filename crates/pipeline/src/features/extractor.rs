@@ -15,7 +15,7 @@ use gripwork_signal::dsp::EnvelopeSpec;
 /// A shorter window has no features: its row is all zeros.
 pub const MIN_WINDOW_SAMPLES: usize = 6;
 /// The columns of a covariance grow with the square of the channels.
-const MOST_COVARIANCE_CHANNELS: usize = 128;
+const MAX_COVARIANCE_CHANNELS: usize = 128;
 
 /// Windows of a signal, borrowed where they lie.
 #[derive(Clone, Copy, Debug)]
@@ -274,9 +274,9 @@ impl Extractor {
 fn resolve(feature: &Feature, setting: &Setting, layout: &Layout) -> Result<Setting> {
     let (name, rate_hz) = (feature.name, layout.rate_hz);
     let mut setting = setting.clone();
-    if feature.needs_fitting() && layout.channels.len() > MOST_COVARIANCE_CHANNELS {
+    if feature.needs_fitting() && layout.channels.len() > MAX_COVARIANCE_CHANNELS {
         return Err(Error::input(format!(
-            "`{name}` takes {MOST_COVARIANCE_CHANNELS} channels at most. Choose fewer channels or other features."
+            "`{name}` takes {MAX_COVARIANCE_CHANNELS} channels at most. Choose fewer channels or other features."
         )));
     }
     if let Method::PerChannel(method) = feature.method

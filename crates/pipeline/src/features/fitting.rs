@@ -23,7 +23,7 @@ struct Block {
     spatial: Spatial,
     /// Where its covariance starts in an unfitted row.
     source: usize,
-    /// Its first column.
+    /// The first column of the fitted feature.
     target: usize,
 }
 

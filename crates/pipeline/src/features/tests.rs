@@ -71,7 +71,7 @@ fn every_feature_agrees_with_numpy_scipy_or_libemg() {
         .map(|feature| feature.name)
         .chain(with_settings)
     {
-        // These cross zero, where no relative bound can hold.
+        // These features cross zero, where no relative bound can hold.
         let is_signed = [
             "ar",
             "asymmetry",

@@ -16,7 +16,7 @@ use gripwork_signal::base::{Error, Progress, Result};
 pub struct Replay {
     /// The trials that lie in the file.
     pub trials: Vec<usize>,
-    /// Their `end_sample` counts at `rate_hz`, which is the model's.
+    /// Each decision's `end_sample` counts at `rate_hz`, which is the model's.
     pub decisions: Vec<Decision>,
     pub rate_hz: f64,
     /// At the end of the file.

@@ -22,7 +22,7 @@ const FORMAT: JsonFormat = JsonFormat {
     noun: "recipe",
     migrations: &[],
 };
-const MOST_FILTERS: usize = 32;
+const MAX_FILTERS: usize = 32;
 
 macro_rules! built_in {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../../assets/recipes/", $name, ".json")))),*] };
@@ -88,7 +88,7 @@ pub struct Recipe {
 pub enum SlowBoards {
     #[default]
     Refuse,
-    /// It drops to 0.45 of the rate.
+    /// The band's upper edge drops to 0.45 of the sample rate.
     LowerEdge,
     /// A band-pass becomes a high-pass.
     DropEdge,
@@ -185,9 +185,9 @@ impl Recipe {
     pub fn check(&self) -> Result<()> {
         self.window.check()?;
         self.method().check()?;
-        if self.filters.len().max(self.bank_hz.len()) > MOST_FILTERS {
+        if self.filters.len().max(self.bank_hz.len()) > MAX_FILTERS {
             return Err(Error::input(format!(
-                "A recipe can have {MOST_FILTERS} filters and as many bands. Remove some."
+                "A recipe can have {MAX_FILTERS} filters and as many bands. Remove some."
             )));
         }
         if self.used_envelope().is_some() && !self.bank_hz.is_empty() {

@@ -9,7 +9,7 @@ use crate::Windowing;
 use gripwork_learn::Setting;
 use gripwork_signal::base::{Error, Result};
 
-const MOST_VARIANTS: usize = 1000;
+const MAX_VARIANTS: usize = 1000;
 
 const WINDOW_MS: Setting = Setting {
     name: "window_ms",
@@ -101,9 +101,9 @@ impl Recipe {
         let count = axes.iter().fold(1, |count: usize, axis| {
             count.saturating_mul(axis.values.len())
         });
-        if !(1..=MOST_VARIANTS).contains(&count) {
+        if !(1..=MAX_VARIANTS).contains(&count) {
             return Err(Error::input(format!(
-                "There are {count} combinations of settings to try. Give values for 1 to {MOST_VARIANTS}."
+                "There are {count} combinations of settings to try. Give values for 1 to {MAX_VARIANTS}."
             )));
         }
         let mut variants = vec![(Vec::new(), self.clone())];

@@ -7,7 +7,7 @@ use gripwork_signal::base::wording::list;
 
 /// The share of a class's windows that must go to one other class to be worth naming.
 const NOTABLE_CONFUSION: f64 = 0.1;
-const MOST_PAIRS: usize = 3;
+const MAX_PAIRS: usize = 3;
 const GOOD_SENSITIVITY: f64 = 0.9;
 const ENOUGH_REPETITIONS: usize = 8;
 /// A gap between accuracy and balanced accuracy that only unequal classes explain.
@@ -70,7 +70,7 @@ fn confusions(evaluation: &Evaluation, target: Target) -> Vec<String> {
             100.0 * share
         )
     };
-    notable.iter().take(MOST_PAIRS).map(sentence).collect()
+    notable.iter().take(MAX_PAIRS).map(sentence).collect()
 }
 
 fn too_few_repetitions(evaluation: &Evaluation) -> Option<String> {

@@ -268,9 +268,9 @@ impl Evaluation {
 
     /// Whether the sizes agree, so that an evaluation read from a file can be shown without a panic.
     pub(crate) fn fits(&self, classes: &[String], trial_count: usize) -> bool {
-        const MOST_WINDOWS: usize = u32::MAX as usize;
+        const MAX_WINDOWS: usize = u32::MAX as usize;
         let are_counts = |counts: &Vec<usize>| {
-            counts.len() == classes.len() && counts.iter().all(|&count| count <= MOST_WINDOWS)
+            counts.len() == classes.len() && counts.iter().all(|&count| count <= MAX_WINDOWS)
         };
         let fits = |trial: &TrialResult| {
             trial.index < trial_count

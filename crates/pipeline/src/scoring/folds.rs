@@ -11,7 +11,7 @@ use crate::{Dataset, Trial};
 use gripwork_signal::base::wording::{count, list};
 use gripwork_signal::base::{Error, Result};
 
-const MOST_REPETITION_FOLDS: usize = 5;
+const MAX_REPETITION_FOLDS: usize = 5;
 /// Neighbouring gait cycles, rounded, can share this much without being one repetition.
 const HARMLESS_OVERLAP_S: f64 = 0.02;
 
@@ -149,7 +149,7 @@ impl Study<'_> {
             .flat_map(|(_, repetitions)| repetitions.iter().enumerate())
         {
             folds
-                .entry(place % MOST_REPETITION_FOLDS)
+                .entry(place % MAX_REPETITION_FOLDS)
                 .or_default()
                 .extend(repetition);
         }

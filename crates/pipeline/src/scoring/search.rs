@@ -13,7 +13,7 @@ use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::dsp::Reference;
 
 /// The forward search stops here, because each further step costs more and tells less.
-const MOST_RANKED_CHANNELS: usize = 8;
+const MAX_RANKED_CHANNELS: usize = 8;
 /// Channels are enough if they come this close to the accuracy of all.
 const CLOSE_ENOUGH: f64 = 0.02;
 
@@ -101,7 +101,7 @@ pub fn rank_channels(
     dataset.signals.keep_all();
     let offered = channels::choose(&recipe.channels, &dataset.signal(0)?.channels)?;
     let mut unused: Vec<String> = offered.iter().map(|channel| channel.name.clone()).collect();
-    let step_count = unused.len().min(MOST_RANKED_CHANNELS);
+    let step_count = unused.len().min(MAX_RANKED_CHANNELS);
     progress.begin(
         "Ranking channels",
         1 + (0..step_count)

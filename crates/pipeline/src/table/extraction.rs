@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::{FeatureTable, TURNS, TrialRows, WINDOWS_A_JOB};
+use super::{FeatureTable, TURNS, TrialRows, WINDOWS_PER_JOB};
 use crate::channels::Adapter;
 use crate::features::{MIN_WINDOW_SAMPLES, Windows, Workspace};
 use crate::windows::Gaps;
@@ -18,7 +18,7 @@ use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::{ChannelInfo, Signal};
 
 /// Four gigabytes.
-const MOST_VALUES: usize = 1 << 30;
+const MAX_VALUES: usize = 1 << 30;
 const VALUES_PER_MEMORY_CHECK: usize = 1 << 21;
 
 /// What to extract.
@@ -199,7 +199,7 @@ impl Work<'_> {
         let width = extractor.unfitted_width();
         let wanted = windows.spans.len() * width;
         let total = self.values.fetch_add(wanted, Relaxed) + wanted;
-        if total > MOST_VALUES {
+        if total > MAX_VALUES {
             return Err(Error::input(
                 "The features of all windows would fill more than 4 GB. Choose a longer step, fewer features or fewer trials.",
             ));
@@ -210,8 +210,8 @@ impl Work<'_> {
         }
         let mut values = vec![0.0; wanted];
         let jobs = values
-            .par_chunks_mut(WINDOWS_A_JOB * width)
-            .zip(windows.spans.par_chunks(WINDOWS_A_JOB));
+            .par_chunks_mut(WINDOWS_PER_JOB * width)
+            .zip(windows.spans.par_chunks(WINDOWS_PER_JOB));
         jobs.try_for_each_init(Workspace::default, |workspace, (out, spans)| {
             extractor.extract(&Windows { spans, ..*windows }, workspace, out);
             self.progress.check()

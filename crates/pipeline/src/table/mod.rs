@@ -22,7 +22,7 @@ use gripwork_signal::base::{Error, Progress, Result};
 /// By how many electrodes an armband may be turned, in placements 1 and 2.
 pub(super) const TURNS: [isize; 2] = [1, -1];
 /// Enough to repay a thread's set-up, and few enough to notice Cancel.
-const WINDOWS_A_JOB: usize = 256;
+const WINDOWS_PER_JOB: usize = 256;
 
 pub(super) struct FeatureTable {
     /// `None` for features that came ready-made.
@@ -145,8 +145,8 @@ impl FeatureTable {
             Some(chain) => {
                 let mut values = vec![0.0; rows.len() * width];
                 let jobs = values
-                    .par_chunks_mut(WINDOWS_A_JOB * width)
-                    .zip(rows.par_chunks(WINDOWS_A_JOB));
+                    .par_chunks_mut(WINDOWS_PER_JOB * width)
+                    .zip(rows.par_chunks(WINDOWS_PER_JOB));
                 jobs.try_for_each_init(Workspace::default, |workspace, (out, rows)| {
                     chain.extractor.finish(fitted, rows, workspace, out);
                     progress.check()

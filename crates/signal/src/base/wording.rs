@@ -4,11 +4,11 @@ use std::fmt::Display;
 
 /// The items between commas. A long list is cut short.
 pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
-    const MOST_SHOWN: usize = 12;
+    const MAX_SHOWN: usize = 12;
     let mut items = items.into_iter();
     let shown: Vec<String> = items
         .by_ref()
-        .take(MOST_SHOWN)
+        .take(MAX_SHOWN)
         .map(|item| item.to_string())
         .collect();
     match items.count() {

@@ -11,7 +11,7 @@ const LONGEST_AVERAGE_MS: f64 = 10_000.0;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct EnvelopeSpec {
-    /// Its upper edge drops on slow boards. `None` for a signal that is filtered already.
+    /// The band's upper edge drops on slow boards. `None` for a signal that is filtered already.
     pub band_hz: Option<[f64; 2]>,
     pub smoother: Smoother,
 }

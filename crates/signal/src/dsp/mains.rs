@@ -4,10 +4,10 @@ use super::{Spectrum, Welch};
 
 pub(super) const MAINS_HZ: [f64; 2] = [50.0, 60.0];
 /// More than this adds time but no certainty.
-const MOST_PIECES: usize = 200;
-const MOST_SECONDS_A_PIECE: f64 = 4.0;
+const MAX_PIECES: usize = 200;
+const MAX_SECONDS_PER_PIECE: f64 = 4.0;
 /// How many times its surroundings a line must be, given plenty of signal.
-const LEAST_PROMINENCE: f64 = 3.0;
+const MIN_PROMINENCE: f64 = 3.0;
 
 /// The mains frequency, if the unfiltered `pieces` show a line there.
 ///
@@ -26,7 +26,7 @@ pub fn detect_mains(rate_hz: f64, pieces: &[&[f32]]) -> Option<f64> {
     let mut weighted = [0.0; 2];
     let mut total_s = 0.0;
     for piece in spread_sample(&usable) {
-        let length = piece.len().min((MOST_SECONDS_A_PIECE * rate_hz) as usize);
+        let length = piece.len().min((MAX_SECONDS_PER_PIECE * rate_hz) as usize);
         let spectrum = welch.spectrum(&piece[(piece.len() - length) / 2..][..length]);
         let duration_s = length as f64 / rate_hz;
         for (sum, line_hz) in weighted.iter_mut().zip(MAINS_HZ) {
@@ -36,17 +36,17 @@ pub fn detect_mains(rate_hz: f64, pieces: &[&[f32]]) -> Option<f64> {
     }
     let strongest = usize::from(weighted[1] > weighted[0]);
     // The less signal, the further noise alone can stand out.
-    let needed = LEAST_PROMINENCE + 8.0 / total_s;
+    let needed = MIN_PROMINENCE + 8.0 / total_s;
     (weighted[strongest] / total_s > needed).then_some(MAINS_HZ[strongest])
 }
 
 /// Steps by the golden ratio, because an even stride could meet the same channel every time.
 fn spread_sample<T: Copy>(items: &[T]) -> Vec<T> {
-    if items.len() <= MOST_PIECES {
+    if items.len() <= MAX_PIECES {
         return items.to_vec();
     }
     let position = |draw: usize| (draw as f64 * 0.618_033_988_749_895).fract() * items.len() as f64;
-    (0..MOST_PIECES)
+    (0..MAX_PIECES)
         .map(|draw| items[position(draw) as usize])
         .collect()
 }

@@ -120,9 +120,9 @@ pub fn teager_kaiser(samples: &[f32]) -> Vec<f32> {
 /// Whether no channel rises clearly over its level at rest.
 pub fn is_weak(levels: &[f32], rest_levels: &[f32]) -> bool {
     /// A contraction is clear when some channel reaches this multiple of its level at rest.
-    const LEAST_RISE: f32 = 2.0;
+    const MIN_RISE: f32 = 2.0;
     let mut pairs = levels.iter().zip(rest_levels);
-    !pairs.any(|(&level, &rest)| level > LEAST_RISE * rest)
+    !pairs.any(|(&level, &rest)| level > MIN_RISE * rest)
 }
 
 #[cfg(test)]

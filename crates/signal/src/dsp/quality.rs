@@ -3,12 +3,12 @@
 use super::mains::{MAINS_HZ, prominence};
 use super::{Welch, railed_share};
 
-const MOST_CLIPPED_SHARE: f64 = 0.05;
+const MAX_CLIPPED_SHARE: f64 = 0.05;
 /// Of the power above the drift, the share that mains may have.
-const MOST_HUM_SHARE: f64 = 0.5;
-const LEAST_HUM_PROMINENCE: f64 = 15.0;
+const MAX_HUM_SHARE: f64 = 0.5;
+const MIN_HUM_PROMINENCE: f64 = 15.0;
 const DRIFT_HZ: f64 = 5.0;
-const MOST_IMPEDANCE_OHM: f64 = 50_000.0;
+const MAX_IMPEDANCE_OHM: f64 = 50_000.0;
 
 /// The worst thing that is wrong with a channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,11 +28,11 @@ impl Quality {
         full_scale: Option<f64>,
         impedance_ohm: Option<f64>,
     ) -> Self {
-        if railed_share(raw, full_scale) > MOST_CLIPPED_SHARE {
+        if railed_share(raw, full_scale) > MAX_CLIPPED_SHARE {
             Self::Railed
         } else if raw.windows(2).all(|pair| pair[0] == pair[1]) {
             Self::Flat
-        } else if impedance_ohm.is_some_and(|ohm| ohm > MOST_IMPEDANCE_OHM) {
+        } else if impedance_ohm.is_some_and(|ohm| ohm > MAX_IMPEDANCE_OHM) {
             Self::HighImpedance
         } else if hums(raw, rate_hz) {
             Self::MainsHum
@@ -76,8 +76,8 @@ fn hums(raw: &[f32], rate_hz: f64) -> bool {
     let spectrum = Welch::new(rate_hz, raw.len().min(rate_hz as usize)).spectrum(raw);
     let total = spectrum.band_power(DRIFT_HZ, rate_hz);
     MAINS_HZ.iter().any(|&line_hz| {
-        spectrum.band_power(line_hz - 2.0, line_hz + 2.5) > MOST_HUM_SHARE * total
-            && prominence(&spectrum, line_hz) > LEAST_HUM_PROMINENCE
+        spectrum.band_power(line_hz - 2.0, line_hz + 2.5) > MAX_HUM_SHARE * total
+            && prominence(&spectrum, line_hz) > MIN_HUM_PROMINENCE
     })
 }
 

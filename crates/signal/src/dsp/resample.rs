@@ -88,12 +88,12 @@ impl Resampler {
 
     fn emit(&mut self, output: &mut Vec<f32>) {
         let (position, reach) = (self.position(), self.reach());
-        let steps_a_frame = TABLE_STEPS as f64 / self.ratio.max(1.0);
+        let steps_per_frame = TABLE_STEPS as f64 / self.ratio.max(1.0);
         let last = self.received() - 1;
         let mut total_weight = 0.0;
         self.sums.fill(0.0);
         for index in (position - reach).ceil() as i64..=(position + reach) as i64 {
-            let step = (index as f64 - position).abs() * steps_a_frame;
+            let step = (index as f64 - position).abs() * steps_per_frame;
             let whole = step as usize;
             let (below, above) = (self.kernel[whole], self.kernel[whole + 1]);
             let weight = below + (above - below) * (step - whole as f64);

@@ -197,7 +197,7 @@ impl Simulator {
 
     /// Replaces whatever was asked for from `from_sample` on.
     pub fn cue(&mut self, from_sample: u64, label: &str) {
-        // Its own random numbers make a movement the same however early it was asked for.
+        // A movement has its own random numbers, so it is the same however early it was asked for.
         let mut random = Random::seed_from_u64(!self.seed.rotate_left(32) ^ from_sample);
         let reaction = (random.gen_range(REACTION_S) * self.rate_hz) as u64;
         self.coming

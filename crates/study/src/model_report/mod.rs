@@ -56,7 +56,7 @@ fn page(model: &Model, model_file: Option<&Path>) -> Result<String> {
     } else {
         "The whole recipe:"
     });
-    page.code(&one_field_a_line(&recipe.to_text()?));
+    page.code(&one_field_per_line(&recipe.to_text()?));
     Ok(page.finish())
 }
 
@@ -260,7 +260,7 @@ fn advice(page: &mut Page, evaluation: &Evaluation) {
 }
 
 /// Joins the lines of indented JSON that lie below its top level.
-fn one_field_a_line(json: &str) -> String {
+fn one_field_per_line(json: &str) -> String {
     let mut joined = String::new();
     for line in json.lines() {
         let starts_a_line = line.starts_with("  \"") || !line.starts_with(' ');
@@ -308,7 +308,7 @@ mod tests {
     fn the_printed_recipe_can_be_read_back() {
         let recipe = Recipe::built_in("eeg").unwrap();
         assert_eq!(
-            Recipe::parse(&one_field_a_line(&recipe.to_text().unwrap())).unwrap(),
+            Recipe::parse(&one_field_per_line(&recipe.to_text().unwrap())).unwrap(),
             recipe
         );
     }

@@ -108,9 +108,9 @@ impl Page {
     }
 
     pub fn table(&mut self, header: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec<Cell>>) {
-        const MOST_COLUMNS_AT_FULL_SIZE: usize = 9;
+        const MAX_COLUMNS_AT_FULL_SIZE: usize = 9;
         let rows: Vec<Vec<Cell>> = rows.into_iter().collect();
-        let size = if header.len() > MOST_COLUMNS_AT_FULL_SIZE {
+        let size = if header.len() > MAX_COLUMNS_AT_FULL_SIZE {
             " class=\"wide\""
         } else {
             ""

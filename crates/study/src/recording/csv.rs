@@ -218,7 +218,7 @@ struct TextColumn {
     heading: &'static str,
     otherwise: &'static str,
     cells: std::iter::Peekable<std::vec::IntoIter<(Range<u64>, String)>>,
-    /// Those that have started and not ended. The last one is shown.
+    /// The labels that have started and not ended. The last one is shown.
     open: Vec<(Range<u64>, String)>,
 }
 

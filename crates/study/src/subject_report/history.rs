@@ -7,7 +7,7 @@ use gripwork_files::store::{Session, Tally, library};
 use gripwork_signal::base::{ErrorKind, Progress, Result};
 
 /// The first visit and the latest others: as many as fit across a printed page.
-const MOST_VISITS: usize = 6;
+const MAX_VISITS: usize = 6;
 
 pub fn add(page: &mut Page, current: Visit, progress: &Progress) -> Result<()> {
     page.heading("Change across visits");
@@ -58,7 +58,7 @@ fn comparable_sessions(current: &Session) -> Vec<Session> {
         other.dir == current.dir
             || (other.meta.side == current.meta.side && other.trials().next().is_some())
     });
-    while sessions.len() > MOST_VISITS {
+    while sessions.len() > MAX_VISITS {
         sessions.remove(if sessions[1].dir == current.dir { 2 } else { 1 });
     }
     sessions

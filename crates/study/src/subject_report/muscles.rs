@@ -6,7 +6,7 @@ use crate::page::{Cell, Page};
 use gripwork_signal::ChannelInfo;
 
 /// More would not fit across a printed page.
-const GESTURES_IN_A_TABLE: usize = 8;
+const GESTURES_PER_TABLE: usize = 8;
 
 pub fn add(page: &mut Page, visit: &Visit) {
     if visit.gestures.is_empty() {
@@ -65,7 +65,7 @@ fn add_by_muscle(
     });
     let shade =
         |value: f64| (value - least) / (most - least).max(0.5 * most).max(f64::MIN_POSITIVE);
-    for part in gestures.chunks(GESTURES_IN_A_TABLE) {
+    for part in gestures.chunks(GESTURES_PER_TABLE) {
         let names = part.iter().map(|(name, _)| name.as_str());
         let header: Vec<&str> = ["Muscle or channel", "Unit"]
             .into_iter()

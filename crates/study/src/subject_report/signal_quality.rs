@@ -6,11 +6,11 @@ use gripwork_signal::base::{Progress, Result};
 use gripwork_signal::dsp::Quality;
 
 /// Of a longer session, this many seconds are examined, evenly spread.
-const MOST_PIECES: u64 = 200;
+const MAX_PIECES: u64 = 200;
 /// Some boards lose a sample in nearly every second, which does not change a verdict.
-const MOST_LOST_SHARE: f64 = 0.05;
+const MAX_LOST_SHARE: f64 = 0.05;
 /// A fault in less of the time than this is a passing one.
-const LEAST_FAULTY_SHARE: f64 = 0.1;
+const MIN_FAULTY_SHARE: f64 = 0.1;
 
 pub fn add(page: &mut Page, session: &Session, progress: &Progress) -> Result<()> {
     page.heading("Signal quality");
@@ -33,7 +33,7 @@ pub fn add(page: &mut Page, session: &Session, progress: &Progress) -> Result<()
             .copied()
             .filter(|&verdict| verdict != Quality::Good);
         let commonest = faults.max_by(|&a, &b| share(a).total_cmp(&share(b)));
-        let overall = commonest.filter(|_| 1.0 - good_share >= LEAST_FAULTY_SHARE);
+        let overall = commonest.filter(|_| 1.0 - good_share >= MIN_FAULTY_SHARE);
         vec![
             Cell::text(&session.meta.channels[channel].name),
             Cell::text(overall.unwrap_or(Quality::Good).label()),
@@ -54,7 +54,7 @@ pub fn add(page: &mut Page, session: &Session, progress: &Progress) -> Result<()
 /// For each channel, a verdict on each examined second.
 fn verdicts(session: &Session, progress: &Progress) -> Result<Vec<Vec<Quality>>> {
     let second = (session.meta.rate_hz.round() as u64).max(2);
-    let pieces = (session.sample_count / second).min(MOST_PIECES);
+    let pieces = (session.sample_count / second).min(MAX_PIECES);
     let mut verdicts = vec![Vec::new(); session.meta.signal_channels().len()];
     progress.begin("Judging the signal", pieces as usize);
     for index in 0..pieces {
@@ -62,7 +62,7 @@ fn verdicts(session: &Session, progress: &Progress) -> Result<Vec<Vec<Quality>>>
         let start = index * (session.sample_count / pieces);
         let piece = session.read_range(start..start + second)?;
         let lost: u64 = piece.gaps.iter().map(|gap| gap.samples).sum();
-        if lost as f64 > MOST_LOST_SHARE * second as f64 {
+        if lost as f64 > MAX_LOST_SHARE * second as f64 {
             continue;
         }
         for ((verdicts, raw), channel) in

@@ -9,7 +9,7 @@ use crate::app::widgets;
 use gripwork_pipeline::explore::Projection;
 
 const TITLE: &str = "Scatter of three components";
-const DEGREES_A_PIXEL: f32 = 0.4;
+const DEGREES_PER_PIXEL: f32 = 0.4;
 /// Half an edge of the cube, as a share of the picture's shorter side. Any turn of it then fits.
 const CUBE_SHARE: f32 = 0.285;
 
@@ -47,7 +47,7 @@ impl Cloud {
             let (response, painter) =
                 ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
             widgets::name_picture(&response, TITLE);
-            let drag = response.drag_delta() * DEGREES_A_PIXEL;
+            let drag = response.drag_delta() * DEGREES_PER_PIXEL;
             self.turn_degrees = (self.turn_degrees + drag.x + 180.0).rem_euclid(360.0) - 180.0;
             self.tilt_degrees = (self.tilt_degrees + drag.y).clamp(-90.0, 90.0);
 

@@ -13,7 +13,7 @@ use gripwork_learn::Scaling;
 use gripwork_pipeline::Recipe;
 use gripwork_pipeline::explore::Projection;
 
-const MOST_BARS: usize = 20;
+const MAX_BARS: usize = 20;
 
 #[derive(Default)]
 pub struct Components {
@@ -60,20 +60,20 @@ impl Components {
             .shares
             .iter()
             .enumerate()
-            .take(MOST_BARS)
+            .take(MAX_BARS)
             .map(bar)
             .collect();
         let running: Vec<_> = projection
             .cumulative_shares()
             .enumerate()
-            .take(MOST_BARS)
+            .take(MAX_BARS)
             .map(in_per_cent)
             .collect();
         let plot = widgets::plot(ui, "scree", "Component", "Share of the variance (%)")
             .height(ui.available_height())
             .include_y(100.0)
             .x_grid_spacer(|_| {
-                (1..=MOST_BARS)
+                (1..=MAX_BARS)
                     .map(|number| GridMark {
                         value: number as f64,
                         step_size: 10.0,

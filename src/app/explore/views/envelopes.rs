@@ -11,7 +11,7 @@ use gripwork_pipeline::explore::{Cycles, MuscleCycle};
 use gripwork_pipeline::{Recipe, Target};
 use gripwork_signal::dsp::PEAK_SHARE;
 
-const LEAST_PLOT_HEIGHT: f32 = 112.0;
+const MIN_PLOT_HEIGHT: f32 = 112.0;
 
 pub struct Envelopes {
     cycles: Derived<(Recipe, usize, f32), Cycles>,
@@ -107,7 +107,7 @@ fn grid_ui(ui: &mut Ui, muscles: &[MuscleCycle]) {
         _ => 3,
     };
     let rows = muscles.len().div_ceil(across);
-    let height = (ui.available_height() / rows as f32 - 6.0).max(LEAST_PLOT_HEIGHT);
+    let height = (ui.available_height() / rows as f32 - 6.0).max(MIN_PLOT_HEIGHT);
     ScrollArea::vertical()
         .auto_shrink(false)
         .show_rows(ui, height, rows, |ui, rows| {

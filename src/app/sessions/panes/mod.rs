@@ -16,7 +16,7 @@ use super::open_recording::OpenRecording;
 use crate::app::{plot_export::exportable, widgets};
 
 /// Below this there is no room for a table or a plot.
-const LEAST_HEIGHT: f32 = 40.0;
+const MIN_HEIGHT: f32 = 40.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Pane {
@@ -71,7 +71,7 @@ impl Panes {
                 Pane::Notes => notes::summary_ui(ui, recording),
             }
         });
-        if ui.available_height() < LEAST_HEIGHT {
+        if ui.available_height() < MIN_HEIGHT {
             return;
         }
         match pane {
@@ -92,9 +92,9 @@ fn plot_with_legend<'a>(
     plot: impl FnOnce(&mut Ui) -> Response,
 ) {
     const ENTRY_SIZE: Vec2 = vec2(104.0, 15.0);
-    const MOST_COLUMNS: usize = 2;
+    const MAX_COLUMNS: usize = 2;
     let rows = ((ui.available_height() / ENTRY_SIZE.y) as usize).max(1);
-    let entries: Vec<_> = entries.take(MOST_COLUMNS * rows).collect();
+    let entries: Vec<_> = entries.take(MAX_COLUMNS * rows).collect();
     let legend_width = entries.len().div_ceil(rows) as f32 * ENTRY_SIZE.x;
     exportable(ui, title, |ui| {
         let (_, whole) = ui.allocate_space(ui.available_size());

@@ -9,7 +9,7 @@ use gripwork_files::labelling::{Alignment, Overlay, gait};
 use gripwork_signal::gesture::is_rest;
 
 /// More curves than this would hide each other. The mean still uses every trial.
-const MOST_CURVES: usize = 100;
+const MAX_CURVES: usize = 100;
 
 #[derive(Default)]
 pub struct OverlayPane {
@@ -182,7 +182,7 @@ fn plot_ui(ui: &mut Ui, recording: &OpenRecording, choice: &Choice, overlay: &Ov
                 let points: Vec<_> = curve.iter().map(|[x, y]| [*x, factor * y]).collect();
                 Line::new("", points).stroke((width, colour))
             };
-            for (_, curve) in overlay.trials.iter().take(MOST_CURVES) {
+            for (_, curve) in overlay.trials.iter().take(MAX_CURVES) {
                 plot.line(line(curve, 1.0, faint));
             }
             plot.line(line(&overlay.mean, 2.0, tokens.text));

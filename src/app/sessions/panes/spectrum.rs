@@ -15,7 +15,7 @@ use gripwork_signal::dsp::Spectrum;
 /// An EEG's rhythms and the mains line lie below this.
 const HIGHEST_EEG_HZ: f64 = 70.0;
 /// The floor for empty bins, as a share of the strongest bin's power.
-const LEAST_SHARE: f32 = 1e-12;
+const MIN_SHARE: f32 = 1e-12;
 
 #[derive(Default)]
 pub struct SpectrumPane {
@@ -118,7 +118,7 @@ impl SpectrumPane {
         pixels: usize,
     ) -> Vec<[f64; 2]> {
         let strongest = spectrum.density.iter().copied().fold(0.0, f32::max);
-        let floor = f64::from(LEAST_SHARE * strongest);
+        let floor = f64::from(MIN_SHARE * strongest);
         let bins: Vec<(f64, f64)> = spectrum
             .points()
             .skip(1)

@@ -5,11 +5,11 @@ use eframe::egui::{Align2, Stroke, pos2};
 use super::{AXIS_HEIGHT, Canvas, SMALL_FONT};
 use crate::app::widgets::round_step;
 
-const LEAST_TICK_DISTANCE: f64 = 70.0;
+const MIN_TICK_DISTANCE: f64 = 70.0;
 
 pub fn paint(canvas: &Canvas) {
     let (traces, tokens, layout) = (canvas.recording.traces(), canvas.tokens, canvas.layout);
-    let step_s = round_step(LEAST_TICK_DISTANCE * layout.scale.samples_a_point() / traces.rate_hz);
+    let step_s = round_step(MIN_TICK_DISTANCE * layout.scale.samples_per_point() / traces.rate_hz);
     let decimals = (-step_s.log10()).ceil().max(0.0) as usize;
     let view = canvas.recording.view.span();
     let [first, last] = [view.start, view.end].map(|sample| traces.seconds(sample) / step_s);

@@ -8,9 +8,9 @@ use gripwork_files::store::{Label, Status};
 use gripwork_signal::gesture::is_rest;
 
 /// A label narrower than this is drawn without its name.
-const LEAST_NAMED_WIDTH: f32 = 18.0;
+const MIN_NAMED_WIDTH: f32 = 18.0;
 /// A label narrower than this is a plain line, which keeps hundreds of them quick to draw.
-const LEAST_SHAPED_WIDTH: f32 = 2.5;
+const MIN_SHAPED_WIDTH: f32 = 2.5;
 
 /// `dragged` is where the selected label is being taken.
 pub fn paint(canvas: &Canvas, dragged: Option<Span>) {
@@ -68,7 +68,7 @@ fn paint_trial(canvas: &Canvas, label: &Label, span: &Span, colour: Color32) {
         painter.rect_filled(shading, 0, colour.gamma_multiply(0.1));
     }
     let bar = Rect::from_x_y_ranges(shading.x_range(), layout.labels.y_range().shrink(1.0));
-    if bar.width() < LEAST_SHAPED_WIDTH {
+    if bar.width() < MIN_SHAPED_WIDTH {
         painter.rect_filled(bar, 0, colour);
     } else {
         painter.rect_filled(bar, 2, tokens.surface.lerp_to_gamma(colour, 0.4));
@@ -82,7 +82,7 @@ fn paint_trial(canvas: &Canvas, label: &Label, span: &Span, colour: Color32) {
         );
     }
     let visible = bar.intersect(layout.labels);
-    if visible.width() >= LEAST_NAMED_WIDTH {
+    if visible.width() >= MIN_NAMED_WIDTH {
         let text = match label.status {
             Status::Good => label.name.clone(),
             status => format!("{} ({})", label.name, status.word()),
@@ -140,7 +140,7 @@ fn paint_markers(canvas: &Canvas, markers: &[(f32, &Label, bool)]) {
         };
         painter.vline(x, layout.markers.top() + 2.0..=layout.lanes.bottom(), line);
         let room = Rect::from_x_y_ranges(x..=next_x - 2.0, layout.markers.y_range());
-        if room.width() >= LEAST_NAMED_WIDTH {
+        if room.width() >= MIN_NAMED_WIDTH {
             let at = room.left_center() + vec2(3.0, 1.0);
             (painter.with_clip_rect(room)).text(
                 at,

@@ -10,21 +10,21 @@ use gripwork_files::labelling::{Analysis, ChannelActivity, Span, overlaps};
 use gripwork_signal::dsp::Extent;
 
 /// A lane lower than this has the envelope drawn over the raw signal instead of under it.
-const LEAST_SPLIT_HEIGHT: f32 = 64.0;
+const MIN_SPLIT_HEIGHT: f32 = 64.0;
 /// A lane never magnifies beyond this many times the level at rest, so that rest looks quiet.
-const LEAST_ENVELOPE_TOP: f32 = 5.0;
-const LEAST_RAW_HALF_RANGE: f32 = 10.0;
+const MIN_ENVELOPE_TOP: f32 = 5.0;
+const MIN_RAW_HALF_RANGE: f32 = 10.0;
 /// Marks that lie closer than this are left out until the view is zoomed in.
-const LEAST_MARK_DISTANCE: f32 = 8.0;
+const MIN_MARK_DISTANCE: f32 = 8.0;
 /// With more lanes than this the columns widen, which keeps a frame quick and still loses no peak.
-const MOST_LANES_IN_FULL_DETAIL: f32 = 8.0;
+const MAX_LANES_IN_FULL_DETAIL: f32 = 8.0;
 const SCALE_FONT: FontId = FontId::proportional(10.5);
 
 pub fn paint_all(canvas: &Canvas) {
     let (recording, lanes) = (canvas.recording, canvas.layout.lanes);
     let height = lanes.height() / recording.shown_channels.len().max(1) as f32;
     let column_width =
-        (recording.shown_channels.len() as f32 / MOST_LANES_IN_FULL_DETAIL).clamp(1.0, 3.0);
+        (recording.shown_channels.len() as f32 / MAX_LANES_IN_FULL_DETAIL).clamp(1.0, 3.0);
     let columns = canvas.layout.scale.columns(column_width);
     for (place, &channel) in recording.shown_channels.iter().enumerate() {
         let top = lanes.top() + place as f32 * height;
@@ -75,7 +75,7 @@ impl Lane<'_> {
                 self.write_scale(inner, self.paint_envelope(inner, analysis), tokens.text);
             }
             Some(analysis) => {
-                let is_split = rect.height() >= LEAST_SPLIT_HEIGHT;
+                let is_split = rect.height() >= MIN_SPLIT_HEIGHT;
                 let raw_scale = match is_split {
                     true => self.paint_raw(upper, tokens.weak_text),
                     false => self.paint_raw(inner, faint),
@@ -100,7 +100,7 @@ impl Lane<'_> {
     }
 
     fn shows_each_sample(&self) -> bool {
-        self.canvas.layout.scale.samples_a_point() < 3.0
+        self.canvas.layout.scale.samples_per_point() < 3.0
     }
 
     fn x(&self, column: &Span) -> f32 {
@@ -126,7 +126,7 @@ impl Lane<'_> {
             .map_or(0.0, |it| it.amplitude.rest_level(self.channel));
         let (centre, half) = (
             min.midpoint(max),
-            (max / 2.0 - min / 2.0).max(LEAST_RAW_HALF_RANGE * rest),
+            (max / 2.0 - min / 2.0).max(MIN_RAW_HALF_RANGE * rest),
         );
         let y = |value: f32| {
             rect.center().y - (value - centre) / half.max(f32::MIN_POSITIVE) * rect.height() / 2.0
@@ -163,7 +163,7 @@ impl Lane<'_> {
                 .iter()
                 .filter(|(span, _)| overlaps(span, &view))
         };
-        let floor = LEAST_ENVELOPE_TOP * envelopes.rest_level(self.channel);
+        let floor = MIN_ENVELOPE_TOP * envelopes.rest_level(self.channel);
         let top = lines().map(|(_, level)| 1.1 * level).fold(floor, f32::max);
         let top = top.max(envelopes.peak(self.channel, &view));
         let y = |value: f32| {
@@ -199,7 +199,7 @@ impl Lane<'_> {
     fn paint_threshold(&self, span: &Span, y: f32) {
         let scale = self.canvas.layout.scale;
         let xs = scale.xs(span).intersection(scale.x_range);
-        if xs.span() >= LEAST_MARK_DISTANCE {
+        if xs.span() >= MIN_MARK_DISTANCE {
             let line = Stroke::new(1.0, self.canvas.tokens.text.gamma_multiply(0.7));
             let dashes = Shape::dashed_line(&[pos2(xs.min, y), pos2(xs.max, y)], line, 5.0, 4.0);
             self.canvas.painter.extend(dashes);
@@ -216,11 +216,11 @@ impl Lane<'_> {
         ] {
             let [first, end] =
                 [view.start, view.end].map(|edge| marks.partition_point(|&at| at < edge));
-            if (end - first) as f32 * LEAST_MARK_DISTANCE > rect.width() {
+            if (end - first) as f32 * MIN_MARK_DISTANCE > rect.width() {
                 continue;
             }
             let x = |sample| self.canvas.layout.scale.x(sample);
-            let flickers = marks[first..end].chunk_by(|&a, &b| x(b) - x(a) < LEAST_MARK_DISTANCE);
+            let flickers = marks[first..end].chunk_by(|&a, &b| x(b) - x(a) < MIN_MARK_DISTANCE);
             // Of marks that would cover each other, the first onset and the last offset stand.
             let outer = flickers.filter_map(|run| {
                 if direction < 0.0 {

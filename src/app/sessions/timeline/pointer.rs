@@ -10,7 +10,7 @@ use gripwork_files::store::Label;
 
 /// How near, in points, the pointer must be to take hold of an edge or a marker.
 const REACH: f32 = 5.0;
-const ZOOM_A_WHEEL_POINT: f64 = 0.006;
+const ZOOM_PER_WHEEL_POINT: f64 = 0.006;
 
 #[derive(Default)]
 pub struct Pointer {
@@ -109,7 +109,7 @@ fn navigate(ui: &Ui, response: &Response, layout: &Layout, recording: &mut OpenR
     }
     if let Some(position) = response.hover_pos() {
         let (wheel, pinch) = ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta()));
-        let factor = f64::from(pinch) * (f64::from(wheel.y) * ZOOM_A_WHEEL_POINT).exp();
+        let factor = f64::from(pinch) * (f64::from(wheel.y) * ZOOM_PER_WHEEL_POINT).exp();
         if factor != 1.0 {
             recording
                 .view
@@ -119,7 +119,7 @@ fn navigate(ui: &Ui, response: &Response, layout: &Layout, recording: &mut OpenR
     }
     recording
         .view
-        .pan(-f64::from(panned) * layout.scale.samples_a_point());
+        .pan(-f64::from(panned) * layout.scale.samples_per_point());
 }
 
 fn start_drag(origin: Pos2, layout: &Layout, recording: &mut OpenRecording) -> Drag {

@@ -288,13 +288,13 @@ fn parameter_events(parameters: &Parameters) -> Vec<Event> {
 }
 
 fn header_events(file: &[u8], processor: Processor) -> Option<Vec<Event>> {
-    const MOST_EVENTS: usize = 18;
+    const MAX_EVENTS: usize = 18;
     let count = usize::from(processor.cursor(file.get(300..)?).u16()?);
     let mut times = processor.cursor(file.get(304..)?);
     let labels = file
         .get(396..)?
         .chunks_exact(4)
-        .take(if count <= MOST_EVENTS { count } else { 0 });
+        .take(if count <= MAX_EVENTS { count } else { 0 });
     labels
         .map(|label| Some(instant(padded_text(label), processor.float(&mut times)?)))
         .collect()

@@ -38,10 +38,9 @@ impl Line {
 
 /// Adds the measured offsets to `times`. A clock that was reset has a line for each of its runs.
 pub fn synchronise(times: &mut [f64], offsets: &[(f64, f64)]) {
-    const LEAST_RESET_S: f64 = 1.0;
-    let runs = offsets.chunk_by(|before, after| {
-        after.0 >= before.0 && (after.1 - before.1).abs() < LEAST_RESET_S
-    });
+    const MIN_RESET_S: f64 = 1.0;
+    let runs = offsets
+        .chunk_by(|before, after| after.0 >= before.0 && (after.1 - before.1).abs() < MIN_RESET_S);
     let runs: Vec<_> = runs
         .map(|run| (run[0].0, run[run.len() - 1].0, Line::robust(run)))
         .collect();

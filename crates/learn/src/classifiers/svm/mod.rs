@@ -17,7 +17,7 @@ use crate::statistics::total_variance;
 use crate::{Choice, Setting};
 
 /// Bounds a pair to 200 MB, even when every row is a support vector.
-const MAX_ROWS_A_CLASS: usize = 2000;
+const MAX_ROWS_PER_CLASS: usize = 2000;
 /// Pairs grow with the square of the classes.
 const MAX_CLASSES: usize = 200;
 
@@ -94,8 +94,8 @@ impl Classifier for Svm {
         let mut sorted = classes.to_vec();
         sorted.sort_unstable();
         let largest = sorted.chunk_by(usize::eq).map(<[usize]>::len).max()?;
-        (largest > MAX_ROWS_A_CLASS).then(|| {
-            format!("The SVM trains on at most {MAX_ROWS_A_CLASS} windows a class, so larger classes were thinned evenly.")
+        (largest > MAX_ROWS_PER_CLASS).then(|| {
+            format!("The SVM trains on at most {MAX_ROWS_PER_CLASS} windows a class, so larger classes were thinned evenly.")
         })
     }
 
@@ -109,7 +109,7 @@ impl Classifier for Svm {
         let kernel = self.kernel(&samples);
         let by_class = samples.rows_by_class();
         let fit_pair = |outputs: [usize; 2]| {
-            let [first, second] = outputs.map(|class| thin(&by_class[class], MAX_ROWS_A_CLASS));
+            let [first, second] = outputs.map(|class| thin(&by_class[class], MAX_ROWS_PER_CLASS));
             let rows = [first.as_slice(), &second].concat();
             let pair = Pair::new(samples.inputs.select(&rows), first.len(), kernel, self.c);
             let solution = pair.fit(progress)?;
@@ -195,10 +195,10 @@ mod tests {
 
     #[test]
     fn thinning_comes_with_a_notice() {
-        assert_eq!(Svm::default().notice(&[0; MAX_ROWS_A_CLASS]), None);
+        assert_eq!(Svm::default().notice(&[0; MAX_ROWS_PER_CLASS]), None);
         assert!(
             Svm::default()
-                .notice(&[0; MAX_ROWS_A_CLASS + 1])
+                .notice(&[0; MAX_ROWS_PER_CLASS + 1])
                 .unwrap()
                 .contains("thinned")
         );

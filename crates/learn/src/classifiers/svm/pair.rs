@@ -21,9 +21,9 @@ const ROUGH_TOLERANCE: f32 = 0.07;
 const SOLVER_TOLERANCE: f64 = 0.01;
 const MARGIN_TOLERANCE: f32 = 0.02;
 /// The rough solution usually takes a step for every few rows. A linear kernel can take far more.
-const MOST_ROUGH_STEPS_A_ROW: usize = 5;
+const MAX_ROUGH_STEPS_PER_ROW: usize = 5;
 /// One is usual. The limit stops rounding from swapping the same rows for ever.
-const MOST_ROUNDS: usize = 40;
+const MAX_ROUNDS: usize = 40;
 
 pub struct Pair {
     points: Points,
@@ -58,7 +58,7 @@ impl Pair {
 
     pub fn fit(&self, progress: &Progress) -> Result<Solution> {
         let mut solution = self.solve_roughly(progress)?;
-        for round in 0..MOST_ROUNDS {
+        for round in 0..MAX_ROUNDS {
             let others = self.others_by_margin(&solution, progress)?;
             let count_below = |limit: f32| others.partition_point(|&(margin, _)| margin < limit);
             if round > 0 && count_below(1.0 - MARGIN_TOLERANCE) == 0 {
@@ -89,7 +89,7 @@ impl Pair {
         let mut errors = self.signs.clone();
         let mut headroom: Vec<f32> = self.signs.iter().map(|sign| cost * sign.max(0.0)).collect();
         let mut bias = 0.0;
-        for _ in 0..MOST_ROUGH_STEPS_A_ROW * weights.len() {
+        for _ in 0..MAX_ROUGH_STEPS_PER_ROW * weights.len() {
             progress.check()?;
             let [(up, highest), (down, lowest)] = most_violating(&errors, &headroom, cost);
             bias = highest.midpoint(lowest);

@@ -16,7 +16,7 @@ const JUNK: i32 = 75;
 const JUMP: i32 = 100;
 // Neighbours share their marks and the top bytes of their values. Junk with a lucky counter does not.
 const UNLIKE: i32 = 125;
-const LEAST_SHARED_BYTES: usize = 5;
+const MIN_SHARED_BYTES: usize = 5;
 
 #[derive(Clone, Copy)]
 pub struct Layout {
@@ -59,7 +59,7 @@ impl Layout {
         [
             (lost > 0, JUMP + lost),
             (!is_adjacent, JUNK),
-            (shared_bytes < LEAST_SHARED_BYTES, UNLIKE),
+            (shared_bytes < MIN_SHARED_BYTES, UNLIKE),
         ]
         .into_iter()
         .filter_map(|(applies, cost)| applies.then_some(cost))

@@ -11,7 +11,7 @@ use gripwork_signal::dsp::{Extent, Quality, Spectrum, Welch};
 
 const SPECTROGRAM_COLUMNS: u64 = 150;
 /// What stands for no power at all, which has no logarithm.
-const LEAST_DENSITY: f32 = 1e-30;
+const MIN_DENSITY: f32 = 1e-30;
 
 pub struct Picture {
     pub trace: Trace,
@@ -198,7 +198,7 @@ impl Spectrogram {
                 .density
                 .iter()
                 .take((view.highest_hz / bin_hz) as usize + 1);
-            bins.map(|density| 10.0 * density.max(LEAST_DENSITY).log10())
+            bins.map(|density| 10.0 * density.max(MIN_DENSITY).log10())
                 .collect()
         };
         let columns: Vec<_> = spectra.iter().map(decibels).collect();

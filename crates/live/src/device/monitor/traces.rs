@@ -11,7 +11,7 @@ use gripwork_signal::{Block, ChannelInfo, Gap, StreamInfo};
 
 /// Kept before the longest span, so that a changed filter has settled by the left edge.
 const SETTLING_S: f64 = 2.0;
-const MOST_VALUES: usize = 4_000_000;
+const MAX_VALUES: usize = 4_000_000;
 const VERDICT_SPAN_S: f64 = 1.0;
 const MAINS_SPAN_S: f64 = 4.0;
 const ENVELOPE: EnvelopeSpec = EnvelopeSpec {
@@ -45,7 +45,7 @@ impl Traces {
     pub fn new(info: &StreamInfo) -> Self {
         let width = info.channels.len();
         let capacity = (((ViewSettings::LONGEST_SPAN_S + SETTLING_S) * info.rate_hz) as usize)
-            .min(MOST_VALUES / width);
+            .min(MAX_VALUES / width);
         Self {
             rate_hz: info.rate_hz,
             raw: History::new(0, width, capacity),

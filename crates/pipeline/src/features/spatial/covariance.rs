@@ -8,9 +8,9 @@ use crate::features::vector::{LANES, Vector, ZERO, mean, mean_step, store_terms,
 
 const DIAGONAL_FACTOR: f32 = 1.001;
 /// A flat channel is given this share of the mean variance.
-const LEAST_VARIANCE_SHARE: f32 = 1e-8;
+const MIN_VARIANCE_SHARE: f32 = 1e-8;
 /// For a window in which every channel is flat. It is far below any signal in any unit.
-const LEAST_VARIANCE: f32 = 1e-36;
+const MIN_VARIANCE: f32 = 1e-36;
 
 /// Fills `triangle` for the samples of `channels`, or for their first differences.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
@@ -61,7 +61,7 @@ fn regularise(triangle: &mut [f32], size: usize, samples: usize, shrinkage: Shri
         Shrinkage::Oas => oracle_share(triangle, size, samples, f64::from(mean_variance)),
     };
     triangle.iter_mut().for_each(|value| *value *= 1.0 - share);
-    let least = (LEAST_VARIANCE_SHARE * mean_variance).max(LEAST_VARIANCE);
+    let least = (MIN_VARIANCE_SHARE * mean_variance).max(MIN_VARIANCE);
     for entry in diagonal() {
         triangle[entry] = ((triangle[entry] + share * mean_variance) * DIAGONAL_FACTOR).max(least);
     }

@@ -15,7 +15,7 @@ use crate::features::vector::{LANES, Vector, ZERO, ln, square};
 /// quadratic, so that sweep left only rounding.
 const SETTLED_COSINE: f32 = 5e-4;
 /// Five or six are usual.
-const MOST_SWEEPS: usize = 30;
+const MAX_SWEEPS: usize = 30;
 const ONE: Vector = Vector::splat(1.0);
 
 /// One log(W C Wᵀ) to compute.
@@ -134,7 +134,7 @@ fn compute(batch: &mut LogBatch) {
     let log_scale = normalise(&mut batch.columns, size);
     // 1 in the lanes that have not settled, else 0.
     let mut unsettled = ONE;
-    for _ in 0..MOST_SWEEPS {
+    for _ in 0..MAX_SWEEPS {
         unsettled = unsettled * sweep(batch, unsettled);
         if unsettled.0 == ZERO.0 {
             break;

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-const VALUES_A_LINE: usize = 8;
+const VALUES_PER_LINE: usize = 8;
 
 /// Macros and constant arrays, and the flash that they take.
 #[derive(Default)]
@@ -82,7 +82,7 @@ impl Constants {
             "\nstatic const ROM {element} {name}[{}] = {{\n",
             literals.len()
         );
-        for line in literals.chunks(VALUES_A_LINE) {
+        for line in literals.chunks(VALUES_PER_LINE) {
             self.text += &format!("    {},\n", line.join(", "));
         }
         self.text += "};\n";

@@ -12,7 +12,7 @@ use super::window_values;
 use gripwork_pipeline::{Chain, Grid, Model};
 
 /// Machine code for each semicolon, with the maths library, on an AVR. Others need less.
-const CODE_BYTES_A_STATEMENT: usize = 31;
+const CODE_BYTES_PER_STATEMENT: usize = 31;
 const STACK_BYTES: usize = 256;
 /// The state's counters and votes.
 const FIXED_STATE_BYTES: usize = 48;
@@ -21,7 +21,7 @@ const UNO_FLASH_BYTES: usize = 32_256 - 2600;
 const UNO_RAM_BYTES: usize = 2048 - 260;
 const UNO_ANALOG_INPUTS: usize = 6;
 /// The example sketch's queue.
-const QUEUE_BYTES_A_CHANNEL: usize = 32;
+const QUEUE_BYTES_PER_CHANNEL: usize = 32;
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Footprint {
@@ -42,7 +42,7 @@ impl Footprint {
     ) -> Self {
         let channels = chain.input.channels.len();
         let name_bytes: usize = model.classes.iter().map(|name| name.len() + 3).sum();
-        let code_bytes = CODE_BYTES_A_STATEMENT * code.matches(';').count();
+        let code_bytes = CODE_BYTES_PER_STATEMENT * code.matches(';').count();
         let flash_bytes = code_bytes + program.constants.bytes + name_bytes;
 
         let floats = model.classes.len()
@@ -54,7 +54,7 @@ impl Footprint {
             STACK_BYTES + FIXED_STATE_BYTES + 4 * floats + double_bytes * program.filter_values
         };
         // An AVR's double is a float, and its strings are in RAM.
-        let uno_ram_bytes = ram_bytes(4) + name_bytes + QUEUE_BYTES_A_CHANNEL * channels;
+        let uno_ram_bytes = ram_bytes(4) + name_bytes + QUEUE_BYTES_PER_CHANNEL * channels;
         Self {
             flash_bytes,
             ram_bytes: ram_bytes(8),

@@ -39,13 +39,13 @@ impl Records {
     /// The cut that states the rate most exactly, and then needs the least padding at the end.
     pub fn for_signal(rate_hz: f64, sample_count: usize) -> Self {
         /// Readers spend time on each record, however short it is.
-        const MOST_RECORDS: usize = 100_000;
+        const MAX_RECORDS: usize = 100_000;
         let cut = |samples_each: usize| Self {
             samples_each,
             duration_s: fitted(samples_each as f64 / rate_hz, f64::round),
             count: sample_count.div_ceil(samples_each).max(1),
         };
-        let shortest = sample_count.div_ceil(MOST_RECORDS).max(1);
+        let shortest = sample_count.div_ceil(MAX_RECORDS).max(1);
         let one_second = rate_hz.ceil() as usize;
         let sizes =
             (shortest..=shortest + one_second.clamp(200, 20_000)).chain([one_second.max(1)]);

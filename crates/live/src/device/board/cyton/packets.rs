@@ -134,7 +134,7 @@ mod tests {
         [&[0xA0, number as u8][..], &fields, &auxiliary, &[footer]].concat()
     }
 
-    /// Its data is full of bytes that look like headers and footers.
+    /// The packet's data is full of bytes that look like headers and footers.
     fn awkward_packet(number: u32) -> Vec<u8> {
         let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(number.into());
         let fields = std::array::from_fn(|_| match random.gen_range(0..12) {
