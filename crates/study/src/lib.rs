@@ -1,5 +1,6 @@
 //! Trials from files, and exports and reports for other programs and for people.
 
+pub mod figure;
 pub mod model;
 pub mod model_report;
 mod page;

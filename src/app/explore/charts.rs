@@ -10,7 +10,7 @@ use eframe::egui::{
 };
 use egui_plot::{GridMark, Line, Plot};
 
-use crate::app::{theme, widgets};
+use crate::app::{plot_export, theme, widgets};
 use gripwork_pipeline::explore::{Excerpts, Trace};
 use gripwork_signal::dsp::Extent;
 
@@ -98,9 +98,16 @@ pub fn tall_card<R>(
     })
 }
 
+/// Names the classes in the next plot, for when it is saved.
+pub fn saved_class_legend(ui: &Ui, excerpts: &Excerpts) {
+    let entry = |class: usize| (&*excerpts.classes[class], theme::tokens(ui).series(class));
+    plot_export::legend(ui, excerpts.present_classes().into_iter().map(entry));
+}
+
 /// The name and colour of each class that has a trial.
 pub fn class_legend(ui: &mut Ui, excerpts: &Excerpts) {
     const SWATCH: f32 = 10.0;
+    saved_class_legend(ui, excerpts);
     let tokens = theme::tokens(ui);
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;

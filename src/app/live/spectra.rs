@@ -86,6 +86,8 @@ pub fn spectrum_ui(ui: &mut Ui, picture: &Picture, choices: &mut DisplayChoices,
     }
     // With room for the last number of the axis.
     let bounds = PlotBounds::from_min_max([0.0, bottom], [1.04 * choices.view.highest_hz, top]);
+    let key = |lane: &Lane| theme::tokens(ui).series(lane.channel);
+    plot_export::legend(ui, lanes.iter().map(|lane| (&*lane.info.name, key(lane))));
     widgets::show_plot(ui, "FFT", plot, move |plot| {
         plot.set_plot_bounds(bounds);
         lines.into_iter().for_each(|line| plot.line(line));
@@ -127,6 +129,10 @@ pub fn spectrogram_ui(
     );
 
     let image = coloured(spectrogram, top_db);
+    let level = |share: f32| format!("{} dB {unit}²/Hz", top_db - (1.0 - share) * COLOUR_RANGE_DB);
+    let keys = [0.0, 0.5, 1.0].map(|share| (level(share), theme::heat(share)));
+    plot_export::legend(ui, keys.iter().map(|(name, colour)| (&**name, *colour)));
+    plot_export::texture(ui, &image);
     let texture = match texture {
         Some(texture) => {
             texture.set(image, TextureOptions::LINEAR);

@@ -115,6 +115,7 @@ impl Shell {
             self.workbench.reload_travel_limits();
         }
         self.workbench.poll();
+        plot_export::begin_pass(ui);
 
         self.tab_bar_ui(ui);
         self.status_bar_ui(ui);

@@ -8,7 +8,7 @@ use eframe::egui::{
 use eframe::egui::{WidgetInfo, accesskit::Role, text::LayoutJob, text::TextWrapping};
 
 use super::short_name;
-use crate::app::theme;
+use crate::app::{plot_export::room_in_print, theme};
 
 const LARGEST_CELL: Vec2 = vec2(96.0, 56.0);
 const LONGEST_NAME: f32 = 130.0;
@@ -39,6 +39,7 @@ impl HeatTable<'_> {
         cell_at: impl Fn(usize, usize) -> HeatCell,
     ) -> Option<(usize, usize)> {
         let tokens = theme::tokens(ui);
+        let max_size = room_in_print(ui).unwrap_or(self.max_size);
         let font = FontId::proportional(12.5);
         let lay_out = |name: &String| {
             let mut job = LayoutJob::simple_singleline(short_name(name), font.clone(), tokens.text);
@@ -51,7 +52,7 @@ impl HeatTable<'_> {
             .map(|names| names.iter().map(|name| name.size().x).fold(0.0, f32::max));
 
         let counts = vec2(columns.len().max(1) as f32, rows.len().max(1) as f32);
-        let width_left = self.max_size.x - row_name_width - GAP;
+        let width_left = max_size.x - row_name_width - GAP;
         let is_slanted = column_name_width + 4.0 > (width_left / counts.x).min(LARGEST_CELL.x);
         let overhang = if is_slanted {
             column_name_width * FRAC_PI_4.sin()
@@ -59,7 +60,7 @@ impl HeatTable<'_> {
             0.0
         };
         let corner = vec2(row_name_width + GAP, overhang + font.size + GAP);
-        let room = self.max_size - corner - vec2(overhang / 2.0, 0.0);
+        let room = max_size - corner - vec2(overhang / 2.0, 0.0);
         let cell = (room / counts).clamp(Vec2::splat(2.0), LARGEST_CELL);
         let (whole, table) = ui.allocate_exact_size(corner + cell * counts, Sense::hover());
         let origin = whole.min + corner;

@@ -3,8 +3,10 @@
 use eframe::egui::{Response, Sense, Ui, WidgetInfo, accesskit::Role};
 use egui_plot::{GridInput, GridMark, Plot, PlotResponse, PlotUi};
 
-use crate::app::{plot_export::exportable, theme};
+use crate::app::plot_export::{exportable, room_in_print};
+use crate::app::theme;
 use gripwork_signal::base::wording::number;
+pub use gripwork_study::figure::round_step;
 
 /// A plot that always fits its data, since every control may change its scale.
 pub fn plot<'a>(ui: &Ui, id: &str, x_label: &str, y_label: &str) -> Plot<'a> {
@@ -36,20 +38,16 @@ pub fn show_plot<'a>(
     plot: Plot<'a>,
     items: impl FnOnce(&mut PlotUi<'a>) + 'a,
 ) -> PlotResponse<()> {
-    let shown = exportable(ui, title, |ui| plot.show(ui, items));
+    let shown = exportable(ui, title, |ui| match room_in_print(ui) {
+        Some(room) => plot.width(room.x).height(room.y).show(ui, items),
+        None => plot.show(ui, items),
+    });
     name_picture(&shown.response, title);
     shown
 }
 
 pub fn name_picture(response: &Response, title: &str) {
     response.widget_info(|| WidgetInfo::labeled(Role::Image, true, title));
-}
-
-/// The least of 1, 2 or 5 times a power of ten that is at least `least`.
-pub fn round_step(least: f64) -> f64 {
-    let decade = 10_f64.powf(least.log10().floor());
-    let mut steps = [1.0, 2.0, 5.0].into_iter().map(|digit| digit * decade);
-    steps.find(|&step| step >= least).unwrap_or(10.0 * decade)
 }
 
 /// Marks at least `room` of the finest grid steps apart. The usual powers of ten alone often

@@ -13,7 +13,7 @@ use eframe::egui::{
 
 use super::open_recording::OpenRecording;
 use super::viewport::TimeScale;
-use crate::app::plot_export::exportable;
+use crate::app::plot_export::{exportable, room_in_print};
 use crate::app::theme::{self, Tokens};
 use gripwork_files::labelling::{Span, overlaps};
 use pointer::Pointer;
@@ -67,7 +67,7 @@ impl Timeline {
             height,
         );
         let x_range = exportable(ui, "Signal", |ui| {
-            let (_, rect) = ui.allocate_space(size);
+            let (_, rect) = ui.allocate_space(room_in_print(ui).unwrap_or(size));
             self.plot_ui(ui, recording, rect)
         });
         let (_, strip) = ui.allocate_space(vec2(size.x, OVERVIEW_HEIGHT));
