@@ -2,6 +2,8 @@
 
 use eframe::egui::{self, Color32, CornerRadius, FontId, Stroke, TextStyle, Theme, Ui, vec2};
 
+use gripwork_study::figure::Colour;
+
 pub const SIDE_PANEL_WIDTH: f32 = 280.0;
 pub const CORNER: CornerRadius = CornerRadius::same(5);
 
@@ -39,6 +41,15 @@ const fn hex(rgb: u32) -> Color32 {
     Color32::from_rgb((rgb >> 16) as u8, (rgb >> 8) as u8, rgb as u8)
 }
 
+const fn palette(rgb: [u32; 12]) -> [Color32; 12] {
+    let (mut colours, mut index) = ([hex(0); 12], 0);
+    while index < rgb.len() {
+        colours[index] = hex(rgb[index]);
+        index += 1;
+    }
+    colours
+}
+
 #[rustfmt::skip]
 const LIGHT: Tokens = Tokens {
     background: hex(0xeef1f5), panel: hex(0xf8f9fb), surface: hex(0xffffff), control: hex(0xe1e6ed),
@@ -47,10 +58,7 @@ const LIGHT: Tokens = Tokens {
     good: hex(0x0a7550), warning: hex(0x995a00), danger: hex(0xbf2a1f),
     gap_fill: Color32::from_rgba_premultiplied(48, 10, 8, 64),
     hand_fill: hex(0xd3dbe6), hand_bent: hex(0xf2a02c), hand_outline: hex(0x2b3644), hand_shine: hex(0xffffff),
-    series: [
-        hex(0x0072b2), hex(0xd55e00), hex(0x009e73), hex(0xc2629a), hex(0xcf8f00), hex(0x3aa3df),
-        hex(0x332288), hex(0x858526), hex(0x882255), hex(0x5f6670), hex(0x117733), hex(0xaa4499),
-    ],
+    series: palette(Colour::SERIES),
 };
 
 #[rustfmt::skip]

@@ -9,7 +9,9 @@ use super::terminal;
 use gripwork_files::store::{Session, is_session_file, library};
 use gripwork_pipeline::Model;
 use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_study::recording::{CsvContent, write_bdf, write_bids, write_csv};
+use gripwork_study::recording::{
+    CsvContent, PowerOptions, parse_band, write_band_power, write_bdf, write_bids, write_csv,
+};
 use gripwork_study::{model, model_report, subject_report};
 
 #[derive(clap::Args)]
@@ -26,9 +28,15 @@ pub struct Arguments {
     /// What a CSV holds [default: raw]
     #[arg(long)]
     content: Option<Content>,
-    /// The band of a CSV that is not raw, such as 20-450 [default: usual for EMG or EEG]
+    /// The band of a CSV that is not raw, such as 20-450. Band power takes several [default: usual for EMG or EEG]
     #[arg(long, value_name = "LOW-HIGH", value_parser = parse_band)]
-    band_hz: Option<[f64; 2]>,
+    band_hz: Vec<[f64; 2]>,
+    /// The window of band power [default: 1000]
+    #[arg(long, value_name = "MS")]
+    window_ms: Option<f64>,
+    /// The time between two rows of band power [default: 250]
+    #[arg(long, value_name = "MS")]
+    step_ms: Option<f64>,
     /// Replace what is at PATH or, for bids, add to the data set there
     #[arg(long)]
     force: bool,
@@ -53,15 +61,6 @@ enum Format {
     C,
 }
 
-fn parse_band(text: &str) -> Result<[f64; 2], String> {
-    let edges = text
-        .split_once('-')
-        .and_then(|(low, high)| Some([low.trim().parse().ok()?, high.trim().parse().ok()?]));
-    edges
-        .filter(|[low, high]| low < high)
-        .ok_or_else(|| "give the lower edge and then the upper one, such as 20-450".to_owned())
-}
-
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 enum Content {
     /// The samples as they were recorded
@@ -71,19 +70,8 @@ enum Content {
     Filtered,
     /// Filtered, rectified and smoothed
     Envelope,
-    /// The power in each band, for one-second windows four times a second
+    /// The power in each band, window by window
     BandPower,
-}
-
-impl From<Content> for CsvContent {
-    fn from(content: Content) -> Self {
-        match content {
-            Content::Raw => Self::Raw,
-            Content::Filtered => Self::Filtered,
-            Content::Envelope => Self::Envelope,
-            Content::BandPower => Self::BandPower,
-        }
-    }
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
@@ -110,13 +98,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         })?,
         Format::Bdf => with_session(input, |session, progress| write_bdf(session, out, progress))?,
         Format::Csv => with_session(input, |session, progress| {
-            write_csv(
-                session,
-                arguments.content.unwrap_or_default().into(),
-                arguments.band_hz,
-                out,
-                progress,
-            )
+            arguments.write_csv(session, progress)
         })?,
         Format::Bids => {
             let sessions = sessions_below(input)?;
@@ -132,6 +114,30 @@ pub fn run(arguments: Arguments) -> Result<()> {
 }
 
 impl Arguments {
+    fn write_csv(&self, session: &Session, progress: &Progress) -> Result<Vec<String>> {
+        let content = match self.content.unwrap_or_default() {
+            Content::Raw => CsvContent::Raw,
+            Content::Filtered => CsvContent::Filtered,
+            Content::Envelope => CsvContent::Envelope,
+            Content::BandPower => {
+                let mut options = PowerOptions::usual(session.meta.modality);
+                options.window_ms = self.window_ms.unwrap_or(options.window_ms);
+                options.step_ms = self.step_ms.unwrap_or(options.step_ms);
+                if !self.band_hz.is_empty() {
+                    options.bands_hz.clone_from(&self.band_hz);
+                }
+                return write_band_power(session, &options, &self.out, progress);
+            }
+        };
+        write_csv(
+            session,
+            content,
+            self.band_hz.first().copied(),
+            &self.out,
+            progress,
+        )
+    }
+
     fn check(&self) -> Result<()> {
         let input = self
             .input
@@ -147,7 +153,14 @@ impl Arguments {
             _ if self.format != Format::Csv && self.content.is_some() => {
                 Err(Error::usage("--content is only for --format csv."))
             }
-            _ if self.band_hz.is_some() && self.content.unwrap_or_default() == Content::Raw => {
+            _ if self.content != Some(Content::BandPower)
+                && (self.band_hz.len() > 1 || self.window_ms.or(self.step_ms).is_some()) =>
+            {
+                Err(Error::usage(
+                    "--window-ms, --step-ms and a second --band-hz are only for --content band-power.",
+                ))
+            }
+            _ if !self.band_hz.is_empty() && self.content.unwrap_or_default() == Content::Raw => {
                 Err(Error::usage(
                     "--band-hz is only for a CSV whose --content is filtered, envelope or band-power.",
                 ))

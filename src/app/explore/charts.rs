@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use eframe::egui::accesskit::Role;
-use eframe::egui::text::{LayoutJob, TextFormat};
+use eframe::egui::text::{LayoutJob, TextFormat, TextWrapping};
 use eframe::egui::{
     Align, Align2, Color32, FontId, Label, Layout, Rect, Response, ScrollArea, Sense, StrokeKind,
     Ui, UiBuilder, Vec2, WidgetInfo, vec2,
@@ -170,14 +170,11 @@ fn bar_ui(ui: &mut Ui, bar: &Bar) -> Response {
         font.clone(),
         tokens.text,
     );
-    let name_painter = painter.with_clip_rect(rect.with_max_x(value.left() - 4.0));
-    name_painter.text(
-        inside.left_center(),
-        Align2::LEFT_CENTER,
-        bar.name,
-        font,
-        tokens.text,
-    );
+    let mut name = LayoutJob::simple_singleline(bar.name.to_owned(), font, tokens.text);
+    name.wrap = TextWrapping::truncate_at_width(value.left() - inside.left() - 4.0);
+    let name = painter.layout_job(name);
+    let place = Align2::LEFT_CENTER.anchor_size(inside.left_center(), name.size());
+    painter.galley(place.min, name, tokens.text);
     if bar.is_selected || response.hovered() || response.has_focus() {
         painter.rect_stroke(
             rect,

@@ -7,8 +7,7 @@ use eframe::egui::{
 use egui_plot::{Line, PlotBounds, PlotImage, PlotPoint};
 
 use super::display::{DisplayChoices, small_choice};
-use crate::app::theme;
-use crate::app::widgets;
+use crate::app::{plot_export, theme, widgets};
 use gripwork_live::device::monitor::{Lane, Picture, Spectrogram};
 use gripwork_signal::base::wording::number;
 

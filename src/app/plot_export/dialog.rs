@@ -103,7 +103,10 @@ impl SaveDialog {
 
     /// Returns false once the dialog is closed.
     pub fn ui(&mut self, ui: &Ui) -> bool {
-        if let Subject::Plot { capture: Some(capture), .. } = &self.subject
+        if let Subject::Plot {
+            capture: Some(capture),
+            ..
+        } = &self.subject
             && self.drawing.is_none()
             && self.passes_left == 0
         {
@@ -125,7 +128,9 @@ impl SaveDialog {
             let is_completed = path.extension().is_none() && !completed.exists();
             let path = if is_completed { completed } else { path };
             match check_path(&path) {
-                Ok(()) => (self.writing).start(ui.ctx(), move |_| drawing.save(&path).map(|()| path)),
+                Ok(()) => {
+                    (self.writing).start(ui.ctx(), move |_| drawing.save(&path).map(|()| path))
+                }
                 Err(error) => self.writing.fail(error),
             }
         }
@@ -161,12 +166,21 @@ impl SaveDialog {
         widgets::field(ui, "Title", help, |ui| {
             ui.add(TextEdit::singleline(&mut self.title).desired_width(f32::INFINITY))
         });
-        let side = |side| DragValue::new(side).range(Size::LIMITS_MM).max_decimals(0).suffix(" mm");
+        let side = |side| {
+            DragValue::new(side)
+                .range(Size::LIMITS_MM)
+                .max_decimals(0)
+                .suffix(" mm")
+        };
         ui.horizontal(|ui| {
             let help = "The text on an A4 page is about 160 mm wide, and a journal's column 85 mm.";
-            widgets::field(ui, "Width", help, |ui| ui.add(side(&mut self.size.width_mm)));
+            widgets::field(ui, "Width", help, |ui| {
+                ui.add(side(&mut self.size.width_mm))
+            });
             ui.add_space(20.0);
-            widgets::field(ui, "Height", "", |ui| ui.add(side(&mut self.size.height_mm)));
+            widgets::field(ui, "Height", "", |ui| {
+                ui.add(side(&mut self.size.height_mm))
+            });
         });
         if before != (self.title.clone(), self.size) {
             self.lay_out_again();
@@ -182,7 +196,11 @@ impl SaveDialog {
         }
         ui.add_space(6.0);
         let formats = [
-            ("svg", "Save as SVG…", "Lines and text, which stay sharp and can be edited"),
+            (
+                "svg",
+                "Save as SVG…",
+                "Lines and text, which stay sharp and can be edited",
+            ),
             ("png", "Save as PNG…", "A picture of 300 dots an inch"),
         ];
         let buttons = |ui: &mut Ui| {
@@ -192,9 +210,21 @@ impl SaveDialog {
                 if button.inner.on_hover_text(help).clicked() {
                     let folder = with_habit(ui, |habit| habit.folder.clone());
                     let folder = folder.or_else(dirs::home_dir).unwrap_or_default();
-                    let name = if self.title.is_empty() { "figure" } else { &self.title };
-                    let path = folder.join(escape::file_name(name)).with_added_extension(extension);
-                    (self.prompt).ask(ui.ctx(), extension, Wanted::NewFile, "Save the plot as", &path);
+                    let name = if self.title.is_empty() {
+                        "figure"
+                    } else {
+                        &self.title
+                    };
+                    let path = folder
+                        .join(escape::file_name(name))
+                        .with_added_extension(extension);
+                    (self.prompt).ask(
+                        ui.ctx(),
+                        extension,
+                        Wanted::NewFile,
+                        "Save the plot as",
+                        &path,
+                    );
                 }
             }
             ui.button("Close").clicked()

@@ -36,7 +36,8 @@ impl Capture {
         let Sheet { mut drawing, plot } = Sheet::new(title, &self.legend, size);
         let room = Rect::from_min_max(pos2(plot.left, plot.top), pos2(plot.right, plot.bottom));
         let seen = |it: &ClippedShape| it.shape.visual_bounding_rect().intersect(it.clip_rect);
-        let all = (self.shapes.iter().map(seen)).filter(|rect| rect.is_positive() && rect.is_finite());
+        let all =
+            (self.shapes.iter().map(seen)).filter(|rect| rect.is_positive() && rect.is_finite());
         let bounds = all.reduce(Rect::union).unwrap_or(room);
         let scale = (room.size() / bounds.size()).min_elem().min(PRINT_SCALE);
         let page = Page {
@@ -45,7 +46,8 @@ impl Capture {
         };
         for group in self.shapes.chunk_by(|a, b| a.clip_rect == b.clip_rect) {
             let clip = group[0].clip_rect.intersect(bounds.expand(4.0));
-            let marks: Vec<Mark> = (group.iter().flat_map(|it| page.marks(&it.shape, clip))).collect();
+            let marks: Vec<Mark> =
+                (group.iter().flat_map(|it| page.marks(&it.shape, clip))).collect();
             if clip.is_positive() && !marks.is_empty() {
                 drawing.marks.push(Mark::Clipped(page.area(clip), marks));
             }
@@ -66,7 +68,8 @@ impl Page<'_> {
             return Vec::new();
         }
         let path = |shape: PathShape| vec![self.path(&shape)];
-        let polygon = |points, fill, stroke: Stroke| path(PathShape::convex_polygon(points, fill, stroke));
+        let polygon =
+            |points, fill, stroke: Stroke| path(PathShape::convex_polygon(points, fill, stroke));
         match shape {
             Shape::Noop | Shape::Callback(_) => Vec::new(),
             Shape::Vec(shapes) => shapes.iter().flat_map(|it| self.marks(it, clip)).collect(),
@@ -78,10 +81,14 @@ impl Page<'_> {
             }],
             Shape::Ellipse(it) => {
                 let around = (0..64_u8).map(|step| f32::from(step) * std::f32::consts::TAU / 64.0);
-                let at = |angle| it.center + Rot2::from_angle(it.angle) * (it.radius * Vec2::angled(angle));
+                let at = |angle| {
+                    it.center + Rot2::from_angle(it.angle) * (it.radius * Vec2::angled(angle))
+                };
                 polygon(around.map(at).collect(), it.fill, it.stroke)
             }
-            Shape::LineSegment { points, stroke } => path(PathShape::line(points.to_vec(), *stroke)),
+            Shape::LineSegment { points, stroke } => {
+                path(PathShape::line(points.to_vec(), *stroke))
+            }
             Shape::Path(it) => vec![self.path(it)],
             Shape::QuadraticBezier(it) => path(it.to_path_shape(CURVE_TOLERANCE)),
             Shape::CubicBezier(it) => {
@@ -94,7 +101,9 @@ impl Page<'_> {
                 let turned = |corner: Vec2| (Rot2::from_angle(it.angle) * corner).to_pos2();
                 polygon(upper.chain(lower).map(turned).collect(), it.fill, it.stroke)
             }
-            Shape::Text(it) => (it.galley.rows.iter().filter_map(|row| self.text(it, row))).collect(),
+            Shape::Text(it) => {
+                (it.galley.rows.iter().filter_map(|row| self.text(it, row))).collect()
+            }
             Shape::Rect(it) if it.brush.is_none() => {
                 // A bar may reach to infinity.
                 let rect = it.rect.intersect(clip.expand(8.0));
@@ -112,7 +121,12 @@ impl Page<'_> {
 
     fn area(&self, rect: Rect) -> Area {
         let ([left, top], [right, bottom]) = (self.point(rect.min), self.point(rect.max));
-        Area { left, top, right, bottom }
+        Area {
+            left,
+            top,
+            right,
+            bottom,
+        }
     }
 
     fn pen(&self, stroke: Stroke) -> Option<Pen> {

@@ -92,6 +92,11 @@ pub fn texture(ui: &Ui, image: &ColorImage) {
     }
 }
 
+/// Whether this pass is for print, where a plot needs the axis that it shares on the screen.
+pub fn is_printing(ui: &Ui) -> bool {
+    export(ui).lock().pass.is_some()
+}
+
 /// The room that is left on the page, while a plot is drawn for print.
 pub fn room_in_print(ui: &Ui) -> Option<Vec2> {
     let is_in_plot = (export(ui).lock().pass.as_ref()).is_some_and(|pass| pass.is_in_plot);
@@ -155,7 +160,13 @@ fn save_button(ui: &Ui, title: &str, plot: Rect) -> Response {
         return button;
     }
     let (look, painter) = (ui.style().interact(&button), ui.painter());
-    painter.rect(rect, theme::CORNER, look.bg_fill, look.bg_stroke, StrokeKind::Inside);
+    painter.rect(
+        rect,
+        theme::CORNER,
+        look.bg_fill,
+        look.bg_stroke,
+        StrokeKind::Inside,
+    );
     let lines: [&[[f32; 2]]; 3] = [
         &[[10.0, 4.0], [10.0, 12.0]],
         &[[6.5, 8.5], [10.0, 12.0], [13.5, 8.5]],

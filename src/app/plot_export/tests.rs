@@ -23,7 +23,9 @@ fn a_plot_of_the_dark_window_is_saved_on_white_with_its_title_legend_and_axes() 
         assert!(texts.iter().any(|it| it.starts_with(start)), "{texts:?}");
     }
     // The first class has its colour of the light theme, on all three of its points.
-    let dots = document.descendants().filter(|it| it.has_tag_name("circle"));
+    let dots = document
+        .descendants()
+        .filter(|it| it.has_tag_name("circle"));
     let blue = dots.filter(|it| it.attribute("fill") == Some("#0072b2"));
     assert_eq!(blue.count(), 3);
     assert!(!svg.contains("#0f1217"), "the dark ground is in it");

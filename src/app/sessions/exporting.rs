@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::Ui;
 
+use super::band_power_form::{Answer, BandPowerForm};
 use super::open_recording::OpenRecording;
 use super::parts::menu_item;
 use crate::app::job::Job;
@@ -11,7 +12,7 @@ use crate::app::widgets::{self, FilePrompt, Wanted};
 use gripwork_files::labelling::{Burst, bursts_csv};
 use gripwork_files::store::{Session, library};
 use gripwork_signal::base::{Error, Progress, Result, escape, storage};
-use gripwork_study::recording::{CsvContent, write_bdf, write_bids, write_csv};
+use gripwork_study::recording::{CsvContent, write_band_power, write_bdf, write_bids, write_csv};
 use gripwork_study::subject_report;
 
 /// Writes to the path, once that is known, and returns warnings.
@@ -25,7 +26,7 @@ struct Format {
     write: fn(&Session, &Path, &Progress) -> Result<Vec<String>>,
 }
 
-const FORMATS: [Format; 7] = [
+const FORMATS: [Format; 6] = [
     Format {
         name: "Subject report…",
         help: "For the clinician's file: signal quality, trials, activation, change across visits",
@@ -63,14 +64,6 @@ const FORMATS: [Format; 7] = [
         },
     },
     Format {
-        name: "CSV of band power…",
-        help: "The power in each band, for one-second windows four times a second",
-        ending: "_band_power.csv",
-        write: |session, out, progress| {
-            write_csv(session, CsvContent::BandPower, None, out, progress)
-        },
-    },
-    Format {
         name: "BIDS of this session…",
         help: BIDS_HELP,
         ending: "_bids",
@@ -84,6 +77,8 @@ pub struct Exporting {
     prompt: FilePrompt<Write>,
     writing: Job<(PathBuf, Vec<String>)>,
     written: Option<(PathBuf, Vec<String>)>,
+    /// With the session that it is for, and the file name to suggest.
+    band_power: Option<(BandPowerForm, Session, String)>,
     /// Where the last file went.
     folder: Option<PathBuf>,
 }
@@ -95,6 +90,12 @@ impl Exporting {
                 if menu_item(ui, true, format.name, format.help) {
                     self.ask_for_session(ui, recording, format);
                 }
+            }
+            let help = "The power in bands of your choice, window by window";
+            if menu_item(ui, true, "CSV of band power…", help) {
+                let name = file_name(recording, "_band_power.csv");
+                let session = recording.document.session();
+                self.band_power = session.map(|it| (BandPowerForm::new(it), it.clone(), name));
             }
             if menu_item(
                 ui,
@@ -146,9 +147,13 @@ impl Exporting {
     }
 
     fn ask(&mut self, ui: &Ui, recording: &OpenRecording, suggested_name: &str, write: Write) {
+        self.ask_beside(ui, recording.document.path.clone(), suggested_name, write);
+    }
+
+    /// `source` is the recording, which the export must not replace.
+    fn ask_beside(&mut self, ui: &Ui, source: PathBuf, suggested_name: &str, write: Write) {
         let folder = self.folder.clone().or_else(dirs::home_dir);
         let suggestion = folder.unwrap_or_default().join(suggested_name);
-        let source = recording.document.path.clone();
         let guarded: Write = Box::new(move |out, progress| {
             refuse_to_replace(&source, out).and_then(|()| write(out, progress))
         });
@@ -156,6 +161,16 @@ impl Exporting {
     }
 
     pub fn background_ui(&mut self, ui: &Ui) {
+        if let Some(answer) = self.band_power.as_mut().and_then(|(form, ..)| form.ui(ui))
+            && let Some((_, session, name)) = self.band_power.take()
+            && let Answer::Export(options) = answer
+        {
+            let dir = session.dir.clone();
+            let write = move |out: &Path, progress: &_| {
+                write_band_power(&Session::open(&session.dir)?, &options, out, progress)
+            };
+            self.ask_beside(ui, dir, &name, Box::new(write));
+        }
         if let Some((write, path)) = self.prompt.ui(ui) {
             (self.folder, self.written) = (path.parent().map(Path::to_owned), None);
             self.writing.start(ui.ctx(), move |progress| {

@@ -1,5 +1,6 @@
 //! The Sessions tab: the library, and one recording with its envelopes, bursts and labels.
 
+mod band_power_form;
 mod bulk_edits;
 mod commands;
 mod detection_form;

@@ -361,7 +361,7 @@ fn each_export_writes_its_kind_of_file_with_the_last_edit_in_it() {
             "participants.tsv",
             "sub-S01",
         ),
-        ("CSV of band power…", "bands.csv", "", "150"),
+        ("CSV of band power…", "bands.csv", "", "ch2 30-70 Hz (uV^2)"),
         (
             "BIDS of the whole library…",
             "bids",
@@ -373,6 +373,10 @@ fn each_export_writes_its_kind_of_file_with_the_last_edit_in_it() {
         let out = window.home.path().join(name);
         window.click("Export");
         window.click(item);
+        if item.contains("band power") {
+            window.type_into("Bands (Hz)", "10-30, 30-70");
+            window.click("Export…");
+        }
         window.answer_with_path(&out);
         window.wait_for(&format!("Saved as {}", out.display()));
         let file = if out.is_dir() { out.join(inside) } else { out };

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use eframe::egui::Ui;
 
 use super::tables::{self, ACCURACY, BALANCED, BY_TRIAL, CHANCE, INTERVAL};
-use crate::app::{theme, widgets};
+use crate::app::{plot_export, theme, widgets};
 
 use gripwork_pipeline::{Dataset, Evaluation, Plan, Recipe};
 use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_study::figure::{Figure, ScoreRow};
 
 #[derive(Clone)]
 pub struct Row {
@@ -124,6 +125,25 @@ impl Ranking {
                 ui.end_row();
             }
         });
+        if ui.button("Save as a figure…").clicked() {
+            let row = |Row { recipe, evaluation }: &Row| ScoreRow {
+                name: recipe.classifier.title().to_owned(),
+                score: 100.0 * evaluation.scores.accuracy,
+                interval: evaluation.scores.interval.map(|end| 100.0 * end),
+                each: Vec::from_iter(
+                    evaluation
+                        .subjects
+                        .iter()
+                        .map(|it| 100.0 * it.scores.accuracy),
+                ),
+            };
+            let rows = Vec::from_iter(self.rows.iter().map(row));
+            let chance = Some(100.0 * self.selected().evaluation.scores.chance);
+            plot_export::save_figure(
+                ui,
+                Figure::of_scores("Classifiers", "Accuracy (%)", &rows, chance),
+            );
+        }
         self.failures
             .iter()
             .for_each(|error| widgets::error(ui, error));

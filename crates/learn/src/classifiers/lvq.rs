@@ -115,6 +115,7 @@ impl Classifier for Lvq {
     ) -> Result<(Decider, Memory)> {
         let mut fitted = self.starting_prototypes(&samples, &mut random);
         let mut order = Vec::from_iter(0..samples.len());
+        let reach_squared = diameter_squared(&samples);
         let steps = self.epochs * samples.len();
         for epoch in 0..self.epochs {
             order.shuffle(&mut random);
@@ -126,6 +127,7 @@ impl Classifier for Lvq {
                     samples.inputs.row(row),
                     samples.classes[row],
                     rate as f32,
+                    reach_squared,
                 );
             }
         }
@@ -158,12 +160,25 @@ impl Lvq {
         }
     }
 
-    fn learn(&self, fitted: &mut Prototypes, x: &[f32], class: usize, rate: f32) {
+    /// A prototype that is out of reach is pushed no farther. Where the classes cannot be told apart,
+    /// pushes outnumber pulls, and each is longer than the last.
+    fn learn(
+        &self,
+        fitted: &mut Prototypes,
+        x: &[f32],
+        class: usize,
+        rate: f32,
+        reach_squared: f32,
+    ) {
         let squares = fitted.prototypes.squared_distances(x);
         let [first, second] = two_nearest(&squares);
         let [is_first_right, is_second_right] =
             [first, second].map(|at| fitted.outputs[at] == class);
-        let mut pull = |index, rate| fitted.prototypes.move_toward(index, x, rate);
+        let mut pull = |index: usize, rate: f32| {
+            if rate > 0.0 || squares[index] <= reach_squared {
+                fitted.prototypes.move_toward(index, x, rate);
+            }
+        };
         let first_rate = if is_first_right { rate } else { -rate };
         if self.variant == Variant::Lvq1 {
             pull(first, first_rate);
@@ -178,6 +193,17 @@ impl Lvq {
             pull(second, self.epsilon as f32 * rate);
         }
     }
+}
+
+/// The squared diagonal of the box that holds all samples.
+fn diameter_squared(samples: &Samples) -> f32 {
+    let side = |column: usize| {
+        let values = (0..samples.len()).map(|row| samples.inputs.row(row)[column]);
+        values.clone().fold(f32::MIN, f32::max) - values.fold(f32::MAX, f32::min)
+    };
+    (0..samples.width())
+        .map(|column| side(column).powi(2))
+        .sum()
 }
 
 fn two_nearest(distances: &[f32]) -> [usize; 2] {
@@ -219,7 +245,7 @@ mod tests {
             ([1.0, 0.0, 0.0, 0.0], 0),
             ([0.0, 1.0, 1.0, 0.0], 1),
         ] {
-            Lvq::default().learn(&mut fitted, &x, class, 0.1);
+            Lvq::default().learn(&mut fitted, &x, class, 0.1, f32::MAX);
         }
         assert_eq!(
             rounded(fitted.prototypes.matrix().values(), 1e6),
@@ -230,6 +256,58 @@ mod tests {
         assert_eq!(rounded(&evidence, 1e4), [-1.7355, -1.3454]);
     }
 
+    #[test]
+    fn prototypes_stay_near_classes_that_cannot_be_learned() {
+        use rand::{Rng, SeedableRng};
+        let mut random = Random::seed_from_u64(1);
+        let rows = (0..5000).map(|_| vec![random.r#gen::<f32>(), random.r#gen()]);
+        let samples = Samples {
+            inputs: Matrix::try_from(rows.collect::<Vec<_>>()).unwrap(),
+            classes: (0..5000).map(|row| row % 40).collect(),
+        };
+        let fitted = Lvq::default().fit(samples, random, &Progress::default());
+        let (Decider::Prototypes(fitted), _) = fitted.unwrap() else {
+            panic!("LVQ gives prototypes");
+        };
+        let values = fitted.prototypes.matrix().values();
+        assert!(values.iter().all(|value| value.abs() < 3.0), "{values:?}");
+    }
+
+    /// The most of the gait thesis's 18 trials that are right, if each fold may start from the best
+    /// of its 64 choices of prototypes. The samples come in the table's order, for 10 epochs.
+    fn best_on_the_gait_table(rate: f32) -> usize {
+        let path = gripwork_testing::in_project("sessions/gait_graph_features.csv");
+        let text = std::fs::read_to_string(path).unwrap();
+        let row = |line: &str| {
+            line.split(',')
+                .skip(2)
+                .map(|it| it.parse().unwrap())
+                .collect()
+        };
+        let rows: Vec<Vec<f32>> = text.lines().skip(1).map(row).collect();
+        let right = |held_out: usize, choice: usize| {
+            let training: Vec<usize> = (0..18).filter(|row| row % 3 != held_out).collect();
+            let start = |person: usize| rows[training[2 * person + (choice >> person & 1)]].clone();
+            let mut fitted = prototypes((0..6).map(start).collect(), &[0, 1, 2, 3, 4, 5]);
+            for (step, &row) in training.iter().cycle().take(120).enumerate() {
+                let rate = rate * (1.0 - step as f32 / 120.0);
+                Lvq::default().learn(&mut fitted, &rows[row], row / 3, rate, f32::MAX);
+            }
+            let decided =
+                |row: usize| two_nearest(&fitted.prototypes.squared_distances(&rows[row]))[0];
+            (0..6)
+                .filter(|&person| decided(3 * person + held_out) == person)
+                .count()
+        };
+        let best = |held_out| (0..64).map(|choice| right(held_out, choice)).max().unwrap();
+        (0..3).map(best).sum()
+    }
+
+    #[test]
+    fn the_published_16_of_18_takes_another_rate_and_the_luckiest_start() {
+        assert_eq!([0.01, 0.03, 0.05].map(best_on_the_gait_table), [15, 16, 16]);
+    }
+
     /// Where prototypes at 0, 10 and 20, of classes 0, 1 and 1, are after one sample of class 1.
     fn after(variant: Variant, x: f32) -> Vec<f32> {
         let mut fitted = prototypes(vec![vec![0.0], vec![10.0], vec![20.0]], &[0, 1, 1]);
@@ -237,7 +315,7 @@ mod tests {
             variant,
             ..Lvq::default()
         }
-        .learn(&mut fitted, &[x], 1, 0.5);
+        .learn(&mut fitted, &[x], 1, 0.5, f32::MAX);
         rounded(fitted.prototypes.matrix().values(), 1e4)
     }
 

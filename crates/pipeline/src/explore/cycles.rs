@@ -2,16 +2,20 @@
 
 use rayon::prelude::*;
 
-use super::Explorer;
 use super::excerpts::Excerpt;
-use crate::Recipe;
+use super::{Explorer, thinned};
 use crate::features::bin_means;
+use crate::{Recipe, Target};
 use gripwork_signal::ChannelInfo;
 use gripwork_signal::base::{Progress, Result};
 use gripwork_signal::dsp::{Activity, mean, standard_deviation};
+use gripwork_signal::gesture::is_rest;
 
 /// One value for each per cent of the trial.
 const STEPS: usize = 100;
+/// Of each class. More would keep the line from following a slider.
+const TRIALS_FOR_THE_LINE: usize = 3;
+const MIN_RISE_OVER_REST: f32 = 2.0;
 
 pub struct Cycles {
     pub class: usize,
@@ -30,7 +34,8 @@ pub struct MuscleCycle {
 }
 
 impl Explorer {
-    /// `share_of_peak` places the line above which a muscle counts as on.
+    /// `share_of_peak` places the line above which a muscle counts as on. For gestures the
+    /// peak is that of the muscle's strongest gesture, since rest is always near its own peak.
     pub fn cycles(
         &self,
         recipe: &Recipe,
@@ -50,29 +55,40 @@ impl Explorer {
             }
             Ok(stretched)
         };
-        let members = self
-            .excerpts
-            .trials
-            .par_iter()
-            .filter(|excerpt| excerpt.class == class && !excerpt.span.is_empty());
-        let trials: Vec<Vec<[f32; STEPS]>> = members.map(stretch).collect::<Result<_>>()?;
+        let of_class = |class: usize, most: usize| -> Result<Vec<Vec<[f32; STEPS]>>> {
+            let members = self.excerpts.trials.iter();
+            let members = members.filter(|it| it.class == class && !it.span.is_empty());
+            thinned(members.collect(), most)
+                .into_par_iter()
+                .map(stretch)
+                .collect()
+        };
+        let trials = of_class(class, usize::MAX)?;
+        // The classes of a walk are people, whose levels say nothing about one another.
+        let mut others = self.excerpts.present_classes();
+        others.retain(|_| self.excerpts.dataset.likely_target() == Target::Label);
+        let others: Vec<_> = (others.into_iter())
+            .map(|class| Ok((class, of_class(class, TRIALS_FOR_THE_LINE)?)))
+            .collect::<Result<_>>()?;
+        let line = |index: usize| {
+            let lines = others.iter().map(|(class, trials)| {
+                let means = across(trials, index, mean);
+                if is_rest(&self.excerpts.classes[*class]) {
+                    MIN_RISE_OVER_REST * mean(&means) as f32
+                } else {
+                    share_of_peak * peak(&means)
+                }
+            });
+            lines.reduce(f32::max)
+        };
         let muscle = |(index, channel): (usize, &ChannelInfo)| {
-            let across_trials = |statistic: fn(&[f32]) -> f64| -> Vec<f32> {
-                let at_step = |step: usize| {
-                    trials
-                        .iter()
-                        .map(|trial| trial[index][step])
-                        .collect::<Vec<_>>()
-                };
-                (0..STEPS)
-                    .map(|step| statistic(&at_step(step)) as f32)
-                    .collect()
-            };
-            let means = across_trials(mean);
+            let means = across(&trials, index, mean);
+            let own_peak = peak(&means).max(f32::MIN_POSITIVE);
+            let share = line(index).map_or(share_of_peak, |line| line / own_peak);
             MuscleCycle {
                 channel: channel.clone(),
-                activity: Activity::above_share_of_peak(&means, share_of_peak),
-                deviations: across_trials(standard_deviation),
+                activity: Activity::above_share_of_peak(&means, share.min(f32::MAX)),
+                deviations: across(&trials, index, standard_deviation),
                 means,
             }
         };
@@ -89,4 +105,16 @@ impl Explorer {
             muscles,
         })
     }
+}
+
+/// A statistic of one channel over the trials, at each per cent of their length.
+fn across(trials: &[Vec<[f32; STEPS]>], channel: usize, statistic: fn(&[f32]) -> f64) -> Vec<f32> {
+    let at_step = |step: usize| Vec::from_iter(trials.iter().map(|trial| trial[channel][step]));
+    (0..STEPS)
+        .map(|step| statistic(&at_step(step)) as f32)
+        .collect()
+}
+
+fn peak(values: &[f32]) -> f32 {
+    values.iter().copied().fold(0.0, f32::max)
 }

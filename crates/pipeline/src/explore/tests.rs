@@ -99,8 +99,33 @@ fn the_tone_shows_in_the_envelope_and_the_spectrum() {
         bursts.len() == 1 && (45..=50).contains(&bursts[0].start) && bursts[0].end == 100,
         "{bursts:?}"
     );
+    let quiet = explorer.cycles(&recipe, 1, PEAK_SHARE, &progress).unwrap();
+    // Only the tone of the trial before reaches into its start, and the next one into its end.
+    assert!(
+        quiet.muscles[1]
+            .activity
+            .bursts
+            .iter()
+            .all(|burst| burst.len() < 10)
+    );
     let loud = &explorer.rhythms(&recipe, 1, &progress).unwrap().classes[0];
     assert!((loud.spectrum.median_frequency_hz() - 100.0).abs() < 8.0);
+}
+
+#[test]
+fn the_response_is_half_power_at_the_edge_of_the_band_and_nothing_at_the_notch() {
+    let explorer = tone_trials();
+    let mut recipe = simple_recipe(&explorer);
+    recipe.filters = vec![gripwork_signal::dsp::FilterSpec::band(20.0, 200.0)];
+    let gain = |recipe: &Recipe, hz: f64| {
+        let gains = explorer.filter_response(recipe).unwrap().gains;
+        gains.iter().find(|it| (it[0] - hz).abs() < 1e-6).unwrap()[1]
+    };
+    assert!((gain(&recipe, 20.0) - 0.5_f64.sqrt()).abs() < 1e-6);
+    recipe.zero_phase = true;
+    assert!((gain(&recipe, 200.0) - 0.5).abs() < 1e-6);
+    recipe.mains = crate::Mains::Hz60;
+    assert!(gain(&recipe, 60.0) < 1e-6);
 }
 
 #[test]

@@ -62,7 +62,8 @@ impl Axis {
             }
         };
         let ends = [low - room(low), high + room(high)];
-        let indices = (ends[0] / step - SLACK).ceil() as i64..=(ends[1] / step + SLACK).floor() as i64;
+        let indices =
+            (ends[0] / step - SLACK).ceil() as i64..=(ends[1] / step + SLACK).floor() as i64;
         let ticks = indices.take(MAX_TICKS).map(|index| index as f64 * step);
         Scale {
             ends,

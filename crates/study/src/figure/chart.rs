@@ -5,7 +5,9 @@ use std::f32::consts::FRAC_PI_2;
 use super::axis::Scale;
 use super::lettering::{width_of, wrapped};
 use super::sheet::TEXT_SIZE;
-use super::{Anchor, Area, Colour, Drawing, Figure, Key, Look, Mark, Pen, Point, Sheet, Size, Text};
+use super::{
+    Anchor, Area, Colour, Drawing, Figure, Key, Look, Mark, Pen, Point, Sheet, Size, Text,
+};
 
 const LINE_HEIGHT: f32 = 1.3 * TEXT_SIZE;
 const TICK_LENGTH: f32 = 3.0;
@@ -16,7 +18,13 @@ const MAX_NAME_SHARE: f32 = 0.45;
 impl Figure {
     pub fn draw(&self, size: Size) -> Drawing {
         let Sheet { mut drawing, plot } = Sheet::new(&self.title, &self.legend(), size);
-        let label_room = |label: &str| if label.is_empty() { 0.0 } else { LINE_HEIGHT + 2.0 };
+        let label_room = |label: &str| {
+            if label.is_empty() {
+                0.0
+            } else {
+                LINE_HEIGHT + 2.0
+            }
+        };
         let mut frame = Area {
             top: plot.top + TEXT_SIZE / 2.0,
             bottom: plot.bottom - label_room(&self.x.label) - LINE_HEIGHT - TICK_LENGTH,
@@ -27,7 +35,11 @@ impl Figure {
         frame.left += label_room(&self.y.label) + widest_tick(&y) + 2.0 * TICK_LENGTH;
         let x = self.x_scale(frame);
         let place = |[across, up]: [f64; 2]| {
-            let down = if self.y.names.is_empty() { 1.0 - y.share(up) } else { y.share(up) };
+            let down = if self.y.names.is_empty() {
+                1.0 - y.share(up)
+            } else {
+                y.share(up)
+            };
             [
                 frame.left + x.share(across) * frame.width(),
                 frame.top + down * frame.height(),
@@ -35,7 +47,12 @@ impl Figure {
         };
 
         let (grid, rule) = (Pen::solid(Colour::GRID, 0.5), Pen::solid(Colour::GREY, 0.6));
-        let Area { left, top, right, bottom } = frame;
+        let Area {
+            left,
+            top,
+            right,
+            bottom,
+        } = frame;
         let all = &mut drawing.marks;
         for (value, name) in &x.ticks {
             let [at, _] = place([*value, y.ends[0]]);
@@ -44,17 +61,33 @@ impl Figure {
             }
             all.push(Mark::line([[at, bottom], [at, bottom + TICK_LENGTH]], rule));
             let half = width_of(name, TEXT_SIZE) / 2.0;
-            let below = [at.min(plot.right - half), bottom + TICK_LENGTH + 1.1 * TEXT_SIZE];
-            all.push(Mark::Text(Text::plain(name, below, TEXT_SIZE, Anchor::Middle)));
+            let below = [
+                at.min(plot.right - half),
+                bottom + TICK_LENGTH + 1.1 * TEXT_SIZE,
+            ];
+            all.push(Mark::Text(Text::plain(
+                name,
+                below,
+                TEXT_SIZE,
+                Anchor::Middle,
+            )));
         }
         for (value, name) in &y.ticks {
             let [_, at] = place([x.ends[0], *value]);
             all.push(Mark::line([[left, at], [right, at]], grid));
             all.push(Mark::line([[left - TICK_LENGTH, at], [left, at]], rule));
             let beside = [left - 2.0 * TICK_LENGTH, at + 0.35 * TEXT_SIZE];
-            all.push(Mark::Text(Text::plain(name, beside, TEXT_SIZE, Anchor::End)));
+            all.push(Mark::Text(Text::plain(
+                name,
+                beside,
+                TEXT_SIZE,
+                Anchor::End,
+            )));
         }
-        all.push(Mark::line([[left, top], [left, bottom], [right, bottom]], rule));
+        all.push(Mark::line(
+            [[left, top], [left, bottom], [right, bottom]],
+            rule,
+        ));
         all.extend(self.labels(plot, frame));
         for series in &self.series {
             let points: Vec<Point> = series.points.iter().map(|&point| place(point)).collect();
@@ -85,7 +118,11 @@ impl Figure {
     }
 
     fn y_scale(&self, frame: Area) -> Scale {
-        let gap = if self.y.names.is_empty() { 2.0 * LINE_HEIGHT } else { TEXT_SIZE };
+        let gap = if self.y.names.is_empty() {
+            2.0 * LINE_HEIGHT
+        } else {
+            TEXT_SIZE
+        };
         let mut scale = self.y.scale(self.values(1), frame.height() / gap);
         for (_, name) in &mut scale.ticks {
             *name = wrapped(name, TEXT_SIZE, MAX_NAME_SHARE * frame.width(), 1).concat();
@@ -108,7 +145,10 @@ impl Figure {
 
     fn labels(&self, plot: Area, frame: Area) -> impl Iterator<Item = Mark> {
         let below = [frame.left.midpoint(frame.right), plot.bottom - 2.0];
-        let beside = [plot.left + TEXT_SIZE - 1.0, frame.top.midpoint(frame.bottom)];
+        let beside = [
+            plot.left + TEXT_SIZE - 1.0,
+            frame.top.midpoint(frame.bottom),
+        ];
         let labels = [
             (&self.x.label, below, frame.width(), 0.0),
             (&self.y.label, beside, plot.height(), -FRAC_PI_2),
@@ -127,7 +167,10 @@ impl Figure {
 
 /// With a little to spare, since the reader of an SVG may have wider letters.
 fn widest_tick(scale: &Scale) -> f32 {
-    let widths = scale.ticks.iter().map(|(_, name)| width_of(name, TEXT_SIZE));
+    let widths = scale
+        .ticks
+        .iter()
+        .map(|(_, name)| width_of(name, TEXT_SIZE));
     1.05 * widths.fold(0.0, f32::max)
 }
 
@@ -147,7 +190,9 @@ pub(super) fn marks(look: Look, colour: Colour, points: &[Point]) -> Vec<Mark> {
         Look::LineWithDots => lines.chain(dots).collect(),
         Look::Dots | Look::Patch => dots.collect(),
         Look::Whiskers => {
-            let pairs = points.chunks_exact(2).filter(|pair| pair.iter().all(is_finite));
+            let pairs = points
+                .chunks_exact(2)
+                .filter(|pair| pair.iter().all(is_finite));
             let whisker = |pair: &[Point]| {
                 let is_level = (pair[1][0] - pair[0][0]).abs() >= (pair[1][1] - pair[0][1]).abs();
                 let [dx, dy] = if is_level { [0.0, 2.8] } else { [2.8, 0.0] };

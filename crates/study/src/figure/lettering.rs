@@ -21,7 +21,9 @@ pub fn width_of(text: &str, size: f32) -> f32 {
     let metrics = font.glyph_metrics(Size::new(size), LocationRef::default());
     let letters = font.charmap();
     let advance = |letter| metrics.advance_width(letters.map(letter)?);
-    text.chars().map(|letter| advance(letter).unwrap_or(size)).sum()
+    text.chars()
+        .map(|letter| advance(letter).unwrap_or(size))
+        .sum()
 }
 
 /// `text` in lines no wider than `room`. The last line loses its middle if it must.
@@ -36,7 +38,10 @@ pub fn wrapped(text: &str, size: f32, room: f32, max_lines: usize) -> Vec<String
             _ => lines.push(word.to_owned()),
         }
     }
-    lines.iter().map(|line| shortened(line, size, room)).collect()
+    lines
+        .iter()
+        .map(|line| shortened(line, size, room))
+        .collect()
 }
 
 /// Keeps both ends, because the names of methods often differ only in their last word.
@@ -49,7 +54,8 @@ fn shortened(text: &str, size: f32, room: f32) -> String {
         let (start, end) = (&letters[..kept], &letters[letters.len() - kept..]);
         start.iter().chain(&['…']).chain(end).collect::<String>()
     };
-    let fitting = (1..letters.len() / 2).take_while(|&kept| width_of(&with_ends(kept), size) <= room);
+    let fitting =
+        (1..letters.len() / 2).take_while(|&kept| width_of(&with_ends(kept), size) <= room);
     with_ends(fitting.last().unwrap_or(0))
 }
 
@@ -73,7 +79,10 @@ impl Fonts {
     /// The outline of `text`, which starts at the origin on its baseline, and its width.
     pub fn outline(&mut self, text: &str, size: f32) -> (BezPath, f64) {
         let mut runs: Vec<(usize, String)> = Vec::new();
-        for letter in text.chars().map(|it| if it.is_control() { ' ' } else { it }) {
+        for letter in text
+            .chars()
+            .map(|it| if it.is_control() { ' ' } else { it })
+        {
             let font = self.font_for(letter);
             match runs.last_mut() {
                 // A space stays with its words, so that Arabic ones keep their order.
@@ -144,7 +153,10 @@ fn append_run(font: &FontRef, text: &str, size: f32, path: &mut BezPath, x: &mut
         if let Some(outline) = font.outline_glyphs().get(GlyphId::new(glyph.glyph_id)) {
             (outline.draw((Size::unscaled(), LocationRef::default()), &mut pen)).ok();
         }
-        let origin = (*x + scale * f64::from(place.x_offset), -scale * f64::from(place.y_offset));
+        let origin = (
+            *x + scale * f64::from(place.x_offset),
+            -scale * f64::from(place.y_offset),
+        );
         path.extend(Affine::translate(origin) * Affine::scale_non_uniform(scale, -scale) * pen.0);
         *x += scale * f64::from(place.x_advance);
     }

@@ -87,7 +87,12 @@ impl Figure {
             series: vec![
                 Series::new("Chance", Colour::series(1), Look::Dashed, chance.collect()),
                 Series::new("Each part held out", pale, Look::Dots, each.collect()),
-                Series::new("95% interval", Colour::INK, Look::Whiskers, intervals.collect()),
+                Series::new(
+                    "95% interval",
+                    Colour::INK,
+                    Look::Whiskers,
+                    intervals.collect(),
+                ),
                 Series::new("Score", Colour::INK, Look::Dots, scores.collect()),
             ],
         }

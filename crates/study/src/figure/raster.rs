@@ -21,7 +21,10 @@ struct Canvas {
 
 pub fn paint(drawing: &Drawing, pixels_per_point: f32) -> Result<Pixels> {
     let sides = [drawing.width, drawing.height].map(|side| (side * pixels_per_point).round());
-    if !sides.iter().all(|side| (1.0..=MAX_SIDE_PIXELS).contains(side)) {
+    if !sides
+        .iter()
+        .all(|side| (1.0..=MAX_SIDE_PIXELS).contains(side))
+    {
         return Err(Error::input(format!(
             "A picture of {} by {} pixels cannot be made. Choose another size, or save it as SVG.",
             sides[0], sides[1]
@@ -34,7 +37,9 @@ pub fn paint(drawing: &Drawing, pixels_per_point: f32) -> Result<Pixels> {
     };
     canvas.use_colour(Colour([u8::MAX; 4]));
     (canvas.context).fill_rect(&Rect::new(0.0, 0.0, width.into(), height.into()));
-    canvas.context.set_transform(Affine::scale(pixels_per_point.into()));
+    canvas
+        .context
+        .set_transform(Affine::scale(pixels_per_point.into()));
     drawing.marks.iter().for_each(|mark| canvas.mark(mark));
     canvas.context.flush();
     let mut pixmap = Pixmap::new(width, height);
@@ -57,21 +62,32 @@ pub fn png(pixels: &Pixels, dpi: f32) -> Result<Vec<u8>> {
         writer.write_image_data(pixels.rgb.as_flattened())?;
         writer.finish()
     });
-    written.map_err(|cause| Error::input(format!("Cannot make a PNG: {cause}. Save it as SVG.")))?;
+    written
+        .map_err(|cause| Error::input(format!("Cannot make a PNG: {cause}. Save it as SVG.")))?;
     Ok(bytes)
 }
 
 impl Canvas {
     fn mark(&mut self, mark: &Mark) {
         match mark {
-            Mark::Path { points, is_closed, fill, stroke } => {
+            Mark::Path {
+                points,
+                is_closed,
+                fill,
+                stroke,
+            } => {
                 self.shape(&outline(points, *is_closed), *fill, *stroke);
             }
             Mark::Tiles { polygons, fill } => {
                 let all = polygons.iter().flat_map(|points| outline(points, true));
                 self.shape(&all.collect(), Some(*fill), None);
             }
-            Mark::Dot { centre, radius, fill, stroke } => {
+            Mark::Dot {
+                centre,
+                radius,
+                fill,
+                stroke,
+            } => {
                 let circle = Circle::new((centre[0], centre[1]), f64::from(*radius));
                 self.shape(&circle.to_path(TOLERANCE), *fill, *stroke);
             }
@@ -115,11 +131,20 @@ impl Canvas {
         // The built-in font is light. An outline gives it the weight of print.
         let weight = text.size * if text.is_bold { 0.05 } else { 0.018 };
         let path = place * Affine::translate((-before, 0.0)) * path;
-        self.shape(&path, Some(text.colour), Some(Pen::solid(text.colour, weight)));
+        self.shape(
+            &path,
+            Some(text.colour),
+            Some(Pen::solid(text.colour, weight)),
+        );
     }
 
     fn image(&mut self, area: &Area, pixels: &Pixels) {
-        let opaque = |&[r, g, b]: &[u8; 3]| PremulRgba8 { r, g, b, a: u8::MAX };
+        let opaque = |&[r, g, b]: &[u8; 3]| PremulRgba8 {
+            r,
+            g,
+            b,
+            a: u8::MAX,
+        };
         let data = pixels.rgb.iter().map(opaque).collect();
         let pixmap = Pixmap::from_parts(data, pixels.width, pixels.height);
         self.context.set_paint(Image {

@@ -145,7 +145,10 @@ fn legend_lines(legend: &[Key], room: f32, max_lines: usize) -> Vec<Vec<Key>> {
 }
 
 fn key_marks(key: &Key, [left, y]: Point) -> Vec<Mark> {
-    let (ends, middle) = ([[left, y], [left + SAMPLE_WIDTH, y]], left + SAMPLE_WIDTH / 2.0);
+    let (ends, middle) = (
+        [[left, y], [left + SAMPLE_WIDTH, y]],
+        left + SAMPLE_WIDTH / 2.0,
+    );
     let mut marks = match key.look {
         Look::Patch => {
             let ends = [[middle - 1.0, y], [left + SAMPLE_WIDTH, y]];
@@ -158,6 +161,11 @@ fn key_marks(key: &Key, [left, y]: Point) -> Vec<Mark> {
         marks.extend(chart::marks(Look::Line, key.colour, &ends));
     }
     let at = [left + SAMPLE_WIDTH + 4.0, y + 0.35 * TEXT_SIZE];
-    marks.push(Mark::Text(Text::plain(&key.name, at, TEXT_SIZE, Anchor::Start)));
+    marks.push(Mark::Text(Text::plain(
+        &key.name,
+        at,
+        TEXT_SIZE,
+        Anchor::Start,
+    )));
     marks
 }

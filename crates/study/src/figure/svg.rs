@@ -96,7 +96,11 @@ fn geometry(area: &Area) -> String {
 fn style(fill: Option<Colour>, stroke: Option<Pen>) -> String {
     let mut style = fill.map_or("fill=\"none\"".to_owned(), |fill| paint("fill", fill));
     if let Some(pen) = stroke {
-        style += &format!(" {} stroke-width=\"{:.2}\"", paint("stroke", pen.colour), pen.width);
+        style += &format!(
+            " {} stroke-width=\"{:.2}\"",
+            paint("stroke", pen.colour),
+            pen.width
+        );
         if pen.is_dashed {
             let [dash, gap] = Pen::DASHES;
             style += &format!(" stroke-dasharray=\"{dash} {gap}\"");
@@ -110,11 +114,15 @@ fn paint(attribute: &str, Colour([red, green, blue, alpha]): Colour) -> String {
     if alpha == u8::MAX {
         return solid;
     }
-    format!("{solid} {attribute}-opacity=\"{:.3}\"", f32::from(alpha) / 255.0)
+    format!(
+        "{solid} {attribute}-opacity=\"{:.3}\"",
+        f32::from(alpha) / 255.0
+    )
 }
 
 /// XML has no way to write most control characters.
 fn xml_text(text: &str) -> String {
-    let is_unwritable = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
+    let is_unwritable =
+        |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
     escape::html(&text.replace(is_unwritable, " "))
 }

@@ -27,7 +27,13 @@ fn the_svg_has_its_size_title_legend_and_unit_and_names_stay_text() {
     assert_eq!(document.root_element().attribute("width"), Some("120.0mm"));
     let texts = document.descendants().filter(|it| it.has_tag_name("text"));
     let texts: Vec<&str> = texts.filter_map(|it| it.text()).collect();
-    for text in ["Two methods", "Accuracy (%)", "Chance", "95% interval", "محمد علي 日本"] {
+    for text in [
+        "Two methods",
+        "Accuracy (%)",
+        "Chance",
+        "95% interval",
+        "محمد علي 日本",
+    ] {
         assert!(texts.contains(&text), "{text} is not in {texts:?}");
     }
     assert!(texts.iter().any(|text| text.starts_with("<b>LDA</b> &")));
@@ -55,7 +61,10 @@ fn a_point_stands_over_the_tick_of_its_value() {
 
 #[test]
 fn the_png_is_white_at_300_dots_an_inch_with_the_chance_line_in_its_colour() {
-    let bytes = comparison().draw("50.8x50.8".parse().unwrap()).png().unwrap();
+    let bytes = comparison()
+        .draw("50.8x50.8".parse().unwrap())
+        .png()
+        .unwrap();
     let decoder = png::Decoder::new(std::io::Cursor::new(bytes));
     let mut reader = decoder.read_info().unwrap();
     assert_eq!(reader.info().size(), (600, 600));
@@ -69,7 +78,12 @@ fn the_png_is_white_at_300_dots_an_inch_with_the_chance_line_in_its_colour() {
 #[test]
 fn a_wrong_size_or_file_name_is_refused_with_the_remedy() {
     for size in ["160", "0x0", "NaNx100", "9000x100"] {
-        assert!(size.parse::<Size>().unwrap_err().to_string().contains("160x100"));
+        assert!(
+            size.parse::<Size>()
+                .unwrap_err()
+                .to_string()
+                .contains("160x100")
+        );
     }
     let error = check_path("figure.pdf".as_ref()).unwrap_err();
     assert!(error.to_string().contains(".svg or .png"));

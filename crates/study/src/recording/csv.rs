@@ -1,4 +1,4 @@
-//! CSV: a row for each sample or, for band power, for each window.
+//! CSV: a row for each sample.
 
 use std::fmt::Write;
 use std::ops::Range;
@@ -11,30 +11,25 @@ use gripwork_files::store::{Label, Session, Status};
 use gripwork_signal::base::escape::csv_cell;
 use gripwork_signal::base::storage::stream_atomically;
 use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_signal::dsp::{EEG_BANDS, EnvelopeSpec, FilterDesign, FilterSpec, Welch};
+use gripwork_signal::dsp::{EnvelopeSpec, FilterDesign, FilterSpec};
 use gripwork_signal::{Channel, Gap, Modality, Recording, parts_between};
-
-const POWER_WINDOW_S: f64 = 1.0;
-const POWER_STEP_S: f64 = 0.25;
-const EMG_BANDS_HZ: [[f64; 2]; 3] = [[20.0, 60.0], [60.0, 150.0], [150.0, 450.0]];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CsvContent {
     Raw,
     Filtered,
     Envelope,
-    BandPower,
 }
 
 /// Columns of numbers, whose row `n` is at sample `first_sample + n * step_samples`.
-struct Table {
-    headings: Vec<String>,
-    columns: Vec<Vec<f32>>,
-    first_sample: usize,
-    step_samples: usize,
+pub(super) struct Table {
+    pub headings: Vec<String>,
+    pub columns: Vec<Vec<f32>>,
+    pub first_sample: usize,
+    pub step_samples: usize,
 }
 
-/// `band_hz` replaces the usual pass band or, for band power, the usual bands.
+/// `band_hz` replaces the usual pass band.
 pub fn write_csv(
     session: &Session,
     content: CsvContent,
@@ -53,43 +48,31 @@ pub fn write_csv(
     } = recording;
     channels.retain(|channel| content == CsvContent::Raw || !channel.info.is_auxiliary());
     let modality = session.meta.modality;
-    let table = if content == CsvContent::BandPower {
-        band_powers(
-            &channels,
-            &power_bands(band_hz, modality),
-            session.meta.rate_hz,
-            progress,
-        )?
-    } else {
-        if content != CsvContent::Raw {
-            process(&mut channels, &joins, content, band_hz, modality, progress)?;
-        }
-        let headings = channels
-            .iter()
-            .map(|channel| {
-                with_unit(
-                    &channel.info.name,
-                    standard_spelling(&channel.info.unit),
-                    "",
-                )
-            })
-            .collect();
-        Table {
-            headings,
-            columns: channels
-                .into_iter()
-                .map(|channel| channel.samples)
-                .collect(),
-            first_sample: 0,
-            step_samples: 1,
-        }
+    if content != CsvContent::Raw {
+        process(&mut channels, &joins, content, band_hz, modality, progress)?;
+    }
+    let heading = |channel: &Channel| {
+        with_unit(
+            &channel.info.name,
+            standard_spelling(&channel.info.unit),
+            "",
+        )
+    };
+    let table = Table {
+        headings: channels.iter().map(heading).collect(),
+        columns: channels
+            .into_iter()
+            .map(|channel| channel.samples)
+            .collect(),
+        first_sample: 0,
+        step_samples: 1,
     };
     write_table(session, &gaps, &table, out, progress)?;
     let left_out = left_out_warning(&streams).filter(|_| content == CsvContent::Raw);
     Ok(Vec::from_iter(left_out))
 }
 
-fn with_unit(name: &str, unit: &str, power: &str) -> String {
+pub(super) fn with_unit(name: &str, unit: &str, power: &str) -> String {
     if unit.is_empty() {
         name.to_owned()
     } else {
@@ -141,76 +124,6 @@ fn process(
         progress.advance(1)?;
     }
     Ok(())
-}
-
-fn power_bands(band_hz: Option<[f64; 2]>, modality: Option<Modality>) -> Vec<[f64; 2]> {
-    match band_hz {
-        Some(band_hz) => vec![band_hz],
-        None if modality == Some(Modality::Eeg) => EEG_BANDS
-            .iter()
-            .map(|band| [band.low_hz, band.high_hz])
-            .collect(),
-        None => EMG_BANDS_HZ.to_vec(),
-    }
-}
-
-/// Each row stands at the middle of its window.
-fn band_powers(
-    channels: &[Channel],
-    bands_hz: &[[f64; 2]],
-    rate_hz: f64,
-    progress: &Progress,
-) -> Result<Table> {
-    let [window, step_samples] = [POWER_WINDOW_S, POWER_STEP_S]
-        .map(|length_s| ((length_s * rate_hz).round() as usize).max(2));
-    let visible = bands_hz
-        .iter()
-        .filter(|[low_hz, _]| *low_hz < rate_hz / 2.0);
-    let bands_hz: Vec<[f64; 2]> = visible
-        .map(|&[low_hz, high_hz]| [low_hz, high_hz.min(rate_hz / 2.0)])
-        .collect();
-    if bands_hz.is_empty()
-        || channels
-            .iter()
-            .any(|channel| channel.samples.len() < window)
-    {
-        return Err(Error::input(format!(
-            "Band power needs {POWER_WINDOW_S} s of signal, and a band below {} Hz. Export the raw samples instead.",
-            rate_hz / 2.0
-        )));
-    }
-    let mut table = Table {
-        headings: Vec::new(),
-        columns: Vec::new(),
-        first_sample: window / 2,
-        step_samples,
-    };
-    let mut welch = Welch::new(rate_hz, window);
-    progress.begin("Measuring band power", channels.len());
-    for channel in channels {
-        let mut columns = vec![Vec::new(); bands_hz.len()];
-        for samples in channel.samples.windows(window).step_by(step_samples) {
-            progress.check()?;
-            let spectrum = welch.spectrum(samples);
-            columns
-                .iter_mut()
-                .zip(&bands_hz)
-                .for_each(|(column, [low_hz, high_hz])| {
-                    column.push(spectrum.band_power(*low_hz, *high_hz) as f32)
-                });
-        }
-        table.columns.append(&mut columns);
-        let heading = |[low_hz, high_hz]: &[f64; 2]| {
-            with_unit(
-                &format!("{} {low_hz}-{high_hz} Hz", channel.info.name),
-                standard_spelling(&channel.info.unit),
-                "^2",
-            )
-        };
-        table.headings.extend(bands_hz.iter().map(heading));
-        progress.advance(1)?;
-    }
-    Ok(table)
 }
 
 /// A column of text: cells that each hold over some rows, in order of start.
@@ -282,7 +195,7 @@ fn text_columns(session: &Session, gaps: &[Gap], step_samples: u64) -> Vec<TextC
     columns.into_iter().flatten().collect()
 }
 
-fn write_table(
+pub(super) fn write_table(
     session: &Session,
     gaps: &[Gap],
     table: &Table,

@@ -1,10 +1,12 @@
 //! A session as BDF+, as CSV or as a BIDS data set. Each writer returns its warnings.
 
 mod annotations;
+mod band_power;
 mod bdf;
 mod bids;
 mod csv;
 
+pub use band_power::{PowerOptions, parse_band, write_band_power};
 pub use bdf::write_bdf;
 pub use bids::write_bids;
 pub use csv::{CsvContent, write_csv};

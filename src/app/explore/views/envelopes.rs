@@ -6,7 +6,7 @@ use egui_plot::{Bar, BarChart, FilledArea, GridMark, HLine, Line, LineStyle, Plo
 use super::ViewInputs;
 use crate::app::derived::Derived;
 use crate::app::explore::charts;
-use crate::app::{theme, widgets};
+use crate::app::{plot_export, theme, widgets};
 use gripwork_pipeline::explore::{Cycles, MuscleCycle};
 use gripwork_pipeline::{Recipe, Target};
 use gripwork_signal::dsp::PEAK_SHARE;
@@ -49,7 +49,7 @@ impl Envelopes {
                 class,
                 classes,
             );
-            let help = "A muscle counts as on above this share of its highest level.";
+            let help = "A muscle counts as on above this share of its highest level: in a walk, that of the cycle, and otherwise that of any gesture. It must also reach twice its level at rest.";
             let slider = Slider::new(&mut self.line_per_cent, 5.0..=95.0)
                 .fixed_decimals(0)
                 .suffix("%");
@@ -139,8 +139,13 @@ fn muscle_ui(ui: &mut Ui, index: usize, muscle: &MuscleCycle, height: f32) {
             .map(|(mean, deviation)| factor * f64::from(mean + side * deviation).max(0.0))
             .collect::<Vec<_>>()
     });
+    let x_label = if plot_export::is_printing(ui) {
+        "Time (% of the trial)"
+    } else {
+        ""
+    };
     let title = format!("Envelope {}: {}", index + 1, muscle.channel.name);
-    let plot = per_cent_plot(ui, &title, "", unit)
+    let plot = per_cent_plot(ui, &title, x_label, unit)
         .height(height - name.rect.height() - 5.0)
         .include_y(0.0);
     widgets::show_plot(ui, &title, plot, |plot| {

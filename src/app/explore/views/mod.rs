@@ -7,6 +7,7 @@ mod maps;
 mod one_window;
 mod plane;
 mod ranking;
+mod response;
 mod scatter;
 mod spectra;
 
@@ -31,10 +32,11 @@ enum ExploreView {
     Scatter,
     Envelopes,
     Spectra,
+    Response,
 }
 
 #[rustfmt::skip]
-const VIEWS: [(ExploreView, &str, &str); 7] = [
+const VIEWS: [(ExploreView, &str, &str); 8] = [
     (ExploreView::OneWindow, "One window", "A piece of signal on its way to a feature's value"),
     (ExploreView::Ranking, "Ranking", "The features in order of how well they tell the classes apart"),
     (ExploreView::Maps, "Maps", "A feature by class and channel, and which features are alike"),
@@ -42,11 +44,15 @@ const VIEWS: [(ExploreView, &str, &str); 7] = [
     (ExploreView::Scatter, "Scatter", "Each window as a point, over the regions in which a classifier decides for each class"),
     (ExploreView::Envelopes, "Envelopes", "How strongly each muscle works through a gesture or a gait cycle"),
     (ExploreView::Spectra, "Spectra", "How each class spreads its power over the frequencies"),
+    (ExploreView::Response, "Filters", "How much of each frequency the filters let through"),
 ];
 
 impl ExploreView {
     fn needs_signal(self) -> bool {
-        matches!(self, Self::OneWindow | Self::Envelopes | Self::Spectra)
+        matches!(
+            self,
+            Self::OneWindow | Self::Envelopes | Self::Spectra | Self::Response
+        )
     }
 }
 
@@ -78,6 +84,7 @@ pub struct Views {
     scatter: scatter::Scatter,
     envelopes: envelopes::Envelopes,
     spectra: spectra::Spectra,
+    response: response::Response,
 }
 
 impl Views {
@@ -135,6 +142,7 @@ impl Views {
             ExploreView::Scatter => self.scatter.ui(ui, inputs),
             ExploreView::Envelopes => self.envelopes.ui(ui, inputs),
             ExploreView::Spectra => self.spectra.ui(ui, inputs),
+            ExploreView::Response => self.response.ui(ui, inputs),
         }
     }
 }

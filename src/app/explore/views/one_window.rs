@@ -7,7 +7,7 @@ use super::ViewInputs;
 use super::ranking::spreads_ui;
 use crate::app::derived::Derived;
 use crate::app::explore::charts;
-use crate::app::{theme, widgets};
+use crate::app::{plot_export, theme, widgets};
 use gripwork_pipeline::explore::{Spot, WindowPath};
 use gripwork_pipeline::features::Feature;
 use gripwork_pipeline::{Recipe, Windowing};
@@ -120,7 +120,7 @@ fn stages_ui(ui: &mut Ui, path: &WindowPath) {
         let (factor, unit) = widgets::readable_unit(&path.channel.1.unit, max.max(-min));
         let plot = widgets::plot(ui, title, TIME_AXIS, unit)
             .height(height)
-            .show_axes([is_last, true])
+            .show_axes([is_last || plot_export::is_printing(ui), true])
             .y_axis_min_width(70.0)
             .set_margin_fraction([0.0, 0.08].into());
         let line = charts::trace_line(trace, ui.available_width(), |value| factor * value)

@@ -210,7 +210,10 @@ fn signal_ui(ui: &mut Ui, signal: &WindowSignal) {
         .iter()
         .map(|(channel, _)| channel.name.clone())
         .collect();
-    let y_label = widgets::amount(spacing as f32, &signal.channels[0].0.unit) + " a row";
+    let y_label = format!(
+        "Rows {} apart",
+        widgets::amount(spacing as f32, &signal.channels[0].0.unit)
+    );
     let plot = charts::with_rows(
         widgets::plot(ui, "signal", "Time in the trial (s)", &y_label),
         names,

@@ -52,7 +52,7 @@ impl Spectra {
         if excerpts.is_eeg() {
             let caption = "Power against 2 to 1 s before the trial. Moving a hand, or imagining it, lowers both rhythms over the motor cortex.";
             charts::tall_card(right, "Around the cue", caption, |ui| {
-                changes_ui(ui, &rhythms)
+                changes_ui(ui, &rhythms, excerpts)
             });
         } else {
             let caption = "The median has half the power below it. It falls as a muscle tires.";
@@ -114,7 +114,7 @@ fn spectrum_ui(ui: &mut Ui, rhythms: &Rhythms, is_eeg: bool) {
     });
 }
 
-fn changes_ui(ui: &mut Ui, rhythms: &Rhythms) {
+fn changes_ui(ui: &mut Ui, rhythms: &Rhythms, excerpts: &Excerpts) {
     if rhythms
         .classes
         .iter()
@@ -138,6 +138,7 @@ fn changes_ui(ui: &mut Ui, rhythms: &Rhythms) {
             "Change (%)",
         )
         .height(height);
+        charts::saved_class_legend(ui, excerpts);
         widgets::show_plot(ui, &title, plot, |plot| {
             plot.hline(HLine::new("", 0.0).color(tokens.weak_text));
             plot.vline(

@@ -54,6 +54,25 @@ impl FilterDesign {
         }
     }
 
+    /// The factor on the amplitude of a sine whose frequency is this share of the sample rate.
+    pub fn gain_at(&self, share_of_rate: f64) -> f64 {
+        let angle = TAU * share_of_rate;
+        let sections = self.sections.iter();
+        let gain: f64 = sections.map(|it| it.response(angle).norm()).product();
+        let delayed = |(delay, tap): (usize, &f64)| tap * Complex64::cis(-angle * delay as f64);
+        match self.taps.as_slice() {
+            [] => gain,
+            taps => {
+                gain * taps
+                    .iter()
+                    .enumerate()
+                    .map(delayed)
+                    .sum::<Complex64>()
+                    .norm()
+            }
+        }
+    }
+
     fn append(&mut self, spec: &FilterSpec, rate_hz: f64) {
         let warp = |hz: f64| (PI * hz / rate_hz).tan();
         let sections = match *spec {
