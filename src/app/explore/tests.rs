@@ -48,7 +48,7 @@ fn a_slider_changes_the_value_of_the_feature() {
         .harness
         .get_by_role_and_label(Role::Slider, "High-pass")
         .focus();
-    for _ in 0..8 {
+    for _ in 0..30 {
         window.harness.step();
         window.harness.key_press(Key::ArrowRight);
     }

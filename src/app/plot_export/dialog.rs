@@ -67,7 +67,7 @@ impl SaveDialog {
         dialog
     }
 
-    fn lay_out_again(&mut self) {
+    pub fn lay_out_again(&mut self) {
         self.saved_as = None;
         match &mut self.subject {
             Subject::Plot { .. } => self.passes_left = PASSES,

@@ -29,6 +29,7 @@ struct Export {
     dialog: Option<SaveDialog>,
     /// Set during a pass that draws a plot for print.
     pass: Option<PrintPass>,
+    is_in_light_theme: bool,
 }
 
 struct PrintPass {
@@ -52,9 +53,9 @@ pub fn begin_pass(ui: &mut Ui) {
     let dialog = export.dialog.as_mut();
     let wanted = dialog.filter(|_| ui.ctx().current_pass_index() == 0);
     export.pass = wanted.and_then(SaveDialog::next_pass);
-    if export.pass.is_some() {
+    export.is_in_light_theme = export.pass.is_some();
+    if export.is_in_light_theme {
         ui.set_style(ui.ctx().style_of(Theme::Light));
-        ui.ctx().request_discard("a plot is drawn for print");
         ui.ctx().request_repaint();
     }
 }
@@ -62,6 +63,10 @@ pub fn begin_pass(ui: &mut Ui) {
 /// The one dialog of all plots. The shell draws it, so that it outlives a plot that goes away.
 pub fn dialog_ui(ui: &Ui) {
     let export = export(ui);
+    // Not sooner, because nothing more is painted in a pass once it is discarded.
+    if export.lock().is_in_light_theme {
+        ui.ctx().request_discard("a plot was drawn for print");
+    }
     let mut dialog = export.lock().dialog.take();
     dialog.take_if(|dialog| !dialog.ui(ui));
     export.lock().dialog = dialog;
@@ -141,6 +146,10 @@ fn print<R>(ui: &mut Ui, export: &Mutex<Export>, room: Vec2, plot: impl FnOnce(&
     let painted = ui.ctx().graphics_mut(|it| std::mem::take(it.entry(layer)));
     let mut export = export.lock();
     if let Some((pass, dialog)) = export.pass.take().zip(export.dialog.as_mut()) {
+        if ui.ctx().will_discard() {
+            dialog.lay_out_again();
+            return result;
+        }
         dialog.take_in(Capture {
             shapes: painted.all_entries().cloned().collect(),
             legend: pass.legend,
