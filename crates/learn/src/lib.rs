@@ -1,4 +1,4 @@
-//! Scaling, PCA, classifiers and metrics, on matrices with a row a sample.
+//! Scaling, PCA, classifiers, regressors and metrics, on matrices with a row a sample.
 //!
 //! A [`Method`] says what to fit and gives a [`Fitted`]. The seven `classifiers` train in their own
 //! ways, but each ends as one of four `deciders`, which are all that a model file or an export holds.
@@ -12,6 +12,7 @@ pub mod metrics;
 mod pca;
 mod points;
 mod recalibration;
+mod regressors;
 mod samples;
 mod scaling;
 mod settings;
@@ -27,6 +28,7 @@ pub use fitted::{Fitted, Method};
 pub use matrix::Matrix;
 pub use pca::{Components, Pca};
 pub use points::Points;
+pub use regressors::{FittedRegressor, KernelSum, Predictor, RegressorSpec};
 pub use scaling::{Scaler, Scaling};
 pub use settings::{Choice, Setting};
 pub use statistics::{correlations, separability};

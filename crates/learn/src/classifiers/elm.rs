@@ -179,7 +179,11 @@ fn normal_equations(
     Ok((convert(gram), convert(moments)))
 }
 
-fn solve(mut gram: DMatrix<f64>, moments: DMatrix<f64>, ridge: Option<f64>) -> DMatrix<f64> {
+pub(crate) fn solve(
+    mut gram: DMatrix<f64>,
+    moments: DMatrix<f64>,
+    ridge: Option<f64>,
+) -> DMatrix<f64> {
     if let Some(ridge) = ridge {
         gram.set_diagonal(&gram.diagonal().add_scalar(ridge));
         if let Some(factor) = gram.clone().cholesky() {

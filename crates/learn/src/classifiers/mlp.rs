@@ -55,11 +55,6 @@ impl Classifier for Mlp {
     }
 
     fn settings(&self) -> Vec<Setting> {
-        let layers = LAYERS.iter().take(self.layers.len()).map(|(name, label)| {
-            Setting::count(name, label, 1, 1024)
-                .help("More hidden units can draw more complex borders, and need more data.")
-                .trying(&[8.0, 16.0, 32.0, 64.0, 128.0])
-        });
         let others = [
             Setting::number("decay", "Weight decay", 1e-7, 1.0)
                 .help("A penalty on large weights, which guards against learning noise.")
@@ -71,16 +66,11 @@ impl Classifier for Mlp {
                 .help("The size of each step. It falls to 0 during training.")
                 .trying(&[0.001, 0.003, 0.01, 0.03]),
         ];
-        layers.chain(others).collect()
+        layer_settings(&self.layers).chain(others).collect()
     }
 
     fn check(&self) -> Result<()> {
-        require((1..=LAYERS.len()).contains(&self.layers.len()), || {
-            format!(
-                "The setting `layers` must list the units of 1 to {} hidden layers, such as [64, 86].",
-                LAYERS.len()
-            )
-        })
+        check_layer_count(&self.layers)
     }
 
     fn fit(
@@ -124,6 +114,23 @@ impl Classifier for Mlp {
             Memory::sample_of(&samples),
         ))
     }
+}
+
+pub(crate) fn layer_settings(layers: &[usize]) -> impl Iterator<Item = Setting> {
+    LAYERS.iter().take(layers.len()).map(|(name, label)| {
+        Setting::count(name, label, 1, 1024)
+            .help("More hidden units can draw more complex borders, and need more data.")
+            .trying(&[8.0, 16.0, 32.0, 64.0, 128.0])
+    })
+}
+
+pub(crate) fn check_layer_count(layers: &[usize]) -> Result<()> {
+    require((1..=LAYERS.len()).contains(&layers.len()), || {
+        format!(
+            "The setting `layers` must list the units of 1 to {} hidden layers, such as [64, 86].",
+            LAYERS.len()
+        )
+    })
 }
 
 impl Mlp {

@@ -17,17 +17,18 @@ use std::str::FromStr;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
+pub(crate) use elm::solve as solve_normal_equations;
 pub use lda::ClassStatistics;
+pub(crate) use mlp::{check_layer_count, layer_settings};
 
 use super::deciders::Decider;
 use super::recalibration::{Memory, blend};
 use super::samples::Samples;
-use super::{Choice, Setting};
+use super::{Choice, Setting, settings};
 use gripwork_signal::base::{Error, Progress, Result};
 
-/// The words for a classifier, which help, menus and reports show.
+/// The words for a classifier or a regressor, which help, menus and reports show.
 #[derive(Clone, Copy, Debug)]
 pub struct Description {
     /// As on the command line and in a recipe, such as `rf`.
@@ -125,41 +126,31 @@ impl ClassifierSpec {
     }
 
     pub fn get(&self, name: &str) -> Option<f64> {
-        self.to_json().pointer(&pointer(name))?.as_f64()
+        settings::get(self, name)
     }
 
     pub fn set(&mut self, name: &str, value: f64) -> Result<()> {
-        let settings = self.settings();
-        let Some(setting) = settings.iter().find(|setting| setting.name == name) else {
-            let names: Vec<_> = settings.iter().map(|setting| setting.name).collect();
-            return Err(self.no_such_setting(name, &names));
-        };
-        setting.check(value)?;
-        let value = if setting.is_integer {
-            Value::from(value as u64)
-        } else {
-            Value::from(value)
-        };
-        self.replace(name, value)
+        *self = settings::with_number(self, self.name(), &self.settings(), name, value)?;
+        Ok(())
     }
 
     /// The present option of one of [`ClassifierSpec::choices`].
     pub fn chosen(&self, name: &str) -> Option<String> {
-        Some(self.to_json().get(name)?.as_str()?.to_owned())
+        Some(settings::to_json(self).get(name)?.as_str()?.to_owned())
     }
 
     pub fn choose(&mut self, name: &str, option: &str) -> Result<()> {
         let names: Vec<_> = self.choices().iter().map(|choice| choice.name).collect();
         if !names.contains(&name) {
-            return Err(self.no_such_setting(name, &names));
+            return Err(settings::no_such(self.name(), name, &names));
         }
-        self.replace(name, option.into())
+        *self = settings::with(self, name, option.into())?;
+        Ok(())
     }
 
     pub(super) fn check(&self) -> Result<()> {
         self.classifier().check()?;
-        let check = |setting: &Setting| setting.check(self.get(setting.name).unwrap_or(f64::NAN));
-        self.settings().iter().try_for_each(check)
+        settings::check_all(self, &self.settings())
     }
 
     pub(super) fn notice(&self, classes: &[usize]) -> Option<String> {
@@ -192,32 +183,6 @@ impl ClassifierSpec {
             )),
         }
     }
-
-    fn to_json(&self) -> Value {
-        serde_json::to_value(self).unwrap_or_default()
-    }
-
-    fn replace(&mut self, name: &str, value: Value) -> Result<()> {
-        let mut json = self.to_json();
-        if let Some(field) = json.pointer_mut(&pointer(name)) {
-            *field = value;
-        }
-        *self = serde_json::from_value(json)
-            .map_err(|cause| Error::input(format!("The setting `{name}` is wrong: {cause}.")))?;
-        Ok(())
-    }
-
-    fn no_such_setting(&self, name: &str, names: &[&str]) -> Error {
-        let (classifier, names) = (self.name(), names.join(", "));
-        Error::input(format!(
-            "`{classifier}` has no setting `{name}`. It has: {names}."
-        ))
-    }
-}
-
-/// A setting's place in the JSON. `layers.0` is the first entry of the list `layers`.
-fn pointer(name: &str) -> String {
-    format!("/{}", name.replace('.', "/"))
 }
 
 impl Default for ClassifierSpec {

@@ -20,6 +20,8 @@ pub enum Activation {
     Triangular,
     /// `exp(-x^2)`.
     Radial,
+    /// `max(0, x)`.
+    Relu,
 }
 
 impl Activation {
@@ -37,6 +39,7 @@ impl Activation {
                 vector::exponentiate(values, -1.0);
                 map(values, |power| 1.0 / (1.0 + power));
             }
+            Self::Relu => map(values, |x| x.max(0.0)),
             Self::Sine => map(values, f32::sin),
             Self::HardLimit => map(values, |x| f32::from(x >= 0.0)),
             Self::Triangular => map(values, |x| (1.0 - x.abs()).max(0.0)),
@@ -91,7 +94,7 @@ impl Network {
             .fold(inputs.to_vec(), |values, layer| layer.apply(&values))
     }
 
-    pub(super) fn validate(&self, inputs: usize, outputs: usize) -> Result<()> {
+    pub(crate) fn validate(&self, inputs: usize, outputs: usize) -> Result<()> {
         let mut width = inputs;
         for layer in &self.layers {
             let units = layer.weights.row_count();
@@ -115,6 +118,7 @@ mod tests {
             (Activation::Tanh, [-0.964_028, 0.0, 0.462_117]),
             (Activation::Sigmoid, [0.119_203, 0.5, 0.622_459]),
             (Activation::Sine, [-0.909_297, 0.0, 0.479_426]),
+            (Activation::Relu, [0.0, 0.0, 0.5]),
             (Activation::HardLimit, [0.0, 1.0, 1.0]),
             (Activation::Triangular, [0.0, 1.0, 0.5]),
             (Activation::Radial, [0.018_316, 1.0, 0.778_801]),

@@ -80,7 +80,7 @@ pub struct Trees {
 }
 
 impl Trees {
-    pub(super) fn mean_leaf(&self, inputs: &[f32]) -> Vec<f32> {
+    pub(crate) fn mean_leaf(&self, inputs: &[f32]) -> Vec<f32> {
         let mut sums = vec![0.0; self.leaves.width()];
         // All trees descend a level at a time, so that their waits for memory overlap.
         let mut links = self.roots.clone();
@@ -157,16 +157,21 @@ impl Trees {
     }
 
     pub(super) fn validate(&self, inputs: usize, outputs: usize) -> Result<()> {
-        require(!self.roots.is_empty(), || "`roots` is empty".into())?;
-        validate_numbers("importances", &self.importances, inputs)?;
-        self.leaves
-            .validate("leaves", self.leaves.row_count(), outputs)?;
+        self.validate_structure(inputs, outputs)?;
         let are_shares = |leaf: &[f32]| {
             leaf.iter().all(|&share| share >= 0.0) && (leaf.iter().sum::<f32>() - 1.0).abs() < 1e-3
         };
         require(self.leaves.rows().all(are_shares), || {
             "a row of `leaves` does not hold shares that sum to 1".into()
-        })?;
+        })
+    }
+
+    /// Whatever the leaves hold.
+    pub(crate) fn validate_structure(&self, inputs: usize, outputs: usize) -> Result<()> {
+        require(!self.roots.is_empty(), || "`roots` is empty".into())?;
+        validate_numbers("importances", &self.importances, inputs)?;
+        self.leaves
+            .validate("leaves", self.leaves.row_count(), outputs)?;
         let mut is_reached = vec![false; self.splits.len()];
         for &root in &self.roots {
             self.validate_link(root, 0, &mut is_reached)?;

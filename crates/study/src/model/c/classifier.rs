@@ -73,6 +73,7 @@ fn activation_function(activation: Activation) -> &'static str {
         Activation::Identity => "unit_identity",
         Activation::Tanh => "unit_tanh",
         Activation::Sigmoid => "unit_sigmoid",
+        Activation::Relu => "unit_relu",
         Activation::Sine => "unit_sine",
         Activation::HardLimit => "unit_hard_limit",
         Activation::Triangular => "unit_triangular",

@@ -38,6 +38,7 @@ fn layer(graph: &mut Builder, x: Value, layer: &Layer) -> Value {
         Activation::Identity => x,
         Activation::Tanh => graph.apply("Tanh", &[x]),
         Activation::Sigmoid => graph.apply("Sigmoid", &[x]),
+        Activation::Relu => graph.apply("Relu", &[x]),
         Activation::Sine => graph.apply("Sin", &[x]),
         Activation::HardLimit => {
             let is_on = graph.with_row("GreaterOrEqual", x, &[0.0]);

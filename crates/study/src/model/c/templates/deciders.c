@@ -26,6 +26,10 @@ static float unit_sigmoid(float x) {
     return 1.0f / (1.0f + expf(-x));
 }
 
+static float unit_relu(float x) {
+    return x > 0.0f ? x : 0.0f;
+}
+
 static float unit_sine(float x) {
     return sinf(x);
 }
