@@ -2,15 +2,17 @@
 //!
 //! A [`Dataset`] is a [`TrialList`] with caches, and a [`Recipe`] says what to do with them. [`evaluate`] scores the
 //! recipe, [`Model::fit`] keeps its result, and a [`Decoder`] runs that on a stream. All three
-//! pass the signal through the same [`Chain`].
+//! pass the signal through the same [`Chain`]. [`ContinuousModel`] and its kin do the same for targets.
 
 mod adaptation;
 mod chain;
 mod channels;
+mod continuous;
 mod dataset;
 mod decoder;
 pub mod explore;
 pub mod features;
+mod feed;
 mod fitted;
 mod model;
 mod plausibility;
@@ -28,6 +30,12 @@ mod wording;
 pub use adaptation::{AdaptationStatus, DecoderOptions, Placement};
 pub use chain::Chain;
 pub use channels::Input;
+pub use continuous::{
+    AnyModel, ContinuousDecoder, ContinuousEvaluation, ContinuousModel, ContinuousRecipe,
+    ContinuousScores, Estimate, Estimates, FeaturesAndTargets, OneEuro, Output, PartScores,
+    TargetScore, Traces, continuous_features, evaluate_continuous,
+};
+pub use dataset::{ALL_TARGETS, SignalWithTargets};
 pub use dataset::{Align, Dataset, LoadOptions, Loaded, Target, Trial, TrialList, TrialSource};
 pub use decoder::{Decision, Decoder};
 pub use fitted::Fitted;

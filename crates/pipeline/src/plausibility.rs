@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use crate::Model;
+use crate::model::Levels;
 use gripwork_signal::dsp::{HumEnergy, HumMeter};
 use gripwork_signal::gesture::is_rest;
 
@@ -109,6 +110,22 @@ impl LearnedLevels {
             strongest,
             resting_below: Vec::new(),
             resting_under_hum_below: QUIET_FACTOR * mean(rest.iter().copied()),
+        }
+    }
+
+    /// For a continuous model, which has no classes: its levels at rest, and in all of training.
+    pub(crate) fn of_rest_and_all(rest: &Levels, all: &Levels) -> Self {
+        let strongest = all
+            .channels
+            .iter()
+            .map(|range| range[1])
+            .fold(0.0, f32::max);
+        let quiet = |&range: &[f32; 2]| quiet_range(range, strongest, true);
+        Self {
+            quiet: rest.channels.iter().map(quiet).collect(),
+            strongest,
+            resting_below: vec![rest.overall[1]],
+            resting_under_hum_below: rest.overall[1],
         }
     }
 

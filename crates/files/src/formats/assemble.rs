@@ -107,7 +107,13 @@ pub fn finish(mut recording: Recording, options: &ReadOptions) -> Result<Recordi
         .warnings
         .extend(early_end_warning(&recording.channels, rate_hz));
     tell_channels_apart(&mut recording, options);
-    fill_gaps(&mut recording, rate_hz);
+    let targets = (!options.targets.is_empty())
+        .then(|| super::targets::pick_targets(&recording, &options.targets).ok());
+    fill_gaps(
+        &mut recording,
+        rate_hz,
+        &targets.flatten().unwrap_or_default(),
+    );
     let length = recording.channels[0].samples.len() as u64;
     recording.joins.retain(|join| (1..length).contains(join));
     recording.joins.sort_unstable();
@@ -193,11 +199,13 @@ fn early_end_warning(channels: &[Channel], rate_hz: f64) -> Option<String> {
     ))
 }
 
-/// Readers leave NaN where a sample is lost. Here each takes the value before it and is listed.
-fn fill_gaps(recording: &mut Recording, rate_hz: f64) {
+/// Readers leave NaN where a sample is lost. Here each takes the value before it and is listed,
+/// except in `targets`, where a held value would be learned as true.
+fn fill_gaps(recording: &mut Recording, rate_hz: f64, targets: &[usize]) {
     let listed = recording.gaps.len();
     let mut unlisted = Vec::new();
-    for channel in &mut recording.channels {
+    let channels = recording.channels.iter_mut().enumerate();
+    for (_, channel) in channels.filter(|(index, _)| !targets.contains(index)) {
         let gaps = fill_lost_samples(&mut channel.samples);
         let is_wholly_lost = gaps
             .first()

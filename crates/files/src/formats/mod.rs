@@ -29,6 +29,7 @@ pub mod sheet;
 mod spelling;
 mod summary;
 mod table;
+mod targets;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -54,6 +55,7 @@ pub use selection::{gaps_at_rate, joins_at_rate, pick_channels, select_channels,
 pub use spelling::{Spellings, plain_spelling};
 pub use summary::Summary;
 pub(crate) use table::number::number_in;
+pub use targets::{is_target_role, take_targets};
 
 use gripwork_signal::Recording;
 use gripwork_signal::base::{Error, ErrorKind, Progress, Result};
@@ -69,6 +71,8 @@ pub struct ReadOptions {
     pub label_mask: Option<u32>,
     /// The list that will pick the channels. A file of variables reads those that it names.
     pub channels: String,
+    /// The list that will pick the targets. Their lost samples stay NaN, and make no gaps.
+    pub targets: String,
     /// Makes the file be read as bare samples.
     pub raw_layout: Option<RawLayout>,
     /// Report the file as other readers do. Otherwise samples that a counter shows to be lost get

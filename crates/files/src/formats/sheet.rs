@@ -39,6 +39,7 @@ pub fn standard_name(name: &str) -> Option<&'static str> {
         "file" | "filename" | "file_name" | "path" => "file",
         "rate_hz" | "ratehz" | "rate" | "sample_rate" | "sampling_rate" => "rate_hz",
         "channels" | "channel" => "channels",
+        "targets" => "targets",
         "subject" | "participant" => "subject",
         "session" => "session",
         "label" | "class" | "gesture" => "label",

@@ -24,6 +24,8 @@ pub struct TrialRow {
     pub rate_hz: Option<f64>,
     /// For [`super::select_channels`].
     pub channels: String,
+    /// For [`super::take_targets`].
+    pub targets: String,
     pub subject: Option<String>,
     pub session: Option<String>,
     pub label: Option<String>,
@@ -64,6 +66,7 @@ fn read_rows(path: &Path) -> Result<TrialList> {
         .for_each(|&column| sheet.unify_spelling(column));
     let [file, rate, channels, start, end] =
         ["file", "rate_hz", "channels", "start_s", "end_s"].map(|name| sheet.column(name));
+    let targets = sheet.column("targets");
     if file.is_none() {
         return Err(Error::input(
             "It has no `file` column. Add one that names each trial's recording.",
@@ -92,6 +95,7 @@ fn read_rows(path: &Path) -> Result<TrialList> {
                 .clone(),
             rate_hz: sheet.number(row, rate)?,
             channels: row.cell(channels).unwrap_or_default().to_owned(),
+            targets: row.cell(targets).unwrap_or_default().to_owned(),
             subject,
             session,
             label,

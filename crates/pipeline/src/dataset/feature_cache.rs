@@ -47,16 +47,7 @@ impl Dataset {
             return Ok(ready.clone());
         }
         let first = self.excerpts(&trials[..1], progress)?.swap_remove(0);
-        let input = Input {
-            rate_hz: first.rate_hz,
-            channels: channels::choose(&recipe.channels, &first.channels)?,
-            mains_hz: match recipe.mains {
-                Mains::Auto => self.mains_in(&probes(trials, training), progress)?,
-                Mains::Hz50 => Some(50.0),
-                Mains::Hz60 => Some(60.0),
-                Mains::Off => None,
-            },
-        };
+        let input = self.input(recipe, trials, training, progress)?;
         let key = Key {
             recipe: recipe.up_to_features(),
             input,
@@ -81,6 +72,27 @@ impl Dataset {
         let table = Arc::new(FeatureTable::extract(self, extraction, progress)?);
         self.features.remember(key, table.clone());
         Ok(table)
+    }
+
+    /// The input that [`Self::table`] reads.
+    pub(crate) fn input(
+        &self,
+        recipe: &Recipe,
+        trials: &[usize],
+        training: &[usize],
+        progress: &Progress,
+    ) -> Result<Input> {
+        let first = self.excerpts(&trials[..1], progress)?.swap_remove(0);
+        Ok(Input {
+            rate_hz: first.rate_hz,
+            channels: channels::choose(&recipe.channels, &first.channels)?,
+            mains_hz: match recipe.mains {
+                Mains::Auto => self.mains_in(&probes(trials, training), progress)?,
+                Mains::Hz50 => Some(50.0),
+                Mains::Hz60 => Some(60.0),
+                Mains::Off => None,
+            },
+        })
     }
 
     fn mains_in(&self, trials: &[usize], progress: &Progress) -> Result<Option<f64>> {

@@ -58,6 +58,8 @@ pub struct LoadOptions {
     pub rate_hz: Option<f64>,
     /// Numbers, ranges or names, for inputs that choose no channels themselves. Empty for all.
     pub channels: String,
+    /// The channels to predict, in place of those that a trial list names, or [`super::ALL_TARGETS`].
+    pub targets: String,
     /// Whether a session without labels counts as one trial, as a plain recording does.
     pub keeps_unlabelled: bool,
 }

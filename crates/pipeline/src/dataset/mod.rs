@@ -5,6 +5,7 @@ mod list;
 mod overview;
 mod signal_cache;
 mod source;
+mod targets;
 
 use std::ops::{Deref, DerefMut, Range};
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 pub use list::{Align, LoadOptions, Target, Trial, TrialList};
 pub use signal_cache::SignalCache;
 pub use source::{Loaded, TrialSource};
+pub use targets::{ALL_TARGETS, SignalWithTargets};
 
 use crate::channels::rename_by_position;
 use feature_cache::FeatureCache;

@@ -23,7 +23,13 @@ struct Store {
 
 impl Loaded {
     fn bytes(&self) -> usize {
-        self.signal.samples.len() * self.signal.sample_count() * size_of::<f32>()
+        let targets = self
+            .targets
+            .iter()
+            .flatten()
+            .flat_map(|targets| targets.iter());
+        let target_values: usize = targets.map(|target| target.samples.len()).sum();
+        (self.signal.samples.len() * self.signal.sample_count() + target_values) * size_of::<f32>()
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use gripwork_signal::base::{Progress, Result};
-use gripwork_signal::{Modality, Signal};
+use gripwork_signal::{Channel, Modality, Signal};
 
 /// Where the signal of some trials lies: a file, a session or memory.
 pub trait TrialSource: Send + Sync {
@@ -23,11 +23,18 @@ pub trait TrialSource: Send + Sync {
     fn is_chosen_by_number(&self) -> bool {
         false
     }
+
+    /// Whether channels to predict were named.
+    fn has_targets(&self) -> bool {
+        false
+    }
 }
 
 #[derive(Clone, Default)]
 pub struct Loaded {
     pub signal: Arc<Signal>,
+    /// If any were named. Only work that needs them fails when they cannot be read.
+    pub targets: Option<Result<Arc<Vec<Channel>>>>,
     pub modality: Option<Modality>,
     pub simulated: bool,
     pub warnings: Vec<String>,

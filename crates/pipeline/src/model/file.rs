@@ -28,12 +28,21 @@ fn trials_started_at_their_cues(model: &mut Map<String, Value>) -> Result<(), St
 
 impl Model {
     pub fn load(path: &Path) -> Result<Self> {
-        let model: Self = FORMAT.load(path)?;
-        model.validated().map_err(|error| error.at(path.display()))
+        Self::from_fields(FORMAT.load(path)?).map_err(|error| error.at(path.display()))
     }
 
     pub fn parse(text: &str) -> Result<Self> {
-        FORMAT.parse(text).and_then(Self::validated)
+        FORMAT.parse(text).and_then(Self::from_fields)
+    }
+
+    pub(crate) fn from_fields(fields: Value) -> Result<Self> {
+        if crate::continuous::holds_continuous_model(&fields) {
+            return Err(Error::input(
+                "This is a continuous model, which predicts targets such as joint angles or force, and a gesture model is needed here. Choose a model that was trained on labels.",
+            ));
+        }
+        let model = serde_json::from_value(fields).map_err(|cause| FORMAT.unusable(cause));
+        model.and_then(Self::validated)
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
@@ -88,18 +97,7 @@ impl Model {
     }
 
     fn validate_signal_path(&self, input: &Input) -> Result<()> {
-        require(
-            limits::is_usable_rate(input.rate_hz),
-            "`input.rate_hz` is not a possible sample rate",
-        )?;
-        require(
-            (1..=limits::MAX_CHANNELS).contains(&input.channels.len()),
-            "`input.channels` lists no channel, or too many",
-        )?;
-        require(
-            input.channels.iter().all(|channel| !channel.is_auxiliary()),
-            "`input.channels` lists an auxiliary channel",
-        )?;
+        input.validate()?;
         let chain = self.chain().map_err(|error| error.at("recipe"))?;
         let (made, listed) = (chain.extractor.width(), self.feature_names.len());
         require(
@@ -126,7 +124,24 @@ impl Model {
     }
 }
 
-fn require(holds: bool, otherwise: &str) -> Result<()> {
+impl Input {
+    pub(crate) fn validate(&self) -> Result<()> {
+        require(
+            limits::is_usable_rate(self.rate_hz),
+            "`input.rate_hz` is not a possible sample rate",
+        )?;
+        require(
+            (1..=limits::MAX_CHANNELS).contains(&self.channels.len()),
+            "`input.channels` lists no channel, or too many",
+        )?;
+        require(
+            self.channels.iter().all(|channel| !channel.is_auxiliary()),
+            "`input.channels` lists an auxiliary channel",
+        )
+    }
+}
+
+pub(crate) fn require(holds: bool, otherwise: &str) -> Result<()> {
     if holds {
         Ok(())
     } else {
@@ -135,7 +150,7 @@ fn require(holds: bool, otherwise: &str) -> Result<()> {
 }
 
 /// Indented JSON gives each number of a list its own line, which makes a model several times larger.
-fn with_numbers_on_one_line(indented: &str) -> String {
+pub(crate) fn with_numbers_on_one_line(indented: &str) -> String {
     let mut text = String::with_capacity(indented.len());
     let mut follows_number = false;
     for line in indented.lines() {

@@ -26,7 +26,7 @@ pub struct Levels {
 
 impl Levels {
     /// `windows` has a level for each channel in each window.
-    pub(super) fn of(windows: &[&[f32]], channel_count: usize) -> Self {
+    pub(crate) fn of(windows: &[&[f32]], channel_count: usize) -> Self {
         let of_channel =
             |channel: usize| quantiles(windows.iter().map(|levels| levels[channel]), USUAL_SHARES);
         let means = windows
@@ -47,7 +47,7 @@ impl Levels {
         *self = new;
     }
 
-    pub(super) fn is_valid(&self, channel_count: usize) -> bool {
+    pub(crate) fn is_valid(&self, channel_count: usize) -> bool {
         let is_range = |&[low, high]: &[f32; 2]| 0.0 <= low && low <= high && high.is_finite();
         self.channels.len() == channel_count
             && self
@@ -89,7 +89,10 @@ impl Levels {
     }
 }
 
-fn quantiles<const N: usize>(values: impl Iterator<Item = f32>, shares: [f32; N]) -> [f32; N] {
+pub(crate) fn quantiles<const N: usize>(
+    values: impl Iterator<Item = f32>,
+    shares: [f32; N],
+) -> [f32; N] {
     let mut sorted: Vec<f32> = values.collect();
     sorted.sort_by(f32::total_cmp);
     let last = sorted.len().saturating_sub(1) as f32;

@@ -10,9 +10,10 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use file::FORMAT as MODEL_FORMAT;
+pub(crate) use file::{FORMAT as MODEL_FORMAT, require, with_numbers_on_one_line};
 pub use levels::Drift;
 pub(super) use levels::DriftWatch;
+pub(crate) use levels::{Levels, quantiles};
 pub use prediction::Predictions;
 pub use recalibration::{Recalibration, RecalibrationScore};
 pub use replay::Replay;
@@ -25,7 +26,6 @@ use super::{Align, Chain, Dataset, Evaluation, Fitted, Input, Plan, Recipe, Tria
 use gripwork_signal::Modality;
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::gesture::is_rest;
-use levels::Levels;
 
 /// The fields are those of the file, which `docs/model-file.md` describes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,6 +58,9 @@ pub struct Training {
     pub rate_hz: Option<f64>,
     /// The channels chosen where the inputs choose none.
     pub channels: String,
+    /// The targets that were named, other than in a trial list.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub targets: String,
     /// Where trials were asked to start, and where they did.
     pub align_setting: Align,
     pub align: Align,
@@ -111,9 +114,7 @@ impl Model {
         let mut training = Training::of(dataset, plan);
         add_new(&mut training.warnings, &table.warnings);
         training.warnings.extend(notice);
-        if plan.per_subject && dataset.subject_count() > 1 {
-            training.warnings.push(format!("What is saved is one model of all {} subjects: a model for each is made only to be scored. For one person's model, train on that person's trials alone.", dataset.subject_count()));
-        }
+        training.warnings.extend(pooling_warning(dataset, plan));
         let mut model = Self {
             input: table.chain.as_ref().map(|chain| chain.input.clone()),
             feature_names: table.feature_names.clone(),
@@ -176,6 +177,15 @@ impl Model {
 
     /// The command that repeats the training. An edited recipe is read from `model_file`.
     pub fn command(&self, model_file: &Path) -> String {
+        let from_file = || vec![("--recipe", model_file.display().to_string())];
+        let options = self.recipe.as_options().unwrap_or_else(from_file);
+        self.training.command("train", options)
+    }
+}
+
+impl Training {
+    /// The command that reads this data and follows this plan, with the options of a recipe.
+    pub(crate) fn command(&self, verb: &str, options: Vec<(&'static str, String)>) -> String {
         let Training {
             inputs,
             rate_hz,
@@ -183,15 +193,11 @@ impl Model {
             align_setting,
             plan,
             ..
-        } = &self.training;
-        let mut words = vec!["gripwork".to_owned(), "train".to_owned()];
+        } = self;
+        let mut words = vec!["gripwork".to_owned(), verb.to_owned()];
         words.extend_from_slice(inputs);
         let mut option = |name: &str, value: String| words.extend([name.to_owned(), value]);
-        for (name, value) in self
-            .recipe
-            .as_options()
-            .unwrap_or_else(|| vec![("--recipe", model_file.display().to_string())])
-        {
+        for (name, value) in options {
             option(name, value);
         }
         if let Some(rate_hz) = rate_hz {
@@ -203,7 +209,10 @@ impl Model {
         if *align_setting != Align::Auto {
             option("--align", align_setting.to_string());
         }
-        option("--target", plan.target.to_string());
+        match self.targets.is_empty() {
+            true => option("--target", plan.target.to_string()),
+            false => option("--targets", self.targets.clone()),
+        }
         option("--split", plan.split.to_string());
         option("--seed", plan.seed.to_string());
         words.extend(plan.per_subject.then(|| "--per-subject".to_owned()));
@@ -227,7 +236,7 @@ fn quoted_for_shell(word: &str) -> String {
 }
 
 impl Training {
-    fn of(dataset: &Dataset, plan: &Plan) -> Self {
+    pub(crate) fn of(dataset: &Dataset, plan: &Plan) -> Self {
         Self {
             gripwork_version: env!("CARGO_PKG_VERSION").to_owned(),
             inputs: dataset
@@ -237,6 +246,7 @@ impl Training {
                 .collect(),
             rate_hz: dataset.options.rate_hz,
             channels: dataset.options.channels.clone(),
+            targets: dataset.options.targets.clone(),
             align_setting: dataset.options.align,
             align: dataset.alignment(),
             plan: *plan,
@@ -247,6 +257,10 @@ impl Training {
             recalibrated_with: Vec::new(),
         }
     }
+}
+
+pub(crate) fn pooling_warning(dataset: &Dataset, plan: &Plan) -> Option<String> {
+    (plan.per_subject && dataset.subject_count() > 1).then(|| format!("What is saved is one model of all {} subjects: a model for each is made only to be scored. For one person's model, train on that person's trials alone.", dataset.subject_count()))
 }
 
 /// `None` if the examples have no signal of that class.

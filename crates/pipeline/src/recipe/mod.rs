@@ -10,7 +10,7 @@ use serde_json::Value;
 
 pub use settings::Axis;
 
-use super::Windowing;
+use super::{ContinuousRecipe, Windowing};
 use crate::features::FeatureSet;
 use gripwork_learn::{ClassifierSpec, Components, Method, Scaling};
 use gripwork_signal::Modality;
@@ -18,7 +18,7 @@ use gripwork_signal::base::storage::JsonFormat;
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::dsp::{EnvelopeSpec, FilterSpec, Reference};
 
-const FORMAT: JsonFormat = JsonFormat {
+pub(crate) const FORMAT: JsonFormat = JsonFormat {
     noun: "recipe",
     migrations: &[],
 };
@@ -27,6 +27,7 @@ const MAX_FILTERS: usize = 32;
 macro_rules! built_in {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../../assets/recipes/", $name, ".json")))),*] };
 }
+pub(crate) use built_in;
 const BUILT_IN: [(&str, &str); 8] = built_in!(
     "emg",
     "eeg",
@@ -128,9 +129,11 @@ impl Recipe {
             .find(|(known, _)| known.eq_ignore_ascii_case(name))
         {
             Some((_, text)) => Self::parse(text),
+            None if ContinuousRecipe::built_in_names().contains(&name) => Err(is_for_targets(name)),
             None => Err(Error::usage(format!(
-                "There is no recipe `{name}`. Name a recipe file, or one of: {}.",
-                Self::built_in_names().join(", ")
+                "There is no recipe `{name}`. Name a recipe file, or one of: {}, {}.",
+                Self::built_in_names().join(", "),
+                ContinuousRecipe::built_in_names().join(", ")
             ))),
         }
     }
@@ -145,20 +148,15 @@ impl Recipe {
 
     /// A built-in recipe or, failing that, a file.
     pub fn find(name_or_path: &Path) -> Result<Self> {
-        let looks_like_a_file = name_or_path.is_file()
-            || name_or_path.extension().is_some()
-            || name_or_path.components().count() > 1;
-        match Self::built_in(&name_or_path.to_string_lossy()) {
-            Err(_) if looks_like_a_file => Self::load(name_or_path),
-            built_in => built_in,
-        }
+        find_recipe(name_or_path, Self::built_in, Self::load)
     }
 
     /// Reads a recipe file, or the recipe inside a model file.
     pub fn load(path: &Path) -> Result<Self> {
-        let model = crate::model::MODEL_FORMAT.load::<Value>(path).ok();
-        let inside = model.and_then(|mut model| model.get_mut("recipe").map(Value::take));
-        let recipe = inside.map_or_else(|| FORMAT.load(path), Ok)?;
+        let recipe = load_fields(path)?;
+        if recipe.get("regressor").is_some() {
+            return Err(is_for_targets(&path.to_string_lossy()));
+        }
         let recipe = serde_json::from_value(recipe).map_err(|cause| FORMAT.unusable(cause));
         recipe
             .and_then(Self::checked)
@@ -235,6 +233,33 @@ impl Recipe {
             ..self.clone()
         }
     }
+}
+
+pub(crate) fn find_recipe<T>(
+    name_or_path: &Path,
+    built_in: fn(&str) -> Result<T>,
+    load: fn(&Path) -> Result<T>,
+) -> Result<T> {
+    let looks_like_a_file = name_or_path.is_file()
+        || name_or_path.extension().is_some()
+        || name_or_path.components().count() > 1;
+    match built_in(&name_or_path.to_string_lossy()) {
+        Err(_) if looks_like_a_file => load(name_or_path),
+        built_in => built_in,
+    }
+}
+
+/// The JSON of a recipe file, or of the recipe inside a model file.
+pub(crate) fn load_fields(path: &Path) -> Result<Value> {
+    let model = crate::model::MODEL_FORMAT.load::<Value>(path).ok();
+    let inside = model.and_then(|mut model| model.get_mut("recipe").map(Value::take));
+    inside.map_or_else(|| FORMAT.load(path), Ok)
+}
+
+fn is_for_targets(name: &str) -> Error {
+    Error::usage(format!(
+        "The recipe `{name}` predicts continuous targets, and one that tells gestures apart is needed here. Choose another, such as `emg`."
+    ))
 }
 
 impl Mains {

@@ -32,7 +32,7 @@ pub enum Split {
 
 /// All lists of trials are sorted.
 #[derive(Clone, Debug)]
-pub(super) struct Fold {
+pub(crate) struct Fold {
     pub name: String,
     /// The trials that one model would be made of: all, or one subject's.
     pub group: Vec<usize>,
@@ -42,7 +42,7 @@ pub(super) struct Fold {
 
 impl Study<'_> {
     /// The folds of the plan, subject by subject if it says so.
-    pub(super) fn folds(&self, warnings: &mut Vec<String>) -> Result<Vec<Fold>> {
+    pub(crate) fn folds(&self, warnings: &mut Vec<String>) -> Result<Vec<Fold>> {
         let all = self.dataset.all_trials();
         if !self.plan.per_subject {
             return self.split(self.plan.split, &all, warnings);
@@ -136,7 +136,11 @@ impl Study<'_> {
             .into_iter()
             .partition(|(_, repetitions)| repetitions.len() > 1);
         let singles = list(single.iter().map(|&(class, _)| &self.classes[class]));
-        if repeated.len() < 2 && !single.is_empty() {
+        if !self.learns_classes && repeated.is_empty() {
+            return Err(Error::input(
+                "There is only one stretch of recording, and a score needs one to learn from and another to test. Record for longer, or fit without scores.",
+            ));
+        } else if self.learns_classes && repeated.len() < 2 && !single.is_empty() {
             return Err(Error::input(format!(
                 "There is only one repetition of {singles}, and a score needs one to learn from and another to test. Record more, or fit without scores."
             )));
@@ -168,14 +172,14 @@ impl Study<'_> {
                 .collect()
         };
         let (learned, tested) = (classes(&fold.training), classes(&fold.test));
-        if learned.len() < 2 || learned.is_disjoint(&tested) {
+        if self.learns_classes && (learned.len() < 2 || learned.is_disjoint(&tested)) {
             return Err(Error::input(format!(
                 "Without fold {}, only {} can be learned, which leaves nothing to score. Add trials of the other classes, or choose another split.",
                 fold.name,
                 list(&learned)
             )));
         }
-        if !tested.is_subset(&learned) {
+        if self.learns_classes && !tested.is_subset(&learned) {
             warnings.push(format!(
                 "Only fold {} has {}, so those trials cannot be learned and count as errors.",
                 fold.name,

@@ -12,7 +12,8 @@ mod study;
 use serde::{Deserialize, Serialize};
 
 pub use control::{ControlScores, score_control};
-pub use evaluation::{Evaluation, Scores, TrialResult};
+pub use evaluation::{Evaluation, Scores, Timing, TrialResult};
+pub(crate) use folds::Fold;
 pub use folds::Split;
 pub use search::{ChannelRanking, Sweep, rank_channels, sweep};
 pub(super) use study::Study;

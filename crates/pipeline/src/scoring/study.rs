@@ -24,6 +24,8 @@ pub(crate) struct Study<'a> {
     pub classes: Vec<String>,
     /// For each trial of the dataset.
     pub class_of: Vec<usize>,
+    /// False for targets, where classes only spread the kinds of movement over the folds.
+    pub learns_classes: bool,
     pub progress: &'a Progress,
 }
 
@@ -38,24 +40,59 @@ pub(super) struct FoldOutcome {
     pub late_starts: LateStarts,
 }
 
+fn check_plan(plan: &Plan) -> Result<()> {
+    let by_subject = [
+        plan.per_subject,
+        plan.split == Split::Subject,
+        plan.target == Target::Subject,
+    ];
+    if by_subject.into_iter().filter(|&is_set| is_set).count() > 1 {
+        return Err(Error::usage(
+            "You can tell subjects apart, hold out whole subjects or give each subject a model, but only one of these at a time.",
+        ));
+    }
+    Ok(())
+}
+
 impl<'a> Study<'a> {
     pub fn new(dataset: &'a Dataset, plan: &'a Plan, progress: &'a Progress) -> Result<Self> {
-        let by_subject = [
-            plan.per_subject,
-            plan.split == Split::Subject,
-            plan.target == Target::Subject,
-        ];
-        if by_subject.into_iter().filter(|&is_set| is_set).count() > 1 {
-            return Err(Error::usage(
-                "You can tell subjects apart, hold out whole subjects or give each subject a model, but only one of these at a time.",
-            ));
-        }
+        check_plan(plan)?;
         let (classes, class_of) = dataset.classes(plan.target)?;
         Ok(Self {
             dataset,
             plan,
             classes,
             class_of,
+            learns_classes: true,
+            progress,
+        })
+    }
+
+    /// For the folds of a continuous model. Labels that a subject does not repeat are dealt out as one.
+    pub fn without_classes(
+        dataset: &'a Dataset,
+        plan: &'a Plan,
+        progress: &'a Progress,
+    ) -> Result<Self> {
+        check_plan(plan)?;
+        let mut counts = std::collections::HashMap::new();
+        for trial in &dataset.trials {
+            *counts.entry((&trial.subject, &trial.label)).or_insert(0) += 1;
+        }
+        let name = |trial: &'a crate::Trial| match counts[&(&trial.subject, &trial.label)] {
+            1 => "the other movements",
+            _ => trial.label.as_str(),
+        };
+        let names = dataset.trials.iter().map(name);
+        let classes = Vec::from_iter(BTreeSet::from_iter(names.clone().map(str::to_owned)));
+        let class_of =
+            (names.map(|name| classes.partition_point(|class| class.as_str() < name))).collect();
+        Ok(Self {
+            dataset,
+            plan,
+            classes,
+            class_of,
+            learns_classes: false,
             progress,
         })
     }

@@ -228,7 +228,7 @@ fn turned<'a>(rows: &[&'a [f32]], turn: isize) -> Vec<&'a [f32]> {
     rows
 }
 
-fn flat_channels(signal: &Signal) -> Vec<String> {
+pub(crate) fn flat_channels(signal: &Signal) -> Vec<String> {
     let channels = signal.channels.iter().zip(&signal.samples);
     let flat = channels.filter(|(_, samples)| samples.windows(2).all(|pair| pair[0] == pair[1]));
     flat.map(|(channel, _)| channel.name.clone()).collect()

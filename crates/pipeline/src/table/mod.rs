@@ -13,7 +13,7 @@ use std::time::Duration;
 use ndarray::Array2;
 use rayon::prelude::*;
 
-pub(super) use extraction::Extraction;
+pub(super) use extraction::{Extraction, flat_channels};
 
 use super::Chain;
 use crate::features::{FittedFeatures, MIN_WINDOW_SAMPLES, Workspace};

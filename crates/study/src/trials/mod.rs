@@ -2,6 +2,7 @@
 
 mod onsets;
 mod source;
+mod targets;
 #[cfg(test)]
 mod tests;
 
@@ -10,9 +11,12 @@ use std::path::{Path, PathBuf};
 
 use gripwork_files::formats::{self, FileKind, feature_table, trial_list};
 use gripwork_files::store::{Session, SetBy, library};
-use gripwork_pipeline::{Align, Dataset, LoadOptions, ReadyFeatures, Trial, TrialList};
+use gripwork_pipeline::{
+    ALL_TARGETS, Align, Dataset, LoadOptions, ReadyFeatures, Trial, TrialList,
+};
 use gripwork_signal::base::{Error, Progress, Result};
 use source::FileSource;
+pub use targets::{names_targets, target_channels};
 
 /// The label of movement in which no gesture is meant.
 const FREE_MOVEMENT: &str = "free-movement";
@@ -25,7 +29,7 @@ struct Loader<'a> {
     movable: BTreeSet<usize>,
     options: &'a LoadOptions,
     /// The source of each file, rate and choice of channels, so that it is read once.
-    known: HashMap<(PathBuf, Option<u64>, String, bool), usize>,
+    known: HashMap<(PathBuf, Option<u64>, [String; 2], bool), usize>,
     /// The real path of each session and file that was added.
     added: HashSet<PathBuf>,
     /// The folder behind each session name.
@@ -92,7 +96,7 @@ impl Loader<'_> {
                     file: input.display().to_string(),
                     ..Trial::default()
                 };
-                self.push(input, None, "", trial, SetBy::Person)
+                self.push(input, None, ["", ""], trial, SetBy::Person)
             }
         }
     }
@@ -121,7 +125,10 @@ impl Loader<'_> {
             (trial, label.set_by)
         });
         let mut trials: Vec<(Trial, SetBy)> = labelled.collect();
-        if trials.is_empty() && self.options.keeps_unlabelled {
+        if self.is_for_targets() {
+            targets::join_rests(&mut trials);
+        }
+        if trials.is_empty() && (self.options.keeps_unlabelled || self.is_for_targets()) {
             trials.push((whole, SetBy::Person));
         } else if trials.is_empty() {
             self.list.warnings.push(format!(
@@ -134,7 +141,7 @@ impl Loader<'_> {
 
         trials
             .into_iter()
-            .try_for_each(|(trial, set_by)| self.push(dir, None, "", trial, set_by))
+            .try_for_each(|(trial, set_by)| self.push(dir, None, ["", ""], trial, set_by))
     }
 
     /// The name of its folder, or its whole path if another session of the subject has that name.
@@ -166,23 +173,35 @@ impl Loader<'_> {
                 session: row.session.unwrap_or_default(),
                 fold: row.fold.unwrap_or_default(),
             };
-            self.push(&row.file, row.rate_hz, &row.channels, trial, SetBy::File)
-                .map_err(|error| error.at(format_args!("{}, line {}", path.display(), row.line)))?;
+            self.push(
+                &row.file,
+                row.rate_hz,
+                [&row.channels, &row.targets],
+                trial,
+                SetBy::File,
+            )
+            .map_err(|error| error.at(format_args!("{}, line {}", path.display(), row.line)))?;
         }
         Ok(())
     }
 
+    fn is_for_targets(&self) -> bool {
+        !self.options.targets.is_empty()
+    }
+
+    /// `lists` are the channels and the targets that a trial list names.
     fn push(
         &mut self,
         path: &Path,
         rate_hz: Option<f64>,
-        channels: &str,
+        lists: [&str; 2],
         trial: Trial,
         set_by: SetBy,
     ) -> Result<()> {
-        let is_free_movement =
-            !self.options.keeps_unlabelled && trial.label.eq_ignore_ascii_case(FREE_MOVEMENT);
-        let source = self.source(path, rate_hz, channels, is_free_movement)?;
+        let is_free_movement = !self.options.keeps_unlabelled
+            && !self.is_for_targets()
+            && trial.label.eq_ignore_ascii_case(FREE_MOVEMENT);
+        let source = self.source(path, rate_hz, lists, is_free_movement)?;
         if is_free_movement {
             self.free_movement.push(source, trial);
             return Ok(());
@@ -190,7 +209,7 @@ impl Loader<'_> {
         let index = self.list.trials.len();
         let is_cued = set_by == SetBy::Cue && self.options.align != Align::Cue;
         let is_asked = set_by == SetBy::File && self.options.align == Align::Onset;
-        if (is_cued || is_asked) && !trial.label.is_empty() {
+        if (is_cued || is_asked) && !trial.label.is_empty() && !self.is_for_targets() {
             self.movable.insert(index);
         }
         self.by_source.entry(source).or_default().push(index);
@@ -202,7 +221,7 @@ impl Loader<'_> {
         &mut self,
         path: &Path,
         rate_hz: Option<f64>,
-        channels: &str,
+        [channels, targets]: [&str; 2],
         is_free_movement: bool,
     ) -> Result<usize> {
         let rate_hz = rate_hz.or(self.options.rate_hz);
@@ -212,13 +231,18 @@ impl Loader<'_> {
             channels
         }
         .to_owned();
+        let targets = match self.options.targets.as_str() {
+            "" | ALL_TARGETS if !targets.is_empty() => targets,
+            of_options => of_options,
+        }
+        .to_owned();
         let real_path = path
             .canonicalize()
             .map_err(|source| Error::io("read", path, &source))?;
         let key = (
             real_path,
             rate_hz.map(f64::to_bits),
-            channels.clone(),
+            [channels.clone(), targets.clone()],
             is_free_movement,
         );
         if let Some(&source) = self.known.get(&key) {
@@ -240,6 +264,7 @@ impl Loader<'_> {
             session,
             rate_hz,
             channels,
+            targets,
         });
         self.known.insert(key, source);
         Ok(source)
@@ -310,6 +335,13 @@ impl Loader<'_> {
         let mut dataset = Dataset::new(list, progress)?;
         if !self.free_movement.trials.is_empty() {
             dataset.free_movement = Some(Box::new(Dataset::new(self.free_movement, progress)?));
+        }
+        let is_one_label =
+            (dataset.trials.iter()).all(|trial| trial.label == dataset.trials[0].label);
+        let has_no_gestures =
+            !self.options.targets.is_empty() || is_one_label && self.movable.is_empty();
+        if dataset.has_targets() && has_no_gestures && !self.options.keeps_unlabelled {
+            dataset.cut_lone_trials()?;
         }
         onsets::align(&mut dataset, &self.by_source, &self.movable, progress)?;
         Ok(dataset)

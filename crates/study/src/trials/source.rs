@@ -14,6 +14,7 @@ pub struct FileSource {
     pub session: Option<Session>,
     pub rate_hz: Option<f64>,
     pub channels: String,
+    pub targets: String,
 }
 
 impl TrialSource for FileSource {
@@ -21,6 +22,7 @@ impl TrialSource for FileSource {
         let options = ReadOptions {
             rate_hz: self.rate_hz,
             channels: self.channels.clone(),
+            targets: self.targets.clone(),
             progress: progress.clone(),
             ..ReadOptions::default()
         };
@@ -29,11 +31,16 @@ impl TrialSource for FileSource {
             None => formats::read_file(&self.path, &options)?,
         };
         let place = self.path.display();
+        let targets = self.has_targets().then(|| {
+            let targets = formats::take_targets(&mut recording, &self.targets, &self.channels);
+            targets.map(Arc::new).map_err(|error| error.at(&place))
+        });
         let warnings = recording.warnings.drain(..);
         Ok(Loaded {
             warnings: warnings
                 .map(|warning| format!("{place}: {warning}"))
                 .collect(),
+            targets,
             modality: recording.modality,
             simulated: recording.simulated,
             signal: Arc::new(
@@ -49,6 +56,10 @@ impl TrialSource for FileSource {
 
     fn given_rate_hz(&self) -> Option<f64> {
         self.rate_hz.filter(|_| self.session.is_none())
+    }
+
+    fn has_targets(&self) -> bool {
+        !self.targets.is_empty()
     }
 
     fn is_chosen_by_number(&self) -> bool {

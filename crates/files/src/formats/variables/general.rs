@@ -31,7 +31,16 @@ pub fn read(variables: &Variables, wanted: &[Wanted], options: &ReadOptions) -> 
         ..Recording::default()
     };
     let (rates_hz, timing) = rates(variables, &main, options, &mut recording.warnings)?;
-    let is_file_named = add_channels(&mut recording, variables, &main, &rates_hz, &named, options)?;
+    let mut asked_for = named.clone();
+    asked_for.extend(named_as_targets(variables, options)?);
+    let is_file_named = add_channels(
+        &mut recording,
+        variables,
+        &main,
+        &rates_hz,
+        &asked_for,
+        options,
+    )?;
     let has_channel = |name: &str| {
         recording
             .channels
@@ -77,6 +86,20 @@ pub fn read(variables: &Variables, wanted: &[Wanted], options: &ReadOptions) -> 
         keep_file_order(&mut recording.channels);
     }
     Ok(recording)
+}
+
+/// The arrays that the list of targets names, with or without their columns.
+fn named_as_targets<'a>(
+    variables: &'a Variables,
+    options: &ReadOptions,
+) -> Result<Vec<Samples<'a>>> {
+    let words = options
+        .targets
+        .split([',', ';'])
+        .flat_map(str::split_whitespace);
+    let names = words.filter_map(|word| word.split([':', '[']).next());
+    let found = names.map(|name| choice::named(variables, &Wanted { name, axes: None }));
+    found.filter_map(Result::transpose).collect()
 }
 
 /// One for each channel, and what a clock says where there is one.
@@ -180,6 +203,7 @@ fn add_channels(
     // PhysioNet's converter writes a converter's steps as `val`.
     let is_counts = main.path == "val" && main.array.number == Number::I16;
     let labels = labels::of_samples(variables, main);
+    let targets = named_as_targets(variables, options)?;
     let mut numbered = Vec::new();
     for (place, part) in parts.iter().enumerate() {
         let (name, is_main, is_vector) = (
@@ -212,7 +236,15 @@ fn add_channels(
         let rate_hz = if is_main {
             rates_hz[0]
         } else {
-            rate_of_other(variables, part, main, rates_hz[0], &mut recording.warnings)
+            let is_target = targets.iter().any(|target| target.path == part.path);
+            rate_of_other(
+                variables,
+                part,
+                is_target,
+                main,
+                rates_hz[0],
+                &mut recording.warnings,
+            )
         };
         let mut channels = channels_of(&part.path, &part.trials, rate_hz, info, options)?;
         let info = ChannelInfo::new(name, Unit::default());
@@ -260,6 +292,7 @@ fn add_channels(
 fn rate_of_other(
     variables: &Variables,
     other: &Samples,
+    is_target: bool,
     main: &Samples,
     main_hz: f64,
     warnings: &mut Vec<String>,
@@ -274,6 +307,10 @@ fn rate_of_other(
         .filter(|own| own.is_their_own && mains.first().is_none_or(|first| first.path != own.path))
     {
         return own.rates_hz[0];
+    }
+    // A target that was cut short would be stretched out of time with the signal, and learned so.
+    if is_target && length < main_length {
+        return main_hz;
     }
     let rate_hz = main_hz * length as f64 / main_length as f64;
     warnings.push(format!(

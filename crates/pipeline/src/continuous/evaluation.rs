@@ -1,0 +1,268 @@
+//! Honest scores of a continuous recipe: folds of whole trials, with everything fitted inside the training part.
+
+use std::collections::{BTreeSet, HashSet};
+use std::time::Instant;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::table::Table;
+use super::{ContinuousModel, ContinuousRecipe, ContinuousScores, Traces};
+use crate::model::Training;
+use crate::scoring::{Fold, Study, Timing};
+use crate::wording::add_new;
+use crate::{Dataset, Input, Plan};
+use gripwork_signal::base::wording::list;
+use gripwork_signal::base::{Error, Progress, Result};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ContinuousEvaluation {
+    /// Over all tested windows or, where there are several subjects, the mean of theirs: pooled,
+    /// the differences between people would count as explained.
+    #[serde(flatten)]
+    pub scores: ContinuousScores,
+    /// Empty unless several were tested.
+    pub subjects: Vec<PartScores>,
+    pub folds: Vec<PartScores>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub timing: Option<Timing>,
+    pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub traces: Traces,
+}
+
+/// The scores of one subject or one fold.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PartScores {
+    pub name: String,
+    /// Empty for a fold of several subjects.
+    pub subject: String,
+    #[serde(flatten)]
+    pub scores: ContinuousScores,
+}
+
+/// What testing one fold showed.
+struct Tested {
+    traces: Traces,
+    timing: Timing,
+}
+
+/// Cross-validates `recipe`. The plan's split must not be [`crate::Split::None`].
+pub fn evaluate_continuous(
+    dataset: &Dataset,
+    recipe: &ContinuousRecipe,
+    plan: &Plan,
+    progress: &Progress,
+) -> Result<ContinuousEvaluation> {
+    recipe.check()?;
+    // A fault in the targets is the more useful thing to hear of.
+    dataset.targets(0)?;
+    let mut warnings = Vec::new();
+    add_new(&mut warnings, &dataset.warnings);
+    let folds = Study::without_classes(dataset, plan, progress)?.folds(&mut warnings)?;
+    progress.begin("Testing folds", folds.len());
+    let test = |folds| test_group(dataset, recipe, plan, folds, progress);
+    let groups: Vec<&[Fold]> = folds.chunk_by(|a, b| a.group == b.group).collect();
+    let outcomes: Vec<_> = groups.into_par_iter().with_max_len(1).map(test).collect();
+    let mut tested: Vec<Tested> = Vec::new();
+    for outcome in outcomes {
+        let (of_group, more) = outcome?;
+        add_new(&mut warnings, &more);
+        tested.extend(of_group);
+    }
+    let names = |tested: &Tested| list(tested.traces.outputs.iter().map(|output| &output.name));
+    let width = |tested: &Tested| tested.traces.outputs.len();
+    if let Some(other) = tested
+        .iter()
+        .find(|other| width(other) != width(&tested[0]))
+    {
+        return Err(Error::input(format!(
+            "One subject has the targets {}, and another {}. Choose the same ones for all with the targets setting.",
+            names(&tested[0]),
+            names(other)
+        )));
+    }
+    let traces = Traces::joined(&Vec::from_iter(tested.iter().map(|tested| &tested.traces)));
+    let mut evaluation = ContinuousEvaluation::of(dataset, traces, warnings)?;
+    let of_fold = |(fold, tested): (&Fold, &Tested)| PartScores {
+        name: fold.name.clone(),
+        subject: match Vec::from_iter(subjects(dataset, &tested.traces))[..] {
+            [only] => only.to_owned(),
+            _ => String::new(),
+        },
+        scores: scores_by_subject(dataset, &tested.traces).0,
+    };
+    evaluation.folds = folds.iter().zip(&tested).map(of_fold).collect();
+    evaluation.folds.retain(|fold| fold.scores.windows > 0);
+    let mean = |of: fn(&Timing) -> f64| {
+        tested.iter().map(|it| of(&it.timing)).sum::<f64>() / tested.len() as f64
+    };
+    evaluation.timing = Some(Timing {
+        training_s: mean(|timing| timing.training_s),
+        decision_us: mean(|timing| timing.decision_us),
+    });
+    Ok(evaluation)
+}
+
+/// The channels, rate and mains notch of a model. Only `training`, a part of `trials`, decides on the notch.
+pub(super) fn input_for(
+    dataset: &Dataset,
+    recipe: &ContinuousRecipe,
+    trials: &[usize],
+    training: &[usize],
+    progress: &Progress,
+) -> Result<Input> {
+    // Each file is read for its targets and for its signal, and again for the final model.
+    dataset.signals.keep_all();
+    dataset.targets(trials.first().copied().unwrap_or(0))?;
+    dataset.input(&recipe.signal_path()?, trials, training, progress)
+}
+
+/// `folds` divide one group of trials: all, or one subject's. Also gives the warnings.
+fn test_group(
+    dataset: &Dataset,
+    recipe: &ContinuousRecipe,
+    plan: &Plan,
+    folds: &[Fold],
+    progress: &Progress,
+) -> Result<(Vec<Tested>, Vec<String>)> {
+    let quiet = progress.silent();
+    let (mut tables, mut table_of, mut warnings) = (Vec::<Table>::new(), Vec::new(), Vec::new());
+    for fold in folds {
+        let input = input_for(dataset, recipe, &fold.group, &fold.training, &quiet)?;
+        let place = tables
+            .iter()
+            .position(|table| table.input == input)
+            .unwrap_or(tables.len());
+        if place == tables.len() {
+            tables.push(Table::for_training(
+                dataset,
+                recipe,
+                &input,
+                &fold.group,
+                &quiet,
+            )?);
+            add_new(&mut warnings, &tables[place].warnings);
+        }
+        warnings.extend(copy_warning(dataset, &tables[place], fold));
+        table_of.push(place);
+    }
+    let test = |(fold, &place): (&Fold, &usize)| {
+        let (table, training) = (&tables[place], Training::of(dataset, plan));
+        let started = Instant::now();
+        let model = ContinuousModel::fit_on(table, &fold.training, recipe, training, &quiet)
+            .map_err(|error| error.at(format_args!("Without fold {}", fold.name)))?;
+        let training_s = started.elapsed().as_secs_f64();
+        let (started, sample) = (Instant::now(), table.rows.iter().take(100));
+        let count = sample
+            .map(|row| std::hint::black_box(model.estimate(&row.features)))
+            .fold(0, |count, _| count + 1);
+        let decision_us = 1e6 * started.elapsed().as_secs_f64() / f64::from(count);
+        let traces = Traces::of(&model, table, &fold.test, &quiet)?;
+        progress.advance(1)?;
+        Ok(Tested {
+            traces,
+            timing: Timing {
+                training_s,
+                decision_us,
+            },
+        })
+    };
+    let outcomes: Vec<_> = folds
+        .par_iter()
+        .zip(&table_of)
+        .with_max_len(1)
+        .map(test)
+        .collect();
+    Ok((outcomes.into_iter().collect::<Result<_>>()?, warnings))
+}
+
+/// Notices a tested trial that has the very signal of the training data, as a copied file does.
+fn copy_warning(dataset: &Dataset, table: &Table, fold: &Fold) -> Option<String> {
+    /// Coarse envelopes repeat themselves at rest, so only the strongest window of a trial tells.
+    fn fingerprint(table: &Table, trial: usize) -> Option<Vec<u32>> {
+        let strength = |row: &&super::table::Row| row.levels.iter().sum::<f32>();
+        let rows = table.rows[table.rows_of[&trial].clone()].iter();
+        let strongest = rows.max_by(|a, b| strength(a).total_cmp(&strength(b)))?;
+        (strength(&strongest) > 0.0)
+            .then(|| strongest.features.iter().map(|it| it.to_bits()).collect())
+    }
+    let learned: HashSet<_> = fold
+        .training
+        .iter()
+        .filter_map(|&trial| fingerprint(table, trial))
+        .collect();
+    let is_copy =
+        |&&trial: &&usize| fingerprint(table, trial).is_some_and(|it| learned.contains(&it));
+    let copy = dataset.describe(*fold.test.iter().find(is_copy)?);
+    Some(format!(
+        "The training data held a copy of {copy}, so the score is too high. Leave the copies out."
+    ))
+}
+
+fn subjects<'a>(dataset: &'a Dataset, traces: &Traces) -> BTreeSet<&'a str> {
+    let trials = traces
+        .windows
+        .iter()
+        .map(|window| &dataset.trials[window.trial]);
+    trials.map(|trial| trial.subject.as_str()).collect()
+}
+
+/// The mean over subjects, and each one's scores if there are several.
+fn scores_by_subject(dataset: &Dataset, traces: &Traces) -> (ContinuousScores, Vec<PartScores>) {
+    let of_subject = |subject: &str| PartScores {
+        name: subject.to_owned(),
+        subject: subject.to_owned(),
+        scores: traces.scores(|trial| dataset.trials[trial].subject == subject),
+    };
+    let mut parts: Vec<PartScores> = subjects(dataset, traces)
+        .into_iter()
+        .map(of_subject)
+        .collect();
+    parts.sort_by_key(|part| {
+        dataset
+            .trials
+            .iter()
+            .position(|trial| trial.subject == part.subject)
+    });
+    let mean = ContinuousScores::mean_of(&Vec::from_iter(parts.iter().map(|part| &part.scores)));
+    (mean, if parts.len() > 1 { parts } else { Vec::new() })
+}
+
+impl ContinuousEvaluation {
+    fn of(dataset: &Dataset, traces: Traces, mut warnings: Vec<String>) -> Result<Self> {
+        if traces.windows.is_empty() {
+            return Err(Error::input(
+                "No tested trial has a window with known targets. Check the targets, or choose another split.",
+            ));
+        }
+        let (scores, subjects) = scores_by_subject(dataset, &traces);
+        let poor = scores
+            .targets
+            .iter()
+            .filter(|target| target.r2 <= target.baseline_r2.max(0.0));
+        let poor: Vec<&String> = poor.map(|target| &target.name).collect();
+        if !poor.is_empty() {
+            warnings.push(format!(
+                "The signal predicts {} no better than its mean does. Check that the target is in time with the signal, and that an electrode lies over its muscle.",
+                list(poor)
+            ));
+        }
+        Ok(Self {
+            scores,
+            subjects,
+            warnings,
+            traces,
+            ..Self::default()
+        })
+    }
+}
+
+impl ContinuousModel {
+    /// Scores the model as it is, on trials that hold its targets.
+    pub fn score(&self, dataset: &Dataset, progress: &Progress) -> Result<ContinuousEvaluation> {
+        let table = self.table(dataset, true, progress)?;
+        let traces = Traces::of(self, &table, &dataset.all_trials(), progress)?;
+        ContinuousEvaluation::of(dataset, traces, table.warnings)
+    }
+}

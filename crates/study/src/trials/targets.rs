@@ -1,0 +1,80 @@
+//! What inputs say of their targets before any signal is read.
+
+use std::path::PathBuf;
+
+use gripwork_files::formats::{self, FileKind, trial_list};
+use gripwork_files::store::Session;
+use gripwork_pipeline::Trial;
+use gripwork_signal::ChannelInfo;
+use gripwork_signal::gesture::is_rest;
+
+/// The channels and streams of a session that [`gripwork_pipeline::ALL_TARGETS`] stands for.
+pub fn target_channels(session: &Session) -> Vec<ChannelInfo> {
+    let streams = session.meta.streams.iter();
+    let channels =
+        (session.meta.channels.iter()).chain(streams.flat_map(|stream| &stream.channels));
+    let targets = channels.filter(|channel| formats::is_target_role(channel.role));
+    targets.cloned().collect()
+}
+
+/// Whether the inputs are meant for a continuous model: each is a trial list with targets.
+pub fn names_targets(inputs: &[PathBuf]) -> bool {
+    inputs.iter().all(|input| {
+        input.is_file()
+            && matches!(formats::kind_of(input), Ok(FileKind::TrialList))
+            && trial_list::read(input)
+                .is_ok_and(|list| list.rows.iter().any(|row| !row.targets.is_empty()))
+    })
+}
+
+/// Makes each rest part of the movement that it follows, or else of the one that it leads to.
+/// The return from a movement lies in that rest, so a fold must hold out both or neither.
+pub(super) fn join_rests<T>(trials: &mut Vec<(Trial, T)>) {
+    trials.dedup_by(|(next, _), (last, _)| {
+        let touches = last
+            .end_s
+            .is_some_and(|end_s| (next.start_s - end_s).abs() < 1e-3);
+        let joins = touches && (is_rest(&next.label) || is_rest(&last.label));
+        if joins {
+            last.end_s = next.end_s;
+            if is_rest(&last.label) {
+                (last.label, last.fold) = (next.label.clone(), next.fold.clone());
+            }
+        }
+        joins
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rest_joins_the_movement_that_it_touches() {
+        let labels = [("rest", 0), ("a", 1), ("rest", 2), ("b", 3), ("rest", 5)];
+        let trial = |(label, at): (&str, u64)| {
+            (
+                Trial {
+                    label: label.into(),
+                    ..Trial::over(at..at + 1, 1.0)
+                },
+                (),
+            )
+        };
+        let mut trials = labels.map(trial).to_vec();
+        join_rests(&mut trials);
+        let joined = Vec::from_iter(
+            trials
+                .iter()
+                .map(|(it, ())| (it.label.as_str(), it.start_s, it.end_s)),
+        );
+        assert_eq!(
+            joined,
+            [
+                ("a", 0.0, Some(3.0)),
+                ("b", 3.0, Some(4.0)),
+                ("rest", 5.0, Some(6.0))
+            ]
+        );
+    }
+}
