@@ -1,7 +1,8 @@
 //! From EMG and EEG electrodes to a moving robotic hand. A research tool, not a medical device.
 //!
 //! The `gripwork` program records signals and trains models. This library runs them: load a
-//! [`Model`], push raw samples into a [`Decoder`], and get a [`Decision`] for each window.
+//! [`Model`], push raw samples into a [`Decoder`], and get a [`Decision`] for each window. For joint angles
+//! or force, a [`ContinuousModel`] and a [`ContinuousDecoder`] give an [`Estimate`] instead.
 //!
 //! ```no_run
 //! # fn main() -> gripwork::Result<()> {
@@ -27,7 +28,7 @@ mod interrupt;
 mod public;
 
 pub use gripwork_signal::base::{Error, ErrorKind, Result};
-pub use public::{Decision, Decoder, Model};
+pub use public::{ContinuousDecoder, ContinuousModel, Decision, Decoder, Estimate, Model, Output};
 
 /// Runs the `gripwork` program with the arguments of this process.
 #[doc(hidden)]

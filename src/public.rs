@@ -1,9 +1,13 @@
 //! The public library: load a model and decode a stream. Later releases keep all of it working.
 
+mod continuous;
+
 use std::{fmt, path::Path, sync::Arc};
 
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::{ChannelInfo, Unit};
+
+pub use continuous::{ContinuousDecoder, ContinuousModel, Estimate, Output};
 
 /// A trained model, as `gripwork train --out` writes it. Clones share their data.
 #[derive(Clone)]
@@ -25,7 +29,7 @@ pub struct Decision {
 }
 
 impl Model {
-    /// Reads a model file. A damaged one, or one of a newer format, is refused with the cause.
+    /// Reads a model file. A [`ContinuousModel`], a damaged file or a newer format is refused with the cause.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         gripwork_pipeline::Model::load(path.as_ref()).map(|model| Self(Arc::new(model)))
     }
@@ -75,10 +79,7 @@ impl Decoder {
     ///
     /// Fails as [`Decoder::new`] does, and if the stream lacks a channel of the model.
     pub fn for_stream(model: &Model, channels: &[(&str, &str)], rate_hz: f64) -> Result<Self> {
-        let channels: Vec<_> = channels
-            .iter()
-            .map(|&(name, unit)| ChannelInfo::new(name, Unit::new(unit)))
-            .collect();
+        let channels = stream_channels(channels);
         let inner = gripwork_pipeline::Decoder::new(model.0.clone(), &channels, rate_hz)?;
         Ok(Self {
             inner,
@@ -92,13 +93,7 @@ impl Decoder {
     ///
     /// Fails, and takes nothing, if `frames` ends inside a frame.
     pub fn push(&mut self, frames: &[f32]) -> Result<Vec<Decision>> {
-        if !frames.len().is_multiple_of(self.channel_count) {
-            return Err(Error::usage(format!(
-                "{} values are not whole frames of {} channels. Push one value for each channel at a time.",
-                frames.len(),
-                self.channel_count
-            )));
-        }
+        check_whole_frames(frames, self.channel_count)?;
         let decisions = self.inner.push(frames).into_iter();
         Ok(decisions
             .map(|inner| Decision {
@@ -118,6 +113,24 @@ impl Decoder {
     pub fn drift_warning(&self) -> Option<String> {
         self.inner.drift().map(|drift| drift.to_string())
     }
+}
+
+fn stream_channels(channels: &[(&str, &str)]) -> Vec<ChannelInfo> {
+    channels
+        .iter()
+        .map(|&(name, unit)| ChannelInfo::new(name, Unit::new(unit)))
+        .collect()
+}
+
+fn check_whole_frames(frames: &[f32], channel_count: usize) -> Result<()> {
+    if !frames.len().is_multiple_of(channel_count) {
+        return Err(Error::usage(format!(
+            "{} values are not whole frames of {} channels. Push one value for each channel at a time.",
+            frames.len(),
+            channel_count
+        )));
+    }
+    Ok(())
 }
 
 impl Decision {

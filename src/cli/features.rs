@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use super::terminal;
 use super::train::options::{InputArguments, RecipeArguments};
-use gripwork_pipeline::{Model, WindowFeatures};
+use gripwork_pipeline::{AnyModel, WindowFeatures};
 use gripwork_signal::base::Result;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A session, a folder of sessions, a trial list or a recording
     input: PathBuf,
-    /// Print what this model's classifier gets, instead of a recipe's features
+    /// Print what this model's classifier or regressor gets, instead of a recipe's features
     #[arg(long, conflicts_with = "RecipeArguments")]
     model: Option<PathBuf>,
     /// Print one JSON value instead of CSV
@@ -24,11 +24,12 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let model = arguments.model.as_deref().map(Model::load).transpose()?;
+    let model = arguments.model.as_deref().map(AnyModel::load).transpose()?;
     let (dataset, features) = terminal::with_progress_bar(|progress| {
         let dataset = arguments.reading.load_any(arguments.input, progress)?;
         let features = match &model {
-            Some(model) => model.features(&dataset, progress),
+            Some(AnyModel::Gestures(model)) => model.features(&dataset, progress),
+            Some(AnyModel::Continuous(model)) => model.features(&dataset, progress),
             None => WindowFeatures::of(&dataset, &arguments.recipe.recipe_for(&dataset)?, progress),
         };
         features.map(|features| (dataset, features))

@@ -3,6 +3,7 @@
 const OPTIONS: &[(&str, &str)] = &[
     ("the sample rate setting", "--rate"),
     ("the channel setting", "--channels"),
+    ("the targets setting", "--targets"),
     ("the speed setting", "--fast"),
     ("the baud rate setting", "--baud"),
     ("the gain setting", "--gain"),

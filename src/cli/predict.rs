@@ -8,7 +8,7 @@ use super::smoothing_options::{HEADING, Method, SmoothingArguments};
 use super::terminal;
 use super::train::options::InputArguments;
 use gripwork_live::hand::{ControlSettings, STANDING_SCORE, predict_as_told};
-use gripwork_pipeline::Model;
+use gripwork_pipeline::{AnyModel, ContinuousModel, DecoderOptions};
 use gripwork_signal::base::{Error, Result};
 
 #[derive(clap::Args)]
@@ -30,7 +30,7 @@ pub struct Arguments {
     json: bool,
     #[command(flatten)]
     reading: InputArguments,
-    /// Give the class that `run` would have told the hand, smoothed in this way
+    /// Give the class that `run` would have told the hand, smoothed in this way. For a continuous model, `none` leaves its smoothing out
     #[arg(long, value_name = "METHOD", conflicts_with = "smooth", help_heading = HEADING)]
     smoothing: Option<Method>,
     #[command(flatten)]
@@ -53,7 +53,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
         Some(_) => STANDING_SCORE,
         None => arguments.min_confidence.unwrap_or(0.0),
     };
-    let model = Arc::new(Model::load(&arguments.model)?);
+    let model = match AnyModel::load(&arguments.model)? {
+        AnyModel::Gestures(model) => Arc::new(model),
+        AnyModel::Continuous(model) => return estimate(model, arguments),
+    };
     let options = arguments.decoding.options();
     model.check_options(options)?;
     let (mut predictions, findings) = terminal::with_progress_bar(|progress| {
@@ -75,6 +78,34 @@ pub fn run(arguments: Arguments) -> Result<()> {
         return terminal::print_json(&predictions.to_json(&model.classes, min_confidence));
     }
     terminal::print(|output| predictions.write_csv(&model.classes, min_confidence, output))
+}
+
+fn estimate(mut model: ContinuousModel, arguments: Arguments) -> Result<()> {
+    let is_for_gestures = arguments.smooth > 1
+        || arguments.min_confidence.is_some()
+        || arguments.decoding.options() != DecoderOptions::default()
+        || arguments.details.is_given()
+        || matches!(arguments.smoothing, Some(Method::Vote | Method::Average));
+    if is_for_gestures {
+        return Err(Error::input(format!(
+            "{} is a continuous model, and --smooth, --min-confidence, --adapt, --guard and the control options need a gesture model. Leave them out; only --smoothing none applies.",
+            arguments.model.display()
+        )));
+    }
+    if arguments.smoothing.is_some() {
+        model.recipe.smoothing = None;
+    }
+    let estimates = terminal::with_progress_bar(|progress| {
+        model.predict(
+            &arguments.reading.load_any(arguments.input, progress)?,
+            progress,
+        )
+    })?;
+    terminal::warn(&estimates.warnings);
+    if arguments.json {
+        return terminal::print_json(&estimates.to_json(&model.outputs));
+    }
+    terminal::print(|output| estimates.write_csv(&model.outputs, output))
 }
 
 fn share(text: &str) -> Result<f32> {

@@ -1,5 +1,6 @@
 //! `gripwork train`.
 
+pub(super) mod continuous;
 pub(super) mod options;
 mod tables;
 
@@ -32,8 +33,11 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     /// What to tell apart
-    #[arg(long, value_name = "label|subject", default_value_t)]
+    #[arg(long, value_name = "label|subject", default_value_t, value_parser = continuous::parse_target)]
     target: Target,
+    /// Predict these channels instead of a class, such as Force or "glove:2 3". `all` is every position and force
+    #[arg(long, value_name = "LIST", value_parser = continuous::parse_targets)]
+    targets: Option<String>,
     /// What to hold out in turn. `none` fits without scoring
     #[arg(
         long,
@@ -63,9 +67,9 @@ pub struct Arguments {
     rank_channels: bool,
     #[command(flatten)]
     recipe: RecipeArguments,
-    /// The classifier, with its default settings
-    #[arg(long, value_name = CLASSIFIER_NAMES.as_str())]
-    classifier: Option<ClassifierSpec>,
+    /// The classifier or, for targets, the regressor, with its default settings
+    #[arg(long, visible_alias = "regressor", value_name = CLASSIFIER_NAMES.as_str())]
+    classifier: Option<continuous::Learner>,
     /// Choose among these values within each training fold. `auto` tries the classifier's usual ones
     #[arg(long, value_name = "auto|SETTING=VALUES")]
     tune: Vec<String>,
@@ -73,8 +77,13 @@ pub struct Arguments {
     reading: InputArguments,
 }
 
-static CLASSIFIER_NAMES: std::sync::LazyLock<String> =
-    std::sync::LazyLock::new(|| ClassifierSpec::all().map(|spec| spec.name()).join("|"));
+static CLASSIFIER_NAMES: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| {
+    let mut names = ClassifierSpec::all().map(|spec| spec.name()).to_vec();
+    let regressors = gripwork_learn::RegressorSpec::all().map(|spec| spec.name());
+    let others = Vec::from_iter(regressors.into_iter().filter(|name| !names.contains(name)));
+    names.extend(others);
+    names.join("|")
+});
 
 /// What `--json` prints.
 #[derive(Serialize)]
@@ -107,6 +116,9 @@ enum Trained {
 pub fn run(arguments: Arguments) -> Result<()> {
     if let Some(out) = &arguments.out {
         terminal::refuse_to_overwrite(out, arguments.force)?;
+    }
+    if arguments.is_continuous() {
+        return continuous::run(&arguments);
     }
     let (outcome, model) = terminal::with_progress_bar(|progress| arguments.train(progress))?;
     let of_scoring = match &outcome.result {
@@ -181,8 +193,8 @@ impl Arguments {
 
     fn recipe_for(&self, dataset: &Dataset) -> Result<Recipe> {
         let mut recipe = self.recipe.recipe_for(dataset)?;
-        if let Some(classifier) = &self.classifier {
-            recipe.use_classifier(classifier.clone());
+        if let Some(learner) = &self.classifier {
+            recipe.use_classifier(learner.classifier.clone()?);
         }
         if !self.tune.is_empty() {
             recipe.tune.clear();

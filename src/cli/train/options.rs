@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::cli::terminal;
 use gripwork_pipeline::features::FeatureSet;
-use gripwork_pipeline::{Align, Armband, Dataset, LoadOptions, Mains, Recipe};
+use gripwork_pipeline::{Align, Armband, ContinuousRecipe, Dataset, LoadOptions, Mains, Recipe};
 use gripwork_signal::base::{Error, Progress, Result};
 
 #[derive(clap::Args)]
@@ -35,6 +35,21 @@ impl InputArguments {
         )
     }
 
+    /// `targets` is a list of channels, or [`gripwork_pipeline::ALL_TARGETS`].
+    pub fn load_targets(
+        &self,
+        inputs: &[PathBuf],
+        targets: &str,
+        progress: &Progress,
+    ) -> Result<Dataset> {
+        let options = LoadOptions {
+            align: Align::Auto,
+            targets: targets.to_owned(),
+            ..self.options()
+        };
+        gripwork_study::trials::load(inputs, &options, progress)
+    }
+
     /// A session without labels is one trial.
     pub fn load_any(&self, input: PathBuf, progress: &Progress) -> Result<Dataset> {
         gripwork_study::trials::load(
@@ -52,7 +67,7 @@ impl InputArguments {
             align: Align::Cue,
             rate_hz: self.rate,
             channels: self.channels.clone().unwrap_or_default(),
-            keeps_unlabelled: false,
+            ..LoadOptions::default()
         }
     }
 }
@@ -111,10 +126,38 @@ impl RecipeArguments {
     }
 }
 
+impl RecipeArguments {
+    /// `None` if no recipe is named.
+    pub fn is_continuous(&self) -> Option<bool> {
+        self.recipe.as_deref().map(ContinuousRecipe::is_named_by)
+    }
+
+    /// One that was given, and that means nothing to a continuous recipe.
+    pub fn option_for_gestures(&self) -> Option<&'static str> {
+        (self.features.as_ref().map(|_| "--features"))
+            .or(self.window_ms.map(|_| "--window-ms"))
+            .or(self.armband.map(|_| "--armband"))
+    }
+
+    pub fn continuous_recipe_for(&self, dataset: &Dataset) -> Result<ContinuousRecipe> {
+        let recipe = match &self.recipe {
+            Some(name_or_path) => ContinuousRecipe::find(name_or_path)?,
+            None => ContinuousRecipe::default_for(dataset)?,
+        };
+        Ok(ContinuousRecipe {
+            step_ms: self.step_ms.unwrap_or(recipe.step_ms),
+            mains: self.mains.unwrap_or(recipe.mains),
+            mains_harmonics: self.mains_harmonics || recipe.mains_harmonics,
+            ..recipe
+        })
+    }
+}
+
 fn recipe_help() -> String {
     let names = Recipe::built_in_names().join(", ");
+    let for_targets = ContinuousRecipe::built_in_names().join(" or ");
     format!(
-        "One of {names}; or a recipe file; or a model file, for its recipe [default: emg, or eeg for EEG]"
+        "One of {names}; for targets, {for_targets}; or a recipe file; or a model file, for its recipe [default: emg, or eeg for EEG]"
     )
 }
 

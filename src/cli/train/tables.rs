@@ -287,7 +287,7 @@ fn write_scores<'a>(
 }
 
 /// The first column is set to the left, the others to the right.
-fn write_table(rows: &[Row], output: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write_table(rows: &[Row], output: &mut dyn Write) -> io::Result<()> {
     let width = |column: usize| {
         rows.iter()
             .map(|row| row[column].chars().count())

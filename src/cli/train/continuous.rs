@@ -1,0 +1,318 @@
+//! `gripwork train` with targets.
+
+use std::io::{self, Write};
+use std::str::FromStr;
+
+use serde::Serialize;
+
+use super::Arguments;
+use super::tables::write_table;
+use crate::cli::terminal;
+use gripwork_learn::{ClassifierSpec, RegressorSpec};
+use gripwork_pipeline::{
+    ALL_TARGETS, Align, ContinuousEvaluation, ContinuousModel, ContinuousRecipe, ContinuousScores,
+    Dataset, DecoderOptions, PartScores, Plan, Split, Target, evaluate_continuous,
+};
+use gripwork_signal::Unit;
+use gripwork_signal::base::wording::{list, number};
+use gripwork_signal::base::{Error, Progress, Result};
+
+const ABOUT_TARGET: &str = "--targets names the channels to predict; --target, without the s, chooses whether labels or subjects are told apart.";
+
+/// A value of `--classifier`. Most names stand for a classifier and for a regressor.
+#[derive(Clone)]
+pub struct Learner {
+    pub classifier: Result<ClassifierSpec>,
+    pub regressor: Result<RegressorSpec>,
+}
+
+impl FromStr for Learner {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match (
+            name.parse::<ClassifierSpec>(),
+            name.parse::<RegressorSpec>(),
+        ) {
+            (Err(error), Err(_)) => Err(Error::usage(format!(
+                "{error} For targets: {}.",
+                list(RegressorSpec::all().map(|spec| spec.name()))
+            ))),
+            (classifier, regressor) => Ok(Self {
+                classifier,
+                regressor,
+            }),
+        }
+    }
+}
+
+pub fn parse_target(word: &str) -> Result<Target> {
+    (word.parse()).map_err(|error| {
+        Error::usage(format!(
+            "{error}. To predict channels such as a glove's or a force, use --targets"
+        ))
+    })
+}
+
+pub fn parse_targets(text: &str) -> Result<String> {
+    match text.trim() {
+        "" => Err(Error::usage("name the channels to predict, or give `all`")),
+        word if word.parse::<Target>().is_ok() => Err(Error::usage(ABOUT_TARGET)),
+        word if word.eq_ignore_ascii_case(ALL_TARGETS) => Ok(ALL_TARGETS.to_owned()),
+        names => Ok(names.to_owned()),
+    }
+}
+
+/// What `--json` prints.
+#[derive(Serialize)]
+struct Outcome {
+    #[serde(flatten)]
+    result: Trained,
+    split: Split,
+    per_subject: bool,
+    seed: u64,
+    simulated: bool,
+    recipe: ContinuousRecipe,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Trained {
+    Scored(Box<ContinuousEvaluation>),
+    Unscored {
+        targets: Vec<gripwork_pipeline::Output>,
+        warnings: Vec<String>,
+    },
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    if let Some(option) = arguments.option_for_gestures() {
+        return Err(Error::usage(format!(
+            "{option} is for telling gestures apart, and cannot be used to predict targets. Leave it out."
+        )));
+    }
+    if arguments.target != Target::Label {
+        return Err(Error::usage(format!(
+            "Give either --target or --targets. {ABOUT_TARGET}"
+        )));
+    }
+    let (outcome, model) = terminal::with_progress_bar(|progress| train(arguments, progress))?;
+    let mut warnings = match &outcome.result {
+        Trained::Scored(evaluation) => evaluation.warnings.clone(),
+        Trained::Unscored { .. } => Vec::new(),
+    };
+    for warning in model.iter().flat_map(|model| &model.training.warnings) {
+        if !warnings.contains(warning) {
+            warnings.push(warning.clone());
+        }
+    }
+    terminal::warn(warnings);
+    if let (Some(model), Some(out)) = (&model, &arguments.out) {
+        model.save(out)?;
+        terminal::tell(format_args!("Saved the model as {}", out.display()));
+    }
+    if arguments.json {
+        terminal::print_json(&outcome)
+    } else {
+        terminal::print(|output| write(&outcome, output))
+    }
+}
+
+impl Arguments {
+    /// Options decide. Where they suit both kinds of model, the inputs do.
+    pub(super) fn is_continuous(&self) -> bool {
+        let learner = self.classifier.as_ref();
+        let recipe_is_continuous = self.recipe.is_continuous();
+        let asks_for_targets = self.targets.is_some()
+            || recipe_is_continuous == Some(true)
+            || learner.is_some_and(|learner| learner.classifier.is_err());
+        let asks_for_gestures = recipe_is_continuous == Some(false)
+            || learner.is_some_and(|learner| learner.regressor.is_err())
+            || self.target != Target::Label
+            || self.option_for_gestures().is_some();
+        asks_for_targets
+            || !asks_for_gestures && gripwork_study::trials::names_targets(&self.inputs)
+    }
+
+    fn option_for_gestures(&self) -> Option<&'static str> {
+        let decodes = self.decoding.options() != DecoderOptions::default();
+        let options = [
+            ("--align onset", self.align == Align::Onset),
+            ("--replay", self.replay),
+            ("--adapt or --guard", decodes),
+            ("--sweep", !self.sweep.is_empty()),
+            ("--tune", !self.tune.is_empty()),
+            ("--rank-channels", self.rank_channels),
+        ];
+        let given = options.into_iter().find(|(_, is_given)| *is_given);
+        (given.map(|(option, _)| option)).or(self.recipe.option_for_gestures())
+    }
+
+    fn load_targets(&self, progress: &Progress) -> Result<Dataset> {
+        let targets = self.targets.as_deref().unwrap_or(ALL_TARGETS);
+        let dataset = self.reading.load_targets(&self.inputs, targets, progress)?;
+        match dataset.targets(0) {
+            Err(error) if self.targets.is_some() => {
+                Err(Error::new(error.kind(), format!("{error} {ABOUT_TARGET}")))
+            }
+            found => found.map(|_| dataset),
+        }
+    }
+}
+
+fn train(arguments: &Arguments, progress: &Progress) -> Result<(Outcome, Option<ContinuousModel>)> {
+    let dataset = arguments.load_targets(progress)?;
+    let mut recipe = arguments.recipe.continuous_recipe_for(&dataset)?;
+    if let Some(learner) = &arguments.classifier {
+        recipe.use_regressor(learner.regressor.clone()?);
+    }
+    let plan = Plan {
+        split: arguments.split,
+        per_subject: arguments.per_subject,
+        seed: arguments.seed,
+        ..Plan::default()
+    };
+    let fit = || ContinuousModel::fit(&dataset, &recipe, &plan, progress);
+    let (result, model) = if plan.split == Split::None {
+        let model = fit()?;
+        let (targets, warnings) = (model.outputs.clone(), model.training.warnings.clone());
+        (Trained::Unscored { targets, warnings }, Some(model))
+    } else {
+        let evaluation = evaluate_continuous(&dataset, &recipe, &plan, progress)?;
+        let model = arguments.out.is_some().then(fit).transpose()?;
+        let model = model.map(|model| model.with_evaluation(evaluation.clone()));
+        (Trained::Scored(Box::new(evaluation)), model)
+    };
+    let outcome = Outcome {
+        result,
+        split: plan.split,
+        per_subject: plan.per_subject,
+        seed: plan.seed,
+        simulated: dataset.simulated,
+        recipe,
+    };
+    Ok((outcome, model))
+}
+
+fn write(outcome: &Outcome, output: &mut dyn Write) -> io::Result<()> {
+    let Outcome { recipe, split, .. } = outcome;
+    let data = if outcome.simulated {
+        " on SIMULATED data"
+    } else {
+        ""
+    };
+    write!(
+        output,
+        "Recipe {} with {}{data}",
+        recipe.name,
+        recipe.regressor.title()
+    )?;
+    match &outcome.result {
+        Trained::Unscored { targets, .. } => {
+            let names = list(targets.iter().map(|target| &target.name));
+            writeln!(output, ", fitted without scores.\nTargets: {names}")
+        }
+        Trained::Scored(evaluation) => {
+            write!(output, ", split by {split}")?;
+            write_evaluation(evaluation, output)
+        }
+    }
+}
+
+/// Ends the line of a heading, and writes the tables below it.
+pub fn write_evaluation(
+    evaluation: &ContinuousEvaluation,
+    output: &mut dyn Write,
+) -> io::Result<()> {
+    let ContinuousEvaluation {
+        scores,
+        subjects,
+        folds,
+        ..
+    } = evaluation;
+    let mean = if subjects.is_empty() {
+        ""
+    } else {
+        ", mean over subjects"
+    };
+    writeln!(output, "{mean}: {} windows tested.", scores.windows)?;
+    write_targets(scores, output)?;
+    write_parts("Subject", subjects, output)?;
+    // With a model for each subject, there would be several rows for each of the above.
+    if subjects.is_empty() || folds.iter().all(|fold| fold.subject.is_empty()) {
+        write_parts("Fold", folds, output)?;
+    }
+    writeln!(output)?;
+    if let Some(jitter) = scores.rest_jitter {
+        writeln!(
+            output,
+            "At rest the output moves {:.2}% of its range a step.",
+            100.0 * jitter
+        )?;
+    }
+    if let Some(lag_ms) = scores.lag_ms {
+        let verb = if lag_ms < 0.0 { "leads" } else { "trails" };
+        writeln!(
+            output,
+            "The output {verb} the target by {:.0} ms.",
+            lag_ms.abs()
+        )?;
+    }
+    evaluation.timing.iter().try_for_each(|timing| {
+        writeln!(
+            output,
+            "Training takes {:.3} s a fold, and a decision {:.1} µs.",
+            timing.training_s, timing.decision_us
+        )
+    })
+}
+
+fn write_targets(scores: &ContinuousScores, output: &mut dyn Write) -> io::Result<()> {
+    let headings = [
+        "Target",
+        "R²",
+        "r",
+        "RMSE",
+        "R² of the mean",
+        "RMSE of the mean",
+    ];
+    let mut rows = vec![headings.map(String::from).to_vec()];
+    for target in &scores.targets {
+        let error = |rmse: f64| format!("{} {}", number(rmse), Unit::new(&target.unit).symbol());
+        rows.push(vec![
+            target.name.clone(),
+            format!("{:.3}", target.r2),
+            format!("{:.3}", target.r),
+            error(target.rmse),
+            format!("{:.3}", target.baseline_r2),
+            error(target.baseline_rmse),
+        ]);
+    }
+    write_table(&rows, output)?;
+    writeln!(
+        output,
+        "\nMean R² is {:.3}. Predicting the mean of the training data gives {:.3}.",
+        scores.r2, scores.baseline_r2
+    )
+}
+
+fn write_parts(heading: &str, parts: &[PartScores], output: &mut dyn Write) -> io::Result<()> {
+    let mut rows = vec![
+        [heading, "R²", "R² of the mean", "Windows"]
+            .map(String::from)
+            .to_vec(),
+    ];
+    rows.extend(parts.iter().map(|PartScores { name, scores, .. }| {
+        vec![
+            name.clone(),
+            format!("{:.3}", scores.r2),
+            format!("{:.3}", scores.baseline_r2),
+            scores.windows.to_string(),
+        ]
+    }));
+    if parts.len() > 1 {
+        write_table(&rows, output)
+    } else {
+        Ok(())
+    }
+}
