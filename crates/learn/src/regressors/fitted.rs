@@ -3,7 +3,7 @@
 use rand::SeedableRng;
 use serde::{Deserialize, Serialize};
 
-use super::{Random, RegressorSpec};
+use super::{Examples, Random, RegressorSpec};
 use crate::deciders::{Kernel, Network, Trees};
 use crate::matrix::{require, validate_length, validate_positive};
 use crate::{Matrix, Points, Scaler, Scaling, vector};
@@ -42,11 +42,13 @@ pub struct KernelSum {
 }
 
 impl RegressorSpec {
-    /// `features` and `targets` have a row a sample. The same seed gives the same result.
+    /// `features` and `targets` have a row a sample, and feature `i` is an amplitude of electrode
+    /// `i % electrodes`. The same seed gives the same result.
     pub fn fit(
         &self,
         mut features: Matrix,
         mut targets: Matrix,
+        electrodes: usize,
         seed: u64,
         progress: &Progress,
     ) -> Result<FittedRegressor> {
@@ -70,15 +72,21 @@ impl RegressorSpec {
         if !values.copied().all(f32::is_finite) {
             return Err(failed());
         }
+        let mut silent_inputs = vec![0.0; features.width()];
+        feature_scaler.apply(&mut silent_inputs);
+        let examples = Examples {
+            inputs: features,
+            targets,
+            electrodes: electrodes.max(1),
+            silent_inputs,
+        };
         let random = Random::seed_from_u64(seed);
         let fitted = FittedRegressor {
-            predictor: self
-                .regressor()
-                .fit(&features, &targets, random, progress)?,
+            predictor: self.regressor().fit(&examples, random, progress)?,
             feature_scaler,
             target_scaler,
         };
-        let checked = fitted.validate(features.width(), targets.width());
+        let checked = fitted.validate(examples.inputs.width(), examples.targets.width());
         checked.map(|()| fitted).map_err(|_| failed())
     }
 }

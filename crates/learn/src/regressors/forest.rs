@@ -5,7 +5,7 @@ use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Description, Predictor, Random, Regressor};
+use super::{Description, Examples, Predictor, Random, Regressor};
 use crate::deciders::{Node, NodeIndex, Split, Trees};
 use crate::{Matrix, Setting, vector};
 use gripwork_signal::base::{Progress, Result};
@@ -54,8 +54,9 @@ impl Regressor for Forest {
 
     fn fit(
         &self,
-        inputs: &Matrix,
-        targets: &Matrix,
+        Examples {
+            inputs, targets, ..
+        }: &Examples,
         mut random: Random,
         progress: &Progress,
     ) -> Result<Predictor> {

@@ -7,7 +7,7 @@ use rand::Rng;
 use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
 
-use super::{Description, Predictor, Random, Regressor};
+use super::{Description, Examples, Predictor, Random, Regressor};
 use crate::classifiers::solve_normal_equations;
 use crate::deciders::{Activation, Layer, Network};
 use crate::worker::abandon_on_cancel;
@@ -49,8 +49,9 @@ impl Regressor for Ridge {
 
     fn fit(
         &self,
-        inputs: &Matrix,
-        targets: &Matrix,
+        Examples {
+            inputs, targets, ..
+        }: &Examples,
         _: Random,
         progress: &Progress,
     ) -> Result<Predictor> {
@@ -94,8 +95,9 @@ impl Regressor for Elm {
 
     fn fit(
         &self,
-        inputs: &Matrix,
-        targets: &Matrix,
+        Examples {
+            inputs, targets, ..
+        }: &Examples,
         mut random: Random,
         progress: &Progress,
     ) -> Result<Predictor> {

@@ -6,15 +6,15 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::descent::{BATCH_ROWS, Learner};
-use super::{Description, Predictor, Random, Regressor};
+use super::{Description, Examples, Predictor, Random, Regressor};
+use crate::Setting;
 use crate::classifiers::{check_layer_count, layer_settings};
 use crate::deciders::Network;
-use crate::{Matrix, Setting};
 use gripwork_signal::base::{Progress, Result};
 
-/// `decay` and `noise` hold for this many rows. Fewer rows need more of both to keep the fit smooth.
+/// `decay` and the noises hold for this many rows. Fewer rows need more of each to keep the fit smooth.
 const USUAL_ROWS: f64 = 10_000.0;
-/// Below this many rows, neither grows any further.
+/// Below this many rows, none grows any further.
 const FEW_ROWS: f64 = 400.0;
 const MIN_STEPS: usize = 150;
 /// In standard deviations of a target. A movement that the muscles did not show must not bend the fit.
@@ -33,6 +33,7 @@ pub struct Mlp {
     rate: f64,
     decay: f64,
     noise: f64,
+    gain_noise: f64,
 }
 
 impl Default for Mlp {
@@ -45,6 +46,7 @@ impl Default for Mlp {
             rate: 0.003,
             decay: 0.2,
             noise: 0.2,
+            gain_noise: 0.04,
         }
     }
 }
@@ -67,6 +69,9 @@ impl Regressor for Mlp {
             Setting::number("noise", "Input noise", 0.0, 2.0)
                 .help("Added to the features in training, in standard deviations. A short recording gets more.")
                 .trying(&[0.1, 0.2, 0.4]),
+            Setting::number("gain_noise", "Gain noise", 0.0, 0.3)
+                .help("The share by which each electrode's features vary together in training, as its contact does.")
+                .trying(&[0.0, 0.04, 0.08]),
             Setting::number("decay", "Weight decay", 1e-4, 10.0)
                 .help("Shrinks the weights, which guards against learning noise. A short recording gets more.")
                 .trying(&[0.05, 0.2, 0.8]),
@@ -88,13 +93,12 @@ impl Regressor for Mlp {
 
     fn fit(
         &self,
-        inputs: &Matrix,
-        targets: &Matrix,
+        examples: &Examples,
         mut random: Random,
         progress: &Progress,
     ) -> Result<Predictor> {
         let seeds: Vec<u64> = (0..self.networks).map(|_| random.r#gen()).collect();
-        let train = |seed| self.train(inputs, targets, Random::seed_from_u64(seed), progress);
+        let train = |seed| self.train(examples, Random::seed_from_u64(seed), progress);
         let networks = seeds.into_par_iter().map(train).collect::<Result<_>>()?;
         Ok(Predictor::Networks(networks))
     }
@@ -103,17 +107,23 @@ impl Regressor for Mlp {
 impl Mlp {
     fn train(
         &self,
-        inputs: &Matrix,
-        targets: &Matrix,
+        examples: &Examples,
         mut random: Random,
         progress: &Progress,
     ) -> Result<Network> {
+        let Examples {
+            inputs,
+            targets,
+            electrodes,
+            silent_inputs,
+        } = examples;
         let rows = inputs.row_count();
         let scarcity = USUAL_ROWS / (rows as f64).max(FEW_ROWS);
         let decay = (self.decay * scarcity) as f32;
         let deviation = (self.noise * scarcity.powf(0.2)) as f32;
-        let noise: Vec<f32> = (0..NOISE_VALUES + inputs.width())
-            .map(|_| deviation * random.sample::<f32, _>(StandardNormal))
+        let gain_deviation = (self.gain_noise * scarcity.powf(0.3)) as f32;
+        let noise: Vec<f32> = (0..NOISE_VALUES + inputs.width().max(*electrodes))
+            .map(|_| random.sample(StandardNormal))
             .collect();
         let widths = [
             &[inputs.width()],
@@ -129,10 +139,23 @@ impl Mlp {
             progress.check()?;
             let draw = |batch_row: &mut [f32]| {
                 let row = random.gen_range(0..rows as u64) as usize;
-                let noise = &noise[usize::from(random.r#gen::<u16>()) % NOISE_VALUES..];
-                for ((noisy, input), noise) in batch_row.iter_mut().zip(inputs.row(row)).zip(noise)
-                {
-                    *noisy = input + noise;
+                let [gains, own] =
+                    [(); 2].map(|()| &noise[usize::from(random.r#gen::<u16>()) % NOISE_VALUES..]);
+                let exact = inputs.row(row);
+                for ((noisy, input), own) in batch_row.iter_mut().zip(exact).zip(own) {
+                    *noisy = input + deviation * own;
+                }
+                let blocks = exact
+                    .chunks(*electrodes)
+                    .zip(silent_inputs.chunks(*electrodes));
+                for (noisy, (exact, silent)) in batch_row.chunks_mut(*electrodes).zip(blocks) {
+                    let amplitudes = exact
+                        .iter()
+                        .zip(silent)
+                        .map(|(exact, silent)| exact - silent);
+                    for ((noisy, amplitude), gain) in noisy.iter_mut().zip(amplitudes).zip(gains) {
+                        *noisy += gain_deviation * gain * amplitude;
+                    }
                 }
                 targets.row(row)
             };

@@ -22,6 +22,16 @@ use crate::classifiers::Description;
 use crate::{Matrix, Setting, settings};
 use gripwork_signal::base::{Error, Progress, Result};
 
+/// What a regressor learns from. Both matrices have a row a sample, and standardised columns.
+struct Examples {
+    inputs: Matrix,
+    targets: Matrix,
+    /// Input `i` is an amplitude of electrode `i % electrodes`,
+    electrodes: usize,
+    /// and has this value where that electrode is silent.
+    silent_inputs: Vec<f32>,
+}
+
 /// What each regressor provides. Its settings are the fields of its JSON.
 trait Regressor {
     fn description(&self) -> Description;
@@ -33,14 +43,7 @@ trait Regressor {
         Ok(())
     }
 
-    /// `inputs` and `targets` have a row a sample, and standardised columns.
-    fn fit(
-        &self,
-        inputs: &Matrix,
-        targets: &Matrix,
-        random: Random,
-        progress: &Progress,
-    ) -> Result<Predictor>;
+    fn fit(&self, examples: &Examples, random: Random, progress: &Progress) -> Result<Predictor>;
 }
 
 macro_rules! regressors {

@@ -7,7 +7,7 @@ use rand::seq::{SliceRandom, index};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Description, KernelSum, Predictor, Random, Regressor};
+use super::{Description, Examples, KernelSum, Predictor, Random, Regressor};
 use crate::deciders::Kernel;
 use crate::{Matrix, Points, Setting, vector};
 use gripwork_signal::base::{Progress, Result};
@@ -65,8 +65,9 @@ impl Regressor for Svm {
 
     fn fit(
         &self,
-        inputs: &Matrix,
-        targets: &Matrix,
+        Examples {
+            inputs, targets, ..
+        }: &Examples,
         mut random: Random,
         progress: &Progress,
     ) -> Result<Predictor> {

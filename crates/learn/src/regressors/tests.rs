@@ -19,7 +19,7 @@ fn samples(rows: usize, seed: u64) -> (Matrix, Matrix) {
 
 fn fit(spec: &RegressorSpec, rows: usize) -> FittedRegressor {
     let (features, targets) = samples(rows, 1);
-    spec.fit(features, targets, 0, &Progress::default())
+    spec.fit(features, targets, 3, 0, &Progress::default())
         .unwrap()
 }
 
@@ -64,7 +64,7 @@ fn two_rows_are_enough_and_cancel_is_heeded() {
     for spec in RegressorSpec::all() {
         assert!(fit(&spec, 2).predict(&[0.0; 3])[0].is_finite());
         let (features, targets) = samples(10, 1);
-        let error = spec.fit(features, targets, 0, &cancelled).unwrap_err();
+        let error = spec.fit(features, targets, 3, 0, &cancelled).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Cancelled);
     }
 }

@@ -112,15 +112,22 @@ impl ContinuousModel {
                 rest: quantiles(quiet.iter().map(value), [0.5])[0],
             }
         };
+        let electrodes = table.rows[0].levels.len();
         let levels = |rows: &Vec<usize>| {
             let windows = Vec::from_iter(rows.iter().map(|&row| table.rows[row].levels.as_slice()));
-            Levels::of(&windows, table.rows[0].levels.len())
+            Levels::of(&windows, electrodes)
         };
         let features = table.gather(&rows, |row| &row.features);
         let targets = table.gather(&rows, |row| &row.targets);
         Ok(Self {
             outputs: table.outputs.iter().enumerate().map(output).collect(),
-            fitted: (recipe.regressor).fit(features, targets, training.plan.seed, progress)?,
+            fitted: (recipe.regressor).fit(
+                features,
+                targets,
+                electrodes,
+                training.plan.seed,
+                progress,
+            )?,
             recipe: recipe.clone(),
             input: table.input.clone(),
             feature_names: table.feature_names.clone(),
