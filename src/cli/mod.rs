@@ -1,6 +1,7 @@
 //! The command line. It parses options and prints results; the modules above it compute.
 
 mod decoder_options;
+mod devices;
 mod export;
 mod features;
 mod import;
@@ -40,6 +41,8 @@ enum Command {
     Info(info::Arguments),
     /// Make sessions from files
     Import(import::Arguments),
+    /// List the devices that are plugged in, in Bluetooth range or on LSL
+    Devices,
     /// Record a session from a board or a simulator
     Record(Box<record::Arguments>),
     /// Cross-validate a recipe, then fit a model on everything
@@ -68,6 +71,7 @@ pub fn main(open_window: impl FnOnce(Option<PathBuf>) -> Result<()>) -> ExitCode
         None => check_path(arguments.path).and_then(open_window),
         Some(Command::Info(arguments)) => info::run(arguments),
         Some(Command::Import(arguments)) => import::run(arguments),
+        Some(Command::Devices) => devices::run(),
         Some(Command::Record(arguments)) => record::run(*arguments),
         Some(Command::Train(arguments)) => train::run(arguments),
         Some(Command::Predict(arguments)) => predict::run(arguments),

@@ -16,7 +16,7 @@ pub struct SourceArguments {
     /// Let a simulated or replayed source run unpaced
     #[arg(long, help_heading = HEADING)]
     pub fast: bool,
-    /// Samples a second of a simulator, an Arduino board, or a file that does not state them
+    /// Samples a second of a simulator, an Arduino board, a Sessantaquattro, or a file that does not state them
     #[arg(long, value_name = "HZ", help_heading = HEADING)]
     rate: Option<f64>,
     /// Use this many channels, from the first
@@ -38,7 +38,7 @@ pub struct SourceArguments {
         help = help(Setting::Gain, "1, 2, 4, 6, 8, 12 or 24, once for all channels or once for each [default: 24]"))]
     gain: Vec<u8>,
     #[arg(long, help_heading = HEADING,
-        help = help(Setting::Accelerometer, "add the accelerometer, at the cost of one bit of the signal"))]
+        help = help(Setting::Accelerometer, "add the accelerometer, which costs a Ganglion one bit of its signal"))]
     accelerometer: bool,
     #[arg(long, help_heading = HEADING,
         help = help(Setting::TestSignal, "take the built-in square wave instead of the electrodes"))]

@@ -192,9 +192,8 @@ pub(crate) fn is_armband(recipe: &Recipe, channels: &[ChannelInfo]) -> bool {
     let looks_like_one = recipe.channels.is_empty()
         && channels.len() >= MIN_ARMBAND_CHANNELS
         && !channels.iter().any(ChannelInfo::has_real_name);
-    can_turn
-        && (recipe.armband == Armband::On
-            || (recipe.armband == Armband::Auto && gains && looks_like_one))
+    let is_found = gripwork_signal::is_stated_ring(channels) || gains && looks_like_one;
+    can_turn && (recipe.armband == Armband::On || (recipe.armband == Armband::Auto && is_found))
 }
 
 /// The reference and filters of a causal [`Chain`], on a stream.

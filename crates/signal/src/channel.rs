@@ -73,6 +73,24 @@ pub struct ChannelInfo {
     pub role: Role,
     /// The magnitude at which the converter clips, in `unit`, where that is known.
     pub full_scale: Option<f64>,
+    /// Set where the device states that its electrodes form a ring.
+    pub ring: Option<RingPlace>,
+}
+
+/// Where an electrode is on an armband.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RingPlace {
+    /// Counted from 1.
+    pub place: usize,
+    /// The number of electrodes in the ring.
+    pub size: usize,
+}
+
+/// Whether these are, by their device's word, all the electrodes of a ring in their order.
+pub fn is_stated_ring(channels: &[ChannelInfo]) -> bool {
+    let size = channels.len();
+    let mut places = channels.iter().zip(1..);
+    size > 0 && places.all(|(channel, place)| channel.ring == Some(RingPlace { place, size }))
 }
 
 /// A channel in a session or a model. `role` is written only where it says more than `auxiliary`,
@@ -88,6 +106,8 @@ struct StoredChannel {
     role: Option<Role>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     full_scale: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    ring: Option<RingPlace>,
 }
 
 impl From<StoredChannel> for ChannelInfo {
@@ -102,6 +122,7 @@ impl From<StoredChannel> for ChannelInfo {
             unit: stored.unit,
             role: stored.role.unwrap_or(implied),
             full_scale: stored.full_scale,
+            ring: stored.ring,
         }
     }
 }
@@ -114,6 +135,7 @@ impl From<ChannelInfo> for StoredChannel {
             name: info.name,
             unit: info.unit,
             full_scale: info.full_scale,
+            ring: info.ring,
         }
     }
 }

@@ -13,7 +13,8 @@ mod stream;
 mod unit;
 
 pub use channel::{
-    ChannelInfo, Modality, Role, find_channel, number_repeated_names, same_channel_name,
+    ChannelInfo, Modality, RingPlace, Role, find_channel, is_stated_ring, number_repeated_names,
+    same_channel_name,
 };
 pub use gap::{Gap, fill_lost_samples, merge_gaps};
 pub use recording::{Channel, ChannelAddress, Event, Recording, Signal, parts_between};

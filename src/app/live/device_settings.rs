@@ -14,7 +14,7 @@ const BAUDS: [u32; 9] = [
 
 pub fn ui(ui: &mut Ui, kind: &SourceKind, options: &mut SourceOptions) {
     const SIGNAL_HELP: &str = "On a Cyton, EMG takes an electrode pair on each channel's two pins, and EEG one electrode a channel against the shared reference on SRB.";
-    if kind.is_board() {
+    if kind.offers(Setting::Signal) {
         let signals = [
             (None, "EMG, bipolar pairs"),
             (Some(Modality::Eeg), "EEG, shared reference"),
@@ -51,7 +51,7 @@ fn setting_ui(ui: &mut Ui, setting: Setting, kind: &SourceKind, options: &mut So
         Setting::Gain => gain_ui(ui, &mut options.gains),
         Setting::Accelerometer => {
             ui.checkbox(&mut options.accelerometer, "Accelerometer")
-                .on_hover_text("It costs one bit of the signal");
+                .on_hover_text("Three more channels. They cost a Ganglion one bit of its signal.");
         }
         Setting::Rate => {
             let help = "Samples a second in each channel, where the board or the file does not say";
@@ -74,8 +74,8 @@ fn setting_ui(ui: &mut Ui, setting: Setting, kind: &SourceKind, options: &mut So
                 options.baud = Some(baud);
             }
         }
-        // Impedance and the band have their controls elsewhere, and the window runs in real time.
-        Setting::Impedance | Setting::BandTurn | Setting::Fast => {}
+        // The first three have their controls elsewhere, and the window runs in real time.
+        Setting::Signal | Setting::Impedance | Setting::BandTurn | Setting::Fast => {}
     }
 }
 

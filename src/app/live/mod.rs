@@ -1,10 +1,12 @@
 //! The Live tab: connect a source, and watch its signal.
 
+mod address;
 mod band_power;
 mod channels;
 mod device_settings;
 mod display;
 mod filters;
+mod finder;
 mod head_map;
 mod scope;
 mod source_form;
@@ -77,7 +79,7 @@ impl Panel for LiveTab {
                 );
             }
             _ => {
-                let advice = "Plug in your board, choose it and its port on the left, and press Connect. Or try everything without one.";
+                let advice = "Switch your device on, press Find devices on the left, choose it and press Connect. Or try everything without one.";
                 if widgets::empty_state(ui, "No signal yet", advice, |ui| {
                     ui.button("Use the simulated arm")
                 })

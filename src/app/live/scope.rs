@@ -27,6 +27,7 @@ pub fn ui(ui: &mut Ui, picture: &Picture, fixed_scale: Option<f64>) {
     exportable(ui, "Scope", |ui| {
         let area = ui.available_rect_before_wrap();
         let times = Rangef::new(area.left() + NAME_WIDTH, area.right() - SCALE_WIDTH);
+        let ranges = value_ranges(picture, fixed_scale);
         let room = area.height() - AXIS_HEIGHT;
         let lane_height = (room / picture.lanes.len() as f32).max(MIN_LANE_HEIGHT);
         ScrollArea::vertical()
@@ -57,7 +58,7 @@ pub fn ui(ui: &mut Ui, picture: &Picture, fixed_scale: Option<f64>) {
                             picture,
                             lane,
                             Rect::from_x_y_ranges(times, rect.y_range()),
-                            fixed_scale,
+                            ranges[row],
                         );
                     }
                 }
@@ -138,7 +139,7 @@ pub fn verdict_badge(ui: &mut Ui, verdict: Quality) {
     widgets::badge(ui, verdict.label(), colour).on_hover_text(verdict.advice());
 }
 
-fn paint_lane(ui: &Ui, picture: &Picture, lane: &Lane, rect: Rect, fixed_scale: Option<f64>) {
+fn paint_lane(ui: &Ui, picture: &Picture, lane: &Lane, rect: Rect, range: Option<(Rangef, f64)>) {
     let tokens = theme::tokens(ui);
     ui.painter().hline(
         rect.x_range(),
@@ -146,7 +147,7 @@ fn paint_lane(ui: &Ui, picture: &Picture, lane: &Lane, rect: Rect, fixed_scale: 
         (1.0, tokens.line.gamma_multiply(0.5)),
     );
     let is_envelope = picture.trace == Trace::Envelope && !lane.info.is_auxiliary();
-    let Some((values, scale)) = value_range(lane, is_envelope, fixed_scale) else {
+    let Some((values, scale)) = range else {
         return;
     };
     let text = format!(
@@ -188,8 +189,35 @@ fn paint_lane(ui: &Ui, picture: &Picture, lane: &Lane, rect: Rect, fixed_scale: 
     });
 }
 
+/// Channels of one unit share their automatic scale, so that the strongest muscle looks strongest.
+/// A faulty one may outgrow that scale, and does not flatten the others.
+fn value_ranges(picture: &Picture, fixed_scale: Option<f64>) -> Vec<Option<(Rangef, f64)>> {
+    let range = |lane: &Lane, least_scale| {
+        let is_envelope = picture.trace == Trace::Envelope && !lane.info.is_auxiliary();
+        value_range(lane, is_envelope, fixed_scale, least_scale)
+    };
+    let is_sound = |lane: &&Lane| {
+        let verdict = picture.verdicts.get(lane.channel);
+        !lane.info.is_auxiliary() && verdict.is_none_or(|&verdict| verdict == Quality::Good)
+    };
+    let needs: Vec<(&Unit, f64)> = (picture.lanes.iter().filter(is_sound))
+        .filter_map(|lane| Some((&lane.info.unit, range(lane, 0.0)?.1)))
+        .collect();
+    let shared_range = |lane: &Lane| {
+        let alike =
+            (needs.iter()).filter(|need| *need.0 == lane.info.unit && !lane.info.is_auxiliary());
+        range(lane, alike.map(|need| need.1).fold(0.0, f64::max))
+    };
+    picture.lanes.iter().map(shared_range).collect()
+}
+
 /// The values at the lane's bottom and top, and the scale to write beside it.
-fn value_range(lane: &Lane, is_envelope: bool, fixed_scale: Option<f64>) -> Option<(Rangef, f64)> {
+fn value_range(
+    lane: &Lane,
+    is_envelope: bool,
+    fixed_scale: Option<f64>,
+    least_scale: f64,
+) -> Option<(Rangef, f64)> {
     let Extent { min, max } = lane.columns.iter().copied().reduce(Extent::join)?;
     let microvolt = Unit::microvolts().factor_to(&lane.info.unit);
     // A raw signal rides on an offset. One that crosses zero stays centred there.
@@ -206,8 +234,8 @@ fn value_range(lane: &Lane, is_envelope: bool, fixed_scale: Option<f64>) -> Opti
         .max(1e-9);
     let scale = match fixed_scale.filter(|_| !lane.info.is_auxiliary()) {
         Some(scale) => scale * microvolt.unwrap_or(1.0),
-        None if needed == 0.0 && microvolt.is_none() => least.max(1.0),
-        None => widgets::round_step(needed.max(least)),
+        None if needed == 0.0 && microvolt.is_none() => least.max(1.0).max(least_scale),
+        None => widgets::round_step(needed.max(least)).max(least_scale),
     };
     let bottom = if is_envelope {
         0.0

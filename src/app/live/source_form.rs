@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use eframe::egui::{Button, TextEdit, Ui};
+use eframe::egui::{Button, Ui};
 use serde::{Deserialize, Serialize};
 
-use super::device_settings;
-use crate::app::job::Job;
+use super::{address::AddressField, device_settings, finder::Finder};
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::workbench::Workbench;
-use gripwork_live::device::ports::{self, PortInfo};
-use gripwork_live::device::{Acquisition, Address, LinkState, SOURCES, SourceKind, SourceOptions};
+use gripwork_live::device::{
+    Acquisition, Address, Found, LinkState, SOURCES, SourceKind, SourceOptions,
+};
 use gripwork_signal::base::Error;
 
 const SETTINGS_KEY: &str = "live.source";
@@ -19,8 +19,8 @@ const NOTICES_SHOWN: usize = 2;
 
 pub struct SourceForm {
     choices: SourceChoices,
-    ports: Option<Vec<PortInfo>>,
-    listing: Job<Vec<PortInfo>>,
+    finder: Finder,
+    address: AddressField,
     file_prompt: FilePrompt,
     /// How many of the source's warnings have been dismissed.
     warnings_seen: usize,
@@ -38,7 +38,7 @@ struct SourceChoices {
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 struct Setup {
-    /// A port or a file.
+    /// A port, a network address or a file.
     address: String,
     options: SourceOptions,
 }
@@ -64,8 +64,8 @@ impl SourceForm {
             .for_each(|setup| setup.options.test_signal = false);
         Self {
             choices,
-            ports: None,
-            listing: Job::default(),
+            finder: Finder::default(),
+            address: AddressField::default(),
             file_prompt: FilePrompt::default(),
             warnings_seen: 0,
         }
@@ -80,6 +80,7 @@ impl SourceForm {
             ..source.options().clone()
         };
         self.warnings_seen = 0;
+        self.finder.close();
     }
 
     /// The settings with which `source` will next connect.
@@ -91,6 +92,9 @@ impl SourceForm {
         let source = workbench.source.acquisition();
         widgets::section(ui, "Source");
         ui.add_enabled_ui(!workbench.source.is_being_recorded(), |ui| {
+            if let Some(found) = self.finder.ui(ui) {
+                self.choose(found);
+            }
             let mut kind = self.choices.kind();
             widgets::choice(
                 ui,
@@ -101,12 +105,17 @@ impl SourceForm {
             );
             self.choices.kind = kind.name.to_owned();
             match kind.address {
-                Address::SerialPort { .. } => self.port_ui(ui, kind),
                 Address::File => self.file_ui(ui, kind, workbench),
                 Address::None => {}
+                _ => self
+                    .address
+                    .ui(ui, kind, &mut self.choices.setup(kind).address),
             }
-            if source.is_none() && !kind.wiring.is_empty() {
-                ui.weak(kind.wiring);
+            let is_connected = source
+                .as_ref()
+                .is_some_and(|source| source.spec().kind() == kind);
+            if !is_connected && !kind.wiring.is_empty() {
+                ui.weak(format!("How to connect: {}", kind.wiring));
             }
             device_settings::ui(ui, kind, &mut self.choices.setup(kind).options);
             ui.horizontal(|ui| self.buttons_ui(ui, workbench, source.as_deref()));
@@ -121,41 +130,17 @@ impl SourceForm {
         workbench.settings.remember(SETTINGS_KEY, &self.choices);
     }
 
-    fn port_ui(&mut self, ui: &mut Ui, kind: &SourceKind) {
-        let address = &mut self.choices.setup(kind).address;
-        if let Some(ports) = self.listing.poll() {
-            let likely = ports.iter().find(|port| port.likely_board == Some(kind));
-            if let Some(port) = likely.filter(|_| address.is_empty()) {
-                address.clone_from(&port.path);
-            }
-            self.ports = Some(ports);
-        }
-        let mut is_stale = self.ports.is_none();
-        widgets::field(
-            ui,
-            "Port",
-            "Such as /dev/ttyUSB0 or COM3. Type it, or take it from the list.",
-            |ui| {
-                ui.add(
-                    TextEdit::singleline(address)
-                        .hint_text("Type or list")
-                        .desired_width(ui.available_width() - 48.0),
-                )
-                .accessible_name("Port");
-                let list = ui.menu_button("List", |ui| {
-                    let ports = self.ports.as_deref().unwrap_or_default();
-                    for port in ports {
-                        ui.selectable_value(address, port.path.clone(), &port.label);
-                    }
-                    if ports.is_empty() {
-                        ui.label("No port was found. Plug the board in.");
-                    }
-                });
-                is_stale |= list.response.clicked();
-            },
-        );
-        if is_stale && !self.listing.is_running() {
-            self.listing.start(ui.ctx(), |_| Ok(ports::list()));
+    /// A port that does not tell what is on it goes to the chosen board, if that has a port.
+    fn choose(&mut self, found: Found) {
+        let has_a_plain_port =
+            |kind: &&SourceKind| matches!(kind.address, Address::SerialPort { .. });
+        let is_arduino = |kind: &&SourceKind| kind.name == "serial";
+        let kind = (found.kind)
+            .or(Some(self.choices.kind()).filter(has_a_plain_port))
+            .or(SOURCES.iter().copied().find(is_arduino));
+        if let Some(kind) = kind {
+            self.choices.kind = kind.name.to_owned();
+            self.choices.setup(kind).address = found.address;
         }
     }
 
@@ -203,7 +188,11 @@ impl SourceForm {
                 .clicked()
         }) {
             match (kind.address, address.trim()) {
-                (Address::SerialPort { .. }, "") => workbench
+                (Address::Host { .. } | Address::Listen { .. }, "") => workbench
+                    .source
+                    .connecting
+                    .fail(Error::usage("Choose the address first.")),
+                (Address::SerialPort { .. } | Address::Bluetooth(_), "") => workbench
                     .source
                     .connecting
                     .fail(Error::usage("Choose the board's port first.")),

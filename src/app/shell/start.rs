@@ -115,10 +115,11 @@ fn ways_ui(ui: &mut Ui, workbench: &mut Workbench) {
 
 /// On two lines, like the texts beside it.
 fn board_names() -> String {
+    const NAMED: usize = 4;
     let boards = SOURCES.iter().filter(|kind| kind.is_board());
     let names: Vec<_> = boards.map(|kind| kind.short_title).collect();
-    let (first, second) = names.split_at(names.len().div_ceil(2));
-    format!("{},\n{}.", first.join(", "), second.join(", "))
+    let (first, others) = names.split_at(NAMED);
+    format!("{}\nand {} more.", first.join(", "), others.len())
 }
 
 fn recent_ui(ui: &mut Ui, workbench: &mut Workbench) {

@@ -3,11 +3,17 @@
 use std::io;
 use std::time::{Duration, Instant};
 
+use super::network::{self, TcpTransport};
 use super::{Address, SourceOptions, SourceSpec, ports::SerialTransport};
 use gripwork_signal::base::{Error, Result};
 
 /// Carries bytes to and from a board, whatever its protocol.
 pub trait Transport: Send {
+    /// The name of the other end. `None` while a network or radio link is still being made.
+    fn peer(&mut self) -> Result<Option<String>> {
+        Ok(Some(String::new()))
+    }
+
     /// Appends the bytes that have come, without waiting for any.
     fn read(&mut self, into: &mut Vec<u8>) -> io::Result<()>;
 
@@ -44,12 +50,26 @@ impl Host for Computer {
     }
 
     fn open(&self, spec: &SourceSpec, options: &SourceOptions) -> Result<Box<dyn Transport>> {
-        match spec.kind().address {
-            Address::SerialPort { default_baud, .. } => {
-                let baud = options.baud.unwrap_or(default_baud);
-                Ok(Box::new(SerialTransport::open(&spec.address(), baud)?))
-            }
-            Address::File | Address::None => Err(Error::usage(format!("{spec} is not a board."))),
+        let (kind, address) = (spec.kind(), spec.address());
+        if let Some(default_baud) = spec.serial_baud() {
+            let baud = options.baud.unwrap_or(default_baud);
+            return Ok(Box::new(SerialTransport::open(&address, baud)?));
         }
+        Ok(match kind.address {
+            Address::Host { default_port } => Box::new(TcpTransport::dial(
+                kind,
+                network::split(&address, default_port)?,
+            )?),
+            Address::Listen { default_port } => Box::new(TcpTransport::listen(
+                kind,
+                network::split(&address, default_port)?,
+            )?),
+            Address::Bluetooth(_) => {
+                return Err(Error::usage(
+                    "This build of gripwork has no Bluetooth of its own. Name the port of a BLED112 dongle.",
+                ));
+            }
+            _ => return Err(Error::usage(format!("{spec} is not a board."))),
+        })
     }
 }

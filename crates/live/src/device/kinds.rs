@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::board::bluetooth::{self, Profile};
 use super::board::{self, Board, Handshake};
 use super::{Setting, SourceSpec, replay, simulated};
 use gripwork_signal::Modality;
@@ -10,6 +11,12 @@ use gripwork_signal::Modality;
 pub static SOURCES: &[&SourceKind] = &[
     &board::cyton::SOURCE,
     &board::ganglion::SOURCE,
+    &board::myo::SOURCE,
+    &board::trigno::SOURCE,
+    &board::otb::MUOVI,
+    &board::otb::SESSANTAQUATTRO,
+    &board::bitalino::SOURCE,
+    &board::chords::SOURCE,
     &board::text_lines::SOURCE,
     &board::spikershield::SOURCE,
     &board::olimex::SOURCE,
@@ -40,6 +47,16 @@ pub enum Address {
     SerialPort {
         default_baud: u32,
         adapter: Option<UsbAdapter>,
+    },
+    /// The port of a BLED112 dongle, or `ble` for the computer's own radio, or `ble:NAME`.
+    Bluetooth(&'static Profile),
+    /// The computer to connect to.
+    Host {
+        default_port: u16,
+    },
+    /// An address of this computer, to which the device connects.
+    Listen {
+        default_port: u16,
     },
     File,
     None,
@@ -83,10 +100,22 @@ impl SourceKind {
         }
     }
 
-    /// Such as `cyton:PORT`.
+    /// The USB device by which its port can be told from others.
+    pub(super) fn usb_adapter(&self) -> Option<UsbAdapter> {
+        match self.address {
+            Address::SerialPort { adapter, .. } => adapter,
+            Address::Bluetooth(_) => Some(bluetooth::DONGLE),
+            _ => None,
+        }
+    }
+
+    /// Such as `cyton:PORT`, or several such with commas between them.
     fn form(&self) -> String {
         match self.address {
             Address::SerialPort { .. } => format!("{}:PORT", self.name),
+            Address::Bluetooth(_) => format!("{0}:PORT, {0}:ble", self.name),
+            Address::Host { .. } => format!("{}:HOST", self.name),
+            Address::Listen { .. } => format!("{}:ADDRESS", self.name),
             Address::File => format!("{}:FILE", self.name),
             Address::None => self.name.to_owned(),
         }
@@ -123,9 +152,11 @@ mod tests {
         let manual = gripwork_testing::in_project("docs/boards.md");
         let manual = std::fs::read_to_string(manual).unwrap();
         for &kind in SOURCES {
-            let spec: SourceSpec = kind.form().parse().unwrap();
-            assert_eq!((spec.kind(), spec.to_string()), (kind, kind.form()));
-            assert!(manual.contains(&format!("`{}`", kind.form())), "{kind:?}");
+            for form in kind.form().split(", ") {
+                let spec: SourceSpec = form.parse().unwrap();
+                assert_eq!((spec.kind(), spec.to_string().as_str()), (kind, form));
+                assert!(manual.contains(&format!("`{form}`")), "{form}");
+            }
             assert_eq!(kind.wiring.is_empty(), !kind.is_board());
         }
     }

@@ -16,6 +16,8 @@ const MAX_RATE_HZ: f64 = 100_000.0;
 /// The options that only some sources have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Setting {
+    /// Whether the electrodes are on muscles or on the scalp.
+    Signal,
     Rate,
     Baud,
     Gain,
@@ -42,7 +44,7 @@ pub struct SourceOptions {
     pub baud: Option<u32>,
     /// Cyton: one gain for all channels, or one for each.
     pub gains: Vec<u8>,
-    /// Ganglion: the accelerometer costs one bit of the signal. A Cyton always sends its accelerometer.
+    /// Myo and Ganglion, where it costs one bit of the signal. A Cyton always sends its accelerometer.
     pub accelerometer: bool,
     /// Cyton and Ganglion: the built-in square wave instead of the electrodes.
     pub test_signal: bool,

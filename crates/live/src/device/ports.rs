@@ -6,8 +6,11 @@ use std::time::Duration;
 
 use serialport::{SerialPort, SerialPortType, UsbPortInfo};
 
-use super::{Address, SOURCES, SourceKind, Transport};
+use super::board::bitalino;
+use super::{SOURCES, SourceKind, Transport};
 use gripwork_signal::base::{Error, Result};
+
+const BUILT_IN_PORT: &str = "Serial port";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PortInfo {
@@ -15,8 +18,10 @@ pub struct PortInfo {
     pub path: String,
     /// Such as "OpenBCI Cyton dongle (/dev/ttyUSB0)".
     pub label: String,
-    /// The board that this kind of adapter comes with.
-    pub likely_board: Option<&'static SourceKind>,
+    /// The boards that this kind of adapter comes with.
+    pub likely_boards: Vec<&'static SourceKind>,
+    /// False for a port that is there whether or not anything is plugged in.
+    pub is_removable: bool,
 }
 
 /// The ports of this computer, those on USB first. None of them is opened.
@@ -32,39 +37,41 @@ pub fn list() -> Vec<PortInfo> {
             port.port_name.clone(),
         )
     });
-    let describe = |port: serialport::SerialPortInfo| {
-        let (name, likely_board) = match &port.port_type {
-            SerialPortType::UsbPort(usb) => recognise(usb),
-            SerialPortType::BluetoothPort => ("Bluetooth port", None),
-            _ => ("Serial port", None),
-        };
-        PortInfo {
-            label: format!("{name} ({})", port.port_name),
-            path: port.port_name,
-            likely_board,
-        }
-    };
     ports.into_iter().map(describe).collect()
 }
 
-fn recognise(usb: &UsbPortInfo) -> (&str, Option<&'static SourceKind>) {
-    for &kind in SOURCES {
-        if let Address::SerialPort {
-            adapter: Some(adapter),
-            ..
-        } = kind.address
-            && adapter.vendor_id == usb.vid
-            && adapter.product_id.is_none_or(|id| id == usb.pid)
-        {
-            return (adapter.label, Some(kind));
-        }
+pub(super) fn describe(port: serialport::SerialPortInfo) -> PortInfo {
+    let path = port.port_name.to_lowercase();
+    let (name, likely_boards) = match &port.port_type {
+        _ if path.contains("bitalino") => ("BITalino", vec![&bitalino::SOURCE]),
+        SerialPortType::UsbPort(usb) => recognise(usb),
+        SerialPortType::BluetoothPort => ("Bluetooth port", vec![&bitalino::SOURCE]),
+        _ => (BUILT_IN_PORT, Vec::new()),
+    };
+    PortInfo {
+        label: format!("{name} ({})", port.port_name),
+        path: port.port_name,
+        is_removable: name != BUILT_IN_PORT,
+        likely_boards,
+    }
+}
+
+fn recognise(usb: &UsbPortInfo) -> (&str, Vec<&'static SourceKind>) {
+    let comes_with = |kind: &&SourceKind| {
+        kind.usb_adapter().is_some_and(|adapter| {
+            adapter.vendor_id == usb.vid && adapter.product_id.is_none_or(|id| id == usb.pid)
+        })
+    };
+    let boards: Vec<_> = SOURCES.iter().copied().filter(comes_with).collect();
+    if let Some(adapter) = boards.first().and_then(|kind| kind.usb_adapter()) {
+        return (adapter.label, boards);
     }
     let label = match usb.vid {
         0x2341 | 0x2a03 => "Arduino",
         0x1a86 => "Arduino-compatible board",
         _ => usb.product.as_deref().unwrap_or("USB serial port"),
     };
-    (label, None)
+    (label, Vec::new())
 }
 
 /// Opens a port at 8N1 for this program alone. Reads and writes give up after `timeout`.

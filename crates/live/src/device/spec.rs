@@ -2,6 +2,7 @@
 
 use std::{fmt, path::PathBuf, str::FromStr};
 
+use super::board::bluetooth;
 use super::{Address, SOURCES, SourceKind, replay, simulated, source_forms};
 use gripwork_signal::Modality;
 use gripwork_signal::base::{Error, Result};
@@ -38,6 +39,27 @@ impl SourceSpec {
         }
     }
 
+    /// For `ble` and `ble:NAME`, the part of a name to look for, which may be empty.
+    pub fn wanted_by_radio(&self) -> Option<&str> {
+        match self {
+            Self::Board { kind, address } if matches!(kind.address, Address::Bluetooth(_)) => {
+                bluetooth::wanted_by_radio(address)
+            }
+            _ => None,
+        }
+    }
+
+    /// The usual speed of its port, for a source that is on a serial port.
+    pub(super) fn serial_baud(&self) -> Option<u32> {
+        match self.kind().address {
+            Address::SerialPort { default_baud, .. } => Some(default_baud),
+            Address::Bluetooth(_) if self.wanted_by_radio().is_none() => {
+                Some(bluetooth::DONGLE_BAUD)
+            }
+            _ => None,
+        }
+    }
+
     /// Only a simulator or a file can run faster than real time.
     pub fn is_board(&self) -> bool {
         self.kind().is_board()
@@ -52,18 +74,32 @@ impl FromStr for SourceSpec {
         let kind = SOURCES.iter().copied().find(|kind| match kind.address {
             Address::None => kind.name == text,
             Address::File => kind.name == name && !address.is_empty(),
-            Address::SerialPort { .. } => kind.name == name,
+            _ => kind.name == name,
         });
         match kind {
-            Some(kind) if kind.is_board() && address.is_empty() => Err(Error::usage(format!(
-                "Name the port too, as in {name}:/dev/ttyUSB0 or {name}:COM3."
-            ))),
+            Some(kind) if kind.is_board() && address.is_empty() => {
+                Err(Error::usage(ask_for_address(kind)))
+            }
             Some(kind) => Ok(kind.at(address)),
             None => Err(Error::usage(format!(
                 "\"{text}\" is not a source. Use {}.",
                 source_forms()
             ))),
         }
+    }
+}
+
+fn ask_for_address(kind: &SourceKind) -> String {
+    let name = kind.name;
+    match kind.address {
+        Address::Bluetooth(_) => format!(
+            "Name the dongle's port too, as in {name}:/dev/ttyACM0 or {name}:COM3, or write {name}:ble for this computer's own Bluetooth."
+        ),
+        Address::Host { .. } => format!("Name the computer too, as in {name}:127.0.0.1."),
+        Address::Listen { .. } => format!(
+            "Name this computer's address on the device's network too, as in {name}:192.168.1.2."
+        ),
+        _ => format!("Name the port too, as in {name}:/dev/ttyUSB0 or {name}:COM3."),
     }
 }
 
@@ -96,8 +132,9 @@ mod tests {
     #[test]
     fn a_wrong_source_lists_the_right_ones() {
         let message = |text: &str| text.parse::<SourceSpec>().unwrap_err().to_string();
+        assert!(message("myo:").contains("myo:ble"));
         assert!(message("olimex").contains("olimex:COM3"));
-        for text in ["", "sim:ecg", "replay:", "myo:COM3"] {
+        for text in ["", "sim:ecg", "replay:", "mio:COM3"] {
             assert!(message(text).contains("sim:emg"));
         }
     }

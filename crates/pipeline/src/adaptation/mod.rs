@@ -153,10 +153,12 @@ impl Model {
 
     /// What adaptation assumes of many electrodes whose layout nobody stated.
     pub fn ring_assumption(&self) -> Option<String> {
-        let count = self.input.as_ref()?.channels.len();
+        let channels = &self.input.as_ref()?.channels;
+        let count = channels.len();
         let is_ring = self.templates.as_ref()?.is_ring;
-        let is_open =
-            self.recipe.armband == Armband::Auto && count >= crate::chain::MIN_ARMBAND_CHANNELS;
+        let is_open = self.recipe.armband == Armband::Auto
+            && count >= crate::chain::MIN_ARMBAND_CHANNELS
+            && !gripwork_signal::is_stated_ring(channels);
         let assumed = match is_ring {
             true => "to form a ring in their order, as on an armband",
             false => "to form no ring, so no turn of a band is looked for",

@@ -111,7 +111,7 @@ pub enum Mains {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Armband {
-    /// With `tangent` features, six or more channels that are only numbered are taken for a ring.
+    /// As the device states. Failing that, with `tangent` features, six or more channels that are only numbered are taken for a ring.
     Auto,
     On,
     #[default]

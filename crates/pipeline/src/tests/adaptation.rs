@@ -243,6 +243,26 @@ fn one_repetition_is_enough_to_start_from() {
 }
 
 #[test]
+fn a_ring_that_the_device_states_is_no_assumption_and_holds_under_any_names() {
+    let fit_with_ring_of = |size| {
+        let mut signal = signal_of(&GESTURES.repeat(2), 1);
+        for (channel, place) in signal.channels.iter_mut().zip(1..) {
+            channel.name = format!("Pod {place}");
+            channel.ring = Some(gripwork_signal::RingPlace { place, size });
+        }
+        fit(&labelled(signal, &GESTURES), &emg())
+    };
+    let size = MODEL.input.as_ref().unwrap().channels.len();
+    let whole = Arc::new(fit_with_ring_of(size));
+    assert_eq!(whole.ring_assumption(), None);
+    let mut decoder = decoder(&whole, ADAPT);
+    decode(&mut decoder, &turned(2));
+    assert!(found(&decoder).contains("turned"), "{}", found(&decoder));
+    let with_one_off = fit_with_ring_of(size + 1).ring_assumption();
+    assert!(with_one_off.unwrap().contains("no ring"));
+}
+
+#[test]
 fn a_ring_is_stated_or_its_assumption_is_told() {
     assert!(MODEL.ring_assumption().unwrap().contains("to form a ring"));
     let recipe = Recipe {

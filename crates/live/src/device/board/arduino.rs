@@ -4,13 +4,13 @@
 use std::time::Duration;
 
 use super::link::BoardLink;
-use super::rate_meter::{RateMeter, nominal_rate};
+use super::rate_meter::{MEASURING_TOLERANCE, measure_rate, nominal_rate};
 use super::{Connection, Decoder};
 use crate::device::{Setting, Status};
+use gripwork_signal::ChannelInfo;
 use gripwork_signal::base::{Error, Result};
-use gripwork_signal::{ChannelInfo, Modality, StreamInfo};
 
-pub const SETTINGS: &[Setting] = &[Setting::Rate, Setting::Baud];
+pub const SETTINGS: &[Setting] = &[Setting::Signal, Setting::Rate, Setting::Baud];
 pub const WIRING: &str =
     "While electrodes are on a person, run the computer on its battery or use a USB isolator.";
 
@@ -20,9 +20,6 @@ pub const ARDUINO_START: Duration = Duration::from_secs(4);
 const BOOT_SILENCE: Duration = Duration::from_millis(600);
 /// Old bytes come all at once. Bytes that flow for longer are from a board that did not reset.
 const OLD_BYTES_SPAN: Duration = Duration::from_millis(300);
-const MEASURING: Duration = Duration::from_secs(3);
-/// How far off two seconds of measuring can be, an Arduino's resonator included.
-const MEASURING_TOLERANCE: f64 = 0.02;
 
 /// What is known of a board's sample rate, in hertz, before it is measured.
 #[derive(Clone, Copy)]
@@ -64,7 +61,6 @@ pub async fn listen<D: Decoder + 'static>(
         link.unread.clear();
         None
     } else {
-        link.board.progress.begin("Measuring the rate", 0);
         measure_rate(&mut link, new_decoder()).await
     };
     let is_off =
@@ -95,33 +91,10 @@ pub async fn listen<D: Decoder + 'static>(
             ));
         }
     };
+    let device = link.board.spec.kind().title.to_owned();
     Ok(Connection {
-        info: StreamInfo {
-            device: link.board.spec.kind().title.to_owned(),
-            rate_hz,
-            channels,
-            gains: Vec::new(),
-            modality: Modality::Emg,
-            simulated: false,
-        },
         status,
-        link,
-        decoder: Box::new(new_decoder()),
         pace_hz,
-        start_command: Vec::new(),
-        counter_turn: None,
+        ..Connection::new(link, device, rate_hz, channels, new_decoder())
     })
-}
-
-async fn measure_rate(link: &mut BoardLink, mut decoder: impl Decoder) -> Option<f64> {
-    let (host, mut meter, mut decoded) = (link.board.host.clone(), RateMeter::default(), 0);
-    let rate_hz = link.read_until(MEASURING, |bytes| {
-        let packets = decoder
-            .decode(&bytes[std::mem::replace(&mut decoded, bytes.len())..])
-            .packets;
-        let samples: u64 = packets.iter().map(|packet| packet.lost_before + 1).sum();
-        (samples > 0).then(|| meter.count(host.now(), samples))?
-    });
-    // A port that fails now fails again in the stream, once what it gave has been delivered.
-    rate_hz.await.ok()?
 }

@@ -17,6 +17,8 @@ pub struct BoardLink {
     pub unread: Vec<u8>,
     /// Sent on closing, so that the board stops and spares its battery.
     pub farewell: Vec<Vec<u8>>,
+    /// A second link, for a board that takes its commands apart from its samples.
+    pub control: Option<Box<BoardLink>>,
 }
 
 impl BoardLink {
@@ -26,6 +28,7 @@ impl BoardLink {
             transport,
             unread: Vec::new(),
             farewell: Vec::new(),
+            control: None,
         }
     }
 
@@ -88,6 +91,14 @@ impl BoardLink {
         Ok(())
     }
 
+    /// The time until now has gone out as a gap, so the rows of that time would come twice.
+    pub fn forget_rows_if_reconnecting(&mut self, row_length: usize) {
+        if self.board.known_as.is_some() {
+            let whole_rows = self.unread.len() / row_length;
+            self.unread.drain(..whole_rows * row_length);
+        }
+    }
+
     /// Says that `expected`, such as "an Olimex shield", is not what was heard.
     pub fn not_recognised(&self, expected: &str, remedy: &str) -> Error {
         let address = self.board.spec.address();
@@ -103,15 +114,22 @@ impl BoardLink {
     }
 
     fn closed(&self, error: &io::Error) -> Error {
-        Error::device(format!(
-            "The port {} stopped working ({error}). Check that the device is plugged in.",
-            self.board.spec.address()
-        ))
+        let (spec, title) = (&self.board.spec, self.board.spec.kind().short_title);
+        Error::device(match spec.serial_baud() {
+            Some(_) => format!(
+                "The port {} stopped working ({error}). Check that the device is plugged in.",
+                spec.address()
+            ),
+            None => format!(
+                "The connection with the {title} broke ({error}). Check its power and its distance."
+            ),
+        })
     }
 }
 
 impl Drop for BoardLink {
     fn drop(&mut self) {
+        self.control = None;
         for command in std::mem::take(&mut self.farewell) {
             if self.write(&command).is_ok() {
                 self.transport.flush();

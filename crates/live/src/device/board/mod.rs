@@ -4,11 +4,16 @@
 //! and each step of the reader polls it once.
 
 mod arduino;
+pub mod bitalino;
+pub mod bluetooth;
+pub mod chords;
 pub mod cyton;
 mod framing;
 pub mod ganglion;
 mod link;
+pub mod myo;
 pub mod olimex;
+pub mod otb;
 mod pace;
 mod rate_meter;
 mod reader;
@@ -17,6 +22,7 @@ pub mod spikershield;
 mod tests;
 pub mod text_lines;
 mod timeline;
+pub mod trigno;
 
 pub use reader::BoardReader;
 
@@ -27,7 +33,7 @@ use std::time::{Duration, Instant};
 
 use super::{Host, SourceOptions, SourceSpec, Status};
 use gripwork_signal::base::{Progress, Result};
-use gripwork_signal::{ChannelInfo, Role, StreamInfo, Unit};
+use gripwork_signal::{ChannelInfo, Modality, Role, StreamInfo, Unit};
 use link::BoardLink;
 
 pub type Handshake = Pin<Box<dyn Future<Output = Result<Connection>> + Send>>;
@@ -55,6 +61,34 @@ pub struct Connection {
     start_command: Vec<u8>,
     /// The samples in one turn of the packet counter, if there is one.
     counter_turn: Option<u64>,
+}
+
+impl Connection {
+    /// A board of EMG that is already streaming, and does not number its packets.
+    fn new(
+        link: BoardLink,
+        device: String,
+        rate_hz: f64,
+        channels: Vec<ChannelInfo>,
+        decoder: impl Decoder + 'static,
+    ) -> Self {
+        Self {
+            info: StreamInfo {
+                device,
+                rate_hz,
+                channels,
+                gains: Vec::new(),
+                modality: Modality::Emg,
+                simulated: false,
+            },
+            status: Status::default(),
+            link,
+            decoder: Box::new(decoder),
+            pace_hz: rate_hz,
+            start_command: Vec::new(),
+            counter_turn: None,
+        }
+    }
 }
 
 /// Consecutive frames, and how many were lost before them as far as the bytes tell.
@@ -86,6 +120,25 @@ impl Board {
     fn open(&self) -> Result<BoardLink> {
         let transport = self.host.open(&self.spec, &self.options)?;
         Ok(BoardLink::new(transport, self.clone()))
+    }
+
+    /// Opens a link that takes a while to make, and gives it with the name of its other end.
+    async fn connect(&self) -> Result<(BoardLink, String)> {
+        let mut link = self.open()?;
+        loop {
+            if let Some(peer) = link.transport.peer()? {
+                return Ok((link, peer));
+            }
+            self.wait(Duration::ZERO).await;
+        }
+    }
+
+    /// The same board at another address.
+    fn at(&self, address: &str) -> Self {
+        Self {
+            spec: self.spec.kind().at(address),
+            ..self.clone()
+        }
     }
 
     fn now(&self) -> Instant {

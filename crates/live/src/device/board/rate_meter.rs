@@ -2,6 +2,11 @@
 
 use std::time::{Duration, Instant};
 
+use super::{Decoder, link::BoardLink};
+
+/// How far off two seconds of measuring can be, an Arduino's resonator included.
+pub const MEASURING_TOLERANCE: f64 = 0.02;
+const MEASURING: Duration = Duration::from_secs(3);
 /// The first bytes may have waited in a buffer.
 const WARM_UP: Duration = Duration::from_millis(300);
 const SPACING: Duration = Duration::from_millis(40);
@@ -11,8 +16,23 @@ const USUAL_RATES_HZ: [f64; 18] = [
     2000.0, 4000.0, 5000.0, 10_000.0,
 ];
 
+/// Takes about two seconds, and leaves what comes meanwhile unread. A packet must be one sample.
+pub async fn measure_rate(link: &mut BoardLink, mut decoder: impl Decoder) -> Option<f64> {
+    link.board.progress.begin("Measuring the rate", 0);
+    let (host, mut meter, mut decoded) = (link.board.host.clone(), RateMeter::default(), 0);
+    let rate_hz = link.read_until(MEASURING, |bytes| {
+        let packets = decoder
+            .decode(&bytes[std::mem::replace(&mut decoded, bytes.len())..])
+            .packets;
+        let samples: u64 = packets.iter().map(|packet| packet.lost_before + 1).sum();
+        (samples > 0).then(|| meter.count(host.now(), samples))?
+    });
+    // A port that fails now fails again in the stream, once what it gave has been delivered.
+    rate_hz.await.ok()?
+}
+
 #[derive(Default)]
-pub struct RateMeter {
+struct RateMeter {
     began: Option<Instant>,
     samples: u64,
     readings: Vec<(Instant, u64)>,
@@ -20,7 +40,7 @@ pub struct RateMeter {
 
 impl RateMeter {
     /// Counts samples that have just come. Gives their rate after about two seconds.
-    pub fn count(&mut self, moment: Instant, samples: u64) -> Option<f64> {
+    fn count(&mut self, moment: Instant, samples: u64) -> Option<f64> {
         self.samples += samples;
         let is_warm = moment - *self.began.get_or_insert(moment) > WARM_UP;
         if is_warm

@@ -94,7 +94,13 @@ impl BoardReader {
 
     fn resume(&mut self, mut connection: Connection, outlet: &Outlet) {
         let info = &connection.info;
-        if info.device == self.info.device && info.channels.len() == self.info.channels.len() {
+        let mut pairs = info.channels.iter().zip(&self.info.channels);
+        let is_renamed = pairs
+            .any(|(new, old)| new.has_real_name() && old.has_real_name() && new.name != old.name);
+        if info.device == self.info.device
+            && info.channels.len() == self.info.channels.len()
+            && !is_renamed
+        {
             connection.pace_hz = self.pace_hz;
             self.state = State::Connected(Box::new(BoardStream::new(connection)));
         } else {
@@ -173,9 +179,10 @@ impl BoardStream {
             counter_turn,
             ..
         } = connection;
+        let timeline = Timeline::new(pace_hz, connection.info.channels.len(), counter_turn);
         Self {
-            timeline: Timeline::new(pace_hz, connection.info.channels.len(), counter_turn),
-            rate_watch: RateWatch::new(pace_hz, counter_turn.is_some()),
+            rate_watch: RateWatch::new(pace_hz, timeline.finds_every_loss()),
+            timeline,
             spacing: SpacingMeter::default(),
             connection,
             moments: None,
@@ -302,7 +309,7 @@ impl BoardStream {
             outlet.warn(
                 "Fewer samples come than the board should send, and it does not number them. The shortfall \
                  is stored as gaps so that time stays true, but the signal just before each gap is squeezed. \
-                 Check the cable, and raise the baud rate or lower the board's rate.",
+                 Check the cable or the distance. On an Arduino, raise the baud rate or lower the board's rate.",
             );
         }
         let stated_hz = self.connection.info.rate_hz;

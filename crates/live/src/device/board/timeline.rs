@@ -15,6 +15,8 @@ const LONGEST_HOLD: Duration = Duration::from_secs(3);
 const JITTER_S: f64 = 0.05;
 /// Without a counter, a smaller lag cannot be told from an adapter's bursts.
 const UNCOUNTED_LAG_S: f64 = 0.5;
+/// Where a counter turns within milliseconds, a smaller lag cannot be told from a radio's delay.
+const MIN_COUNTED_LAG_S: f64 = 0.1;
 
 /// The packets of one read.
 pub struct Arrival {
@@ -115,11 +117,16 @@ impl Timeline {
         released
     }
 
+    /// False where a short loss can pass unseen: with no counter, or one that turns quickly.
+    pub fn finds_every_loss(&self) -> bool {
+        (self.counter_turn).is_some_and(|turn| turn as f64 > self.suspicious_lag())
+    }
+
     /// The lag, in samples, that could hide a loss.
     fn suspicious_lag(&self) -> f64 {
         self.counter_turn
             .map_or((UNCOUNTED_LAG_S * self.rate_hz).max(3.0), |turn| {
-                turn as f64 / 2.0
+                (turn as f64 / 2.0).max(MIN_COUNTED_LAG_S * self.rate_hz)
             })
     }
 

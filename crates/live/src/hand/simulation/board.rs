@@ -9,15 +9,14 @@ use parking_lot::Mutex;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use super::scenario::{BoardKind, Lead, MUSCLE_CHANNELS, RATE_HZ, Scenario, Trouble};
+use super::equipment::BoardKind;
+use super::scenario::{Lead, MUSCLE_CHANNELS, Scenario, Trouble};
+use crate::device::firmware::{Device, Firmware};
 use crate::device::{Host, SourceOptions, SourceSpec, Transport};
 use gripwork_signal::Signal;
 use gripwork_signal::base::{Error, Result};
 
-const CYTON_UV_PER_COUNT: f64 = 4.5e6 / 24.0 / 8_388_607.0;
 const ARDUINO_BOOT_S: f64 = 1.45;
-/// The electrodes' offset, which a flat or railed channel jumps from.
-const OFFSET_UV: f64 = 500.0;
 
 /// What the simulated devices share. Clones are the same world.
 #[derive(Clone)]
@@ -61,18 +60,38 @@ impl World {
 
     /// The number of the sample that is being taken. It is sent as the channel after the muscles.
     pub fn sample_number(&self) -> u64 {
-        (self.elapsed_s() * RATE_HZ) as u64
+        (self.elapsed_s() * self.rate_hz()) as u64
     }
 
-    pub fn number_in(&self, value: f32) -> i64 {
-        match self.scenario.board {
-            BoardKind::Cyton => (f64::from(value) / CYTON_UV_PER_COUNT).round() as i64,
-            BoardKind::Text => value as i64,
-        }
+    pub fn rate_hz(&self) -> f64 {
+        self.scenario.board.rate_hz()
+    }
+
+    /// The number in a stored sample's channels after the muscles. Where they hold only its last
+    /// digits, it is the one nearest to `likely`.
+    pub fn number_in(&self, channel: impl Fn(usize) -> f32, likely: i64) -> i64 {
+        let board = self.scenario.board;
+        // A BITalino's last two channels have 16 times its usual step.
+        let step = if board == BoardKind::Other(Device::Bitalino) {
+            16
+        } else {
+            1
+        };
+        let digit = |place| board.converter().count_in(channel(MUSCLE_CHANNELS + place)) / step;
+        let Some(base) = board.number_base() else {
+            return digit(0);
+        };
+        let (last_digits, turn) = (digit(0) * base + digit(1), base * base);
+        last_digits + (likely - last_digits + turn / 2).div_euclid(turn) * turn
+    }
+
+    /// The number of the sample with which the scenario began.
+    pub fn first_number(&self) -> i64 {
+        (self.clock.lock().began_s.unwrap_or(0.0) * self.rate_hz()) as i64
     }
 
     pub fn time_of_sample_s(&self, number: i64) -> f64 {
-        self.scenario_time_s(number as f64 / RATE_HZ)
+        self.scenario_time_s(number as f64 / self.rate_hz())
     }
 
     fn elapsed_s(&self) -> f64 {
@@ -85,11 +104,12 @@ impl World {
 
     fn microvolts(&self, number: u64, time_s: f64) -> [f64; MUSCLE_CHANNELS] {
         let index = match time_s < 0.0 {
-            true => number as usize % RATE_HZ as usize,
-            false => (time_s * RATE_HZ + 0.25) as usize % self.wearer.sample_count(),
+            true => number as usize % self.rate_hz() as usize,
+            false => (time_s * self.rate_hz() + 0.25) as usize % self.wearer.sample_count(),
         };
+        let offset_uv = self.scenario.board.offset_uv();
         let mut values = std::array::from_fn(|channel| {
-            OFFSET_UV + f64::from(self.wearer.samples[channel][index])
+            offset_uv + f64::from(self.wearer.samples[channel][index])
         });
         let wave = |hz: f64| (TAU * hz * time_s).sin();
         for trouble in self.scenario.troubles_at(time_s) {
@@ -98,10 +118,7 @@ impl World {
                     values.map(|value| value + microvolts * (wave(hz) + third * wave(3.0 * hz)));
             }
         }
-        let [low, high] = match self.scenario.board {
-            BoardKind::Cyton => [-187_500.0, 187_500.0],
-            BoardKind::Text => [0.0, 1023.0],
-        };
+        let [low, high] = self.scenario.board.converter().rails_uv();
         for trouble in self.scenario.troubles_at(time_s) {
             if let Trouble::LooseLead(channel, lead) = trouble {
                 let loose = channel.map_or(0..MUSCLE_CHANNELS, |one| one..one + 1);
@@ -110,7 +127,7 @@ impl World {
                     Lead::Railed => high,
                     Lead::Swinging if wave(50.02) > 0.0 => high,
                     Lead::Swinging => low,
-                    Lead::Mains(hz, microvolts) => OFFSET_UV + microvolts * wave(hz),
+                    Lead::Mains(hz, microvolts) => offset_uv + microvolts * wave(hz),
                 });
             }
         }
@@ -127,7 +144,7 @@ impl Host for World {
         self.clock.lock().elapsed += duration;
     }
 
-    fn open(&self, _: &SourceSpec, _: &SourceOptions) -> Result<Box<dyn Transport>> {
+    fn open(&self, spec: &SourceSpec, _: &SourceOptions) -> Result<Box<dyn Transport>> {
         if self.has(Trouble::BoardUnplugged) {
             return Err(Error::device("The port does not exist."));
         }
@@ -136,10 +153,16 @@ impl Host for World {
             random: Random::seed_from_u64(self.scenario.seed),
             next_number: self.sample_number(),
             first_number: None,
+            firmware: None,
             on_the_way: Vec::new(),
             delivered_s: self.elapsed_s(),
         };
         board.reset(board.next_number);
+        if let BoardKind::Other(device) = self.scenario.board {
+            board.firmware = Some(Firmware::new(device));
+            board.first_number =
+                (device.streams_unasked(&spec.to_string())).then_some(board.next_number);
+        }
         Ok(Box::new(board))
     }
 }
@@ -151,6 +174,8 @@ struct Board {
     next_number: u64,
     /// The sample with which streaming starts, once the board is to stream.
     first_number: Option<u64>,
+    /// For `BoardKind::Other`.
+    firmware: Option<Firmware>,
     on_the_way: Vec<u8>,
     delivered_s: f64,
 }
@@ -158,7 +183,8 @@ struct Board {
 impl Board {
     fn reset(&mut self, number: u64) {
         let streams_unasked = self.world.scenario.board == BoardKind::Text;
-        self.first_number = streams_unasked.then(|| number + (ARDUINO_BOOT_S * RATE_HZ) as u64);
+        self.first_number =
+            streams_unasked.then(|| number + (ARDUINO_BOOT_S * self.world.rate_hz()) as u64);
     }
 
     fn take_sample(&mut self, number: u64) -> io::Result<()> {
@@ -172,7 +198,9 @@ impl Board {
         {
             match *trouble {
                 Trouble::BoardUnplugged => return Err(io::ErrorKind::BrokenPipe.into()),
-                Trouble::BoardReset if time_s < span.start + 1.0 / RATE_HZ => self.reset(number),
+                Trouble::BoardReset if time_s < span.start + 1.0 / self.world.rate_hz() => {
+                    self.reset(number)
+                }
                 Trouble::Loss { lost, every } => is_lost |= number % every < lost,
                 Trouble::Outage => is_lost = true,
                 Trouble::Junk if self.random.gen_bool(0.05) => {
@@ -195,7 +223,7 @@ impl Board {
             BoardKind::Cyton => {
                 let mut packet = [0; 33];
                 (packet[0], packet[1], packet[32]) = (0xA0, (number - first) as u8, 0xC0);
-                let counts = values.map(|value| (value / CYTON_UV_PER_COUNT).round() as i32);
+                let counts = values.map(|value| scenario.board.converter().count(value));
                 let counts = counts.into_iter().chain([number as i32]);
                 // The firmware's first packet holds only zeros.
                 for (bytes, count) in packet[2..]
@@ -205,6 +233,13 @@ impl Board {
                     bytes.copy_from_slice(&count.to_be_bytes()[1..]);
                 }
                 self.on_the_way.extend(packet);
+            }
+            BoardKind::Other(_) => {
+                let [a, b, c, d] = values.map(|value| scenario.board.converter().count(value));
+                let base = scenario.board.number_base().unwrap() as u64;
+                let [high, low] = [number / base, number].map(|digit| (digit % base) as i32);
+                let firmware = self.firmware.as_mut().unwrap();
+                (self.on_the_way).extend(firmware.sample(number - first, [a, b, c, d, high, low]));
             }
             BoardKind::Text => {
                 let [a, b, c, d] = values.map(|value| value.round() as i32);
@@ -238,6 +273,14 @@ impl Transport for Board {
 
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         if self.world.scenario.board == BoardKind::Text || self.world.has(Trouble::Outage) {
+            return Ok(());
+        }
+        if let Some(firmware) = &self.firmware {
+            let response = firmware.hear(bytes);
+            self.on_the_way.extend(response.reply);
+            if let Some(streams) = response.streams {
+                self.first_number = streams.then(|| self.world.sample_number());
+            }
             return Ok(());
         }
         match bytes {

@@ -1,8 +1,9 @@
 //! What must hold in every run. The limits are the promises of the manual, not the code's constants.
 
 use super::board::World;
+use super::equipment::Counter;
 use super::robot::Robot;
-use super::scenario::{BoardKind, LENGTH_S, MUSCLE_CHANNELS, RATE_HZ, Scenario, Steering, Trouble};
+use super::scenario::{LENGTH_S, MUSCLE_CHANNELS, Scenario, Steering, Trouble};
 use crate::hand::{ControlSettings, Hand};
 use gripwork_files::store::Session;
 
@@ -127,12 +128,19 @@ pub fn check_stored_samples(
         is_gap[gap.start as usize..gap.end as usize].fill(true);
     }
     let stored = (0..numbers.len()).filter(|&index| !is_gap[index]);
-    let stored: Vec<_> = stored
-        .map(|index| (index as i64, world.number_in(numbers[index])))
-        .collect();
+    let mut offset = world.first_number();
+    let with_number = |index: usize| {
+        let number = world.number_in(
+            |channel| signal.samples[channel][index],
+            index as i64 + offset,
+        );
+        offset = number - index as i64;
+        (index as i64, number)
+    };
+    let stored: Vec<_> = stored.map(with_number).collect();
     let &(first_index, first_number) = stored.first().ok_or("Nothing is stored.")?;
 
-    let slack = (slack_s(scenario) * RATE_HZ) as i64;
+    let slack = (slack_s(scenario) * world.rate_hz()) as i64;
     let ambiguous_from_s = ambiguous_from_s(scenario);
     let (mut last_number, mut last_error) = (first_number - 1, 0);
     for &(index, number) in &stored {
@@ -170,7 +178,7 @@ fn slack_s(scenario: &Scenario) -> f64 {
         .filter(|one| one.1 == Trouble::Outage);
     let lengths_s = outages.map(|(span, _)| span.end - span.start);
     let unseen_s: f64 = lengths_s.filter(|&length_s| length_s < FAULT_S).sum();
-    let is_numbered = scenario.board == BoardKind::Cyton;
+    let is_numbered = scenario.board.counter() == Counter::Long;
     CLOCK_S + scenario.burst_s + if is_numbered { 0.0 } else { unseen_s }
 }
 
@@ -196,8 +204,21 @@ fn restarts(scenario: &Scenario, world: &World, before: i64, after: i64) -> bool
         let reconnects = matches!(trouble, Trouble::BoardReset | Trouble::BoardUnplugged);
         reconnects && span.start < after_s && span.end > before_s
     };
+    let count = |is_meant: fn(&Trouble) -> bool| {
+        scenario
+            .troubles
+            .iter()
+            .filter(|one| is_meant(&one.1))
+            .count()
+    };
+    let is_placed_by_clock = match scenario.board.counter() {
+        Counter::None => true,
+        Counter::Short(_) => {
+            count(|trouble| *trouble == Trouble::Outage) > 0
+                || count(|trouble| matches!(trouble, Trouble::Loss { .. })) > 1
+        }
+        Counter::Long => false,
+    };
     // After five seconds of silence gripwork connects again.
-    scenario.board == BoardKind::Text
-        || after_s - before_s > 5.0
-        || scenario.troubles.iter().any(interrupts)
+    is_placed_by_clock || after_s - before_s > 5.0 || scenario.troubles.iter().any(interrupts)
 }

@@ -4,18 +4,23 @@
 //! `GRIPWORK_SEEDS=4711..4712` replays one seed, and a wider range searches further.
 
 mod board;
+mod equipment;
 mod invariants;
 mod robot;
 mod scenario;
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
+use parking_lot::Mutex;
+
 use self::board::World;
+use self::equipment::BoardKind;
 use self::invariants::{HandInvariant, check_stored_samples};
 use self::robot::Robot;
-use self::scenario::{BoardKind, LENGTH_S, Lead, MUSCLE_CHANNELS, RATE_HZ};
+use self::scenario::{LENGTH_S, Lead, MUSCLE_CHANNELS};
 use self::scenario::{Scenario, Steering, Trouble};
 use super::control::Reader;
 use super::decoding::DriverCore;
@@ -23,7 +28,7 @@ use super::link::LinkCore;
 use super::safety::tests::{thresholds, trained_with};
 use super::{Action, Command, Control, ControlSettings, Controller, Hand, HandKind};
 use crate::cueing::{RecorderCommand, RecordingPlan, simulated::SimulatedRecorder};
-use crate::device::{Acquisition, Host, SourceOptions};
+use crate::device::{Acquisition, Host};
 use gripwork_pipeline::testing::HOLD_S;
 use gripwork_pipeline::{Plausibility, Recipe};
 use gripwork_signal::base::Progress;
@@ -36,23 +41,29 @@ const TICK: Duration = Duration::from_millis(20);
 const ARM_EVERY_TICKS: u64 = 70;
 const USUAL_SEEDS: Range<u64> = 0..300;
 
-fn arm(seed: u64, cues: &[(&str, f64)]) -> Signal {
+fn arm(board: BoardKind, seed: u64, cues: &[(&str, f64)]) -> Signal {
     let options = SimulatorOptions {
         channel_count: Some(MUSCLE_CHANNELS),
-        rate_hz: Some(RATE_HZ),
+        rate_hz: Some(board.rate_hz()),
         seed,
     };
     simulate(Modality::Emg, &options, cues).unwrap()
 }
 
-fn training_signal(gestures: &[&str]) -> Signal {
+/// As the board's converter gives it.
+fn training_signal(board: BoardKind, gestures: &[&str]) -> Signal {
     let cues: Vec<_> = gestures.iter().map(|&name| (name, HOLD_S)).collect();
-    arm(u64::MAX, &cues.repeat(8))
+    let mut signal = arm(board, u64::MAX, &cues.repeat(8));
+    let converter = board.converter();
+    for value in signal.samples.iter_mut().flatten() {
+        *value = converter.value(converter.count(f64::from(*value) + board.offset_uv()));
+    }
+    signal
 }
 
 /// A model that names its channels, and so passes over the one with the sample numbers.
-fn model(gestures: &[&str]) -> Control {
-    let signal = training_signal(gestures);
+fn model(board: BoardKind, gestures: &[&str]) -> Control {
+    let signal = training_signal(board, gestures);
     let recipe = Recipe {
         channels: signal.channels.iter().map(|one| one.name.clone()).collect(),
         ..Recipe::built_in("emg").unwrap()
@@ -60,17 +71,22 @@ fn model(gestures: &[&str]) -> Control {
     trained_with(&recipe, signal, gestures)
 }
 
-fn control(steering: Steering) -> Option<&'static Control> {
-    static MODEL: LazyLock<Control> = LazyLock::new(|| model(&["rest", "grasp", "open", "pinch"]));
-    static WITHOUT_REST: LazyLock<Control> = LazyLock::new(|| model(&["grasp", "point"]));
-    static THRESHOLDS: LazyLock<Control> =
-        LazyLock::new(|| thresholds(training_signal(&["rest", "grasp"])));
-    match steering {
-        Steering::Model => Some(&MODEL),
-        Steering::ModelWithoutRest => Some(&WITHOUT_REST),
-        Steering::Thresholds => Some(&THRESHOLDS),
-        Steering::Sliders => None,
-    }
+fn control(board: BoardKind, steering: Steering) -> Option<&'static Control> {
+    type Trained = HashMap<(BoardKind, Steering), Option<&'static Control>>;
+    static TRAINED: LazyLock<Mutex<Trained>> = LazyLock::new(Mutex::default);
+    let train = || {
+        let control = match steering {
+            Steering::Model => model(board, &["rest", "grasp", "open", "pinch"]),
+            Steering::ModelWithoutRest => model(board, &["grasp", "point"]),
+            Steering::Thresholds => thresholds(training_signal(board, &["rest", "grasp"])),
+            Steering::Sliders => return None,
+        };
+        Some(&*Box::leak(Box::new(control)))
+    };
+    *TRAINED
+        .lock()
+        .entry((board, steering))
+        .or_insert_with(train)
 }
 
 /// A fault put back in, to show that the invariants catch it.
@@ -92,16 +108,8 @@ struct Outcome {
 }
 
 fn run(scenario: &Scenario, defect: Option<Defect>) -> Result<Outcome, String> {
-    let world = World::new(scenario, arm(scenario.seed, &scenario.cues));
-    let (spec, rate_hz, channel_count) = match scenario.board {
-        BoardKind::Cyton => ("cyton:simulated", None, Some(MUSCLE_CHANNELS + 1)),
-        BoardKind::Text => ("serial:simulated", Some(RATE_HZ), None),
-    };
-    let options = SourceOptions {
-        rate_hz,
-        channel_count,
-        ..SourceOptions::default()
-    };
+    let world = World::new(scenario, arm(scenario.board, scenario.seed, &scenario.cues));
+    let (spec, options) = scenario.board.source();
     let host = Arc::new(world.clone());
     let (source, mut reader) =
         Acquisition::open(&spec.parse().unwrap(), &options, host, &Progress::default()).unwrap();
@@ -117,7 +125,7 @@ fn run(scenario: &Scenario, defect: Option<Defect>) -> Result<Outcome, String> {
     if scenario.holds_at_rest {
         settings.map.set("rest", Action::Hold);
     }
-    let control = control(scenario.steering);
+    let control = control(scenario.board, scenario.steering);
     let (safe, unsafe_control) = match defect {
         Some(Defect::NoSafetyRule) => (None, control),
         _ => (control, None),

@@ -6,9 +6,10 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
+use super::equipment::{BoardKind, Counter};
+use crate::device::firmware::Device;
 use crate::hand::HandKind;
 
-pub const RATE_HZ: f64 = 250.0;
 pub const MUSCLE_CHANNELS: usize = 4;
 pub const LENGTH_S: f64 = 15.0;
 /// By then every hand is ready and armed.
@@ -31,15 +32,7 @@ pub struct Scenario {
     pub troubles: Vec<(Range<f64>, Trouble)>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum BoardKind {
-    /// Numbers its packets, and states its range.
-    Cyton,
-    /// An Arduino that prints lines, and does neither.
-    Text,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Steering {
     Model,
     ModelWithoutRest,
@@ -90,9 +83,10 @@ impl Scenario {
     pub fn of_seed(seed: u64) -> Self {
         use Steering::*;
         let random = &mut Random::seed_from_u64(seed);
+        let older = [BoardKind::Cyton, BoardKind::Cyton, BoardKind::Text];
         let board = pick(
             random,
-            &[BoardKind::Cyton, BoardKind::Cyton, BoardKind::Text],
+            &[&older[..], &older, &Device::ALL.map(BoardKind::Other)].concat(),
         );
         let mut cues = vec![("rest", random.gen_range(1.0..3.0))];
         while cues.iter().map(|cue| cue.1).sum::<f64>() < LENGTH_S {
@@ -160,7 +154,10 @@ impl Trouble {
         };
         let channel = Some(random.gen_range(0..MUSCLE_CHANNELS)).filter(|_| random.r#gen());
         let loss = Self::Loss {
-            lost: random.gen_range(1..12),
+            lost: random.gen_range(1..12).min(match board.counter() {
+                Counter::Short(most) => most,
+                _ => u64::MAX,
+            }),
             every: random.gen_range(15..300),
         };
         let charger_uv = 10.0 * 50f64.powf(random.r#gen());
@@ -179,11 +176,15 @@ impl Trouble {
             Self::FullDisk,
         ];
         // Where packets have no numbers, nothing can tell where a few of them went missing.
-        let with_a_counter = [loss, loss, Self::Junk];
-        match board {
-            BoardKind::Cyton => pick(random, &[&anywhere[..], &with_a_counter].concat()),
-            BoardKind::Text => pick(random, &anywhere),
+        let mut possible = anywhere.to_vec();
+        if board.counter() != Counter::None {
+            possible.extend([loss, loss]);
         }
+        // The links of the others have checksums of their own.
+        if matches!(board, BoardKind::Cyton | BoardKind::Other(Device::Chords)) {
+            possible.push(Self::Junk);
+        }
+        pick(random, &possible)
     }
 }
 

@@ -26,7 +26,12 @@ pub static SOURCE: SourceKind = SourceKind {
             label: "Cyton dongle or other FTDI adapter",
         }),
     },
-    settings: &[Setting::Gain, Setting::TestSignal, Setting::Impedance],
+    settings: &[
+        Setting::Signal,
+        Setting::Gain,
+        Setting::TestSignal,
+        Setting::Impedance,
+    ],
     hidden_settings: &[Setting::Baud, Setting::Accelerometer],
     origin: Origin::Board(|board| Box::pin(connect(board))),
 };

@@ -1,7 +1,7 @@
 //! The Ganglion's 20-byte packets. The same ids mean different things in its two firmwares.
 
+use super::super::bluetooth::bgapi::{Deframer, Frame};
 use super::super::{Decoded, Decoder, Packet, signed_24};
-use super::bgapi::{Deframer, Frame};
 
 pub const CHANNELS: usize = 4;
 pub const GAIN: f64 = 51.0;

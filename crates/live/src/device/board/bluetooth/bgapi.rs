@@ -7,7 +7,7 @@ pub const RESET: Message = [0, 0];
 pub const DISCONNECT: Message = [3, 0];
 pub const LIST_SERVICES: Message = [4, 1];
 pub const LIST_ATTRIBUTES: Message = [4, 3];
-pub const WRITE: Message = [4, 5];
+const WRITE: Message = [4, 5];
 pub const SCAN: Message = [6, 2];
 pub const CONNECT: Message = [6, 3];
 pub const END_PROCEDURE: Message = [6, 4];
@@ -24,7 +24,7 @@ pub enum Frame {
     /// The address is followed by its type, as `CONNECT` takes them.
     Advertisement {
         address: [u8; 7],
-        name: String,
+        items: Vec<u8>,
     },
     Connected {
         connection: u8,
@@ -49,6 +49,21 @@ pub enum Frame {
 
 pub fn command(message: Message, payload: &[u8]) -> Vec<u8> {
     [&[0, payload.len() as u8], &message, payload].concat()
+}
+
+pub fn write(connection: u8, handle: u16, bytes: &[u8]) -> Vec<u8> {
+    let [low, high] = handle.to_le_bytes();
+    let head = [connection, low, high, bytes.len() as u8];
+    command(WRITE, &[&head, bytes].concat())
+}
+
+/// The event in which a dongle passes a notification on. Longer ones than any device's are cut.
+#[cfg(test)]
+pub fn value(handle: u16, bytes: &[u8]) -> Vec<u8> {
+    const MAX_LENGTH: usize = 250;
+    let ([low, high], length) = (handle.to_le_bytes(), bytes.len().min(MAX_LENGTH) as u8);
+    let head = [EVENT, length + 5, 4, 5, 0, low, high, 1, length];
+    [&head, &bytes[..length.into()]].concat()
 }
 
 #[derive(Default)]
@@ -110,7 +125,7 @@ fn parse(is_event: bool, message: Message, payload: &[u8]) -> Option<Frame> {
         },
         (true, [6, 0]) => Frame::Advertisement {
             address: *payload.get(2..)?.first_chunk()?,
-            name: advertised_name(array(10)?)?,
+            items: array(10)?.to_vec(),
         },
         (true, [3, 0]) if payload.get(1)? & 1 == 1 => Frame::Connected {
             connection: payload[0],
@@ -133,13 +148,13 @@ fn parse(is_event: bool, message: Message, payload: &[u8]) -> Option<Frame> {
     })
 }
 
-fn advertised_name(mut items: &[u8]) -> Option<String> {
+pub fn advertised_name(mut items: &[u8]) -> Option<String> {
     loop {
         let (&length, rest) = items.split_first()?;
         let (item, rest) = rest.split_at_checked(length.into())?;
         // A shortened name, or a complete one.
         if let [0x08 | 0x09, name @ ..] = item {
-            return Some(String::from_utf8_lossy(name).replace(char::is_control, ""));
+            return Some(String::from_utf8_lossy(name).into_owned());
         }
         items = rest;
     }
