@@ -54,6 +54,22 @@ fn a_port_that_is_missing_is_explained_beside_the_button() {
 }
 
 #[test]
+fn each_device_asks_for_its_own_kind_of_address_and_says_how_to_connect() {
+    let mut window = live_tab();
+    choose(&mut window, "Device", "Myo armband");
+    assert!(window.says("How to connect: Close Myo Connect"));
+    choose(&mut window, "Link", "Computer's Bluetooth");
+    assert!(window.says("The first one heard"));
+
+    choose(&mut window, "Device", "OTB Muovi");
+    window.click("Connect");
+    window.wait_for("Choose the address first");
+    window.type_into("Address", "127.0.0.1:port");
+    window.click("Connect");
+    window.wait_for("is not a network address");
+}
+
+#[test]
 fn channels_get_a_verdict_and_can_be_named_and_switched_off() {
     let mut window = live_tab();
     window.click("Use the simulated arm");

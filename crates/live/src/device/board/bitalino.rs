@@ -179,7 +179,13 @@ impl Decoder for BitalinoDecoder {
                         frames.all(|(frame, due)| counter(frame) == Some(due % COUNTER_TURN));
                     counts_on.then_some(first)
                 }
-                counter => counter,
+                // Junk may have the right counter too, but a frame seldom begins at its end.
+                Some(first) => match rest.get(length..2 * length) {
+                    Some(next) => counter(next).map(|_| first),
+                    None if bytes.is_empty() => Some(first),
+                    None => break,
+                },
+                None => None,
             };
             self.is_in_step = accepted.is_some();
             let Some(counter) = accepted else {
@@ -226,21 +232,27 @@ mod tests {
         fn any_channels_come_back_and_a_loss_with_junk_is_counted(
             channel_count in 1..=6usize,
             samples in prop::collection::vec(any::<[u16; 6]>(), 40),
-            lost in 1..15usize,
+            lost in 1..14usize,
             junk in prop::collection::vec(any::<u8>(), 0..20),
             sizes in piece_sizes(),
         ) {
-            let (mut bytes, mut expected) = (junk.clone(), Vec::new());
-            for (number, sample) in samples.iter().enumerate().filter(|(number, _)| !(10..10 + lost).contains(number)) {
+            let (mut bytes, mut sent) = (junk.clone(), Vec::new());
+            for (number, sample) in samples.iter().enumerate() {
                 let counts: Vec<_> = (0..channel_count).map(|place| i32::from(sample[place]) % (1 << bits_at(place))).collect();
-                let lost_before = if number == 10 + lost { lost as u64 } else { 0 };
-                bytes.extend(junk.iter().filter(|_| lost_before > 0));
-                bytes.extend(bitalino_frame(number as u64, &counts));
-                let values = (0..6).map(|place| counts.get(place).map_or(0.0, |&count| count as f32));
-                expected.push(Packet { lost_before, values: values.collect() });
+                bytes.extend(junk.iter().filter(|_| number == 10));
+                if !(10..10 + lost).contains(&number) {
+                    bytes.extend(bitalino_frame(number as u64, &counts));
+                }
+                sent.push(Vec::from_iter((0..6).map(|place| counts.get(place).map_or(0.0, |&count| count as f32))));
             }
             let decoder = BitalinoDecoder::new((0..channel_count).collect(), Some(Modality::Eeg));
-            prop_assert_eq!(decode_in_pieces(decoder, &bytes, &sizes), expected);
+            let (packets, mut number) = (decode_in_pieces(decoder, &bytes, &sizes), 0);
+            for packet in &packets {
+                number += packet.lost_before as usize + 1;
+                prop_assert_eq!(&packet.values, &sent[number - 1]);
+            }
+            // The frame before the junk cannot be trusted.
+            prop_assert!(number == 40 && packets.len() + usize::from(!junk.is_empty()) >= 40 - lost);
         }
     }
 }

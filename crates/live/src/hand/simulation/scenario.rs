@@ -83,11 +83,13 @@ impl Scenario {
     pub fn of_seed(seed: u64) -> Self {
         use Steering::*;
         let random = &mut Random::seed_from_u64(seed);
-        let older = [BoardKind::Cyton, BoardKind::Cyton, BoardKind::Text];
         let board = pick(
             random,
-            &[&older[..], &older, &Device::ALL.map(BoardKind::Other)].concat(),
+            &[BoardKind::Cyton, BoardKind::Cyton, BoardKind::Text],
         );
+        // Half of the seeds go to other makers' devices, in turn.
+        let other = Device::ALL.get(seed as usize % (2 * Device::ALL.len()));
+        let board = other.map_or(board, |&device| BoardKind::Other(device));
         let mut cues = vec![("rest", random.gen_range(1.0..3.0))];
         while cues.iter().map(|cue| cue.1).sum::<f64>() < LENGTH_S {
             let gesture = pick(random, &["grasp", "grasp", "pinch", "open"]);
