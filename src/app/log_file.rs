@@ -32,6 +32,18 @@ impl Log for FileLog {
     fn flush(&self) {}
 }
 
+/// Takes every line that holds one of `words` out of the log, and out of the one before it.
+pub fn remove_lines_with(path: &Path, words: &[String]) {
+    for path in [path.to_owned(), path.with_extension("old.log")] {
+        let Ok(bytes) = fs::read(&path) else { continue };
+        let text = String::from_utf8_lossy(&bytes);
+        let lines = text.split_inclusive('\n');
+        let kept = lines.filter(|line| !words.iter().any(|word| line.contains(word)));
+        // In place, because the logger keeps the file open.
+        fs::write(&path, kept.collect::<String>()).ok();
+    }
+}
+
 pub fn install(path: &Path) -> io::Result<()> {
     fs::create_dir_all(path.parent().unwrap_or(path))?;
     if path.metadata().is_ok_and(|file| file.len() > MAX_BYTES) {

@@ -18,6 +18,7 @@ mod record;
 mod sessions;
 mod settings;
 mod shell;
+mod subject;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]

@@ -164,12 +164,9 @@ impl DrivePanel {
     pub(super) fn tests_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         self.history.follow_subject(workbench);
         widgets::card(ui, "Tests of control", |ui| {
-            widgets::field(
-                ui,
-                "Subject code",
-                "A code such as S01, never a name. Results are stored under it.",
-                |ui| ui.text_edit_singleline(&mut workbench.settings.subject),
-            );
+            if workbench.subject().is_none() {
+                workbench.choose_subject_ui(ui);
+            }
             ui.horizontal(|ui| {
                 for kind in TestKind::ALL {
                     self.test_button_ui(ui, kind, workbench);
@@ -195,7 +192,7 @@ impl DrivePanel {
             ),
         };
         let obstacle = if workbench.settings.subject.trim().is_empty() {
-            Some("Type a subject code first.")
+            Some("Choose the subject first.")
         } else {
             workbench
                 .source

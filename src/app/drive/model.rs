@@ -7,7 +7,6 @@ use eframe::egui::{Button, Label, RichText, Ui};
 use super::DrivePanel;
 use crate::app::workbench::{Request, Workbench};
 use crate::app::{theme, widgets};
-use gripwork_files::store::library::subject_dir;
 use gripwork_pipeline::Model;
 
 const RECALIBRATE_HELP: &str = "Cues each gesture and updates the model. Use it at each new \
@@ -64,12 +63,9 @@ impl DrivePanel {
                     Some(_) => "recalibrated",
                     None => "model",
                 };
-                let name = format!(
-                    "{kind}-{}.json",
-                    chrono::Local::now().format("%Y-%m-%d_%H%M")
-                );
-                let folder = subject_dir(&workbench.library_dir(), &workbench.settings.subject);
-                self.export.ask_to_save(ui, model, &folder.join(name));
+                let name = format!("{kind}-{}", chrono::Local::now().format("%Y-%m-%d_%H%M"));
+                let path = workbench.model_path(model, &name);
+                self.export.ask_to_save(ui, model, &path);
             }
         });
         self.export.progress_ui(ui);

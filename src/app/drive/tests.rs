@@ -55,7 +55,7 @@ fn a_real_hand_moves_only_when_armed_and_esc_opens_it_from_another_tab() {
 #[test]
 fn a_test_is_stored_with_the_subject_and_shown_at_the_next_visit() {
     let mut window = driving(unpaced());
-    window.type_into("Subject code", "S07");
+    window.use_subject("S07");
     window.click("Start the Motion Test");
     window.wait_for("Selection");
     let library = window.workbench().library_dir();
@@ -66,16 +66,16 @@ fn a_test_is_stored_with_the_subject_and_shown_at_the_next_visit() {
         12
     );
 
-    window.type_into("Subject code", "S08");
+    window.use_subject("S08");
     window.wait_for("listed here visit by visit");
-    window.type_into("Subject code", "S07");
+    window.use_subject("S07");
     window.wait_for("12/12 (100%)");
 }
 
 #[test]
 fn thirty_prompted_commands_are_stored_with_response_times() {
     let mut window = driving(unpaced());
-    window.type_into("Subject code", "S07");
+    window.use_subject("S07");
     window.click("Start 30 commands");
     let library = window.workbench().library_dir();
     let stored = || TestResult::load_all(&library, "S07").unwrap();
@@ -170,7 +170,7 @@ fn adaptation_is_on_at_first_finds_a_turned_band_and_can_be_frozen_reset_or_swit
     let dataset = labelled(signal_of(&GESTURES.repeat(4), 1), &GESTURES);
     let (recipe, plan) = (Recipe::built_in("emg").unwrap(), Plan::default());
     let model = Model::fit(&dataset, &recipe, &plan, &Progress::default()).unwrap();
-    let mut window = Window::with_settings(|_| ());
+    let mut window = Window::with_settings(|settings| settings["subject"] = "".into());
     window.workbench().use_model(Arc::new(model));
     window.connect(SourceSpec::SIMULATED_ARM, SourceOptions::default());
     window.wait_for("will show after a few different gestures");

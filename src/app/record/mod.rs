@@ -76,6 +76,17 @@ impl RecordTab {
         }
     }
 
+    /// Offers the chosen protocol with only these gestures, and rest.
+    pub fn prepare_again(&mut self, gestures: &[String]) {
+        if matches!(self.stage, Stage::Preparing | Stage::Ended(_)) {
+            self.setup.again = None;
+            let protocols = &self.setup.protocols;
+            let usual = self.setup.protocol().or(protocols.all.first());
+            self.setup.again = usual.map(|protocol| protocol.with_only(gestures));
+            self.stage = Stage::Preparing;
+        }
+    }
+
     fn follow_source(&mut self, workbench: &Workbench) {
         let source = workbench.source.acquisition();
         let is_current = |monitor: &SignalCheck| {
@@ -97,6 +108,7 @@ impl RecordTab {
     fn follow_recording(&mut self, workbench: &mut Workbench) {
         if let Some(running) = self.starting.poll() {
             self.stage = Stage::Running(running);
+            self.setup.again = None;
         }
         self.stage = match std::mem::replace(&mut self.stage, Stage::Preparing) {
             Stage::Running(running) if running.has_ended() => {
@@ -141,6 +153,12 @@ impl Panel for RecordTab {
             self.monitor = None;
         }
         self.follow_recording(workbench);
+        if self.setup.follow_subject(workbench) {
+            self.starting.cancel();
+            if matches!(self.stage, Stage::Ended(_)) {
+                self.stage = Stage::Preparing;
+            }
+        }
         self.pictures.poll(ui.ctx());
         let remote = match &self.stage {
             Stage::Running(running) => {

@@ -9,6 +9,7 @@ use crate::app::widgets;
 use crate::app::workbench::{BrowseTarget, Request, Workbench};
 use gripwork_files::store::{Session, Tally};
 use gripwork_signal::base::{Error, Result};
+use gripwork_signal::gesture::is_rest;
 
 pub struct Outcome {
     pub error: Option<Error>,
@@ -55,7 +56,7 @@ impl Outcome {
                 .filter(|session| session.trials().next().is_some())
             {
                 ui.add_space(12.0);
-                widgets::card(ui, "", |ui| trials_ui(ui, session));
+                widgets::card(ui, "", |ui| trials_ui(ui, session, workbench));
             }
             is_done
         };
@@ -97,14 +98,14 @@ fn next_steps_ui(ui: &mut Ui, session: &Session, workbench: &mut Workbench) {
     }
 }
 
-fn trials_ui(ui: &mut Ui, session: &Session) {
+fn trials_ui(ui: &mut Ui, session: &Session, workbench: &mut Workbench) {
     let grid = Grid::new("trials")
         .striped(true)
-        .min_col_width(ui.available_width() / 4.0 - 8.0);
+        .min_col_width(ui.available_width() / 5.0 - 8.0);
     grid.show(ui, |ui| {
         ui.weak("Gesture");
         ui.weak("Kept");
-        ui.weak("Of them flagged")
+        ui.weak("Flagged")
             .on_hover_text("Weak, railed or broken. Training uses them unless you reject them.");
         ui.weak("Rejected");
         ui.end_row();
@@ -120,6 +121,14 @@ fn trials_ui(ui: &mut Ui, session: &Session) {
             ui.label(name);
             for count in [kept, flagged, rejected] {
                 ui.label(count.to_string());
+            }
+            if !is_rest(name)
+                && ui
+                    .small_button("Again")
+                    .accessible_name(format!("Record {name} again"))
+                    .clicked()
+            {
+                workbench.request(Request::RecordAgain(vec![name.to_owned()]));
             }
             ui.end_row();
         }

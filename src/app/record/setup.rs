@@ -8,13 +8,14 @@ use super::editor::Editor;
 use super::protocols::Protocols;
 use super::running::Running;
 use super::{RecordTab, Stage, clock};
-use crate::app::{widgets, workbench::Workbench};
+use crate::app::widgets;
+use crate::app::workbench::{Filing, Workbench};
 use gripwork_files::store::library;
 use gripwork_live::cueing::{OnFlag, Protocol, RecordingPlan};
 use gripwork_live::device::LinkState;
 use gripwork_signal::Modality;
 use gripwork_signal::base::wording;
-use gripwork_signal::gesture::{Language, Side};
+use gripwork_signal::gesture::Language;
 
 const SETTINGS_KEY: &str = "record";
 const FREE_RECORDING: &str = "Free recording";
@@ -42,8 +43,10 @@ pub struct Setup {
     pub choices: RecordSettings,
     pub protocols: Protocols,
     notes: String,
-    /// The subject with whom the notes, as they stand, have been stored.
-    noted_subject: Option<String>,
+    /// The code of the subject whom the notes and choices are for.
+    subject: String,
+    /// Stands in for the chosen protocol, to record some gestures again.
+    pub again: Option<Protocol>,
 }
 
 impl Setup {
@@ -52,45 +55,45 @@ impl Setup {
             choices: workbench.settings.recall(SETTINGS_KEY),
             protocols: Protocols::of(workbench.library_dir(), Modality::Emg),
             notes: String::new(),
-            noted_subject: None,
+            subject: workbench.settings.subject.clone(),
+            again: None,
         }
     }
 
     pub fn protocol(&self) -> Option<&Protocol> {
-        self.protocols.named(self.choices.protocol.as_ref()?)
+        let chosen = || self.protocols.named(self.choices.protocol.as_ref()?);
+        self.again.as_ref().or_else(chosen)
+    }
+
+    /// True if the subject has changed.
+    pub fn follow_subject(&mut self, workbench: &Workbench) -> bool {
+        // One patient's notes and choices must not end up in the next one's session.
+        let is_new = self.subject != workbench.settings.subject;
+        if is_new {
+            self.subject.clone_from(&workbench.settings.subject);
+            self.notes.clear();
+            self.again = None;
+            let theirs: Option<RecordSettings> = workbench.recall_for_subject(SETTINGS_KEY);
+            self.choices = theirs.unwrap_or(self.choices.clone());
+        }
+        is_new
     }
 
     fn subject_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
-        let settings = &mut workbench.settings;
         widgets::section(ui, "Subject");
-        widgets::field(
-            ui,
-            "Subject code",
-            "A code such as S01, never a name. It ties this person's visits together.",
-            |ui| {
-                ui.add(TextEdit::singleline(&mut settings.subject).char_limit(40));
-            },
-        );
-        // One patient's notes must not end up in the next one's session.
-        if self
-            .noted_subject
-            .take_if(|noted| *noted != settings.subject)
-            .is_some()
-        {
-            self.notes.clear();
+        match workbench.subject() {
+            Some(subject) => {
+                let side = format!("{:?}", subject.side).to_lowercase();
+                ui.label(format!(
+                    "{}, {side} arm",
+                    widgets::short_name(&subject.code)
+                ));
+            }
+            None => workbench.choose_subject_ui(ui),
         }
-        let sides = [(Side::Right, "Right"), (Side::Left, "Left")];
-        widgets::choice(
-            ui,
-            "Side",
-            "The hand that moves. The cues are mirrored to match.",
-            &mut settings.side,
-            sides,
-        );
-        let notes = widgets::field(ui, "Notes", "", |ui| {
+        widgets::field(ui, "Notes", "Stored with this recording", |ui| {
             ui.add(TextEdit::multiline(&mut self.notes).desired_rows(2))
         });
-        self.noted_subject.take_if(|_| notes.changed());
     }
 
     /// True if the editor was asked for.
@@ -104,6 +107,17 @@ impl Setup {
             self.choices.protocol = RecordSettings::default().protocol;
         }
         widgets::section(ui, "Protocol");
+        if let Some(again) = &self.again {
+            ui.label(format!(
+                "{} {} min",
+                again.description,
+                clock(again.duration_s())
+            ));
+            if ui.button("Choose another protocol").clicked() {
+                self.again = None;
+            }
+            return false;
+        }
         let named = self
             .protocols
             .all
@@ -159,16 +173,15 @@ impl Setup {
         workbench.settings.remember(SETTINGS_KEY, &self.choices);
     }
 
-    fn plan(&self, workbench: &Workbench) -> RecordingPlan {
-        let subject = &workbench.settings.subject;
-        let title = self.choices.protocol.as_deref().unwrap_or("free");
+    fn plan(&self, filing: Filing) -> RecordingPlan {
+        let title = self.protocol().map_or("free", |protocol| &protocol.name);
         RecordingPlan {
-            dir: library::new_session_dir(&workbench.library_dir(), subject, title),
-            subject: subject.clone(),
-            side: Some(workbench.settings.side),
+            dir: library::new_session_dir(&filing.library, &filing.code, title),
+            subject: filing.code,
+            side: Some(filing.side),
             notes: self.notes.clone(),
             protocol: self.protocol().cloned(),
-            maximum_contraction: self.choices.maximum_contraction,
+            maximum_contraction: self.choices.maximum_contraction && self.again.is_none(),
             seconds: None,
             on_flag: OnFlag::Ask,
             checked_channels: None,
@@ -197,7 +210,7 @@ impl RecordTab {
         self.start_ui(ui, workbench);
     }
 
-    fn start_ui(&mut self, ui: &mut Ui, workbench: &Workbench) {
+    fn start_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         let source = workbench
             .source
             .acquisition()
@@ -215,14 +228,12 @@ impl RecordTab {
             .inner
             .on_disabled_hover_text("Connect a source first");
         if let Some(source) = source.filter(|_| start.clicked()) {
-            let (plan, context) = (self.setup.plan(workbench), ui.ctx().clone());
-            let has_sound = self.setup.choices.has_sound;
-            self.setup.noted_subject = Some(plan.subject.clone());
-            let library = workbench.writable_library();
+            let plan = workbench.filing().map(|filing| self.setup.plan(filing));
+            let (context, has_sound) = (ui.ctx().clone(), self.setup.choices.has_sound);
+            workbench.remember_for_subject(SETTINGS_KEY, &self.setup.choices);
             let lock = workbench.source.lock_for_recording();
             self.starting.start(ui.ctx(), move |_| {
-                library?;
-                Running::start(context, source, lock, plan, has_sound)
+                Running::start(context, source, lock, plan?, has_sound)
             });
         }
         if let Some(error) = self.starting.error() {

@@ -54,7 +54,7 @@ fn saved_session(window: &mut Window) -> Session {
 #[test]
 fn the_defaults_record_a_session_that_goes_on_to_training() {
     let mut window = connected(Window::new(), true);
-    window.type_into("Subject code", "S01");
+    window.use_subject("S01");
     window.click("Start");
     let session = saved_session(&mut window);
     assert_eq!(
@@ -116,13 +116,13 @@ fn a_weak_trial_is_offered_for_repeating() {
 #[test]
 fn notes_do_not_pass_to_the_next_subject() {
     let mut window = connected(Window::new(), true);
-    window.type_into("Subject code", "S01");
+    window.use_subject("S01");
     window.type_into("Notes", "sore wrist");
     window.click("Start");
     assert_eq!(saved_session(&mut window).meta.notes, "sore wrist");
     let has_notes = |window: &Window| window.harness.query_all_by_value("sore wrist").count() > 0;
     assert!(has_notes(&window));
-    window.type_into("Subject code", "S02");
+    window.use_subject("S02");
     assert!(!has_notes(&window));
 }
 

@@ -101,6 +101,16 @@ impl Header {
             if menu_item(
                 ui,
                 true,
+                "Move to a subject…",
+                "Files it under another code",
+            ) && recording.document.flush().is_ok()
+                && let Some(session) = recording.document.session()
+            {
+                workbench.request(Request::Refile(session.dir.clone()));
+            }
+            if menu_item(
+                ui,
+                true,
                 "Move to the trash…",
                 "It can be restored from there",
             ) {

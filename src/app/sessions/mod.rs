@@ -48,6 +48,7 @@ pub struct SessionsTab {
     /// The analysis settings of the recording shown last, for the next recording of its kind.
     last_settings: Option<(Option<Modality>, AnalysisSettings)>,
     typed_rate: String,
+    subject_generation: u64,
 }
 
 impl SessionsTab {
@@ -236,6 +237,18 @@ impl Panel for SessionsTab {
     }
 
     fn background_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        let before =
+            std::mem::replace(&mut self.subject_generation, workbench.subject_generation());
+        // The subject's page may have moved or removed the session that is shown.
+        if before != self.subject_generation
+            && let Some(path) = self.shown_path()
+        {
+            if !path.exists() {
+                (self.viewer, self.target) = (None, None);
+            } else if (self.viewer.as_ref()).is_some_and(|it| it.recording.is_outdated()) {
+                self.open(workbench, browse(path));
+            }
+        }
         if let Some(document) = self.opening.poll() {
             self.show(document);
         }

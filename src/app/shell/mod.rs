@@ -22,6 +22,7 @@ use super::live::LiveTab;
 use super::record::RecordTab;
 use super::sessions::SessionsTab;
 use super::settings::{Folders, Settings, ThemeChoice};
+use super::subject::SubjectPage;
 use super::train::EvaluatePanel;
 use super::widgets::Wanted;
 use super::workbench::{Request, Tab, Workbench};
@@ -44,6 +45,7 @@ pub struct Shell {
 
 pub struct Panels {
     start: start::StartScreen,
+    subject: SubjectPage,
     pub live: LiveTab,
     pub record: RecordTab,
     pub sessions: SessionsTab,
@@ -54,9 +56,10 @@ pub struct Panels {
 }
 
 impl Panels {
-    pub(super) fn all(&mut self) -> [(Tab, &mut dyn Panel); 7] {
+    pub(super) fn all(&mut self) -> [(Tab, &mut dyn Panel); 8] {
         [
             (Tab::Start, &mut self.start),
+            (Tab::Subject, &mut self.subject),
             (Tab::Live, &mut self.live),
             (Tab::Record, &mut self.record),
             (Tab::Sessions, &mut self.sessions),
@@ -79,6 +82,7 @@ impl Shell {
         workbench.notices.extend(notice);
         let panels = Panels {
             start: start::StartScreen::default(),
+            subject: SubjectPage::default(),
             live: LiveTab::new(&workbench),
             record: RecordTab::new(&workbench, workbench.driving.hand().clone()),
             sessions: SessionsTab::default(),
@@ -121,6 +125,7 @@ impl Shell {
         self.status_bar_ui(ui);
         banners::ui(ui, &mut self.workbench);
         let is_cueing = self.panels.all().iter().any(|(_, panel)| panel.is_cueing());
+        self.workbench.note_cueing(is_cueing);
         self.steering.ui(ui, &self.workbench, self.tab, is_cueing);
         for (tab, panel) in self.panels.all() {
             panel.background_ui(ui, &mut self.workbench);
@@ -163,6 +168,11 @@ impl Shell {
                 self.panels.sessions.open(workbench, target);
                 self.tab = Tab::Sessions;
             }
+            Request::Refile(dir) => self.panels.subject.ask_to_move(workbench, &dir),
+            Request::RecordAgain(gestures) => {
+                self.panels.record.prepare_again(&gestures);
+                self.tab = Tab::Record;
+            }
             Request::TrainOn(paths) => {
                 workbench.data.choose(&workbench.context, paths);
                 // Someone who opens data while exploring wants to explore it.
@@ -185,7 +195,7 @@ impl Shell {
                 .round()
                 .into(),
         );
-        if *settings == self.saved_settings {
+        if *settings == self.saved_settings && !self.workbench.has_subject_changed() {
             return;
         }
         let now_s = ui.input(|input| input.time);

@@ -64,8 +64,7 @@ impl Opener {
 
     pub fn ui(&mut self, ui: &Ui, workbench: &mut Workbench) {
         if let Some(((), folder)) = self.library_prompt.ui(ui) {
-            workbench.settings.library = Some(std::path::absolute(&folder).unwrap_or(folder));
-            workbench.library_changed();
+            workbench.choose_library(std::path::absolute(&folder).unwrap_or(folder));
         }
         let dropped = ui.input(|input| {
             input

@@ -5,7 +5,10 @@ use eframe::egui::{self, Align, Button, Frame, Key, Layout, Margin, Modifiers, R
 use super::Shell;
 use crate::app::settings::ThemeChoice;
 use crate::app::workbench::{Request, Tab};
-use crate::app::{Shortcuts, widgets};
+use crate::app::{Shortcuts, theme, widgets};
+
+/// In a narrower window, or a magnified one, the bar wraps.
+const ONE_ROW_WIDTH: f32 = 980.0;
 
 pub const SHORTCUTS: Shortcuts = &[
     ("Esc", "Stop, and open the hand; close a dialog"),
@@ -41,46 +44,41 @@ impl Shell {
     pub(super) fn tab_bar_ui(&mut self, ui: &mut Ui) {
         let frame = Frame::side_top_panel(ui.style()).inner_margin(Margin::symmetric(8, 4));
         egui::Panel::top("tabs").frame(frame).show(ui, |ui| {
-            ui.horizontal(|ui| {
-                ui.set_min_height(28.0);
-                ui.spacing_mut().item_spacing.x = 4.0;
-                self.tabs_ui(ui);
-                ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.menus_ui(ui));
-            });
+            ui.spacing_mut().item_spacing.x = 4.0;
+            if ui.available_width() < ONE_ROW_WIDTH {
+                ui.horizontal_wrapped(|ui| {
+                    self.tabs_ui(ui);
+                    self.menus_ui(ui);
+                });
+            } else {
+                ui.horizontal(|ui| {
+                    self.tabs_ui(ui);
+                    ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.menus_ui(ui));
+                });
+            }
         });
     }
 
     fn tabs_ui(&mut self, ui: &mut Ui) {
-        let mut tab_ui = |ui: &mut Ui, tab, name: RichText, is_shown| {
-            let button =
-                Button::selectable(is_shown, name.size(15.0)).min_size(egui::vec2(0.0, 28.0));
+        let subject = match self.workbench.subject() {
+            Some(subject) => {
+                RichText::new(format!("Subject: {}", widgets::short_name(&subject.code)))
+            }
+            None => RichText::new("No subject").color(theme::tokens(ui).warning),
+        };
+        let mut tab_ui = |ui: &mut Ui, tab, name: RichText| {
+            let button = Button::selectable(self.tab == tab, name.size(15.0))
+                .frame_when_inactive(self.tab == tab || tab == Tab::Subject)
+                .wrap_mode(egui::TextWrapMode::Extend)
+                .min_size(egui::vec2(0.0, 28.0));
             if ui.add(button).clicked() {
                 self.workbench.request(Request::Show(tab));
             }
         };
-        tab_ui(
-            ui,
-            Tab::Start,
-            RichText::new("gripwork").strong(),
-            self.tab == Tab::Start,
-        );
-        ui.separator();
-        let is_training = matches!(self.tab, Tab::Evaluate | Tab::Drive);
-        for &(tab, name, _) in &TABS[..5] {
-            tab_ui(
-                ui,
-                tab,
-                name.into(),
-                self.tab == tab || (tab == Tab::Evaluate && is_training),
-            );
-        }
-        if is_training {
-            ui.separator();
-            widgets::view_switch(
-                ui,
-                &mut self.tab,
-                &[(Tab::Evaluate, "Evaluate"), (Tab::Drive, "Drive hand")],
-            );
+        tab_ui(ui, Tab::Start, RichText::new("gripwork").strong());
+        tab_ui(ui, Tab::Subject, subject);
+        for (tab, name, _) in TABS {
+            tab_ui(ui, tab, name.into());
         }
         for (tab, _, key) in TABS {
             if widgets::shortcut(ui, Modifiers::COMMAND, key) {

@@ -20,6 +20,7 @@ use tempfile::TempDir;
 use super::settings::{Folders, Settings};
 use super::shell::Shell;
 use super::workbench::{Request, Tab, Workbench};
+use gripwork_files::store::Subject;
 use gripwork_live::device::{SourceOptions, SourceSpec};
 use gripwork_live::hand::Hand;
 use gripwork_testing::in_project;
@@ -123,6 +124,24 @@ impl Window {
     fn has_running_jobs(&self) -> bool {
         // One clone is the context's, and one is counting.
         Arc::strong_count(&job_counter(&self.harness.ctx)) > 2
+    }
+
+    /// Switches to a simulated subject, who is added if new.
+    pub fn use_subject(&mut self, code: &str) {
+        let library = self.workbench().library_dir();
+        let subject = Subject::open(&library, code).unwrap().unwrap_or(Subject {
+            code: code.to_owned(),
+            simulated: true,
+            ..Subject::default()
+        });
+        subject.save(&library).unwrap();
+        self.workbench().switch_subject(Some(subject));
+        let before = self.workbench().library.generation();
+        self.workbench().library_changed();
+        self.wait_until("the library is read", |window| {
+            window.workbench().library.generation() > before
+        });
+        self.harness.run_steps(2);
     }
 
     pub fn hand(&mut self) -> Hand {

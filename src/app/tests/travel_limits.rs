@@ -85,7 +85,7 @@ fn limits_that_two_windows_narrow_are_all_kept_whichever_closes_last() {
         limits(&mut first)[0][1] = 60;
         let first = first.restart();
         limits(&mut second)[1][1] = 50;
-        second.workbench().settings.subject = "S09".to_owned();
+        second.use_subject("S09");
         drop(second);
         let mut third = first.restart();
         assert_eq!([0, 1].map(|finger| limits(&mut third)[finger][1]), [60, 50]);

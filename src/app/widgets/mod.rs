@@ -8,6 +8,7 @@ mod heat_table;
 mod layout;
 mod message;
 mod plot;
+mod toast;
 mod wording;
 
 pub use classifier_settings::classifier_settings;
@@ -24,4 +25,5 @@ pub use heat_table::{HeatCell, HeatTable};
 pub use layout::{card, dialog, empty_state, main_area, side_panel};
 pub use message::{badge, dismissable, error, saved_notice, success, swatch, warning};
 pub use plot::{name_picture, plot, round_step, show_plot};
+pub use toast::toast;
 pub use wording::{amount, readable_unit, short_name, short_path, typed_rate_hz};

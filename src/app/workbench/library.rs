@@ -1,15 +1,16 @@
 //! The sessions in the library, read off the window's thread, and what is wrong with its folder.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use eframe::egui::Ui;
 
 use super::{Request, Workbench};
 use crate::app::{job::Job, widgets};
 use gripwork_files::store::{
-    Session,
+    Session, Subject,
     library::{self, Listing},
+    subject::split_shared_folders,
 };
 use gripwork_signal::base::{Error, Result, wording};
 
@@ -19,11 +20,17 @@ pub struct Library {
     reading: Job<Contents>,
     /// The unreadable folders whose warning was dismissed.
     dismissed: Vec<PathBuf>,
+    generation: u64,
+    /// Shared folders are split once for each library. A reading that starts meanwhile waits for that.
+    split: (PathBuf, Arc<OnceLock<()>>),
 }
 
 #[derive(Default)]
 struct Contents {
     listing: Arc<Listing>,
+    subjects: Vec<Subject>,
+    /// Why something is still in another subject's folder.
+    unsplit: Option<Error>,
     interrupted: Option<Session>,
     /// The library's folder, if it is there.
     found: Option<PathBuf>,
@@ -36,6 +43,11 @@ impl Library {
     /// The sessions as they were last read.
     pub fn listing(&self) -> Arc<Listing> {
         self.contents.listing.clone()
+    }
+
+    /// Grows each time that the library has been read.
+    pub fn generation(&self) -> u64 {
+        self.generation
     }
 
     /// The newest recording that a crash or a power cut ended, if any.
@@ -55,12 +67,16 @@ impl Library {
 }
 
 impl Contents {
-    fn read(dir: PathBuf, is_expected: bool) -> Self {
+    fn read(dir: PathBuf, is_expected: bool, split: &OnceLock<()>) -> Self {
+        let mut unsplit = None;
+        split.get_or_init(|| unsplit = split_shared_folders(&dir).pop());
         let listing = library::list(&dir);
         let interrupted = listing.sessions.iter().filter(|it| it.is_interrupted());
         let unreadable = listing.unreadable.iter().map(|(dir, _)| dir.clone());
         let exists = dir.exists();
         Self {
+            subjects: Subject::list(&dir, &listing.sessions),
+            unsplit,
             interrupted: interrupted.max_by_key(|it| it.meta.start_time).cloned(),
             unreadable_folders: unreadable
                 .filter(|dir| exists && !Session::is_session(dir))
@@ -79,6 +95,25 @@ impl Workbench {
         chosen.unwrap_or(&self.folders.default_library).clone()
     }
 
+    /// Everyone in the library, and the current subject, who may have nothing there yet.
+    pub fn subjects(&self) -> Vec<Subject> {
+        let stored = self.library.contents.subjects.iter();
+        let others = stored.filter(|it| it.code != self.settings.subject);
+        let mut all: Vec<Subject> = others.chain(self.subject()).cloned().collect();
+        all.sort_by_cached_key(|it| it.code.to_lowercase());
+        all
+    }
+
+    /// Goes on with no subject, because the same code may be another person there.
+    pub fn choose_library(&mut self, dir: PathBuf) {
+        if dir != self.library_dir() && self.library_dir().exists() && !self.is_subject_busy() {
+            self.switch_subject(None);
+            self.recheck_source();
+        }
+        self.settings.library = Some(dir);
+        self.library_changed();
+    }
+
     /// The library's folder, unless it was there before and has gone, as with a removed drive.
     /// Writing would then make the folder again, and split the library in two.
     pub fn writable_library(&self) -> Result<PathBuf> {
@@ -92,7 +127,11 @@ impl Workbench {
     /// Call after a session was added, removed, renamed or relabelled, or another library chosen.
     pub fn library_changed(&mut self) {
         let (dir, is_expected) = (self.library_dir(), self.is_library_expected());
-        let read = move |_: &_| Ok(Contents::read(dir, is_expected));
+        if self.library.split.0 != dir {
+            self.library.split = (dir.clone(), Arc::default());
+        }
+        let split = self.library.split.1.clone();
+        let read = move |_: &_| Ok(Contents::read(dir, is_expected, &split));
         self.library.reading.start(&self.context, read);
         self.data.check_files_when_shown();
     }
@@ -109,7 +148,11 @@ impl Workbench {
             if let Some(dir) = contents.found.as_ref().filter(|dir| dir.to_str().is_some()) {
                 self.settings.last_found_library = Some(dir.clone());
             }
+            if let Some(error) = &contents.unsplit {
+                self.notify(format!("Something is still in another subject's folder. Nothing is lost, and the next start tries again. {error}"));
+            }
             self.library.contents = contents;
+            self.library.generation += 1;
         }
     }
 

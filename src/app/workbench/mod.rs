@@ -4,8 +4,10 @@ mod driving;
 mod file_stamps;
 mod hand_settings;
 mod library;
+mod model_owner;
 mod models;
 mod source;
+mod subject;
 mod training_data;
 
 use std::fmt::Display;
@@ -18,19 +20,22 @@ pub use driving::{ControlMode, Driving, Thresholds};
 pub use library::Library;
 pub use models::{Models, Recalibration};
 pub use source::{RecordingLock, Source};
+pub use subject::Filing;
 pub use training_data::TrainingData;
 
 use super::settings::{self, Folders, Settings};
 use hand_settings::HandSettings;
+use subject::CurrentSubject;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tab {
     Start,
+    Subject,
     Live,
     Record,
     Sessions,
     Explore,
-    /// The two halves of the Train tab.
+    /// Called Train.
     Evaluate,
     Drive,
 }
@@ -52,6 +57,10 @@ pub enum Request {
     Browse(BrowseTarget),
     /// Makes these sessions, trial lists or feature tables the training data, and shows Evaluate.
     TrainOn(Vec<PathBuf>),
+    /// Prepares Record for only these gestures, and rest.
+    RecordAgain(Vec<String>),
+    /// Asks whose this session is, and moves it to that subject.
+    Refile(PathBuf),
 }
 
 /// What the Sessions tab should show.
@@ -78,6 +87,7 @@ pub struct Workbench {
     /// Shown under the tab bar until dismissed.
     pub notices: Vec<String>,
     requests: Vec<Request>,
+    current: CurrentSubject,
 }
 
 impl Workbench {
@@ -95,7 +105,9 @@ impl Workbench {
             driving: Driving::new(context, hand_settings),
             notices: Vec::from_iter(settings::damage_notice("the hand's settings", &damaged)),
             requests: Vec::new(),
+            current: CurrentSubject::default(),
         };
+        workbench.recall_subject();
         workbench.library_changed();
         workbench
     }
@@ -119,6 +131,7 @@ impl Workbench {
     /// Takes in the results of finished jobs.
     pub fn poll(&mut self) {
         self.source.poll();
+        self.match_subject_to_source();
         self.poll_library();
         self.poll_data();
         self.follow_controls();
@@ -136,6 +149,7 @@ impl Workbench {
 
     pub fn save_settings(&mut self) {
         self.remember_hand_settings();
+        self.save_subject();
         if let Err(error) = self.settings.save(&self.folders.settings_file()) {
             self.notify(format!("Your settings will not be remembered. {error}"));
         }

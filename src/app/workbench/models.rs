@@ -18,6 +18,10 @@ pub struct Models {
     proposed: Option<Arc<Model>>,
     /// The models that are in a file, because they were saved or opened.
     files: Vec<(Weak<Model>, PathBuf)>,
+    /// A model that is not the current subject's, and waits for a deliberate yes.
+    pub(super) foreign: Option<Arc<Model>>,
+    /// The code of the current subject, whose a recalibrated model becomes.
+    pub(super) subject: String,
 }
 
 struct Active {
@@ -69,7 +73,13 @@ impl Models {
     }
 
     /// Replaces the model in use by `model`, which was recalibrated from it.
-    pub fn recalibrate(&mut self, model: Model, recalibration: Recalibration) {
+    pub fn recalibrate(&mut self, mut model: Model, recalibration: Recalibration) {
+        let earlier = self
+            .active()
+            .map_or(0, |it| it.training.recalibrated_with.len());
+        for trial in model.training.recalibrated_with.iter_mut().skip(earlier) {
+            trial.subject.clone_from(&self.subject);
+        }
         let before = self.active.take().map(Box::new);
         self.active = Some(Active {
             model: Arc::new(model),
@@ -87,14 +97,31 @@ impl Models {
     /// Why quitting now would lose a model, if it would.
     pub fn reason_to_stay(&self) -> Option<&'static str> {
         if self.has_unsaved_recalibration() {
-            Some("The recalibrated model is not saved. You can save it under Train, Drive hand.")
+            Some("The recalibrated model is not saved. You can save it under Drive hand.")
         } else if self.is_unsaved(self.trained()) {
             Some("The trained model is not saved. You can save it under Train.")
         } else {
-            self.is_unsaved(self.active()).then_some(
-                "The model in use is not saved. You can save it under Train, Drive hand.",
-            )
+            self.is_unsaved(self.active())
+                .then_some("The model in use is not saved. You can save it under Drive hand.")
         }
+    }
+
+    pub(super) fn set_active(&mut self, model: Arc<Model>) {
+        self.active = Some(Active {
+            model,
+            recalibration: None,
+        });
+    }
+
+    pub(super) fn put_away(&mut self) -> Option<Arc<Model>> {
+        self.proposed = None;
+        self.active.take().map(|active| active.model)
+    }
+
+    pub(super) fn forget_those_of(&mut self, code: &str) {
+        let is_theirs = |model: &Model| model.training.owner() == Some(code);
+        self.active.take_if(|active| is_theirs(&active.model));
+        self.trained.take_if(|(model, _)| is_theirs(model));
     }
 
     fn is_unsaved(&self, model: Option<&Arc<Model>>) -> bool {
@@ -109,7 +136,7 @@ impl Models {
 
 impl Workbench {
     /// Drives the hand with `model`, after a question if that would lose a recalibration.
-    pub fn use_model(&mut self, model: Arc<Model>) {
+    pub(super) fn use_model_of_anyone(&mut self, model: Arc<Model>) {
         if self.models.has_unsaved_recalibration() {
             self.models.proposed = Some(model);
         } else {
@@ -118,10 +145,7 @@ impl Workbench {
     }
 
     fn activate(&mut self, model: Arc<Model>) {
-        self.models.active = Some(Active {
-            model,
-            recalibration: None,
-        });
+        self.models.set_active(model);
         self.request(Request::Show(Tab::Drive));
     }
 
@@ -138,6 +162,7 @@ impl Workbench {
 
     /// The question of [`Self::use_model`]. The shell draws it, whichever tab is shown.
     pub fn replace_model_ui(&mut self, ui: &Ui) {
+        self.foreign_model_ui(ui);
         let Some(model) = self.models.proposed.take() else {
             return;
         };

@@ -281,11 +281,10 @@ impl ImportPlan {
     /// A different folder `root/SUBJECT/SESSION` for each session, none of them `is_taken`.
     pub fn dirs_below(&self, root: &Path, is_taken: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
         let mut given = HashSet::new();
-        let dir = |session: &PlannedSession| {
-            let (parent, name) = (
-                library::subject_dir(root, &session.subject),
-                escape::file_name(&session.name),
-            );
+        let codes = self.sessions.iter().map(|it| it.subject.trim());
+        let parents = library::subject_dirs(root, codes);
+        let dir = |(session, parent): (&PlannedSession, PathBuf)| {
+            let name = escape::file_name(&session.name);
             let mut dir = parent.join(&name);
             for copy in 2.. {
                 // Some systems do not tell names apart by case.
@@ -296,6 +295,6 @@ impl ImportPlan {
             }
             dir
         };
-        self.sessions.iter().map(dir).collect()
+        self.sessions.iter().zip(parents).map(dir).collect()
     }
 }

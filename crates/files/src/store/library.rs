@@ -6,6 +6,8 @@ use std::{fs, io};
 
 use super::Session;
 use super::lock::WriteLock;
+pub use super::subject::place::{models_dir, subject_dir, subject_dirs};
+use super::subject::place::{plain_dir, unused_path};
 use gripwork_signal::base::{Error, ErrorKind, Result, escape};
 
 /// `gripwork` in the user's documents folder.
@@ -16,33 +18,24 @@ pub fn default_dir() -> PathBuf {
         .join("gripwork")
 }
 
-pub fn subject_dir(library: &Path, subject: &str) -> PathBuf {
-    let code = Some(subject.trim()).filter(|code| !code.is_empty());
-    library.join(escape::file_name(code.unwrap_or("unknown")))
+/// An unused place for a model of `subject`, such as `S01/models/emg-rf.json`. Nothing is created.
+pub fn new_model_path(library: &Path, subject: &str, name: &str) -> PathBuf {
+    let name = escape::file_name(name) + ".json";
+    unused_path(&models_dir(library, subject), name.as_ref())
 }
 
 /// An unused place for a session, such as `S01/2026-03-14_0926_quick`. Nothing is created.
 pub fn new_session_dir(library: &Path, subject: &str, title: &str) -> PathBuf {
     let now = chrono::Local::now().format("%Y-%m-%d_%H%M");
     let name = format!("{now}_{}", escape::file_name(title));
-    unused_dir(&subject_dir(library, subject), &name)
+    unused_path(&subject_dir(library, subject), name.as_ref())
 }
 
 /// An unused place for the session that is to replace the one in `dir`, such as `visit_new`.
 pub fn unused_dir_beside(dir: &Path) -> PathBuf {
     let dir = dir.canonicalize().unwrap_or(dir.to_owned());
     let name = dir.file_name().unwrap_or_default().to_string_lossy();
-    unused_dir(dir.parent().unwrap_or(&dir), &format!("{name}_new"))
-}
-
-fn unused_dir(parent: &Path, name: &str) -> PathBuf {
-    let mut dir = parent.join(name);
-    let mut copy = 1;
-    while dir.exists() {
-        copy += 1;
-        dir = parent.join(format!("{name}_{copy}"));
-    }
-    dir
+    unused_path(dir.parent().unwrap_or(&dir), format!("{name}_new").as_ref())
 }
 
 /// The session folders at or below `root`, in order of path.
@@ -101,7 +94,11 @@ pub fn list(root: &Path) -> Listing {
 /// The library that a session lies in, or else the default one.
 pub fn root_of(session: &Session) -> PathBuf {
     let dir = session.dir.canonicalize().unwrap_or_default();
-    let is_root = |root: &&Path| dir.parent() == Some(&subject_dir(root, &session.meta.subject));
+    let code = &session.meta.subject;
+    let is_root = |root: &&Path| {
+        let homes = [subject_dir(root, code), plain_dir(root, code)];
+        homes.iter().any(|home| dir.parent() == Some(home))
+    };
     dir.ancestors()
         .nth(2)
         .filter(is_root)
@@ -154,9 +151,11 @@ pub fn rename(dir: &Path, name: &str) -> Result<PathBuf> {
     Ok(target)
 }
 
-/// Moves a session to the system's trash, from where it can be restored.
+/// Moves a session or a file to the system's trash, from where it can be restored.
 pub fn trash(dir: &Path) -> Result<()> {
-    refuse_if_in_use(dir)?;
+    if !dir.is_file() {
+        refuse_if_in_use(dir)?;
+    }
     trash::delete(dir).map_err(|error| {
         let message = format!(
             "Cannot move {} to the trash ({error}). Delete it with your file manager instead.",

@@ -13,6 +13,7 @@ mod replace;
 mod retry;
 mod signal_file;
 mod streams;
+pub mod subject;
 mod subject_log;
 mod syncer;
 #[cfg(test)]
@@ -26,6 +27,7 @@ pub use label::{Label, SetBy, Status, Tally};
 pub use meta::{Meta, State, now};
 pub use retry::RETRY_PAUSE;
 pub use streams::Stream;
+pub use subject::Subject;
 pub use subject_log::SubjectLog;
 pub use writer::{LabelWriter, SignalWriter, start_session};
 

@@ -1,12 +1,15 @@
 //! A list of results that is kept beside a subject's sessions and grows with each visit.
+//!
+//! The subject's page lists any result by its fields `kind`, `finished` and `simulated`.
 
 use std::fs;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use serde_json::Value;
 
-use super::library::subject_dir;
 use super::lock::WriteLock;
+use super::subject::place::{plain_dir, subject_dir};
 use gripwork_signal::base::storage::JsonFormat;
 use gripwork_signal::base::{Error, Result};
 
@@ -22,9 +25,8 @@ struct Content<T> {
     results: Vec<Entry<T>>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(PartialEq, Serialize, Deserialize)]
 struct Entry<T> {
-    /// Codes such as `P.1` and `P_1` share a folder, and so a file.
     subject: String,
     #[serde(flatten)]
     result: T,
@@ -33,9 +35,24 @@ struct Entry<T> {
 impl SubjectLog {
     /// Oldest first. A subject with no such file has no results.
     pub fn load<T: DeserializeOwned>(self, library: &Path, subject: &str) -> Result<Vec<T>> {
-        let entries = self.entries(&subject_dir(library, subject))?.into_iter();
-        let own = entries.filter(|entry| entry.subject == subject.trim());
-        Ok(own.map(|entry| entry.result).collect())
+        let (dir, shared_dir) = (subject_dir(library, subject), plain_dir(library, subject));
+        let mut entries: Vec<Entry<Value>> = self.entries(&dir)?;
+        // Release 1 may have left some in a shared folder. An interrupted split leaves one in both.
+        if shared_dir != dir {
+            let mut older: Vec<Entry<Value>> = self.entries(&shared_dir).unwrap_or_default();
+            older.retain(|entry| !entries.contains(entry));
+            entries.splice(..0, older);
+        }
+        let own = entries
+            .into_iter()
+            .filter(|it| it.subject == subject.trim());
+        let unusable = |cause| {
+            self.format
+                .unusable(cause)
+                .at(dir.join(self.file_name).display())
+        };
+        own.map(|entry| serde_json::from_value(entry.result).map_err(unusable))
+            .collect()
     }
 
     fn entries<T: DeserializeOwned>(self, dir: &Path) -> Result<Vec<Entry<T>>> {

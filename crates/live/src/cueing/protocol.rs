@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Electrode;
 use gripwork_signal::Modality;
 use gripwork_signal::base::storage::JsonFormat;
-use gripwork_signal::base::{Error, Result};
+use gripwork_signal::base::{Error, Result, wording};
 use gripwork_signal::gesture::{self, Language, Pose};
 
 const FORMAT: JsonFormat = JsonFormat {
@@ -241,6 +241,23 @@ impl Protocol {
             return Ok(());
         };
         Err(Error::input(problem))
+    }
+
+    /// The same timing for rest and these gestures alone, whether or not it has them.
+    pub fn with_only(&self, names: &[String]) -> Self {
+        let own = |name: &str| self.gestures.iter().find(|cued| cued.name == name).cloned();
+        let cued = |name: &String| own(name).unwrap_or(CuedGesture::named(name));
+        let mut gestures: Vec<CuedGesture> = names.iter().map(cued).collect();
+        let is_rest = |cued: &&CuedGesture| gesture::is_rest(&cued.name);
+        if !gestures.iter().any(|cued| is_rest(&cued)) {
+            gestures.splice(..0, self.gestures.iter().find(is_rest).cloned());
+        }
+        Self {
+            name: format!("{}-again", self.name),
+            description: format!("Again: {}.", wording::list(names)),
+            gestures,
+            ..self.clone()
+        }
     }
 
     /// The names of two gestures whose drawn hands a subject could not tell apart.

@@ -2,6 +2,7 @@
 
 mod file;
 mod levels;
+mod owner;
 mod prediction;
 mod recalibration;
 mod replay;

@@ -1,9 +1,8 @@
-//! The subject code, the notes, and how the session came about.
+//! The notes, and how the session came about.
 
 use eframe::egui::{Label, RichText, ScrollArea, TextEdit, Ui};
 
 use crate::app::sessions::open_recording::OpenRecording;
-use crate::app::widgets;
 
 pub fn summary_ui(ui: &mut Ui, recording: &OpenRecording) {
     let Some(meta) = recording.document.session().map(|session| &session.meta) else {
@@ -31,21 +30,7 @@ pub fn ui(ui: &mut Ui, recording: &mut OpenRecording) {
         ui.weak("Import this file to give it a subject and notes.");
         return;
     };
-    let mut subject = autosave.session().meta.subject.clone();
-    widgets::field(
-        ui,
-        "Subject code",
-        "A code such as S01, never a name",
-        |ui| {
-            if ui
-                .add(TextEdit::singleline(&mut subject).desired_width(140.0))
-                .changed()
-            {
-                autosave.edit(|session| session.meta.subject = subject);
-            }
-            ui.add(place);
-        },
-    );
+    ui.add(place);
     let mut notes = autosave.session().meta.notes.clone();
     let size = ui.available_size();
     ScrollArea::vertical()
