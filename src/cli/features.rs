@@ -12,7 +12,7 @@ pub struct Arguments {
     /// A session, a folder of sessions, a trial list or a recording
     input: PathBuf,
     /// Print what this model's classifier or regressor gets, instead of a recipe's features
-    #[arg(long, conflicts_with = "RecipeArguments")]
+    #[arg(long, conflicts_with_all = ["recipe", "features", "window_ms", "SignalArguments"])]
     model: Option<PathBuf>,
     /// Print one JSON value instead of CSV
     #[arg(long)]

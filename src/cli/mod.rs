@@ -1,5 +1,6 @@
 //! The command line. It parses options and prints results; the modules above it compute.
 
+mod compare;
 mod decoder_options;
 mod devices;
 mod export;
@@ -11,6 +12,7 @@ mod predict;
 mod recalibrate;
 mod record;
 mod run;
+mod score;
 mod smoothing_options;
 mod source_options;
 mod system_files;
@@ -46,7 +48,11 @@ enum Command {
     /// Record a session from a board or a simulator
     Record(Box<record::Arguments>),
     /// Cross-validate a recipe, then fit a model on everything
-    Train(train::Arguments),
+    Train(Box<train::Arguments>),
+    /// Score a grid of recipes on the same folds, with paired tests
+    Compare(Box<compare::Arguments>),
+    /// Score a saved model on labelled data
+    Score(score::Arguments),
     /// Print a model's decision for each window, as CSV
     Predict(predict::Arguments),
     /// Print the features of each window, as CSV
@@ -73,7 +79,9 @@ pub fn main(open_window: impl FnOnce(Option<PathBuf>) -> Result<()>) -> ExitCode
         Some(Command::Import(arguments)) => import::run(arguments),
         Some(Command::Devices) => devices::run(),
         Some(Command::Record(arguments)) => record::run(*arguments),
-        Some(Command::Train(arguments)) => train::run(arguments),
+        Some(Command::Train(arguments)) => train::run(*arguments),
+        Some(Command::Compare(arguments)) => compare::run(*arguments),
+        Some(Command::Score(arguments)) => score::run(arguments),
         Some(Command::Predict(arguments)) => predict::run(arguments),
         Some(Command::Features(arguments)) => features::run(arguments),
         Some(Command::Recalibrate(arguments)) => recalibrate::run(arguments),

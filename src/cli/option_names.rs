@@ -28,6 +28,9 @@ const OPTIONS: &[(&str, &str)] = &[
     ("Have trials start at the muscles' onset", "--align onset"),
     ("tell subjects apart", "--target subject"),
     ("give each subject a model", "--per-subject"),
+    ("save a model for each subject", "--out-per-subject"),
+    ("drop those classes", "--drop-classes"),
+    ("merge classes", "--merge"),
 ];
 
 pub fn with_options(message: String) -> String {

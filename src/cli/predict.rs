@@ -8,7 +8,7 @@ use super::smoothing_options::{HEADING, Method, SmoothingArguments};
 use super::terminal;
 use super::train::options::InputArguments;
 use gripwork_live::hand::{ControlSettings, STANDING_SCORE, predict_as_told};
-use gripwork_pipeline::{AnyModel, ContinuousModel, DecoderOptions};
+use gripwork_pipeline::{AnyModel, Columns, ContinuousModel, DecoderOptions};
 use gripwork_signal::base::{Error, Result};
 
 #[derive(clap::Args)]
@@ -25,6 +25,12 @@ pub struct Arguments {
     min_confidence: Option<f32>,
     #[command(flatten)]
     decoding: DecoderArguments,
+    /// Add a column `truth`, with each trial's own label
+    #[arg(long)]
+    truth: bool,
+    /// Add a column `p_CLASS` for each class, with its confidence
+    #[arg(long)]
+    probabilities: bool,
     /// Print one JSON value instead of CSV
     #[arg(long)]
     json: bool,
@@ -59,8 +65,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
     };
     let options = arguments.decoding.options();
     model.check_options(options)?;
+    let dataset = terminal::with_progress_bar(|progress| {
+        arguments.reading.load_any(arguments.input, progress)
+    })?;
     let (mut predictions, findings) = terminal::with_progress_bar(|progress| {
-        let dataset = arguments.reading.load_any(arguments.input, progress)?;
         let Some(smoothing) = smoothing else {
             return model.predict_with(&dataset, options, progress);
         };
@@ -74,10 +82,17 @@ pub fn run(arguments: Arguments) -> Result<()> {
     terminal::warn(&predictions.warnings);
     findings.iter().for_each(terminal::tell);
     predictions.smooth(arguments.smooth.into());
+    let truths = || dataset.trials.iter().map(|it| model.truth(it)).collect();
+    let columns = Columns {
+        classes: &model.classes,
+        least_confidence: min_confidence,
+        truths: arguments.truth.then(truths),
+        has_probabilities: arguments.probabilities,
+    };
     if arguments.json {
-        return terminal::print_json(&predictions.to_json(&model.classes, min_confidence));
+        return terminal::print_json(&predictions.to_json(&columns));
     }
-    terminal::print(|output| predictions.write_csv(&model.classes, min_confidence, output))
+    terminal::print(|output| predictions.write_csv(&columns, output))
 }
 
 fn estimate(mut model: ContinuousModel, arguments: Arguments) -> Result<()> {
@@ -85,10 +100,12 @@ fn estimate(mut model: ContinuousModel, arguments: Arguments) -> Result<()> {
         || arguments.min_confidence.is_some()
         || arguments.decoding.options() != DecoderOptions::default()
         || arguments.details.is_given()
+        || arguments.truth
+        || arguments.probabilities
         || matches!(arguments.smoothing, Some(Method::Vote | Method::Average));
     if is_for_gestures {
         return Err(Error::input(format!(
-            "{} is a continuous model, and --smooth, --min-confidence, --adapt, --guard and the control options need a gesture model. Leave them out; only --smoothing none applies.",
+            "{} is a continuous model, and --smooth, --min-confidence, --adapt, --guard, --truth, --probabilities and the control options need a gesture model. Leave them out; only --smoothing none applies.",
             arguments.model.display()
         )));
     }

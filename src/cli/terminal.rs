@@ -29,6 +29,14 @@ pub fn print_json(value: &impl Serialize) -> Result<()> {
     })
 }
 
+/// The command as it was typed, whatever the program's file is called.
+pub fn typed_words() -> impl Iterator<Item = String> {
+    let words = std::env::args_os()
+        .skip(1)
+        .map(|word| word.to_string_lossy().into_owned());
+    ["gripwork".to_owned()].into_iter().chain(words)
+}
+
 /// One line on standard error. Unlike `eprintln!`, it survives a closed terminal.
 pub fn tell(line: impl Display) {
     let line = super::option_names::with_options(line.to_string());

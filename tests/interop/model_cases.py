@@ -27,6 +27,8 @@ ACTIVATIONS = ["sigmoid", "sine", "hard-limit", "triangular", "radial"]
 # Every classifier, and every option that changes the exported arithmetic.
 CLASSIFIERS = [
     *({"kind": kind} for kind in ["lda", "lvq", "elm", "svm", "rf", "mlp", "tree"]),
+    {"kind": "knn"},
+    {"kind": "qda"},
     *({"kind": "elm", "units": 60, "activation": name} for name in ACTIVATIONS),
     {"kind": "elm", "units": 60, "solver": "pseudo-inverse", "weights": "uniform"},
     {"kind": "svm", "kernel": "linear", "c": 1},

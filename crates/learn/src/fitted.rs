@@ -221,7 +221,7 @@ impl Fitted {
         let (points, outputs) = match &self.decider {
             Decider::Prototypes(lvq) => (&lvq.prototypes, lvq.outputs.clone()),
             Decider::SupportVectors(svm) => (&svm.vectors, svm.vector_outputs()),
-            Decider::Network(_) | Decider::Trees(_) => return Vec::new(),
+            Decider::Network(_) | Decider::Trees(_) | Decider::Neighbours(_) => return Vec::new(),
         };
         let classes = outputs.iter().map(|&output| self.output_classes[output]);
         classes

@@ -1,12 +1,13 @@
 //! Scaling, PCA, classifiers, regressors and metrics, on matrices with a row a sample.
 //!
-//! A [`Method`] says what to fit and gives a [`Fitted`]. The seven `classifiers` train in their own
-//! ways, but each ends as one of four `deciders`, which are all that a model file or an export holds.
+//! A [`Method`] says what to fit and gives a [`Fitted`]. The `classifiers` train in their own
+//! ways, but each ends as one of five `deciders`, which are all that a model file or an export holds.
 
 mod classifiers;
 pub mod deciders;
 mod eigen;
 mod fitted;
+pub mod inference;
 mod matrix;
 pub mod metrics;
 mod pca;

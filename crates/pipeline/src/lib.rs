@@ -16,6 +16,7 @@ mod feed;
 mod fitted;
 mod model;
 mod plausibility;
+mod provenance;
 mod recipe;
 mod scoring;
 mod smoothing;
@@ -23,7 +24,9 @@ mod table;
 pub mod testing;
 #[cfg(test)]
 mod tests;
+mod window_array;
 mod window_features;
+mod window_samples;
 mod windows;
 mod wording;
 
@@ -31,22 +34,30 @@ pub use adaptation::{AdaptationStatus, DecoderOptions, Placement};
 pub use chain::Chain;
 pub use channels::Input;
 pub use continuous::{
-    AnyModel, ContinuousDecoder, ContinuousEvaluation, ContinuousModel, ContinuousRecipe,
-    ContinuousScores, Estimate, Estimates, FeaturesAndTargets, OneEuro, Output, PartScores,
-    TargetScore, Traces, continuous_features, evaluate_continuous,
+    AnyModel, ContinuousDecoder, ContinuousEvaluation, ContinuousGrid, ContinuousModel,
+    ContinuousRecipe, ContinuousScores, Estimate, Estimates, FeaturesAndTargets, OneEuro, Output,
+    PartScores, TargetScore, Traces, compare_continuous, continuous_features, evaluate_continuous,
 };
 pub use dataset::{ALL_TARGETS, SignalWithTargets};
 pub use dataset::{Align, Dataset, LoadOptions, Loaded, Target, Trial, TrialList, TrialSource};
+pub use dataset::{Condition, Field, Merge, Offered, Selection};
 pub use decoder::{Decision, Decoder};
 pub use fitted::Fitted;
-pub use model::{Drift, Model, Predictions, Recalibration, RecalibrationScore, Replay};
+pub use model::{Columns, Drift, Model, Predictions, Recalibration, RecalibrationScore, Replay};
 pub use plausibility::{ChannelState, Doubt, LearnedLevels, Plausibility, PlausibilityCheck};
+pub use provenance::Provenance;
 pub use recipe::{Armband, Axis, Mains, Recipe};
+pub use scoring::comparison::{
+    Candidate, CompareOptions, Comparison, Entry, Metric, PairTest, PartScore, RecipeGrid, Winner,
+    compare,
+};
 pub use scoring::{
-    ChannelRanking, ControlScores, Evaluation, Plan, Scores, Split, Sweep, evaluate, rank_channels,
-    score_control, sweep,
+    ChannelRanking, ControlScores, Evaluation, Grouping, Part, Plan, Scores, Split, Sweep,
+    evaluate, rank_channels, score_control, sweep,
 };
 pub use smoothing::{Smoother, Smoothing, SmoothingMethod};
 pub use table::ReadyFeatures;
+pub use window_array::WindowArray;
 pub use window_features::{WindowFeatures, WindowPlace};
+pub use window_samples::WindowSamples;
 pub use windows::{Grid, Windowing};

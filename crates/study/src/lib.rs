@@ -6,4 +6,5 @@ pub mod model_report;
 mod page;
 pub mod recording;
 pub mod subject_report;
+pub mod tables;
 pub mod trials;

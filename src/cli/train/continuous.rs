@@ -1,17 +1,20 @@
 //! `gripwork train` with targets.
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use serde::Serialize;
 
 use super::Arguments;
-use super::tables::write_table;
+use super::options::InputArguments;
+use super::study_options::StudyArguments;
+use super::tables::{on_simulated, write_table};
 use crate::cli::terminal;
 use gripwork_learn::{ClassifierSpec, RegressorSpec};
 use gripwork_pipeline::{
     ALL_TARGETS, Align, ContinuousEvaluation, ContinuousModel, ContinuousRecipe, ContinuousScores,
-    Dataset, DecoderOptions, PartScores, Plan, Split, Target, evaluate_continuous,
+    Dataset, DecoderOptions, PartScores, Provenance, Selection, Split, Target, evaluate_continuous,
 };
 use gripwork_signal::Unit;
 use gripwork_signal::base::wording::{list, number};
@@ -73,6 +76,7 @@ struct Outcome {
     seed: u64,
     simulated: bool,
     recipe: ContinuousRecipe,
+    provenance: Provenance,
 }
 
 #[derive(Serialize)]
@@ -86,17 +90,16 @@ enum Trained {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    if let Some(option) = arguments.option_for_gestures() {
-        return Err(Error::usage(format!(
-            "{option} is for telling gestures apart, and cannot be used to predict targets. Leave it out."
-        )));
-    }
-    if arguments.target != Target::Label {
-        return Err(Error::usage(format!(
-            "Give either --target or --targets. {ABOUT_TARGET}"
-        )));
-    }
-    let (outcome, model) = terminal::with_progress_bar(|progress| train(arguments, progress))?;
+    let study = &arguments.study;
+    study.check_for_targets(arguments.option_for_gestures())?;
+    let load = |selection, progress: &Progress| {
+        study.load_targets(&arguments.reading, &arguments.inputs, selection, progress)
+    };
+    let dataset = terminal::with_progress_bar(|progress| load(study.selection(), progress))?;
+    let subject_files = arguments.subject_files(&dataset)?;
+    let (outcome, model) = terminal::with_progress_bar(|progress| {
+        train(arguments, &dataset, arguments.out.is_some(), progress)
+    })?;
     let mut warnings = match &outcome.result {
         Trained::Scored(evaluation) => evaluation.warnings.clone(),
         Trained::Unscored { .. } => Vec::new(),
@@ -111,6 +114,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         model.save(out)?;
         terminal::tell(format_args!("Saved the model as {}", out.display()));
     }
+    arguments.save_subjects(&subject_files, |selection, progress| {
+        let (_, model) = train(arguments, &load(selection, progress)?, true, progress)?;
+        model.map(|model| model.to_text()).transpose()
+    })?;
     if arguments.json {
         terminal::print_json(&outcome)
     } else {
@@ -119,25 +126,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 impl Arguments {
-    /// Options decide. Where they suit both kinds of model, the inputs do.
     pub(super) fn is_continuous(&self) -> bool {
-        let learner = self.classifier.as_ref();
-        let recipe_is_continuous = self.recipe.is_continuous();
-        let asks_for_targets = self.targets.is_some()
-            || recipe_is_continuous == Some(true)
-            || learner.is_some_and(|learner| learner.classifier.is_err());
-        let asks_for_gestures = recipe_is_continuous == Some(false)
-            || learner.is_some_and(|learner| learner.regressor.is_err())
-            || self.target != Target::Label
-            || self.option_for_gestures().is_some();
-        asks_for_targets
-            || !asks_for_gestures && gripwork_study::trials::names_targets(&self.inputs)
+        self.study.is_for_targets(
+            &self.inputs,
+            self.classifier.as_slice(),
+            self.recipe.is_continuous().as_slice(),
+            self.option_for_gestures(),
+        )
     }
 
     fn option_for_gestures(&self) -> Option<&'static str> {
         let decodes = self.decoding.options() != DecoderOptions::default();
         let options = [
-            ("--align onset", self.align == Align::Onset),
             ("--replay", self.replay),
             ("--adapt or --guard", decodes),
             ("--sweep", !self.sweep.is_empty()),
@@ -147,10 +147,50 @@ impl Arguments {
         let given = options.into_iter().find(|(_, is_given)| *is_given);
         (given.map(|(option, _)| option)).or(self.recipe.option_for_gestures())
     }
+}
 
-    fn load_targets(&self, progress: &Progress) -> Result<Dataset> {
+impl StudyArguments {
+    /// Options decide. Where they suit both kinds of model, the inputs do.
+    pub fn is_for_targets(
+        &self,
+        inputs: &[PathBuf],
+        learners: &[Learner],
+        recipes_are_continuous: &[bool],
+        option_for_gestures: Option<&str>,
+    ) -> bool {
+        let asks_for_targets = self.targets.is_some()
+            || recipes_are_continuous.contains(&true)
+            || learners.iter().any(|learner| learner.classifier.is_err());
+        let asks_for_gestures = recipes_are_continuous.contains(&false)
+            || learners.iter().any(|learner| learner.regressor.is_err())
+            || self.check_for_targets(option_for_gestures).is_err();
+        asks_for_targets || !asks_for_gestures && gripwork_study::trials::names_targets(inputs)
+    }
+
+    pub fn check_for_targets(&self, option_for_gestures: Option<&str>) -> Result<()> {
+        let align = (self.align == Align::Onset).then_some("--align onset");
+        if let Some(option) = align.or(option_for_gestures) {
+            return Err(Error::usage(format!(
+                "{option} is for telling gestures apart, and cannot be used to predict targets. Leave it out."
+            )));
+        }
+        if self.target != Target::Label {
+            return Err(Error::usage(format!(
+                "Give either --target or --targets. {ABOUT_TARGET}"
+            )));
+        }
+        Ok(())
+    }
+
+    pub fn load_targets(
+        &self,
+        reading: &InputArguments,
+        inputs: &[PathBuf],
+        selection: Selection,
+        progress: &Progress,
+    ) -> Result<Dataset> {
         let targets = self.targets.as_deref().unwrap_or(ALL_TARGETS);
-        let dataset = self.reading.load_targets(&self.inputs, targets, progress)?;
+        let dataset = reading.load_targets(inputs, targets, selection, progress)?;
         match dataset.targets(0) {
             Err(error) if self.targets.is_some() => {
                 Err(Error::new(error.kind(), format!("{error} {ABOUT_TARGET}")))
@@ -160,26 +200,25 @@ impl Arguments {
     }
 }
 
-fn train(arguments: &Arguments, progress: &Progress) -> Result<(Outcome, Option<ContinuousModel>)> {
-    let dataset = arguments.load_targets(progress)?;
-    let mut recipe = arguments.recipe.continuous_recipe_for(&dataset)?;
+fn train(
+    arguments: &Arguments,
+    dataset: &Dataset,
+    keeps_model: bool,
+    progress: &Progress,
+) -> Result<(Outcome, Option<ContinuousModel>)> {
+    let mut recipe = arguments.recipe.continuous_recipe_for(dataset)?;
     if let Some(learner) = &arguments.classifier {
         recipe.use_regressor(learner.regressor.clone()?);
     }
-    let plan = Plan {
-        split: arguments.split,
-        per_subject: arguments.per_subject,
-        seed: arguments.seed,
-        ..Plan::default()
-    };
-    let fit = || ContinuousModel::fit(&dataset, &recipe, &plan, progress);
+    let plan = arguments.study.plan();
+    let fit = || ContinuousModel::fit(dataset, &recipe, &plan, progress);
     let (result, model) = if plan.split == Split::None {
         let model = fit()?;
         let (targets, warnings) = (model.outputs.clone(), model.training.warnings.clone());
         (Trained::Unscored { targets, warnings }, Some(model))
     } else {
-        let evaluation = evaluate_continuous(&dataset, &recipe, &plan, progress)?;
-        let model = arguments.out.is_some().then(fit).transpose()?;
+        let evaluation = evaluate_continuous(dataset, &recipe, &plan, progress)?;
+        let model = keeps_model.then(fit).transpose()?;
         let model = model.map(|model| model.with_evaluation(evaluation.clone()));
         (Trained::Scored(Box::new(evaluation)), model)
     };
@@ -189,6 +228,8 @@ fn train(arguments: &Arguments, progress: &Progress) -> Result<(Outcome, Option<
         per_subject: plan.per_subject,
         seed: plan.seed,
         simulated: dataset.simulated,
+        provenance: Provenance::of_continuous(dataset, &recipe, &plan)
+            .with_command(terminal::typed_words()),
         recipe,
     };
     Ok((outcome, model))
@@ -196,11 +237,7 @@ fn train(arguments: &Arguments, progress: &Progress) -> Result<(Outcome, Option<
 
 fn write(outcome: &Outcome, output: &mut dyn Write) -> io::Result<()> {
     let Outcome { recipe, split, .. } = outcome;
-    let data = if outcome.simulated {
-        " on SIMULATED data"
-    } else {
-        ""
-    };
+    let data = on_simulated(outcome.simulated);
     write!(
         output,
         "Recipe {} with {}{data}",
@@ -237,7 +274,16 @@ pub fn write_evaluation(
     };
     writeln!(output, "{mean}: {} windows tested.", scores.windows)?;
     write_targets(scores, output)?;
+    if let Some(([low, high], parts)) = evaluation.interval.zip(evaluation.interval_over) {
+        writeln!(
+            output,
+            "Its 95% interval over {parts} is {low:.3} to {high:.3}."
+        )?;
+    }
     write_parts("Subject", subjects, output)?;
+    if evaluation.sessions != *folds {
+        write_parts("Session", &evaluation.sessions, output)?;
+    }
     // With a model for each subject, there would be several rows for each of the above.
     if subjects.is_empty() || folds.iter().all(|fold| fold.subject.is_empty()) {
         write_parts("Fold", folds, output)?;

@@ -1,8 +1,10 @@
 //! `gripwork train`.
 
 pub(super) mod continuous;
+mod each_subject;
 pub(super) mod options;
-mod tables;
+pub(super) mod study_options;
+pub(super) mod tables;
 
 use std::path::PathBuf;
 
@@ -13,10 +15,11 @@ use super::terminal;
 use gripwork_learn::ClassifierSpec;
 use gripwork_pipeline::{
     Align, Axis, ChannelRanking, ControlScores, Dataset, DecoderOptions, Evaluation, Model, Plan,
-    Recipe, Split, Sweep, Target,
+    Provenance, Recipe, Selection, Split, Sweep,
 };
 use gripwork_signal::base::{Error, Progress, Result};
 use options::{InputArguments, RecipeArguments};
+use study_options::StudyArguments;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,39 +29,20 @@ pub struct Arguments {
     /// Write the model, fitted on everything, to this file
     #[arg(long, value_name = "MODEL")]
     out: Option<PathBuf>,
-    /// Replace that file if it exists
+    /// Write a model for each subject into this folder, fitted on all that subject's trials
+    #[arg(long, value_name = "FOLDER", requires = "per_subject")]
+    out_per_subject: Option<PathBuf>,
+    /// Replace those files if they exist
     #[arg(long)]
     force: bool,
     /// Print one JSON value
     #[arg(long)]
     json: bool,
-    /// What to tell apart
-    #[arg(long, value_name = "label|subject", default_value_t, value_parser = continuous::parse_target)]
-    target: Target,
-    /// Predict these channels instead of a class, such as Force or "glove:2 3". `all` is every position and force
-    #[arg(long, value_name = "LIST", value_parser = continuous::parse_targets)]
-    targets: Option<String>,
-    /// What to hold out in turn. `none` fits without scoring
-    #[arg(
-        long,
-        value_name = "repetition|session|subject|fold|none",
-        default_value_t
-    )]
-    split: Split,
-    /// Where a cued trial starts. `auto` finds the muscles' onset in sessions that gripwork cued
-    #[arg(long, value_name = "onset|cue|auto", default_value_t)]
-    align: Align,
     /// Also replay the held-out trials as a hand gets them, for false gestures, misses and delay. --adapt and --guard apply to this replay, and imply it
     #[arg(long)]
     replay: bool,
     #[command(flatten)]
     decoding: DecoderArguments,
-    /// Score one model for each subject, and give the mean
-    #[arg(long)]
-    per_subject: bool,
-    /// The same seed gives the same result
-    #[arg(long, default_value_t = 0)]
-    seed: u64,
     /// Also score each of these values, as in rate=0.01,0.05. Give it twice for a grid
     #[arg(long, value_name = "SETTING=VALUES")]
     sweep: Vec<Axis>,
@@ -74,10 +58,12 @@ pub struct Arguments {
     #[arg(long, value_name = "auto|SETTING=VALUES")]
     tune: Vec<String>,
     #[command(flatten)]
+    study: StudyArguments,
+    #[command(flatten)]
     reading: InputArguments,
 }
 
-static CLASSIFIER_NAMES: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| {
+pub(super) static CLASSIFIER_NAMES: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| {
     let mut names = ClassifierSpec::all().map(|spec| spec.name()).to_vec();
     let regressors = gripwork_learn::RegressorSpec::all().map(|spec| spec.name());
     let others = Vec::from_iter(regressors.into_iter().filter(|name| !names.contains(name)));
@@ -87,7 +73,7 @@ static CLASSIFIER_NAMES: std::sync::LazyLock<String> = std::sync::LazyLock::new(
 
 /// What `--json` prints.
 #[derive(Serialize)]
-struct Outcome {
+pub(super) struct Outcome {
     #[serde(flatten)]
     result: Trained,
     #[serde(flatten)]
@@ -95,6 +81,7 @@ struct Outcome {
     align: Align,
     simulated: bool,
     recipe: Recipe,
+    provenance: Provenance,
     #[serde(skip_serializing_if = "Option::is_none")]
     sweep: Option<Sweep>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -120,7 +107,12 @@ pub fn run(arguments: Arguments) -> Result<()> {
     if arguments.is_continuous() {
         return continuous::run(&arguments);
     }
-    let (outcome, model) = terminal::with_progress_bar(|progress| arguments.train(progress))?;
+    let dataset = terminal::with_progress_bar(|progress| {
+        arguments.load(arguments.study.selection(), progress)
+    })?;
+    let subject_files = arguments.subject_files(&dataset)?;
+    let (outcome, model) =
+        terminal::with_progress_bar(|progress| arguments.train(&dataset, progress))?;
     let of_scoring = match &outcome.result {
         Trained::Scored(evaluation) => evaluation.warnings.as_slice(),
         Trained::Unscored { .. } => &[],
@@ -135,6 +127,12 @@ pub fn run(arguments: Arguments) -> Result<()> {
         model.save(out)?;
         terminal::tell(format_args!("Saved the model as {}", out.display()));
     }
+    arguments.save_subjects(&subject_files, |selection, progress| {
+        let dataset = arguments.load(selection, progress)?;
+        let (recipe, plan) = (arguments.recipe_for(&dataset)?, arguments.study.plan());
+        let (_, model) = arguments.score_and_fit(&dataset, &recipe, &plan, true, progress)?;
+        model.map(|model| model.to_text()).transpose()
+    })?;
     if arguments.json {
         terminal::print_json(&outcome)
     } else {
@@ -143,39 +141,26 @@ pub fn run(arguments: Arguments) -> Result<()> {
 }
 
 impl Arguments {
-    fn train(&self, progress: &Progress) -> Result<(Outcome, Option<Model>)> {
-        let dataset = self
-            .reading
-            .load_labelled(&self.inputs, self.align, progress)?;
-        let recipe = self.recipe_for(&dataset)?;
-        let plan = Plan {
-            target: self.target,
-            split: self.split,
-            per_subject: self.per_subject,
-            seed: self.seed,
-        };
+    fn load(&self, selection: Selection, progress: &Progress) -> Result<Dataset> {
+        (self.reading).load_selected(&self.inputs, self.study.align, selection, progress)
+    }
+
+    fn train(&self, dataset: &Dataset, progress: &Progress) -> Result<(Outcome, Option<Model>)> {
+        let (recipe, plan) = (self.recipe_for(dataset)?, self.study.plan());
         let sweep = (!self.sweep.is_empty())
-            .then(|| gripwork_pipeline::sweep(&dataset, &recipe, &plan, &self.sweep, progress))
+            .then(|| gripwork_pipeline::sweep(dataset, &recipe, &plan, &self.sweep, progress))
             .transpose()?;
         let channel_ranking = self
             .rank_channels
-            .then(|| gripwork_pipeline::rank_channels(&dataset, &recipe, &plan, progress))
+            .then(|| gripwork_pipeline::rank_channels(dataset, &recipe, &plan, progress))
             .transpose()?;
         let options = self.decoding.options();
         let replay = (self.replay || options != DecoderOptions::default())
-            .then(|| gripwork_pipeline::score_control(&dataset, &recipe, &plan, options, progress))
+            .then(|| gripwork_pipeline::score_control(dataset, &recipe, &plan, options, progress))
             .transpose()?;
-        let fit = || Model::fit(&dataset, &recipe, &plan, progress);
-        let (result, model) = if plan.split == Split::None {
-            let model = fit()?;
-            let (classes, warnings) = (model.classes.clone(), model.training.warnings.clone());
-            (Trained::Unscored { classes, warnings }, Some(model))
-        } else {
-            let evaluation = gripwork_pipeline::evaluate(&dataset, &recipe, &plan, progress)?;
-            let model = self.out.is_some().then(fit).transpose()?;
-            let model = model.map(|model| model.with_evaluation(evaluation.clone()));
-            (Trained::Scored(Box::new(evaluation)), model)
-        };
+        let (result, model) =
+            self.score_and_fit(dataset, &recipe, &plan, self.out.is_some(), progress)?;
+        let provenance = Provenance::of_training(dataset, &recipe, &plan);
         Ok((
             Outcome {
                 result,
@@ -183,6 +168,7 @@ impl Arguments {
                 align: dataset.alignment(),
                 simulated: dataset.simulated,
                 recipe,
+                provenance: provenance.with_command(terminal::typed_words()),
                 sweep,
                 channel_ranking,
                 replay,
@@ -191,22 +177,34 @@ impl Arguments {
         ))
     }
 
+    fn score_and_fit(
+        &self,
+        dataset: &Dataset,
+        recipe: &Recipe,
+        plan: &Plan,
+        keeps_model: bool,
+        progress: &Progress,
+    ) -> Result<(Trained, Option<Model>)> {
+        let fit = || Model::fit(dataset, recipe, plan, progress);
+        if plan.split == Split::None {
+            let model = fit()?;
+            let (classes, warnings) = (model.classes.clone(), model.training.warnings.clone());
+            return Ok((Trained::Unscored { classes, warnings }, Some(model)));
+        }
+        let evaluation = gripwork_pipeline::evaluate(dataset, recipe, plan, progress)?;
+        let model = keeps_model.then(fit).transpose()?;
+        let model = model.map(|model| model.with_evaluation(evaluation.clone()));
+        Ok((Trained::Scored(Box::new(evaluation)), model))
+    }
+
     fn recipe_for(&self, dataset: &Dataset) -> Result<Recipe> {
         let mut recipe = self.recipe.recipe_for(dataset)?;
         if let Some(learner) = &self.classifier {
             recipe.use_classifier(learner.classifier.clone()?);
         }
-        if !self.tune.is_empty() {
-            recipe.tune.clear();
-        }
-        for axis in &self.tune {
-            match axis.as_str() {
-                "auto" => recipe.tune.extend(recipe.usual_tuning()),
-                _ => recipe
-                    .tune
-                    .push(axis.parse().map_err(|error: Error| error.at("--tune"))?),
-            }
-        }
+        recipe
+            .use_tuning(&self.tune)
+            .map_err(|error| error.at("--tune"))?;
         // A recipe file was checked as it was read, so a fault here lies in the options.
         for tune in [recipe.tune.clone(), self.sweep.clone()] {
             let tried = Recipe {

@@ -1,10 +1,12 @@
-//! The options that `train`, `predict`, `features` and `recalibrate` share.
+//! The options that the commands which read trials share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::cli::terminal;
 use gripwork_pipeline::features::FeatureSet;
-use gripwork_pipeline::{Align, Armband, ContinuousRecipe, Dataset, LoadOptions, Mains, Recipe};
+use gripwork_pipeline::{
+    Align, Armband, ContinuousRecipe, Dataset, LoadOptions, Mains, Recipe, Selection,
+};
 use gripwork_signal::base::{Error, Progress, Result};
 
 #[derive(clap::Args)]
@@ -25,10 +27,21 @@ impl InputArguments {
         align: Align,
         progress: &Progress,
     ) -> Result<Dataset> {
+        self.load_selected(inputs, align, Selection::default(), progress)
+    }
+
+    pub fn load_selected(
+        &self,
+        inputs: &[PathBuf],
+        align: Align,
+        selection: Selection,
+        progress: &Progress,
+    ) -> Result<Dataset> {
         gripwork_study::trials::load(
             inputs,
             &LoadOptions {
                 align,
+                selection,
                 ..self.options()
             },
             progress,
@@ -40,11 +53,13 @@ impl InputArguments {
         &self,
         inputs: &[PathBuf],
         targets: &str,
+        selection: Selection,
         progress: &Progress,
     ) -> Result<Dataset> {
         let options = LoadOptions {
             align: Align::Auto,
             targets: targets.to_owned(),
+            selection,
             ..self.options()
         };
         gripwork_study::trials::load(inputs, &options, progress)
@@ -83,6 +98,17 @@ pub struct RecipeArguments {
     /// The length of a window
     #[arg(long, value_name = "MS", value_parser = positive)]
     window_ms: Option<f64>,
+    #[command(flatten)]
+    signal: SignalArguments,
+}
+
+/// The changes that a comparison makes to all its recipes alike.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Recipe")]
+pub struct SignalArguments {
+    /// Use only these of the channels that were read, such as 1-4 or "C3 C4"
+    #[arg(long, value_name = "LIST")]
+    use_channels: Option<String>,
     /// The time from one window to the next
     #[arg(long, value_name = "MS", value_parser = positive)]
     step_ms: Option<f64>,
@@ -99,17 +125,10 @@ pub struct RecipeArguments {
 
 impl RecipeArguments {
     pub fn recipe_for(&self, dataset: &Dataset) -> Result<Recipe> {
-        let mut recipe = match &self.recipe {
-            Some(name_or_path) => Recipe::find(name_or_path)?,
-            None => Recipe::default_for(dataset.modality)?,
-        };
-        let changes_signal_path = self.features.is_some()
-            || self.window_ms.or(self.step_ms).is_some()
-            || self.mains_harmonics
-            || self.mains.is_some();
-        if changes_signal_path && !dataset.has_signals() {
+        let mut recipe = self.signal.recipe(self.recipe.as_deref(), dataset)?;
+        if (self.features.is_some() || self.window_ms.is_some()) && !dataset.has_signals() {
             terminal::warn([
-                "A table of ready features has no signal, so --features, --window-ms, --step-ms and --mains change nothing.",
+                "A table of ready features has no signal, so --features and --window-ms change nothing.",
             ]);
         }
         if self.window_ms.is_some() {
@@ -117,7 +136,56 @@ impl RecipeArguments {
         }
         Ok(Recipe {
             features: self.features.clone().unwrap_or(recipe.features),
-            window: recipe.window.with(self.window_ms, self.step_ms),
+            window: recipe.window.with(self.window_ms, None),
+            ..recipe
+        })
+    }
+}
+
+impl SignalArguments {
+    fn channels(&self, dataset: &Dataset) -> Result<Option<Vec<String>>> {
+        let names = |wanted| gripwork_study::trials::channel_names(dataset, wanted);
+        self.use_channels.as_deref().map(names).transpose()
+    }
+
+    pub fn option_for_gestures(&self) -> Option<&'static str> {
+        self.armband.map(|_| "--armband")
+    }
+
+    /// As [`Self::recipe`], for targets.
+    pub fn continuous_recipe(
+        &self,
+        name_or_path: Option<&Path>,
+        dataset: &Dataset,
+    ) -> Result<ContinuousRecipe> {
+        let recipe = match name_or_path {
+            Some(name_or_path) => ContinuousRecipe::find(name_or_path)?,
+            None => ContinuousRecipe::default_for(dataset)?,
+        };
+        Ok(ContinuousRecipe {
+            channels: self.channels(dataset)?.unwrap_or(recipe.channels),
+            step_ms: self.step_ms.unwrap_or(recipe.step_ms),
+            mains: self.mains.unwrap_or(recipe.mains),
+            mains_harmonics: self.mains_harmonics || recipe.mains_harmonics,
+            ..recipe
+        })
+    }
+
+    /// The named recipe, or the usual one for the data, with these changes.
+    pub fn recipe(&self, name_or_path: Option<&Path>, dataset: &Dataset) -> Result<Recipe> {
+        let recipe = match name_or_path {
+            Some(name_or_path) => Recipe::find(name_or_path)?,
+            None => Recipe::default_for(dataset.modality)?,
+        };
+        let changes_signal = self.step_ms.is_some() || self.mains_harmonics || self.mains.is_some();
+        if changes_signal && !dataset.has_signals() {
+            terminal::warn([
+                "A table of ready features has no signal, so --step-ms and --mains change nothing.",
+            ]);
+        }
+        Ok(Recipe {
+            channels: self.channels(dataset)?.unwrap_or(recipe.channels),
+            window: recipe.window.with(None, self.step_ms),
             armband: self.armband.unwrap_or(recipe.armband),
             mains: self.mains.unwrap_or(recipe.mains),
             mains_harmonics: self.mains_harmonics || recipe.mains_harmonics,
@@ -136,24 +204,16 @@ impl RecipeArguments {
     pub fn option_for_gestures(&self) -> Option<&'static str> {
         (self.features.as_ref().map(|_| "--features"))
             .or(self.window_ms.map(|_| "--window-ms"))
-            .or(self.armband.map(|_| "--armband"))
+            .or(self.signal.option_for_gestures())
     }
 
     pub fn continuous_recipe_for(&self, dataset: &Dataset) -> Result<ContinuousRecipe> {
-        let recipe = match &self.recipe {
-            Some(name_or_path) => ContinuousRecipe::find(name_or_path)?,
-            None => ContinuousRecipe::default_for(dataset)?,
-        };
-        Ok(ContinuousRecipe {
-            step_ms: self.step_ms.unwrap_or(recipe.step_ms),
-            mains: self.mains.unwrap_or(recipe.mains),
-            mains_harmonics: self.mains_harmonics || recipe.mains_harmonics,
-            ..recipe
-        })
+        self.signal
+            .continuous_recipe(self.recipe.as_deref(), dataset)
     }
 }
 
-fn recipe_help() -> String {
+pub fn recipe_help() -> String {
     let names = Recipe::built_in_names().join(", ");
     let for_targets = ContinuousRecipe::built_in_names().join(" or ");
     format!(
@@ -161,7 +221,7 @@ fn recipe_help() -> String {
     )
 }
 
-fn positive(text: &str) -> Result<f64> {
+pub fn positive(text: &str) -> Result<f64> {
     let number = text
         .parse()
         .ok()

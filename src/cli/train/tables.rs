@@ -5,18 +5,14 @@ use std::io::{self, Write};
 use super::{Outcome, Trained};
 use crate::cli::option_names::with_options;
 use gripwork_learn::metrics::ClassMetrics;
-use gripwork_pipeline::{Align, ChannelRanking, ControlScores, Evaluation, Recipe, Scores, Sweep};
+use gripwork_pipeline::{Align, Axis, ChannelRanking, ControlScores, Evaluation, Scores, Sweep};
 use gripwork_signal::base::wording::{interval, percent};
 
 type Row = Vec<String>;
 
 pub fn write(outcome: &Outcome, output: &mut dyn Write) -> io::Result<()> {
     let Outcome { recipe, plan, .. } = outcome;
-    let data = if outcome.simulated {
-        " on SIMULATED data"
-    } else {
-        ""
-    };
+    let data = on_simulated(outcome.simulated);
     write!(
         output,
         "Recipe {} with {}{data}",
@@ -43,7 +39,7 @@ pub fn write(outcome: &Outcome, output: &mut dyn Write) -> io::Result<()> {
                 ", split by {}{mean}: {trials} trials and {windows} windows tested.",
                 plan.split
             )?;
-            write_evaluation(evaluation, recipe, output)?;
+            write_evaluation(evaluation, &recipe.tune, output)?;
         }
     }
     match outcome.align {
@@ -62,15 +58,37 @@ pub fn write(outcome: &Outcome, output: &mut dyn Write) -> io::Result<()> {
         .try_for_each(|ranking| write_ranking(ranking, output))
 }
 
-fn write_evaluation(
+pub fn on_simulated(is_simulated: bool) -> &'static str {
+    if is_simulated {
+        " on SIMULATED data"
+    } else {
+        ""
+    }
+}
+
+pub fn write_evaluation(
     evaluation: &Evaluation,
-    recipe: &Recipe,
+    tuned: &[Axis],
     output: &mut dyn Write,
 ) -> io::Result<()> {
     write_table(&summary(&evaluation.scores), output)?;
+    writeln!(
+        output,
+        "These intervals count {}.",
+        evaluation.interval_basis()
+    )?;
+    let repeats_parts = evaluation.folds == evaluation.counted_parts();
     for (heading, parts) in [
-        ("Subject", &evaluation.subjects),
-        ("Fold", &evaluation.folds),
+        ("Subject", &evaluation.subjects[..]),
+        ("Session", &evaluation.sessions),
+        (
+            "Fold",
+            if repeats_parts {
+                &[]
+            } else {
+                &evaluation.folds
+            },
+        ),
     ] {
         write_scores(
             heading,
@@ -92,7 +110,7 @@ fn write_evaluation(
             timing.training_s, timing.decision_us
         )?;
     }
-    for (place, axis) in recipe.tune.iter().enumerate() {
+    for (place, axis) in tuned.iter().enumerate() {
         let values: Row = evaluation
             .tuned
             .iter()
@@ -287,7 +305,7 @@ fn write_scores<'a>(
 }
 
 /// The first column is set to the left, the others to the right.
-pub(super) fn write_table(rows: &[Row], output: &mut dyn Write) -> io::Result<()> {
+pub fn write_table(rows: &[Row], output: &mut dyn Write) -> io::Result<()> {
     let width = |column: usize| {
         rows.iter()
             .map(|row| row[column].chars().count())

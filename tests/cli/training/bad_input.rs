@@ -191,7 +191,7 @@ fn a_model_of_several_subjects_says_so_even_without_scores() {
 fn bad_usage_exits_with_2() {
     let study = Study::new();
     for options in [
-        "--classifier knn",
+        "--classifier oracle",
         "--features hdt",
         "--recipe emgg",
         "--split random",

@@ -4,6 +4,7 @@ mod adaptation;
 mod bad_input;
 mod commands;
 mod frozen;
+mod research;
 
 use std::fmt::Write;
 use std::fs;

@@ -5,9 +5,11 @@
 mod elm;
 mod forest;
 mod growing;
+mod knn;
 mod lda;
 mod lvq;
 mod mlp;
+mod qda;
 mod sharpness;
 mod svm;
 mod tree;
@@ -101,6 +103,8 @@ classifiers! {
     Rf(forest::Forest),
     Mlp(mlp::Mlp),
     Tree(tree::Tree),
+    Knn(knn::Knn),
+    Qda(qda::Qda),
 }
 
 impl ClassifierSpec {

@@ -1,5 +1,6 @@
-//! The four forms that a trained classifier takes. Each turns inputs into a confidence an output.
+//! The five forms that a trained classifier takes. Each turns inputs into a confidence an output.
 
+mod neighbours;
 mod network;
 mod prototypes;
 mod support_vectors;
@@ -7,6 +8,7 @@ mod trees;
 
 use serde::{Deserialize, Serialize};
 
+pub use neighbours::Neighbours;
 pub use network::{Activation, Layer, Network};
 pub use prototypes::Prototypes;
 pub use support_vectors::{Kernel, PairwiseSvm, SupportVectors};
@@ -18,7 +20,7 @@ use gripwork_signal::base::Result;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Decider {
-    /// LDA, ELM and MLP.
+    /// LDA, QDA, ELM and MLP.
     Network(Network),
     /// LVQ.
     Prototypes(Prototypes),
@@ -26,6 +28,8 @@ pub enum Decider {
     SupportVectors(SupportVectors),
     /// The forest and the single tree.
     Trees(Trees),
+    /// kNN.
+    Neighbours(Neighbours),
 }
 
 impl Decider {
@@ -35,6 +39,7 @@ impl Decider {
             Self::Prototypes(prototypes) => prototypes.evidence(inputs, outputs),
             Self::SupportVectors(machine) => machine.evidence(inputs, outputs),
             Self::Trees(trees) => return trees.mean_leaf(inputs),
+            Self::Neighbours(neighbours) => return neighbours.votes(inputs, outputs),
         };
         softmax(&mut evidence);
         evidence
@@ -46,6 +51,7 @@ impl Decider {
             Self::Prototypes(prototypes) => prototypes.validate(inputs, outputs),
             Self::SupportVectors(machine) => machine.validate(inputs, outputs),
             Self::Trees(trees) => trees.validate(inputs, outputs),
+            Self::Neighbours(neighbours) => neighbours.validate(inputs, outputs),
         }
     }
 }

@@ -11,6 +11,7 @@ use gripwork_signal::base::Result;
 #[serde(rename_all = "kebab-case")]
 pub enum Activation {
     Identity,
+    Square,
     Tanh,
     Sigmoid,
     Sine,
@@ -31,6 +32,7 @@ impl Activation {
         }
         match self {
             Self::Identity => {}
+            Self::Square => map(values, |x| x * x),
             Self::Tanh => {
                 vector::exponentiate(values, 2.0);
                 map(values, |power| 1.0 - 2.0 / (power + 1.0));

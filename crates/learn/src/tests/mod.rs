@@ -189,7 +189,7 @@ fn unusable_tables_and_settings_are_explained() {
         .contains("layers")
     );
     assert!(
-        "knn"
+        "oracle"
             .parse::<ClassifierSpec>()
             .unwrap_err()
             .to_string()

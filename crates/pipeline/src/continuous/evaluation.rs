@@ -11,7 +11,7 @@ use super::{ContinuousModel, ContinuousRecipe, ContinuousScores, Traces};
 use crate::model::Training;
 use crate::scoring::{Fold, Study, Timing};
 use crate::wording::add_new;
-use crate::{Dataset, Input, Plan};
+use crate::{Dataset, Grouping, Input, Plan, Target};
 use gripwork_signal::base::wording::list;
 use gripwork_signal::base::{Error, Progress, Result};
 
@@ -21,8 +21,16 @@ pub struct ContinuousEvaluation {
     /// the differences between people would count as explained.
     #[serde(flatten)]
     pub scores: ContinuousScores,
+    /// Of `r2`, at 95%, if several subjects or held-out sessions were tested.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub interval: Option<[f64; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub interval_over: Option<Grouping>,
     /// Empty unless several were tested.
     pub subjects: Vec<PartScores>,
+    /// If the interval counts sessions.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sessions: Vec<PartScores>,
     pub folds: Vec<PartScores>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timing: Option<Timing>,
@@ -54,12 +62,24 @@ pub fn evaluate_continuous(
     plan: &Plan,
     progress: &Progress,
 ) -> Result<ContinuousEvaluation> {
-    recipe.check()?;
     // A fault in the targets is the more useful thing to hear of.
     dataset.targets(0)?;
     let mut warnings = Vec::new();
     add_new(&mut warnings, &dataset.warnings);
-    let folds = Study::without_classes(dataset, plan, progress)?.folds(&mut warnings)?;
+    let study = Study::without_classes(dataset, plan, progress)?;
+    let folds = study.folds(&mut warnings)?;
+    evaluate_on(&study, recipe, &folds, warnings)
+}
+
+/// `warnings` are those of making the folds.
+pub(super) fn evaluate_on(
+    study: &Study,
+    recipe: &ContinuousRecipe,
+    folds: &[Fold],
+    mut warnings: Vec<String>,
+) -> Result<ContinuousEvaluation> {
+    recipe.check()?;
+    let (dataset, plan, progress) = (study.dataset, study.plan, study.progress);
     progress.begin("Testing folds", folds.len());
     let test = |folds| test_group(dataset, recipe, plan, folds, progress);
     let groups: Vec<&[Fold]> = folds.chunk_by(|a, b| a.group == b.group).collect();
@@ -83,7 +103,8 @@ pub fn evaluate_continuous(
         )));
     }
     let traces = Traces::joined(&Vec::from_iter(tested.iter().map(|tested| &tested.traces)));
-    let mut evaluation = ContinuousEvaluation::of(dataset, traces, warnings)?;
+    let mut evaluation = ContinuousEvaluation::of(dataset, traces, warnings)?
+        .with_interval(dataset, Grouping::of_folds(dataset, plan, folds));
     let of_fold = |(fold, tested): (&Fold, &Tested)| PartScores {
         name: fold.name.clone(),
         subject: match Vec::from_iter(subjects(dataset, &tested.traces))[..] {
@@ -262,7 +283,15 @@ impl ContinuousModel {
     /// Scores the model as it is, on trials that hold its targets.
     pub fn score(&self, dataset: &Dataset, progress: &Progress) -> Result<ContinuousEvaluation> {
         let table = self.table(dataset, true, progress)?;
-        let traces = Traces::of(self, &table, &dataset.all_trials(), progress)?;
-        ContinuousEvaluation::of(dataset, traces, table.warnings)
+        let all = dataset.all_trials();
+        let traces = Traces::of(self, &table, &all, progress)?;
+        let mut warnings = Vec::new();
+        add_new(
+            &mut warnings,
+            &[dataset.warnings.clone(), table.warnings].concat(),
+        );
+        warnings.extend(self.training.reuse_warning(dataset));
+        let evaluation = ContinuousEvaluation::of(dataset, traces, warnings)?;
+        Ok(evaluation.with_interval(dataset, Grouping::widest(dataset, Target::Label, &all)))
     }
 }

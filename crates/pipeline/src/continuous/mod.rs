@@ -3,6 +3,7 @@
 //! A [`ContinuousRecipe`] says how. [`evaluate_continuous`] scores it, [`ContinuousModel::fit`] keeps
 //! its result, and a [`ContinuousDecoder`] runs that on a stream. All three read the same `History`.
 
+mod comparison;
 mod decoder;
 mod evaluation;
 mod file;
@@ -17,6 +18,7 @@ mod targets;
 #[cfg(test)]
 mod tests;
 
+pub use comparison::{ContinuousGrid, compare_continuous};
 pub use decoder::{ContinuousDecoder, Estimate};
 pub use evaluation::{ContinuousEvaluation, PartScores, evaluate_continuous};
 pub use file::AnyModel;

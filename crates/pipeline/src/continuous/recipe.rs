@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::OneEuro;
-use crate::recipe::{FORMAT, SlowBoards, built_in, find_recipe, load_fields};
+use crate::recipe::{FORMAT, SlowBoards, built_in, find_recipe, load_fields, strict};
 use crate::{Armband, Chain, Dataset, Grid, Input, Mains, Recipe, Windowing};
 use gripwork_learn::RegressorSpec;
 use gripwork_signal::base::{Error, Result};
@@ -93,12 +93,11 @@ impl ContinuousRecipe {
         if fields.get("classifier").is_some() {
             return Err(is_for_gestures(&path.to_string_lossy()));
         }
-        let recipe = serde_json::from_value(fields).map_err(|cause| FORMAT.unusable(cause));
-        (recipe.and_then(Self::checked)).map_err(|error| error.at(path.display()))
+        Self::from_value(fields).map_err(|error| error.at(path.display()))
     }
 
     pub fn parse(text: &str) -> Result<Self> {
-        FORMAT.parse(text).and_then(Self::checked)
+        FORMAT.parse(text).and_then(Self::from_value)
     }
 
     pub fn to_text(&self) -> Result<String> {
@@ -109,8 +108,9 @@ impl ContinuousRecipe {
         FORMAT.save(path, self)
     }
 
-    fn checked(self) -> Result<Self> {
-        self.check().map(|()| self)
+    fn from_value(fields: serde_json::Value) -> Result<Self> {
+        let recipe: Self = strict::from_value(&fields).map_err(|cause| FORMAT.unusable(cause))?;
+        recipe.check().map(|()| recipe)
     }
 
     /// Checks what does not depend on the signal.
@@ -183,6 +183,10 @@ impl ContinuousRecipe {
         if base.mains != self.mains {
             base.mains = self.mains;
             options.push(("--mains", self.mains.to_string()));
+        }
+        if base.channels != self.channels && !self.channels.is_empty() {
+            base.channels.clone_from(&self.channels);
+            options.push(("--use-channels", self.channels.join(",")));
         }
         (base == *self).then_some(options)
     }

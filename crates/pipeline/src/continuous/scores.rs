@@ -1,5 +1,7 @@
 //! How closely predicted traces follow true ones.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::ContinuousModel;
@@ -128,13 +130,29 @@ impl Traces {
                 .unwrap_or_default(),
         );
         for (part, row) in rows {
-            all.windows.push(part.windows[row]);
-            all.predicted.push(part.predicted.row(row));
-            all.truth.push(part.truth.row(row));
-            all.baseline.push(part.baseline.row(row));
-            all.moves_at_rest.push(part.moves_at_rest[row]);
+            all.push_row(part, row);
         }
         all
+    }
+
+    pub(super) fn by_trial(&self) -> BTreeMap<usize, Self> {
+        let mut trials = BTreeMap::new();
+        for (row, window) in self.windows.iter().enumerate() {
+            let empty = || Self::empty(self.outputs.clone());
+            trials
+                .entry(window.trial)
+                .or_insert_with(empty)
+                .push_row(self, row);
+        }
+        trials
+    }
+
+    fn push_row(&mut self, source: &Self, row: usize) {
+        self.windows.push(source.windows[row]);
+        self.predicted.push(source.predicted.row(row));
+        self.truth.push(source.truth.row(row));
+        self.baseline.push(source.baseline.row(row));
+        self.moves_at_rest.push(source.moves_at_rest[row]);
     }
 
     /// Over the windows of the trials that are wanted, taken together.

@@ -8,7 +8,7 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use super::TrialSource;
+use super::{Offered, Selection, TrialSource};
 use crate::table::{FeatureTable, ReadyFeatures};
 use crate::wording::one_of;
 use gripwork_signal::base::{Error, Result};
@@ -54,6 +54,7 @@ pub enum Align {
 #[derive(Clone, Debug, Default)]
 pub struct LoadOptions {
     pub align: Align,
+    pub selection: Selection,
     /// For files whose rate neither they nor their trial list state.
     pub rate_hz: Option<f64>,
     /// Numbers, ranges or names, for inputs that choose no channels themselves. Empty for all.
@@ -71,6 +72,8 @@ pub struct TrialList {
     pub inputs: Vec<PathBuf>,
     pub options: LoadOptions,
     pub trials: Vec<Trial>,
+    /// What there was before the selection.
+    pub offered: Offered,
     /// Whether onsets were sought for any of them.
     pub is_at_onsets: bool,
     pub modality: Option<Modality>,

@@ -1,8 +1,10 @@
 //! A list of trials, with what has been read and computed for them so far.
 
+mod choosing;
 mod feature_cache;
 mod list;
 mod overview;
+mod selection;
 mod signal_cache;
 mod source;
 mod targets;
@@ -10,7 +12,9 @@ mod targets;
 use std::ops::{Deref, DerefMut, Range};
 use std::sync::Arc;
 
+pub use choosing::Offered;
 pub use list::{Align, LoadOptions, Target, Trial, TrialList};
+pub use selection::{Condition, Field, Merge, Selection};
 pub use signal_cache::SignalCache;
 pub use source::{Loaded, TrialSource};
 pub use targets::{ALL_TARGETS, SignalWithTargets};

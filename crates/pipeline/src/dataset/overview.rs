@@ -49,7 +49,7 @@ impl TrialList {
                 target,
                 split,
                 per_subject,
-                seed: 0,
+                ..Plan::default()
             },
         )
     }

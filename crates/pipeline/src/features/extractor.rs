@@ -12,8 +12,12 @@ use super::{Column, FeatureSet, Layout, Setting, Workspace, gait};
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::dsp::EnvelopeSpec;
 
-/// A shorter window has no features: its row is all zeros.
+/// A recipe's windows are never shorter.
 pub const MIN_WINDOW_SAMPLES: usize = 6;
+/// The features that are defined even for a window of two samples.
+const OF_TWO_SAMPLES: [&str; 9] = [
+    "iemg", "mav", "ssi", "rms", "var", "wl", "dasdv", "zc", "ssc",
+];
 /// The columns of a covariance grow with the square of the channels.
 const MAX_COVARIANCE_CHANNELS: usize = 128;
 
@@ -43,6 +47,7 @@ pub struct Extractor {
     pub(super) layout: Layout,
     steps: Vec<Step>,
     columns: Vec<Column>,
+    min_samples: usize,
 }
 
 impl Extractor {
@@ -52,7 +57,9 @@ impl Extractor {
                 "There is no channel to compute features from. Choose at least one.",
             ));
         }
+        let is_simple = set.features().all(|it| OF_TWO_SAMPLES.contains(&it.name));
         let mut extractor = Self {
+            min_samples: if is_simple { 2 } else { MIN_WINDOW_SAMPLES },
             layout: layout.clone(),
             steps: Vec::new(),
             columns: Vec::new(),
@@ -89,6 +96,11 @@ impl Extractor {
 
     pub fn columns(&self) -> &[Column] {
         &self.columns
+    }
+
+    /// A shorter window has no features: its row is all zeros.
+    pub fn min_samples(&self) -> usize {
+        self.min_samples
     }
 
     /// The number of features.
@@ -129,7 +141,7 @@ impl Extractor {
             .iter()
             .zip(unfitted.chunks_exact_mut(self.unfitted_width()))
         {
-            if span.len() < MIN_WINDOW_SAMPLES || span.end > length {
+            if span.len() < self.min_samples || span.end > length {
                 row.fill(0.0);
                 continue;
             }

@@ -77,6 +77,9 @@ pub fn mean_square_root(x: &[f32]) -> f32 {
     (real * real + imaginary * imaginary).sqrt() / x.len() as f32
 }
 
+/// LibEMG's default, in the signal's unit.
+pub const WILLISON_THRESHOLD: f32 = 0.002;
+
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub fn willison_amplitude(input: &Input, _: &mut Workspace, value: &mut [f32]) {
     let (x, threshold) = (input.samples, input.setting.threshold);

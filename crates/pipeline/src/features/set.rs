@@ -7,9 +7,6 @@ use serde::{Deserialize, Serialize};
 use super::table::{FEATURES, Feature, Method, SETS};
 use gripwork_signal::base::{Error, Result};
 
-/// LibEMG's default, in the signal's unit.
-const DEFAULT_THRESHOLD: f32 = 0.002;
-
 /// Features in the order of their columns. It is stored and shown as the text it was made from.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
@@ -85,7 +82,10 @@ fn unknown(name: &str) -> Error {
 impl Setting {
     fn parse(feature: &Feature, options: Option<&str>) -> Result<Self> {
         let mut setting = Self {
-            threshold: DEFAULT_THRESHOLD,
+            threshold: match feature.method {
+                Method::PerChannel(method) => method.usual_threshold.unwrap_or(0.0),
+                _ => 0.0,
+            },
             bands: Vec::new(),
             shrinkage: Shrinkage::Fixed(0.0),
         };
@@ -111,12 +111,9 @@ impl Setting {
                 };
                 setting.shrinkage = Shrinkage::Fixed(number_up_to(1.0).ok_or_else(allowed)?);
             }
-            Method::PerChannel(method) if method.takes_threshold => {
-                let allowed = || {
-                    refusal(format!(
-                        "Give a threshold in the signal's unit, as in `{name}:10`"
-                    ))
-                };
+            Method::PerChannel(method) if method.usual_threshold.is_some() => {
+                let allowed =
+                    || refusal(format!("Give a threshold of 0 or more, as in `{name}:10`"));
                 setting.threshold = number_up_to(f32::MAX).ok_or_else(allowed)?;
             }
             Method::PerChannel(method) if method.bands.is_some() => {

@@ -43,7 +43,8 @@ pub(super) struct PerChannel {
     /// Set if there is also one value a frequency band.
     pub bands: Option<Bands>,
     pub needs_envelope: bool,
-    pub takes_threshold: bool,
+    /// Set if the feature takes a threshold.
+    pub usual_threshold: Option<f32>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -72,7 +73,7 @@ impl PerChannel {
             parts,
             bands: None,
             needs_envelope: false,
-            takes_threshold: false,
+            usual_threshold: None,
         }
     }
 
@@ -93,8 +94,8 @@ impl PerChannel {
         self
     }
 
-    const fn with_threshold(mut self) -> Self {
-        self.takes_threshold = true;
+    const fn with_threshold(mut self, usual: f32) -> Self {
+        self.usual_threshold = Some(usual);
         self
     }
 }
@@ -111,6 +112,12 @@ impl Feature {
             Method::CycleComponents => true,
             Method::Scalar(_) | Method::Covariance(_) => false,
         }
+    }
+
+    /// Whether its values depend on the sample rate.
+    pub fn needs_rate(&self) -> bool {
+        let has_bands = matches!(self.method, Method::PerChannel(it) if it.bands.is_some());
+        has_bands || self.unit == "Hz" || self.needs_envelope()
     }
 
     /// Whether its values depend on the training windows.
@@ -207,18 +214,22 @@ pub static FEATURES: &[Feature] = &[
     Feature {
         name: "zc",
         title: "Zero crossings",
-        formula: "count of neighbours with opposite signs",
+        formula: "count of neighbours with opposite signs and |d| >= threshold",
         meaning: "A rough measure of frequency that ignores amplitude.",
         unit: "",
-        method: Method::Scalar(time::zero_crossings),
+        method: Method::PerChannel(
+            PerChannel::new(time::zero_crossings, &["zc"]).with_threshold(0.0),
+        ),
     },
     Feature {
         name: "ssc",
         title: "Slope sign changes",
-        formula: "count of (x[i] - x[i-1]) (x[i] - x[i+1]) >= 0",
+        formula: "count of (x[i] - x[i-1]) (x[i] - x[i+1]) >= threshold",
         meaning: "The number of peaks and troughs, which follows the fastest part of the signal.",
         unit: "",
-        method: Method::Scalar(time::slope_sign_changes),
+        method: Method::PerChannel(
+            PerChannel::new(time::slope_sign_changes, &["ssc"]).with_threshold(0.0),
+        ),
     },
     Feature {
         name: "activity",
@@ -308,7 +319,8 @@ pub static FEATURES: &[Feature] = &[
         meaning: "How often the signal jumps by more than a threshold, which follows the firing of motor units.",
         unit: "",
         method: Method::PerChannel(
-            PerChannel::new(libemg::willison_amplitude, &["wamp"]).with_threshold(),
+            PerChannel::new(libemg::willison_amplitude, &["wamp"])
+                .with_threshold(libemg::WILLISON_THRESHOLD),
         ),
     },
     Feature {

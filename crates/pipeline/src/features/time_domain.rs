@@ -1,4 +1,4 @@
-//! Features of one channel's samples. The table gives their formulas; `x` has six samples or more.
+//! Features of one channel's samples. The table gives their formulas; `x` has as many samples as the extractor asks for.
 
 use multiversion::multiversion;
 
@@ -66,17 +66,19 @@ pub fn dasdv(x: &[f32]) -> f32 {
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn zero_crossings(x: &[f32]) -> f32 {
-    sum([x, &x[1..]], |[x, next]| {
-        count(x * next, |product| product < 0.0)
-    })
+pub fn zero_crossings(input: &Input, _: &mut Workspace, value: &mut [f32]) {
+    let (x, threshold) = (input.samples, input.setting.threshold);
+    value[0] = sum([x, &x[1..]], |[x, next]| {
+        count(x * next, |product| product < 0.0) * count(abs(next - x), |step| step >= threshold)
+    });
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn slope_sign_changes(x: &[f32]) -> f32 {
-    sum([x, &x[1..], &x[2..]], |[last, x, next]| {
-        count((x - last) * (x - next), |product| product >= 0.0)
-    })
+pub fn slope_sign_changes(input: &Input, _: &mut Workspace, value: &mut [f32]) {
+    let (x, threshold) = (input.samples, input.setting.threshold);
+    value[0] = sum([x, &x[1..], &x[2..]], |[last, x, next]| {
+        count((x - last) * (x - next), |product| product >= threshold)
+    });
 }
 
 /// Of the samples, their first differences and their second differences.

@@ -15,7 +15,7 @@ pub(crate) use file::{FORMAT as MODEL_FORMAT, require, with_numbers_on_one_line}
 pub use levels::Drift;
 pub(super) use levels::DriftWatch;
 pub(crate) use levels::{Levels, quantiles};
-pub use prediction::Predictions;
+pub use prediction::{Columns, Predictions};
 pub use recalibration::{Recalibration, RecalibrationScore};
 pub use replay::Replay;
 
@@ -23,7 +23,7 @@ use super::adaptation::Templates;
 use super::fitted::Examples;
 use super::scoring::Study;
 use super::wording::add_new;
-use super::{Align, Chain, Dataset, Evaluation, Fitted, Input, Plan, Recipe, Trial};
+use super::{Align, Chain, Dataset, Evaluation, Fitted, Input, Plan, Recipe, Selection, Trial};
 use gripwork_signal::Modality;
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::gesture::is_rest;
@@ -62,6 +62,8 @@ pub struct Training {
     /// The targets that were named, other than in a trial list.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub targets: String,
+    #[serde(default, skip_serializing_if = "Selection::is_everything")]
+    pub selection: Selection,
     /// Where trials were asked to start, and where they did.
     pub align_setting: Align,
     pub align: Align,
@@ -178,61 +180,8 @@ impl Model {
 
     /// The command that repeats the training. An edited recipe is read from `model_file`.
     pub fn command(&self, model_file: &Path) -> String {
-        let from_file = || vec![("--recipe", model_file.display().to_string())];
-        let options = self.recipe.as_options().unwrap_or_else(from_file);
+        let options = self.recipe.options_or_file(model_file);
         self.training.command("train", options)
-    }
-}
-
-impl Training {
-    /// The command that reads this data and follows this plan, with the options of a recipe.
-    pub(crate) fn command(&self, verb: &str, options: Vec<(&'static str, String)>) -> String {
-        let Training {
-            inputs,
-            rate_hz,
-            channels,
-            align_setting,
-            plan,
-            ..
-        } = self;
-        let mut words = vec!["gripwork".to_owned(), verb.to_owned()];
-        words.extend_from_slice(inputs);
-        let mut option = |name: &str, value: String| words.extend([name.to_owned(), value]);
-        for (name, value) in options {
-            option(name, value);
-        }
-        if let Some(rate_hz) = rate_hz {
-            option("--rate", rate_hz.to_string());
-        }
-        if !channels.is_empty() {
-            option("--channels", channels.clone());
-        }
-        if *align_setting != Align::Auto {
-            option("--align", align_setting.to_string());
-        }
-        match self.targets.is_empty() {
-            true => option("--target", plan.target.to_string()),
-            false => option("--targets", self.targets.clone()),
-        }
-        option("--split", plan.split.to_string());
-        option("--seed", plan.seed.to_string());
-        words.extend(plan.per_subject.then(|| "--per-subject".to_owned()));
-        words
-            .iter()
-            .map(|word| quoted_for_shell(word))
-            .collect::<Vec<_>>()
-            .join(" ")
-    }
-}
-
-fn quoted_for_shell(word: &str) -> String {
-    if word
-        .chars()
-        .all(|letter| letter.is_alphanumeric() || "-_./,:=".contains(letter))
-    {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
     }
 }
 
@@ -248,6 +197,7 @@ impl Training {
             rate_hz: dataset.options.rate_hz,
             channels: dataset.options.channels.clone(),
             targets: dataset.options.targets.clone(),
+            selection: dataset.options.selection.clone(),
             align_setting: dataset.options.align,
             align: dataset.alignment(),
             plan: *plan,
@@ -261,7 +211,7 @@ impl Training {
 }
 
 pub(crate) fn pooling_warning(dataset: &Dataset, plan: &Plan) -> Option<String> {
-    (plan.per_subject && dataset.subject_count() > 1).then(|| format!("What is saved is one model of all {} subjects: a model for each is made only to be scored. For one person's model, train on that person's trials alone.", dataset.subject_count()))
+    (plan.per_subject && dataset.subject_count() > 1).then(|| format!("What is saved is one model of all {} subjects: a model for each is made only to be scored. For one person's model, train on that person's trials alone, or save a model for each subject.", dataset.subject_count()))
 }
 
 /// `None` if the examples have no signal of that class.

@@ -110,47 +110,76 @@ impl Predictions {
         }
     }
 
-    /// The rows of the CSV, as objects. The label is null below `least_confidence`.
-    pub fn to_json(&self, classes: &[String], least_confidence: f32) -> Value {
+    /// The rows of the CSV, as objects. The label is null where the CSV leaves it empty.
+    pub fn to_json(&self, columns: &Columns) -> Value {
         let row = |(window, scores): (&WindowPlace, &Vec<f32>)| {
             let (class, confidence) = best(scores);
-            json!({
+            let mut row = json!({
                 "trial": window.trial + 1,
                 "start_s": to_microseconds(window.start_s),
                 "end_s": to_microseconds(window.end_s),
-                "label": (confidence >= least_confidence).then(|| &classes[class]),
+                "label": (confidence >= columns.least_confidence).then(|| &columns.classes[class]),
                 "confidence": confidence,
-            })
+            });
+            if let Some(truths) = &columns.truths {
+                row["truth"] = json!(Some(truths[window.trial]).filter(|it| !it.is_empty()));
+            }
+            for (name, score) in columns.probability_names().zip(scores) {
+                row[name] = json!(score);
+            }
+            row
         };
         self.windows.iter().zip(&self.scores).map(row).collect()
     }
 
-    /// `trial,start_s,end_s,label,confidence`. The label is empty below `least_confidence`.
-    pub fn write_csv(
-        &self,
-        classes: &[String],
-        least_confidence: f32,
-        output: &mut dyn Write,
-    ) -> io::Result<()> {
-        let labels: Vec<String> = classes
-            .iter()
-            .map(|class| escape::csv_cell(class))
-            .collect();
-        writeln!(output, "trial,start_s,end_s,label,confidence")?;
+    /// `trial,start_s,end_s,label,confidence`, and then the optional columns.
+    pub fn write_csv(&self, columns: &Columns, output: &mut dyn Write) -> io::Result<()> {
+        let labels = Vec::from_iter(columns.classes.iter().map(|class| escape::csv_cell(class)));
+        write!(output, "trial,start_s,end_s,label,confidence")?;
+        let truth = columns.truths.as_ref().map(|_| "truth".to_owned());
+        for name in truth.into_iter().chain(columns.probability_names()) {
+            write!(output, ",{}", escape::csv_cell(&name))?;
+        }
+        writeln!(output)?;
         for (window, scores) in self.windows.iter().zip(&self.scores) {
             let (class, confidence) = best(scores);
-            let label = if confidence < least_confidence {
+            let label = if confidence < columns.least_confidence {
                 ""
             } else {
                 &labels[class]
             };
             let [start_s, end_s] = [window.start_s, window.end_s].map(to_microseconds);
-            writeln!(
+            write!(
                 output,
                 "{},{start_s},{end_s},{label},{confidence:.6}",
                 window.trial + 1
             )?;
+            if let Some(truths) = &columns.truths {
+                write!(output, ",{}", escape::csv_cell(truths[window.trial]))?;
+            }
+            for score in scores.iter().filter(|_| columns.has_probabilities) {
+                write!(output, ",{score:.6}")?;
+            }
+            writeln!(output)?;
         }
         Ok(())
+    }
+}
+
+/// How [`Predictions`] are written.
+pub struct Columns<'a> {
+    pub classes: &'a [String],
+    /// The label is left empty below this.
+    pub least_confidence: f32,
+    /// Adds `truth`, from the class of each trial.
+    pub truths: Option<Vec<&'a str>>,
+    /// Adds `p_CLASS` for each class.
+    pub has_probabilities: bool,
+}
+
+impl Columns<'_> {
+    fn probability_names(&self) -> impl Iterator<Item = String> {
+        let classes = self.classes.iter().filter(|_| self.has_probabilities);
+        classes.map(|class| format!("p_{class}"))
     }
 }

@@ -2,6 +2,7 @@
 
 mod overrides;
 mod settings;
+pub(crate) mod strict;
 
 use std::{fmt, path::Path, str::FromStr};
 
@@ -157,14 +158,11 @@ impl Recipe {
         if recipe.get("regressor").is_some() {
             return Err(is_for_targets(&path.to_string_lossy()));
         }
-        let recipe = serde_json::from_value(recipe).map_err(|cause| FORMAT.unusable(cause));
-        recipe
-            .and_then(Self::checked)
-            .map_err(|error| error.at(path.display()))
+        Self::from_value(recipe).map_err(|error| error.at(path.display()))
     }
 
     pub fn parse(text: &str) -> Result<Self> {
-        FORMAT.parse(text).and_then(Self::checked)
+        FORMAT.parse(text).and_then(Self::from_value)
     }
 
     pub fn to_text(&self) -> Result<String> {
@@ -175,8 +173,9 @@ impl Recipe {
         FORMAT.save(path, self)
     }
 
-    fn checked(self) -> Result<Self> {
-        self.check().map(|()| self)
+    fn from_value(fields: Value) -> Result<Self> {
+        let recipe: Self = strict::from_value(&fields).map_err(|cause| FORMAT.unusable(cause))?;
+        recipe.check().map(|()| recipe)
     }
 
     /// Checks what does not depend on the signal.

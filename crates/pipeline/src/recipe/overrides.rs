@@ -3,6 +3,7 @@
 use super::{Axis, Recipe};
 use crate::Windowing;
 use gripwork_learn::ClassifierSpec;
+use gripwork_signal::base::Result;
 
 impl Recipe {
     /// Another kind of classifier comes with its own settings; the same kind keeps the recipe's.
@@ -11,6 +12,20 @@ impl Recipe {
             self.classifier = classifier;
             self.tune.retain(Axis::is_about_windows);
         }
+    }
+
+    /// Replaces the tuning, unless `axes` is empty. Each is `auto`, or as in `c=1,10`.
+    pub fn use_tuning(&mut self, axes: &[String]) -> Result<()> {
+        if !axes.is_empty() {
+            self.tune.clear();
+        }
+        for axis in axes {
+            match axis.as_str() {
+                "auto" => self.tune.extend(self.usual_tuning()),
+                _ => self.tune.push(axis.parse()?),
+            }
+        }
+        Ok(())
     }
 
     /// The options of `train` that give this recipe from a built-in one, if any do.
@@ -37,6 +52,14 @@ impl Recipe {
         if base.mains != self.mains {
             base.mains = self.mains;
             options.push(("--mains", self.mains.to_string()));
+        }
+        if self.mains_harmonics && !base.mains_harmonics {
+            base.mains_harmonics = true;
+            options.push(("--mains-harmonics", String::new()));
+        }
+        if base.channels != self.channels && !self.channels.is_empty() {
+            base.channels.clone_from(&self.channels);
+            options.push(("--use-channels", self.channels.join(",")));
         }
         if base.armband != self.armband {
             base.armband = self.armband;

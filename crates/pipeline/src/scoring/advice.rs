@@ -1,7 +1,7 @@
 //! What an evaluation suggests doing next, in plain words.
 
 use super::late_starts::LateStarts;
-use super::{Evaluation, Split, Study};
+use super::{Evaluation, Metric, Split, Study};
 use crate::Target;
 use gripwork_signal::base::wording::list;
 
@@ -10,18 +10,11 @@ const NOTABLE_CONFUSION: f64 = 0.1;
 const MAX_PAIRS: usize = 3;
 const GOOD_SENSITIVITY: f64 = 0.9;
 const ENOUGH_REPETITIONS: usize = 8;
-/// A gap between accuracy and balanced accuracy that only unequal classes explain.
-const NOTABLE_IMBALANCE: f64 = 0.05;
 
 pub(super) fn of(evaluation: &Evaluation, study: &Study, late_starts: LateStarts) -> Vec<String> {
-    let (scores, plan) = (&evaluation.scores, study.plan);
+    let plan = study.plan;
     let mut advice = Vec::from_iter(late_starts.advice(evaluation, study));
-    if scores.is_within_chance() {
-        let verdict = format!(
-            "The score is no better than chance ({:.0}%) with {} trials. Check the labels and the electrodes, and record more repetitions.",
-            100.0 * scores.chance,
-            scores.trials
-        );
+    if let Some(verdict) = no_better_than_chance(evaluation) {
         advice.insert(0, verdict);
         return advice;
     }
@@ -29,13 +22,46 @@ pub(super) fn of(evaluation: &Evaluation, study: &Study, late_starts: LateStarts
         advice.extend(confusions(evaluation, plan.target));
         advice.extend(too_few_repetitions(evaluation));
     }
-    if scores.accuracy - scores.balanced_accuracy > NOTABLE_IMBALANCE {
-        advice.push("The common classes flatter the accuracy. Go by the balanced accuracy.".into());
-    }
+    advice.extend(on_reading(evaluation));
     if plan.split == Split::Repetition && plan.target == Target::Label {
         advice.push(
             "This score holds while the electrodes stay on. To know it for another day, record another session and split by session.".into(),
         );
+    }
+    advice
+}
+
+pub(super) fn on_saved_model(evaluation: &Evaluation, target: Target) -> Vec<String> {
+    match no_better_than_chance(evaluation) {
+        Some(verdict) => vec![verdict],
+        None => [confusions(evaluation, target), on_reading(evaluation)].concat(),
+    }
+}
+
+fn no_better_than_chance(evaluation: &Evaluation) -> Option<String> {
+    let scores = &evaluation.scores;
+    // Where only one class was tested, always naming it is right, and chance means nothing.
+    (scores.chance < 1.0 && evaluation.is_within_chance()).then(|| {
+        format!(
+            "The score is no better than chance ({:.0}%) with {} trials. Check the labels and the electrodes, and record more repetitions.",
+            100.0 * scores.chance,
+            scores.trials
+        )
+    })
+}
+
+/// How the scores should be read.
+fn on_reading(evaluation: &Evaluation) -> Vec<String> {
+    let mut advice = Vec::new();
+    if Metric::advised(&evaluation.scores) == Metric::BalancedAccuracy {
+        advice.push("The common classes flatter the accuracy. Go by the balanced accuracy.".into());
+    }
+    if !evaluation.counted_parts().is_empty() && evaluation.scores.is_within_chance() {
+        advice.push(format!(
+            "The interval is wide because it rests on {} that differ. Add {} to narrow it.",
+            evaluation.interval_basis(),
+            evaluation.interval_over
+        ));
     }
     advice
 }

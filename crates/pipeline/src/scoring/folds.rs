@@ -5,13 +5,13 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use super::Study;
+use super::dealing::{Groups, deal_groups, too_few};
+use super::{Plan, Study};
 use crate::wording::one_of;
 use crate::{Dataset, Trial};
 use gripwork_signal::base::wording::{count, list};
 use gripwork_signal::base::{Error, Result};
 
-const MAX_REPETITION_FOLDS: usize = 5;
 /// Neighbouring gait cycles, rounded, can share this much without being one repetition.
 const HARMLESS_OVERLAP_S: f64 = 0.02;
 
@@ -19,9 +19,11 @@ const HARMLESS_OVERLAP_S: f64 = 0.02;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Split {
-    /// The repetitions of each class are dealt out to five folds at most.
+    /// The repetitions of each class are dealt out to the folds, usually five.
     #[default]
     Repetition,
+    /// Each block of repetitions in time is tested by a model of the blocks before it.
+    Chronological,
     Session,
     Subject,
     /// The input's own `fold` column. Where it has `train` and `test`, only `test` is scored.
@@ -43,24 +45,79 @@ pub(crate) struct Fold {
 impl Study<'_> {
     /// The folds of the plan, subject by subject if it says so.
     pub(crate) fn folds(&self, warnings: &mut Vec<String>) -> Result<Vec<Fold>> {
+        let Plan {
+            split,
+            folds: wanted,
+            ..
+        } = *self.plan;
+        let is_chosen = self.check_choices()?;
         let all = self.dataset.all_trials();
-        if !self.plan.per_subject {
-            return self.split(self.plan.split, &all, warnings);
+        let groups = if self.plan.per_subject {
+            group_by(self.dataset, &all, "subject", |trial| &trial.subject)?
+        } else {
+            vec![(String::new(), all)]
+        };
+        let (mut folds, mut gaps) = (Vec::new(), Vec::new());
+        for (subject, trials) in groups {
+            let made = match self.split(split, wanted, &trials, warnings) {
+                Err(error) if self.plan.per_subject => {
+                    Err(error.at(format_args!("Subject {subject}")))
+                }
+                made => made,
+            }?;
+            warnings.extend(too_few(made.len(), wanted));
+            gaps.extend(
+                made.iter()
+                    .filter_map(|fold| self.untested_classes(fold, &subject)),
+            );
+            folds.extend(made);
         }
-        let mut folds = Vec::new();
-        for (subject, trials) in group_by(self.dataset, &all, "subject", |trial| &trial.subject)? {
-            let of_subject = self.split(self.plan.split, &trials, warnings);
-            folds.extend(of_subject.map_err(|error| error.at(format_args!("Subject {subject}")))?);
+        if is_chosen && self.learns_classes && !gaps.is_empty() {
+            warnings.push(format!(
+                "This choice leaves {} without a class to test: {}.",
+                count(gaps.len(), "fold"),
+                list(gaps)
+            ));
         }
         Ok(folds)
     }
 
+    /// Whether the user has chosen the data or the number of folds.
+    fn check_choices(&self) -> Result<bool> {
+        let (plan, selection) = (self.plan, &self.dataset.options.selection);
+        if selection.is_split() && (plan.split != Split::Fold || plan.folds.is_some()) {
+            return Err(Error::usage(
+                "What to train and test on is given, and makes one fold. Choose no other split, and no number of folds.",
+            ));
+        }
+        let fewest = if plan.split == Split::Chronological {
+            1
+        } else {
+            2
+        };
+        if plan.folds.is_some_and(|wanted| wanted < fewest) {
+            return Err(Error::usage(format!(
+                "This split needs {} or more. Ask for more folds.",
+                count(fewest, "fold")
+            )));
+        }
+        Ok(plan.folds.is_some() || !selection.is_everything())
+    }
+
+    /// Such as "fold 2 of S1 (no grasp, open)".
+    fn untested_classes(&self, fold: &Fold, subject: &str) -> Option<String> {
+        let tested = BTreeSet::from_iter(fold.test.iter().map(|&trial| self.class_of[trial]));
+        let lacking = (0..self.classes.len()).filter(|class| !tested.contains(class));
+        let lacking = list(lacking.map(|class| &self.classes[class]));
+        let of = if subject.is_empty() { "" } else { " of " };
+        (!lacking.is_empty()).then(|| format!("fold {}{of}{subject} (no {lacking})", fold.name))
+    }
+
     /// Folds within the training part of `outer`: by the plan's split if that is possible.
-    pub(super) fn inner_folds(&self, outer: &Fold) -> Result<Vec<Fold>> {
-        let split = |split| self.split(split, &outer.training, &mut Vec::new());
-        let folds = split(self.plan.split).or_else(|_| split(Split::Repetition));
-        let folds =
-            folds.map_err(|error| error.at("Tuning needs folds within the training data"))?;
+    pub(super) fn inner_folds(&self, outer: &Fold, fold_count: Option<usize>) -> Result<Vec<Fold>> {
+        let split = |split, count| self.split(split, count, &outer.training, &mut Vec::new());
+        let folds = split(self.plan.split, fold_count)
+            .or_else(|_| split(Split::Repetition, fold_count.map(|count| count.max(2))))?;
         Ok(folds
             .into_iter()
             .map(|fold| Fold {
@@ -73,12 +130,17 @@ impl Study<'_> {
     fn split(
         &self,
         split: Split,
+        fold_count: Option<usize>,
         trials: &[usize],
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Fold>> {
-        let noun = split.to_string();
+        let noun = match split {
+            Split::Chronological => "repetition".to_owned(),
+            _ => split.to_string(),
+        };
         let mut held_out = match split {
-            Split::Repetition => self.deal_repetitions(trials, warnings)?,
+            Split::Repetition => self.deal_repetitions(trials, fold_count, warnings)?,
+            Split::Chronological => self.blocks_in_time(trials, fold_count, warnings)?,
             Split::Session => group_by(self.dataset, trials, &noun, |trial| &trial.session)?,
             Split::Subject => group_by(self.dataset, trials, &noun, |trial| &trial.subject)?,
             Split::Fold => group_by(self.dataset, trials, &noun, |trial| &trial.fold)?,
@@ -98,16 +160,27 @@ impl Study<'_> {
                 .iter()
                 .any(|(name, _)| name.eq_ignore_ascii_case(word))
         };
+        // What lies ahead of a chronological fold is not learned from.
+        let mut later = BTreeSet::new();
         if split == Split::Fold && has("train") && has("test") {
             held_out.retain(|(name, _)| name.eq_ignore_ascii_case("test"));
+        } else if split == Split::Chronological {
+            held_out.remove(0);
+            for (place, (name, block)) in held_out.iter_mut().enumerate() {
+                *name = (place + 1).to_string();
+                later.extend(block.iter().copied());
+            }
+        } else {
+            held_out = deal_groups(held_out, fold_count);
         }
         let fold = |(name, test): (String, Vec<usize>)| {
             self.progress.check()?;
             let training = trials
                 .iter()
                 .copied()
-                .filter(|trial| test.binary_search(trial).is_err())
+                .filter(|trial| test.binary_search(trial).is_err() && !later.contains(trial))
                 .collect();
+            later.retain(|trial| test.binary_search(trial).is_err());
             let fold = Fold {
                 name,
                 group: trials.to_vec(),
@@ -117,51 +190,6 @@ impl Study<'_> {
             self.check(&fold, warnings).map(|()| fold)
         };
         held_out.into_iter().map(fold).collect()
-    }
-
-    /// The `n`th repetition of each class goes to fold `n`, and then round again.
-    fn deal_repetitions(
-        &self,
-        trials: &[usize],
-        warnings: &mut Vec<String>,
-    ) -> Result<Vec<(String, Vec<usize>)>> {
-        let mut by_class: BTreeMap<usize, Vec<Vec<usize>>> = BTreeMap::new();
-        for repetition in self.repetitions(trials) {
-            by_class
-                .entry(self.class_of[repetition[0]])
-                .or_default()
-                .push(repetition);
-        }
-        let (repeated, single): (Vec<_>, Vec<_>) = by_class
-            .into_iter()
-            .partition(|(_, repetitions)| repetitions.len() > 1);
-        let singles = list(single.iter().map(|&(class, _)| &self.classes[class]));
-        if !self.learns_classes && repeated.is_empty() {
-            return Err(Error::input(
-                "There is only one stretch of recording, and a score needs one to learn from and another to test. Record for longer, or fit without scores.",
-            ));
-        } else if self.learns_classes && repeated.len() < 2 && !single.is_empty() {
-            return Err(Error::input(format!(
-                "There is only one repetition of {singles}, and a score needs one to learn from and another to test. Record more, or fit without scores."
-            )));
-        } else if !single.is_empty() {
-            warnings.push(format!("There is only one repetition of {singles}, which is learned but not scored. Record more."));
-        }
-        let mut folds: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        for (place, repetition) in repeated
-            .iter()
-            .flat_map(|(_, repetitions)| repetitions.iter().enumerate())
-        {
-            folds
-                .entry(place % MAX_REPETITION_FOLDS)
-                .or_default()
-                .extend(repetition);
-        }
-        folds.values_mut().for_each(|test| test.sort_unstable());
-        Ok(folds
-            .into_iter()
-            .map(|(fold, test)| ((fold + 1).to_string(), test))
-            .collect())
     }
 
     fn check(&self, fold: &Fold, warnings: &mut Vec<String>) -> Result<()> {
@@ -201,7 +229,7 @@ impl Study<'_> {
     }
 
     /// Trials of a class that share samples are one repetition. The result is in order of first trial.
-    fn repetitions(&self, trials: &[usize]) -> Vec<Vec<usize>> {
+    pub(super) fn repetitions(&self, trials: &[usize]) -> Vec<Vec<usize>> {
         let dataset = self.dataset;
         if !dataset.has_signals() {
             return trials.iter().map(|&trial| vec![trial]).collect();
@@ -234,12 +262,12 @@ impl Study<'_> {
 }
 
 /// In order of first appearance.
-fn group_by(
+pub(super) fn group_by(
     dataset: &Dataset,
     trials: &[usize],
     noun: &str,
     name_of: impl Fn(&Trial) -> &String,
-) -> Result<Vec<(String, Vec<usize>)>> {
+) -> Result<Groups> {
     let mut groups: BTreeMap<String, Vec<usize>> = BTreeMap::new();
     for &trial in trials {
         let name = name_of(&dataset.trials[trial]);
@@ -257,8 +285,9 @@ fn group_by(
 }
 
 impl Split {
-    pub const ALL: [Self; 5] = [
+    pub const ALL: [Self; 6] = [
         Self::Repetition,
+        Self::Chronological,
         Self::Session,
         Self::Subject,
         Self::Fold,
@@ -270,6 +299,7 @@ impl fmt::Display for Split {
     fn fmt(&self, text: &mut fmt::Formatter<'_>) -> fmt::Result {
         text.write_str(match self {
             Self::Repetition => "repetition",
+            Self::Chronological => "chronological",
             Self::Session => "session",
             Self::Subject => "subject",
             Self::Fold => "fold",

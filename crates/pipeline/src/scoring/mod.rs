@@ -1,20 +1,28 @@
 //! Honest scores: folds of whole trials, with everything fitted inside the training part.
 
 mod advice;
+pub(crate) mod comparison;
 mod control;
 mod copies;
+mod dealing;
 mod evaluation;
 mod folds;
+mod grouping;
 mod late_starts;
+mod saved;
+mod scores;
 mod search;
 mod study;
 
 use serde::{Deserialize, Serialize};
 
+use comparison::Metric;
 pub use control::{ControlScores, score_control};
-pub use evaluation::{Evaluation, Scores, Timing, TrialResult};
+pub use evaluation::{Evaluation, Timing};
 pub(crate) use folds::Fold;
 pub use folds::Split;
+pub use grouping::Grouping;
+pub use scores::{Part, Scores, TrialResult};
 pub use search::{ChannelRanking, Sweep, rank_channels, sweep};
 pub(super) use study::Study;
 
@@ -27,6 +35,9 @@ use gripwork_signal::base::{Progress, Result};
 pub struct Plan {
     pub target: Target,
     pub split: Split,
+    /// How many folds to make, if not the split's usual number.
+    #[serde(rename = "fold_count", skip_serializing_if = "Option::is_none")]
+    pub folds: Option<usize>,
     /// One model for each subject, instead of one for all.
     pub per_subject: bool,
     pub seed: u64,

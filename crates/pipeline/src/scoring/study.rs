@@ -98,10 +98,20 @@ impl<'a> Study<'a> {
     }
 
     pub(super) fn evaluate(&self, recipe: &Recipe) -> Result<Evaluation> {
-        recipe.check()?;
         let mut warnings = self.dataset.warnings.clone();
         let folds = self.folds(&mut warnings)?;
-        let tuned = self.tune(recipe, &folds)?;
+        self.evaluate_on(recipe, &folds, warnings)
+    }
+
+    /// `warnings` are those of making the folds.
+    pub(super) fn evaluate_on(
+        &self,
+        recipe: &Recipe,
+        folds: &[Fold],
+        warnings: Vec<String>,
+    ) -> Result<Evaluation> {
+        recipe.check()?;
+        let tuned = self.tune(recipe, folds)?;
         let jobs: Vec<_> = folds
             .iter()
             .zip(tuned.iter().map(|(_, recipe)| recipe))
@@ -118,7 +128,7 @@ impl<'a> Study<'a> {
             .collect();
         distinct.extend(copies::warning(self.dataset, &copies));
         let chosen = tuned.into_iter().map(|(values, _)| values).collect();
-        Evaluation::of(self, &folds, outcomes, chosen, distinct)
+        Evaluation::of(self, folds, outcomes, chosen, distinct)
     }
 
     /// The recipe with the settings that cross-validate best on all trials.
@@ -142,8 +152,9 @@ impl<'a> Study<'a> {
             self.dataset.signals.keep_all();
             let inner: Vec<Vec<Fold>> = folds
                 .iter()
-                .map(|fold| self.inner_folds(fold))
-                .collect::<Result<_>>()?;
+                .map(|fold| self.inner_folds(fold, self.plan.folds))
+                .collect::<Result<_>>()
+                .map_err(|error| error.at("Tuning needs folds within the training data"))?;
             for (variant, (_, recipe)) in variants.iter().enumerate() {
                 let jobs: Vec<_> = inner.iter().flatten().map(|fold| (fold, recipe)).collect();
                 let mut outcomes = self.run(&jobs)?.into_iter();

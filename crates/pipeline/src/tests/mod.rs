@@ -1,6 +1,7 @@
 //! Tests of the whole path, on simulated signals.
 
 mod adaptation;
+mod choosing;
 mod decoding;
 mod model_file;
 mod recalibration;

@@ -168,6 +168,9 @@ fn classifier(spec: &ClassifierSpec) -> String {
 fn scoring_sentences(evaluation: &Evaluation, plan: &Plan) -> [String; 2] {
     let held_out = match plan.split {
         Split::Repetition => "whole repetitions",
+        Split::Chronological => {
+            "blocks of repetitions in time, each tested by a model of the earlier blocks"
+        }
         Split::Session => "whole sessions",
         Split::Subject => "whole subjects",
         Split::Fold | Split::None => "the folds given with the data",
@@ -178,10 +181,16 @@ fn scoring_sentences(evaluation: &Evaluation, plan: &Plan) -> [String; 2] {
     };
     let (models, mean) = match evaluation.subjects.len() {
         0 | 1 => (String::new(), "Accuracy"),
+        count if !plan.per_subject => (format!(" of {count} subjects"), "Accuracy"),
         count => (
             format!(", with one model for each of {count} subjects"),
             "Mean accuracy",
         ),
+    };
+    let method = if evaluation.counted_parts().is_empty() {
+        "Wilson"
+    } else {
+        "t"
     };
     let scores = &evaluation.scores;
     [
@@ -189,9 +198,9 @@ fn scoring_sentences(evaluation: &Evaluation, plan: &Plan) -> [String; 2] {
             "Performance was estimated by holding out {held_out} ({folds}){models}; everything that is fitted saw the training part only."
         ),
         format!(
-            "{mean} by window was {} (95% Wilson interval over {} trials, {}; chance {}), and balanced accuracy {}.",
+            "{mean} by window was {} (95% {method} interval over {}, {}; chance {}), and balanced accuracy {}.",
             percent(scores.accuracy),
-            scores.trials,
+            evaluation.interval_basis(),
             interval(scores.interval),
             percent(scores.chance),
             percent(scores.balanced_accuracy)

@@ -184,6 +184,10 @@ fn scores(page: &mut Page, evaluation: &Evaluation) {
         .subjects
         .iter()
         .map(|part| row(format!("Subject {}", part.name), &part.scores));
+    let sessions = evaluation
+        .sessions
+        .iter()
+        .map(|part| row(format!("Session {}", part.name), &part.scores));
     let folds = evaluation
         .folds
         .iter()
@@ -202,6 +206,7 @@ fn scores(page: &mut Page, evaluation: &Evaluation) {
         [row("All".into(), &evaluation.scores)]
             .into_iter()
             .chain(subjects)
+            .chain(sessions)
             .chain(folds),
     );
     page.note("Intervals count trials, because the windows of one trial are not independent. Chance is the accuracy of always naming the commonest class.");

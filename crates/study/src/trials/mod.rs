@@ -1,5 +1,6 @@
 //! Listing the trials of sessions, folders, trial lists, recordings and tables of features.
 
+mod names;
 mod onsets;
 mod source;
 mod targets;
@@ -15,6 +16,7 @@ use gripwork_pipeline::{
     ALL_TARGETS, Align, Dataset, LoadOptions, ReadyFeatures, Trial, TrialList,
 };
 use gripwork_signal::base::{Error, Progress, Result};
+pub use names::{channel_names, subject_files};
 use source::FileSource;
 pub use targets::{names_targets, target_channels};
 
@@ -109,6 +111,9 @@ impl Loader<'_> {
             session: self.session_name(&session),
             ..Trial::default()
         };
+        if !self.admits(&whole) {
+            return Ok(());
+        }
         let labelled = session.trials().map(|label| {
             let Trial { start_s, end_s, .. } = Trial::over(label.range(), session.meta.rate_hz);
             let fold = label.other_columns.iter().find(|(name, _)| name == "fold");
@@ -185,6 +190,15 @@ impl Loader<'_> {
         Ok(())
     }
 
+    /// The files of subjects and sessions that are not chosen are never opened.
+    fn admits(&mut self, trial: &Trial) -> bool {
+        let is_chosen = self.options.selection.admits(trial);
+        if !is_chosen && !trial.label.eq_ignore_ascii_case(FREE_MOVEMENT) {
+            self.list.offered.note(trial);
+        }
+        is_chosen
+    }
+
     fn is_for_targets(&self) -> bool {
         !self.options.targets.is_empty()
     }
@@ -198,6 +212,9 @@ impl Loader<'_> {
         trial: Trial,
         set_by: SetBy,
     ) -> Result<()> {
+        if !self.admits(&trial) {
+            return Ok(());
+        }
         let is_free_movement = !self.options.keeps_unlabelled
             && !self.is_for_targets()
             && trial.label.eq_ignore_ascii_case(FREE_MOVEMENT);
@@ -328,6 +345,7 @@ impl Loader<'_> {
             list.set_ready_features(ready);
         }
         if list.trials.is_empty() {
+            list.apply_selection()?;
             return Err(Error::input(
                 "There are no labelled trials. Record with a protocol, draw labels in the Sessions tab, or add rows to the trial list.",
             ));
@@ -344,6 +362,8 @@ impl Loader<'_> {
             dataset.cut_lone_trials()?;
         }
         onsets::align(&mut dataset, &self.by_source, &self.movable, progress)?;
+        // After the onsets, which are found with the help of every label in a file.
+        dataset.apply_selection()?;
         Ok(dataset)
     }
 }

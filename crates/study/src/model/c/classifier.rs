@@ -4,7 +4,7 @@ use super::constants::float_literal;
 use super::program::Program;
 use crate::model::output_weights;
 use gripwork_learn::deciders::{
-    Activation, Decider, Kernel, Network, Prototypes, SupportVectors, Trees,
+    Activation, Decider, Kernel, Neighbours, Network, Prototypes, SupportVectors, Trees,
 };
 use gripwork_pipeline::Model;
 
@@ -39,6 +39,7 @@ pub fn add_classifier(program: &mut Program, model: &Model) {
         Decider::Prototypes(lvq) => add_prototypes(program, lvq),
         Decider::SupportVectors(svm) => add_support_vectors(program, svm, outputs),
         Decider::Trees(trees) => add_trees(program, trees),
+        Decider::Neighbours(knn) => add_neighbours(program, knn, outputs),
     }
 }
 
@@ -71,6 +72,7 @@ fn add_network(program: &mut Program, network: &Network) {
 fn activation_function(activation: Activation) -> &'static str {
     match activation {
         Activation::Identity => "unit_identity",
+        Activation::Square => "squared",
         Activation::Tanh => "unit_tanh",
         Activation::Sigmoid => "unit_sigmoid",
         Activation::Relu => "unit_relu",
@@ -89,6 +91,16 @@ fn add_prototypes(program: &mut Program, lvq: &Prototypes) {
     program
         .classify
         .extend(["weigh_prototypes(x, work);", SOFTMAX].map(String::from));
+}
+
+fn add_neighbours(program: &mut Program, knn: &Neighbours, outputs: usize) {
+    let constants = &mut program.constants;
+    constants.floats("neighbours", knn.points.matrix().values().to_vec());
+    constants.indices("neighbour_outputs", knn.outputs.clone());
+    constants.define("VOTERS", knn.k);
+    program.reserve_work(outputs + 2 * knn.k);
+    let call = "poll_neighbours(x, work, work + OUTPUTS, work + OUTPUTS + VOTERS);";
+    program.classify.push(call.into());
 }
 
 fn add_support_vectors(program: &mut Program, svm: &SupportVectors, outputs: usize) {

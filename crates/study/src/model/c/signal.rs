@@ -120,7 +120,7 @@ fn setting_and_work(step: &Step, window: usize, rate_hz: f64) -> (Vec<f32>, usiz
     // No segment of Welch's is longer than a second.
     let most_bins = rate_hz as usize / 2 + 2;
     match step.feature.name {
-        "wamp" => (vec![step.setting.threshold], 0),
+        "wamp" | "zc" | "ssc" => (vec![step.setting.threshold], 0),
         "ar" => (edges, 2 * window),
         "log" | "ls" | "tdpsd" => (edges, window),
         "bandpower" | "log-bandpower" | "mnf" | "mdf" => (edges, window + most_bins),

@@ -35,7 +35,7 @@ impl Builder {
     /// The result of the last operation becomes the output.
     pub fn finish(mut self, name: &str, width: usize) -> Graph {
         if let Some(last) = self.graph.node.last_mut() {
-            last.output = name.into();
+            last.output = vec![name.into()];
         }
         self.graph.output.push(ValueInfo::rows_of(name, width));
         self.graph
@@ -59,7 +59,7 @@ impl Builder {
             .collect();
         self.graph.node.push(Node {
             input,
-            output,
+            output: vec![output],
             op_type: operator.into(),
             attribute,
             domain: domain.into(),
@@ -112,6 +112,33 @@ impl Builder {
             Attribute::of_int("keepdims", 0),
         ];
         self.apply_with("", "ReduceMin", &[grouped], along_groups)
+    }
+
+    /// The mean of the rows of `table` that stand for the `count` least columns of `x`.
+    pub fn mean_of_least(&mut self, x: Value, count: usize, table: &Matrix) -> Value {
+        let count = Tensor {
+            data_type: INT64,
+            int64_data: vec![count as i64],
+            ..Tensor::default()
+        };
+        let count = self.constant(&[1], count);
+        self.apply_with(
+            "",
+            "TopK",
+            &[x, count],
+            vec![Attribute::of_int("largest", 0)],
+        );
+        let (columns, name) = self.new_value("Columns");
+        if let Some(top) = self.graph.node.last_mut() {
+            top.output.push(name);
+        }
+        let table = self.floats(&[table.row_count(), table.width()], table.values().to_vec());
+        let rows = self.apply("Gather", &[table, columns]);
+        let along_columns = vec![
+            Attribute::of_indices("axes", [1]),
+            Attribute::of_int("keepdims", 0),
+        ];
+        self.apply_with("", "ReduceMean", &[rows], along_columns)
     }
 
     fn floats(&mut self, shape: &[usize], float_data: Vec<f32>) -> Value {

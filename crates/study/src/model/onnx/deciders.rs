@@ -27,6 +27,12 @@ pub fn confidences(
         Decider::Prototypes(lvq) => prototypes(graph, x, lvq, outputs),
         Decider::SupportVectors(svm) => support_vectors(graph, x, svm, outputs)?,
         Decider::Trees(forest) => return Ok(trees(graph, x, forest)),
+        Decider::Neighbours(knn) => {
+            let squares = squared_distances(graph, x, knn.points.matrix());
+            let vote = |point: usize, output| f32::from(knn.outputs[point] == output);
+            let votes = Matrix::from_fn(knn.outputs.len(), outputs, vote);
+            return Ok(graph.mean_of_least(squares, knn.k, &votes));
+        }
     };
     Ok(graph.apply("Softmax", &[evidence]))
 }
@@ -36,6 +42,7 @@ fn layer(graph: &mut Builder, x: Value, layer: &Layer) -> Value {
     let x = graph.with_row("Add", x, &layer.biases);
     match layer.activation {
         Activation::Identity => x,
+        Activation::Square => graph.apply("Mul", &[x, x]),
         Activation::Tanh => graph.apply("Tanh", &[x]),
         Activation::Sigmoid => graph.apply("Sigmoid", &[x]),
         Activation::Relu => graph.apply("Relu", &[x]),

@@ -28,7 +28,7 @@ fn by_fold(dataset: &Dataset, recipe: &Recipe, target: Target) -> Scores {
         split: Split::Fold,
         per_subject: target == Target::Label,
         target,
-        seed: 0,
+        ..Plan::default()
     };
     evaluate(dataset, recipe, &plan, &Progress::default())
         .unwrap()

@@ -63,6 +63,25 @@ static void weigh_prototypes(const float *x, float *evidence) {
     for (int i = 0; i < OUTPUTS; i++) evidence[i] = -SHARPNESS * sqrtf(evidence[i]);
 }
 
+/* Work: the distances of the nearest points so far, in rising order, and the output of each. */
+static void poll_neighbours(const float *x, float *shares, float *distances, float *voters) {
+    fill(distances, VOTERS, INFINITY);
+    fill(voters, VOTERS, 0.0f);
+    for (long i = 0; i < COUNT(neighbour_outputs); i++) {
+        const float distance = squared_distance(x, neighbours + i * INPUTS, INPUTS);
+        int place = VOTERS - 1;
+        if (!(distance < distances[place])) continue;
+        for (; place > 0 && distance < distances[place - 1]; place--) {
+            distances[place] = distances[place - 1];
+            voters[place] = voters[place - 1];
+        }
+        distances[place] = distance;
+        voters[place] = (float)neighbour_outputs[i];
+    }
+    fill(shares, OUTPUTS, 0.0f);
+    for (int i = 0; i < VOTERS; i++) shares[(int)voters[i]] += 1.0f;
+}
+
 static float kernel_linear(const float *x, const ROM float *vector) {
     return dot(x, vector, INPUTS);
 }

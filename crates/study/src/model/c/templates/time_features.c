@@ -101,16 +101,19 @@ static void feature_dasdv(const feature_job *job) {
     *job->out = sqrtf(mean_square_step(job->x, 0.0f));
 }
 
+/* Setting: the threshold. */
 static void feature_zc(const feature_job *job) {
+    const float *x = job->x;
     int count = 0;
-    for (int i = 1; i < WINDOW; i++) count += job->x[i - 1] * job->x[i] < 0.0f;
+    for (int i = 1; i < WINDOW; i++) count += x[i - 1] * x[i] < 0.0f && fabsf(x[i] - x[i - 1]) >= job->setting[0];
     *job->out = (float)count;
 }
 
+/* Setting: the threshold. */
 static void feature_ssc(const feature_job *job) {
     const float *x = job->x;
     int count = 0;
-    for (int i = 1; i < WINDOW - 1; i++) count += (x[i] - x[i - 1]) * (x[i] - x[i + 1]) >= 0.0f;
+    for (int i = 1; i < WINDOW - 1; i++) count += (x[i] - x[i - 1]) * (x[i] - x[i + 1]) >= job->setting[0];
     *job->out = (float)count;
 }
 
