@@ -37,6 +37,9 @@ pub struct Arguments {
     /// The time between two rows of band power [default: 250]
     #[arg(long, value_name = "MS")]
     step_ms: Option<f64>,
+    /// For c: what stands for `gripwork` in the names of files, functions and macros, so that two exports link together
+    #[arg(long, value_name = "NAME")]
+    prefix: Option<model::Prefix>,
     /// Replace what is at PATH or, for bids, add to the data set there
     #[arg(long)]
     force: bool,
@@ -82,7 +85,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
     terminal::refuse_to_overwrite(out, arguments.force)?;
     match format {
         Format::C => {
-            let export = model::write_c(&Model::load(input)?, out)?;
+            let prefix = arguments.prefix.clone().unwrap_or_default();
+            let export = model::write_c_with_prefix(&Model::load(input)?, out, &prefix)?;
             return if arguments.json {
                 terminal::print_json(&export)
             } else {
@@ -152,6 +156,9 @@ impl Arguments {
         match self.format {
             _ if self.format != Format::Csv && self.content.is_some() => {
                 Err(Error::usage("--content is only for --format csv."))
+            }
+            _ if self.format != Format::C && self.prefix.is_some() => {
+                Err(Error::usage("--prefix is only for --format c."))
             }
             _ if self.content != Some(Content::BandPower)
                 && (self.band_hz.len() > 1 || self.window_ms.or(self.step_ms).is_some()) =>

@@ -3,7 +3,7 @@
 mod c;
 mod onnx;
 
-pub use c::write_c;
+pub use c::{Prefix, write_c, write_c_with_prefix};
 pub use onnx::write_onnx;
 
 use gripwork_pipeline::Model;

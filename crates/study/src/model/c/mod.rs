@@ -4,6 +4,7 @@ mod classifier;
 mod constants;
 mod footprint;
 mod library;
+mod prefix;
 mod program;
 mod signal;
 // Rust needs `cc` to link on Unix, so these tests ask for nothing more.
@@ -18,6 +19,7 @@ use serde::Serialize;
 
 use self::constants::{Constants, shortest};
 use self::footprint::Footprint;
+pub use self::prefix::Prefix;
 use self::program::Program;
 use gripwork_pipeline::Smoothing;
 use gripwork_pipeline::{Chain, Grid, Model};
@@ -47,6 +49,10 @@ impl fmt::Display for CExport {
 
 /// Writes a header, a source file and an example sketch into `folder`, replacing earlier ones.
 pub fn write_c(model: &Model, folder: &Path) -> Result<CExport> {
+    write_c_with_prefix(model, folder, &Prefix::default())
+}
+
+pub fn write_c_with_prefix(model: &Model, folder: &Path, prefix: &Prefix) -> Result<CExport> {
     let chain = model.chain()?;
     let grid = live_grid(model, &chain)?;
     let mut program = Program::default();
@@ -60,18 +66,18 @@ pub fn write_c(model: &Model, folder: &Path) -> Result<CExport> {
     let footprint = Footprint::estimate(model, &chain, grid, &program, &code);
     let contents = [
         (
-            "gripwork_model.h".to_owned(),
+            format!("{prefix}_model.h"),
             header(model, &chain, grid, &program),
         ),
         (
-            "gripwork_model.c".to_owned(),
+            format!("{prefix}_model.c"),
             code.replace("@CONSTANTS@", &program.constants.text),
         ),
         (sketch_name(folder), SKETCH.to_owned()),
     ];
     let write = |(name, text): (String, String)| {
         let path = folder.join(name);
-        write_atomically(&path, text.as_bytes()).map(|()| path)
+        write_atomically(&path, prefix.rename(&text).as_bytes()).map(|()| path)
     };
     let files = contents.into_iter().map(write).collect::<Result<_>>()?;
     Ok(CExport { files, footprint })

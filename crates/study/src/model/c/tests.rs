@@ -84,3 +84,41 @@ fn what_cannot_run_live_is_refused_by_name_and_nothing_is_written() {
     );
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 }
+
+#[test]
+#[ignore = "needs a C compiler"]
+fn two_exports_with_prefixes_link_into_one_program() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut model = arm_model(&quick_recipe());
+    for prefix in ["left", "right"] {
+        model.classes[0] = format!("gripwork_{prefix}");
+        write_c_with_prefix(&model, folder.path(), &prefix.parse().unwrap()).unwrap();
+    }
+    let main = r#"#include <stdio.h>
+#include "left_model.h"
+#include "right_model.h"
+static left_state left;
+static right_state right;
+int main(void) {
+    left_reset(&left);
+    right_reset(&right);
+    printf("%s %s", left_class_names[0], right_class_names[0]);
+    return left.decision != LEFT_NONE || right.decision != RIGHT_NONE;
+}
+"#;
+    std::fs::write(folder.path().join("main.c"), main).unwrap();
+    let words = "-std=c99 -Wall -Wextra -Werror -o both main.c left_model.c right_model.c -lm";
+    let compiler = Command::new("cc")
+        .current_dir(&folder)
+        .args(words.split(' '))
+        .status();
+    assert!(compiler.unwrap().success());
+    let printed = Command::new(folder.path().join("both")).output().unwrap();
+    assert!(printed.status.success());
+    assert_eq!(printed.stdout, b"gripwork_left gripwork_right");
+    assert!(
+        ["", "1a", "a-b", "../a", "Left"]
+            .iter()
+            .all(|it| it.parse::<Prefix>().is_err())
+    );
+}
