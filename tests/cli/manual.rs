@@ -80,6 +80,24 @@ fn provide(folder: &Path, name: &str) {
                 "file,rate_hz,subject,label\nraw/S1/fist_1.csv,1000,S1,fist\nraw/S1/open_1.csv,1000,S1,open\n",
             );
         }
+        "myo-shift/trials.csv" => {
+            let mut list = "file,rate_hz,subject,session,label,start_s,end_s,fold\n".to_owned();
+            for (file, second) in (0..4).flat_map(|file| (0..8).map(move |it| (file, it))) {
+                let (session, fold) = [("before", "train"), ("turned", "test")][file % 2];
+                let (label, end) = (["rest", "close"][second % 2], second + 1);
+                list += &format!(
+                    "{file}.csv,200,subject{},{session},{label},{second},{end},{fold}\n",
+                    file / 2
+                );
+            }
+            (0..4).for_each(|file| {
+                write(
+                    &format!("myo-shift/{file}.csv"),
+                    &labelled_samples(file + 1),
+                )
+            });
+            write(name, &list);
+        }
         "raw" => ["fist", "open"]
             .iter()
             .for_each(|label| write(&format!("raw/S1/{label}_1.csv"), &labelled_samples(1))),
@@ -147,6 +165,7 @@ fn every_source_path_in_the_manual_exists() {
         "docs/",
         "examples/",
         "packaging/",
+        "python/",
         ".ci/",
     ];
     for page in pages() {

@@ -40,6 +40,7 @@ FEATURE_SETS = [
     "rms3",
     "mnf,mdf",
     "wamp:3,log-bandpower",
+    "mav,zc:4.5,ssc:20.5",
 ]
 
 

@@ -155,6 +155,10 @@ UNFITTED = {
     "var": lambda x, _: (x**2).sum(1) / (x.shape[1] - 1),
     "mobility": lambda x, _: mobility(x),
     "complexity": lambda x, _: mobility(np.diff(x)) / mobility(x),
+    "zc:3.3": lambda x, _: ((x[:, 1:] * x[:, :-1] < 0) & (abs(np.diff(x)) >= 3.3)).sum(
+        1
+    ),
+    "ssc:7.7": lambda x, _: (-np.diff(x)[:, 1:] * np.diff(x)[:, :-1] >= 7.7).sum(1),
     "rms3": lambda x, _: np.sqrt(bin_means(x**2, 3)),
     "asymmetry": lambda x, _: asymmetry(x),
     "mnf": mean_frequency,
