@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::Arguments;
 use super::options::InputArguments;
 use super::study_options::StudyArguments;
-use super::tables::{on_simulated, write_table};
+use super::tables::{on_simulated, split_in_words, write_table};
 use crate::cli::terminal;
 use gripwork_learn::{ClassifierSpec, RegressorSpec};
 use gripwork_pipeline::{
@@ -250,7 +250,7 @@ fn write(outcome: &Outcome, output: &mut dyn Write) -> io::Result<()> {
             writeln!(output, ", fitted without scores.\nTargets: {names}")
         }
         Trained::Scored(evaluation) => {
-            write!(output, ", split by {split}")?;
+            write!(output, ", {}", split_in_words(*split))?;
             write_evaluation(evaluation, output)
         }
     }

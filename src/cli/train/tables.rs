@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use super::{Outcome, Trained};
 use crate::cli::option_names::with_options;
 use gripwork_learn::metrics::ClassMetrics;
-use gripwork_pipeline::{Align, Axis, ChannelRanking, ControlScores, Evaluation, Scores, Sweep};
+use gripwork_pipeline::{
+    Align, Axis, ChannelRanking, ControlScores, Evaluation, Scores, Split, Sweep,
+};
 use gripwork_signal::base::wording::{interval, percent};
 
 type Row = Vec<String>;
@@ -36,8 +38,8 @@ pub fn write(outcome: &Outcome, output: &mut dyn Write) -> io::Result<()> {
             } = evaluation.scores;
             writeln!(
                 output,
-                ", split by {}{mean}: {trials} trials and {windows} windows tested.",
-                plan.split
+                ", {}{mean}: {trials} trials and {windows} windows tested.",
+                split_in_words(plan.split)
             )?;
             write_evaluation(evaluation, &recipe.tune, output)?;
         }
@@ -56,6 +58,13 @@ pub fn write(outcome: &Outcome, output: &mut dyn Write) -> io::Result<()> {
         .channel_ranking
         .iter()
         .try_for_each(|ranking| write_ranking(ranking, output))
+}
+
+pub fn split_in_words(split: Split) -> String {
+    match split {
+        Split::Chronological => "split in time".to_owned(),
+        _ => format!("split by {split}"),
+    }
 }
 
 pub fn on_simulated(is_simulated: bool) -> &'static str {

@@ -109,11 +109,8 @@ fn targets_are_compared_scored_and_saved_for_each_subject() {
 fn a_saved_model_scores_as_its_fold_did() {
     let study = Study::new();
     let fold = study
-        .run("train trials.csv --features zc,ssc --test-on session=2 --json")
+        .run("train trials.csv --features zc,ssc --test-on session=2 --out m.json --json")
         .json();
-    study
-        .run("train trials.csv --features zc,ssc --sessions 1 --out m.json")
-        .succeeds();
     let scored = study
         .run("score m.json trials.csv --sessions 2 --json")
         .json();

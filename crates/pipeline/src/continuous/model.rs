@@ -60,7 +60,7 @@ impl Output {
 }
 
 impl ContinuousModel {
-    /// Fits on all trials of all subjects. [`Self::with_evaluation`] adds the scores.
+    /// Fits on all trials of all subjects, but for those chosen to test on. [`Self::with_evaluation`] adds the scores.
     pub fn fit(
         dataset: &Dataset,
         recipe: &ContinuousRecipe,
@@ -68,12 +68,12 @@ impl ContinuousModel {
         progress: &Progress,
     ) -> Result<Self> {
         recipe.check()?;
-        let all = dataset.all_trials();
-        let input = super::evaluation::input_for(dataset, recipe, &all, &all, progress)?;
+        let (all, learned) = (dataset.all_trials(), dataset.learned_trials());
+        let input = super::evaluation::input_for(dataset, recipe, &all, &learned, progress)?;
         let table = Table::for_training(dataset, recipe, &input, &all, progress)?;
         progress.begin("Fitting the model", 0);
         let training = Training::of(dataset, plan);
-        let mut model = Self::fit_on(&table, &all, recipe, training, progress)?;
+        let mut model = Self::fit_on(&table, &learned, recipe, training, progress)?;
         let warnings = &mut model.training.warnings;
         add_new(warnings, &table.warnings);
         warnings.extend(crate::model::pooling_warning(dataset, plan));

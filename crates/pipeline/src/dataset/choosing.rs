@@ -100,6 +100,13 @@ impl TrialList {
         Ok(())
     }
 
+    /// The trials that a final model learns from: all, unless the selection says what to train on.
+    pub(crate) fn learned_trials(&self) -> Vec<usize> {
+        let mut trials = self.all_trials();
+        trials.retain(|&trial| self.options.selection.learns_from(&self.trials[trial]));
+        trials
+    }
+
     fn check_names(&self, selection: &Selection) -> Result<()> {
         let offered = &self.offered;
         offered.check_recordings(selection)?;

@@ -79,6 +79,11 @@ impl Selection {
         allows(&self.subjects, &trial.subject) && allows(&self.sessions, &trial.session)
     }
 
+    /// False for a trial that was chosen only to be tested on.
+    pub fn learns_from(&self, trial: &Trial) -> bool {
+        !self.is_split() || trial.fold == "train"
+    }
+
     /// The class that `label` belongs to after merging.
     pub fn merged<'a>(&'a self, label: &'a str) -> &'a str {
         let merge = self.merge.iter().find(|it| has(&it.classes, label));

@@ -78,7 +78,7 @@ pub struct Training {
 }
 
 impl Model {
-    /// Fits on all trials of all subjects. [`Self::with_evaluation`] adds the scores.
+    /// Fits on all trials of all subjects, but for those chosen to test on. [`Self::with_evaluation`] adds the scores.
     pub fn fit(
         dataset: &Dataset,
         recipe: &Recipe,
@@ -87,9 +87,16 @@ impl Model {
     ) -> Result<Self> {
         recipe.check()?;
         let study = Study::new(dataset, plan, progress)?;
+        let (all, learned) = (dataset.all_trials(), dataset.learned_trials());
+        let is_learned = |class| learned.iter().any(|&trial| study.class_of[trial] == class);
+        if let Some(class) = (0..study.classes.len()).find(|&class| !is_learned(class)) {
+            return Err(Error::input(format!(
+                "There is no trial of {} to train on, so there can be no model. Choose more to train on, or drop those classes.",
+                study.classes[class]
+            )));
+        }
         let recipe = study.tuned_on_all(recipe)?;
-        let all = dataset.all_trials();
-        let mut model = Self::fit_on(&study, recipe, &all, &all)?;
+        let mut model = Self::fit_on(&study, recipe, &all, &learned)?;
         if let Some(movement) = &dataset.free_movement {
             model.learn_free_movement(movement, progress)?;
         }

@@ -84,7 +84,11 @@ impl Training {
     /// A warning if the model has learned from some of the trials that it is scored on.
     pub(crate) fn reuse_warning(&self, dataset: &Dataset) -> Option<String> {
         let mut learned: HashMap<&str, Vec<&Trial>> = HashMap::new();
-        for trial in self.trials.iter().chain(&self.recalibrated_with) {
+        let trained = self
+            .trials
+            .iter()
+            .filter(|it| self.selection.learns_from(it));
+        for trial in trained.chain(&self.recalibrated_with) {
             learned.entry(&trial.file).or_default().push(trial);
         }
         let real = |file: &str| {

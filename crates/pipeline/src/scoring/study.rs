@@ -131,13 +131,12 @@ impl<'a> Study<'a> {
         Evaluation::of(self, folds, outcomes, chosen, distinct)
     }
 
-    /// The recipe with the settings that cross-validate best on all trials.
+    /// The recipe with the settings that cross-validate best on the trials that a final model learns from.
     pub fn tuned_on_all(&self, recipe: &Recipe) -> Result<Recipe> {
-        let all = self.dataset.all_trials();
         let everything = Fold {
             name: String::new(),
-            group: all.clone(),
-            training: all,
+            group: self.dataset.all_trials(),
+            training: self.dataset.learned_trials(),
             test: Vec::new(),
         };
         Ok(self.tune(recipe, &[everything])?.swap_remove(0).1)

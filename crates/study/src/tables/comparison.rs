@@ -65,6 +65,9 @@ pub fn of_comparison<R, E>(comparison: &Comparison<R, E>) -> Vec<Table> {
             .collect(),
         rows: comparison.parts.iter().enumerate().map(part_row).collect(),
     };
+    let rank = |name: &String| ranked.iter().position(|entry| entry.name == *name);
+    let mut pairs = Vec::from_iter(&comparison.tests);
+    pairs.sort_by_cached_key(|it| (rank(&it.a).min(rank(&it.b)), rank(&it.a).max(rank(&it.b))));
     let test_row = |test: &PairTest| {
         // The better one is named first, so that every difference is positive.
         let [better, worse] = if test.difference < 0.0 {
@@ -87,7 +90,7 @@ pub fn of_comparison<R, E>(comparison: &Comparison<R, E>) -> Vec<Table> {
             count(comparison.tests.len(), "pair")
         ),
         headings: words(["Method", "Against", "Difference", "p", "p (Holm)"]),
-        rows: comparison.tests.iter().map(test_row).collect(),
+        rows: pairs.into_iter().map(test_row).collect(),
     };
     let tables = [summary, by_part, tests].into_iter();
     tables.filter(|table| !table.rows.is_empty()).collect()
