@@ -40,9 +40,9 @@ class Comparison:
     def _repr_markdown_(self) -> str:
         return repr(self)
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path, *, size_mm: tuple[float, float] = (160, 100)) -> None:
         """Writes the tables as .csv, .md or .tex, or the figure as .svg or .png."""
-        self._core.save(path)
+        self._core.save(path, "x".join(map(str, size_mm)))
 
 
 def compare(

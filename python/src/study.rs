@@ -14,6 +14,7 @@ use gripwork_pipeline::{
     Recipe, RecipeGrid, Split, Target,
 };
 use gripwork_signal::base::{Error, Result};
+use gripwork_study::figure::{self, Size};
 use gripwork_study::tables::{self, TableFormat};
 
 /// The keywords of the Python functions. Only a comparison has more than one value in a list.
@@ -181,7 +182,7 @@ pub fn train(py: Python<'_>, data: &Dataset, options: &str) -> PyResult<Model> {
 trait Compared: Send + Sync {
     fn json(&self) -> Result<String>;
     fn markdown(&self) -> String;
-    fn save(&self, path: &Path) -> Result<()>;
+    fn save(&self, path: &Path, size: Size) -> Result<()>;
 }
 
 impl<R: Serialize + Send + Sync, E: Send + Sync> Compared for pipeline::Comparison<R, E> {
@@ -194,7 +195,10 @@ impl<R: Serialize + Send + Sync, E: Send + Sync> Compared for pipeline::Comparis
         Vec::from_iter(tables.map(|table| table.to_text(TableFormat::Markdown))).join("\n")
     }
 
-    fn save(&self, path: &Path) -> Result<()> {
+    fn save(&self, path: &Path, size: Size) -> Result<()> {
+        if figure::check_path(path).is_ok() {
+            return tables::figure_of_comparison(self).draw(size).save(path);
+        }
         tables::save_comparison(self, path).map(drop)
     }
 }
@@ -252,7 +256,7 @@ impl Comparison {
         self.0.markdown()
     }
 
-    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        run(py, |_| self.0.save(&path))
+    fn save(&self, py: Python<'_>, path: PathBuf, size_mm: &str) -> PyResult<()> {
+        run(py, |_| self.0.save(&path, size_mm.parse()?))
     }
 }

@@ -15,6 +15,7 @@ use gripwork_pipeline::{
     RecipeGrid, compare_continuous,
 };
 use gripwork_signal::base::{Progress, Result};
+use gripwork_study::figure::{self, Size};
 use gripwork_study::tables;
 
 #[derive(clap::Args)]
@@ -25,6 +26,12 @@ pub struct Arguments {
     /// Save the tables as .csv, .md or .tex. It may repeat
     #[arg(long, value_name = "FILE")]
     out: Vec<PathBuf>,
+    /// Save a figure as .svg or .png. It may repeat
+    #[arg(long, value_name = "FILE")]
+    figure: Vec<PathBuf>,
+    /// Its width and height in millimetres [default: 160x100]
+    #[arg(long, value_name = "WIDTHxHEIGHT", requires = "figure")]
+    figure_size: Option<Size>,
     /// Replace those files if they exist
     #[arg(long)]
     force: bool,
@@ -71,6 +78,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
         for path in tables::paths_of_comparison(out)? {
             terminal::refuse_to_overwrite(&path, arguments.force)?;
         }
+    }
+    for path in &arguments.figure {
+        figure::check_path(path)?;
+        terminal::refuse_to_overwrite(path, arguments.force)?;
     }
     let grid = &arguments.grid;
     let recipes = grid
@@ -183,6 +194,13 @@ impl Arguments {
             for path in tables::save_comparison(&comparison, out)? {
                 terminal::tell(format_args!("Saved {}", path.display()));
             }
+        }
+        for path in &self.figure {
+            let size = self.figure_size.unwrap_or_default();
+            tables::figure_of_comparison(&comparison)
+                .draw(size)
+                .save(path)?;
+            terminal::tell(format_args!("Saved {}", path.display()));
         }
         Ok(())
     }

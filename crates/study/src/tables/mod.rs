@@ -1,10 +1,12 @@
 //! Tables of results, as CSV, Markdown and LaTeX.
 
 mod comparison;
+mod figure;
 
 use std::path::Path;
 
 pub use comparison::{nested_sentence, of_comparison, paths_of_comparison, save_comparison};
+pub use figure::figure_of_comparison;
 
 use gripwork_signal::base::{Error, Result, escape};
 
