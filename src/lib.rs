@@ -46,6 +46,12 @@ pub fn main() -> std::process::ExitCode {
     cli::main(open_window)
 }
 
+/// The user's folder of settings. The command line finds the hands' set-ups there too.
+fn configuration_dir() -> std::path::PathBuf {
+    let usual = || dirs::home_dir().unwrap_or_default().join(".config");
+    dirs::config_dir().unwrap_or_else(usual).join("gripwork")
+}
+
 /// The window's modules, opened for `benches/`. They may change in any release.
 #[cfg(all(feature = "internals", feature = "window"))]
 #[doc(hidden)]

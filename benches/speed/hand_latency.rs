@@ -33,7 +33,11 @@ mod measurement {
         let seconds: usize = arguments.first().map_or(60, |text| text.parse().unwrap());
         let model = Arc::new(model());
         println!("link     windows  median ms  99th ms  most ms");
-        for kind in HandKind::ALL {
+        // Hands of servos get frames at a fixed pace, whose bytes this does not read.
+        for kind in HandKind::ALL
+            .into_iter()
+            .filter(|kind| kind.servos.is_none())
+        {
             let mut ms = latencies_ms(kind, &model, seconds * 20);
             ms.sort_by(f64::total_cmp);
             let [median, high, most] = [50, 99, 100].map(|rank| ms[(ms.len() - 1) * rank / 100]);

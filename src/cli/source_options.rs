@@ -49,6 +49,15 @@ pub struct SourceArguments {
     #[arg(long, value_name = "ELECTRODES", help_heading = HEADING,
         help = help(Setting::BandTurn, "turn the band by this many electrodes"))]
     turn_band: Option<usize>,
+    #[arg(long, value_name = "UNIT", help_heading = HEADING,
+        help = help(Setting::Unit, "the unit of the signal, such as uV, where the stream gives none or a wrong one"))]
+    unit: Option<String>,
+    #[arg(long, value_name = "NAME", help_heading = HEADING,
+        help = help(Setting::Targets, "record this second stream, such as a glove's, as targets"))]
+    target_stream: Option<String>,
+    /// Publish the signal and the cues over LSL, as gripwork-signal and gripwork-cues
+    #[arg(long, help_heading = HEADING)]
+    publish: bool,
     /// The seed of a simulator's noise and of the cues' order [default: 0; for a board, a new one each time]
     #[arg(long)]
     seed: Option<u64>,
@@ -109,6 +118,9 @@ impl SourceArguments {
             fast: self.fast,
             band_turn: self.turn_band.unwrap_or_default(),
             seed: self.seed.unwrap_or_default(),
+            unit: self.unit.clone().unwrap_or_default(),
+            target_stream: self.target_stream.clone().unwrap_or_default(),
+            publish: self.publish,
         }
     }
 

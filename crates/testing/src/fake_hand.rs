@@ -10,8 +10,9 @@ use serialport::{SerialPort, TTYPort};
 
 /// Only keeps a broken test from hanging.
 const PATIENCE: Duration = Duration::from_secs(120);
+const FIRMATA_VERSION: [u8; 3] = [0xF9, 2, 5];
 
-/// Records what it is sent, and answers lines of the `fingers` protocol. Dropping it unplugs it.
+/// Records what it is sent, and answers as a `fingers` or `firmata` hand. Dropping it unplugs it.
 pub struct FakeHand {
     pub port: String,
     received: Arc<Mutex<Vec<(Instant, u8)>>>,
@@ -36,6 +37,9 @@ impl FakeHand {
                 if master.read_exact(&mut byte).is_ok() {
                     received.lock().push((Instant::now(), byte[0]));
                     line.push(byte[0].into());
+                    if byte == FIRMATA_VERSION[..1] {
+                        master.write_all(&FIRMATA_VERSION).ok();
+                    }
                 }
                 if line.ends_with('\n') {
                     let answer = answer(&std::mem::take(&mut line), &mut move_number);

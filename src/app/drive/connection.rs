@@ -2,13 +2,15 @@
 
 use eframe::egui::{Button, Ui};
 
-use crate::app::{job::Job, widgets, workbench::Workbench};
+use super::hand_setup::SetupDialog;
+use crate::app::workbench::{Driving, Workbench};
+use crate::app::{job::Job, widgets};
 use gripwork_live::device::ports::{self, PortInfo};
-use gripwork_live::hand::{Connection, HandKind};
+use gripwork_live::hand::{Connection, HandKind, HandStatus};
 
-const PORT_HELP: &str = "The serial port of the hand's Arduino, such as /dev/ttyACM0 or COM4.";
+const PORT_HELP: &str = "The serial port of the hand, such as /dev/ttyACM0 or COM4.";
 
-pub fn ui(ui: &mut Ui, workbench: &mut Workbench, ports: &mut PortFinder) {
+pub fn ui(ui: &mut Ui, workbench: &mut Workbench, ports: &mut PortFinder, setup: &mut SetupDialog) {
     widgets::section(ui, "Real hand");
     let driving = &mut workbench.driving;
     let is_busy = driving.linking().is_running();
@@ -21,7 +23,10 @@ pub fn ui(ui: &mut Ui, workbench: &mut Workbench, ports: &mut PortFinder) {
         });
     });
     ui.add_enabled_ui(!is_busy, |ui| {
-        ui.horizontal(|ui| buttons_ui(ui, workbench, ports))
+        ui.horizontal(|ui| {
+            buttons_ui(ui, workbench, ports);
+            setup.button_ui(ui, workbench);
+        })
     });
     if let Some(error) = workbench.driving.linking().error() {
         widgets::error(ui, error);
@@ -35,11 +40,17 @@ pub fn ui(ui: &mut Ui, workbench: &mut Workbench, ports: &mut PortFinder) {
             );
         }
         (Connection::Starting, _) => drop(ui.weak("Waiting for the board to start…")),
-        (Connection::Ready, _) if workbench.driving.settings.hand.kind.watchdog.is_none() => {
-            ui.weak("This hand has no watchdog: if the computer fails, it stays as it is.");
-        }
         (Connection::Lost, Some(trouble)) => widgets::error(ui, trouble),
         _ => {}
+    }
+}
+
+/// Stands where Arm is pressed, until it is.
+pub fn watchdog_ui(ui: &mut Ui, driving: &Driving, status: &HandStatus) {
+    let warning = driving.settings.hand.kind.watchdog_warning();
+    let can_be_armed = status.connection == Connection::Ready && !status.is_armed;
+    if let Some(warning) = warning.filter(|_| can_be_armed) {
+        widgets::warning(ui, warning);
     }
 }
 

@@ -3,9 +3,13 @@
 mod adaptation;
 mod classes;
 mod connection;
+#[cfg(test)]
+mod equipment_tests;
+mod hand_setup;
 mod history;
 mod model;
 mod modes;
+mod outputs;
 mod routines;
 mod stage;
 #[cfg(test)]
@@ -29,6 +33,8 @@ const DETAILS_WIDTH: f32 = 500.0;
 #[derive(Default)]
 pub struct DrivePanel {
     ports: PortFinder,
+    hand_setup: hand_setup::SetupDialog,
+    outputs: outputs::Outputs,
     routines: Routines,
     history: History,
     export: ModelExport,
@@ -43,7 +49,8 @@ pub struct DrivePanel {
 impl DrivePanel {
     fn side_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         self.mode_ui(ui, workbench);
-        connection::ui(ui, workbench, &mut self.ports);
+        connection::ui(ui, workbench, &mut self.ports, &mut self.hand_setup);
+        self.outputs.ui(ui, workbench);
         widgets::section(ui, "Response");
         let driving = &mut workbench.driving;
         if driving.mode != ControlMode::Sliders {
@@ -113,6 +120,8 @@ impl Panel for DrivePanel {
             self.routines.cancel();
         }
         self.history.poll();
+        self.hand_setup.ui(ui, workbench);
+        self.outputs.follow(ui, workbench);
         self.routines.poll(workbench, &mut self.history);
         self.export.background_ui(ui, workbench);
     }
@@ -126,6 +135,7 @@ impl Panel for DrivePanel {
     }
 
     fn shut_down(&mut self) {
+        self.outputs.close();
         self.routines.cancel();
     }
 }

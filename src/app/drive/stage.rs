@@ -141,6 +141,7 @@ impl DrivePanel {
 
 /// Why the hand opened, will not close, or cannot be armed.
 pub fn safety_ui(ui: &mut Ui, driving: &Driving, status: &HandStatus) {
+    super::connection::watchdog_ui(ui, driving, status);
     let trouble = driving.trouble();
     // A lost hand's trouble stands beside its port.
     match trouble.filter(|_| status.connection == Connection::Ready) {

@@ -14,7 +14,14 @@ const BAUDS: [u32; 9] = [
 
 pub fn ui(ui: &mut Ui, kind: &SourceKind, options: &mut SourceOptions) {
     const SIGNAL_HELP: &str = "On a Cyton, EMG takes an electrode pair on each channel's two pins, and EEG one electrode a channel against the shared reference on SRB.";
-    if kind.offers(Setting::Signal) {
+    if kind.address == Address::LslStream {
+        let signals = [
+            (None, "As the stream says"),
+            (Some(Modality::Emg), "EMG"),
+            (Some(Modality::Eeg), "EEG"),
+        ];
+        widgets::choice(ui, "Signal", "", &mut options.modality, signals);
+    } else if kind.offers(Setting::Signal) {
         let signals = [
             (None, "EMG, bipolar pairs"),
             (Some(Modality::Eeg), "EEG, shared reference"),
@@ -36,6 +43,8 @@ pub fn ui(ui: &mut Ui, kind: &SourceKind, options: &mut SourceOptions) {
         for &setting in kind.settings {
             setting_ui(ui, setting, kind, options);
         }
+        ui.checkbox(&mut options.publish, "Publish over LSL")
+            .on_hover_text("Offers the signal and the cues to every computer on the network, as gripwork-signal and gripwork-cues");
         if ui
             .button("Reset the settings")
             .on_hover_text("Also switches every channel on and forgets its name")
@@ -73,6 +82,24 @@ fn setting_ui(ui: &mut Ui, setting: Setting, kind: &SourceKind, options: &mut So
             if widgets::choice(ui, "Baud", help, &mut baud, bauds) {
                 options.baud = Some(baud);
             }
+        }
+        Setting::Unit => {
+            let units = ["", "uV", "mV", "V", "counts"].map(|unit| {
+                let shown = if unit.is_empty() {
+                    "As the stream says"
+                } else {
+                    unit
+                };
+                (unit.to_owned(), shown)
+            });
+            let help = "What the stream's numbers are in, where it says nothing or is wrong";
+            widgets::choice(ui, "Unit", help, &mut options.unit, units);
+        }
+        Setting::Targets => {
+            let help = "The name of a second LSL stream, such as a glove's. It is recorded with the signal, for a continuous model to learn.";
+            widgets::field(ui, "Target stream", help, |ui| {
+                ui.text_edit_singleline(&mut options.target_stream)
+            });
         }
         // The first three have their controls elsewhere, and the window runs in real time.
         Setting::Signal | Setting::Impedance | Setting::BandTurn | Setting::Fast => {}

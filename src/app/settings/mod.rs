@@ -32,11 +32,8 @@ pub struct Folders {
 
 impl Folders {
     pub fn of_user() -> Self {
-        let home = dirs::home_dir().unwrap_or_default();
         Self {
-            configuration: dirs::config_dir()
-                .unwrap_or_else(|| home.join(".config"))
-                .join("gripwork"),
+            configuration: crate::configuration_dir(),
             default_library: library::default_dir(),
         }
     }

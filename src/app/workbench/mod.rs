@@ -158,8 +158,18 @@ impl Workbench {
     pub fn connect_hand(&mut self) {
         self.reload_travel_limits();
         if !self.driving.settings.limits_need_checking {
-            self.driving.connect(&self.context);
+            match self.restore_hand_setup() {
+                Ok(()) => self.driving.connect(&self.context),
+                Err(error) => self.notify(format!("The hand was not connected. {error}")),
+            }
         }
+    }
+
+    /// Gives the hand the set-up that is saved for its kind.
+    pub fn restore_hand_setup(&self) -> gripwork_signal::base::Result<()> {
+        let kind = self.driving.settings.hand.kind;
+        let setup = gripwork_live::hand::HandSetup::recall(&self.folders.configuration, kind)?;
+        setup.map_or(Ok(()), |setup| self.driving.hand().set_setup(&setup))
     }
 
     /// Takes the limits that another window has stored, unless that would move a connected hand.

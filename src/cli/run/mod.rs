@@ -2,12 +2,14 @@
 
 mod changes;
 mod options;
+mod receivers;
 mod supervisor;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use self::receivers::ReceiverArguments;
 use self::{changes::Changes, options::ControlArguments, supervisor::Supervisor};
 use super::source_options::SourceArguments;
 use super::terminal;
@@ -31,6 +33,8 @@ pub struct Arguments {
     /// Print one JSON value at the end, instead of a CSV row at each change
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    receivers: ReceiverArguments,
     #[command(flatten)]
     source: SourceArguments,
     #[command(flatten)]
@@ -62,7 +66,9 @@ pub fn run(arguments: Arguments) -> Result<()> {
 
     let (hand, running) = (Hand::default(), Progress::default());
     hand.set_limits(limits);
-    stop_on_interrupt(&hand, &running);
+    (arguments.receivers).set_up_hand(arguments.hand.as_ref(), &hand)?;
+    let mut outputs = arguments.receivers.open_outputs(&hand)?;
+    stop_on_interrupt(&hand, &running, outputs.stopper());
     let link = arguments
         .hand
         .map(|spec| connect(&spec, &hand, &running))
@@ -74,6 +80,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     terminal::warn(&driver.notices);
     driver.configure(settings);
+    outputs.follow(&driver, seconds)?;
     let mut changes = Changes::follow(&driver, &hand, limits, seconds, arguments.json)?;
     let supervisor = Supervisor::new(&hand);
     running.check()?;
@@ -83,10 +90,15 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     driver.start()?;
 
-    let outcome = supervise(&driver, &hand, supervisor, &mut changes, seconds, &running);
+    let print_news = || {
+        outputs.warn();
+        changes.print_new()
+    };
+    let outcome = supervise(&driver, &hand, supervisor, print_news, seconds, &running);
     let delay_ms = driver.delay().total_ms();
     // The hand opens before anything that could take long, such as stopping a board.
-    drop(link);
+    outputs.stopper()();
+    drop((link, outputs));
     terminal::tell(format_args!(
         "Delay from muscle to command: {delay_ms:.0} ms."
     ));
@@ -94,11 +106,16 @@ pub fn run(arguments: Arguments) -> Result<()> {
 }
 
 /// The handler opens the hand itself, in case this thread is stuck in a full pipe.
-fn stop_on_interrupt(hand: &Hand, running: &Progress) {
+fn stop_on_interrupt(
+    hand: &Hand,
+    running: &Progress,
+    stop_outputs: impl Fn() + Send + Sync + 'static,
+) {
     let (hand, running) = (hand.clone(), running.clone());
     terminal::on_interrupt(move || {
         running.cancel();
         hand.disarm();
+        stop_outputs();
     });
 }
 
@@ -123,13 +140,13 @@ fn supervise(
     driver: &Driver,
     hand: &Hand,
     mut supervisor: Supervisor,
-    changes: &mut Changes,
+    mut print_news: impl FnMut() -> Result<bool>,
     seconds: f64,
     running: &Progress,
 ) -> Result<()> {
     let started = Instant::now();
     loop {
-        let has_more = changes.print_new()?;
+        let has_more = print_news()?;
         supervisor.warn(driver, hand);
         let is_overdue =
             !driver.source.is_fast() && started.elapsed().as_secs_f64() > seconds + GRACE_S;

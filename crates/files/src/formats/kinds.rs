@@ -3,7 +3,7 @@
 use super::assemble::keep_file_order;
 use super::{ReadOptions, roles};
 use gripwork_signal::base::wording;
-use gripwork_signal::{Modality, Recording, Role};
+use gripwork_signal::{ChannelInfo, Modality, Recording, Role};
 
 /// Begins the warning that names the channels which were set aside.
 pub const SET_ASIDE: &str = "Set aside as neither EMG nor EEG";
@@ -25,18 +25,23 @@ pub fn role_of_kind(kind: &str) -> Option<Role> {
     })
 }
 
+/// The role that is stated for a channel, or else the one that its name or unit tells.
+pub fn role_of_channel(channel: &ChannelInfo, stated: Option<Role>) -> Option<Role> {
+    let named = roles::by_name(channel).map(|(role, _)| role);
+    // Some programs call every channel EEG, so a name that says otherwise counts for more.
+    match stated {
+        Some(Role::Eeg | Role::Other) if named.is_some() => named,
+        stated => stated.or(named),
+    }
+}
+
 /// Gives each channel the role that `stated` has in its place, or else the one that its name or
 /// unit tells, and says which were set aside. Their numbers stay those of the file.
 pub fn assign_roles(recording: &mut Recording, stated: &[Option<Role>], options: &ReadOptions) {
     let channels = &mut recording.channels;
     let told: Vec<Option<Role>> = (channels.iter().enumerate())
         .map(|(index, channel)| {
-            let named = roles::by_name(&channel.info).map(|(role, _)| role);
-            // Some programs call every channel EEG, so a name that says otherwise counts for more.
-            match stated.get(index).copied().flatten() {
-                Some(Role::Eeg | Role::Other) if named.is_some() => named,
-                stated => stated.or(named),
-            }
+            role_of_channel(&channel.info, stated.get(index).copied().flatten())
         })
         .collect();
     let stays_signal = |index: usize| {

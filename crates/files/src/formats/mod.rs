@@ -47,6 +47,7 @@ pub use assemble::rates_agree;
 pub use catalogue::{Format, format_names, formats};
 pub use detect::{FileKind, header_beside, kind_of};
 pub use events::likely_label_channel;
+pub use kinds::{role_of_channel, role_of_kind};
 pub use markers::{BAD_PREFIX, GAP_ANNOTATION, JOIN_ANNOTATION, SHORT_GAP_ANNOTATION};
 pub use names::{is_auxiliary, is_label, standard_spelling};
 pub use raw::RawLayout;

@@ -18,6 +18,12 @@ pub trait Disk: Send + Sync {
     /// Adds all of `rows` to a file or, after a failure, none of them.
     fn append_rows(&self, name: &str, rows: &str) -> Result<()>;
 
+    /// Adds to the file of an auxiliary stream, which this creates. A failure may leave some bytes.
+    fn append_to_stream(&self, name: &str, _bytes: &[u8]) -> Result<()> {
+        let message = format!("This disk cannot store {name}.");
+        Err(Error::new(ErrorKind::Io, message))
+    }
+
     /// Gives a file new content or, after a failure, leaves the old.
     fn replace(&self, name: &str, text: &str) -> Result<()>;
 
@@ -94,6 +100,14 @@ impl Disk for FolderDisk {
             })
         };
         append().map_err(self.failed(name))
+    }
+
+    fn append_to_stream(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        let file = File::options()
+            .create(true)
+            .append(true)
+            .open(self.dir.join(name));
+        (file.and_then(|mut file| file.write_all(bytes))).map_err(self.failed(name))
     }
 
     fn replace(&self, name: &str, text: &str) -> Result<()> {

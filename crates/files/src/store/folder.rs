@@ -58,10 +58,11 @@ impl Session {
                 100.0 * (measured_hz / meta.rate_hz - 1.0).abs()
             ));
         }
-        warnings.extend(streams::warnings(dir, &meta.streams));
         if meta.state == State::Recording {
             meta.gaps.extend(gap_log::read(dir)?);
+            streams::measure(dir, &mut meta.streams);
         }
+        warnings.extend(streams::warnings(dir, &meta.streams));
         meta.gaps = merge_gaps(meta.gaps, sample_count);
         meta.joins.sort_unstable();
         meta.joins.dedup();

@@ -18,7 +18,7 @@ pub struct Stream {
     pub channels: Vec<ChannelInfo>,
 }
 
-fn file_name(index: usize) -> String {
+pub fn file_name(index: usize) -> String {
     format!("stream-{}.f32", index + 1)
 }
 
@@ -47,6 +47,14 @@ pub fn write(dir: &Path, channels: &[Channel]) -> Result<Vec<Stream>> {
         })
     });
     streams.collect()
+}
+
+/// The description of a running or interrupted recording does not yet give its streams' lengths.
+pub fn measure(dir: &Path, streams: &mut [Stream]) {
+    for (index, stream) in streams.iter_mut().enumerate() {
+        let path = dir.join(file_name(index));
+        stream.sample_count = signal_file::sample_count(&path, stream.channels.len()).unwrap_or(0);
+    }
 }
 
 /// One for each stream whose file is missing or of another size, and which [`read`] leaves out.

@@ -503,3 +503,28 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_stream_that_is_recorded_opens_after_a_crash_and_after_the_end() {
+    let folder = tempfile::tempdir().unwrap();
+    let meta = Meta {
+        rate_hz: 300.0,
+        channels: signal().channels,
+        ..Meta::default()
+    };
+    let disk = Arc::new(FolderDisk::claim(folder.path()).unwrap());
+    let (mut writer, _labels) = start_session(disk, meta, None).unwrap();
+    let glove = ChannelInfo::new("index", Unit::new("deg")).with_role(Role::Position);
+    writer.add_stream(60.0, vec![glove]).unwrap();
+    writer.push(&[0.0; 30], false);
+    writer.push_to_stream(&[1.0, 2.0]);
+    writer.flush(Instant::now()).unwrap();
+    let stored = || {
+        let recording = Session::open(folder.path()).unwrap().read_recording();
+        recording.unwrap().channels[3].samples.clone()
+    };
+    assert_eq!(stored(), [1.0, 2.0]);
+    writer.push_to_stream(&[3.0]);
+    assert!(writer.finish(&[], Instant::now()).unwrap());
+    assert_eq!(stored(), [1.0, 2.0, 3.0]);
+}

@@ -9,10 +9,10 @@ use std::time::Instant;
 use super::folder::descriptions;
 use super::retry::Retry;
 use super::signal_file::VALUE_BYTES;
-use super::{Disk, EVENTS_FILE, GAPS_FILE, Label, Meta, PROTOCOL_FILE, State};
-use super::{events_file, gap_log};
+use super::{Disk, EVENTS_FILE, GAPS_FILE, Label, Meta, PROTOCOL_FILE, State, Stream};
+use super::{events_file, gap_log, streams};
 use gripwork_signal::base::Result;
-use gripwork_signal::{Gap, merge_gaps};
+use gripwork_signal::{ChannelInfo, Gap, merge_gaps};
 
 /// Writes the headers of a new session. `protocol` is the text of its protocol file.
 pub fn start_session(
@@ -37,6 +37,7 @@ pub fn start_session(
         protocol,
         waiting: Vec::new(),
         waiting_gaps: Vec::new(),
+        waiting_stream: Vec::new(),
         sample_count: 0,
         gap_retry: Retry::default(),
         finish_retry: Retry::default(),
@@ -55,6 +56,7 @@ pub struct SignalWriter {
     /// Bytes not yet in the file.
     waiting: Vec<u8>,
     waiting_gaps: Vec<Gap>,
+    waiting_stream: Vec<u8>,
     /// Written or waiting.
     sample_count: u64,
     gap_retry: Retry,
@@ -79,6 +81,26 @@ impl SignalWriter {
             .extend(frames.iter().flat_map(|value| value.to_le_bytes()));
     }
 
+    /// Gives the session its one auxiliary stream, which starts with the signal.
+    pub fn add_stream(&mut self, rate_hz: f64, channels: Vec<ChannelInfo>) -> Result<()> {
+        self.meta.streams = vec![Stream {
+            rate_hz,
+            start_s: 0.0,
+            sample_count: 0,
+            channels,
+        }];
+        self.disk.append_to_stream(&streams::file_name(0), &[])?;
+        self.write_headers(&[])
+    }
+
+    /// Takes whole frames of the stream that [`Self::add_stream`] began.
+    pub fn push_to_stream(&mut self, frames: &[f32]) {
+        if let Some(stream) = self.meta.streams.first_mut() {
+            stream.sample_count += (frames.len() / stream.channels.len()) as u64;
+            (self.waiting_stream).extend(frames.iter().flat_map(|value| value.to_le_bytes()));
+        }
+    }
+
     /// Stored when the session is finished.
     pub fn set_measured_rate(&mut self, rate_hz: Option<f64>) {
         self.meta.measured_rate_hz = rate_hz;
@@ -100,7 +122,12 @@ impl SignalWriter {
         let ready = self.waiting.len() - (self.sample_count - first_held) as usize * frame_bytes;
         self.disk.append_samples(&self.waiting[..ready])?;
         self.waiting.drain(..ready);
-        self.disk.check().and(logged)
+        self.disk.check()?;
+        if !self.waiting_stream.is_empty() {
+            let bytes = std::mem::take(&mut self.waiting_stream);
+            self.disk.append_to_stream(&streams::file_name(0), &bytes)?;
+        }
+        logged
     }
 
     fn log_gaps(&mut self, now: Instant) -> Result<()> {

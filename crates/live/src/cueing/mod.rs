@@ -9,6 +9,7 @@ mod rehearsal;
 mod sequencer;
 #[cfg(test)]
 pub(crate) mod simulated;
+mod target_grid;
 #[cfg(test)]
 mod tests;
 mod threads;

@@ -172,6 +172,20 @@ impl<O: Outputs> RecorderCore<O> {
         self.store_labels()
     }
 
+    /// The position of the session's first sample in the source's stream, once that has come.
+    pub fn origin(&self) -> Option<u64> {
+        (self.received > 0).then_some(self.origin)
+    }
+
+    /// Stores other programs' markers, at their samples of the source, if those are in the session.
+    pub fn add_markers(&mut self, markers: Vec<(u64, String)>) -> Result<()> {
+        let span = self.origin..self.origin.saturating_add(self.last_sample_wanted());
+        for (sample, name) in markers.into_iter().filter(|(at, _)| span.contains(at)) {
+            self.sequencer.add_marker(name, sample - self.origin);
+        }
+        self.store_labels()
+    }
+
     /// `is_caught_up` says that no block is waiting: only then is a silent source given up on.
     pub fn is_over(&self, is_caught_up: bool) -> bool {
         let never_started = self.received == 0

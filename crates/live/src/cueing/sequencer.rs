@@ -196,6 +196,11 @@ impl Sequencer {
         self.labels.push(Label::new(name, at..at, SetBy::Person));
     }
 
+    /// A marker that another program sent.
+    pub fn add_marker(&mut self, name: String, at: u64) {
+        self.labels.push(Label::new(name, at..at, SetBy::File));
+    }
+
     /// Returns false if the trial is already rejected. A maximum contraction keeps its status.
     pub fn flag(&mut self, label: usize, status: Status) -> bool {
         let current = &mut self.labels[label].status;

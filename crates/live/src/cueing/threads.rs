@@ -9,8 +9,9 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 use parking_lot::Mutex;
 
 use super::recorder_core::{Moment, Outputs, RecorderCore, start_session};
+use super::target_grid::TargetGrid;
 use super::{Notice, Phase, RecorderCommand, RecordingPlan, Snapshot};
-use crate::device::{Acquisition, RATE_TOLERANCE};
+use crate::device::{Acquisition, Aside, RATE_TOLERANCE};
 use gripwork_files::store::{FolderDisk, Label, RETRY_PAUSE, Session, SignalWriter};
 use gripwork_signal::base::{Error, ErrorKind, Result, spawn_named};
 
@@ -26,6 +27,7 @@ enum ToDisk {
         values: Vec<f32>,
         is_gap: bool,
     },
+    Targets(Vec<f32>),
     /// With the measured rate, if that is worth storing.
     Finish(Vec<Label>, Option<f64>),
 }
@@ -47,6 +49,7 @@ impl Outputs for Channels {
 
     fn prompt(&mut self, source_sample: u64, gesture: &str) {
         self.source.cue(source_sample, gesture);
+        self.source.publish_cue(source_sample, gesture);
     }
 
     fn show(&mut self, snapshot: Snapshot) {
@@ -69,6 +72,10 @@ pub fn start(
     let (info, dir) = (source.info(), plan.dir.clone());
     let started = start_session(&info, &plan, Arc::new(FolderDisk::claim(&dir)?));
     let (mut writer, label_writer) = started.inspect_err(|_| Session::discard(&dir))?;
+    if let Some(targets) = source.status().targets {
+        let added = writer.add_stream(targets.rate_hz, targets.channels);
+        added.inspect_err(|_| Session::discard(&dir))?;
+    }
     let (disk, queue) = crossbeam_channel::bounded(QUEUED_BLOCKS);
     let writing = spawn_named("disk writer", move || (write(&mut writer, &queue), writer))?;
     let outputs = Channels {
@@ -100,6 +107,9 @@ fn record(
     has_disk_failed: impl Fn() -> bool,
 ) -> Result<()> {
     let source = core.outputs.source.clone();
+    let asides = source.subscribe_to_asides();
+    let rate_hz = source.info().rate_hz;
+    let mut grid = (source.status().targets).map(|targets| TargetGrid::new(&targets, rate_hz));
     let blocks = source.subscribe();
     while !core.is_over(blocks.is_empty()) && !has_disk_failed() {
         let block = match blocks.recv_timeout(TICK) {
@@ -113,10 +123,43 @@ fn record(
             source_sample,
         };
         core.step(moment, block.as_deref())?;
+        store_asides(core, &asides, &mut grid)?;
         (commands.try_iter()).try_for_each(|command| core.obey(command))?;
     }
     // A stop that came as the source ended is still the user's stop.
     (commands.try_iter()).try_for_each(|command| core.obey(command))
+}
+
+fn store_asides(
+    core: &mut RecorderCore<Channels>,
+    asides: &Receiver<Aside>,
+    grid: &mut Option<TargetGrid>,
+) -> Result<()> {
+    let Some(origin) = core.origin() else {
+        return Ok(());
+    };
+    let mut markers = Vec::new();
+    for aside in asides.try_iter() {
+        match (aside, grid.as_mut()) {
+            (Aside::Marker { sample, name }, _) => markers.push((sample, name)),
+            (
+                Aside::Targets {
+                    position,
+                    values,
+                    follows_loss,
+                },
+                Some(grid),
+            ) => {
+                let frames = grid.push(position - origin as f64, values, follows_loss);
+                core.outputs.disk.send(ToDisk::Targets(frames)).ok();
+            }
+            (Aside::Targets { .. }, None) => {}
+        }
+    }
+    match markers.is_empty() {
+        true => Ok(()),
+        false => core.add_markers(markers),
+    }
 }
 
 fn close(
@@ -138,6 +181,7 @@ fn write(writer: &mut SignalWriter, queue: &Receiver<ToDisk>) -> Result<()> {
         while writer.waiting_bytes() < held_bytes + MAX_WAITING_BYTES {
             match queue.recv_deadline(deadline) {
                 Ok(ToDisk::Frames { values, is_gap }) => writer.push(&values, is_gap),
+                Ok(ToDisk::Targets(frames)) => writer.push_to_stream(&frames),
                 Ok(ToDisk::Finish(labels, measured_rate_hz)) => {
                     writer.set_measured_rate(measured_rate_hz);
                     while !writer.finish(&labels, Instant::now())? {

@@ -13,7 +13,7 @@ use super::kinds::Origin;
 use super::outlet::{Outlet, Shared, name_channel};
 use super::playback::{Playable, Player};
 use super::replay::Replay;
-use super::{Host, LinkState, Setting, SourceOptions, SourceSpec, Status, simulated};
+use super::{Aside, Host, LinkState, Setting, SourceOptions, SourceSpec, Status, lsl, simulated};
 use gripwork_signal::base::{Progress, Result, spawn_named};
 use gripwork_signal::{Block, StreamInfo};
 
@@ -108,6 +108,10 @@ impl Acquisition {
                     BoardReader::connect(spec, options, handshake, host.clone(), progress)?;
                 (info, status, Box::new(reader) as Box<dyn Producer>)
             }
+            Origin::Lsl => {
+                let (reader, info, status) = lsl::connect(&spec.address(), options, progress)?;
+                (info, status, Box::new(reader) as Box<dyn Producer>)
+            }
             Origin::Simulator(modality) => {
                 play(simulated::subject(modality, options)?, Status::default())
             }
@@ -196,11 +200,23 @@ impl Acquisition {
         self.add_queue(DISPLAY_BLOCKS, |shared| &mut shared.displays)
     }
 
-    fn add_queue(
+    /// Markers and targets from now on. Each comes no later than the block that it lies in.
+    pub fn subscribe_to_asides(&self) -> Receiver<Aside> {
+        self.add_queue(SUBSCRIBER_BLOCKS, |shared| &mut shared.aside_readers)
+    }
+
+    /// Tells LSL of a cue that is shown from `sample` on, if the signal is published.
+    pub fn publish_cue(&self, sample: u64, gesture: &str) {
+        if let Some(broadcast) = &self.shared.lock().broadcast {
+            broadcast.push_cue(sample, gesture);
+        }
+    }
+
+    fn add_queue<T>(
         &self,
         capacity: usize,
-        queues: impl FnOnce(&mut Shared) -> &mut Vec<Sender<Arc<Block>>>,
-    ) -> Receiver<Arc<Block>> {
+        queues: impl FnOnce(&mut Shared) -> &mut Vec<Sender<T>>,
+    ) -> Receiver<T> {
         let (sender, receiver) = crossbeam_channel::bounded(capacity);
         let mut shared = self.shared.lock();
         if shared.status.state != LinkState::Ended {

@@ -20,6 +20,7 @@ pub static SOURCES: &[&SourceKind] = &[
     &board::text_lines::SOURCE,
     &board::spikershield::SOURCE,
     &board::olimex::SOURCE,
+    &super::lsl::SOURCE,
     &simulated::ARM,
     &simulated::HEAD,
     &replay::SOURCE,
@@ -58,6 +59,8 @@ pub enum Address {
     Listen {
         default_port: u16,
     },
+    /// The name of a stream.
+    LslStream,
     File,
     None,
 }
@@ -75,13 +78,14 @@ pub struct UsbAdapter {
 #[derive(Clone, Copy)]
 pub(super) enum Origin {
     Board(fn(Board) -> Handshake),
+    Lsl,
     Simulator(Modality),
     Replay,
 }
 
 impl SourceKind {
     pub fn is_board(&self) -> bool {
-        matches!(self.origin, Origin::Board(_))
+        matches!(self.origin, Origin::Board(_) | Origin::Lsl)
     }
 
     pub fn offers(&self, setting: Setting) -> bool {
@@ -91,7 +95,7 @@ impl SourceKind {
     /// The source of this kind at `address`, which a simulator ignores.
     pub fn at(&'static self, address: &str) -> SourceSpec {
         match self.origin {
-            Origin::Board(_) => SourceSpec::Board {
+            Origin::Board(_) | Origin::Lsl => SourceSpec::Board {
                 kind: self,
                 address: address.to_owned(),
             },
@@ -116,6 +120,7 @@ impl SourceKind {
             Address::Bluetooth(_) => format!("{0}:PORT, {0}:ble", self.name),
             Address::Host { .. } => format!("{}:HOST", self.name),
             Address::Listen { .. } => format!("{}:ADDRESS", self.name),
+            Address::LslStream => format!("{}:NAME", self.name),
             Address::File => format!("{}:FILE", self.name),
             Address::None => self.name.to_owned(),
         }

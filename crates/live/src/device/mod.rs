@@ -1,6 +1,7 @@
 //! Live sources: boards, simulators, and files played back.
 
 mod acquisition;
+mod aside;
 #[cfg(test)]
 pub(crate) mod bench;
 mod board;
@@ -9,6 +10,7 @@ mod clock;
 pub(crate) mod firmware;
 mod host;
 mod kinds;
+mod lsl;
 pub mod monitor;
 mod network;
 mod options;
@@ -25,6 +27,7 @@ pub use acquisition::Acquisition;
 #[cfg(test)]
 pub(crate) use acquisition::SourceReader;
 pub use board::bluetooth::RADIO;
+pub use aside::{Aside, TargetInfo};
 pub(crate) use host::{Host, Transport};
 pub use kinds::{Address, SOURCES, SourceKind, source_forms};
 pub use options::{CYTON_DEFAULT_GAIN, CYTON_GAINS, Setting, SourceOptions};

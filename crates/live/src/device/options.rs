@@ -11,7 +11,7 @@ pub const CYTON_GAINS: [u8; 7] = [1, 2, 4, 6, 8, 12, 24];
 pub const CYTON_DEFAULT_GAIN: u8 = 24;
 
 pub(super) const MAX_CHANNELS: usize = 64;
-const MAX_RATE_HZ: f64 = 100_000.0;
+pub(super) const MAX_RATE_HZ: f64 = 100_000.0;
 
 /// The options that only some sources have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +26,8 @@ pub enum Setting {
     Impedance,
     Fast,
     BandTurn,
+    Unit,
+    Targets,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -56,6 +58,13 @@ pub struct SourceOptions {
     pub seed: u64,
     /// The simulated arm: by how many electrodes its band is turned from where it was put on.
     pub band_turn: usize,
+    /// LSL: the unit of the signal channels, in place of what the stream says. May be empty.
+    pub unit: String,
+    /// LSL: a second stream, such as a glove's, to record as targets. May be empty.
+    pub target_stream: String,
+    /// Offer the signal and the cues over LSL. Not stored, as no socket opens unasked.
+    #[serde(skip)]
+    pub publish: bool,
 }
 
 impl SourceOptions {
@@ -101,6 +110,12 @@ impl SourceOptions {
             (Setting::TestSignal, self.test_signal, "test signal"),
             (Setting::Impedance, self.impedance, "impedance"),
             (Setting::BandTurn, self.band_turn > 0, "turned band"),
+            (Setting::Unit, !self.unit.is_empty(), "unit"),
+            (
+                Setting::Targets,
+                !self.target_stream.is_empty(),
+                "target stream",
+            ),
         ];
         let kind = spec.kind();
         for (setting, is_given, words) in given {

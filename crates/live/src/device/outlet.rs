@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{SendTimeoutError, Sender, TrySendError};
 use parking_lot::Mutex;
 
-use super::{LinkState, SourceOptions, Status, clock::SampleClock};
+use super::lsl::Broadcast;
+use super::{Aside, LinkState, SourceOptions, Status, clock::SampleClock};
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::{Block, ChannelInfo, StreamInfo, find_channel};
 
@@ -23,6 +24,8 @@ pub struct Shared {
     pub clock: SampleClock,
     pub subscribers: Vec<Sender<Arc<Block>>>,
     pub displays: Vec<Sender<Arc<Block>>>,
+    pub aside_readers: Vec<Sender<Aside>>,
+    pub broadcast: Option<Broadcast>,
     /// Gestures that a simulator has yet to hear of, each with its first sample.
     pub cues: Vec<(u64, String)>,
     /// By how many electrodes the simulated arm's band is turned now.
@@ -38,6 +41,7 @@ pub struct Outlet {
     source_width: usize,
     last_frame: Vec<f32>,
     position: u64,
+    is_paced: bool,
 }
 
 impl Outlet {
@@ -66,6 +70,8 @@ impl Outlet {
         status.impedances_ohm = pick(&status.impedances_ohm, &kept);
         let shared = Shared {
             clock: SampleClock::new(info.rate_hz),
+            broadcast: (options.publish.then(|| Broadcast::open(&info))).transpose()?,
+            aside_readers: Vec::new(),
             info,
             own_names,
             status,
@@ -81,6 +87,7 @@ impl Outlet {
             kept,
             source_width,
             position: 0,
+            is_paced: !options.fast,
         })
     }
 
@@ -139,6 +146,23 @@ impl Outlet {
         }
     }
 
+    pub fn send_asides(&self, asides: Vec<Aside>) {
+        for aside in asides {
+            let Shared {
+                aside_readers,
+                status,
+                ..
+            } = &mut *self.shared.lock();
+            aside_readers.retain(|reader| match reader.try_send(aside.clone()) {
+                Err(TrySendError::Full(_)) => {
+                    status.warn("Markers or targets came faster than they could be stored, and some were lost.".to_owned());
+                    true
+                }
+                outcome => outcome.is_ok(),
+            });
+        }
+    }
+
     pub fn send_gap(&mut self, mut samples: u64, arrived: Instant) {
         while samples > 0 {
             let piece = samples.min(MAX_GAP_FRAMES);
@@ -163,6 +187,10 @@ impl Outlet {
                 shared.status.lost_samples += block.frames().len() as u64;
             } else {
                 shared.clock.observe(arrived, self.position);
+            }
+            let position_now = shared.clock.position_at(arrived).filter(|_| self.is_paced);
+            if let Some(broadcast) = &mut shared.broadcast {
+                broadcast.push(&block, position_now);
             }
             shared.displays.retain(|display| {
                 !matches!(
@@ -200,6 +228,9 @@ impl Drop for Outlet {
         shared.status.state = LinkState::Ended;
         shared.subscribers.clear();
         shared.displays.clear();
+        // Closing waits for the readers, which must not hold up those who want the lock.
+        let _broadcast = shared.broadcast.take();
+        drop(shared);
     }
 }
 

@@ -29,6 +29,8 @@ pub struct Status {
     pub reference_impedance_ohm: Option<f64>,
     /// How long a board's samples wait for their next delivery, at worst. Bursts make it long.
     pub arrival_spacing_s: f64,
+    /// The targets that come beside the signal, if any do.
+    pub targets: Option<super::TargetInfo>,
     /// The samples, lost ones included, whose pace was timed by the computer's clock.
     pub(super) timed_samples: u64,
     /// The time that `timed_samples` took.

@@ -94,7 +94,7 @@ pub(super) fn with_rest(classes: &[String]) -> Vec<String> {
 }
 
 /// By its own name, or else by another name for the same gesture.
-fn find_class<'a>(label: &str, classes: &'a [String]) -> Result<&'a String> {
+pub(crate) fn find_class<'a>(label: &str, classes: &'a [String]) -> Result<&'a String> {
     let known = gesture::find(label);
     let find = |is_it: &dyn Fn(&str) -> bool| classes.iter().find(|class| is_it(class));
     find(&|class| class == label)

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use parking_lot::{Condvar, Mutex};
 
 use super::safety::NO_DECISIONS;
-use super::{Command, TravelLimits};
+use super::{Command, HandSetup, TravelLimits};
 use gripwork_signal::base::{Error, Result};
 
 /// A hand as the decoder, the link and the user all see it. Clones are the same hand.
@@ -62,6 +62,7 @@ pub type Listener = Box<dyn FnMut(&Intent, &HandStatus) -> ControlFlow<()> + Sen
 struct Inner {
     status: HandStatus,
     limits: TravelLimits,
+    setup: Option<Arc<HandSetup>>,
     /// When the command lapses. One that the user set directly does not.
     expires: Option<Instant>,
     end_sample: u64,
@@ -129,8 +130,24 @@ impl Hand {
         self.update(|inner| inner.limits = limits);
     }
 
+    /// For the real hand of the set-up's kind. A set-up that fails its check is refused.
+    pub fn set_setup(&self, setup: &HandSetup) -> Result<()> {
+        setup.check()?;
+        self.update(|inner| inner.setup = Some(Arc::new(setup.clone())));
+        Ok(())
+    }
+
+    pub(super) fn setup(&self) -> Option<Arc<HandSetup>> {
+        self.0.0.lock().setup.clone()
+    }
+
+    /// Opens and disarms the hand if its command has lapsed.
+    pub(crate) fn check_expiry(&self, now: Instant) {
+        self.0.0.lock().check_expiry(now);
+    }
+
     /// A decoded command. Unless another follows before it `expires`, the hand opens and disarms.
-    pub(super) fn follow(&self, intent: Intent, expires: Option<Instant>) {
+    pub(crate) fn follow(&self, intent: Intent, expires: Option<Instant>) {
         self.update(|inner| {
             inner.end_sample = intent.end_sample;
             inner.pass(intent.command, intent.standing, expires);
@@ -138,7 +155,7 @@ impl Hand {
     }
 
     /// A fault opens and disarms the hand, and its end does not arm it again.
-    pub(super) fn set_signal_fault(&self, fault: Option<&str>, end_sample: u64) {
+    pub(crate) fn set_signal_fault(&self, fault: Option<&str>, end_sample: u64) {
         self.update(|inner| {
             inner.end_sample = end_sample;
             inner.status.signal_fault = fault.map(str::to_owned);
@@ -183,10 +200,7 @@ impl Hand {
     /// The link checks for expiry, as the decoder's thread may be the one that is stuck.
     pub(super) fn take_orders(&self, now: Instant) -> Orders {
         self.update(|inner| {
-            if inner.expires.is_some_and(|expires| now > expires) {
-                inner.disarm_for(NO_DECISIONS);
-                inner.open();
-            }
+            inner.check_expiry(now);
             inner.is_news = false;
             Orders {
                 command: if inner.status.is_armed {
@@ -220,6 +234,13 @@ impl Inner {
     fn pass(&mut self, command: Command, standing: Option<(usize, f32)>, expires: Option<Instant>) {
         if !self.status.is_stopped && self.status.signal_fault.is_none() {
             self.announce(command, standing, expires);
+        }
+    }
+
+    fn check_expiry(&mut self, now: Instant) {
+        if self.expires.is_some_and(|expires| now > expires) {
+            self.disarm_for(NO_DECISIONS);
+            self.open();
         }
     }
 

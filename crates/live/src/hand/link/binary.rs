@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use super::kinds::{HandModel, Joint, Transport};
+use super::Joint;
+use super::kinds::{HandModel, STAYS_AS_IT_IS, Transport};
 use super::protocol::{Heard, Protocol};
 use crate::hand::{Command, TravelLimits};
 
@@ -13,6 +14,8 @@ pub static MODEL: HandModel = HandModel {
     transport: Transport::Serial { baud: 9600 },
     joints: &[Joint::Grip],
     watchdog: None,
+    if_abandoned: STAYS_AS_IT_IS,
+    servos: None,
     protocol: || Box::<Binary>::default(),
 };
 

@@ -88,11 +88,17 @@ impl LinkCore {
     }
 
     fn converse(&mut self, conversation: &mut Conversation, now: Instant) -> io::Result<()> {
+        if let Some(setup) = self.hand.setup().filter(|setup| setup.hand == self.kind) {
+            conversation.protocol.set_servos(&setup.servos);
+        }
         match conversation.listen(now)? {
             _ if conversation.farewell_began.is_some() => {}
             Heard::Failed(trouble) => {
-                // Whatever is on this port is not our hand, and is better left alone.
-                if !conversation.is_ready {
+                // Whatever is on this port is not our hand, and is better left alone. But a hand
+                // that was lost and has no watchdog may still be closed, so that one is waited for.
+                let may_be_closed = self.kind.watchdog.is_none()
+                    && self.hand.status().connection == Connection::Lost;
+                if !conversation.is_ready && !may_be_closed {
                     self.reopen_at = None;
                 }
                 conversation.farewell_began = Some(now);

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use super::kinds::{HandModel, Joint::Finger, Transport};
+use super::Joint;
+use super::kinds::{HandModel, Transport};
 use super::protocol::{Heard, Protocol};
 use crate::hand::{Command, TravelLimits};
 
@@ -11,8 +12,10 @@ pub static MODEL: HandModel = HandModel {
     title: "Fingers",
     description: "Sends five positions and a speed, and needs one of gripwork's sketches on the Arduino.",
     transport: Transport::Serial { baud: 9600 },
-    joints: &[Finger(0), Finger(1), Finger(2), Finger(3), Finger(4)],
+    joints: &Joint::FINGERS,
     watchdog: Some(Duration::from_millis(500)),
+    if_abandoned: "opens after 500 ms",
+    servos: None,
     protocol: || Box::<Fingers>::default(),
 };
 

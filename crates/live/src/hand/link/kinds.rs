@@ -6,13 +6,20 @@ use std::{fmt, ops::Deref, str::FromStr};
 use serde::{Deserialize, Serialize};
 
 use super::protocol::Protocol;
-use super::{binary, fingers};
+use super::{Joint, ServoRules, ability, amazing, binary, fingers, firmata};
 use gripwork_signal::base::{Error, Result};
-use gripwork_signal::gesture::FINGER_NAMES;
+
+pub const STAYS_AS_IT_IS: &str = "stays as it is";
 
 impl HandKind {
     /// A new hand is a file with its [`HandModel`] and [`Protocol`], and an entry here.
-    pub const ALL: [Self; 2] = [Self(&binary::MODEL), Self(&fingers::MODEL)];
+    pub const ALL: [Self; 5] = [
+        Self(&binary::MODEL),
+        Self(&fingers::MODEL),
+        Self(&firmata::MODEL),
+        Self(&amazing::MODEL),
+        Self(&ability::MODEL),
+    ];
 }
 
 /// What help, menus and the link know of one kind of hand.
@@ -25,6 +32,10 @@ pub struct HandModel {
     pub joints: &'static [Joint],
     /// How long after the computer falls silent the hand opens by itself, if it does.
     pub watchdog: Option<Duration>,
+    /// Completes "If the computer fails, the hand".
+    pub if_abandoned: &'static str,
+    /// For a hand whose servos the user sets up.
+    pub servos: Option<ServoRules>,
     pub(super) protocol: fn() -> Box<dyn Protocol>,
 }
 
@@ -33,33 +44,32 @@ pub enum Transport {
     Serial { baud: u32 },
 }
 
-/// Something that a hand can move by itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Joint {
-    /// All fingers together.
-    Grip,
-    /// Counted from the thumb.
-    Finger(usize),
-}
-
 impl HandModel {
     /// The description, with the joints, the transport and the watchdog.
     pub fn summary(&self) -> String {
-        let name = |joint: &Joint| match *joint {
-            Joint::Grip => "all fingers together".to_owned(),
-            Joint::Finger(finger) => FINGER_NAMES[finger].to_lowercase(),
-        };
+        let name = |joint: &Joint| joint.words()[0].to_lowercase();
         let joints: Vec<_> = self.joints.iter().map(name).collect();
         let Transport::Serial { baud } = self.transport;
-        let fate = match self.watchdog {
-            Some(after) => format!("opens after {} ms", after.as_millis()),
-            None => "stays as it is".to_owned(),
-        };
+        let others = self
+            .servos
+            .as_ref()
+            .map_or("", |_| ", or what its set-up says");
         format!(
-            "{} Serial, {baud} baud. Moves {}. If the computer fails, the hand {fate}.",
+            "{} Serial, {baud} baud. Moves {}{others}. If the computer fails, the hand {}.",
             self.description,
-            joints.join(", ")
+            joints.join(", "),
+            self.if_abandoned
         )
+    }
+
+    /// What to tell the user before arming a hand that does not open by itself.
+    pub fn watchdog_warning(&self) -> Option<String> {
+        self.watchdog.is_none().then(|| {
+            format!(
+                "This hand has no watchdog that opens it: if the computer fails, it {}. Keep its power switch within reach.",
+                self.if_abandoned
+            )
+        })
     }
 }
 
@@ -116,10 +126,10 @@ pub struct HandSpec {
 }
 
 impl HandSpec {
-    /// Such as "binary:PORT or fingers:PORT".
+    /// Such as "binary:PORT, fingers:PORT or firmata:PORT".
     pub fn forms() -> String {
-        let forms = HandKind::ALL.map(|kind| format!("{}:PORT", kind.scheme));
-        forms.join(" or ")
+        let [forms @ .., last] = HandKind::ALL.map(|kind| format!("{}:PORT", kind.scheme));
+        format!("{} or {last}", forms.join(", "))
     }
 }
 

@@ -1,10 +1,16 @@
 //! The link to a real hand: a thread around [`LinkCore`], which does the work.
 
+mod ability;
+mod amazing;
 mod binary;
 mod conversation;
 mod fingers;
+mod firmata;
+mod joint;
 mod kinds;
 mod protocol;
+mod servo_hand;
+mod setup;
 
 use std::io;
 use std::thread::JoinHandle;
@@ -17,8 +23,10 @@ use super::{Connection, Hand};
 use crate::device::ports;
 pub(super) use conversation::{HandPort, LinkCore};
 use gripwork_signal::base::{Progress, Result, spawn_named};
+pub use joint::Joint;
 use kinds::Transport;
 pub use kinds::{HandKind, HandSpec};
+pub use setup::{HandSetup, Servo, ServoRules};
 
 const WRITE_LIMIT: Duration = Duration::from_millis(200);
 /// How often the port is read when no command comes.

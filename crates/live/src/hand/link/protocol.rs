@@ -2,10 +2,14 @@
 
 use std::time::Duration;
 
+use super::Servo;
 use crate::hand::{Command, TravelLimits};
 
 /// One conversation with a hand. Times count from the opening of the port.
 pub trait Protocol: Send {
+    /// Replaces the usual set-up, for a hand that has one.
+    fn set_servos(&mut self, _servos: &[Servo]) {}
+
     /// Takes what the hand has sent since the last call, which may be nothing.
     fn listen(&mut self, bytes: &[u8], now: Duration) -> Heard;
 

@@ -8,6 +8,7 @@ mod equipment;
 mod invariants;
 mod robot;
 mod scenario;
+mod servo_robot;
 
 use std::collections::HashMap;
 use std::ops::Range;

@@ -1,5 +1,6 @@
-//! A hand at the far end of a cable, which obeys both protocols as the sketches do.
+//! A hand at the far end of a cable, which obeys our protocols as the sketches do, or is a hand of servos.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::sync::Arc;
 
@@ -7,6 +8,7 @@ use parking_lot::Mutex;
 
 use super::board::World;
 use super::scenario::Trouble;
+use super::servo_robot::Controller;
 use crate::hand::link::HandPort;
 use gripwork_signal::base::{Error, Result};
 
@@ -22,6 +24,8 @@ pub struct Robot {
 #[derive(Default)]
 struct State {
     is_bent: bool,
+    bent_servos: BTreeMap<u8, bool>,
+    controller: Controller,
     /// The move that is being followed, or 0.
     move_number: u8,
     opened_s: f64,
@@ -48,6 +52,7 @@ impl Robot {
         let mut state = self.state.lock();
         *state = State {
             is_bent: state.is_bent,
+            bent_servos: state.bent_servos.clone(),
             heard_s: state.heard_s,
             opened_s: self.world.time_s(),
             ..State::default()
@@ -82,6 +87,12 @@ impl Robot {
 }
 
 impl State {
+    fn obey_as_servos(&mut self, scheme: &str, bytes: &[u8]) {
+        let answer = self.controller.obey(scheme, bytes, &mut self.bent_servos);
+        self.answers.extend(answer);
+        self.is_bent = self.bent_servos.values().any(|&is_bent| is_bent);
+    }
+
     fn obey_line(&mut self, line: &str) {
         let fields: Vec<&str> = line.split(['$', ',', '*']).collect();
         let answer = match fields[1..] {
@@ -119,7 +130,9 @@ impl HandPort for Robot {
         let is_repeat = std::mem::replace(&mut state.last_sent, bytes.to_vec()) == bytes;
         if is_heard && (self.hears_repeats || !is_repeat) {
             state.heard_s = self.world.time_s();
+            let hand = self.world.scenario.hand;
             match bytes {
+                _ if hand.servos.is_some() => state.obey_as_servos(hand.scheme, bytes),
                 b"0" | b"1" => state.is_bent = bytes == b"1",
                 line => state.obey_line(str::from_utf8(line).unwrap()),
             }
