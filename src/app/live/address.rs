@@ -36,6 +36,10 @@ impl AddressField {
                     "This computer is on no network.",
                 );
             }
+            Address::LslStream => {
+                let help = "The name that its program gives the stream. Find devices lists them.";
+                widgets::field(ui, "Stream", help, |ui| ui.text_edit_singleline(address));
+            }
             _ => self.port_ui(ui, kind, address),
         }
     }

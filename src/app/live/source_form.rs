@@ -196,6 +196,9 @@ impl SourceForm {
                     .source
                     .connecting
                     .fail(Error::usage("Choose the board's port first.")),
+                (Address::LslStream, "") => workbench.source.connecting.fail(Error::usage(
+                    "Type the stream's name, or press Find devices.",
+                )),
                 (Address::File, "") => workbench
                     .source
                     .connecting

@@ -26,8 +26,8 @@ mod status;
 pub use acquisition::Acquisition;
 #[cfg(test)]
 pub(crate) use acquisition::SourceReader;
-pub use board::bluetooth::RADIO;
 pub use aside::{Aside, TargetInfo};
+pub use board::bluetooth::RADIO;
 pub(crate) use host::{Host, Transport};
 pub use kinds::{Address, SOURCES, SourceKind, source_forms};
 pub use options::{CYTON_DEFAULT_GAIN, CYTON_GAINS, Setting, SourceOptions};

@@ -99,6 +99,7 @@ fn ask_for_address(kind: &SourceKind) -> String {
         Address::Listen { .. } => format!(
             "Name this computer's address on the device's network too, as in {name}:192.168.1.2."
         ),
+        Address::LslStream => format!("Name the stream too, as in {name}:EMG."),
         _ => format!("Name the port too, as in {name}:/dev/ttyUSB0 or {name}:COM3."),
     }
 }
