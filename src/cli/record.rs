@@ -25,7 +25,8 @@ pub struct Arguments {
     /// The length [default: that of the protocol, or until Ctrl-C]
     #[arg(long, value_name = "N")]
     seconds: Option<f64>,
-    /// Give cues: quick, grasp-open, fingers, hand-gestures, everyday, or a protocol file
+    /// Give cues: quick, grasp-open, fingers, hand-gestures, everyday, track-grip, track-wrist,
+    /// track-fingers, or a protocol file
     #[arg(long, value_name = "NAME|FILE")]
     protocol: Option<PathBuf>,
     /// Begin with maximum contractions, for %MVC
@@ -129,6 +130,11 @@ fn record(
     follow(&recorder, source, language);
     let session = recorder.wait()?;
     terminal::warn(&session.warnings);
+    match &session.meta.tracking {
+        Some(tracked) if tracked.lag_s.is_none() => terminal::warn([tracked.lag_report()]),
+        Some(tracked) => terminal::tell(tracked.lag_report()),
+        None => {}
+    }
     let missing_s = remote.snapshot().missing_s;
     if missing_s > 0.0 {
         let message = format!(

@@ -54,6 +54,10 @@ pub fn ui(ui: &mut Ui, area: Rect, name: &str, now: &Snapshot, look: &Look) {
     };
     let tokens = theme::tokens(ui);
     let (ring, caption) = layout(area);
+    if cue.tracking.is_some() {
+        super::track_view::paint(ui, area.with_max_y(caption.top()), now, cue, look.side);
+        return words_ui(ui, caption, &cue.words(look.language));
+    }
     let colour = if cue.is_still() {
         tokens.weak_text
     } else {

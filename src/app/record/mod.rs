@@ -16,6 +16,7 @@ mod signals;
 mod sound;
 #[cfg(test)]
 mod tests;
+mod track_view;
 
 use std::sync::Arc;
 

@@ -47,6 +47,15 @@ impl Outcome {
                 widgets::error(ui, error);
             }
             if let Some(session) = &self.session {
+                match &session.meta.tracking {
+                    Some(tracked) if tracked.lag_s.is_some() => {
+                        drop(ui.label(tracked.lag_report()))
+                    }
+                    Some(tracked) if self.error.is_none() => {
+                        widgets::warning(ui, tracked.lag_report())
+                    }
+                    _ => {}
+                }
                 next_steps_ui(ui, session, workbench);
             }
             let is_done = ui.button("Prepare another recording").clicked();

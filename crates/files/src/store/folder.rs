@@ -208,6 +208,7 @@ impl Session {
         order.sort_by_key(|&index| self.meta.channels[index].is_auxiliary());
         let mut signal = self.read_channels(&order, 0..self.sample_count)?;
         let mut others = streams::read(&self.dir, &self.meta.streams)?;
+        others.extend(self.unstored_targets()?);
         let other_infos = others.iter().map(|channel| channel.info.clone());
         signal.channels.extend(other_infos);
         number_repeated_names(&mut signal.channels);

@@ -5,7 +5,7 @@ use std::path::Path;
 use chrono::{DateTime, FixedOffset, SubsecRound};
 use serde::{Deserialize, Serialize};
 
-use super::{META_FILE, Stream};
+use super::{META_FILE, Stream, TrackedCue};
 use gripwork_signal::base::Result;
 use gripwork_signal::base::storage::JsonFormat;
 use gripwork_signal::gesture::Side;
@@ -49,6 +49,9 @@ pub struct Meta {
     pub joins: Vec<u64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub streams: Vec<Stream>,
+    /// Set if the subject followed a moving cue, which gives the session its targets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tracking: Option<TrackedCue>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -18,6 +18,7 @@ mod subject_log;
 mod syncer;
 #[cfg(test)]
 mod tests;
+mod tracked_cue;
 mod writer;
 
 pub use disk::{Disk, FolderDisk};
@@ -29,6 +30,7 @@ pub use retry::RETRY_PAUSE;
 pub use streams::Stream;
 pub use subject::Subject;
 pub use subject_log::SubjectLog;
+pub use tracked_cue::TrackedCue;
 pub use writer::{LabelWriter, SignalWriter, start_session};
 
 const META_FILE: &str = "session.json";

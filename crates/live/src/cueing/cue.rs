@@ -4,13 +4,15 @@ use rand::{SeedableRng, seq::SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{CuedGesture, Order, Protocol};
-use gripwork_signal::gesture::{self, Language};
+use gripwork_signal::gesture::{self, Language, Tracking};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cue {
     pub kind: CueKind,
     pub gesture: CuedGesture,
     pub seconds: f64,
+    /// Set in a protocol whose cues move.
+    pub tracking: Option<Tracking>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +47,7 @@ impl Cue {
             kind,
             gesture,
             seconds,
+            tracking: None,
         }
     }
 
@@ -111,6 +114,9 @@ impl Protocol {
             }
         }
         cues.retain(|cue| cue.seconds > 0.0);
+        for cue in &mut cues {
+            cue.tracking.clone_from(&self.tracking);
+        }
         cues
     }
 
@@ -155,7 +161,7 @@ mod tests {
 
     #[test]
     fn the_built_in_protocols_last_as_long_as_the_manual_says() {
-        let expected = [86.0, 213.0, 468.0, 465.0, 242.0];
+        let expected = [86.0, 213.0, 468.0, 465.0, 242.0, 86.0, 194.0, 242.0];
         for (protocol, seconds) in Protocol::built_in(Modality::Emg).iter().zip(expected) {
             let spelled_out: f64 = protocol.cues(0).iter().map(|cue| cue.seconds).sum();
             assert_eq!((protocol.duration_s(), spelled_out), (seconds, seconds));

@@ -15,6 +15,7 @@ mod tests;
 mod threads;
 #[cfg(test)]
 mod timing_tests;
+mod tracking;
 mod trial_check;
 
 pub use cue::{Cue, CueKind};

@@ -8,7 +8,7 @@ use super::Electrode;
 use gripwork_signal::Modality;
 use gripwork_signal::base::storage::JsonFormat;
 use gripwork_signal::base::{Error, Result, wording};
-use gripwork_signal::gesture::{self, Language, Pose};
+use gripwork_signal::gesture::{self, Language, Pose, Tracking};
 
 const FORMAT: JsonFormat = JsonFormat {
     noun: "protocol",
@@ -21,6 +21,11 @@ const GRASP_OPEN_EEG: &str = include_str!("../../../../assets/protocols/grasp-op
 const FINGERS: &str = include_str!("../../../../assets/protocols/fingers.json");
 const HAND_GESTURES: &str = include_str!("../../../../assets/protocols/hand-gestures.json");
 const EVERYDAY: &str = include_str!("../../../../assets/protocols/everyday.json");
+const TRACKING: [&str; 3] = [
+    include_str!("../../../../assets/protocols/track-grip.json"),
+    include_str!("../../../../assets/protocols/track-wrist.json"),
+    include_str!("../../../../assets/protocols/track-fingers.json"),
+];
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -53,6 +58,9 @@ pub struct Protocol {
     /// Whether weak trials are rejected when the recording ends.
     #[serde(default)]
     pub reject_weak: bool,
+    /// Makes each cue move from rest to its pose and back, and stores that as the target.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tracking: Option<Tracking>,
 }
 
 fn is_zero(seconds: &f64) -> bool {
@@ -121,6 +129,7 @@ impl Protocol {
         };
         [QUICK, grasp_open, FINGERS, HAND_GESTURES, EVERYDAY]
             .iter()
+            .chain(&TRACKING)
             .filter_map(|text| FORMAT.parse(text).ok())
             .collect()
     }
@@ -213,6 +222,7 @@ impl Protocol {
         if self.name.trim().is_empty() {
             return Err(Error::input("The protocol has no name. Give it one."));
         }
+        self.check_tracking()?;
         (0..self.gestures.len()).try_for_each(|index| self.check_gesture(index))
     }
 
@@ -295,7 +305,7 @@ mod tests {
         let protocols = [Modality::Emg, Modality::Eeg]
             .map(Protocol::built_in)
             .concat();
-        assert_eq!(protocols.len(), 10);
+        assert_eq!(protocols.len(), 16);
         for protocol in protocols {
             protocol.check().unwrap();
             assert_eq!(protocol.look_alikes(), None);

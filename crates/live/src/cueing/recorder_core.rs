@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::cue::maximum_contraction_cues;
 use super::trial_check::{TrialCheck, reject_weak};
-use super::{CueKind, Flag, Notice, OnFlag, Phase, RecorderCommand, RecordingPlan};
+use super::{Cue, CueKind, Flag, Notice, OnFlag, Phase, RecorderCommand, RecordingPlan};
 use super::{Sequencer, Snapshot};
 use gripwork_files::store::{self, Disk, Label, LabelWriter, Meta, SignalWriter};
 use gripwork_signal::base::{Error, Result};
@@ -37,6 +37,8 @@ pub trait Outputs {
     fn store(&mut self, frames: &[f32], is_gap: bool);
     /// Asks a simulated subject for a gesture.
     fn prompt(&mut self, source_sample: u64, gesture: &str);
+    /// Asks a simulated subject to follow a cue, which may move.
+    fn prompt_cue(&mut self, _source_sample: u64, _cue: &Cue) {}
     fn show(&mut self, snapshot: Snapshot);
     fn notify(&mut self, notice: Notice);
 }
@@ -87,6 +89,7 @@ pub fn start_session(
         protocol: plan.protocol.as_ref().map(|protocol| protocol.name.clone()),
         start_time: Some(store::now()),
         notes: plan.notes.clone(),
+        tracking: (plan.protocol.as_ref()).and_then(|protocol| protocol.tracked_cue()),
         ..Meta::default()
     };
     let protocol = plan.protocol.as_ref().map(|protocol| protocol.to_text());
@@ -351,7 +354,10 @@ impl<O: Outputs> RecorderCore<O> {
             let is_paced = self.moment.source_sample.is_some();
             let at = if is_late && is_paced { now } else { due };
             let shown = self.sequencer.advance(at).cloned();
-            (self.outputs).prompt(self.origin + at, self.sequencer.gesture());
+            match &shown {
+                Some(shown) => self.outputs.prompt_cue(self.origin + at, &shown.cue),
+                None => self.outputs.prompt(self.origin + at, "rest"),
+            }
             // Stored before it is shown, so that no crash leaves a shown cue unstored.
             self.store_labels()?;
             self.show();

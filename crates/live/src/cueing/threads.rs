@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 
 use super::recorder_core::{Moment, Outputs, RecorderCore, start_session};
 use super::target_grid::TargetGrid;
-use super::{Notice, Phase, RecorderCommand, RecordingPlan, Snapshot};
+use super::{Cue, Notice, Phase, RecorderCommand, RecordingPlan, Snapshot};
 use crate::device::{Acquisition, Aside, RATE_TOLERANCE};
 use gripwork_files::store::{FolderDisk, Label, RETRY_PAUSE, Session, SignalWriter};
 use gripwork_signal::base::{Error, ErrorKind, Result, spawn_named};
@@ -50,6 +50,11 @@ impl Outputs for Channels {
     fn prompt(&mut self, source_sample: u64, gesture: &str) {
         self.source.cue(source_sample, gesture);
         self.source.publish_cue(source_sample, gesture);
+    }
+
+    fn prompt_cue(&mut self, source_sample: u64, cue: &Cue) {
+        self.source.prompt(source_sample, cue.prompt());
+        self.source.publish_cue(source_sample, &cue.gesture.name);
     }
 
     fn show(&mut self, snapshot: Snapshot) {
@@ -200,7 +205,7 @@ fn write(writer: &mut SignalWriter, queue: &Receiver<ToDisk>) -> Result<()> {
 /// The session, or an error that says how much of it was saved. An empty one is not kept.
 fn outcome(dir: &Path, recorded: Result<()>) -> Result<Session> {
     let (error, session) = match (recorded, Session::open(dir)) {
-        (Ok(()), opened) => return opened,
+        (Ok(()), opened) => return opened.map(with_targets),
         (Err(error), Err(_)) => return Err(error),
         (Err(error), Ok(session)) => (error, session),
     };
@@ -215,6 +220,15 @@ fn outcome(dir: &Path, recorded: Result<()>) -> Result<Session> {
         )
     };
     Err(Error::new(error.kind(), format!("{error} {saved}")))
+}
+
+/// Targets that cannot be stored are no loss: they are drawn from the labels when they are read.
+fn with_targets(session: Session) -> Session {
+    let mut completed = session.clone();
+    match completed.store_cued_targets() {
+        Ok(()) => completed,
+        Err(_) => session,
+    }
 }
 
 /// The result of one of the recorder's threads.

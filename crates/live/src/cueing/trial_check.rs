@@ -209,6 +209,7 @@ mod tests {
         };
         let mut check = TrialCheck::new(&info, None);
         let grasp = Cue {
+            tracking: None,
             kind: CueKind::Trial,
             gesture: CuedGesture::named("grasp"),
             seconds: 1.0,

@@ -15,6 +15,7 @@ use super::playback::{Playable, Player};
 use super::replay::Replay;
 use super::{Aside, Host, LinkState, Setting, SourceOptions, SourceSpec, Status, lsl, simulated};
 use gripwork_signal::base::{Progress, Result, spawn_named};
+use gripwork_signal::simulator::Prompt;
 use gripwork_signal::{Block, StreamInfo};
 
 /// Over 45 s of any source, so that a slow disk costs no sample.
@@ -239,11 +240,13 @@ impl Acquisition {
     /// Asks a simulated subject for a gesture from `from_sample` on, in place of whatever was asked
     /// for that time. Cues can be given ahead, in order. Other sources ignore them.
     pub fn cue(&self, from_sample: u64, label: &str) {
+        self.prompt(from_sample, Prompt::Gesture(label.to_owned()));
+    }
+
+    /// As [`Self::cue`], for graded efforts too.
+    pub fn prompt(&self, from_sample: u64, prompt: Prompt) {
         if matches!(self.spec, SourceSpec::Simulator(_)) {
-            self.shared
-                .lock()
-                .cues
-                .push((from_sample, label.to_owned()));
+            self.shared.lock().cues.push((from_sample, prompt));
         }
     }
 

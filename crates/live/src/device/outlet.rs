@@ -9,6 +9,7 @@ use parking_lot::Mutex;
 use super::lsl::Broadcast;
 use super::{Aside, LinkState, SourceOptions, Status, clock::SampleClock};
 use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_signal::simulator::Prompt;
 use gripwork_signal::{Block, ChannelInfo, StreamInfo, find_channel};
 
 /// How long a source that waits for a full queue takes to notice that it should stop.
@@ -27,7 +28,7 @@ pub struct Shared {
     pub aside_readers: Vec<Sender<Aside>>,
     pub broadcast: Option<Broadcast>,
     /// Gestures that a simulator has yet to hear of, each with its first sample.
-    pub cues: Vec<(u64, String)>,
+    pub cues: Vec<(u64, Prompt)>,
     /// By how many electrodes the simulated arm's band is turned now.
     pub band_turn: usize,
 }

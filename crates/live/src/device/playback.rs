@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use super::acquisition::{Producer, STEP_INTERVAL};
 use super::{Host, outlet::Outlet};
 use gripwork_signal::StreamInfo;
+use gripwork_signal::simulator::Prompt;
 
 const PACED_BLOCK_S: f64 = 0.005;
 /// An unpaced source is at most two blocks ahead of its subscriber. That is less than a simulated
@@ -21,7 +22,7 @@ pub trait Playable: Send {
     fn next_piece(&mut self, frames: usize) -> Option<Piece>;
 
     /// Replaces whatever was asked for from `from_sample` on.
-    fn cue(&mut self, _from_sample: u64, _label: &str) {}
+    fn cue(&mut self, _from_sample: u64, _prompt: &Prompt) {}
 }
 
 #[derive(Debug, PartialEq)]
@@ -54,8 +55,8 @@ impl Player {
     /// Sends out the next piece. `None` at the end.
     fn play(&mut self, frames: usize, outlet: &mut Outlet) -> Option<()> {
         let cues = std::mem::take(&mut outlet.shared.lock().cues);
-        for (from_sample, label) in cues {
-            self.source.cue(from_sample, &label);
+        for (from_sample, prompt) in cues {
+            self.source.cue(from_sample, &prompt);
         }
         match self.source.next_piece(frames)? {
             Piece::Frames(mut values) => {

@@ -1,7 +1,7 @@
 //! A simulated subject as a source.
 
 use gripwork_signal::base::Result;
-use gripwork_signal::simulator::{Simulator, SimulatorOptions};
+use gripwork_signal::simulator::{Prompt, Simulator, SimulatorOptions};
 use gripwork_signal::{Modality, StreamInfo};
 
 use super::kinds::Origin;
@@ -45,7 +45,7 @@ impl Playable for Simulator {
         Some(Piece::Frames(self.frames(frames)))
     }
 
-    fn cue(&mut self, from_sample: u64, label: &str) {
-        self.cue(from_sample, label);
+    fn cue(&mut self, from_sample: u64, prompt: &Prompt) {
+        self.prompt(from_sample, prompt);
     }
 }

@@ -2,6 +2,7 @@
 //! gesture and which every electrode picks up according to its distance.
 
 mod arm;
+mod following;
 mod head;
 mod noise;
 
@@ -13,6 +14,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use crate::base::{Error, Result};
 use crate::{ChannelInfo, Modality, StreamInfo};
+pub use following::{Effort, Prompt};
 use noise::{BandNoise, white};
 
 const MIN_RATE_HZ: f64 = 100.0;
