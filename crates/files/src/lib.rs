@@ -5,3 +5,4 @@ pub mod formats;
 pub mod import;
 pub mod labelling;
 pub mod store;
+pub mod target_tests;

@@ -1,6 +1,6 @@
 //! A row for each class: how confident the decoder is, and what the hand does for it.
 
-use eframe::egui::{ComboBox, Label, Rect, RichText, Sense, Ui, vec2};
+use eframe::egui::{ComboBox, Label, RichText, Ui, vec2};
 
 use super::{DrivePanel, tuning};
 use crate::app::workbench::{ControlMode, Driving};
@@ -11,17 +11,14 @@ use gripwork_signal::gesture::{self, GESTURES, Pose};
 const NAME_WIDTH: f32 = 96.0;
 const POSE_WIDTH: f32 = 130.0;
 const NUMBER_WIDTH: f32 = 42.0;
-const REST_HELP: &str = "What the hand does when the subject relaxes. Hold keeps a grip with no effort, but then another gesture must open the hand.";
+const REST_HELP: &str = "What the hand does when the subject relaxes. Hold keeps a grip with no effort, but then another movement must open the hand. A joint whose position follows the effort cannot hold.";
 
 pub fn rest_ui(ui: &mut Ui, driving: &mut Driving) {
     let classes = driving
         .driver()
         .map_or(&[][..], |driver| &driver.decoding.classes);
-    let Some(rest) = classes
-        .iter()
-        .find(|label| gesture::is_rest(label))
-        .cloned()
-    else {
+    let own_rest = classes.iter().find(|label| gesture::is_rest(label));
+    let Some(rest) = (own_rest.cloned()).or(driving.is_graded().then(|| "rest".to_owned())) else {
         return;
     };
     let mut action = driving.map_mut().action(&rest);
@@ -125,7 +122,7 @@ impl DrivePanel {
     }
 }
 
-fn name_ui(ui: &mut Ui, class: usize, label: &str, is_standing: bool) {
+pub fn name_ui(ui: &mut Ui, class: usize, label: &str, is_standing: bool) {
     widgets::swatch(ui, theme::tokens(ui).series(class));
     let text = if is_standing {
         RichText::new(label).strong().underline()
@@ -136,24 +133,18 @@ fn name_ui(ui: &mut Ui, class: usize, label: &str, is_standing: bool) {
 }
 
 /// A bar from 0 to 100%, with a tick where the class begins to count.
-fn meter_ui(ui: &mut Ui, class: usize, share: f32, line: Option<f32>) {
+pub fn meter_ui(ui: &mut Ui, class: usize, share: f32, line: Option<f32>) {
     let tokens = theme::tokens(ui);
     let width =
         ui.available_width() - POSE_WIDTH - NUMBER_WIDTH - 2.0 * ui.spacing().item_spacing.x - 2.0;
-    let (rect, _) = ui.allocate_exact_size(vec2(width.max(20.0), 14.0), Sense::hover());
-    let filled = Rect::from_min_size(
-        rect.min,
-        vec2(rect.width() * share.clamp(0.0, 1.0), rect.height()),
-    );
-    ui.painter().rect_filled(rect, 3, tokens.control);
-    ui.painter().rect_filled(filled, 3, tokens.series(class));
-    if let Some(line) = line {
-        ui.painter().vline(
-            rect.left() + rect.width() * line,
-            rect.y_range().expand(2.0),
-            (1.0, tokens.text),
-        );
-    }
+    let bar = widgets::LevelBar {
+        range: [0.0, 1.0],
+        level: share,
+        colour: tokens.series(class),
+        ticks: Vec::from_iter(line),
+        target: None,
+    };
+    bar.ui(ui, vec2(width.max(20.0), 14.0));
     cell(
         ui,
         NUMBER_WIDTH,
@@ -161,7 +152,7 @@ fn meter_ui(ui: &mut Ui, class: usize, share: f32, line: Option<f32>) {
     );
 }
 
-fn cell(ui: &mut Ui, width: f32, text: RichText) {
+pub fn cell(ui: &mut Ui, width: f32, text: RichText) {
     ui.scope(|ui| {
         ui.set_width(width);
         ui.add(Label::new(text).truncate());

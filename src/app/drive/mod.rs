@@ -5,13 +5,18 @@ mod classes;
 mod connection;
 #[cfg(test)]
 mod equipment_tests;
+#[cfg(test)]
+mod graded_tests;
 mod hand_setup;
 mod history;
+mod joints;
 mod model;
 mod modes;
 mod outputs;
 mod routines;
 mod stage;
+mod target_tests;
+mod target_view;
 #[cfg(test)]
 mod tests;
 mod tuning;
@@ -37,6 +42,7 @@ pub struct DrivePanel {
     outputs: outputs::Outputs,
     routines: Routines,
     history: History,
+    target_results: target_tests::TargetResults,
     export: ModelExport,
     /// Where the drawn hand has got to.
     drawn: Pose,
@@ -55,6 +61,8 @@ impl DrivePanel {
         let driving = &mut workbench.driving;
         if driving.mode != ControlMode::Sliders {
             classes::rest_ui(ui, driving);
+        }
+        if driving.mode != ControlMode::Sliders && !driving.is_graded() {
             tuning::response_ui(ui, &mut driving.settings.control);
         }
         tuning::limits_ui(ui, driving);
@@ -87,6 +95,9 @@ impl DrivePanel {
                     widgets::following_focus(ui, |ui| {
                         if has_sliders {
                             modes::sliders_ui(ui, workbench.driving.hand());
+                        } else if workbench.driving.is_graded() {
+                            joints::ui(ui, &mut workbench.driving);
+                            self.target_tests_ui(ui, workbench);
                         } else {
                             self.classes_ui(ui, &mut workbench.driving);
                             adaptation::ui(ui, &mut workbench.driving);
@@ -105,6 +116,7 @@ impl Panel for DrivePanel {
         if !std::mem::replace(&mut self.was_shown, true) {
             workbench.driving.hand().resume();
             self.history.forget();
+            self.target_results.forget();
         }
         widgets::side_panel(ui, "drive", |ui| self.side_ui(ui, workbench));
         widgets::main_area(ui, |ui| self.main_ui(ui, workbench));
@@ -122,7 +134,9 @@ impl Panel for DrivePanel {
         self.history.poll();
         self.hand_setup.ui(ui, workbench);
         self.outputs.follow(ui, workbench);
-        self.routines.poll(workbench, &mut self.history);
+        self.target_results.poll();
+        self.routines
+            .poll(workbench, &mut self.history, &mut self.target_results);
         self.export.background_ui(ui, workbench);
     }
 

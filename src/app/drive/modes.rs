@@ -1,22 +1,27 @@
-//! What moves the hand: a model, muscles against thresholds, or sliders.
+//! What moves the hand: a model, muscles against thresholds, two-site control, or sliders.
 
 use eframe::egui::{Button, Ui};
 
-use super::{DrivePanel, tuning};
+use super::{DrivePanel, joints, tuning};
 use crate::app::widgets;
-use crate::app::workbench::{ControlMode, Request, Tab, Workbench};
+use crate::app::workbench::{ControlMode, Driving, Request, Tab, Workbench};
 use gripwork_live::hand::{Command, Hand};
 
-const MODES: [(ControlMode, &str, &str); 3] = [
+const MODES: [(ControlMode, &str, &str); 4] = [
     (
         ControlMode::Model,
         "Model",
-        "A trained model recognises the gestures",
+        "A trained model recognises gestures, or follows the effort",
     ),
     (
         ControlMode::Thresholds,
         "Thresholds",
         "One or two muscles open and close the hand, with no training",
+    ),
+    (
+        ControlMode::TwoSite,
+        "Two-site",
+        "As in a prosthesis: two muscles give a joint its speed, and both at once switch the joint",
     ),
     (
         ControlMode::Sliders,
@@ -35,7 +40,17 @@ impl DrivePanel {
             widgets::explained_switch(ui, &mut workbench.driving.mode, MODES);
             match workbench.driving.mode {
                 ControlMode::Model => self.model_ui(ui, workbench),
-                ControlMode::Thresholds => self.thresholds_ui(ui, workbench),
+                ControlMode::Thresholds => {
+                    muscle_count_ui(ui, &mut workbench.driving);
+                    self.thresholds_ui(ui, workbench);
+                }
+                ControlMode::TwoSite => {
+                    joints::switched_joints_ui(
+                        ui,
+                        &mut workbench.driving.settings.control.switched_joints,
+                    );
+                    self.thresholds_ui(ui, workbench);
+                }
                 ControlMode::Sliders => {
                     drop(ui.weak("Move each finger yourself, to try a hand or to find its limits."))
                 }
@@ -44,16 +59,6 @@ impl DrivePanel {
     }
 
     fn thresholds_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
-        let help = "One muscle closes the hand while it contracts. With two, one closes it and the other opens it.";
-        if widgets::choice(
-            ui,
-            "Muscles",
-            help,
-            &mut workbench.driving.settings.two_muscles,
-            [(false, "One"), (true, "Two")],
-        ) {
-            workbench.driving.thresholds = None;
-        }
         let (Some(thresholds), Some(source)) = (
             &mut workbench.driving.thresholds,
             workbench.source.acquisition(),
@@ -135,7 +140,7 @@ impl DrivePanel {
                     }
                 },
             );
-        } else if mode == ControlMode::Thresholds {
+        } else if matches!(mode, ControlMode::Thresholds | ControlMode::TwoSite) {
             let advice = "Follow the cues: relax, then contract firmly. gripwork finds the channel and sets its threshold. It takes under 20 seconds.";
             widgets::empty_state(ui, "Calibrate the muscles", advice, |ui| {
                 let can_cue = !workbench.source.is_being_recorded();
@@ -149,6 +154,20 @@ impl DrivePanel {
                 self.routines.calibration_error_ui(ui);
             });
         }
+    }
+}
+
+fn muscle_count_ui(ui: &mut Ui, driving: &mut Driving) {
+    let help = "One muscle closes the hand while it contracts. With two, one closes it and the other opens it.";
+    let counts = [(false, "One"), (true, "Two")];
+    if widgets::choice(
+        ui,
+        "Muscles",
+        help,
+        &mut driving.settings.two_muscles,
+        counts,
+    ) {
+        driving.thresholds = None;
     }
 }
 

@@ -127,7 +127,7 @@ impl Switch {
 
 fn classes(workbench: &Workbench) -> Vec<String> {
     let driver = workbench.driving.driver();
-    driver.map_or(Vec::new(), |driver| driver.decoding.classes.clone())
+    driver.map_or(Vec::new(), |driver| driver.decoding.gestures())
 }
 
 fn keys_ui(ui: &mut Ui, keys: &mut KeyMap, classes: &[String]) {

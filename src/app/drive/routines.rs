@@ -1,14 +1,17 @@
-//! Whatever cues the subject: recalibration, setting thresholds, and the two tests.
+//! Whatever cues the subject: recalibration, setting thresholds, and the tests.
 
 use eframe::egui::{Align, Layout, Ui};
 
 use super::history::History;
-use crate::app::workbench::{Recalibration, Thresholds, Workbench};
+use super::target_tests::TargetResults;
+use crate::app::workbench::{ControlMode, Recalibration, Thresholds, Workbench};
 use crate::app::{job::Job, widgets};
 use gripwork_files::control_tests::{TestKind, TestResult};
+use gripwork_files::target_tests::{TargetTestKind, TargetTestResult};
 use gripwork_live::cueing::Snapshot;
 use gripwork_live::hand::{
     Action, Assessment, Calibration, Control, CueBoard, PoseMap, RepetitionPlan, Repetitions,
+    TargetBoard, TargetTest, TargetView,
 };
 use gripwork_pipeline::Model;
 use gripwork_signal::base::{Error, Progress, Result};
@@ -19,6 +22,7 @@ enum Routine {
     Recalibration,
     Calibration,
     Test(TestKind),
+    TargetTest(TargetTestKind),
 }
 
 enum Outcome {
@@ -26,6 +30,7 @@ enum Outcome {
     Calibrated(Thresholds),
     /// With the reason, if it could not be stored.
     Tested(TestResult, Option<Error>),
+    TargetTested(TargetTestResult, Option<Error>),
 }
 
 #[derive(Default)]
@@ -34,6 +39,7 @@ pub struct Routines {
     routine: Routine,
     job: Job<Outcome>,
     board: CueBoard,
+    target_board: TargetBoard,
     /// The `Driving::generation` in which the routine began. Its result holds for no other.
     generation: u64,
 }
@@ -44,7 +50,16 @@ impl Routines {
     }
 
     pub fn is_testing(&self) -> bool {
-        self.is_running() && matches!(self.routine, Routine::Test(_))
+        self.is_running() && self.was_test()
+    }
+
+    fn was_test(&self) -> bool {
+        matches!(self.routine, Routine::Test(_) | Routine::TargetTest(_))
+    }
+
+    /// Set during a test of graded control.
+    pub fn target_view(&self) -> Option<TargetView> {
+        matches!(self.routine, Routine::TargetTest(_)).then(|| self.target_board.lock().clone())
     }
 
     pub fn cancel(&mut self) {
@@ -75,10 +90,14 @@ impl Routines {
                 Routine::Recalibration => "Recalibration",
                 Routine::Calibration => "Calibration",
                 Routine::Test(kind) => kind.title(),
+                Routine::TargetTest(kind) => kind.title(),
             });
-            if now.cue.is_some() {
-                let number = now.trials_in_all.min(now.trials_done + 1);
-                ui.weak(format!("{number} of {}", now.trials_in_all));
+            let (done, in_all) = (self.target_view())
+                .map_or((now.trials_done, now.trials_in_all), |view| {
+                    (view.done, view.in_all)
+                });
+            if in_all > 0 {
+                ui.weak(format!("{} of {in_all}", in_all.min(done + 1)));
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 if ui.button("Cancel").clicked() {
@@ -98,7 +117,7 @@ impl Routines {
     }
 
     pub fn test_error_ui(&self, ui: &mut Ui) {
-        self.error_ui(ui, matches!(self.routine, Routine::Test(_)));
+        self.error_ui(ui, self.was_test());
     }
 
     fn error_ui(&self, ui: &mut Ui, is_its_place: bool) {
@@ -133,7 +152,8 @@ impl Routines {
         });
     }
 
-    pub fn calibrate(&mut self, workbench: &Workbench) {
+    pub fn calibrate(&mut self, workbench: &mut Workbench) {
+        workbench.driving.settings.two_muscles |= workbench.driving.mode == ControlMode::TwoSite;
         let Some(source) = workbench.source.acquisition() else {
             return;
         };
@@ -177,8 +197,33 @@ impl Routines {
         });
     }
 
+    pub fn begin_target_test(&mut self, kind: TargetTestKind, workbench: &Workbench) {
+        let Some(driver) = workbench.driving.driver() else {
+            return;
+        };
+        let (library, subject) = (
+            workbench.writable_library(),
+            workbench.settings.subject.clone(),
+        );
+        self.target_board = TargetBoard::default();
+        let test = TargetTest::begin(kind, driver, &self.target_board, rand::random());
+        self.start(workbench, Routine::TargetTest(kind), |_| {
+            move |progress| {
+                let library = library?;
+                let result = test?.finish(progress)?;
+                let unstored = result.store(&library, &subject).err();
+                Ok(Outcome::TargetTested(result, unstored))
+            }
+        });
+    }
+
     /// Hands on the result of a routine. Stop, or a change of source or control, cancels it.
-    pub fn poll(&mut self, workbench: &mut Workbench, history: &mut History) {
+    pub fn poll(
+        &mut self,
+        workbench: &mut Workbench,
+        history: &mut History,
+        targets: &mut TargetResults,
+    ) {
         let driving = &mut workbench.driving;
         let is_void = driving.hand().status().is_stopped || driving.generation() != self.generation;
         if self.is_running() && is_void {
@@ -191,6 +236,7 @@ impl Routines {
             }
             Some(Outcome::Calibrated(thresholds)) => driving.thresholds = Some(thresholds),
             Some(Outcome::Tested(result, unstored)) => history.add(result, unstored),
+            Some(Outcome::TargetTested(result, unstored)) => targets.add(result, unstored),
             None => {}
         }
     }

@@ -6,8 +6,8 @@ use super::DrivePanel;
 use crate::app::workbench::{Driving, Workbench};
 use crate::app::{hand_drawing, widgets};
 use gripwork_live::cueing::Cue;
-use gripwork_live::hand::{Connection, Driver, HandStatus};
-use gripwork_signal::gesture::Pose;
+use gripwork_live::hand::{Connection, Control, Driver, HandStatus};
+use gripwork_signal::gesture::{Joint, Pose};
 
 /// The drawn hand's top speed, in full closings per second.
 const DRAWN_SPEED: f32 = 4.0;
@@ -38,6 +38,9 @@ impl DrivePanel {
         widgets::card(ui, "", |ui| {
             ui.take_available_height();
             let now = self.routines.header_ui(ui);
+            if let Some(view) = self.routines.target_view() {
+                return self.target_ui(ui, workbench, &view);
+            }
             let share_left = (now.cue.as_ref()).map_or(0.0, |cue| now.cue_left_s / cue.seconds);
             ui.add(ProgressBar::new(share_left as f32).desired_height(8.0));
             if self.routines.is_testing() {
@@ -58,7 +61,12 @@ impl DrivePanel {
     }
 
     /// Moves at the commanded speed and within the limits, as a real hand would.
-    fn advance_drawn_hand(&mut self, ui: &Ui, driving: &Driving, status: &HandStatus) -> Pose {
+    pub(super) fn advance_drawn_hand(
+        &mut self,
+        ui: &Ui,
+        driving: &Driving,
+        status: &HandStatus,
+    ) -> Pose {
         let positions = driving.settings.limits.positions(status.command.pose);
         let target = Pose {
             fingers: positions.map(|position| f32::from(position) / 100.0),
@@ -171,9 +179,14 @@ fn notices_ui(ui: &mut Ui, driver: &Driver, status: &HandStatus) {
     }
 }
 
-fn caption(driving: &Driving, status: &HandStatus) -> String {
-    let standing =
-        |driver: &Driver| Some(driver.decoding.classes[driver.snapshot().step?.standing?].clone());
+pub fn caption(driving: &Driving, status: &HandStatus) -> String {
+    let standing = |driver: &Driver| {
+        let class = driver.snapshot().step?.standing?;
+        Some(match &driver.control {
+            Control::TwoSite(control) => Joint::title(control.joints[class]).to_owned(),
+            _ => driver.decoding.classes[class].clone(),
+        })
+    };
     if status.is_stopped {
         "Stopped".to_owned()
     } else {
@@ -184,15 +197,12 @@ fn caption(driving: &Driving, status: &HandStatus) -> String {
 fn delay_ui(ui: &mut Ui, driver: &Driver, has_guard: bool) {
     let guard = if has_guard { " + the guard's wait" } else { "" };
     let delay = driver.delay();
-    ui.horizontal_wrapped(|ui| {
-        ui.strong(format!("Delay {:.0} ms{guard}", delay.total_ms())).on_hover_text(
-            "From a clear change in the signal to the command. The board's radio and the hand's motors add their own time.",
-        );
-        ui.weak(format!(
-            "delivery {:.0} + half the window {:.0} + smoothing {:.0} + computing {:.1}",
-            delay.delivery_ms, delay.half_window_ms, delay.smoothing_ms, delay.computing_ms
-        ));
-    });
+    ui.weak(format!("Delay {:.0} ms{guard}", delay.total_ms())).on_hover_text(format!(
+        "From a clear change in the signal to the command: {:.0} ms for delivery, {:.0} for half the \
+         window, {:.0} for smoothing and {:.1} for computing. The board's radio and the hand's motors \
+         add their own time.",
+        delay.delivery_ms, delay.half_window_ms, delay.smoothing_ms, delay.computing_ms
+    ));
 }
 
 fn cued_hand_ui(ui: &mut Ui, cue: &Cue, workbench: &Workbench) {
@@ -206,7 +216,7 @@ fn cued_hand_ui(ui: &mut Ui, cue: &Cue, workbench: &Workbench) {
     );
 }
 
-fn captioned_hand_ui(ui: &mut Ui, pose: Pose, caption: &str, workbench: &Workbench) {
+pub fn captioned_hand_ui(ui: &mut Ui, pose: Pose, caption: &str, workbench: &Workbench) {
     ui.with_layout(Layout::top_down(Align::Center), |ui| {
         let size = (ui.available_size() - vec2(0.0, CAPTION_HEIGHT)).max(vec2(40.0, 40.0));
         hand_drawing::hand(ui, size, pose, workbench.settings.side);

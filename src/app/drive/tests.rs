@@ -26,7 +26,7 @@ fn driving(options: SourceOptions) -> Window {
     window
 }
 
-fn unpaced() -> SourceOptions {
+pub fn unpaced() -> SourceOptions {
     SourceOptions {
         fast: true,
         ..SourceOptions::default()

@@ -2,6 +2,7 @@
 
 mod banners;
 mod examples;
+mod graded_steering;
 mod hand_status;
 mod help;
 mod opening;

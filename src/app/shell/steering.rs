@@ -5,8 +5,10 @@ use std::time::Instant;
 
 use eframe::egui::{self, Key, Modifiers, ScrollArea, Ui};
 
+use super::graded_steering::GradedSteering;
 use crate::app::workbench::{Tab, Workbench};
 use gripwork_live::device::{Acquisition, Setting, SourceSpec};
+use gripwork_live::hand::Driver;
 use gripwork_signal::base::wording::count;
 use gripwork_signal::gesture;
 
@@ -29,6 +31,7 @@ pub struct Steering {
     asked: Option<(Weak<Acquisition>, String)>,
     /// The simulator whose band was turned, and by how many electrodes.
     turned: (Weak<Acquisition>, usize),
+    graded: GradedSteering,
 }
 
 impl Steering {
@@ -58,7 +61,11 @@ impl Steering {
         egui::Panel::bottom("steering").show(ui, |ui| {
             ScrollArea::horizontal().show(ui, |ui| {
                 ui.horizontal(|ui| {
-                    self.buttons_ui(ui, &simulator, &labels);
+                    let is_graded = tab == Tab::Drive && workbench.driving.is_graded();
+                    match workbench.driving.driver().filter(|_| is_graded) {
+                        Some(driver) => self.sliders_ui(ui, &simulator, driver),
+                        None => self.buttons_ui(ui, &simulator, &labels),
+                    }
                     if simulator.spec().kind().offers(Setting::BandTurn) {
                         ui.separator();
                         self.band_ui(ui, &simulator);
@@ -66,6 +73,15 @@ impl Steering {
                 })
             });
         });
+    }
+
+    fn sliders_ui(&mut self, ui: &mut Ui, simulator: &Arc<Acquisition>, driver: &Driver) {
+        if self.asked.is_none() {
+            self.graded = GradedSteering::default();
+        }
+        if self.graded.ui(ui, simulator, driver) {
+            self.asked = Some((Arc::downgrade(simulator), String::new()));
+        }
     }
 
     fn band_ui(&mut self, ui: &mut Ui, simulator: &Arc<Acquisition>) {

@@ -6,6 +6,7 @@ mod focus;
 mod form;
 mod heat_table;
 mod layout;
+mod level_bar;
 mod message;
 mod plot;
 mod toast;
@@ -23,6 +24,7 @@ pub use form::{
 };
 pub use heat_table::{HeatCell, HeatTable};
 pub use layout::{card, dialog, empty_state, main_area, side_panel};
+pub use level_bar::LevelBar;
 pub use message::{badge, dismissable, error, saved_notice, success, swatch, warning};
 pub use plot::{name_picture, plot, round_step, show_plot};
 pub use toast::toast;

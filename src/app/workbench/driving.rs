@@ -9,7 +9,7 @@ use super::hand_settings::{ADAPT_AND_GUARD, HandSettings};
 use crate::app::{job::Job, widgets};
 use gripwork_live::device::{Acquisition, LinkState};
 use gripwork_live::hand::{
-    Calibration, Command, Control, ControlSettings, Driver, Hand, HandSpec, Link, PoseMap,
+    Calibration, Command, Control, ControlSettings, Driver, Hand, HandSpec, Link, PoseMap, TwoSite,
 };
 use gripwork_pipeline::{DecoderOptions, Model};
 use gripwork_signal::base::{Error, Result};
@@ -19,6 +19,7 @@ pub enum ControlMode {
     #[default]
     Model,
     Thresholds,
+    TwoSite,
     Sliders,
 }
 
@@ -126,6 +127,12 @@ impl Driving {
         self.generation
     }
 
+    /// Whether the hand is moved by degrees, not by classes.
+    pub fn is_graded(&self) -> bool {
+        self.driver()
+            .is_some_and(|driver| !driver.decoding.outputs.is_empty())
+    }
+
     pub fn map_mut(&mut self) -> &mut PoseMap {
         match (&mut self.thresholds, self.mode) {
             (Some(thresholds), ControlMode::Thresholds) => &mut thresholds.map,
@@ -192,6 +199,18 @@ impl Driving {
             ControlMode::Thresholds => {
                 (self.thresholds.as_ref()).map(|it| Control::Thresholds(it.calibration.clone()))
             }
+            ControlMode::TwoSite => {
+                let calibration = self.thresholds.as_ref().map(|it| it.calibration.clone());
+                calibration
+                    .filter(|it| it.muscles.len() == 2)
+                    .map(|calibration| {
+                        let joints = self.settings.control.switched_joints.clone();
+                        Control::TwoSite(TwoSite {
+                            calibration,
+                            joints,
+                        })
+                    })
+            }
             ControlMode::Sliders => None,
         };
         let is_streaming =
@@ -205,7 +224,7 @@ impl Driving {
         } else if control != *old_control && self.mode == ControlMode::Model {
             "The model in use was changed."
         } else if control != *old_control {
-            "The calibration was changed."
+            "The calibration or the choice of joints was changed."
         } else if has_dropped_out && self.mode == ControlMode::Sliders {
             // In the other modes the driver watches the signal.
             "The source stopped sending."

@@ -1,20 +1,29 @@
 //! `gripwork run`.
 
 mod changes;
+mod muscles;
 mod options;
 mod receivers;
 mod supervisor;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use self::muscles::MuscleArguments;
 use self::receivers::ReceiverArguments;
-use self::{changes::Changes, options::ControlArguments, supervisor::Supervisor};
+use self::{
+    changes::Changes,
+    options::{ControlArguments, Names},
+    supervisor::Supervisor,
+};
 use super::source_options::SourceArguments;
 use super::terminal;
-use gripwork_live::hand::{Connection, Control, Driver, Hand, HandKind, HandSpec, Link};
+use gripwork_live::hand::{
+    Connection, Control, ControlSettings, Driver, Hand, HandKind, HandSpec, Link,
+};
 use gripwork_pipeline::Model;
+use gripwork_signal::Modality;
 use gripwork_signal::base::{Error, Progress, Result};
 
 const POLL: Duration = Duration::from_millis(20);
@@ -24,7 +33,8 @@ const GRACE_S: f64 = 2.0;
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A model from `gripwork train`
-    model: PathBuf,
+    #[arg(required_unless_present = "control")]
+    model: Option<PathBuf>,
     #[arg(long, value_name = "HAND", help = hand_help(), long_help = long_hand_help())]
     hand: Option<HandSpec>,
     /// Stop after this much signal, instead of at Ctrl-C or the end of a file
@@ -39,6 +49,8 @@ pub struct Arguments {
     source: SourceArguments,
     #[command(flatten)]
     control: ControlArguments,
+    #[command(flatten)]
+    muscles: MuscleArguments,
 }
 
 fn hand_help() -> String {
@@ -56,12 +68,15 @@ pub fn run(arguments: Arguments) -> Result<()> {
     if seconds.is_nan() || seconds <= 0.0 {
         return Err(Error::usage("--seconds must be above 0."));
     }
-    let model = Arc::new(Model::load(&arguments.model)?);
-    let settings = arguments.control.settings(&model.classes)?;
-    model.check_options(settings.decoder)?;
-    if settings.decoder.adapt {
-        model.ring_assumption().iter().for_each(terminal::tell);
-    }
+    let mut settings = arguments.control.settings()?;
+    arguments.muscles.apply(&mut settings)?;
+    let load = |path: &PathBuf| load_model(path, &settings);
+    let model = arguments.model.as_ref().map(load).transpose()?;
+    let names = match &model {
+        Some((_, names, _)) => names.clone(),
+        None => arguments.muscles.names(&settings)?,
+    };
+    arguments.control.apply_maps(&mut settings, &names)?;
     let limits = arguments.control.limits;
 
     let (hand, running) = (Hand::default(), Progress::default());
@@ -73,15 +88,27 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .hand
         .map(|spec| connect(&spec, &hand, &running))
         .transpose()?;
-    let source = Arc::new(arguments.source.start(model.training.modality, &running)?);
-    let mut driver = Driver::new(source, Control::Model(model), &hand)?;
+    let modality = model
+        .as_ref()
+        .map_or(Some(Modality::Emg), |(.., modality)| *modality);
+    let source = Arc::new(arguments.source.start(modality, &running)?);
+    // Time counts from the end of a calibration.
+    let (control, from_sample) = match model {
+        Some((control, ..)) => (control, 0),
+        None => (
+            arguments.muscles.calibrate(&source, &settings, &running)?,
+            source.status().samples,
+        ),
+    };
+    let mut driver = Driver::new(source, control, &hand)?;
     if let (Some(refusal), Some(_)) = (&driver.refusal, &link) {
         return Err(Error::device(refusal));
     }
     terminal::warn(&driver.notices);
     driver.configure(settings);
-    outputs.follow(&driver, seconds)?;
-    let mut changes = Changes::follow(&driver, &hand, limits, seconds, arguments.json)?;
+    outputs.follow(&driver, from_sample, seconds)?;
+    let mut changes =
+        Changes::follow(&driver, &hand, limits, from_sample, seconds, arguments.json)?;
     let supervisor = Supervisor::new(&hand);
     running.check()?;
     if link.is_some() {
@@ -103,6 +130,19 @@ pub fn run(arguments: Arguments) -> Result<()> {
         "Delay from muscle to command: {delay_ms:.0} ms."
     ));
     changes.finish(delay_ms).and(outcome)
+}
+
+fn load_model(
+    path: &Path,
+    settings: &ControlSettings,
+) -> Result<(Control, Names, Option<Modality>)> {
+    let model = Model::load(path)?;
+    model.check_options(settings.decoder)?;
+    if settings.decoder.adapt {
+        model.ring_assumption().iter().for_each(terminal::tell);
+    }
+    let (names, modality) = ((model.classes.clone(), Vec::new()), model.training.modality);
+    Ok((Control::Model(Arc::new(model)), names, modality))
 }
 
 /// The handler opens the hand itself, in case this thread is stuck in a full pipe.

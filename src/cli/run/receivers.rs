@@ -75,9 +75,9 @@ impl ReceiverArguments {
 }
 
 impl Outputs {
-    /// Sends the decisions on the first `seconds` of the driver's signal.
-    pub fn follow(&self, driver: &Driver, seconds: f64) -> Result<()> {
-        let classes = driver.decoding.classes.clone();
+    /// Sends the decisions on `seconds` of the driver's signal from `from_sample` on.
+    pub fn follow(&self, driver: &Driver, from_sample: u64, seconds: f64) -> Result<()> {
+        let classes = driver.decoding.gestures();
         let keys = KeyMap::parse(self.keys.as_deref().unwrap_or_default(), &classes)?;
         if self.keys.is_some() {
             if classes.is_empty() {
@@ -91,7 +91,7 @@ impl Outputs {
             classes,
             keys,
             are_keys_paused: false,
-            last_sample: Some((seconds * driver.source.info().rate_hz).round() as u64),
+            last_sample: Some(from_sample.saturating_add((seconds * driver.source.info().rate_hz).round() as u64)),
         };
         (self.open.iter()).for_each(|output| output.configure(settings.clone()));
         Ok(())

@@ -1,5 +1,6 @@
 //! `run`.
 
+mod graded;
 #[cfg(unix)]
 mod myo;
 #[cfg(unix)]

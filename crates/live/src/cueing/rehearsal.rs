@@ -1,36 +1,72 @@
 //! Cues for a simulated subject whom nobody steers.
 
-use super::{Cue, Sequencer};
 use crate::device::Acquisition;
+use crate::hand::{Control, Driver, GradedOutput};
+use gripwork_signal::gesture::{Joint, Tracking};
+use gripwork_signal::simulator::{Effort, Prompt};
 
-/// How long each class is held, and the rest before it. A window is added to it.
+/// How long each movement lasts, and the rest before it. A window is added to it.
 const HOLD_S: f64 = 2.0;
 
-/// Asks for each class in turn, for ever. Only a simulator obeys.
+/// Asks for each movement that a control knows in turn, for ever. Only a simulator obeys.
 pub struct Rehearsal {
-    round: Sequencer,
-    running: Sequencer,
+    prompts: std::iter::Cycle<std::vec::IntoIter<Prompt>>,
+    turn_samples: u64,
+    due: u64,
 }
 
 impl Rehearsal {
-    pub fn new(classes: &[String], window_s: f64, rate_hz: f64) -> Self {
-        let seconds = HOLD_S + window_s;
-        let turn = |class: &String| [Cue::relax(seconds), Cue::trial(class, seconds)];
-        let round = Sequencer::new(classes.iter().flat_map(turn).collect(), rate_hz);
+    pub fn new(driver: &Driver, from_sample: u64) -> Self {
+        let decoding = &driver.decoding;
+        let seconds = HOLD_S + decoding.window_s;
+        let gesture = |label: &str| Prompt::Gesture(label.to_owned());
+        let movements: Vec<Prompt> = match driver.control {
+            Control::TwoSite(_) => {
+                let both = Prompt::Effort(Effort::co_contraction());
+                vec![gesture("grasp"), gesture("open"), both]
+            }
+            _ if decoding.outputs.is_empty() => decoding
+                .classes
+                .iter()
+                .map(|class| gesture(class))
+                .collect(),
+            _ => (decoding.outputs.iter())
+                .flat_map(|output| sweeps(output, seconds))
+                .collect(),
+        };
+        let turns = movements
+            .into_iter()
+            .flat_map(|movement| [gesture("rest"), movement]);
         Self {
-            running: round.clone(),
-            round,
+            prompts: turns.collect::<Vec<_>>().into_iter().cycle(),
+            turn_samples: (seconds * driver.source.info().rate_hz).round() as u64,
+            due: from_sample,
         }
     }
 
     /// Gives the cue that is due at `sample`, if there is a new one.
     pub fn follow(&mut self, source: &Acquisition, sample: u64) {
-        if let Some(due) = self.running.due().filter(|&due| due <= sample) {
-            if self.running.advance(due).is_none() {
-                self.running = self.round.clone();
-                self.running.advance(due);
-            }
-            source.cue(sample, self.running.gesture());
+        if self.due <= sample
+            && let Some(prompt) = self.prompts.next()
+        {
+            self.due += self.turn_samples;
+            source.prompt(sample, prompt);
         }
     }
+}
+
+/// An effort that rises and falls, for each side that the output goes to.
+fn sweeps(output: &GradedOutput, seconds: f64) -> impl Iterator<Item = Prompt> {
+    let joint = output.usual.joint.unwrap_or(Joint::Grip);
+    let ends = output.range.into_iter().rev().filter(|end| end.abs() > 0.5);
+    ends.map(move |end| {
+        let tracking = Tracking {
+            joints: vec![joint],
+            path: vec![0.0, 1.0, 1.0, 0.0],
+        };
+        Prompt::Effort(Effort {
+            blend: vec![joint.effort(end)],
+            course: Some((tracking, seconds)),
+        })
+    })
 }

@@ -52,11 +52,6 @@ impl Sequencer {
         self.showing.as_ref()
     }
 
-    /// What the subject is asked for now.
-    pub fn gesture(&self) -> &str {
-        (self.showing.as_ref()).map_or("rest", |shown| &shown.cue.gesture.name)
-    }
-
     fn cue_left_s(&self, now: u64) -> f64 {
         let end = self.showing.as_ref().map_or(0, |shown| shown.span.end);
         end.saturating_sub(now) as f64 / self.rate_hz

@@ -1,9 +1,10 @@
-//! The two ways from a signal to decisions, behind one interface.
+//! The ways from a signal to decisions, behind one interface.
 
 use std::sync::Arc;
 
+use super::joints::TwoSiteDecoder;
 use super::thresholds::ThresholdDecoder;
-use super::{Calibration, ControlSettings, Decoding};
+use super::{Calibration, ControlSettings, Decoding, TwoSite};
 use gripwork_pipeline::{Decision, Decoder, Drift, Model};
 use gripwork_signal::base::Result;
 use gripwork_signal::dsp::FilterSpec;
@@ -16,6 +17,7 @@ const MIN_BAND_SHARE: f64 = 0.8;
 pub enum Control {
     Model(Arc<Model>),
     Thresholds(Calibration),
+    TwoSite(TwoSite),
 }
 
 impl Control {
@@ -26,6 +28,7 @@ impl Control {
                 format!("{}, {}", model.recipe.name, model.recipe.classifier.name())
             }
             Self::Thresholds(_) => "thresholds".to_owned(),
+            Self::TwoSite(_) => "two-site".to_owned(),
         }
     }
 }
@@ -36,6 +39,7 @@ impl PartialEq for Control {
         match (self, other) {
             (Self::Model(a), Self::Model(b)) => Arc::ptr_eq(a, b),
             (Self::Thresholds(a), Self::Thresholds(b)) => a == b,
+            (Self::TwoSite(a), Self::TwoSite(b)) => a == b,
             _ => false,
         }
     }
@@ -52,14 +56,23 @@ impl Decoding {
                 .collect(),
             window_s: decoder.window_s(),
             step_s: decoder.step_s(),
+            outputs: Vec::new(),
         }
     }
+}
+
+/// What a [`Control`] makes of one window.
+pub(super) struct Reading {
+    pub decision: Decision,
+    /// A value for each of [`Decoding::outputs`].
+    pub outputs: Vec<f32>,
 }
 
 /// A [`Control`] at work on one stream.
 pub(super) enum Reader {
     Model(Box<Decoder>),
     Thresholds(Box<ThresholdDecoder>),
+    TwoSite(Box<TwoSiteDecoder>),
 }
 
 impl Reader {
@@ -71,6 +84,7 @@ impl Reader {
             Control::Thresholds(calibration) => {
                 Self::Thresholds(ThresholdDecoder::new(calibration, info)?.into())
             }
+            Control::TwoSite(control) => Self::TwoSite(TwoSiteDecoder::new(control, info)?.into()),
         })
     }
 
@@ -78,6 +92,7 @@ impl Reader {
         match self {
             Self::Model(decoder) => Decoding::of(decoder),
             Self::Thresholds(decoder) => decoder.decoding(),
+            Self::TwoSite(decoder) => decoder.decoding(),
         }
     }
 
@@ -85,14 +100,21 @@ impl Reader {
         match self {
             Self::Model(decoder) => decoder.source_channels(),
             Self::Thresholds(decoder) => decoder.source_channels(),
+            Self::TwoSite(decoder) => decoder.muscles.source_channels(),
         }
     }
 
-    pub fn push_block(&mut self, block: &Block, settings: &ControlSettings) -> Vec<Decision> {
-        match self {
+    pub fn push_block(&mut self, block: &Block, settings: &ControlSettings) -> Vec<Reading> {
+        let decisions = match self {
             Self::Model(decoder) => decoder.push_block(block),
             Self::Thresholds(decoder) => decoder.push_block(block, settings.thresholds),
-        }
+            Self::TwoSite(decoder) => return decoder.push_block(block, settings.thresholds),
+        };
+        let reading = |decision| Reading {
+            decision,
+            outputs: Vec::new(),
+        };
+        decisions.into_iter().map(reading).collect()
     }
 
     pub fn notices(&self, info: &StreamInfo) -> Vec<String> {
@@ -135,14 +157,14 @@ impl Reader {
     pub fn decoder(&mut self) -> Option<&mut Decoder> {
         match self {
             Self::Model(decoder) => Some(decoder),
-            Self::Thresholds(_) => None,
+            _ => None,
         }
     }
 
     pub fn drift(&self) -> Option<Drift> {
         match self {
             Self::Model(decoder) => decoder.drift(),
-            Self::Thresholds(_) => None,
+            _ => None,
         }
     }
 
@@ -150,6 +172,7 @@ impl Reader {
         match self {
             Self::Model(_) => Vec::new(),
             Self::Thresholds(decoder) => decoder.efforts.clone(),
+            Self::TwoSite(decoder) => decoder.efforts(),
         }
     }
 }

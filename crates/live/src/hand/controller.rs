@@ -2,10 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::control::Reading;
+use super::joints::JointController;
 use super::pose_map::with_rest;
-use super::{Action, Command, PoseMap};
+use super::{Action, Command, GradedOutput, JointMap, PoseMap};
 use gripwork_pipeline::{Decision, DecoderOptions, Smoother, Smoothing};
-use gripwork_signal::gesture::{self, Pose};
+use gripwork_signal::gesture::{self, Joint, Pose};
 
 /// Below this share of the level at which it was held, a grip has been let go.
 const RELEASED_SHARE: f32 = 0.5;
@@ -20,11 +22,15 @@ const SPEED_STEP: f32 = 0.15;
 pub struct ControlSettings {
     pub smoothing: Smoothing,
     pub map: PoseMap,
+    /// For a control with graded outputs.
+    pub joints: JointMap,
     /// The stronger the contraction, the faster the fingers.
     pub proportional_speed: bool,
     /// Without a model, the effort at which each muscle counts as active: 0 is rest, and 1 the
     /// calibrating contraction.
     pub thresholds: [f32; 2],
+    /// The joints that two-site control goes through.
+    pub switched_joints: Vec<Joint>,
     /// A model that does not support them decodes without: see `Model::check_options`.
     pub decoder: DecoderOptions,
     #[serde(skip)]
@@ -36,11 +42,20 @@ impl Default for ControlSettings {
         Self {
             smoothing: Smoothing::default(),
             map: PoseMap::default(),
+            joints: JointMap::default(),
             proportional_speed: true,
             thresholds: [0.3; 2],
+            switched_joints: vec![Joint::Grip, Joint::WristRotation],
             decoder: DecoderOptions::default(),
             is_adaptation_frozen: false,
         }
+    }
+}
+
+impl ControlSettings {
+    /// Whether the user has chosen that a resting arm leaves the hand as it is.
+    pub fn holds_at_rest(&self) -> bool {
+        self.map.action("rest") == Action::Hold
     }
 }
 
@@ -53,9 +68,19 @@ pub struct Decoding {
     pub has_strength: bool,
     pub window_s: f64,
     pub step_s: f64,
+    /// Empty where classes stand for poses.
+    pub outputs: Vec<GradedOutput>,
 }
 
 impl Decoding {
+    /// The classes that stand for poses. A control with graded outputs has none.
+    pub fn gestures(&self) -> Vec<String> {
+        match self.outputs[..] {
+            [] => self.classes.clone(),
+            _ => Vec::new(),
+        }
+    }
+
     pub fn is_rest(&self, class: usize) -> bool {
         gesture::is_rest(&self.classes[class])
     }
@@ -68,6 +93,9 @@ pub struct Controller {
     smoother: Smoother,
     /// Of the latest window.
     end_s: Option<f64>,
+    /// Since the window before it.
+    elapsed_s: f64,
+    joints: JointController,
     command: Command,
     /// The mean level while the fingers were held in their pose, and over how many windows.
     grip: (f32, f32),
@@ -81,6 +109,8 @@ impl Controller {
         Self {
             smoother: Smoother::new(decoding.step_s * 1000.0),
             end_s: None,
+            elapsed_s: decoding.step_s,
+            joints: JointController::new(decoding.outputs.clone(), decoding.step_s),
             rest: rest.unwrap_or_default(),
             decoding,
             command: Command::OPEN,
@@ -96,6 +126,29 @@ impl Controller {
             .map_or(0.0, |last_s| end_s - last_s);
         let lost_steps = (elapsed_s / self.decoding.step_s - 1.0).round().max(0.0);
         (self.smoother).skip(lost_steps * self.decoding.step_s * 1000.0);
+        self.elapsed_s = elapsed_s.max(self.decoding.step_s);
+    }
+
+    /// As [`Self::step`], for graded outputs too.
+    pub(super) fn follow(
+        &mut self,
+        settings: &ControlSettings,
+        now: &Reading,
+    ) -> (Option<usize>, Command) {
+        let Reading { decision, outputs } = now;
+        if outputs.is_empty() {
+            return self.step(settings, decision);
+        }
+        let command = (self.joints).step(settings, outputs, &decision.plausibility, self.elapsed_s);
+        (
+            (!decision.scores.is_empty()).then_some(decision.class),
+            command,
+        )
+    }
+
+    /// Forgets where velocities have brought the joints.
+    pub(super) fn return_joints_to_rest(&mut self) {
+        self.joints.return_to_rest();
     }
 
     /// The model's class that stands after smoothing, if any does, and the command for the hand.
@@ -184,6 +237,7 @@ mod tests {
             has_strength: true,
             window_s: 0.2,
             step_s: 0.05,
+            outputs: Vec::new(),
         });
         let step = |&(class, level): &(usize, f32)| {
             let decision = Decision {

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use super::control::Reader;
+use super::driver::Homing;
 use super::safety::SafetyWatch;
 use super::{Command, Control, ControlSettings, Controller, Decoding, Hand, Intent, Step};
 use gripwork_pipeline::DecoderOptions;
@@ -17,6 +18,7 @@ const AHEAD_S: f64 = 5.0;
 /// However it ends, even by a panic, the hand opens.
 pub struct DriverCore {
     pub(super) reader: Reader,
+    pub(super) homing: Homing,
     /// As last asked for, whether or not the model supports them.
     options: DecoderOptions,
     decoding: Decoding,
@@ -47,6 +49,7 @@ impl DriverCore {
             watch: SafetyWatch::new(info, &reader.source_channels(), timing_s, now),
             controller: Controller::new(decoding.clone()),
             reader,
+            homing: Homing::default(),
             options: DecoderOptions::default(),
             decoding,
             is_paced,
@@ -80,7 +83,8 @@ impl DriverCore {
             }
             decoder.freeze_adaptation(settings.is_adaptation_frozen);
         }
-        for decision in self.reader.push_block(block, settings) {
+        for reading in self.reader.push_block(block, settings) {
+            let decision = &reading.decision;
             let end_sample = first_sample + decision.end_sample;
             self.watch.observe_arrival(fresh_at());
             self.watch.observe_samples(block, end_sample);
@@ -90,8 +94,14 @@ impl DriverCore {
             self.check(clock());
 
             self.controller.advance_to(end_sample as f64 / self.rate_hz);
+            // After a stop, the hand must not jump back to where a velocity had brought it.
+            if !reading.outputs.is_empty()
+                && (self.homing.is_set() || self.hand.status().is_stopped)
+            {
+                self.controller.return_joints_to_rest();
+            }
             let (standing, command) = match self.fault {
-                None => self.controller.step(settings, &decision),
+                None => self.controller.follow(settings, &reading),
                 Some(_) => (None, Command::OPEN),
             };
             let intent = Intent {
@@ -104,7 +114,8 @@ impl DriverCore {
             self.hand.follow(intent, self.is_paced.then_some(expires));
             report(Step {
                 end_sample,
-                decision,
+                decision: reading.decision,
+                outputs: reading.outputs,
                 standing,
                 command,
                 computing_s: (clock() - block.arrived).as_secs_f64(),

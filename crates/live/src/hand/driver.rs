@@ -31,6 +31,8 @@ pub struct Step {
     pub end_sample: u64,
     /// Before smoothing.
     pub decision: Decision,
+    /// A value for each of [`Decoding::outputs`].
+    pub outputs: Vec<f32>,
     /// The class after smoothing.
     pub standing: Option<usize>,
     pub command: Command,
@@ -69,8 +71,23 @@ impl Delay {
     }
 }
 
+/// While set, joints that move by velocity are kept at rest. Clones are the same switch.
+#[derive(Clone, Default)]
+pub(super) struct Homing(Arc<AtomicBool>);
+
+impl Homing {
+    pub fn set(&self, is_set: bool) {
+        self.0.store(is_set, Relaxed);
+    }
+
+    pub fn is_set(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+}
+
 #[derive(Default)]
 struct Shared {
+    homing: Homing,
     settings: Mutex<Arc<ControlSettings>>,
     snapshot: Mutex<Snapshot>,
     observers: Mutex<Vec<Observer>>,
@@ -114,12 +131,13 @@ impl Driver {
 
     pub fn start(&mut self) -> Result<()> {
         let (info, is_paced) = (self.source.info(), !self.source.is_fast());
-        let worker = Worker {
+        let mut worker = Worker {
             core: DriverCore::new(&self.control, &info, is_paced, &self.hand, Instant::now())?,
             command: Command::OPEN,
             hand: self.hand.clone(),
             shared: SharedUntilEnd(self.shared.clone()),
         };
+        worker.core.homing = self.homing();
         let (running, stopped) = crossbeam_channel::bounded(0);
         let blocks = self.source.subscribe();
         let thread = spawn_named("hand driver", move || worker.run(&blocks, &stopped))?;
@@ -130,6 +148,14 @@ impl Driver {
     /// Acts from the next window on.
     pub fn configure(&self, settings: ControlSettings) {
         *self.shared.settings.lock() = Arc::new(settings);
+    }
+
+    pub(super) fn settings(&self) -> Arc<ControlSettings> {
+        self.shared.settings.lock().clone()
+    }
+
+    pub(super) fn homing(&self) -> Homing {
+        self.shared.homing.clone()
     }
 
     /// Forgets what adaptation has learned. The hand stays armed.
@@ -147,10 +173,14 @@ impl Driver {
 
     pub fn delay(&self) -> Delay {
         let smoothing = self.shared.settings.lock().smoothing;
+        let step_ms = self.decoding.step_s * 1000.0;
         Delay {
             delivery_ms: self.source.status().arrival_spacing_s * 1000.0,
             half_window_ms: self.decoding.window_s * 500.0,
-            smoothing_ms: smoothing.delay_ms(self.decoding.step_s * 1000.0),
+            smoothing_ms: match self.control {
+                Control::TwoSite(_) => super::joints::START_STEPS as f64 * step_ms,
+                _ => smoothing.delay_ms(step_ms),
+            },
             computing_ms: self.shared.snapshot.lock().mean_computing_ms,
         }
     }

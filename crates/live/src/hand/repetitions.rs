@@ -10,9 +10,9 @@ use crate::cueing::{CuedGesture, Notice, OnFlag, Protocol, Recorder, RecordingPl
 use crate::device::Acquisition;
 use gripwork_files::store::{Label, Session, Status, library};
 use gripwork_pipeline::{Dataset, Model, Recalibration};
-use gripwork_signal::Signal;
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::gesture::{self, Side};
+use gripwork_signal::{ChannelInfo, Signal, StreamInfo};
 
 const BREAK_S: f64 = 2.0;
 /// The start of a cue is not used, because the subject is still getting there.
@@ -116,6 +116,43 @@ impl Repetitions {
         Ok(Self {
             signal: session.read_signal()?,
             spans: session.trials().map(span).collect(),
+        })
+    }
+
+    /// The first trial of each class that thresholds need, from a session of the source `info`.
+    pub fn for_thresholds_in(
+        session: &Session,
+        muscle_count: usize,
+        info: &StreamInfo,
+    ) -> Result<Self> {
+        let Self { signal, spans } = Self::of(session)?;
+        let is_alike = |(a, b): (&ChannelInfo, &ChannelInfo)| a.unit == b.unit;
+        let live = info
+            .channels
+            .iter()
+            .filter(|channel| !channel.is_auxiliary());
+        if live.clone().count() != signal.channels.len()
+            || !live.zip(&signal.channels).all(is_alike)
+        {
+            return Err(Error::input(
+                "The session has other channels or units than the source. Name a session of this source.",
+            ));
+        }
+        let first = |label: String| {
+            let is_it = |(name, span): &&(String, Range<usize>)| {
+                !span.is_empty() && gesture::find(name) == gesture::find(&label)
+            };
+            let (_, span) = spans.iter().find(is_it).ok_or_else(|| {
+                Error::input(format!(
+                    "The session has no trial of \"{label}\" longer than {REACTION_S} s. Record the quick protocol."
+                ))
+            })?;
+            Ok((label, span.clone()))
+        };
+        let labels = Calibration::labels(muscle_count).into_iter();
+        Ok(Self {
+            spans: labels.map(first).collect::<Result<_>>()?,
+            signal,
         })
     }
 

@@ -105,6 +105,11 @@ impl Calibration {
             .collect()
     }
 
+    /// The effort that `muscle` seems to make while only `other` contracts firmly.
+    pub(super) fn crosstalk(&self, muscle: usize, other: usize) -> f32 {
+        self.effort(&self.muscles[muscle], &self.muscles[other].firm_levels)
+    }
+
     fn effort(&self, muscle: &Muscle, levels: &[f32]) -> f32 {
         let rest = self.rest_levels[muscle.channel];
         (levels[muscle.channel] - rest) / (muscle.firm_levels[muscle.channel] - rest)
@@ -185,6 +190,7 @@ impl ThresholdDecoder {
             has_strength: true,
             window_s: WINDOW_MS / 1000.0,
             step_s: self.step_s,
+            outputs: Vec::new(),
         }
     }
 
@@ -194,6 +200,16 @@ impl ThresholdDecoder {
     }
 
     pub fn push_block(&mut self, block: &Block, thresholds: [f32; 2]) -> Vec<Decision> {
+        let decided = self.push_block_with_efforts(block, thresholds).into_iter();
+        decided.map(|(decision, _)| decision).collect()
+    }
+
+    /// Each decision, with the muscles' efforts at that moment.
+    pub fn push_block_with_efforts(
+        &mut self,
+        block: &Block,
+        thresholds: [f32; 2],
+    ) -> Vec<(Decision, Vec<f32>)> {
         let mut envelopes = block.values.clone();
         self.follower.process(&mut envelopes);
         let mut decisions = Vec::new();
@@ -214,7 +230,7 @@ impl ThresholdDecoder {
             // A decision that falls due in a gap is made just after it.
             if self.frames_seen >= self.decision_due {
                 self.decision_due = (self.frames_seen + 1).next_multiple_of(self.step_samples);
-                decisions.push(self.decide(levels, thresholds));
+                decisions.push((self.decide(levels, thresholds), self.efforts.clone()));
             }
         }
         decisions

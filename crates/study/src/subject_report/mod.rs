@@ -4,6 +4,7 @@ mod control_tests;
 mod history;
 mod muscles;
 mod signal_quality;
+mod target_tests;
 #[cfg(test)]
 mod tests;
 mod visit;
@@ -28,6 +29,7 @@ pub fn write(session: &Session, out: &Path, progress: &Progress) -> Result<()> {
     add_trials(&mut page, session);
     muscles::add(&mut page, &visit);
     control_tests::add(&mut page, session);
+    target_tests::add(&mut page, session);
     history::add(&mut page, visit, progress)?;
     storage::write_atomically(out, page.finish().as_bytes())
 }

@@ -56,20 +56,9 @@ impl Assessment {
         }
     }
 
-    /// Waits for the last attempt. A fault of the signal voids the test, as it is not the subject's.
+    /// Waits for the last attempt.
     pub fn finish(self, progress: &Progress) -> Result<TestResult> {
-        let attempts = loop {
-            progress.check()?;
-            match (
-                self.attempts.recv_timeout(POLL),
-                self.hand.status().signal_fault,
-            ) {
-                (Ok(attempts), _) => break attempts,
-                (_, Some(fault)) => return Err(Error::device(fault).at("The test was stopped")),
-                (Err(RecvTimeoutError::Disconnected), _) => return Err(Error::cancelled()),
-                (Err(RecvTimeoutError::Timeout), _) => {}
-            }
-        };
+        let attempts = wait_for_attempts(&self.attempts, &self.hand, progress)?;
         Ok(TestResult {
             kind: self.kind,
             finished: chrono::Local::now().into(),
@@ -83,5 +72,22 @@ impl Assessment {
 impl Drop for Assessment {
     fn drop(&mut self) {
         self.running.cancel();
+    }
+}
+
+/// A fault of the signal voids a test, as it is not the subject's.
+pub(super) fn wait_for_attempts<T>(
+    attempts: &Receiver<T>,
+    hand: &Hand,
+    progress: &Progress,
+) -> Result<T> {
+    loop {
+        progress.check()?;
+        match (attempts.recv_timeout(POLL), hand.status().signal_fault) {
+            (Ok(attempts), _) => return Ok(attempts),
+            (_, Some(fault)) => return Err(Error::device(fault).at("The test was stopped")),
+            (Err(RecvTimeoutError::Disconnected), _) => return Err(Error::cancelled()),
+            (Err(RecvTimeoutError::Timeout), _) => {}
+        }
     }
 }

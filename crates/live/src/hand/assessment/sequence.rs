@@ -127,6 +127,7 @@ mod tests {
             has_strength: false,
             window_s: 0.25,
             step_s: STEP_S,
+            outputs: Vec::new(),
         };
         let mut sequence = Sequence::new(kind, decoding, 1.0 / STEP_S, 7);
         let (mut cued, mut since_cue) = (0, 0);
@@ -142,6 +143,7 @@ mod tests {
                     level: 0.0,
                     ..Decision::default()
                 },
+                outputs: Vec::new(),
                 standing: Some(class),
                 command: Command::OPEN,
                 computing_s: 0.0625,

@@ -5,6 +5,7 @@
 
 mod board;
 mod equipment;
+mod graded;
 mod invariants;
 mod robot;
 mod scenario;
@@ -80,6 +81,7 @@ fn control(board: BoardKind, steering: Steering) -> Option<&'static Control> {
             Steering::Model => model(board, &["rest", "grasp", "open", "pinch"]),
             Steering::ModelWithoutRest => model(board, &["grasp", "point"]),
             Steering::Thresholds => thresholds(training_signal(board, &["rest", "grasp"])),
+            Steering::TwoSite => graded::two_site(board),
             Steering::Sliders => return None,
         };
         Some(&*Box::leak(Box::new(control)))
@@ -158,9 +160,9 @@ fn run(scenario: &Scenario, defect: Option<Defect>) -> Result<Outcome, String> {
                     driver.take(&block, &settings, || now, drop);
                 }
                 if let Some((controller, reader)) = &mut unsafe_driver {
-                    for mut decision in reader.push_block(&block, &settings) {
-                        decision.plausibility = Plausibility::default();
-                        hand.drive(controller.step(&settings, &decision).1);
+                    for mut reading in reader.push_block(&block, &settings) {
+                        reading.decision.plausibility = Plausibility::default();
+                        hand.drive(controller.follow(&settings, &reading).1);
                     }
                 }
                 if defect != Some(Defect::GapsAreDropped) {
@@ -214,9 +216,9 @@ fn driver_channels(control: Option<&Control>, info: &gripwork_signal::StreamInfo
     reader.map_or(Vec::new(), |reader| reader.source_channels())
 }
 
-fn seeds() -> Range<u64> {
+fn seeds(usual: Range<u64>) -> Range<u64> {
     let Ok(text) = std::env::var("GRIPWORK_SEEDS") else {
-        return USUAL_SEEDS;
+        return usual;
     };
     let ends = text
         .split_once("..")
@@ -229,11 +231,14 @@ fn seeds() -> Range<u64> {
 
 #[test]
 fn the_hand_opens_and_samples_keep_their_places_through_any_mix_of_troubles() {
-    let seeds = seeds();
+    check_scenarios(seeds(USUAL_SEEDS), Scenario::of_seed);
+}
+
+fn check_scenarios(seeds: Range<u64>, scenario_of: fn(u64) -> Scenario) {
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
     let run_share = |share: usize| -> Vec<Result<bool, String>> {
         let check = |seed| {
-            let scenario = Scenario::of_seed(seed);
+            let scenario = scenario_of(seed);
             let failure = |why| format!("Seed {seed}: {why}\n{scenario:?}");
             let outcome = run(&scenario, None).map_err(failure)?;
             if scenario.troubles.is_empty() && !outcome.trips.is_empty() {

@@ -37,6 +37,7 @@ pub enum Steering {
     Model,
     ModelWithoutRest,
     Thresholds,
+    TwoSite,
     Sliders,
 }
 

@@ -1,0 +1,60 @@
+//! Control by degrees, as a user works it.
+
+use super::tests::unpaced;
+use crate::app::testing::Window;
+use crate::app::workbench::Tab;
+use gripwork_files::target_tests::TargetTestResult;
+use gripwork_live::device::SourceSpec;
+use gripwork_signal::simulator::{Effort, Prompt};
+
+fn with_two_sites() -> Window {
+    let mut window = Window::new();
+    window.show(Tab::Drive);
+    window.connect(SourceSpec::SIMULATED_ARM, unpaced());
+    window.click("Two-site");
+    window.click("Calibrate");
+    window.wait_for("Muscles and joints");
+    window
+}
+
+#[test]
+fn a_co_contraction_switches_the_joint_and_stop_forgets_where_it_was() {
+    let mut window = with_two_sites();
+    let (hand, arm) = (
+        window.hand(),
+        window.workbench().source.acquisition().unwrap(),
+    );
+    let decided = |window: &mut Window| window.workbench().driving.driver()?.snapshot().step;
+    let mut ask = |effort: Effort| {
+        let now = arm.status().samples;
+        arm.prompt(now, Prompt::Effort(effort));
+        window.wait_until("three seconds have passed", |window| {
+            decided(window).is_some_and(|step| step.end_sample > now + 4000)
+        });
+        hand.status().command.pose
+    };
+    assert_eq!(ask(Effort::held([("grasp", 1.0)])).fingers, [1.0; 5]);
+    assert_eq!(ask(Effort::held([])).fingers, [0.0; 5]);
+    ask(Effort::co_contraction());
+    ask(Effort::held([]));
+    ask(Effort::held([("grasp", 1.0)]));
+    assert_eq!(ask(Effort::held([])).wrist.rotation, 1.0);
+    hand.stop();
+    ask(Effort::held([]));
+    hand.resume();
+    assert_eq!(ask(Effort::held([])).wrist.rotation, 0.0);
+}
+
+#[test]
+fn a_fitts_test_is_stored_with_the_subject_and_listed() {
+    let mut window = with_two_sites();
+    window.click("Start the Fitts's law test");
+    window.wait_for("bit/s");
+    let workbench = window.workbench();
+    let stored =
+        TargetTestResult::load_all(&workbench.library_dir(), &workbench.settings.subject).unwrap();
+    assert!(
+        stored[0].attempts.len() == 18 && stored[0].completed() >= 14,
+        "{stored:?}"
+    );
+}
