@@ -2,7 +2,7 @@
 
 use super::tests::unpaced;
 use crate::app::testing::Window;
-use crate::app::workbench::Tab;
+use crate::app::workbench::{Request, Tab};
 use gripwork_files::target_tests::TargetTestResult;
 use gripwork_live::device::SourceSpec;
 use gripwork_signal::simulator::{Effort, Prompt};
@@ -57,4 +57,33 @@ fn a_fitts_test_is_stored_with_the_subject_and_listed() {
         stored[0].attempts.len() == 18 && stored[0].completed() >= 14,
         "{stored:?}"
     );
+}
+
+#[test]
+fn an_opened_continuous_model_follows_the_force_once_it_is_allowed_for_this_subject() {
+    let mut window = Window::new();
+    let path = window.home.path().join("grip.json");
+    let mut model = gripwork_pipeline::testing::grip_model();
+    model.training.trials[0].subject = "S09".into();
+    model.save(&path).unwrap();
+    window.connect(SourceSpec::SIMULATED_ARM, unpaced());
+    window.workbench().settings.subject = "S07".into();
+    window.request(Request::Open(path));
+    window.wait_for("This model is not S07's");
+    assert!(window.workbench().driving.driver().is_none());
+    window.click("Use it for S07");
+    window.wait_for("Outputs and joints");
+    let (hand, arm) = (
+        window.hand(),
+        window.workbench().source.acquisition().unwrap(),
+    );
+    for (share, levels) in [(0.5, 0.25..0.75), (0.0, 0.0..0.01)] {
+        arm.prompt(
+            arm.status().samples,
+            Prompt::Effort(Effort::held([("grasp", share)])),
+        );
+        window.wait_until("the hand follows", |_| {
+            levels.contains(&hand.status().command.pose.fingers[0])
+        });
+    }
 }

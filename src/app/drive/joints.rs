@@ -1,6 +1,6 @@
 //! A row for each graded output: its value, the joint that it moves, and how.
 
-use eframe::egui::{CollapsingHeader, ComboBox, RichText, Slider, Ui, vec2};
+use eframe::egui::{Checkbox, CollapsingHeader, ComboBox, RichText, Slider, Ui, vec2};
 
 use super::classes::{cell, meter_ui, name_ui};
 use super::tuning::share_slider;
@@ -62,7 +62,7 @@ pub fn ui(ui: &mut Ui, driving: &mut Driving) {
                         widgets::badge(ui, "Selected", theme::tokens(ui).accent);
                     }
                 });
-                CollapsingHeader::new(format!("Tune {name}"))
+                CollapsingHeader::new("Tuning")
                     .default_open(outputs.len() == 1)
                     .show(ui, |ui| tuning_ui(ui, &mut setting, is_two_site));
             });
@@ -77,7 +77,7 @@ pub fn ui(ui: &mut Ui, driving: &mut Driving) {
 }
 
 fn value_ui(ui: &mut Ui, index: usize, output: &GradedOutput, value: f32) {
-    let is_two_way = output.range[0] < -output.usual.dead_zone;
+    let is_two_way = output.range[0] < -output.usual.dead_zone();
     let bar = widgets::LevelBar {
         range: [if is_two_way { -1.0 } else { 0.0 }, 1.0],
         level: value,
@@ -127,7 +127,11 @@ fn tuning_ui(ui: &mut Ui, setting: &mut JointSetting, is_two_site: bool) {
         });
         let help = "A smaller effort moves nothing. Raise it if the joint stirs at rest.";
         widgets::field(ui, "Dead zone", help, |ui| {
-            share_slider(ui, &mut setting.dead_zone, JointSetting::DEAD_ZONES)
+            let mut share = setting.dead_zone();
+            share_slider(ui, &mut share, JointSetting::DEAD_ZONES);
+            if share != setting.dead_zone() {
+                setting.dead_zone = Some(share);
+            }
         });
     }
     let help = "At 1, full effort takes the joint to its end, or gets it there in a second. Raise it for a weak arm.";
@@ -153,13 +157,13 @@ fn tuning_ui(ui: &mut Ui, setting: &mut JointSetting, is_two_site: bool) {
 
 /// The joints that a co-contraction goes through.
 pub fn switched_joints_ui(ui: &mut Ui, joints: &mut Vec<Joint>) {
-    ui.weak("Tense both muscles at once to switch between:");
+    ui.weak("Tensing both muscles switches between:");
     ui.horizontal_wrapped(|ui| {
         let offered = Joint::ALL.into_iter();
         for joint in offered.filter(|&joint| joint == Joint::Grip || joint.is_of_the_wrist()) {
             let mut is_used = joints.contains(&joint);
             let is_the_last = joints[..] == [joint];
-            let checkbox = eframe::egui::Checkbox::new(&mut is_used, joint.title());
+            let checkbox = Checkbox::new(&mut is_used, joint.title());
             if ui.add_enabled(!is_the_last, checkbox).changed() {
                 joints.retain(|&other| other != joint);
                 joints.extend(is_used.then_some(joint));

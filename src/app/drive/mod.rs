@@ -3,6 +3,7 @@
 mod adaptation;
 mod classes;
 mod connection;
+mod continuous;
 #[cfg(test)]
 mod equipment_tests;
 #[cfg(test)]
@@ -19,6 +20,7 @@ mod target_tests;
 mod target_view;
 #[cfg(test)]
 mod tests;
+mod trace;
 mod tuning;
 
 use std::time::Duration;
@@ -33,6 +35,9 @@ use gripwork_signal::gesture::Pose;
 
 const FRAME: Duration = Duration::from_millis(33);
 const DETAILS_WIDTH: f32 = 500.0;
+/// In a narrower area, as at a large zoom, the details go under the hand.
+const SIDE_BY_SIDE_WIDTH: f32 = 640.0;
+const STACKED_HAND_HEIGHT: f32 = 200.0;
 
 /// Shows and changes the workbench's `Driving`, which goes on without this panel.
 #[derive(Default)]
@@ -43,6 +48,7 @@ pub struct DrivePanel {
     routines: Routines,
     history: History,
     target_results: target_tests::TargetResults,
+    trace: trace::Trace,
     export: ModelExport,
     /// Where the drawn hand has got to.
     drawn: Pose,
@@ -62,7 +68,9 @@ impl DrivePanel {
         if driving.mode != ControlMode::Sliders {
             classes::rest_ui(ui, driving);
         }
-        if driving.mode != ControlMode::Sliders && !driving.is_graded() {
+        if matches!(driving.mode, ControlMode::Model | ControlMode::Thresholds)
+            && !driving.is_graded()
+        {
             tuning::response_ui(ui, &mut driving.settings.control);
         }
         tuning::limits_ui(ui, driving);
@@ -79,6 +87,14 @@ impl DrivePanel {
         if self.routines.is_running() {
             return self.cue_ui(ui, workbench);
         }
+        if ui.available_width() < SIDE_BY_SIDE_WIDTH {
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                let size = egui::vec2(ui.available_width(), STACKED_HAND_HEIGHT);
+                ui.allocate_ui(size, |ui| self.stage_ui(ui, workbench));
+                widgets::following_focus(ui, |ui| self.details_ui(ui, workbench, 0.0));
+            });
+            return;
+        }
         let width = DETAILS_WIDTH.min(ui.available_width() * 0.6);
         let details = egui::Panel::right("drive details")
             .resizable(false)
@@ -91,22 +107,28 @@ impl DrivePanel {
             .frame(frame)
             .show_separator_line(false)
             .show(ui, |ui| {
+                let height = ui.available_height();
                 ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                    widgets::following_focus(ui, |ui| {
-                        if has_sliders {
-                            modes::sliders_ui(ui, workbench.driving.hand());
-                        } else if workbench.driving.is_graded() {
-                            joints::ui(ui, &mut workbench.driving);
-                            self.target_tests_ui(ui, workbench);
-                        } else {
-                            self.classes_ui(ui, &mut workbench.driving);
-                            adaptation::ui(ui, &mut workbench.driving);
-                            self.tests_ui(ui, workbench);
-                        }
-                    });
+                    widgets::following_focus(ui, |ui| self.details_ui(ui, workbench, height));
                 });
             });
         self.stage_ui(ui, workbench);
+    }
+
+    /// What the cards leave of `height` shows the hand's recent movement.
+    fn details_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench, height: f32) {
+        let bottom = ui.cursor().top() + height;
+        if workbench.driving.mode == ControlMode::Sliders {
+            return modes::sliders_ui(ui, workbench.driving.hand());
+        } else if workbench.driving.is_graded() {
+            joints::ui(ui, &mut workbench.driving);
+            self.target_tests_ui(ui, workbench);
+        } else {
+            self.classes_ui(ui, &mut workbench.driving);
+            adaptation::ui(ui, &mut workbench.driving);
+            self.tests_ui(ui, workbench);
+        }
+        self.trace.ui(ui, &workbench.driving, bottom);
     }
 }
 

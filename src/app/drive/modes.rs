@@ -2,7 +2,7 @@
 
 use eframe::egui::{Button, Ui};
 
-use super::{DrivePanel, joints, tuning};
+use super::{DrivePanel, continuous, joints, tuning};
 use crate::app::widgets;
 use crate::app::workbench::{ControlMode, Driving, Request, Tab, Workbench};
 use gripwork_live::hand::{Command, Hand};
@@ -37,8 +37,15 @@ impl DrivePanel {
     pub(super) fn mode_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         widgets::section(ui, "Control");
         ui.add_enabled_ui(!self.routines.is_running(), |ui| {
-            widgets::explained_switch(ui, &mut workbench.driving.mode, MODES);
+            ui.scope(|ui| {
+                // Four names just fit the side panel.
+                ui.spacing_mut().button_padding.x = 4.0;
+                widgets::explained_switch(ui, &mut workbench.driving.mode, MODES);
+            });
             match workbench.driving.mode {
+                ControlMode::Model if workbench.driving.continuous.is_some() => {
+                    continuous::model_ui(ui, workbench)
+                }
                 ControlMode::Model => self.model_ui(ui, workbench),
                 ControlMode::Thresholds => {
                     muscle_count_ui(ui, &mut workbench.driving);
@@ -104,8 +111,12 @@ impl DrivePanel {
     /// What stands in the way of driving, with the button that removes it.
     pub(super) fn next_step_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         let mode = workbench.driving.mode;
-        if mode == ControlMode::Model && workbench.models.active().is_none() {
-            let advice = "A model turns gestures into poses. Or do without one: a muscle or two can open and close the hand after a short calibration.";
+        let has_model =
+            workbench.models.active().is_some() || workbench.driving.continuous.is_some();
+        if mode == ControlMode::Model && workbench.is_continuous_model_foreign() {
+            continuous::foreign_model_ui(ui, workbench);
+        } else if mode == ControlMode::Model && !has_model {
+            let advice = "A model turns gestures into poses, or follows the force of a grip if it was recorded with the track-grip protocol. Or do without one: a muscle or two can open and close the hand after a short calibration.";
             widgets::empty_state(ui, "Nothing drives the hand yet", advice, |ui| {
                 if let Some(model) = workbench.model_on_offer() {
                     if widgets::primary_button(ui, "Use the trained model").clicked() {

@@ -1,6 +1,6 @@
 //! What the subject sees in a test of graded control: the target beside the hand, and a bar a joint.
 
-use eframe::egui::{self, Frame, ProgressBar, RichText, Ui, vec2};
+use eframe::egui::{ProgressBar, RichText, Ui, UiBuilder, vec2};
 
 use super::DrivePanel;
 use super::classes::cell;
@@ -19,11 +19,14 @@ impl DrivePanel {
         let (driving, status) = (&workbench.driving, workbench.driving.hand().status());
         ui.add(ProgressBar::new(now.share_left).desired_height(8.0));
         safety_ui(ui, driving, &status);
-        let bars = egui::Panel::bottom("target bars")
-            .frame(Frame::new())
-            .resizable(false)
-            .exact_size(BARS_SHARE * ui.available_height());
-        (bars.show_separator_line(false)).show(ui, |ui| bars_ui(ui, now, status.command.pose));
+        let (hands, bars) = ui
+            .available_rect_before_wrap()
+            .split_top_bottom_at_fraction(1.0 - BARS_SHARE);
+        bars_ui(
+            &mut ui.new_child(UiBuilder::new().max_rect(bars)),
+            now,
+            status.command.pose,
+        );
 
         let wanted = Pose::of_joints(now.target.iter().flat_map(|target| target.levels.clone()));
         let [english, indonesian] = match (&now.target, now.held_share, now.was_reached) {
@@ -36,14 +39,15 @@ impl DrivePanel {
             Language::English => english,
             Language::Indonesian => indonesian,
         };
-        ui.columns_const(|[asked, made]| {
-            asked.vertical_centered(|ui| ui.weak("Asked for"));
-            let wanted = hand_drawing::glide(asked, "drive target", wanted);
-            captioned_hand_ui(asked, wanted, words, workbench);
-            made.vertical_centered(|ui| ui.weak("Your hand"));
-            let pose = self.advance_drawn_hand(made, driving, &status);
-            captioned_hand_ui(made, pose, &caption(driving, &status), workbench);
-        });
+        ui.new_child(UiBuilder::new().max_rect(hands))
+            .columns_const(|[asked, made]| {
+                asked.vertical_centered(|ui| ui.weak("Asked for"));
+                let wanted = hand_drawing::glide(asked, "drive target", wanted);
+                captioned_hand_ui(asked, wanted, words, workbench);
+                made.vertical_centered(|ui| ui.weak("Your hand"));
+                let pose = self.advance_drawn_hand(made, driving, &status);
+                captioned_hand_ui(made, pose, &caption(driving, &status), workbench);
+            });
     }
 }
 

@@ -55,7 +55,7 @@ pub fn ui(ui: &mut Ui, area: Rect, name: &str, now: &Snapshot, look: &Look) {
     let tokens = theme::tokens(ui);
     let (ring, caption) = layout(area);
     if cue.tracking.is_some() {
-        super::track_view::paint(ui, area.with_max_y(caption.top()), now, cue, look.side);
+        super::track_view::paint(ui, area.with_max_y(caption.top()), now, cue, look);
         return words_ui(ui, caption, &cue.words(look.language));
     }
     let colour = if cue.is_still() {

@@ -2,9 +2,10 @@
 
 use eframe::egui::{Align2, FontId, Pos2, Rect, Shape, Ui, lerp, pos2};
 
+use super::cue_view::Look;
 use crate::app::{hand_drawing, theme};
 use gripwork_live::cueing::{Cue, Snapshot};
-use gripwork_signal::gesture::{Pose, Side};
+use gripwork_signal::gesture::Pose;
 
 const POINTS: usize = 120;
 /// So much of the rest before and after a movement is drawn with it.
@@ -12,7 +13,7 @@ const LEAD_IN_S: f64 = 2.0;
 const LEAD_OUT_S: f64 = 0.3;
 
 /// During a rest it shows the next movement, with the dot on its way there.
-pub fn paint(ui: &Ui, area: Rect, now: &Snapshot, cue: &Cue, side: Side) {
+pub fn paint(ui: &Ui, area: Rect, now: &Snapshot, cue: &Cue, look: &Look) {
     let (movement, elapsed_s) = match &now.next {
         Some(next) if cue.is_still() && !cue.is_trial() => (next, -now.cue_left_s.min(LEAD_IN_S)),
         _ => (cue, cue.seconds - now.cue_left_s),
@@ -24,13 +25,13 @@ pub fn paint(ui: &Ui, area: Rect, now: &Snapshot, cue: &Cue, side: Side) {
         .map(|level| lerp(Pose::RELAXED.fingers[0]..=1.0, level));
     let pose = Pose::RELAXED.toward(Pose { fingers, ..peak }, movement.share_at(elapsed_s));
     let (hand, chart) = area.split_left_right_at_fraction(0.42);
-    hand_drawing::paint_hand(ui, hand.scale_from_center(0.92), pose, side);
+    hand_drawing::paint_hand(ui, hand.scale_from_center(0.92), pose, look.side);
 
     let (tokens, painter) = (theme::tokens(ui), ui.painter());
     let card = chart.scale_from_center2([0.96, 0.8].into());
     painter.rect_filled(card, theme::CORNER, tokens.panel);
     let plot = card.scale_from_center2([0.9, 0.76].into());
-    let font = FontId::proportional((0.05 * card.height()).round().max(12.0));
+    let font = FontId::proportional((0.06 * card.height()).round().max(12.0));
     for (y, text) in [
         (plot.top(), "100%"),
         (plot.center().y, "50%"),
@@ -44,6 +45,15 @@ pub fn paint(ui: &Ui, area: Rect, now: &Snapshot, cue: &Cue, side: Side) {
             font.clone(),
             tokens.weak_text,
         );
+    }
+    if elapsed_s < 0.0 {
+        let words = format!(
+            "{}: {}",
+            look.say("Next", "Berikutnya"),
+            movement.words(look.language)
+        );
+        let middle = pos2(card.center().x, plot.bottom().midpoint(card.bottom()));
+        painter.text(middle, Align2::CENTER_CENTER, words, font, tokens.text);
     }
     let (height, length_s) = (
         peak.distance(Pose::OPEN),

@@ -10,11 +10,12 @@ use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::workbench::{BrowseTarget, Request, Workbench};
 use gripwork_files::formats::{self, FileKind};
 use gripwork_files::store::{Session, library};
-use gripwork_pipeline::Model;
+use gripwork_pipeline::{AnyModel, ContinuousModel, Model};
 use gripwork_signal::base::{Error, Result};
 
 enum Content {
     Model(Box<Model>),
+    Continuous(Box<ContinuousModel>),
     Other(Request),
 }
 
@@ -84,6 +85,7 @@ impl Opener {
                     workbench.models.set_file(&model, path);
                     workbench.use_model(model);
                 }
+                Content::Continuous(model) => workbench.use_continuous_model(model.into()),
                 Content::Other(request) => workbench.request(request),
             }
         }
@@ -129,7 +131,10 @@ fn recognise(path: &Path) -> Result<Content> {
         .extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
     {
-        return Ok(Content::Model(Box::new(Model::load(path)?)));
+        return Ok(match AnyModel::load(path)? {
+            AnyModel::Gestures(model) => Content::Model(model.into()),
+            AnyModel::Continuous(model) => Content::Continuous(model.into()),
+        });
     } else {
         match formats::kind_of(path)? {
             FileKind::Recording => browse(path),

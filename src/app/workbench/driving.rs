@@ -5,6 +5,7 @@ use std::sync::Arc;
 use eframe::egui;
 use parking_lot::Mutex;
 
+use super::continuous::ContinuousInUse;
 use super::hand_settings::{ADAPT_AND_GUARD, HandSettings};
 use crate::app::{job::Job, widgets};
 use gripwork_live::device::{Acquisition, LinkState};
@@ -51,6 +52,7 @@ pub struct Driving {
     pub mode: ControlMode,
     pub settings: HandSettings,
     pub thresholds: Option<Thresholds>,
+    pub continuous: Option<ContinuousInUse>,
     disarmer: Disarmer,
     /// The mode, source and control that `driver` was made for.
     paired: (ControlMode, Option<Arc<Acquisition>>, Option<Control>),
@@ -175,7 +177,7 @@ impl Driving {
     }
 
     /// Keeps the driver on the present source, control and settings.
-    pub(super) fn follow(&mut self, source: Option<Arc<Acquisition>>, model: Option<&Arc<Model>>) {
+    pub(super) fn follow(&mut self, source: Option<Arc<Acquisition>>, model: Option<Control>) {
         if let Some(link) = self.linking.poll() {
             self.link = link;
         }
@@ -187,7 +189,7 @@ impl Driving {
         }
     }
 
-    fn pair(&mut self, source: Option<Arc<Acquisition>>, model: Option<&Arc<Model>>) {
+    fn pair(&mut self, source: Option<Arc<Acquisition>>, model: Option<Control>) {
         let (old_mode, old_source, old_control) = &self.paired;
         let is_new_source =
             source.as_ref().map(Arc::as_ptr) != old_source.as_ref().map(Arc::as_ptr);
@@ -195,7 +197,7 @@ impl Driving {
             self.thresholds = None;
         }
         let control = match self.mode {
-            ControlMode::Model => model.cloned().map(Control::Model),
+            ControlMode::Model => model,
             ControlMode::Thresholds => {
                 (self.thresholds.as_ref()).map(|it| Control::Thresholds(it.calibration.clone()))
             }

@@ -1,5 +1,6 @@
 //! What the tabs share, and how one asks something of another.
 
+mod continuous;
 mod driving;
 mod file_stamps;
 mod hand_settings;
@@ -139,7 +140,8 @@ impl Workbench {
 
     /// Brings the decoder and the hand in line with the source, the model and the settings.
     pub fn follow_controls(&mut self) {
-        (self.driving).follow(self.source.acquisition(), self.models.active());
+        let model = self.model_control();
+        self.driving.follow(self.source.acquisition(), model);
         self.remember_hand_settings();
     }
 

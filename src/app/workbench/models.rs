@@ -147,6 +147,7 @@ impl Workbench {
     fn activate(&mut self, model: Arc<Model>) {
         self.models.set_active(model);
         self.request(Request::Show(Tab::Drive));
+        self.driving.continuous = None;
     }
 
     /// The trained model, if it could take over. One of other data may be another person's.

@@ -20,9 +20,9 @@ use self::{
 use super::source_options::SourceArguments;
 use super::terminal;
 use gripwork_live::hand::{
-    Connection, Control, ControlSettings, Driver, Hand, HandKind, HandSpec, Link,
+    Connection, Control, ControlSettings, Driver, GradedOutput, Hand, HandKind, HandSpec, Link,
 };
-use gripwork_pipeline::Model;
+use gripwork_pipeline::AnyModel;
 use gripwork_signal::Modality;
 use gripwork_signal::base::{Error, Progress, Result};
 
@@ -136,13 +136,28 @@ fn load_model(
     path: &Path,
     settings: &ControlSettings,
 ) -> Result<(Control, Names, Option<Modality>)> {
-    let model = Model::load(path)?;
+    let model = match AnyModel::load(path)? {
+        AnyModel::Gestures(model) => model,
+        AnyModel::Continuous(_) if settings.decoder != Default::default() => {
+            return Err(Error::usage(
+                "--adapt and --guard are for models of gestures, and this model is continuous. Leave them out.",
+            ));
+        }
+        AnyModel::Continuous(model) => {
+            let (outputs, modality) = (GradedOutput::all_of(&model), model.training.modality);
+            return Ok((
+                Control::Continuous(model.into()),
+                (Vec::new(), outputs),
+                modality,
+            ));
+        }
+    };
     model.check_options(settings.decoder)?;
     if settings.decoder.adapt {
         model.ring_assumption().iter().for_each(terminal::tell);
     }
     let (names, modality) = ((model.classes.clone(), Vec::new()), model.training.modality);
-    Ok((Control::Model(Arc::new(model)), names, modality))
+    Ok((Control::Model(model.into()), names, modality))
 }
 
 /// The handler opens the hand itself, in case this thread is stuck in a full pipe.

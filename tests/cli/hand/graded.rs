@@ -93,3 +93,37 @@ fn options_that_contradict_each_other_are_refused_before_any_cue() {
         );
     }
 }
+
+#[test]
+fn a_tracked_grip_trains_a_model_whose_hand_closes_by_degrees() {
+    let model = super::train(
+        &format!("{ARM} --protocol track-grip"),
+        "--recipe continuous",
+    );
+    let folder = super::folder_with(&model);
+    let run = |options: &str| {
+        super::run(
+            folder.path(),
+            &format!("{ARM} --fast --seconds 6.5 {options}"),
+        )
+    };
+    let thumbs = |options: &str| -> Vec<i32> {
+        let printed = run(options).succeeds().stdout;
+        rows(&printed).iter().map(|row| row.1[0]).collect()
+    };
+    let by_position = thumbs("");
+    for level in [10..35, 35..60, 60..101] {
+        assert!(
+            by_position.iter().any(|thumb| level.contains(thumb)),
+            "{by_position:?}"
+        );
+    }
+    assert_eq!(by_position.last(), Some(&0));
+    let by_velocity = thumbs("--joint grip=velocity,max=50");
+    assert!(by_velocity.ends_with(&[50, 0]), "{by_velocity:?}");
+    assert_eq!(
+        thumbs("--joint grip=velocity,max=50 --map rest=hold").last(),
+        Some(&50)
+    );
+    assert!(run("--adapt").exits_with(2).stderr.contains("gestures"));
+}

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::joints::TwoSiteDecoder;
+use super::joints::{ModelOutputs, TwoSiteDecoder};
 use super::thresholds::ThresholdDecoder;
 use super::{Calibration, ControlSettings, Decoding, TwoSite};
-use gripwork_pipeline::{Decision, Decoder, Drift, Model};
+use gripwork_pipeline::{ContinuousModel, Decision, Decoder, Drift, Model};
 use gripwork_signal::base::Result;
 use gripwork_signal::dsp::FilterSpec;
 use gripwork_signal::{Block, StreamInfo};
@@ -18,6 +18,7 @@ pub enum Control {
     Model(Arc<Model>),
     Thresholds(Calibration),
     TwoSite(TwoSite),
+    Continuous(Arc<ContinuousModel>),
 }
 
 impl Control {
@@ -29,6 +30,9 @@ impl Control {
             }
             Self::Thresholds(_) => "thresholds".to_owned(),
             Self::TwoSite(_) => "two-site".to_owned(),
+            Self::Continuous(model) => {
+                format!("{}, {}", model.recipe.name, model.recipe.regressor.name())
+            }
         }
     }
 }
@@ -38,6 +42,7 @@ impl PartialEq for Control {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Model(a), Self::Model(b)) => Arc::ptr_eq(a, b),
+            (Self::Continuous(a), Self::Continuous(b)) => Arc::ptr_eq(a, b),
             (Self::Thresholds(a), Self::Thresholds(b)) => a == b,
             (Self::TwoSite(a), Self::TwoSite(b)) => a == b,
             _ => false,
@@ -73,6 +78,7 @@ pub(super) enum Reader {
     Model(Box<Decoder>),
     Thresholds(Box<ThresholdDecoder>),
     TwoSite(Box<TwoSiteDecoder>),
+    Continuous(Box<ModelOutputs>),
 }
 
 impl Reader {
@@ -84,6 +90,7 @@ impl Reader {
             Control::Thresholds(calibration) => {
                 Self::Thresholds(ThresholdDecoder::new(calibration, info)?.into())
             }
+            Control::Continuous(model) => Self::Continuous(ModelOutputs::new(model, info)?.into()),
             Control::TwoSite(control) => Self::TwoSite(TwoSiteDecoder::new(control, info)?.into()),
         })
     }
@@ -93,6 +100,7 @@ impl Reader {
             Self::Model(decoder) => Decoding::of(decoder),
             Self::Thresholds(decoder) => decoder.decoding(),
             Self::TwoSite(decoder) => decoder.decoding(),
+            Self::Continuous(decoder) => decoder.decoding(),
         }
     }
 
@@ -101,6 +109,7 @@ impl Reader {
             Self::Model(decoder) => decoder.source_channels(),
             Self::Thresholds(decoder) => decoder.source_channels(),
             Self::TwoSite(decoder) => decoder.muscles.source_channels(),
+            Self::Continuous(decoder) => decoder.0.source_channels(),
         }
     }
 
@@ -108,6 +117,7 @@ impl Reader {
         let decisions = match self {
             Self::Model(decoder) => decoder.push_block(block),
             Self::Thresholds(decoder) => decoder.push_block(block, settings.thresholds),
+            Self::Continuous(decoder) => return decoder.push_block(block),
             Self::TwoSite(decoder) => return decoder.push_block(block, settings.thresholds),
         };
         let reading = |decision| Reading {
@@ -118,13 +128,14 @@ impl Reader {
     }
 
     pub fn notices(&self, info: &StreamInfo) -> Vec<String> {
-        let Self::Model(decoder) = self else {
-            return Vec::new();
+        let (mut notices, training) = match self {
+            Self::Model(decoder) => (decoder.notices().to_vec(), &decoder.model().training),
+            Self::Continuous(decoder) => {
+                (decoder.0.notices().to_vec(), &decoder.0.model().training)
+            }
+            _ => return Vec::new(),
         };
-        let mut notices = decoder.notices().to_vec();
-        if decoder
-            .model()
-            .training
+        if training
             .modality
             .is_some_and(|trained| trained != info.modality)
         {
@@ -140,10 +151,18 @@ impl Reader {
 
     /// Resampling cannot make up the frequencies that a slow source never had.
     pub fn refusal(&self, info: &StreamInfo) -> Option<String> {
-        let Self::Model(decoder) = self else {
-            return None;
+        let learned_hz = match self {
+            Self::Model(decoder) => {
+                let Model { recipe, input, .. } = &**decoder.model();
+                highest_learned_hz(&recipe.filters, &recipe.bank_hz, input.as_ref()?.rate_hz)
+            }
+            Self::Continuous(decoder) => {
+                let model = decoder.0.model();
+                highest_learned_hz(&model.recipe.filters, &[], model.input.rate_hz)
+            }
+            _ => return None,
         };
-        let (learned_hz, offered_hz) = (highest_learned_hz(decoder.model())?, info.rate_hz / 2.0);
+        let offered_hz = info.rate_hz / 2.0;
         (offered_hz < MIN_BAND_SHARE * learned_hz).then(|| {
             format!(
                 "A real hand cannot be armed: the model learned from frequencies up to \
@@ -164,27 +183,28 @@ impl Reader {
     pub fn drift(&self) -> Option<Drift> {
         match self {
             Self::Model(decoder) => decoder.drift(),
+            Self::Continuous(decoder) => decoder.0.drift(),
             _ => None,
         }
     }
 
     pub fn efforts(&self) -> Vec<f32> {
         match self {
-            Self::Model(_) => Vec::new(),
+            Self::Model(_) | Self::Continuous(_) => Vec::new(),
             Self::Thresholds(decoder) => decoder.efforts.clone(),
             Self::TwoSite(decoder) => decoder.efforts(),
         }
     }
 }
 
-fn highest_learned_hz(model: &Model) -> Option<f64> {
+fn highest_learned_hz(filters: &[FilterSpec], bank_hz: &[[f64; 2]], rate_hz: f64) -> f64 {
     let upper_edge = |filter: &FilterSpec| match *filter {
         FilterSpec::BandPass { high_hz, .. } | FilterSpec::Fir { high_hz, .. } => Some(high_hz),
         FilterSpec::LowPass { cutoff_hz, .. } => Some(cutoff_hz),
         FilterSpec::HighPass { .. } | FilterSpec::Notch { .. } => None,
     };
-    let bank_edges = model.recipe.bank_hz.iter().map(|band| band[1]);
-    let edges = model.recipe.filters.iter().filter_map(upper_edge);
+    let bank_edges = bank_hz.iter().map(|band| band[1]);
+    let edges = filters.iter().filter_map(upper_edge);
     let edges = edges.chain(bank_edges.reduce(f64::max));
-    Some(edges.fold(model.input.as_ref()?.rate_hz / 2.0, f64::min))
+    edges.fold(rate_hz / 2.0, f64::min)
 }

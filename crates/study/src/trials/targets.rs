@@ -14,7 +14,12 @@ pub fn target_channels(session: &Session) -> Vec<ChannelInfo> {
     let channels =
         (session.meta.channels.iter()).chain(streams.flat_map(|stream| &stream.channels));
     let targets = channels.filter(|channel| formats::is_target_role(channel.role));
-    targets.cloned().collect()
+    // An interrupted recording has no stream for its cue yet.
+    let unstored = (session.meta.tracking.iter()).filter(|_| session.meta.streams.is_empty());
+    targets
+        .cloned()
+        .chain(unstored.flat_map(|cue| cue.channels()))
+        .collect()
 }
 
 /// Whether the inputs are meant for a continuous model: each is a trial list with targets.

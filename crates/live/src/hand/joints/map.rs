@@ -33,8 +33,8 @@ pub enum JointMode {
 pub struct JointSetting {
     pub joint: Option<Joint>,
     pub mode: JointMode,
-    /// A smaller effort counts as none.
-    pub dead_zone: f32,
+    /// None for what suits the mode: see [`Self::dead_zone`].
+    pub dead_zone: Option<f32>,
     /// The joint's level at full effort, or its levels a second.
     pub gain: f32,
     pub is_reversed: bool,
@@ -47,7 +47,7 @@ impl Default for JointSetting {
         Self {
             joint: None,
             mode: JointMode::Position,
-            dead_zone: 0.05,
+            dead_zone: None,
             gain: 1.0,
             is_reversed: false,
             limits: [-1.0, 1.0],
@@ -59,10 +59,19 @@ impl JointSetting {
     pub const DEAD_ZONES: RangeInclusive<f32> = 0.0..=0.9;
     pub const GAINS: RangeInclusive<f32> = 0.1..=10.0;
 
+    /// A smaller effort counts as none. A velocity adds up the least bias of a resting arm, so it
+    /// needs a wider dead zone.
+    pub fn dead_zone(&self) -> f32 {
+        self.dead_zone.unwrap_or(match self.mode {
+            JointMode::Position => 0.05,
+            JointMode::Velocity => 0.15,
+        })
+    }
+
     /// The level or speed that an output's `value` asks for.
     pub fn drive(&self, value: f32) -> f32 {
         // `max` also turns a NaN into 0.
-        let size = (value.abs() - self.dead_zone).max(0.0) / (1.0 - self.dead_zone);
+        let size = (value.abs() - self.dead_zone()).max(0.0) / (1.0 - self.dead_zone());
         let is_negative = (value < 0.0) != self.is_reversed;
         self.gain * if is_negative { -size } else { size }
     }
@@ -73,7 +82,7 @@ impl JointSetting {
             |value: f32, range: RangeInclusive<f32>| value.max(*range.start()).min(*range.end());
         let [lowest, highest] = self.joint.map_or([-1.0, 1.0], Joint::range);
         Self {
-            dead_zone: within(self.dead_zone, Self::DEAD_ZONES),
+            dead_zone: self.dead_zone.map(|zone| within(zone, Self::DEAD_ZONES)),
             gain: within(self.gain, Self::GAINS),
             limits: [
                 within(self.limits[0], lowest..=0.0),
@@ -100,7 +109,7 @@ impl JointSetting {
             ("velocity", "") => self.mode = JointMode::Velocity,
             ("reverse", "") => self.is_reversed = true,
             ("gain", text) => self.gain = number(text, 1.0, Self::GAINS)?,
-            ("dead-zone", text) => self.dead_zone = number(text, 100.0, Self::DEAD_ZONES)?,
+            ("dead-zone", text) => self.dead_zone = Some(number(text, 100.0, Self::DEAD_ZONES)?),
             ("min", text) => self.limits[0] = number(text, 100.0, -1.0..=0.0)?,
             ("max", text) => self.limits[1] = number(text, 100.0, 0.0..=1.0)?,
             _ => {
@@ -171,7 +180,7 @@ impl JointMap {
                 && output
                     .range
                     .iter()
-                    .any(|end| end.abs() <= setting.dead_zone)
+                    .any(|end| end.abs() <= setting.dead_zone())
         };
         let warning = |output: &GradedOutput| {
             format!(

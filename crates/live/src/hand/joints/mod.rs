@@ -1,8 +1,10 @@
 //! From graded outputs to the pose of a hand, as positions or velocities.
 
+mod continuous;
 mod map;
 mod two_site;
 
+pub(super) use continuous::ModelOutputs;
 pub use map::{GradedOutput, JointMap, JointMode, JointSetting};
 pub use two_site::TwoSite;
 pub(super) use two_site::{START_STEPS, TwoSiteDecoder};

@@ -39,7 +39,7 @@ impl TwoSite {
             usual: JointSetting {
                 joint: Some(joint),
                 mode: JointMode::Velocity,
-                dead_zone: 0.0,
+                dead_zone: Some(0.0),
                 ..JointSetting::default()
             },
         };

@@ -83,7 +83,7 @@ impl StandIn {
                 self.by_two_sites(&values, thresholds, elapsed_s, step.decision.class)
             }
             None => Effort::held((self.outputs.iter().zip(values)).map(
-                |((setting, muscles), value)| muscles.effort(beyond(setting.dead_zone, value)),
+                |((setting, muscles), value)| muscles.effort(beyond(setting.dead_zone(), value)),
             )),
         }
     }

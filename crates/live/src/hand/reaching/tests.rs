@@ -65,3 +65,14 @@ fn a_test_needs_a_joint_that_can_move() {
         assert!(error.to_string().contains("far enough"));
     }
 }
+
+#[test]
+fn a_continuous_model_reaches_most_targets_as_a_position_and_as_a_velocity() {
+    let model = |_: &Arc<Acquisition>| {
+        Control::Continuous(Arc::new(gripwork_pipeline::testing::grip_model()))
+    };
+    for joints in ["all=position", "all=velocity"] {
+        let result = run(TargetTestKind::TargetAchievement, model, joints).unwrap();
+        assert!(result.completed() >= 8, "{result:?}");
+    }
+}

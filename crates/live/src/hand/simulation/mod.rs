@@ -82,6 +82,7 @@ fn control(board: BoardKind, steering: Steering) -> Option<&'static Control> {
             Steering::ModelWithoutRest => model(board, &["grasp", "point"]),
             Steering::Thresholds => thresholds(training_signal(board, &["rest", "grasp"])),
             Steering::TwoSite => graded::two_site(board),
+            Steering::Position | Steering::Velocity => graded::continuous(board),
             Steering::Sliders => return None,
         };
         Some(&*Box::leak(Box::new(control)))
@@ -129,6 +130,7 @@ fn run(scenario: &Scenario, defect: Option<Defect>) -> Result<Outcome, String> {
         settings.map.set("rest", Action::Hold);
     }
     let control = control(scenario.board, scenario.steering);
+    settings.joints = graded::joint_map(scenario.steering, control);
     let (safe, unsafe_control) = match defect {
         Some(Defect::NoSafetyRule) => (None, control),
         _ => (control, None),

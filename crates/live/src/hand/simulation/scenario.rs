@@ -38,6 +38,9 @@ pub enum Steering {
     ModelWithoutRest,
     Thresholds,
     TwoSite,
+    /// A continuous model, as a position and as a velocity.
+    Position,
+    Velocity,
     Sliders,
 }
 
