@@ -64,10 +64,12 @@ fn an_opened_continuous_model_follows_the_force_once_it_is_allowed_for_this_subj
     let mut window = Window::new();
     let path = window.home.path().join("grip.json");
     let mut model = gripwork_pipeline::testing::grip_model();
-    model.training.trials[0].subject = "S09".into();
+    for trial in &mut model.training.trials {
+        trial.subject = "S09".into();
+    }
     model.save(&path).unwrap();
     window.connect(SourceSpec::SIMULATED_ARM, unpaced());
-    window.workbench().settings.subject = "S07".into();
+    window.use_subject("S07");
     window.request(Request::Open(path));
     window.wait_for("This model is not S07's");
     assert!(window.workbench().driving.driver().is_none());

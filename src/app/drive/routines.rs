@@ -201,17 +201,14 @@ impl Routines {
         let Some(driver) = workbench.driving.driver() else {
             return;
         };
-        let (library, subject) = (
-            workbench.writable_library(),
-            workbench.settings.subject.clone(),
-        );
+        let filing = workbench.filing();
         self.target_board = TargetBoard::default();
         let test = TargetTest::begin(kind, driver, &self.target_board, rand::random());
         self.start(workbench, Routine::TargetTest(kind), |_| {
             move |progress| {
-                let library = library?;
+                let filing = filing?;
                 let result = test?.finish(progress)?;
-                let unstored = result.store(&library, &subject).err();
+                let unstored = result.store(&filing.library, &filing.code).err();
                 Ok(Outcome::TargetTested(result, unstored))
             }
         });

@@ -1,7 +1,5 @@
 //! Starting the tests of graded control, and a subject's results across visits.
 
-use std::path::PathBuf;
-
 use eframe::egui::{Button, Grid, Ui};
 
 use super::DrivePanel;
@@ -11,8 +9,8 @@ use gripwork_signal::base::Error;
 
 #[derive(Default)]
 pub struct TargetResults {
-    /// The library and the subject whose results are listed.
-    listed: Option<(PathBuf, String)>,
+    /// The `Workbench::subject_generation` whose results are listed.
+    listed: Option<u64>,
     loading: Job<Vec<TargetTestResult>>,
     stored: Vec<TargetTestResult>,
     unstored: Option<(TargetTestResult, Error)>,
@@ -37,7 +35,7 @@ impl TargetResults {
 
     fn follow_subject(&mut self, workbench: &Workbench) {
         let (library, subject) = (workbench.library_dir(), workbench.settings.subject.clone());
-        let wanted = Some((library.clone(), subject.clone()));
+        let wanted = Some(workbench.subject_generation());
         if self.listed != wanted {
             self.unstored.take_if(|_| self.listed.is_some());
             (self.listed, self.stored) = (wanted, Vec::new());
@@ -100,6 +98,9 @@ impl DrivePanel {
     pub(super) fn target_tests_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         self.target_results.follow_subject(workbench);
         widgets::card(ui, "Tests of control", |ui| {
+            if workbench.subject().is_none() {
+                workbench.choose_subject_ui(ui);
+            }
             ui.horizontal_wrapped(|ui| {
                 for kind in TargetTestKind::ALL {
                     let (text, help) = match kind {

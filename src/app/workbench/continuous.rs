@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::subject::is_stand_in;
 use super::{ControlMode, Request, Tab, Workbench};
 use gripwork_live::hand::Control;
 use gripwork_pipeline::ContinuousModel;
@@ -24,11 +25,12 @@ impl Workbench {
 
     /// Whether the continuous model is another person's, and so moves nothing until it is allowed.
     pub fn is_continuous_model_foreign(&self) -> bool {
-        let subject = self.settings.subject.trim();
-        self.driving.continuous.as_ref().is_some_and(|it| {
-            let is_own = (it.model.training.trials.iter()).all(|trial| trial.subject == subject);
-            !(is_own || subject.is_empty() || it.allowed_for.as_deref() == Some(subject))
-        })
+        let (Some(in_use), Some(subject)) = (&self.driving.continuous, self.subject()) else {
+            return false;
+        };
+        let (owner, code) = (in_use.model.training.owner(), Some(subject.code.as_str()));
+        let is_only_tried = subject.simulated && owner.is_none_or(is_stand_in);
+        !(owner == code || is_only_tried || in_use.allowed_for.as_deref() == code)
     }
 
     pub(super) fn model_control(&self) -> Option<Control> {

@@ -91,7 +91,9 @@ impl Outputs {
             classes,
             keys,
             are_keys_paused: false,
-            last_sample: Some(from_sample.saturating_add((seconds * driver.source.info().rate_hz).round() as u64)),
+            last_sample: Some(
+                from_sample.saturating_add((seconds * driver.source.info().rate_hz).round() as u64),
+            ),
         };
         (self.open.iter()).for_each(|output| output.configure(settings.clone()));
         Ok(())

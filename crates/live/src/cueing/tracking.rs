@@ -35,16 +35,10 @@ impl Protocol {
         };
         tracked.cue.check()?;
         let movements = || (self.gestures.iter()).filter(|cued| !gesture::is_rest(&cued.name));
-        let is_still = |index: &usize| tracked.levels.values().all(|levels| levels[*index] == 0.0);
         let problem = if let Some(cued) = movements().find(|cued| cued.shown_pose().is_none()) {
             format!("\"{}\" has no pose to move to. Give it one.", cued.name)
         } else if movements().count() > tracked.levels.len() {
             "Two movements to follow have the same name. Rename one.".to_owned()
-        } else if let Some(index) = (0..tracked.cue.joints.len()).find(is_still) {
-            let joint = tracked.cue.joints[index].name();
-            format!(
-                "No gesture moves the joint {joint}, so nothing could be learned of it. Add one."
-            )
         } else if self.hold_s < MIN_MOVEMENT_S {
             format!("A movement to follow needs a hold time of at least {MIN_MOVEMENT_S} s.")
         } else {
@@ -140,9 +134,8 @@ mod tests {
     #[test]
     fn a_protocol_that_could_not_give_targets_is_refused() {
         type Edit = fn(&mut Protocol);
-        let edits: [(Edit, &str); 4] = [
+        let edits: [(Edit, &str); 3] = [
             (|it| it.gestures.push(CuedGesture::named("wave")), "no pose"),
-            (|it| it.gestures.truncate(1), "joint wrist_deviation"),
             (|it| it.hold_s = 0.5, "at least 1 s"),
             (
                 |it| it.gestures[5].name = it.gestures[4].name.clone(),
