@@ -62,6 +62,7 @@ mod measurement {
                 channel_count: options().channel_count,
                 rate_hz: options().rate_hz,
                 seed: options().seed,
+                ..SimulatorOptions::default()
             },
             &cues,
         )

@@ -70,7 +70,7 @@ impl Options {
     }
 
     fn grid(&self, dataset: &pipeline::Dataset) -> Result<RecipeGrid> {
-        let mut recipes = self.named(Recipe::find, || Recipe::default_for(dataset.modality))?;
+        let mut recipes = self.named(Recipe::find, || Recipe::suited_to(dataset))?;
         for recipe in &mut recipes {
             recipe.window = recipe.window.with(None, self.step_ms);
             recipe.channels = self

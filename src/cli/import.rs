@@ -46,6 +46,9 @@ pub struct Arguments {
     /// Make a trial from START to END seconds around each marker, such as 0.5,3.5 or -0.2,1
     #[arg(long, value_name = "START,END", allow_hyphen_values = true)]
     epoch: Option<String>,
+    /// Cut each label into this many equal trials, where one label spans all repetitions of a gesture
+    #[arg(long, value_name = "COUNT", conflicts_with = "epoch", value_parser = clap::value_parser!(u64).range(2..=1000))]
+    repetitions: Option<u64>,
     /// Read the file as bare samples, such as int16,8 or float32,4,big-endian,skip=512
     #[arg(long, value_name = "TYPE,CHANNELS")]
     raw_layout: Option<String>,
@@ -82,6 +85,7 @@ impl Arguments {
             label_mask: self.mask.as_deref().map(parse_mask).transpose()?,
             events_file: self.events.clone(),
             epoch: self.epoch.as_deref().map(str::parse).transpose()?,
+            repetitions: self.repetitions,
             raw_layout: self.raw_layout.as_deref().map(str::parse).transpose()?,
             roles: Vec::new(),
             pattern: self.pattern.clone(),

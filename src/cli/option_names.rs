@@ -27,6 +27,8 @@ const OPTIONS: &[(&str, &str)] = &[
     ("hold out repetitions instead", "--split repetition"),
     ("hold out whole subjects", "--split subject"),
     ("fit without scores", "--split none"),
+    ("in Sessions or on import", "--repetitions"),
+    ("the smoothing windows", "--smoothing-windows"),
     ("the armband setting", "--armband"),
     ("Have trials start at the muscles' onset", "--align onset"),
     ("tell subjects apart", "--target subject"),

@@ -4,7 +4,7 @@ use std::{ops::Range, sync::Arc};
 
 use super::adaptation::Adaptation;
 use super::feed::{Feed, WindowReader};
-use super::model::DriftWatch;
+use super::model::{DriftWatch, EffortWatch};
 use super::{
     AdaptationStatus, DecoderOptions, Drift, LearnedLevels, Model, Plausibility, PlausibilityCheck,
 };
@@ -34,6 +34,7 @@ pub struct Decoder {
     feed: Feed,
     workspace: Workspace,
     watch: DriftWatch,
+    effort: EffortWatch,
     check: PlausibilityCheck,
     /// Of the latest window. Adaptation must not learn from hum or from ringing filters.
     is_in_doubt: bool,
@@ -65,6 +66,7 @@ impl Decoder {
                 chain.input.rate_hz,
                 grid,
             ),
+            effort: EffortWatch::new(&model, feed.step_s()),
             model,
             feed,
         })
@@ -135,14 +137,14 @@ impl Decoder {
         self.feed.step_s()
     }
 
-    /// Set while the last few seconds do not resemble any class of the training data.
+    /// Set while the last few seconds do not resemble any class of the training data, or the
+    /// last minute's effort was far below training's.
     pub fn drift(&self) -> Option<Drift> {
         let (channels, placement) = (&self.feed.chain.montage.channels, self.placement());
-        self.watch.drift(|trained| {
-            channels[placement.channel_now(trained, channels.len())]
-                .name
-                .clone()
-        })
+        let name = |channel: usize| channels[channel].name.clone();
+        let changed =
+            (self.watch).drift(|trained| name(placement.channel_now(trained, channels.len())));
+        changed.or_else(|| self.effort.drift(name))
     }
 
     fn placement(&self) -> crate::Placement {
@@ -215,6 +217,7 @@ impl WindowReader for Decoder {
                 .map(|channel| levels[placement.channel_now(channel, levels.len())]);
             self.watch
                 .observe(&self.model.levels, &Vec::from_iter(as_trained));
+            self.effort.observe(&levels);
             let level = levels.iter().sum::<f32>() / levels.len() as f32;
             let end = self.feed.held_from + span.end;
             let plausibility = self.check.judge(&rows, span.clone(), end, class);

@@ -51,6 +51,7 @@ pub use scoring::comparison::{
     Candidate, CompareOptions, Comparison, Entry, Metric, PairTest, PartScore, RecipeGrid, Winner,
     compare,
 };
+pub use scoring::SmoothingProposal;
 pub use scoring::{
     ChannelRanking, ControlScores, Evaluation, Grouping, Part, Plan, Scores, Split, Sweep,
     evaluate, rank_channels, score_control, sweep,

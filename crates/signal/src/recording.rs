@@ -109,6 +109,15 @@ impl Signal {
         self.samples.first().map_or(0, Vec::len)
     }
 
+    /// Whether the body channels are envelopes of muscle activity, not raw signals.
+    pub fn is_envelope(&self) -> bool {
+        let rows = self.channels.iter().zip(&self.samples);
+        let body: Vec<_> = (rows.filter(|(channel, _)| !channel.is_auxiliary()))
+            .map(|(_, samples)| samples)
+            .collect();
+        crate::dsp::is_envelope(self.rate_hz, &body)
+    }
+
     pub fn duration_s(&self) -> f64 {
         self.sample_count() as f64 / self.rate_hz
     }

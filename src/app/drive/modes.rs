@@ -96,6 +96,9 @@ impl DrivePanel {
                 );
             });
         }
+        for warning in calibration.warnings(&channels) {
+            widgets::warning(ui, warning);
+        }
         if ui
             .add_enabled(
                 !workbench.source.is_being_recorded(),
@@ -152,7 +155,7 @@ impl DrivePanel {
                 },
             );
         } else if matches!(mode, ControlMode::Thresholds | ControlMode::TwoSite) {
-            let advice = "Follow the cues: relax, then contract firmly. gripwork finds the channel and sets its threshold. It takes under 20 seconds.";
+            let advice = "Follow the cues: relax, then contract firmly. gripwork finds the channel and sets its threshold. It takes under half a minute.";
             widgets::empty_state(ui, "Calibrate the muscles", advice, |ui| {
                 let can_cue = !workbench.source.is_being_recorded();
                 if ui

@@ -135,6 +135,7 @@ impl Form {
             label_mask: parsed(&self.mask, parse_mask)?.filter(|_| !self.follows_trial_list),
             events_file: filled(&self.events_file).map(PathBuf::from),
             epoch: parsed(&self.epoch, str::parse)?.filter(|_| !self.follows_trial_list),
+            repetitions: None,
             raw_layout: parsed(&self.raw_layout, str::parse)?,
             roles: self.roles.clone(),
             pattern: pattern.filter(|_| self.uses_pattern()),

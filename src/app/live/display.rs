@@ -132,9 +132,15 @@ impl Display {
     pub fn ui(&mut self, ui: &mut Ui, workbench: &mut Workbench, source: &Acquisition) {
         let info = source.info();
         ui.horizontal_wrapped(|ui| self.tool_bar_ui(ui, &info));
+        let is_envelope = self.picture.as_ref().is_some_and(|it| it.is_envelope);
+        if is_envelope {
+            ui.weak("This sensor sends an envelope: the muscle's level, not raw EMG. It is shown unfiltered, and has no spectrum.");
+        }
         let area = ui.available_rect_before_wrap();
         if let Some(picture) = self.picture_for(&info, area) {
-            for (pane, rect) in arrange(&self.choices.panes, area) {
+            let mut panes = self.choices.panes.clone();
+            panes.retain(|&pane| pane == Pane::Scope || !is_envelope);
+            for (pane, rect) in arrange(&panes, area) {
                 let mut ui = ui.new_child(
                     UiBuilder::new()
                         .id_salt(pane as u8)

@@ -1,6 +1,7 @@
 //! The Live tab: connect a source, and watch its signal.
 
 mod address;
+mod arm_traits;
 mod band_power;
 mod channels;
 mod device_settings;

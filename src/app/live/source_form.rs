@@ -75,6 +75,9 @@ impl SourceForm {
     pub fn adopt(&mut self, source: &Acquisition) {
         let kind = source.spec().kind();
         self.choices.kind = kind.name.to_owned();
+        if kind.address == Address::None {
+            self.choices.setup(kind).address = source.spec().traits().to_string();
+        }
         self.choices.setup(kind).options = SourceOptions {
             impedance: false,
             ..source.options().clone()
@@ -106,7 +109,9 @@ impl SourceForm {
             self.choices.kind = kind.name.to_owned();
             match kind.address {
                 Address::File => self.file_ui(ui, kind, workbench),
-                Address::None => {}
+                Address::None => {
+                    super::arm_traits::ui(ui, kind, &mut self.choices.setup(kind).address)
+                }
                 _ => self
                     .address
                     .ui(ui, kind, &mut self.choices.setup(kind).address),

@@ -92,7 +92,10 @@ fn a_paused_view_stands_still_but_follows_the_reference() {
         channel_count: Some(3),
         ..SourceOptions::default()
     };
-    window.connect(SourceSpec::Simulator(Modality::Eeg), options);
+    window.connect(
+        SourceSpec::simulator(Modality::Eeg, Default::default()),
+        options,
+    );
     window.wait_for("Good");
     window.click("Pause");
     choose(&mut window, "Reference", "Against Cz");

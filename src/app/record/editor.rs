@@ -127,6 +127,10 @@ impl Editor {
             ui.checkbox(&mut draft.settle_every_run, "Settle before every run");
             ui.checkbox(&mut draft.reject_weak, "Reject weak trials")
                 .on_hover_text("At the end, trials with no clear rise over rest are left out, if two others of their gesture remain");
+            let help =
+                "How clearly a trial must stand out from this person's rest not to be called weak";
+            let levels = gripwork_signal::dsp::Strictness::ALL;
+            widgets::choice(ui, "Strictness", help, &mut draft.strictness, levels);
         });
         ui.weak(format!("It takes {} min.", clock(draft.duration_s())));
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eframe::egui::Ui;
+use eframe::egui::{DragValue, Ui};
 
 use super::open_recording::OpenRecording;
 use super::parts::{ask, menu_item, new_name_ui};
@@ -10,11 +10,13 @@ use crate::app::widgets;
 use gripwork_files::labelling::{self, Analysis, BurstLabelling, Traces, gait};
 use gripwork_files::store::Label;
 use gripwork_signal::base::wording::count;
+use gripwork_signal::dsp::Strictness;
 
 #[derive(Default)]
 pub struct BulkEdits {
     dialog: Option<Dialog>,
     burst_labelling: BurstLabelling,
+    strictness: Strictness,
     /// What the last change did, and the revision of the labels that it left.
     outcome: Option<(String, u64)>,
 }
@@ -22,6 +24,7 @@ pub struct BulkEdits {
 enum Dialog {
     LabelBursts,
     RenameClass { name: String },
+    Split { parts: u64, is_for_all: bool },
 }
 
 #[derive(Clone, Copy)]
@@ -30,15 +33,17 @@ enum Item {
     ToCues,
     FlagWeak,
     LabelBursts,
+    Split,
     RenameClass,
 }
 
 #[rustfmt::skip]
-const ITEMS: [(Item, &str, &str); 5] = [
+const ITEMS: [(Item, &str, &str); 6] = [
     (Item::ToOnsets, "Move to muscle onset", "People answer a cue late. This moves each cued label to where the muscles start and stop, and keeps the cue's times."),
     (Item::ToCues, "Move back to the cues", "Puts each cued label where its cue was shown"),
-    (Item::FlagWeak, "Flag weak trials", "Flags each gesture in which no channel reaches twice its level at rest"),
+    (Item::FlagWeak, "Flag weak trials", "Flags each gesture that cannot be told from this person's rest"),
     (Item::LabelBursts, "Label from bursts…", "Puts a label on each contraction that has none"),
+    (Item::Split, "Split into repetitions…", "Cuts a long label that holds several repetitions into equal parts"),
     (Item::RenameClass, "Rename the class…", "Renames every label that has the name of the selected one"),
 ];
 const GAIT_HELP: &str = "A gait cycle runs from a heel strike to the same foot's next one. Without such events, click on each strike and add a marker.";
@@ -48,7 +53,7 @@ impl Item {
     fn is_possible(self, recording: &OpenRecording) -> bool {
         let mut labels = recording.document.labels().iter();
         match self {
-            Self::ToOnsets | Self::FlagWeak => labels.any(|label| !label.is_marker()),
+            Self::ToOnsets | Self::FlagWeak | Self::Split => labels.any(|label| !label.is_marker()),
             Self::ToCues => labels.any(|it| it.cue.as_ref().is_some_and(|cue| *cue != it.range())),
             Self::LabelBursts => true,
             Self::RenameClass => recording.document.editor().selected().is_some(),
@@ -70,6 +75,16 @@ impl BulkEdits {
                 self.choose(item, recording);
             }
         }
+        ui.menu_button("Flag weak trials, with strictness", |ui| {
+            for (strictness, name) in Strictness::ALL {
+                if ui
+                    .radio_value(&mut self.strictness, strictness, name)
+                    .clicked()
+                {
+                    self.choose(Item::FlagWeak, recording);
+                }
+            }
+        });
         ui.separator();
         let kinds = gait::repeated_markers(recording.document.labels());
         if kinds.is_empty() {
@@ -91,6 +106,7 @@ impl BulkEdits {
     }
 
     fn choose(&mut self, item: Item, recording: &mut OpenRecording) {
+        let strictness = self.strictness;
         match item {
             Item::ToOnsets => self.change(recording, |traces, analysis, labels| {
                 let [found, cued] = labelling::move_to_onsets(traces, &analysis.amplitude, labels);
@@ -101,12 +117,18 @@ impl BulkEdits {
                 let moved = labelling::move_to_cues(labels);
                 format!("Moved {} back.", count(moved, "label"))
             }),
-            Item::FlagWeak => self.change(recording, |_, analysis, labels| {
-                let weak = labelling::flag_weak_trials(&analysis.amplitude, labels);
+            Item::FlagWeak => self.change(recording, |traces, _, labels| {
+                let weak = labelling::flag_weak_trials(traces, labels, strictness);
                 let weak = count(weak, "weak trial");
                 format!("Found {weak}. Training uses weak trials unless you reject them.")
             }),
             Item::LabelBursts => self.dialog = Some(Dialog::LabelBursts),
+            Item::Split => {
+                self.dialog = Some(Dialog::Split {
+                    parts: 5,
+                    is_for_all: true,
+                })
+            }
             Item::RenameClass => {
                 let name = recording.label_name.clone();
                 self.dialog = Some(Dialog::RenameClass { name });
@@ -128,6 +150,30 @@ impl BulkEdits {
                     recording.document.edit(|editor| editor.rename_class(name));
                 }
                 self.dialog.take_if(|_| answer.is_some());
+            }
+            Some(Dialog::Split { parts, is_for_all }) => {
+                let selected = recording.label_name.clone();
+                let answer = ask(ui, "Split into repetitions", "Split", |ui| {
+                    ui.label("Give the number of repetitions that were made. Parts of one unbroken hold are alike, and would flatter the score.");
+                    widgets::field(ui, "Repetitions", "", |ui| {
+                        ui.add(DragValue::new(parts).range(2..=100))
+                    });
+                    ui.radio_value(is_for_all, true, "In every label");
+                    ui.radio_value(
+                        is_for_all,
+                        false,
+                        format!("In each label named \"{selected}\""),
+                    );
+                });
+                let (parts, is_for_all) = (*parts, *is_for_all);
+                self.dialog.take_if(|_| answer.is_some());
+                if answer == Some(true) {
+                    self.change(recording, |_, _, labels| {
+                        let is_chosen = |label: &Label| is_for_all || label.name == selected;
+                        let split = labelling::split_into_repetitions(labels, parts, is_chosen);
+                        format!("Split {} into {parts} parts each.", count(split, "label"))
+                    });
+                }
             }
             None => {}
         }

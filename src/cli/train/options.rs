@@ -175,7 +175,7 @@ impl SignalArguments {
     pub fn recipe(&self, name_or_path: Option<&Path>, dataset: &Dataset) -> Result<Recipe> {
         let recipe = match name_or_path {
             Some(name_or_path) => Recipe::find(name_or_path)?,
-            None => Recipe::default_for(dataset.modality)?,
+            None => Recipe::suited_to(dataset)?,
         };
         let changes_signal = self.step_ms.is_some() || self.mains_harmonics || self.mains.is_some();
         if changes_signal && !dataset.has_signals() {
@@ -217,7 +217,7 @@ pub fn recipe_help() -> String {
     let names = Recipe::built_in_names().join(", ");
     let for_targets = ContinuousRecipe::built_in_names().join(" or ");
     format!(
-        "One of {names}; for targets, {for_targets}; or a recipe file; or a model file, for its recipe [default: emg, or eeg for EEG]"
+        "One of {names}; for targets, {for_targets}; or a recipe file; or a model file, for its recipe [default: emg, envelope or eeg, as suits the signal]"
     )
 }
 

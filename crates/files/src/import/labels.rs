@@ -93,6 +93,9 @@ pub(super) fn labels_of(
     if let Some(epoch) = options.epoch {
         return Ok(epoch.trials(labels, signal, warnings));
     }
+    if let Some(count) = options.repetitions {
+        crate::labelling::split_into_repetitions(&mut labels, count, |_| true);
+    }
     if !labels.is_empty() && labels.iter().all(Label::is_marker) {
         warnings.push(format!(
             "A marker has no length, so the file's {} made no trial. To cut a trial around each, use the epoch setting.",

@@ -43,6 +43,8 @@ pub struct ImportOptions {
     pub events_file: Option<PathBuf>,
     /// Makes a trial around each event.
     pub epoch: Option<Epoch>,
+    /// Cuts each label into this many equal trials.
+    pub repetitions: Option<u64>,
     pub raw_layout: Option<RawLayout>,
     /// Channel numbers, each with a role in place of the one that the reader gave it.
     pub roles: Vec<(usize, Role)>,

@@ -38,16 +38,18 @@ pub struct AnalysisSettings {
 }
 
 impl AnalysisSettings {
-    /// The usual envelope and the gait studies' line, with a notch if there is hum.
+    /// The usual envelope and the gait studies' line, with a notch if there is hum. A signal that
+    /// is an envelope already is only smoothed.
     pub fn suited_to(traces: &Traces) -> Self {
         let spec = usual_envelope(traces.modality);
         let channels: Vec<&[f32]> = (0..traces.body_channel_count())
             .map(|channel| traces.samples(channel, 0..traces.sample_count()))
             .collect();
         let fits = |[low_hz, _]: &[f64; 2]| *low_hz < dsp::highest_edge_hz(traces.rate_hz);
+        let is_raw = !traces.is_envelope();
         Self {
-            band_hz: spec.band_hz.filter(fits),
-            notch_hz: dsp::detect_mains(traces.rate_hz, &channels),
+            band_hz: spec.band_hz.filter(|band| is_raw && fits(band)),
+            notch_hz: dsp::detect_mains(traces.rate_hz, &channels).filter(|_| is_raw),
             smoother: spec.smoother,
             uses_teager_kaiser: false,
             detector: Detector::default(),

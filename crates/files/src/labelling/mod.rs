@@ -29,7 +29,7 @@ pub use editor::LabelEditor;
 pub use envelopes::Envelopes;
 pub use muscle_onset::{move_to_cues, move_to_onsets};
 pub use overlay::{Alignment, Overlay};
-pub use relabel::{BurstLabelling, flag_weak_trials};
+pub use relabel::{BurstLabelling, flag_weak_trials, split_into_repetitions};
 pub use spectrum::spectra;
 pub use traces::Traces;
 pub use trials::{TrialMeasures, measure_session, measure_trials};

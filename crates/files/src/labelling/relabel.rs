@@ -1,10 +1,10 @@
 //! Labels made from bursts, and flags for trials that have none.
 
-use super::{Analysis, Detector, Envelopes, Span, Traces, overlaps};
+use super::{Analysis, Detector, Span, Traces, overlaps};
 use crate::store::{Label, SetBy, Status};
-use gripwork_signal::dsp::RestDetector;
-use gripwork_signal::dsp::is_weak;
-use gripwork_signal::gesture::is_rest;
+use gripwork_signal::Modality;
+use gripwork_signal::dsp::{EffortTrack, RestDetector, Strictness};
+use gripwork_signal::gesture::{FREE_MOVEMENT, is_rest};
 
 /// How to label a recording from its bursts.
 #[derive(Clone, Debug, PartialEq)]
@@ -79,27 +79,80 @@ impl BurstLabelling {
     }
 }
 
-/// Flags good gestures that show no clear rise over rest, and clears the flag from those that do.
+/// Flags good gestures that cannot be told from rest, and clears the flag from those that can.
+/// The verdict is the recorder's, and goes by the cues however the labels were moved.
 ///
 /// Returns the number of weak trials.
-pub fn flag_weak_trials(envelopes: &Envelopes, labels: &mut [Label]) -> usize {
+pub fn flag_weak_trials(traces: &Traces, labels: &mut [Label], strictness: Strictness) -> usize {
+    if traces.modality == Some(Modality::Eeg) {
+        return 0;
+    }
+    let track = effort_track(traces);
+    let span = |label: &Label| label.cue.clone().unwrap_or(label.range());
+    let is_gesture = |label: &Label| !label.is_marker() && !is_rest(&label.name);
+    let gestures: Vec<Span> = labels
+        .iter()
+        .filter(|it| is_gesture(it))
+        .map(span)
+        .collect();
     let is_judged = |label: &&mut Label| {
         matches!(label.status, Status::Good | Status::Weak)
-            && !label.is_marker()
-            && !is_rest(&label.name)
+            && is_gesture(label)
+            && label.name != FREE_MOVEMENT
     };
-    let channels = || 0..envelopes.channel_count();
-    let rest_levels: Vec<f32> = channels().map(|at| envelopes.rest_level(at)).collect();
     let mut weak = 0;
     for label in labels.iter_mut().filter(is_judged) {
-        let levels: Vec<f32> = channels()
-            .map(|at| envelopes.mean(at, &label.range()))
-            .collect();
-        let is_clear = !is_weak(&levels, &rest_levels);
-        label.status = if is_clear { Status::Good } else { Status::Weak };
-        weak += usize::from(!is_clear);
+        let is_weak = track.is_weak(&span(label), &gestures, strictness) == Some(true);
+        label.status = if is_weak { Status::Weak } else { Status::Good };
+        weak += usize::from(is_weak);
     }
     weak
+}
+
+fn effort_track(traces: &Traces) -> EffortTrack {
+    const PIECE_SAMPLES: u64 = 4096;
+    let (width, end) = (traces.body_channel_count(), traces.sample_count());
+    let mut track = EffortTrack::new(traces.rate_hz, width);
+    let mut position = 0;
+    for gap in (traces.gaps.iter().map(|gap| gap.range())).chain(std::iter::once(end..end)) {
+        for (until, is_gap) in [(gap.start.min(end), false), (gap.end.min(end), true)] {
+            while position < until {
+                let piece = position..until.min(position + PIECE_SAMPLES);
+                let rows: Vec<_> = (0..width)
+                    .map(|at| traces.samples(at, piece.clone()))
+                    .collect();
+                let frames = (0..rows[0].len()).flat_map(|at| rows.iter().map(move |row| row[at]));
+                track.push(&Vec::from_iter(frames), is_gap);
+                position = piece.end;
+            }
+        }
+    }
+    track
+}
+
+/// Cuts each trial that `is_chosen` into `count` equal ones, for files that hold all repetitions
+/// of a gesture under one label. Returns how many were cut.
+pub fn split_into_repetitions(
+    labels: &mut Vec<Label>,
+    count: u64,
+    is_chosen: impl Fn(&Label) -> bool,
+) -> usize {
+    let is_split = |label: &mut Label| {
+        count > 1 && label.is_trial() && label.samples >= count && is_chosen(label)
+    };
+    let wholes: Vec<Label> = labels.extract_if(.., is_split).collect();
+    for whole in &wholes {
+        let border = |part: u64| whole.start_sample + whole.samples * part / count;
+        labels.extend((0..count).map(|part| Label {
+            start_sample: border(part),
+            samples: border(part + 1) - border(part),
+            cue: None,
+            set_by: SetBy::Person,
+            ..whole.clone()
+        }));
+    }
+    labels.sort_by_key(|label| label.start_sample);
+    wholes.len()
 }
 
 #[cfg(test)]
@@ -156,6 +209,17 @@ mod tests {
     }
 
     #[test]
+    fn a_long_label_is_split_into_parts_that_tile_it() {
+        let mut labels = vec![label("a", 0..10), label("b", 10..20), label("a", 20..22)];
+        assert_eq!(
+            split_into_repetitions(&mut labels, 3, |it| it.name == "a"),
+            1
+        );
+        let spans: Vec<Span> = labels.iter().map(Label::range).collect();
+        assert_eq!(spans, [0..3, 3..6, 6..10, 10..20, 20..22]);
+    }
+
+    #[test]
     fn only_a_gesture_without_a_burst_is_weak() {
         let traces = traces(1000.0, 10.0, &[&[(1.0, 3.0)], &[]]);
         let mut labels = [
@@ -166,10 +230,7 @@ mod tests {
         ];
         labels[0].status = Status::Weak;
         labels[3].status = Status::Rejected;
-        assert_eq!(
-            flag_weak_trials(&analyse(&traces, &[]).amplitude, &mut labels),
-            1
-        );
+        assert_eq!(flag_weak_trials(&traces, &mut labels, Strictness::Usual), 1);
         let expected = [Status::Good, Status::Good, Status::Weak, Status::Rejected];
         assert_eq!(labels.map(|label| label.status), expected);
     }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Span;
 use crate::formats;
 use gripwork_signal::base::{Error, Result};
-use gripwork_signal::dsp::{Extent, Pyramid};
+use gripwork_signal::dsp::{self, Extent, Pyramid};
 use gripwork_signal::{ChannelInfo, Gap, Modality, Recording};
 
 #[derive(Debug)]
@@ -72,6 +72,13 @@ impl Traces {
     pub fn body_channel_count(&self) -> usize {
         let is_body = |channel: &&ChannelInfo| !channel.is_auxiliary();
         self.channels.iter().take_while(is_body).count().max(1)
+    }
+
+    /// Whether the sensors sent the envelopes of muscles, not raw signals.
+    pub fn is_envelope(&self) -> bool {
+        let body = &self.pyramids[..self.body_channel_count()];
+        let body: Vec<&[f32]> = body.iter().map(Pyramid::samples).collect();
+        self.modality != Some(Modality::Eeg) && dsp::is_envelope(self.rate_hz, &body)
     }
 
     pub fn seconds(&self, samples: u64) -> f64 {

@@ -8,6 +8,7 @@ use super::Electrode;
 use gripwork_signal::Modality;
 use gripwork_signal::base::storage::JsonFormat;
 use gripwork_signal::base::{Error, Result, wording};
+use gripwork_signal::dsp::Strictness;
 use gripwork_signal::gesture::{self, Language, Pose, Tracking};
 
 const FORMAT: JsonFormat = JsonFormat {
@@ -61,6 +62,9 @@ pub struct Protocol {
     /// Makes each cue move from rest to its pose and back, and stores that as the target.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tracking: Option<Tracking>,
+    /// How clearly a trial must stand out from rest not to be called weak.
+    #[serde(default, skip_serializing_if = "Strictness::is_usual")]
+    pub strictness: Strictness,
 }
 
 fn is_zero(seconds: &f64) -> bool {

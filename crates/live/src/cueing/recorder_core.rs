@@ -113,7 +113,8 @@ impl<O: Outputs> RecorderCore<O> {
             outputs,
             rate_hz: info.rate_hz,
             sequencer: Sequencer::new(cues, info.rate_hz),
-            check: TrialCheck::new(info, plan.checked_channels.as_deref()),
+            check: TrialCheck::new(info, plan.checked_channels.as_deref())
+                .with_strictness(plan.protocol.as_ref().map(|protocol| protocol.strictness)),
             label_writer,
             offers: Vec::new(),
             kept: Vec::new(),

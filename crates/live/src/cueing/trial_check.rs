@@ -1,19 +1,18 @@
 //! Finds weak, railed and broken trials as soon as their last sample has come.
 
-use std::{collections::VecDeque, fmt};
+use std::{collections::VecDeque, fmt, ops::Range};
 
 use super::{Cue, ShownCue};
 use gripwork_files::store::{Label, Status};
-use gripwork_signal::dsp::is_weak;
-use gripwork_signal::dsp::{self, FilterDesign, FilterSpec, Quality};
+use gripwork_signal::dsp::{EffortTrack, Quality, Strictness};
+use gripwork_signal::gesture::FREE_MOVEMENT;
 use gripwork_signal::{ChannelInfo, Modality, StreamInfo};
 
 /// Radio links drop a sample now and then, which does no harm.
 const MAX_LOST_SHARE: f64 = 0.02;
 /// Of a longer cue only this much is examined, so that memory stays bounded.
 const LONGEST_EXAMINED_S: f64 = 30.0;
-/// Labels everyday movement, which may be as gentle as it likes.
-const FREE_MOVEMENT: &str = "free-movement";
+const MAX_UNCUED_S: f64 = 1800.0;
 
 /// What is wrong with a trial.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,40 +58,45 @@ pub struct TrialCheck {
     frame_width: usize,
     /// The channels that are checked, each with its place in a frame.
     channels: Vec<(usize, ChannelInfo)>,
-    /// Leaves muscle activity. None where there is none to find: in EEG, or on a very slow board.
-    muscle_band: Option<FilterDesign>,
-    /// Each channel's lowest level at rest so far.
-    rest_levels: Option<Vec<f32>>,
+    /// `None` for EEG, which has no effort to find.
+    efforts: Option<EffortTrack>,
+    /// Every cue so far that was not rest.
+    gestures: Vec<Range<u64>>,
+    strictness: Strictness,
     trials: VecDeque<OpenTrial>,
 }
 
 impl TrialCheck {
     /// Checks the channels at `chosen`, or else every body signal.
     pub fn new(info: &StreamInfo, chosen: Option<&[usize]>) -> Self {
-        let filters = [
-            FilterSpec::band(20.0, 450.0),
-            FilterSpec::Notch { centre_hz: 50.0 },
-            FilterSpec::Notch { centre_hz: 60.0 },
-        ];
-        let fitting = filters.map(|filter| filter.opened_for(info.rate_hz));
-        let fitting: Vec<_> = fitting.into_iter().flatten().collect();
         let signals = info.channels.iter().cloned().enumerate();
         let signals = signals.filter(|(index, channel)| {
             chosen.map_or(!channel.is_auxiliary(), |chosen| chosen.contains(index))
         });
+        let channels: Vec<_> = signals.collect();
+        let has_muscles = info.modality == Modality::Emg && !channels.is_empty();
         Self {
             rate_hz: info.rate_hz,
             frame_width: info.channels.len(),
-            channels: signals.collect(),
-            muscle_band: FilterDesign::new(&fitting, info.rate_hz)
-                .ok()
-                .filter(|_| info.modality == Modality::Emg),
-            rest_levels: None,
+            efforts: has_muscles.then(|| EffortTrack::new(info.rate_hz, channels.len())),
+            channels,
+            gestures: Vec::new(),
+            strictness: Strictness::default(),
             trials: VecDeque::new(),
         }
     }
 
+    pub fn with_strictness(self, strictness: Option<Strictness>) -> Self {
+        Self {
+            strictness: strictness.unwrap_or_default(),
+            ..self
+        }
+    }
+
     pub fn watch(&mut self, shown: ShownCue) {
+        if !shown.cue.is_still() {
+            self.gestures.push(shown.span.clone());
+        }
         self.trials.push_back(OpenTrial {
             shown,
             raw: vec![Vec::new(); self.channels.len()],
@@ -111,6 +115,19 @@ impl TrialCheck {
 
     /// Takes the frames from `first_sample` on, and judges every cue that ends in them.
     pub fn push(&mut self, first_sample: u64, frames: &[f32], is_gap: bool) -> Vec<Flag> {
+        // A recording without cues has nothing to judge, and may go on for days.
+        if self.trials.is_empty()
+            && self.gestures.is_empty()
+            && first_sample as f64 > MAX_UNCUED_S * self.rate_hz
+        {
+            self.efforts = None;
+        }
+        if let Some(efforts) = &mut self.efforts {
+            let whole = frames.chunks_exact(self.frame_width);
+            let picked =
+                whole.flat_map(|frame| self.channels.iter().map(|(index, _)| frame[*index]));
+            efforts.push(&Vec::from_iter(picked), is_gap);
+        }
         let longest = (LONGEST_EXAMINED_S * self.rate_hz) as usize;
         for trial in &mut self.trials {
             let positioned = (first_sample..).zip(frames.chunks_exact(self.frame_width));
@@ -125,11 +142,11 @@ impl TrialCheck {
         }
         let end = first_sample + (frames.len() / self.frame_width) as u64;
         let mut flags = Vec::new();
-        while let Some(mut trial) = self
+        while let Some(trial) = self
             .trials
             .pop_front_if(|trial| trial.shown.span.end <= end)
         {
-            if let Some((status, reason)) = self.verdict(&mut trial)
+            if let Some((status, reason)) = self.verdict(&trial)
                 && let Some(label) = trial.shown.label
             {
                 flags.push(Flag {
@@ -143,7 +160,7 @@ impl TrialCheck {
         flags
     }
 
-    fn verdict(&mut self, trial: &mut OpenTrial) -> Option<(Status, String)> {
+    fn verdict(&self, trial: &OpenTrial) -> Option<(Status, String)> {
         let samples = trial.shown.span.end - trial.shown.span.start;
         if trial.lost_samples as f64 > MAX_LOST_SHARE * samples as f64 {
             let lost_s = trial.lost_samples as f64 / self.rate_hz;
@@ -153,16 +170,10 @@ impl TrialCheck {
             let reason = format!("{} was at the limit of the amplifier", channel.name);
             return Some((Status::Railed, reason));
         }
-        let levels = self.levels(&mut trial.raw)?;
-        if trial.shown.cue.is_still() {
-            let lowest = self.rest_levels.get_or_insert_with(|| levels.clone());
-            for (lowest, level) in lowest.iter_mut().zip(levels) {
-                *lowest = lowest.min(level);
-            }
-            return None;
-        }
-        let asks_for_effort = trial.shown.cue.gesture.name != FREE_MOVEMENT;
-        (asks_for_effort && is_weak(&levels, self.rest_levels.as_ref()?))
+        let ShownCue { cue, span, .. } = &trial.shown;
+        let asks_for_effort = !cue.is_still() && cue.gesture.name != FREE_MOVEMENT;
+        let efforts = self.efforts.as_ref().filter(|_| asks_for_effort)?;
+        (efforts.is_weak(span, &self.gestures, self.strictness)?)
             .then(|| (Status::Weak, "no muscle rose clearly over rest".to_owned()))
     }
 
@@ -173,15 +184,6 @@ impl TrialCheck {
         };
         let channels = self.channels.iter().map(|(_, channel)| channel);
         Some(channels.zip(raw).find(is_railed)?.0)
-    }
-
-    /// Each channel's RMS, without the first third, in which the subject is still reacting.
-    fn levels(&self, raw: &mut [Vec<f32>]) -> Option<Vec<f32>> {
-        let band = self.muscle_band.as_ref().filter(|_| !raw.is_empty())?;
-        band.apply_causal(raw);
-        let level =
-            |channel: &Vec<f32>| dsp::standard_deviation(&channel[channel.len() / 3..]) as f32;
-        Some(raw.iter().map(level).collect())
     }
 }
 
@@ -237,6 +239,106 @@ mod tests {
         assert_eq!(flag_of(Modality::Emg, 900.0, 0), Some(Status::Railed));
         assert_eq!(flag_of(Modality::Emg, 4.0, 100), Some(Status::Broken));
         assert_eq!(flag_of(Modality::Eeg, 1.0, 0), None);
+    }
+
+    /// Cues each repetition of a day, with a break that repeats the day's first rest.
+    fn verdicts_of_day(path: &std::path::Path) -> [Vec<(String, bool)>; 2] {
+        use gripwork_files::labelling::{Traces, flag_weak_trials};
+        use gripwork_signal::{Channel, Recording};
+        let text = std::fs::read_to_string(path).unwrap();
+        let row = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect();
+        let rows: Vec<Vec<f32>> = text.lines().map(row).collect();
+        let classes: Vec<_> = rows.chunk_by(|a, b| a[8] == b[8]).collect();
+        let part =
+            |class: usize, at: usize| &classes[class][at * classes[class].len() / 5..][..980];
+        // Three rests are rest. The other two are cued as gestures, like the ten true ones.
+        let order = (0..5)
+            .map(|at| (0, at))
+            .chain((0..10).map(|at| (1 + at % 2, at / 2)));
+        let channels: Vec<_> = (0..8)
+            .map(|at| ChannelInfo::numbered(at, Unit::microvolts()))
+            .collect();
+        let info = StreamInfo {
+            device: String::new(),
+            rate_hz: 200.0,
+            channels: channels.clone(),
+            gains: Vec::new(),
+            modality: Modality::Emg,
+            simulated: false,
+        };
+        let mut check = TrialCheck::new(&info, None);
+        let (mut labels, mut frames) = (Vec::new(), Vec::new());
+        for (index, (class, at)) in order.enumerate() {
+            let name = if index < 3 {
+                "rest"
+            } else {
+                ["ignored", "a", "b"][class]
+            };
+            let span = index as u64 * 980..(index as u64 + 1) * 980;
+            labels.push(Label::new(name, span.clone(), SetBy::Cue));
+            let cue = Cue {
+                kind: CueKind::Trial,
+                gesture: CuedGesture::named(name),
+                ..Cue::settle(4.9)
+            };
+            check.watch(ShownCue {
+                cue,
+                span: span.clone(),
+                label: Some(index),
+            });
+            let values: Vec<f32> = part(class, at)
+                .iter()
+                .flat_map(|row| row[..8].to_vec())
+                .collect();
+            for flag in check.push(span.start, &values, false) {
+                labels[flag.label].status = flag.status;
+            }
+            frames.extend(values);
+        }
+        let column = |at: usize| frames.iter().skip(at).step_by(8).copied().collect();
+        let channels = (0..)
+            .zip(channels)
+            .map(|(at, info)| Channel::new(info, 200.0, column(at)));
+        let recording = Recording {
+            channels: channels.collect(),
+            ..Recording::default()
+        };
+        let mut later = labels.clone();
+        flag_weak_trials(
+            &Traces::new(recording).unwrap(),
+            &mut later,
+            Strictness::Usual,
+        );
+        [labels, later].map(|labels| {
+            labels
+                .into_iter()
+                .map(|it| (it.name, it.status == Status::Weak))
+                .collect()
+        })
+    }
+
+    #[test]
+    #[ignore = "needs ../shared"]
+    fn stroke_survivors_get_one_verdict_while_recording_and_afterwards() {
+        let files = std::fs::read_dir(gripwork_testing::shared("data/myo-stroke")).unwrap();
+        let mut verdicts = Vec::new();
+        for file in files
+            .flatten()
+            .filter(|file| file.file_name().to_string_lossy().contains("day"))
+        {
+            let [live, later] = verdicts_of_day(&file.path());
+            assert_eq!(live, later);
+            verdicts.extend(live);
+        }
+        let weak = |names: &[&str]| {
+            verdicts
+                .iter()
+                .filter(|(name, is_weak)| *is_weak && names.contains(&name.as_str()))
+                .count()
+        };
+        let (gestures, ignored) = (weak(&["a", "b"]), weak(&["ignored"]));
+        println!("Weak: {gestures} of 140 gestures, and {ignored} of 28 ignored cues");
+        assert!(gestures <= 14 && ignored >= 19);
     }
 
     #[test]

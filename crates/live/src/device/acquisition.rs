@@ -113,9 +113,10 @@ impl Acquisition {
                 let (reader, info, status) = lsl::connect(&spec.address(), options, progress)?;
                 (info, status, Box::new(reader) as Box<dyn Producer>)
             }
-            Origin::Simulator(modality) => {
-                play(simulated::subject(modality, options)?, Status::default())
-            }
+            Origin::Simulator(modality) => play(
+                simulated::subject(modality, spec.traits(), options)?,
+                Status::default(),
+            ),
             Origin::Replay => {
                 let (replay, status) = Replay::open(spec.address().as_ref(), options, progress)?;
                 play(Box::new(replay), status)
@@ -241,6 +242,11 @@ impl Acquisition {
     /// for that time. Cues can be given ahead, in order. Other sources ignore them.
     pub fn cue(&self, from_sample: u64, label: &str) {
         self.prompt(from_sample, Prompt::Gesture(label.to_owned()));
+    }
+
+    /// As [`Self::cue`], for `share` of the simulated arm's greatest effort.
+    pub fn cue_effort(&self, from_sample: u64, label: &str, share: f32) {
+        self.prompt(from_sample, Prompt::Share(label.to_owned(), share));
     }
 
     /// As [`Self::cue`], for graded efforts too.

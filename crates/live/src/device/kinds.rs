@@ -92,14 +92,16 @@ impl SourceKind {
         self.settings.contains(&setting)
     }
 
-    /// The source of this kind at `address`, which a simulator ignores.
+    /// The source of this kind at `address`, which for the simulated arm is a list of traits.
     pub fn at(&'static self, address: &str) -> SourceSpec {
         match self.origin {
             Origin::Board(_) | Origin::Lsl => SourceSpec::Board {
                 kind: self,
                 address: address.to_owned(),
             },
-            Origin::Simulator(modality) => SourceSpec::Simulator(modality),
+            Origin::Simulator(modality) => {
+                SourceSpec::simulator(modality, address.parse().unwrap_or_default())
+            }
             Origin::Replay => SourceSpec::Replay(address.into()),
         }
     }

@@ -1,7 +1,7 @@
 //! A simulated subject as a source.
 
 use gripwork_signal::base::Result;
-use gripwork_signal::simulator::{Prompt, Simulator, SimulatorOptions};
+use gripwork_signal::simulator::{ArmTraits, Prompt, Simulator, SimulatorOptions};
 use gripwork_signal::{Modality, StreamInfo};
 
 use super::kinds::Origin;
@@ -27,11 +27,23 @@ const fn simulator(name: &'static str, title: &'static str, modality: Modality) 
     }
 }
 
-pub fn subject(modality: Modality, options: &SourceOptions) -> Result<Box<dyn Playable>> {
+/// Who is simulated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Simulated {
+    pub modality: Modality,
+    pub traits: ArmTraits,
+}
+
+pub fn subject(
+    modality: Modality,
+    traits: ArmTraits,
+    options: &SourceOptions,
+) -> Result<Box<dyn Playable>> {
     let options = SimulatorOptions {
         channel_count: options.channel_count,
         rate_hz: options.rate_hz,
         seed: options.seed,
+        traits,
     };
     Ok(Box::new(Simulator::new(modality, &options)?))
 }

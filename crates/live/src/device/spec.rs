@@ -6,6 +6,7 @@ use super::board::bluetooth;
 use super::{Address, SOURCES, SourceKind, replay, simulated, source_forms};
 use gripwork_signal::Modality;
 use gripwork_signal::base::{Error, Result};
+use gripwork_signal::simulator::ArmTraits;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum SourceSpec {
@@ -13,28 +14,40 @@ pub enum SourceSpec {
         kind: &'static SourceKind,
         address: String,
     },
-    Simulator(Modality),
+    Simulator(simulated::Simulated),
     /// A recording or a session folder.
     Replay(PathBuf),
 }
 
 impl SourceSpec {
-    pub const SIMULATED_ARM: Self = Self::Simulator(Modality::Emg);
+    pub const SIMULATED_ARM: Self = Self::simulator(Modality::Emg, ArmTraits::HEALTHY);
+
+    pub const fn simulator(modality: Modality, traits: ArmTraits) -> Self {
+        Self::Simulator(simulated::Simulated { modality, traits })
+    }
+
+    /// Those of a simulated arm. Any other source has none.
+    pub fn traits(&self) -> ArmTraits {
+        match self {
+            Self::Simulator(simulated) => simulated.traits,
+            _ => ArmTraits::HEALTHY,
+        }
+    }
 
     pub fn kind(&self) -> &'static SourceKind {
         match self {
             Self::Board { kind, .. } => kind,
-            Self::Simulator(Modality::Emg) => &simulated::ARM,
-            Self::Simulator(Modality::Eeg) => &simulated::HEAD,
+            Self::Simulator(who) if who.modality == Modality::Emg => &simulated::ARM,
+            Self::Simulator(_) => &simulated::HEAD,
             Self::Replay(_) => &replay::SOURCE,
         }
     }
 
-    /// Empty for a simulator.
+    /// For a simulator, its traits.
     pub(super) fn address(&self) -> String {
         match self {
             Self::Board { address, .. } => address.clone(),
-            Self::Simulator(_) => String::new(),
+            Self::Simulator(simulated) => simulated.traits.to_string(),
             Self::Replay(path) => path.display().to_string(),
         }
     }
@@ -70,6 +83,9 @@ impl FromStr for SourceSpec {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        if let Some(traits) = text.strip_prefix("sim:emg:") {
+            return Ok(Self::simulator(Modality::Emg, traits.parse()?));
+        }
         let (name, address) = text.split_once(':').unwrap_or((text, ""));
         let kind = SOURCES.iter().copied().find(|kind| match kind.address {
             Address::None => kind.name == text,
@@ -108,7 +124,7 @@ impl fmt::Display for SourceSpec {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let kind = self.kind();
         match kind.address {
-            Address::None => out.write_str(kind.name),
+            Address::None if self.address().is_empty() => out.write_str(kind.name),
             _ => write!(out, "{}:{}", kind.name, self.address()),
         }
     }
@@ -124,6 +140,7 @@ mod tests {
             "cyton:/dev/ttyUSB0",
             "serial:COM3",
             "sim:eeg",
+            "sim:emg:weak,tiring",
             r"replay:C:\a b.edf",
         ] {
             assert_eq!(text.parse::<SourceSpec>().unwrap().to_string(), text);

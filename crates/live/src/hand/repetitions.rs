@@ -47,11 +47,17 @@ impl RepetitionPlan {
         })
     }
 
-    /// No channel is checked, as it is not yet known which have electrodes.
+    /// Rest follows each effort too, because a tense muscle rests higher then. No channel is
+    /// checked, as it is not yet known which have electrodes.
     pub fn for_thresholds(muscle_count: usize) -> Self {
         let labels = Calibration::labels(muscle_count);
         Self(RecordingPlan {
-            protocol: Some(protocol("thresholds", &labels, 3.0, 1)),
+            protocol: Some(Protocol {
+                settle_s: 0.0,
+                rest_s: REACTION_S + 3.0,
+                break_s: 0.0,
+                ..protocol("thresholds", &labels, 2.5, 1)
+            }),
             checked_channels: Some(Vec::new()),
             ..RecordingPlan::default()
         })

@@ -1,10 +1,12 @@
 //! Control with no training: the envelopes of one or two muscles against calibrated thresholds.
 
-use super::{Decoding, Repetitions};
+mod calibrating;
+
+use super::Decoding;
 use gripwork_learn::best;
 use gripwork_pipeline::{Decision, Grid, LearnedLevels, Plausibility, PlausibilityCheck};
-use gripwork_signal::base::{Error, Result};
-use gripwork_signal::dsp::{self, CausalFilter, EnvelopeFollower, EnvelopeSpec, Smoother};
+use gripwork_signal::base::Result;
+use gripwork_signal::dsp::{CausalFilter, EnvelopeFollower, EnvelopeSpec};
 use gripwork_signal::{Block, StreamInfo};
 
 const WINDOW_MS: f64 = 150.0;
@@ -13,15 +15,15 @@ const STEP_S: f64 = 0.05;
 const CHECKED_S: f64 = 0.2;
 /// An active muscle stays active down to this share of its threshold.
 const HYSTERESIS: f32 = 0.6;
-/// A contraction must lift the envelope to this many times its level at rest.
-const MIN_CONTRAST: f32 = 1.5;
 
 /// The levels of rest and of a firm contraction.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Calibration {
     envelope: EnvelopeSpec,
-    /// For each channel.
+    /// For each channel, the highest of its rests before and after the efforts.
     rest_levels: Vec<f32>,
+    /// For each channel, its rest before any effort.
+    first_rest_levels: Vec<f32>,
     /// The first closes the hand, and a second opens it.
     pub muscles: Vec<Muscle>,
 }
@@ -31,78 +33,15 @@ pub struct Muscle {
     pub channel: usize,
     /// For each channel, so that the user can choose another without calibrating again.
     firm_levels: Vec<f32>,
+    /// For each channel, how long it took to let go, if it was seen to.
+    release_s: Vec<Option<f64>>,
 }
 
 impl Calibration {
-    /// The classes, which are also what a calibration must cue, in order.
+    /// The classes, in the order in which a calibration cues them.
     pub fn labels(muscle_count: usize) -> Vec<String> {
         let labels = ["rest", "grasp", "open"].into_iter().take(1 + muscle_count);
         labels.map(String::from).collect()
-    }
-
-    /// Takes for each muscle the channel that tells its gesture best from the others.
-    pub fn of(repetitions: &Repetitions) -> Result<Self> {
-        let rectified = EnvelopeSpec {
-            band_hz: None,
-            smoother: Smoother::MovingRms {
-                length_ms: WINDOW_MS,
-            },
-        };
-        let raw = EnvelopeSpec {
-            smoother: rectified.smoother,
-            ..EnvelopeSpec::default()
-        };
-        // A sensor such as a MyoWare sends an envelope, of which the band-pass leaves only noise.
-        let mut values = repetitions.signal.samples.iter().flatten();
-        if values.all(|&value| value >= 0.0)
-            && let Ok(calibration) = Self::by_envelope(rectified, repetitions)
-        {
-            return Ok(calibration);
-        }
-        Self::by_envelope(raw, repetitions)
-    }
-
-    fn by_envelope(envelope: EnvelopeSpec, repetitions: &Repetitions) -> Result<Self> {
-        let Repetitions { signal, spans } = repetitions;
-        let mut rows = signal.samples.clone();
-        envelope.apply(signal.rate_hz, &mut rows)?;
-        let means = |span: &std::ops::Range<usize>| {
-            let mean = |row: &Vec<f32>| dsp::mean(&row[span.clone()]) as f32;
-            rows.iter().map(mean).collect()
-        };
-        let levels: Vec<Vec<f32>> = spans.iter().map(|(_, span)| means(span)).collect();
-        let muscle = |own: usize| {
-            let contrast = |channel: usize| {
-                let others = (0..levels.len()).filter(|&other| other != own);
-                let others = others.map(|other| levels[other][channel]);
-                levels[own][channel] / others.fold(f32::MIN_POSITIVE, f32::max)
-            };
-            let (channel, contrast) = best(&(0..rows.len()).map(contrast).collect::<Vec<_>>());
-            if contrast < MIN_CONTRAST {
-                return Err(Error::input(format!(
-                    "No channel was clearly stronger during \"{}\" than otherwise. Check the \
-                     electrodes on the Live tab, contract firmly, and calibrate again.",
-                    spans[own].0
-                )));
-            }
-            Ok(Muscle {
-                channel,
-                firm_levels: levels[own].clone(),
-            })
-        };
-        Ok(Self {
-            envelope,
-            muscles: (1..levels.len()).map(muscle).collect::<Result<_>>()?,
-            rest_levels: levels[0].clone(),
-        })
-    }
-
-    /// The channels on which a muscle's contraction stood out from rest.
-    pub fn usable_channels(&self, muscle: usize) -> Vec<usize> {
-        let firm_levels = &self.muscles[muscle].firm_levels;
-        (0..self.rest_levels.len())
-            .filter(|&channel| firm_levels[channel] > MIN_CONTRAST * self.rest_levels[channel])
-            .collect()
     }
 
     /// The effort that `muscle` seems to make while only `other` contracts firmly.
@@ -236,21 +175,23 @@ impl ThresholdDecoder {
         decisions
     }
 
-    /// The muscle that is furthest over its threshold wins.
+    /// The muscle that is furthest over its threshold wins, once the other's share is taken out.
     fn decide(&mut self, levels: &[f32], thresholds: [f32; 2]) -> Decision {
         let muscles = &self.calibration.muscles;
         let effort = |muscle| self.calibration.effort(muscle, levels);
         self.efforts = muscles.iter().map(effort).collect();
-        let excess = |index: usize| {
+        let excess = |effort: f32, index: usize| {
             let share = if self.active == Some(index) {
                 HYSTERESIS
             } else {
                 1.0
             };
-            self.efforts[index] / (share * thresholds[index])
+            effort / (share * thresholds[index])
         };
-        let (leader, excess) = best(&(0..muscles.len()).map(excess).collect::<Vec<_>>());
-        self.active = (excess >= 1.0).then_some(leader);
+        let own_efforts = self.calibration.unmixed(&self.efforts);
+        let claim = |index: usize| excess(own_efforts[index], index);
+        let (leader, _) = best(&(0..muscles.len()).map(claim).collect::<Vec<_>>());
+        self.active = (excess(self.efforts[leader], leader) >= 1.0).then_some(leader);
 
         let class = self.active.map_or(0, |muscle| muscle + 1);
         let (level, threshold) = (self.efforts[leader], thresholds[leader]);
@@ -272,6 +213,7 @@ mod tests {
     use std::time::Instant;
 
     use super::*;
+    use crate::hand::Repetitions;
     use gripwork_signal::{ChannelInfo, Modality, Signal, Unit};
     use gripwork_testing::signals::{interleave, sine};
 

@@ -65,9 +65,9 @@ impl ContinuousRecipe {
         }
     }
 
-    /// The recipe for raw EMG, unless the first trial's file holds envelopes.
+    /// The recipe for raw EMG, unless the sensors sent envelopes.
     pub fn default_for(dataset: &Dataset) -> Result<Self> {
-        Self::built_in(match super::table::is_envelope(&*dataset.signal(0)?) {
+        Self::built_in(match dataset.is_envelope {
             true => "continuous-envelope",
             false => "continuous",
         })

@@ -111,7 +111,7 @@ impl Table {
             }
         }
         let removes_level = table.recipe_removes_level(recipe)?;
-        if removes_level && is_envelope(&*dataset.signal(trials[0])?) {
+        if removes_level && dataset.is_envelope {
             table.warnings.push(format!(
                 "The signal looks like an envelope, whose level the filters of `{}` remove. Use the recipe `continuous-envelope`.",
                 recipe.name
@@ -311,14 +311,4 @@ pub(super) fn set_outputs_aside(
             *channel = channel.clone().into_auxiliary();
         }
     }
-}
-
-/// Raw EMG swings evenly about its middle, while an envelope lies near its floor most of the time.
-pub(super) fn is_envelope(signal: &Signal) -> bool {
-    let is_one = |samples: &&Vec<f32>| {
-        let [low, middle, high] =
-            crate::model::quantiles(samples.iter().copied(), [0.01, 0.5, 0.99]);
-        low >= 0.0 && high - middle > 2.0 * (middle - low)
-    };
-    2 * signal.samples.iter().filter(is_one).count() > signal.samples.len()
 }

@@ -77,6 +77,8 @@ pub struct TrialList {
     /// Whether onsets were sought for any of them.
     pub is_at_onsets: bool,
     pub modality: Option<Modality>,
+    /// Whether the sensors sent the envelopes of muscles, not raw signals.
+    pub is_envelope: bool,
     /// Whether any of it is simulated.
     pub simulated: bool,
     pub warnings: Vec<String>,

@@ -23,7 +23,7 @@ use crate::channels::rename_by_position;
 use feature_cache::FeatureCache;
 use gripwork_signal::base::wording::list;
 use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_signal::{ChannelInfo, Signal};
+use gripwork_signal::{ChannelInfo, Modality, Signal};
 
 /// A [`TrialList`] and its caches, so that trying another classifier or split reads no file.
 #[derive(Default)]
@@ -51,8 +51,23 @@ impl Dataset {
             let first = dataset.signals.peek(&dataset.list, source, progress)?;
             dataset.modality = dataset.modality.or(first.modality);
             dataset.simulated |= first.simulated;
+            dataset.is_envelope = dataset.modality != Some(Modality::Eeg)
+                && dataset.has_envelopes(&first.signal, progress);
         }
         Ok(dataset)
+    }
+
+    /// A file of rest, or a short one, may not show what it is, so a few more get a look.
+    fn has_envelopes(&self, first: &Signal, progress: &Progress) -> bool {
+        const MAX_FILES: usize = 4;
+        let is_one_sided = || first.samples.iter().flatten().all(|&value| value >= 0.0);
+        let count = self.sources.len();
+        let mut others = (1..count).rev().step_by(count.div_ceil(MAX_FILES));
+        let shows_it = |source| {
+            let loaded = self.signals.peek(&self.list, source, progress);
+            loaded.is_ok_and(|loaded| loaded.signal.is_envelope())
+        };
+        first.is_envelope() || is_one_sided() && others.any(shows_it)
     }
 
     /// Labelled stretches of a signal in memory, counted in its samples.
@@ -62,6 +77,7 @@ impl Dataset {
     ) -> Self {
         let rate_hz = signal.rate_hz;
         let mut dataset = Self::default();
+        dataset.list.is_envelope = signal.is_envelope();
         let source = dataset.add_source(signal);
         for (label, span) in spans {
             let file = "the live signal".into();

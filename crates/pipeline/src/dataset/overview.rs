@@ -27,6 +27,7 @@ impl TrialList {
         let recipe = match (self.modality, target) {
             (Some(Modality::Eeg), _) => "eeg",
             (_, Target::Subject) => "gait",
+            (_, Target::Label) if self.is_envelope => "envelope",
             (_, Target::Label) => "emg",
         };
         // A table of features may number each of its trials, which makes too many folds.

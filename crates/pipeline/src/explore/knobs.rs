@@ -30,7 +30,7 @@ impl Knobs {
         let mut recipe = if is_gait {
             Recipe::built_in("gait")?
         } else {
-            Recipe::default_for(excerpts.dataset.modality)?
+            Recipe::suited_to(&excerpts.dataset)?
         };
         if excerpts.is_eeg() {
             recipe.filters = vec![FilterSpec::band(1.0, 45.0)];

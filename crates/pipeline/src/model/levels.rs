@@ -113,10 +113,19 @@ pub struct Drift {
     pub ratio: f32,
     /// How many more channels have changed.
     pub other_channels: usize,
+    /// No channel has changed, but even the best attempt of the last minute was far too weak.
+    pub is_weak_effort: bool,
 }
 
 impl fmt::Display for Drift {
     fn fmt(&self, text: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_weak_effort {
+            return write!(
+                text,
+                "The effort is far below training's: lately {:.0}% of it at most. If the subject is trying, recalibrate.",
+                100.0 * self.ratio
+            );
+        }
         let change = if self.ratio > 1.0 {
             "stronger"
         } else {
@@ -178,6 +187,7 @@ impl DriftWatch {
             channel: name_of(channel),
             ratio,
             other_channels: changed.len() - 1,
+            is_weak_effort: false,
         })
     }
 }

@@ -6,6 +6,7 @@ mod owner;
 mod prediction;
 mod recalibration;
 mod replay;
+mod weak_effort;
 
 use std::path::Path;
 
@@ -18,6 +19,7 @@ pub(crate) use levels::{Levels, quantiles};
 pub use prediction::{Columns, Predictions};
 pub use recalibration::{Recalibration, RecalibrationScore};
 pub use replay::Replay;
+pub(super) use weak_effort::EffortWatch;
 
 use super::adaptation::Templates;
 use super::fitted::Examples;
@@ -125,6 +127,11 @@ impl Model {
         add_new(&mut training.warnings, &table.warnings);
         training.warnings.extend(notice);
         training.warnings.extend(pooling_warning(dataset, plan));
+        (training.warnings).extend(
+            dataset
+                .is_envelope
+                .then(|| recipe.envelope_notice().to_owned()),
+        );
         let mut model = Self {
             input: table.chain.as_ref().map(|chain| chain.input.clone()),
             feature_names: table.feature_names.clone(),

@@ -29,8 +29,9 @@ macro_rules! built_in {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../../assets/recipes/", $name, ".json")))),*] };
 }
 pub(crate) use built_in;
-const BUILT_IN: [(&str, &str); 8] = built_in!(
+const BUILT_IN: [(&str, &str); 9] = built_in!(
     "emg",
+    "envelope",
     "eeg",
     "gait",
     "hand-svm",
@@ -145,6 +146,29 @@ impl Recipe {
         } else {
             "emg"
         })
+    }
+
+    /// The default for this kind of signal, which may be an envelope.
+    pub fn suited_to(dataset: &super::Dataset) -> Result<Self> {
+        match dataset.is_envelope {
+            true => Self::built_in("envelope"),
+            false => Self::default_for(dataset.modality),
+        }
+    }
+
+    /// What to say about using this recipe on envelopes.
+    pub(crate) fn envelope_notice(&self) -> &'static str {
+        let keeps_level = |filter: &FilterSpec| {
+            matches!(
+                filter,
+                FilterSpec::LowPass { .. } | FilterSpec::Notch { .. }
+            )
+        };
+        if self.filters.iter().all(keeps_level) && self.bank_hz.is_empty() {
+            "The signal is an envelope, not raw EMG, so its level is used unfiltered."
+        } else {
+            "The signal is an envelope, not raw EMG, and this recipe filters its level away. Use the `envelope` recipe."
+        }
     }
 
     /// A built-in recipe or, failing that, a file.

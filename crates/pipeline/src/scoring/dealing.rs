@@ -80,7 +80,7 @@ impl Study<'_> {
             ));
         } else if self.learns_classes && repeated.len() < 2 && !single.is_empty() {
             return Err(Error::input(format!(
-                "There is only one repetition of {singles}, and a score needs one to learn from and another to test. Record more, or fit without scores."
+                "There is only one repetition of {singles}, and a score needs one to learn from and another to test. Record more, or fit without scores. If one long label holds several repetitions, split it into repetitions, in Sessions or on import."
             )));
         } else if !single.is_empty() {
             warnings.push(format!("There is only one repetition of {singles}, which is learned but not scored. Record more."));

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::folds::Fold;
 use super::scores::window_confusion;
 use super::study::FoldOutcome;
-use super::{Grouping, Part, Scores, Study, TrialResult, advice};
+use super::{Grouping, Part, Scores, SmoothingProposal, Study, TrialResult, advice};
 use crate::Dataset;
 use gripwork_learn::metrics::{ClassMetrics, Confusion};
 use gripwork_signal::base::wording::count;
@@ -40,6 +40,9 @@ pub struct Evaluation {
     /// Left out of a model file, which is the same on every run.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timing: Option<Timing>,
+    /// Set if more smoothing than the default would save many holds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proposed_smoothing: Option<SmoothingProposal>,
     pub advice: Vec<String>,
     pub warnings: Vec<String>,
 }
@@ -81,6 +84,9 @@ impl Evaluation {
         };
         let late_starts = outcomes.iter().map(|outcome| outcome.late_starts).sum();
         evaluation.advice = advice::of(&evaluation, study, late_starts);
+        evaluation.proposed_smoothing = SmoothingProposal::of(study, &outcomes)
+            .filter(|_| !evaluation.scores.is_within_chance());
+        (evaluation.advice).extend(evaluation.proposed_smoothing.map(|it| it.to_string()));
         Ok(evaluation)
     }
 
@@ -103,6 +109,7 @@ impl Evaluation {
             interval_over,
             per_class: confusion.per_class(),
             classes,
+            proposed_smoothing: None,
             confusion,
             trial_results,
             folds: Vec::new(),

@@ -8,6 +8,7 @@ mod dealing;
 mod evaluation;
 mod folds;
 mod grouping;
+mod holds;
 mod late_starts;
 mod saved;
 mod scores;
@@ -23,6 +24,7 @@ pub(crate) use folds::Fold;
 pub use folds::Split;
 pub use grouping::Grouping;
 pub use scores::{Part, Scores, TrialResult};
+pub use holds::SmoothingProposal;
 pub use search::{ChannelRanking, Sweep, rank_channels, sweep};
 pub(super) use study::Study;
 

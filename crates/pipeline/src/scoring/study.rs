@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 
 use super::folds::Fold;
+use super::holds::Hold;
 use super::late_starts::LateStarts;
 use super::{Evaluation, Plan, Scores, Split, TrialResult, copies};
 use crate::fitted::Examples;
@@ -38,6 +39,7 @@ pub(super) struct FoldOutcome {
     /// See [`copies::find`].
     pub copies: Vec<[usize; 2]>,
     pub late_starts: LateStarts,
+    pub holds: Vec<Hold>,
 }
 
 fn check_plan(plan: &Plan) -> Result<()> {
@@ -251,24 +253,29 @@ impl<'a> Study<'a> {
                     &scores,
                     &table.trials[&trial].levels,
                 ),
+                Hold::of(class, &scores, recipe).filter(|_| !is_rest(&self.classes[class])),
             ))
         };
         let tested = fold
             .test
             .par_iter()
             .filter(|&&trial| table.window_count(trial) > 0);
-        let (trials, times, late_starts): (Vec<_>, Vec<Duration>, Vec<LateStarts>) = tested
-            .map(decide)
-            .collect::<Result<Vec<_>>>()?
-            .into_iter()
-            .collect();
+        let (trials, times, late_starts, holds): (Vec<_>, Vec<Duration>, Vec<LateStarts>, Vec<_>) =
+            tested
+                .map(decide)
+                .collect::<Result<Vec<_>>>()?
+                .into_iter()
+                .collect();
         self.progress.advance(1)?;
+        let of_envelope = (self.dataset.is_envelope).then(|| recipe.envelope_notice().to_owned());
+        let notice = notice.into_iter().chain(of_envelope);
         Ok(FoldOutcome {
             trials,
             training_time,
             deciding_time: times.iter().sum(),
             warnings: table.warnings.iter().cloned().chain(notice).collect(),
             late_starts: late_starts.into_iter().sum(),
+            holds: holds.into_iter().flatten().collect(),
             copies: copies::find(self.dataset, fold, table),
         })
     }

@@ -1,7 +1,7 @@
 //! Whether a channel's electrodes deliver a usable signal.
 
 use super::mains::{MAINS_HZ, prominence};
-use super::{Welch, railed_share};
+use super::{Extent, Welch, railed_share};
 
 const MAX_CLIPPED_SHARE: f64 = 0.05;
 /// Of the power above the drift, the share that mains may have.
@@ -36,6 +36,21 @@ impl Quality {
             Self::HighImpedance
         } else if hums(raw, rate_hz) {
             Self::MainsHum
+        } else {
+            Self::Good
+        }
+    }
+
+    /// Judges the latest samples of a sensor that sends an envelope. Such a sensor may lie quite
+    /// still at rest, so it is flat only if it never moved, and railed if it sits at its highest.
+    pub fn of_envelope(samples: &[f32], rate_hz: f64) -> Self {
+        let Extent { min, max } = Extent::of(samples);
+        let last_second = &samples[samples.len().saturating_sub(rate_hz.max(2.0) as usize)..];
+        let at_top = last_second.iter().filter(|&&value| value == max).count();
+        if min >= max {
+            Self::Flat
+        } else if 2 * at_top > last_second.len() && max > 1.5 * min {
+            Self::Railed
         } else {
             Self::Good
         }
@@ -85,6 +100,14 @@ fn hums(raw: &[f32], rate_hz: f64) -> bool {
 mod tests {
     use super::*;
     use gripwork_testing::signals::{mix, noise, sine};
+
+    #[test]
+    fn an_envelope_may_lie_still_at_rest_but_not_at_its_top() {
+        let judge =
+            |levels: [f32; 2]| Quality::of_envelope(&levels.map(|it| [it; 100]).concat(), 100.0);
+        let verdicts = [[400.0, 0.0], [0.0, 0.0], [30.0, 1023.0]].map(judge);
+        assert_eq!(verdicts, [Quality::Good, Quality::Flat, Quality::Railed]);
+    }
 
     #[test]
     fn each_fault_is_named() {

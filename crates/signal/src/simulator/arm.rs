@@ -2,7 +2,7 @@
 
 use rand::{Rng, SeedableRng};
 
-use super::{Body, Generator, Random, variation};
+use super::{ArmTraits, Body, Generator, Random, variation};
 use crate::gesture::{self, Pose};
 use crate::{ChannelInfo, Unit};
 
@@ -20,6 +20,8 @@ const MUSCLES: [(f32, f32); 16] = [
 /// How far around the arm a muscle's signal falls to half.
 const SPREAD_DEGREES: f32 = 28.0;
 const RESTING_TONE: f32 = 0.012;
+/// In a co-contracting arm, the share of a muscle's effort that its opposite makes too.
+const CO_CONTRACTION: f32 = 0.5;
 
 pub fn body(channel_count: usize) -> Body {
     let generator = |(index, &(degrees, rms_uv)): (usize, &(f32, f32))| {
@@ -56,6 +58,30 @@ fn strengths(label: &str, random: &mut Random) -> Vec<f32> {
         RESTING_TONE + vigour * (effort * variation(0.2, random) + bracing * random.r#gen::<f32>())
     };
     efforts.into_iter().map(strength).collect()
+}
+
+/// Changes the strengths of a healthy arm's movement to those of an arm with `traits`.
+pub fn impair(strengths: &mut [f32], traits: ArmTraits) {
+    if traits.co_contracts {
+        let healthy = strengths.to_vec();
+        for (muscle, strength) in strengths.iter_mut().enumerate() {
+            let opposite = if muscle < 10 {
+                (muscle + 5) % 10
+            } else {
+                muscle ^ 1
+            };
+            *strength += CO_CONTRACTION * (healthy[opposite] - RESTING_TONE);
+        }
+    }
+    if traits.strength_percent != 100 {
+        scale_effort(strengths, f32::from(traits.strength_percent) / 100.0);
+    }
+}
+
+pub fn scale_effort(strengths: &mut [f32], share: f32) {
+    for strength in strengths {
+        *strength = RESTING_TONE + share * (*strength - RESTING_TONE);
+    }
 }
 
 /// Each muscle works as far as its joint is from the relaxed pose.

@@ -15,6 +15,8 @@ const STEADY_REPETITIONS: usize = 16;
 pub enum Prompt {
     Gesture(String),
     Effort(Effort),
+    /// Any label, held at a share of the greatest effort. See [`Simulator::cue_effort`].
+    Share(String, f32),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -45,6 +47,7 @@ impl Simulator {
         match prompt {
             Prompt::Gesture(label) => self.cue(from_sample, label),
             Prompt::Effort(effort) => self.follow(from_sample, effort),
+            Prompt::Share(label, share) => self.cue_effort(from_sample, label, *share),
         }
     }
 

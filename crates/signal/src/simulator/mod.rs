@@ -5,6 +5,7 @@ mod arm;
 mod following;
 mod head;
 mod noise;
+mod traits;
 
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
@@ -16,12 +17,24 @@ use crate::base::{Error, Result};
 use crate::{ChannelInfo, Modality, StreamInfo};
 pub use following::{Effort, Prompt};
 use noise::{BandNoise, white};
+pub use traits::ArmTraits;
 
 const MIN_RATE_HZ: f64 = 100.0;
 const MAINS_HZ: f64 = 50.0;
 const REACTION_S: std::ops::Range<f64> = 0.15..0.3;
 /// The time constant with which a generator reaches a new strength.
 const RISE_S: f64 = 0.06;
+/// The time constant with which an arm that is slow to release lets go.
+const SLOW_RELEASE_S: f64 = 1.0;
+/// The time constants with which a tiring muscle wears out at full effort, and recovers.
+const TIRING_S: f32 = 40.0;
+const RECOVERY_S: f32 = 180.0;
+/// What a spent muscle has lost of its amplitude, and of its frequency.
+const SPENT_AMPLITUDE: f32 = 0.5;
+const SPENT_FREQUENCY: f32 = 0.35;
+const FATIGUE_STEP_S: f32 = 0.1;
+/// The time constant of each of the two stages with which an envelope sensor smooths.
+const SENSOR_SMOOTHING_S: f64 = 0.025;
 /// Nobody holds a contraction evenly: each generator's strength wanders by this share.
 const UNSTEADINESS: f32 = 0.15;
 
@@ -48,6 +61,8 @@ struct Voice {
     noise: BandNoise,
     wander: BandNoise,
     strength: f32,
+    /// From 0 when fresh to 1 when spent.
+    fatigue: f32,
 }
 
 struct Movement {
@@ -59,6 +74,9 @@ struct Movement {
 pub struct Simulator {
     body: Body,
     modality: Modality,
+    traits: ArmTraits,
+    /// For each channel, the two smoothing stages of an envelope sensor.
+    sensors: Vec<[f32; 2]>,
     rate_hz: f64,
     seed: u64,
     random: Random,
@@ -75,6 +93,8 @@ pub struct SimulatorOptions {
     pub channel_count: Option<usize>,
     pub rate_hz: Option<f64>,
     pub seed: u64,
+    /// A head has none.
+    pub traits: ArmTraits,
 }
 
 /// The signal of a subject who is cued with each label in turn, for the seconds beside it.
@@ -127,14 +147,20 @@ impl Simulator {
             noise: BandNoise::new(generator.centre_hz, generator.sharpness, rate_hz),
             wander: BandNoise::new(1.0, 0.5, rate_hz),
             strength,
+            fatigue: 0.0,
         };
         Ok(Self {
             voices: body.generators.iter().zip(&targets).map(voice).collect(),
             hum_uv: (0..channel_count)
                 .map(|_| body.hum_uv * random.gen_range(0.4..1.0))
                 .collect(),
+            sensors: vec![[body.electrode_noise_uv; 2]; channel_count],
             body,
             modality,
+            traits: match modality {
+                Modality::Emg => options.traits,
+                Modality::Eeg => ArmTraits::default(),
+            },
             rate_hz,
             seed: options.seed,
             random,
@@ -147,7 +173,12 @@ impl Simulator {
     /// The next `count` frames, interleaved.
     pub fn frames(&mut self, count: usize) -> Vec<f32> {
         let width = self.body.channels.len();
-        let rise = (1.0 - (-1.0 / (RISE_S * self.rate_hz)).exp()) as f32;
+        let pace =
+            |time_constant_s: f64| (1.0 - (-1.0 / (time_constant_s * self.rate_hz)).exp()) as f32;
+        let is_slow = self.traits.is_slow_to_release;
+        let fall_s = if is_slow { SLOW_RELEASE_S } else { RISE_S };
+        let [rise, fall, smoothing] = [RISE_S, fall_s, SENSOR_SMOOTHING_S].map(pace);
+        let fatigue_step = (f64::from(FATIGUE_STEP_S) * self.rate_hz) as u64;
         let mut values = vec![0.0; count * width];
         for frame in values.chunks_exact_mut(width) {
             if let Some(movement) = self
@@ -155,12 +186,34 @@ impl Simulator {
                 .pop_front_if(|next| next.start_sample <= self.position)
             {
                 self.targets = movement.strengths;
+                arm::impair(&mut self.targets, self.traits);
+            }
+            if self.traits.tires && self.position.is_multiple_of(fatigue_step) {
+                self.tire();
             }
             self.add_interference(frame);
-            self.add_generators(frame, rise);
+            self.add_generators(frame, rise, fall);
+            if self.traits.sends_envelope {
+                for (value, [first, second]) in frame.iter_mut().zip(&mut self.sensors) {
+                    *first += smoothing * (value.abs() - *first);
+                    *second += smoothing * (*first - *second);
+                    *value = *second;
+                }
+            }
             self.position += 1;
         }
         values
+    }
+
+    fn tire(&mut self) {
+        let full_strength = f32::from(self.traits.strength_percent) / 100.0;
+        for (voice, generator) in self.voices.iter_mut().zip(&self.body.generators) {
+            let effort = (voice.strength / full_strength).min(1.0);
+            let change = effort * (1.0 - voice.fatigue) / TIRING_S - voice.fatigue / RECOVERY_S;
+            voice.fatigue += FATIGUE_STEP_S * change;
+            let centre_hz = generator.centre_hz * f64::from(1.0 - SPENT_FREQUENCY * voice.fatigue);
+            (voice.noise).retune(centre_hz, generator.sharpness, self.rate_hz);
+        }
     }
 
     fn add_interference(&mut self, frame: &mut [f32]) {
@@ -170,16 +223,18 @@ impl Simulator {
         }
     }
 
-    fn add_generators(&mut self, frame: &mut [f32], rise: f32) {
+    fn add_generators(&mut self, frame: &mut [f32], rise: f32, fall: f32) {
         for ((voice, generator), target) in self
             .voices
             .iter_mut()
             .zip(&self.body.generators)
             .zip(&self.targets)
         {
-            voice.strength += rise * (target - voice.strength);
+            let pace = if *target < voice.strength { fall } else { rise };
+            voice.strength += pace * (target - voice.strength);
             let wander = 1.0 + UNSTEADINESS * voice.wander.next(&mut self.random);
-            let output = voice.strength * wander * voice.noise.next(&mut self.random);
+            let freshness = 1.0 - SPENT_AMPLITUDE * voice.fatigue;
+            let output = voice.strength * freshness * wander * voice.noise.next(&mut self.random);
             for (value, reach_uv) in frame.iter_mut().zip(&generator.reach_uv) {
                 *value += reach_uv * output;
             }
@@ -188,7 +243,10 @@ impl Simulator {
 
     pub fn info(&self) -> StreamInfo {
         StreamInfo {
-            device: self.body.device.to_owned(),
+            device: match self.traits.to_string().replace(',', ", ").as_str() {
+                "" => self.body.device.to_owned(),
+                traits => format!("{} ({traits})", self.body.device),
+            },
             rate_hz: self.rate_hz,
             channels: self.body.channels.clone(),
             gains: Vec::new(),
@@ -202,12 +260,31 @@ impl Simulator {
         // A movement has its own random numbers, so it is the same however early it was asked for.
         let mut random = Random::seed_from_u64(!self.seed.rotate_left(32) ^ from_sample);
         let reaction = (random.gen_range(REACTION_S) * self.rate_hz) as u64;
+        let strengths = (self.body.strengths)(label, &mut random);
+        self.queue(from_sample, reaction, strengths);
+    }
+
+    /// As [`Self::cue`], for `share` of the arm's greatest effort. The pattern of muscles is the
+    /// same each time, so that many small changes make a smooth movement. A head cannot grade.
+    pub fn cue_effort(&mut self, from_sample: u64, label: &str, share: f32) {
+        let mut strengths = (self.body.strengths)(label, &mut Random::seed_from_u64(self.seed));
+        if self.modality == Modality::Emg {
+            arm::scale_effort(&mut strengths, share.clamp(0.0, 1.0));
+        }
+        self.queue(
+            from_sample,
+            (REACTION_S.start * self.rate_hz) as u64,
+            strengths,
+        );
+    }
+
+    fn queue(&mut self, from_sample: u64, reaction: u64, strengths: Vec<f32>) {
         self.coming
             .retain(|movement| movement.cued_sample < from_sample);
         self.coming.push_back(Movement {
             cued_sample: from_sample,
             start_sample: from_sample.saturating_add(reaction),
-            strengths: (self.body.strengths)(label, &mut random),
+            strengths,
         });
     }
 }

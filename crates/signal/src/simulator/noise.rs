@@ -31,6 +31,14 @@ impl BandNoise {
         }
     }
 
+    /// Moves the band without a break in the noise.
+    pub fn retune(&mut self, centre_hz: f64, sharpness: f64, rate_hz: f64) {
+        *self = Self {
+            state: self.state,
+            ..Self::new(centre_hz, sharpness, rate_hz)
+        };
+    }
+
     pub fn next(&mut self, random: &mut Random) -> f32 {
         let [last, before] = self.state;
         let now = f64::from(white(random)) + self.feedback[0] * last + self.feedback[1] * before;

@@ -27,6 +27,8 @@ pub struct Picture {
     /// One for each signal channel of the source, or none in the first second.
     pub verdicts: Vec<Quality>,
     pub mains_hz: Option<f64>,
+    /// The sensors send envelopes, so no filter was applied and the spectra mean nothing.
+    pub is_envelope: bool,
     /// Why the raw signal is shown in place of the filtered one.
     pub filter_error: Option<Error>,
 }
@@ -136,6 +138,7 @@ impl Picture {
             spectrogram,
             verdicts,
             mains_hz: traces.mains_hz,
+            is_envelope: traces.is_envelope(),
             filter_error,
         }
     }

@@ -4,10 +4,10 @@ use super::ViewSettings;
 use super::history::History;
 use gripwork_signal::base::Result;
 use gripwork_signal::dsp::{
-    CausalFilter, EnvelopeFollower, EnvelopeSpec, FilterDesign, FilterSpec, Montage, Quality,
-    Reference, Smoother, detect_mains,
+    CausalFilter, EnvelopeDetector, EnvelopeFollower, EnvelopeSpec, FilterDesign, FilterSpec,
+    Montage, Quality, Reference, Smoother, detect_mains,
 };
-use gripwork_signal::{Block, ChannelInfo, Gap, StreamInfo};
+use gripwork_signal::{Block, ChannelInfo, Gap, Modality, StreamInfo};
 
 /// Kept before the longest span, so that a changed filter has settled by the left edge.
 const SETTLING_S: f64 = 2.0;
@@ -29,6 +29,8 @@ pub struct Traces {
     /// Kept once seen: a strong contraction hides the line, but does not end it.
     pub mains_hz: Option<f64>,
     pub processed: Option<Processed>,
+    /// `None` for EEG.
+    detector: Option<EnvelopeDetector>,
 }
 
 #[derive(Clone)]
@@ -46,15 +48,14 @@ impl Traces {
         let width = info.channels.len();
         let capacity = (((ViewSettings::LONGEST_SPAN_S + SETTLING_S) * info.rate_hz) as usize)
             .min(MAX_VALUES / width);
+        let signal_count = info.channels.iter().filter(|it| !it.is_auxiliary()).count();
         Self {
             rate_hz: info.rate_hz,
             raw: History::new(0, width, capacity),
             gaps: Vec::new(),
-            signal_count: info
-                .channels
-                .iter()
-                .filter(|channel| !channel.is_auxiliary())
-                .count(),
+            signal_count,
+            detector: (info.modality == Modality::Emg)
+                .then(|| EnvelopeDetector::new(info.rate_hz, signal_count)),
             mains_hz: None,
             processed: None,
         }
@@ -66,6 +67,9 @@ impl Traces {
             self.raw.start = block.first_sample;
         }
         self.raw.push(&block.values);
+        if let Some(detector) = self.detector.as_mut().filter(|_| !block.is_gap) {
+            block.frames().for_each(|frame| detector.push(frame));
+        }
         if block.is_gap {
             self.gaps.retain(|gap| gap.range().end > self.raw.start);
             self.gaps.push(Gap {
@@ -75,11 +79,22 @@ impl Traces {
         }
     }
 
+    /// Whether the sensors send envelopes, whose level any high-pass would remove.
+    pub fn is_envelope(&self) -> bool {
+        self.detector
+            .as_ref()
+            .is_some_and(EnvelopeDetector::is_envelope)
+    }
+
     /// Brings `processed` up to date. After a failure there is none.
     pub fn process(&mut self, view: &ViewSettings, channels: &[ChannelInfo]) -> Result<()> {
         let signals = &channels[..self.signal_count];
         let settings = (
-            view.filters(self.mains_hz),
+            if self.is_envelope() {
+                Vec::new()
+            } else {
+                view.filters(self.mains_hz)
+            },
             view.reference.of(signals),
             signals.to_vec(),
         );
@@ -123,9 +138,13 @@ impl Traces {
     /// One for each signal channel, or none in the first second.
     pub fn verdicts(&self, channels: &[ChannelInfo], impedances_ohm: &[f64]) -> Vec<Quality> {
         let span = ((VERDICT_SPAN_S * self.rate_hz) as usize).max(2);
+        let is_envelope = self.is_envelope();
         let judge = |index: usize| {
             let raw = self.raw.latest(index, span);
             (raw.len() == span).then(|| {
+                if is_envelope {
+                    return Quality::of_envelope(&self.raw.channels[index], self.rate_hz);
+                }
                 Quality::assess(
                     raw,
                     self.rate_hz,

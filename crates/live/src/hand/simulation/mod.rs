@@ -48,6 +48,7 @@ fn arm(board: BoardKind, seed: u64, cues: &[(&str, f64)]) -> Signal {
         channel_count: Some(MUSCLE_CHANNELS),
         rate_hz: Some(board.rate_hz()),
         seed,
+        ..SimulatorOptions::default()
     };
     simulate(Modality::Emg, &options, cues).unwrap()
 }

@@ -81,7 +81,7 @@ fn the_eeg_recipe_tells_movement_from_rest() {
     let dataset = data_set("eegmmidb");
     let scores = by_fold(
         &dataset,
-        &Recipe::default_for(dataset.modality).unwrap(),
+        &Recipe::suited_to(&dataset).unwrap(),
         Target::Label,
     );
     assert!(
