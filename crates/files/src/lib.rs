@@ -1,6 +1,7 @@
 //! Other programs' formats, the session folder, import and labelling.
 
 pub mod control_tests;
+pub mod exercises;
 pub mod formats;
 pub mod import;
 pub mod labelling;

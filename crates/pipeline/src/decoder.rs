@@ -35,6 +35,7 @@ pub struct Decoder {
     workspace: Workspace,
     watch: DriftWatch,
     effort: EffortWatch,
+    latest_levels: Vec<f32>,
     check: PlausibilityCheck,
     /// Of the latest window. Adaptation must not learn from hum or from ringing filters.
     is_in_doubt: bool,
@@ -66,6 +67,7 @@ impl Decoder {
                 chain.input.rate_hz,
                 grid,
             ),
+            latest_levels: Vec::new(),
             effort: EffortWatch::new(&model, feed.step_s()),
             model,
             feed,
@@ -147,6 +149,11 @@ impl Decoder {
         changed.or_else(|| self.effort.drift(name))
     }
 
+    /// Each channel's level in the latest window, to compare with [`Model::pattern`].
+    pub fn latest_levels(&self) -> &[f32] {
+        &self.latest_levels
+    }
+
     fn placement(&self) -> crate::Placement {
         let found = self.adaptation().and_then(|status| status.placement);
         found.unwrap_or_default()
@@ -215,8 +222,8 @@ impl WindowReader for Decoder {
             let levels = self.feed.chain.levels(&rows, span.clone());
             let as_trained = (0..levels.len())
                 .map(|channel| levels[placement.channel_now(channel, levels.len())]);
-            self.watch
-                .observe(&self.model.levels, &Vec::from_iter(as_trained));
+            self.latest_levels = as_trained.collect();
+            self.watch.observe(&self.model.levels, &self.latest_levels);
             self.effort.observe(&levels);
             let level = levels.iter().sum::<f32>() / levels.len() as f32;
             let end = self.feed.held_from + span.end;

@@ -47,11 +47,11 @@ pub use model::{Columns, Drift, Model, Predictions, Recalibration, Recalibration
 pub use plausibility::{ChannelState, Doubt, LearnedLevels, Plausibility, PlausibilityCheck};
 pub use provenance::Provenance;
 pub use recipe::{Armband, Axis, Mains, Recipe};
+pub use scoring::SmoothingProposal;
 pub use scoring::comparison::{
     Candidate, CompareOptions, Comparison, Entry, Metric, PairTest, PartScore, RecipeGrid, Winner,
     compare,
 };
-pub use scoring::SmoothingProposal;
 pub use scoring::{
     ChannelRanking, ControlScores, Evaluation, Grouping, Part, Plan, Scores, Split, Sweep,
     evaluate, rank_channels, score_control, sweep,

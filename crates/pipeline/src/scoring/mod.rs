@@ -23,8 +23,8 @@ pub use evaluation::{Evaluation, Timing};
 pub(crate) use folds::Fold;
 pub use folds::Split;
 pub use grouping::Grouping;
-pub use scores::{Part, Scores, TrialResult};
 pub use holds::SmoothingProposal;
+pub use scores::{Part, Scores, TrialResult};
 pub use search::{ChannelRanking, Sweep, rank_channels, sweep};
 pub(super) use study::Study;
 
