@@ -8,6 +8,8 @@ mod hand_latency;
 #[cfg(feature = "window")]
 mod live;
 mod pipeline;
+#[cfg(feature = "window")]
+mod practise;
 mod reading;
 mod recording;
 #[cfg(feature = "window")]
@@ -22,6 +24,8 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     #[cfg(feature = "window")]
     ("live", live::run),
     ("pipeline", pipeline::run),
+    #[cfg(feature = "window")]
+    ("practise", practise::run),
     ("reading", reading::run),
     ("recording", recording::run),
 ];

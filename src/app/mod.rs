@@ -14,6 +14,7 @@ mod live;
 mod log_file;
 mod model_export;
 mod plot_export;
+mod practise;
 mod record;
 mod sessions;
 mod settings;

@@ -33,6 +33,13 @@ pub struct Tokens {
     pub hand_bent: Color32,
     pub hand_outline: Color32,
     pub hand_shine: Color32,
+    /// The game: its sky from the top down, and its hills from the furthest.
+    pub sky: [Color32; 2],
+    pub hills: [Color32; 3],
+    pub cloud: Color32,
+    pub star: Color32,
+    pub balloon: [Color32; 2],
+    pub basket: Color32,
     /// Okabe and Ito's palette for colour-blind readers, then Paul Tol's, tuned for contrast.
     series: [Color32; 12],
 }
@@ -58,6 +65,8 @@ const LIGHT: Tokens = Tokens {
     good: hex(0x0a7550), warning: hex(0x995a00), danger: hex(0xbf2a1f),
     gap_fill: Color32::from_rgba_premultiplied(48, 10, 8, 64),
     hand_fill: hex(0xd3dbe6), hand_bent: hex(0xf2a02c), hand_outline: hex(0x2b3644), hand_shine: hex(0xffffff),
+    sky: [hex(0x8cc4ee), hex(0xfdf3dc)], hills: [hex(0xb9d8c6), hex(0x93c7a0), hex(0x74b583)], cloud: hex(0xf4f9fe),
+    star: hex(0xe89200), balloon: [hex(0xd9503c), hex(0xfff3dd)], basket: hex(0x8a5a32),
     series: palette(Colour::SERIES),
 };
 
@@ -69,6 +78,8 @@ const DARK: Tokens = Tokens {
     good: hex(0x4fd0a0), warning: hex(0xf2b84b), danger: hex(0xff7d70),
     gap_fill: Color32::from_rgba_premultiplied(64, 30, 28, 64),
     hand_fill: hex(0xb7c3d3), hand_bent: hex(0xf2a02c), hand_outline: hex(0x10151c), hand_shine: hex(0xffffff),
+    sky: [hex(0x101c3d), hex(0x6b5a86)], hills: [hex(0x3a4468), hex(0x27394f), hex(0x182a36)], cloud: hex(0x2c3860),
+    star: hex(0xffd45e), balloon: [hex(0xee6a52), hex(0xfcebd0)], basket: hex(0xb9834e),
     series: [
         hex(0x56b4e9), hex(0xf07f2e), hex(0x27c296), hex(0xe092c0), hex(0xf0e442), hex(0x4f8fe0),
         hex(0xa99cf5), hex(0xbbcc33), hex(0xee6677), hex(0xbbbbbb), hex(0x99ddff), hex(0xeedd88),

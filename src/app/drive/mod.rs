@@ -1,6 +1,7 @@
 //! The Drive hand half of the Train tab.
 
 mod adaptation;
+mod advice;
 mod classes;
 mod connection;
 mod continuous;

@@ -96,9 +96,7 @@ impl DrivePanel {
                 );
             });
         }
-        for warning in calibration.warnings(&channels) {
-            widgets::warning(ui, warning);
-        }
+        self.calibration_advice_ui(ui, workbench);
         if ui
             .add_enabled(
                 !workbench.source.is_being_recorded(),

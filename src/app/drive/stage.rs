@@ -171,7 +171,11 @@ pub fn safety_ui(ui: &mut Ui, driving: &Driving, status: &HandStatus) {
 /// Lesser things than [`safety_ui`] shows. Drift is left out while a cause of it is named there.
 fn notices_ui(ui: &mut Ui, driver: &Driver, status: &HandStatus) {
     let is_explained = status.signal_fault.is_some() || status.doubt.is_some();
-    if let Some(drift) = driver.snapshot().drift.filter(|_| !is_explained) {
+    if let Some(drift) = driver
+        .snapshot()
+        .drift
+        .filter(|it| !is_explained && !it.is_weak_effort)
+    {
         widgets::warning(ui, drift);
     }
     for notice in (driver.notices.iter()).filter(|it| Some(*it) != status.refusal.as_ref()) {

@@ -146,7 +146,8 @@ fn paint_lane(ui: &Ui, picture: &Picture, lane: &Lane, rect: Rect, range: Option
         rect.bottom(),
         (1.0, tokens.line.gamma_multiply(0.5)),
     );
-    let is_envelope = (picture.is_envelope || picture.trace == Trace::Envelope) && !lane.info.is_auxiliary();
+    let is_envelope =
+        (picture.is_envelope || picture.trace == Trace::Envelope) && !lane.info.is_auxiliary();
     let Some((values, scale)) = range else {
         return;
     };
@@ -193,7 +194,8 @@ fn paint_lane(ui: &Ui, picture: &Picture, lane: &Lane, rect: Rect, range: Option
 /// A faulty one may outgrow that scale, and does not flatten the others.
 fn value_ranges(picture: &Picture, fixed_scale: Option<f64>) -> Vec<Option<(Rangef, f64)>> {
     let range = |lane: &Lane, least_scale| {
-        let is_envelope = (picture.is_envelope || picture.trace == Trace::Envelope) && !lane.info.is_auxiliary();
+        let is_envelope =
+            (picture.is_envelope || picture.trace == Trace::Envelope) && !lane.info.is_auxiliary();
         value_range(lane, is_envelope, fixed_scale, least_scale)
     };
     let is_sound = |lane: &&Lane| {

@@ -20,6 +20,7 @@ use super::drive::DrivePanel;
 use super::explore::ExploreTab;
 use super::import::ImportDialog;
 use super::live::LiveTab;
+use super::practise::PractiseTab;
 use super::record::RecordTab;
 use super::sessions::SessionsTab;
 use super::settings::{Folders, Settings, ThemeChoice};
@@ -53,11 +54,12 @@ pub struct Panels {
     pub explore: ExploreTab,
     pub evaluate: EvaluatePanel,
     pub drive: DrivePanel,
+    pub practise: PractiseTab,
     pub import: ImportDialog,
 }
 
 impl Panels {
-    pub(super) fn all(&mut self) -> [(Tab, &mut dyn Panel); 8] {
+    pub(super) fn all(&mut self) -> [(Tab, &mut dyn Panel); 9] {
         [
             (Tab::Start, &mut self.start),
             (Tab::Subject, &mut self.subject),
@@ -67,6 +69,7 @@ impl Panels {
             (Tab::Explore, &mut self.explore),
             (Tab::Evaluate, &mut self.evaluate),
             (Tab::Drive, &mut self.drive),
+            (Tab::Practise, &mut self.practise),
         ]
     }
 }
@@ -90,6 +93,7 @@ impl Shell {
             explore: ExploreTab::default(),
             evaluate: EvaluatePanel::default(),
             drive: DrivePanel::default(),
+            practise: PractiseTab::default(),
             import: ImportDialog::default(),
         };
         Self {
@@ -173,6 +177,11 @@ impl Shell {
             Request::RecordAgain(gestures) => {
                 self.panels.record.prepare_again(&gestures);
                 self.tab = Tab::Record;
+            }
+            Request::PractisePatterns => {
+                (self.panels.practise)
+                    .choose(gripwork_files::exercises::ExerciseKind::MatchThePattern);
+                self.tab = Tab::Practise;
             }
             Request::TrainOn(paths) => {
                 workbench.data.choose(&workbench.context, paths);

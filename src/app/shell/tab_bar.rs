@@ -12,8 +12,7 @@ const ONE_ROW_WIDTH: f32 = 980.0;
 
 pub const SHORTCUTS: Shortcuts = &[
     ("Esc", "Stop, and open the hand; close a dialog"),
-    ("Ctrl+1 to Ctrl+5", "Go to a tab"),
-    ("Ctrl+6", "Go to Drive hand"),
+    ("Ctrl+1 to Ctrl+7", "Go to a tab"),
     ("Ctrl+O", "Open a file"),
     ("Tab, Shift+Tab", "Go to the next or the previous control"),
     ("Space or Enter", "Press the control"),
@@ -25,13 +24,14 @@ pub const SHORTCUTS: Shortcuts = &[
     ("F1", "Show this help"),
 ];
 
-const TABS: [(Tab, &str, Key); 6] = [
+const TABS: [(Tab, &str, Key); 7] = [
     (Tab::Live, "Live", Key::Num1),
     (Tab::Record, "Record", Key::Num2),
     (Tab::Sessions, "Sessions", Key::Num3),
     (Tab::Explore, "Explore", Key::Num4),
     (Tab::Evaluate, "Train", Key::Num5),
     (Tab::Drive, "Drive hand", Key::Num6),
+    (Tab::Practise, "Practise", Key::Num7),
 ];
 
 pub fn tab_name(tab: Tab) -> &'static str {

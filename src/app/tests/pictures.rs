@@ -115,3 +115,12 @@ fn drive_with_a_model_and_a_resting_arm() {
         text.starts_with("Delay") || text.contains("computing")
     });
 }
+
+#[test]
+fn practise_with_the_game_chosen() {
+    let mut window = small_window(ThemeChoice::Dark, Tab::Practise);
+    window.connect(SourceSpec::SIMULATED_ARM, SourceOptions::default());
+    window.click("Balloon flight");
+    window.wait_for("Measure today's maximum");
+    window.assert_picture("practise", |_| false);
+}

@@ -62,6 +62,7 @@ fn random_input_on_every_tab_panics_nowhere() {
         Tab::Explore,
         Tab::Evaluate,
         Tab::Drive,
+        Tab::Practise,
         Tab::Record,
         Tab::Start,
     ];

@@ -39,6 +39,7 @@ pub enum Tab {
     /// Called Train.
     Evaluate,
     Drive,
+    Practise,
 }
 
 /// Carried out by the shell at the end of the frame.
@@ -56,6 +57,8 @@ pub enum Request {
     /// Opens the import dialog on a file or folder, or lets it ask for one.
     Import(Option<PathBuf>),
     Browse(BrowseTarget),
+    /// Shows the exercise that teaches the subject to make gestures distinct.
+    PractisePatterns,
     /// Makes these sessions, trial lists or feature tables the training data, and shows Evaluate.
     TrainOn(Vec<PathBuf>),
     /// Prepares Record for only these gestures, and rest.

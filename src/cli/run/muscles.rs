@@ -109,6 +109,7 @@ impl MuscleArguments {
                 repetitions.signal.channels[muscle.channel].name
             ));
         }
+        terminal::warn(calibration.warnings(&repetitions.signal.channels));
         Ok(match self.is_two_site() {
             true => Control::TwoSite(TwoSite {
                 calibration,

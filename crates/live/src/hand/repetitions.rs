@@ -125,7 +125,8 @@ impl Repetitions {
         })
     }
 
-    /// The first trial of each class that thresholds need, from a session of the source `info`.
+    /// The first trial of each class that thresholds need and the rest after each effort, from a
+    /// session of the source `info`.
     pub fn for_thresholds_in(
         session: &Session,
         muscle_count: usize,
@@ -156,8 +157,17 @@ impl Repetitions {
             Ok((label, span.clone()))
         };
         let labels = Calibration::labels(muscle_count).into_iter();
+        let mut chosen: Vec<_> = labels.map(first).collect::<Result<_>>()?;
+        let rest_after = |(_, effort): &(String, Range<usize>)| {
+            let mut later = spans
+                .iter()
+                .filter(|(_, span)| span.start >= effort.end && !span.is_empty());
+            later.find(|(name, _)| gesture::is_rest(name)).cloned()
+        };
+        let rests: Vec<_> = chosen[1..].iter().filter_map(rest_after).collect();
+        chosen.extend(rests);
         Ok(Self {
-            spans: labels.map(first).collect::<Result<_>>()?,
+            spans: chosen,
             signal,
         })
     }

@@ -16,7 +16,7 @@ use crate::{Dataset, Input, WindowPlace, table::flat_channels};
 use gripwork_learn::Matrix;
 use gripwork_signal::base::wording::{count, list};
 use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_signal::{ChannelInfo, Signal, find_channel, limits};
+use gripwork_signal::{ChannelInfo, find_channel, limits};
 
 /// What to read, and how.
 #[derive(Clone, Copy)]

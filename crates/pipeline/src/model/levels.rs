@@ -89,7 +89,7 @@ impl Levels {
     }
 }
 
-pub(crate) impl super::Model {
+impl super::Model {
     /// The middle of each channel's usual levels in a class. `None` unless the model is of muscles.
     pub fn pattern(&self, class: usize) -> Option<Vec<f32>> {
         let ranges = self
@@ -101,7 +101,10 @@ pub(crate) impl super::Model {
     }
 }
 
-fn quantiles<const N: usize>(values: impl Iterator<Item = f32>, shares: [f32; N]) -> [f32; N] {
+pub(crate) fn quantiles<const N: usize>(
+    values: impl Iterator<Item = f32>,
+    shares: [f32; N],
+) -> [f32; N] {
     let mut sorted: Vec<f32> = values.collect();
     sorted.sort_by(f32::total_cmp);
     let last = sorted.len().saturating_sub(1) as f32;
