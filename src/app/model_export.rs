@@ -7,7 +7,7 @@ use eframe::egui::{Key, Modifiers, Ui};
 
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::{job::Job, workbench::Workbench};
-use gripwork_pipeline::Model;
+use gripwork_pipeline::{ContinuousModel, Model};
 use gripwork_signal::base::{Result, escape};
 use gripwork_study::model::{write_c, write_onnx};
 use gripwork_study::model_report;
@@ -38,8 +38,39 @@ const EXPORTS: [(Format, &str, &str); 3] = [
     ),
 ];
 
+/// A model of either kind.
+pub enum Trained {
+    Gestures(Arc<Model>),
+    Continuous(Arc<ContinuousModel>),
+}
+
+impl From<Arc<Model>> for Trained {
+    fn from(model: Arc<Model>) -> Self {
+        Self::Gestures(model)
+    }
+}
+
+impl From<Arc<ContinuousModel>> for Trained {
+    fn from(model: Arc<ContinuousModel>) -> Self {
+        Self::Continuous(model)
+    }
+}
+
+impl Trained {
+    fn owner_and_name(&self) -> (Option<&str>, String) {
+        let (training, recipe, learner) = match self {
+            Self::Gestures(it) => (&it.training, &it.recipe.name, it.recipe.classifier.name()),
+            Self::Continuous(it) => (&it.training, &it.recipe.name, it.recipe.regressor.name()),
+        };
+        let recipe = recipe
+            .strip_suffix(&format!("-{learner}"))
+            .unwrap_or(recipe);
+        (training.owner(), format!("{recipe}-{learner}"))
+    }
+}
+
 struct Written {
-    model: Arc<Model>,
+    model: Trained,
     format: Format,
     path: PathBuf,
     message: String,
@@ -47,22 +78,24 @@ struct Written {
 
 #[derive(Default)]
 pub struct ModelExport {
-    prompt: FilePrompt<(Format, Arc<Model>)>,
+    prompt: FilePrompt<(Format, Trained)>,
     writing: Job<Written>,
     written: Option<Written>,
 }
 
 impl ModelExport {
     /// Laid out from right to left.
-    pub fn buttons_ui(&mut self, ui: &mut Ui, workbench: &Workbench, model: &Arc<Model>) {
+    pub fn buttons_ui(&mut self, ui: &mut Ui, workbench: &Workbench, model: Trained) {
         let mut asked = None;
-        ui.menu_button("Export", |ui| {
-            for (format, name, help) in EXPORTS {
-                if ui.button(name).on_hover_text(help).clicked() {
-                    asked = Some(format);
+        if matches!(model, Trained::Gestures(_)) {
+            ui.menu_button("Export", |ui| {
+                for (format, name, help) in EXPORTS {
+                    if ui.button(name).on_hover_text(help).clicked() {
+                        asked = Some(format);
+                    }
                 }
-            }
-        });
+            });
+        }
         if ui.button("Save the model…").clicked()
             || widgets::shortcut(ui, Modifiers::COMMAND, Key::S)
         {
@@ -75,18 +108,17 @@ impl ModelExport {
             Format::C => ("Export as C, into a folder", "_c"),
             Format::Report => ("Export the report", ".html"),
         };
-        let name = escape::file_name(&format!(
-            "{}-{}",
-            model.recipe.name,
-            model.recipe.classifier.name()
-        ));
-        let suggestion = workbench.library_dir().join("models").join(name + ending);
-        let purpose = (format, model.clone());
+        let (owner, name) = model.owner_and_name();
+        let mut suggestion = workbench.model_path_of(owner, &name);
+        if format != Format::Model {
+            suggestion.set_file_name(escape::file_name(&name) + ending);
+        }
+        let purpose = (format, model);
         (self.prompt).ask(ui.ctx(), purpose, Wanted::NewFile, title, &suggestion);
     }
 
     pub fn ask_to_save(&mut self, ui: &Ui, model: &Arc<Model>, suggestion: &Path) {
-        let purpose = (Format::Model, model.clone());
+        let purpose = (Format::Model, model.clone().into());
         (self.prompt).ask(
             ui.ctx(),
             purpose,
@@ -120,9 +152,11 @@ impl ModelExport {
         if let Some(written) = self.writing.poll() {
             if written.format == Format::Model {
                 workbench.settings.add_recent_file(&written.path);
-                workbench
-                    .models
-                    .set_file(&written.model, written.path.clone());
+                let (models, path) = (&mut workbench.models, written.path.clone());
+                match &written.model {
+                    Trained::Gestures(model) => models.set_file(model, path),
+                    Trained::Continuous(model) => models.set_file(model, path),
+                }
             }
             self.written = Some(written);
         }
@@ -144,12 +178,13 @@ impl ModelExport {
 }
 
 /// Returns the message for the user.
-fn write(model: &Model, format: Format, path: &Path) -> Result<String> {
-    match format {
-        Format::Model => model.save(path)?,
-        Format::Onnx => write_onnx(model, path)?,
-        Format::Report => model_report::write(model, None, path)?,
-        Format::C => return Ok(write_c(model, path)?.to_string()),
+fn write(model: &Trained, format: Format, path: &Path) -> Result<String> {
+    match (model, format) {
+        (Trained::Gestures(model), Format::Model) => model.save(path)?,
+        (Trained::Gestures(model), Format::Onnx) => write_onnx(model, path)?,
+        (Trained::Gestures(model), Format::Report) => model_report::write(model, None, path)?,
+        (Trained::Gestures(model), Format::C) => return Ok(write_c(model, path)?.to_string()),
+        (Trained::Continuous(model), _) => model.save(path)?,
     }
     Ok(format!("Saved as {}", path.display()))
 }

@@ -7,6 +7,7 @@
 mod adaptation;
 mod chain;
 mod channels;
+pub mod coaching;
 mod continuous;
 mod dataset;
 mod decoder;

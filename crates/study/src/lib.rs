@@ -7,4 +7,5 @@ mod page;
 pub mod recording;
 pub mod subject_report;
 pub mod tables;
+pub mod thesis;
 pub mod trials;

@@ -3,6 +3,7 @@
 mod charts;
 mod controls;
 mod export;
+mod targets;
 #[cfg(test)]
 mod tests;
 mod views;
@@ -29,6 +30,7 @@ pub struct ExploreTab {
     loading: Job<(Explorer, Controls)>,
     loaded: Option<(Arc<Explorer>, Controls)>,
     views: Views,
+    targets: targets::TargetsView,
     export: FeatureExport,
 }
 
@@ -40,6 +42,7 @@ impl ExploreTab {
             self.people = dataset.as_deref().map(people).unwrap_or_default();
             self.person = self.people.first().cloned();
             self.dataset = dataset;
+            self.targets = Default::default();
             self.load(&workbench.context);
         }
         if let Some((explorer, fresh)) = self.loading.poll() {
@@ -60,7 +63,11 @@ impl ExploreTab {
     }
 
     fn load(&mut self, context: &Context) {
-        let Some(dataset) = self.dataset.clone() else {
+        let Some(dataset) = self
+            .dataset
+            .clone()
+            .filter(|it| it.options.targets.is_empty())
+        else {
             return self.loading.cancel();
         };
         let person = self.person.clone();
@@ -128,6 +135,14 @@ impl Panel for ExploreTab {
     fn ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         self.follow_the_data(workbench);
         widgets::side_panel(ui, "explore", |ui| self.side_ui(ui, workbench));
+        if let Some(dataset) = self
+            .dataset
+            .as_ref()
+            .filter(|it| !it.options.targets.is_empty())
+        {
+            let (channels, person) = (workbench.data.chosen_channels(), self.person.clone());
+            return widgets::main_area(ui, |ui| self.targets.ui(ui, dataset, channels, person));
+        }
         widgets::main_area(ui, |ui| match &self.loaded {
             Some((explorer, controls)) if self.is_current() => {
                 self.views

@@ -65,6 +65,7 @@ impl Outcome {
                 .filter(|session| session.trials().next().is_some())
             {
                 ui.add_space(12.0);
+                crate::app::train::coaching_card_ui(ui, workbench, &session.dir);
                 widgets::card(ui, "", |ui| trials_ui(ui, session, workbench));
             }
             is_done

@@ -24,7 +24,7 @@ impl ChannelsView {
             let (dataset, recipe, plan) = (
                 ranking.dataset.clone(),
                 ranking.selected().recipe.clone(),
-                ranking.plan,
+                ranking.comparison.plan,
             );
             self.job.start(ui.ctx(), move |progress| {
                 gripwork_pipeline::rank_channels(&dataset, &recipe, &plan, progress)

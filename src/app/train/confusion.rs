@@ -1,49 +1,95 @@
 //! The confusion matrix, beside advice or the trials behind one of its cells.
 
-use eframe::egui::{Label, RichText, ScrollArea, Ui, vec2};
+use std::sync::Arc;
 
-use super::ranking::Ranking;
+use eframe::egui::{Context, Label, RichText, ScrollArea, Ui, vec2};
+
+use super::{coaching, ranking::Ranking, thesis};
 use crate::app::plot_export::exportable;
-use crate::app::theme;
 use crate::app::widgets::{self, HeatCell, HeatTable};
 use crate::app::workbench::{BrowseTarget, Request, Workbench};
+use crate::app::{job::Job, theme};
 use gripwork_pipeline::Evaluation;
+use gripwork_pipeline::coaching::{Coaching, coach};
+use gripwork_study::thesis::{Reproduction, reproduce};
 
-const MATRIX_SHARE_OF_WIDTH: f32 = 0.56;
+const MATRIX_SHARE_OF_WIDTH: f32 = 0.5;
 
 #[derive(Default)]
 pub struct ConfusionView {
     /// The true class and the decided one.
     cell: Option<(usize, usize)>,
+    advising: Job<Advice>,
+    advice: Option<Advice>,
 }
 
+type Advice = (Coaching, Vec<Reproduction>);
+
 impl ConfusionView {
+    /// Starts working out the advice on the selected row.
+    pub fn of(context: &Context, ranking: &Ranking) -> Self {
+        let (dataset, plan) = (ranking.dataset.clone(), ranking.comparison.plan);
+        let (row, mut view) = (ranking.selected().clone(), Self::default());
+        view.advising.start(context, move |progress| {
+            let coaching = coach(&dataset, &row.recipe, &plan, &row.evaluation, progress)?;
+            Ok((coaching, reproduce(&dataset, progress)?))
+        });
+        view
+    }
+
     pub fn ui(&mut self, ui: &mut Ui, workbench: &mut Workbench, ranking: &Ranking) {
+        self.advice = self.advising.poll().or(self.advice.take());
         let evaluation = &ranking.selected().evaluation;
         let size = vec2(
             ui.available_width() * MATRIX_SHARE_OF_WIDTH,
-            ui.available_height().max(220.0),
+            ui.available_height().max(180.0),
         );
         ui.horizontal_top(|ui| {
             ui.vertical(|ui| {
                 ui.set_max_size(size);
                 exportable(ui, "Confusion matrix", |ui| self.matrix_ui(ui, evaluation));
             });
-            ui.add_space(12.0);
+            ui.add_space(8.0);
             ui.vertical(|ui| {
-                ScrollArea::vertical()
-                    .max_height(size.y)
+                let area = ScrollArea::vertical().max_height(size.y);
+                area.min_scrolled_height(size.y)
                     .auto_shrink([false, true])
-                    .show(ui, |ui| match self.cell {
-                        Some(cell) => self.trials_ui(ui, workbench, ranking, cell),
-                        None => advice_ui(ui, evaluation),
+                    .show(ui, |ui| {
+                        widgets::following_focus(ui, |ui| match self.cell {
+                            Some(cell) => self.trials_ui(ui, workbench, ranking, cell),
+                            None => self.advice_ui(ui, workbench, ranking),
+                        })
                     });
             });
         });
     }
 
+    fn advice_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench, ranking: &Ranking) {
+        self.advising.ui(ui);
+        if let Some((advice, published)) = &self.advice {
+            thesis::ui(ui, published);
+            // Advice on earlier data may name a class that has since been merged or dropped.
+            let is_current =
+                (workbench.data.dataset()).is_some_and(|it| Arc::ptr_eq(&it, &ranking.dataset));
+            let findings = ui.add_enabled_ui(is_current, |ui| {
+                coaching::findings_ui(ui, workbench, coaching::owner(&ranking.dataset), advice)
+            });
+            if let Some(remedy) = findings.inner {
+                coaching::apply(workbench, remedy);
+            }
+            advice
+                .caveats
+                .iter()
+                .for_each(|caveat| drop(ui.label(caveat)));
+        }
+        for warning in &ranking.selected().evaluation.warnings {
+            widgets::warning(ui, warning);
+        }
+        ui.weak("Click a cell to list its trials.");
+    }
+
     fn matrix_ui(&mut self, ui: &mut Ui, evaluation: &Evaluation) {
-        ui.weak("Per cent of each true class (row) by decision (column)");
+        ui.weak("% of each true class (row) by decision (column)");
         let (tokens, classes) = (theme::tokens(ui), &evaluation.classes);
         let table = HeatTable {
             rows: classes,
@@ -125,19 +171,4 @@ impl ConfusionView {
             });
         }
     }
-}
-
-fn advice_ui(ui: &mut Ui, evaluation: &Evaluation) {
-    if !evaluation.advice.is_empty() {
-        ui.strong("Advice");
-    }
-    for advice in &evaluation.advice {
-        ui.label(advice);
-        ui.add_space(3.0);
-    }
-    ui.weak("Click a cell to list its trials.");
-    evaluation
-        .warnings
-        .iter()
-        .for_each(|warning| widgets::warning(ui, warning));
 }

@@ -1,71 +1,53 @@
-//! The Evaluate half of the Train tab: choose, train, compare, save.
+//! The Train tab: choose, train, compare, save.
 
 mod channels;
-mod classifier_form;
+mod coaching;
+mod comparison_views;
 mod confusion;
+mod continuous;
+mod gestures;
+mod history;
+mod learner_form;
 mod model_view;
 mod ranking;
 mod recipe_form;
+mod results;
+mod saving;
 mod setup;
 mod sweep;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod thesis;
+mod traces;
 
 use std::sync::Arc;
 
-use eframe::egui::{Align, Key, Layout, Modifiers, ScrollArea, Ui};
+use eframe::egui::{Align, Key, Label, Layout, Modifiers, RichText, ScrollArea, Ui};
 
-use self::ranking::Ranking;
-use self::setup::TrainingSetup;
+use self::results::{Compared, Results, View};
+use self::setup::{Question, TrainingSetup};
 use super::model_export::ModelExport;
 use super::workbench::Workbench;
 use super::{Panel, Shortcuts, job::Job, theme, widgets};
-use gripwork_pipeline::{Align as TrialAlign, Dataset, Model, Plan, Recipe, Target};
+pub use coaching::coaching_card_ui;
+use gripwork_pipeline::{Align as TrialAlign, Dataset, Target};
+use gripwork_signal::base::Result;
 use gripwork_signal::base::wording::count;
-
-#[derive(Clone, Copy, Default, PartialEq)]
-enum ResultView {
-    #[default]
-    Confusion,
-    Classes,
-    Parts,
-    Sweep,
-    Channels,
-    Model,
-}
-
-#[rustfmt::skip]
-const VIEWS: [(ResultView, &str, &str); 6] = [
-    (ResultView::Confusion, "Confusion", "Which classes are taken for which"),
-    (ResultView::Classes, "By class", "How well each class is recognised"),
-    (ResultView::Parts, "By subject and fold", "The scores of each person, and of each part that was held out"),
-    (ResultView::Sweep, "Sweep", "The accuracy over the values of one or two settings"),
-    (ResultView::Channels, "Channels", "Which electrodes are enough"),
-    (ResultView::Model, "Model", "The method in words, and what the classifier has learned"),
-];
 
 #[derive(Default)]
 pub struct EvaluatePanel {
     choices: Option<TrainingSetup>,
     recipe_form: recipe_form::RecipeForm,
-    /// A training that was asked for, and waits until the data's files have been checked.
-    requested: Option<(Vec<Recipe>, Plan)>,
-    training: Job<Ranking>,
-    ranking: Option<Ranking>,
-    /// Fits the selected row on all trials, which gives the workbench's trained model.
-    fitting: Job<Model>,
-    view: ResultView,
-    details: Details,
+    /// The data's name is for the history.
+    training: Job<(Compared, Question, String)>,
+    results: Option<Results>,
+    history: history::History,
+    view: View,
     export: ModelExport,
-}
-
-/// What was worked out or picked for the selected row.
-#[derive(Default)]
-struct Details {
-    confusion: confusion::ConfusionView,
-    sweep: sweep::SweepView,
-    channels: channels::ChannelsView,
+    saving: saving::Saving,
+    /// The subject generation at which the history was last checked.
+    generation: u64,
 }
 
 impl Panel for EvaluatePanel {
@@ -78,13 +60,22 @@ impl Panel for EvaluatePanel {
         widgets::side_panel(ui, "evaluate", |ui| {
             workbench.data_chooser_ui(ui);
             let Some(dataset) = &dataset else { return };
-            TrainingSetup::follow(&mut self.choices, dataset);
+            TrainingSetup::follow(
+                &mut self.choices,
+                dataset,
+                workbench.data.continuous_recipe(),
+            );
             let Some(choices) = &mut self.choices else {
                 return;
             };
-            self.recipe_form.ui(ui, workbench, choices, dataset);
-            classifier_form::ui(ui, choices);
-            choices.scoring_ui(ui);
+            match &mut choices.continuous {
+                Some(continuous) => learner_form::regressors_ui(ui, continuous),
+                None => {
+                    self.recipe_form.ui(ui, workbench, choices, dataset);
+                    learner_form::classifiers_ui(ui, choices);
+                }
+            }
+            choices.testing_ui(ui);
         });
         widgets::main_area(ui, |ui| match dataset {
             Some(dataset) => self.main_ui(ui, workbench, &dataset),
@@ -93,22 +84,24 @@ impl Panel for EvaluatePanel {
     }
 
     fn background_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
-        if let Some((recipes, plan)) = self.requested.take_if(|_| !workbench.data.is_busy())
-            && let Some(dataset) = workbench.data.dataset()
+        if !workbench.data.is_busy() && std::mem::take(&mut workbench.data.is_to_be_trained) {
+            self.start_training(workbench);
+        }
+        if let Some((compared, question, data)) = self.training.poll() {
+            compared.add_to(&mut self.history, &data);
+            self.results = Some(Results::new(compared, question, workbench));
+            self.export.forget_outcome();
+        }
+        if let Some(results) = &mut self.results {
+            results.poll(workbench);
+        }
+        if std::mem::replace(&mut self.generation, workbench.subject_generation())
+            != self.generation
         {
-            let paths = workbench.data.paths().to_vec();
-            self.training.start(ui.ctx(), move |progress| {
-                Ranking::of(dataset, paths, recipes, plan, progress)
-            });
-        }
-        if let Some(ranking) = self.training.poll() {
-            self.ranking = Some(ranking);
-            self.fit_selected(workbench);
-        }
-        if let Some((model, ranking)) = self.fitting.poll().zip(self.ranking.as_ref()) {
-            workbench.models.set_trained(model, &ranking.dataset);
+            self.history.forget_missing_data();
         }
         self.export.background_ui(ui, workbench);
+        self.saving.background_ui(ui);
     }
 
     fn reason_to_stay(&self) -> Option<&'static str> {
@@ -125,19 +118,37 @@ impl Panel for EvaluatePanel {
 }
 
 impl EvaluatePanel {
+    fn start_training(&mut self, workbench: &Workbench) {
+        let Some(dataset) = workbench.data.dataset() else {
+            return;
+        };
+        TrainingSetup::follow(
+            &mut self.choices,
+            &dataset,
+            workbench.data.continuous_recipe(),
+        );
+        let Some(choices) = &self.choices else { return };
+        let question = choices.question(workbench.data.chosen_channels());
+        let data = history::data_in_words(&dataset.inputs, &workbench.data.choice().in_words());
+        self.training.start(&workbench.context, move |progress| {
+            let question = question?;
+            Ok((Compared::of(dataset, &question, progress)?, question, data))
+        });
+    }
+
     fn main_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench, dataset: &Arc<Dataset>) {
         let Some(choices) = &self.choices else { return };
-        let (recipes, plan) = (choices.recipes(), choices.plan);
+        let (question, target) = (
+            choices.question(workbench.data.chosen_channels()),
+            choices.plan.target,
+        );
         // The results of quite other data are put aside, so that nobody saves or drives with them.
-        let has_results = self
-            .ranking
-            .as_ref()
-            .is_some_and(|ranking| ranking.concerns(workbench.data.paths()));
+        let has_results = (self.results.as_ref()).is_some_and(|it| it.concerns(dataset));
         ui.horizontal(|ui| {
-            self.train_button_ui(ui, workbench, &recipes, plan);
+            self.train_button_ui(ui, workbench, &question);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                if has_results {
-                    self.model_buttons_ui(ui, workbench);
+                if let Some(results) = self.results.as_ref().filter(|_| has_results) {
+                    results.model_buttons_ui(ui, workbench, &mut self.export);
                 }
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                     summary_ui(ui, dataset)
@@ -146,137 +157,66 @@ impl EvaluatePanel {
         });
         self.training.ui(ui);
 
-        let Some(ranking) = self.ranking.as_mut().filter(|_| has_results) else {
-            return untrained_ui(ui, dataset, plan.target, self.training.error().is_some());
+        let Some(results) = self.results.as_mut().filter(|_| has_results) else {
+            return untrained_ui(ui, dataset, target, self.training.error().is_some());
         };
         self.export.outcome_ui(ui);
-        let is_outdated = !ranking.is_of(dataset, &recipes, plan);
-        if widgets::card(ui, "", |ui| ranking.ui(ui, is_outdated)) {
-            self.fit_selected(workbench);
-        }
-        if let Some(model) = workbench.models.trained() {
-            fitting_warnings_ui(ui, model);
-        }
-        ui.horizontal(|ui| {
-            let has_signals = self
-                .ranking
-                .as_ref()
-                .is_some_and(|it| it.dataset.has_signals());
-            let is_offered = |view| has_signals || view != ResultView::Channels;
-            if !is_offered(self.view) {
-                self.view = ResultView::default();
-            }
-            let views = VIEWS.into_iter().filter(|&(view, ..)| is_offered(view));
-            widgets::explained_switch(ui, &mut self.view, views);
-            self.fitting.ui(ui);
-        });
+        self.saving.outcome_ui(ui);
         widgets::card(ui, "", |ui| {
-            let area = ScrollArea::vertical()
-                .id_salt(self.view as usize)
-                .auto_shrink(false);
-            area.show(ui, |ui| {
-                widgets::following_focus(ui, |ui| self.view_ui(ui, workbench))
+            if results.ranking_ui(ui, workbench, &mut self.saving) {
+                self.export.forget_outcome();
+            }
+            if !self.training.is_running() && !results.answers(dataset, &question) {
+                let words = "The data or the choices have changed since these results. Train again to update them.";
+                ui.colored_label(theme::tokens(ui).warning, words);
+            }
+        });
+        results.views_ui(ui, &mut self.view, workbench);
+        widgets::card(ui, "", |ui| {
+            let area = ScrollArea::vertical().id_salt(self.view as usize);
+            area.auto_shrink(false).show(ui, |ui| {
+                widgets::following_focus(ui, |ui| match self.view {
+                    View::History => self.history.ui(ui, &mut self.saving),
+                    view => results.view_ui(ui, view, workbench, &mut self.saving),
+                })
             });
         });
     }
 
-    fn train_button_ui(
-        &mut self,
-        ui: &mut Ui,
-        workbench: &mut Workbench,
-        recipes: &[Recipe],
-        plan: Plan,
-    ) {
-        let can_train =
-            !recipes.is_empty() && self.requested.is_none() && !self.training.is_running();
-        let button = ui
-            .add_enabled_ui(can_train, |ui| {
-                widgets::primary_button(ui, "Train and compare")
-            })
-            .inner;
-        let is_keyed = widgets::shortcut(ui, Modifiers::COMMAND, Key::Enter);
-        let why_not = if recipes.is_empty() {
-            "Tick at least one classifier"
-        } else {
-            "Training is under way"
-        };
-        if button.on_disabled_hover_text(why_not).clicked() || (is_keyed && can_train) {
-            workbench.data.check_files(ui.ctx());
-            self.requested = Some((recipes.to_vec(), plan));
-        }
-    }
-
-    fn model_buttons_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
-        let Some(model) = workbench.models.trained().cloned() else {
-            return;
-        };
-        let drive = ui
-            .add_enabled_ui(model.can_run_live(), |ui| {
-                widgets::primary_button(ui, "Drive the hand")
-            })
-            .inner;
-        let reason = model
-            .recipe
-            .why_not_live()
-            .unwrap_or("it was trained on ready features");
-        if drive
-            .on_disabled_hover_text(format!("This model cannot run live: {reason}"))
-            .clicked()
-        {
-            workbench.use_model(model.clone());
-        }
-        self.export.buttons_ui(ui, workbench, &model);
-    }
-
-    fn view_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
-        let Some(ranking) = &self.ranking else { return };
-        match self.view {
-            ResultView::Confusion => self.details.confusion.ui(ui, workbench, ranking),
-            ResultView::Classes => tables::classes_ui(ui, &ranking.selected().evaluation),
-            ResultView::Parts => tables::parts_ui(ui, &ranking.selected().evaluation),
-            ResultView::Sweep => self.details.sweep.ui(ui, ranking),
-            ResultView::Channels => self.details.channels.ui(ui, ranking),
-            ResultView::Model => model_view::ui(ui, workbench.models.trained().map(Arc::as_ref)),
-        }
-    }
-
-    fn fit_selected(&mut self, workbench: &mut Workbench) {
-        let Some(ranking) = &self.ranking else { return };
-        let (dataset, row, plan) = (
-            ranking.dataset.clone(),
-            ranking.selected().clone(),
-            ranking.plan,
-        );
-        self.fitting.start(&workbench.context, move |progress| {
-            Ok(Model::fit(&dataset, &row.recipe, &plan, progress)?.with_evaluation(row.evaluation))
+    fn train_button_ui(&self, ui: &mut Ui, workbench: &mut Workbench, question: &Result<Question>) {
+        let is_busy = workbench.data.is_to_be_trained || self.training.is_running();
+        let can_train = question.is_ok() && !is_busy;
+        let button = ui.add_enabled_ui(can_train, |ui| {
+            widgets::primary_button(ui, "Train and compare")
         });
-        workbench.models.forget_trained();
-        self.details = Details::default();
-        self.export.forget_outcome();
-    }
-}
-
-/// The warnings from fitting `model`, without those that the Confusion view shows already.
-fn fitting_warnings_ui(ui: &mut Ui, model: &Model) {
-    let of_scores = model.evaluation.as_ref().map(|it| &it.warnings);
-    for warning in &model.training.warnings {
-        if !of_scores.is_some_and(|shown| shown.contains(warning)) {
-            widgets::warning(ui, warning);
+        let is_keyed = widgets::shortcut(ui, Modifiers::COMMAND, Key::Enter);
+        let why_not = match question {
+            Err(error) => error.to_string(),
+            Ok(_) => "Training is under way".to_owned(),
+        };
+        if button.inner.on_disabled_hover_text(why_not).clicked() || (is_keyed && can_train) {
+            workbench.data.check_files(ui.ctx());
+            workbench.data.is_to_be_trained = true;
         }
     }
 }
 
 fn untrained_ui(ui: &mut Ui, dataset: &Dataset, target: Target, shows_error: bool) {
-    if let Err(error) = dataset.classes(target) {
+    let is_continuous = setup::is_continuous(dataset);
+    if !is_continuous && let Err(error) = dataset.classes(target) {
         if !shows_error {
             widgets::error(ui, error);
         }
         return;
     }
     widgets::card(ui, "Ready to train", |ui| {
-        ui.label("Tick classifiers on the left, then press Train and compare. Each is scored on trials that it has not seen.");
+        ui.label("Press Train and compare. Each method that is ticked on the left is scored on trials that it has not seen.");
         ScrollArea::vertical().show(ui, |ui| {
-            tables::trial_counts_ui(ui, dataset, target);
+            if is_continuous {
+                ui.label("This data has targets, so the model will follow force or movement by degrees, instead of naming a gesture.");
+            } else {
+                tables::trial_counts_ui(ui, dataset, target);
+            }
             for warning in &dataset.warnings {
                 widgets::warning(ui, warning);
             }
@@ -284,18 +224,21 @@ fn untrained_ui(ui: &mut Ui, dataset: &Dataset, target: Target, shows_error: boo
     });
 }
 
+/// As much as there is room for, the most important first.
 fn summary_ui(ui: &mut Ui, dataset: &Dataset) {
+    const BADGE_WIDTH: f32 = 84.0;
+    if dataset.simulated {
+        widgets::badge(ui, "Simulated", theme::tokens(ui).warning);
+    }
     let subjects = match dataset.subject_count() {
         0 | 1 => String::new(),
         count => format!(" of {count} subjects"),
     };
-    ui.weak(count(dataset.trials.len(), "trial") + &subjects);
-    if dataset.alignment() == TrialAlign::Onset {
+    let trials = RichText::new(count(dataset.trials.len(), "trial") + &subjects);
+    ui.add(Label::new(trials.weak()).truncate());
+    if dataset.alignment() == TrialAlign::Onset && ui.available_width() > BADGE_WIDTH {
         widgets::badge(ui, "From onset", theme::tokens(ui).weak_text).on_hover_text(
             "Each trial is taken from where the muscle starts, not from its cue. The stored labels stay as they are.",
         );
-    }
-    if dataset.simulated {
-        widgets::badge(ui, "Simulated", theme::tokens(ui).warning);
     }
 }

@@ -1,163 +1,114 @@
-//! The ranked table of classifiers.
+//! The ranked table of one comparison, whether of classifiers or of regressors.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use eframe::egui::Ui;
+use eframe::egui::{ScrollArea, Ui};
 
-use super::tables::{self, ACCURACY, BALANCED, BY_TRIAL, CHANCE, INTERVAL};
-use crate::app::{plot_export, theme, widgets};
+use super::tables::{self, Column};
+use crate::app::widgets;
+use gripwork_pipeline::{Comparison, Dataset, Entry, Evaluation, Recipe};
+use gripwork_signal::base::wording::count;
 
-use gripwork_pipeline::{Dataset, Evaluation, Plan, Recipe};
-use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_study::figure::{Figure, ScoreRow};
+/// The table scrolls rather than take more of the tab's height than this.
+const HEIGHT_SHARE: f32 = 0.3;
+/// Narrower than this, the table keeps to its main columns.
+const WIDTH_FOR_DETAILS: f32 = 950.0;
 
-#[derive(Clone)]
-pub struct Row {
-    pub recipe: Recipe,
-    pub evaluation: Evaluation,
-}
-
-pub struct Ranking {
+pub struct Ranking<R = Recipe, E = Evaluation> {
     pub dataset: Arc<Dataset>,
-    /// What `dataset` was read from.
-    paths: Vec<PathBuf>,
-    pub plan: Plan,
-    /// The recipes in the order in which they were asked for.
-    recipes: Vec<Recipe>,
-    /// The rows, the most accurate first. Never empty.
-    rows: Vec<Row>,
-    failures: Vec<Error>,
+    pub comparison: Arc<Comparison<R, E>>,
+    /// The recipes of the grid, which its command may name as files: each name, and its text.
+    pub recipe_files: Vec<(String, String)>,
+    /// A place in the comparison's summary.
     selected: usize,
 }
 
-impl Ranking {
-    /// Fails only if every recipe does.
-    pub fn of(
+/// What the table needs to know of a kind of recipe.
+pub trait Method<E> {
+    /// Shown where there is room.
+    const DETAILS: &[Column<'static>];
+
+    /// The classifier's or regressor's name as it is typed, and its title.
+    fn learner(&self) -> (&'static str, &'static str);
+
+    /// One for each of [`Self::DETAILS`].
+    fn details(evaluation: &E) -> Vec<String>;
+}
+
+impl<R: Method<E>, E> Ranking<R, E> {
+    /// With the best selected.
+    pub fn new(
         dataset: Arc<Dataset>,
-        paths: Vec<PathBuf>,
-        recipes: Vec<Recipe>,
-        plan: Plan,
-        progress: &Progress,
-    ) -> Result<Self> {
-        let (mut rows, mut failures) = (Vec::new(), Vec::new());
-        for (index, recipe) in recipes.iter().enumerate() {
-            progress.set_heading(&format!(
-                "{} ({} of {})",
-                recipe.classifier.title(),
-                index + 1,
-                recipes.len()
-            ));
-            match gripwork_pipeline::evaluate(&dataset, recipe, &plan, progress) {
-                Ok(evaluation) => rows.push(Row {
-                    recipe: recipe.clone(),
-                    evaluation,
-                }),
-                Err(error) => failures.push((recipe.classifier.title(), error)),
-            }
-            progress.check()?;
-        }
-        if rows.is_empty() {
-            return Err(failures.pop().map_or(
-                Error::input("Tick at least one classifier."),
-                |(_, error)| error,
-            ));
-        }
-        rows.sort_by(|a, b| {
-            b.evaluation
-                .scores
-                .accuracy
-                .total_cmp(&a.evaluation.scores.accuracy)
-        });
-        let failures = failures
-            .into_iter()
-            .map(|(title, error)| error.at(title))
-            .collect();
-        Ok(Self {
+        comparison: Comparison<R, E>,
+        recipe_files: Vec<(String, String)>,
+    ) -> Self {
+        Self {
             dataset,
-            paths,
-            plan,
-            recipes,
-            rows,
-            failures,
-            selected: 0,
-        })
+            selected: comparison.ranking()[0],
+            comparison: Arc::new(comparison),
+            recipe_files,
+        }
     }
 
-    pub fn selected(&self) -> &Row {
-        &self.rows[self.selected]
+    pub fn selected(&self) -> &Entry<R, E> {
+        &self.comparison.summary[self.selected]
     }
 
-    pub fn is_of(&self, dataset: &Arc<Dataset>, recipes: &[Recipe], plan: Plan) -> bool {
-        Arc::ptr_eq(dataset, &self.dataset) && self.plan == plan && self.recipes == recipes
-    }
-
-    /// Whether the rows were trained on any of `paths`. If not, they may be another person's.
-    pub fn concerns(&self, paths: &[PathBuf]) -> bool {
-        self.paths.iter().any(|path| paths.contains(path))
+    /// Such as "Tested on 6 subjects".
+    pub fn basis(&self) -> String {
+        let Comparison {
+            parts,
+            interval_over,
+            ..
+        } = &*self.comparison;
+        format!(
+            "The mean over {}, tested on trials that were not learned from",
+            count(parts.len(), interval_over.noun())
+        )
     }
 
     /// True if another row was selected.
-    pub fn ui(&mut self, ui: &mut Ui, is_outdated: bool) -> bool {
-        let before = self.selected;
-        let columns = [
-            ("Classifier", ""),
-            ACCURACY,
-            ("", ""),
-            INTERVAL,
-            CHANCE,
-            BALANCED,
-            BY_TRIAL,
-            ("Training", "The time to fit one fold, given its features"),
-            (
-                "A decision",
-                "The time from a filtered window to its scores",
-            ),
-        ];
-        tables::table(ui, "ranking", &columns, |ui| {
-            for (index, Row { recipe, evaluation }) in self.rows.iter().enumerate() {
-                ui.selectable_value(&mut self.selected, index, recipe.classifier.title());
-                tables::score_cells_ui(ui, &evaluation.scores);
-                if let Some(timing) = evaluation.timing {
-                    ui.label(short_time(timing.training_s));
-                    ui.label(short_time(timing.decision_us * 1e-6));
+    pub fn ui(&mut self, ui: &mut Ui) -> bool {
+        let (before, comparison) = (self.selected, &*self.comparison);
+        let metric = comparison.metric;
+        let has_details = ui.available_width() > WIDTH_FOR_DETAILS;
+        let mut columns = vec![("Method", "")];
+        columns.extend(tables::score_columns(metric));
+        columns.extend(R::DETAILS.iter().filter(|_| has_details));
+        let rows = |ui: &mut Ui| {
+            for place in comparison.ranking() {
+                let entry = &comparison.summary[place];
+                let row = ui.selectable_value(&mut self.selected, place, title(entry));
+                let details = R::details(&entry.evaluation);
+                tables::score_cells_ui(ui, metric, entry.mean, entry.interval, entry.chance);
+                if has_details {
+                    details.iter().for_each(|cell| drop(ui.label(cell)));
+                } else {
+                    let lines = R::DETAILS.iter().zip(details);
+                    let lines = lines.map(|((name, _), cell)| format!("{name}: {cell}"));
+                    row.on_hover_text(Vec::from_iter(lines).join("\n"));
                 }
                 ui.end_row();
             }
+        };
+        let height = HEIGHT_SHARE * ui.ctx().content_rect().height();
+        let area = ScrollArea::vertical()
+            .id_salt("ranking rows")
+            .max_height(height);
+        area.auto_shrink([false, true]).show(ui, |ui| {
+            widgets::following_focus(ui, |ui| tables::table(ui, "ranking", &columns, rows));
+            (comparison.failures.iter()).for_each(|failure| widgets::error(ui, failure));
         });
-        if ui.button("Save as a figure…").clicked() {
-            let row = |Row { recipe, evaluation }: &Row| ScoreRow {
-                name: recipe.classifier.title().to_owned(),
-                score: 100.0 * evaluation.scores.accuracy,
-                interval: evaluation.scores.interval.map(|end| 100.0 * end),
-                each: Vec::from_iter(
-                    evaluation
-                        .subjects
-                        .iter()
-                        .map(|it| 100.0 * it.scores.accuracy),
-                ),
-            };
-            let rows = Vec::from_iter(self.rows.iter().map(row));
-            let chance = Some(100.0 * self.selected().evaluation.scores.chance);
-            plot_export::save_figure(
-                ui,
-                Figure::of_scores("Classifiers", "Accuracy (%)", &rows, chance),
-            );
-        }
-        self.failures
-            .iter()
-            .for_each(|error| widgets::error(ui, error));
-        if is_outdated {
-            ui.colored_label(theme::tokens(ui).warning, "The data or the choices have changed since these results. Train again to update them.");
-        }
         self.selected != before
     }
 }
 
-fn short_time(seconds: f64) -> String {
-    match seconds {
-        1.0.. => format!("{seconds:.1} s"),
-        1e-3.. => format!("{:.0} ms", seconds * 1e3),
-        _ => format!("{:.0} µs", (seconds * 1e6).ceil()),
+/// The entry's name, with the learner's title in place of its typed name.
+fn title<R: Method<E>, E>(entry: &Entry<R, E>) -> String {
+    let (name, title) = entry.recipe.learner();
+    match entry.name.strip_suffix(name) {
+        Some("") => title.to_owned(),
+        Some(rest) if rest.ends_with([' ', '-']) => format!("{}, {title}", &rest[..rest.len() - 1]),
+        _ => entry.name.clone(),
     }
 }

@@ -58,14 +58,11 @@ impl RecipeForm {
                 signal_path_ui(ui, &mut choices.recipe);
             }
             if ui.button("Edit, load or save…").clicked() {
-                let own = choices
-                    .classifiers
-                    .first()
-                    .map(|(classifier, _)| choices.recipe_with(classifier));
-                self.draft = own.and_then(|recipe| recipe.to_text().ok());
+                self.draft = choices.edited_recipe().to_text().ok();
                 self.outcome = None;
             }
         });
+        widgets::advanced(ui, "Compare a grid", |ui| grid_ui(ui, choices, dataset));
         self.editor_ui(ui, &workbench.library_dir().join("recipes"), choices);
     }
 
@@ -141,6 +138,30 @@ impl RecipeForm {
         }
         if shown.inner || widgets::is_escaped(ui, &shown) {
             self.draft = None;
+        }
+    }
+}
+
+fn grid_ui(ui: &mut Ui, choices: &mut TrainingSetup, dataset: &Dataset) {
+    ui.weak("Every combination is tried with each ticked classifier, on the same folds.");
+    let more = &mut choices.more;
+    let others = (Recipe::built_in_names().into_iter()).filter(|name| *name != choices.recipe.name);
+    widgets::choices(ui, "More recipes", "None", &mut more.recipes, others);
+    if dataset.has_signals() {
+        let sets = SETS.iter().map(|set| set.name).chain(["tangent"]);
+        widgets::choices(
+            ui,
+            "Feature sets",
+            "The recipe's own",
+            &mut more.features,
+            sets,
+        );
+        let lengths = TextEdit::singleline(&mut more.windows_ms).hint_text("Such as 100, 200");
+        widgets::field(ui, "Windows (ms)", "Empty for the recipe's own", |ui| {
+            ui.add(lengths)
+        });
+        if let Err(error) = more.windows_ms() {
+            widgets::error(ui, error);
         }
     }
 }

@@ -80,7 +80,7 @@ impl SweepView {
             let (dataset, recipe, plan) = (
                 ranking.dataset.clone(),
                 ranking.selected().recipe.clone(),
-                ranking.plan,
+                ranking.comparison.plan,
             );
             self.job.start(ui.ctx(), move |progress| match axes? {
                 axes if axes.is_empty() => Err(Error::input("Choose a setting to sweep.")),
@@ -89,7 +89,7 @@ impl SweepView {
         }
         self.job.ui(ui);
         if self.result.is_some() {
-            ui.weak("The best of many tries flatters. For an honest score, tick \"Tune the settings\" under Scoring.");
+            ui.weak("The best of many tries flatters. For an honest score, tick \"Tune the settings\" under More test settings.");
         }
     }
 }

@@ -3,34 +3,62 @@
 use eframe::egui::{Grid, Rect, ScrollArea, Sense, Ui, vec2};
 
 use crate::app::{theme, widgets};
-use gripwork_pipeline::{Dataset, Evaluation, Scores, Target};
-use gripwork_signal::base::wording::{interval, percent};
+use gripwork_pipeline::{Dataset, Evaluation, Metric, Scores, Target};
+use gripwork_signal::base::wording::percent;
 
 /// A heading and its tooltip.
-pub type Column = (&'static str, &'static str);
+pub type Column<'a> = (&'a str, &'a str);
 
-pub const ACCURACY: Column = (
-    "Accuracy",
-    "The share of held-out windows that were decided rightly",
+pub const R2_HELP: &str = "The share of the target's variance that the model explains. 1 is perfect, and 0 is no better than its mean.";
+pub const TRAINING_TIME: Column = ("Training", "The time to fit one fold, given its features");
+pub const DECISION_TIME: Column = (
+    "Computing",
+    "The time that the computer needs for one decision",
 );
-pub const INTERVAL: Column = (
-    "95% interval",
-    "Where the true accuracy likely lies. It counts trials, because the windows of one trial are not independent.",
-);
-pub const CHANCE: Column = (
-    "Chance",
-    "The accuracy of always naming the commonest class",
-);
-pub const BALANCED: Column = (
-    "Balanced",
-    "The mean over classes, so that a common class counts no more than a rare one",
-);
-pub const BY_TRIAL: Column = ("By trial", "With one decision for each whole trial");
+
+/// The columns of [`score_cells_ui`].
+pub fn score_columns(metric: Metric) -> [Column<'static>; 4] {
+    let help = match metric {
+        Metric::Accuracy => "The share of the tested windows that were decided rightly",
+        Metric::BalancedAccuracy => {
+            "The mean over classes, so that a common class counts no more than a rare one"
+        }
+        Metric::TrialAccuracy => "With one decision for each whole trial",
+        Metric::R2 => R2_HELP,
+    };
+    let chance = if metric.is_share() {
+        ("Chance", "What guessing would score")
+    } else {
+        ("Baseline", "What always predicting the mean would score")
+    };
+    let interval = (
+        "95% interval",
+        "Where the true score likely lies. It counts what was left out of training, never single windows.",
+    );
+    [(metric.title(), help), ("", ""), interval, chance]
+}
+
+pub fn short_time(seconds: f64) -> String {
+    match seconds {
+        1.0.. => format!("{seconds:.1} s"),
+        1e-3.. => format!("{:.0} ms", seconds * 1e3),
+        _ => format!("{:.0} µs", (seconds * 1e6).ceil()),
+    }
+}
+
+/// However many there are, they leave room for the results.
+pub fn warnings_ui<'a>(ui: &mut Ui, warnings: impl Iterator<Item = &'a String>) {
+    let mut warnings = warnings.peekable();
+    if warnings.peek().is_some() {
+        let area = ScrollArea::vertical().id_salt("warnings").max_height(76.0);
+        area.show(ui, |ui| warnings.for_each(|it| widgets::warning(ui, it)));
+    }
+}
 
 pub fn table(ui: &mut Ui, name: &str, columns: &[Column], rows: impl FnOnce(&mut Ui)) {
     let grid = Grid::new(name)
         .striped(true)
-        .spacing([18.0, 2.0])
+        .spacing([14.0, 2.0])
         .min_col_width(30.0);
     let cells = |ui: &mut Ui| {
         for (heading, help) in columns {
@@ -48,33 +76,25 @@ pub fn table(ui: &mut Ui, name: &str, columns: &[Column], rows: impl FnOnce(&mut
         .show(ui, |ui| grid.show(ui, cells));
 }
 
-/// The cells of a row from its accuracy to its accuracy by trial.
-pub fn score_cells_ui(ui: &mut Ui, scores: &Scores) {
-    ui.strong(percent(scores.accuracy));
-    score_bar_ui(ui, scores);
-    ui.label(interval(scores.interval));
-    for share in [
-        scores.chance,
-        scores.balanced_accuracy,
-        scores.trial_accuracy,
-    ] {
-        ui.label(percent(share));
+/// The score, a bar from 0 to 1 with its interval and a tick at chance, and those two in figures.
+pub fn score_cells_ui(ui: &mut Ui, metric: Metric, score: f64, interval: [f64; 2], chance: f64) {
+    let (tokens, [low, high]) = (theme::tokens(ui), interval.map(|end| metric.text(end)));
+    ui.strong(metric.text(score));
+    let rect = bar_ui(ui, score);
+    let x_at = |share: f64| rect.left() + rect.width() * share.clamp(0.0, 1.0) as f32;
+    if interval.iter().all(|end| end.is_finite()) {
+        let [left, right] = interval.map(x_at);
+        (ui.painter()).hline(left..=right, rect.center().y, (1.5, tokens.text));
+        ui.label(format!("{} to {high}", low.trim_end_matches('%')));
+    } else {
+        ui.label("–");
     }
-}
-
-/// A bar from 0 to 100% with the accuracy, its interval, and a tick at chance.
-fn score_bar_ui(ui: &mut Ui, scores: &Scores) {
-    let tokens = theme::tokens(ui);
-    let rect = bar_ui(ui, scores.accuracy);
-    let x_at = |share: f64| rect.left() + rect.width() * share as f32;
-    let [low, high] = scores.interval.map(x_at);
-    ui.painter()
-        .hline(low..=high, rect.center().y, (1.5, tokens.text));
-    ui.painter().vline(
-        x_at(scores.chance),
+    (ui.painter()).vline(
+        x_at(chance),
         rect.expand(2.0).y_range(),
         (2.0, tokens.warning),
     );
+    ui.label(metric.text(chance));
 }
 
 /// A bar filled to `share`, from 0 to 1.
@@ -83,7 +103,7 @@ pub fn bar_ui(ui: &mut Ui, share: f64) -> Rect {
     let (rect, _) = ui.allocate_exact_size(vec2(110.0, 10.0), Sense::hover());
     ui.painter().rect_filled(rect, 2, tokens.control);
     ui.painter().rect_filled(
-        rect.with_max_x(rect.left() + rect.width() * share as f32),
+        rect.with_max_x(rect.left() + rect.width() * share.clamp(0.0, 1.0) as f32),
         2,
         tokens.shade(0.7),
     );
@@ -171,9 +191,10 @@ pub fn classes_ui(ui: &mut Ui, evaluation: &Evaluation) {
 }
 
 pub fn parts_ui(ui: &mut Ui, evaluation: &Evaluation) {
-    let fold = ("Fold", "The part of the data that was held out");
+    let fold = ("Fold", "The part of the data that was tested");
     for (heading, parts) in [
         (("Subject", ""), &evaluation.subjects),
+        (("Session", ""), &evaluation.sessions),
         (fold, &evaluation.folds),
     ] {
         if !parts.is_empty() {
@@ -193,26 +214,26 @@ pub fn scores_ui<'a>(
     heading: Column,
     rows: impl Iterator<Item = (String, &'a Scores)>,
 ) {
-    table(
-        ui,
-        heading.0,
-        &[
-            heading,
-            ACCURACY,
-            ("", ""),
-            INTERVAL,
-            CHANCE,
-            BALANCED,
-            BY_TRIAL,
-            ("Trials", ""),
-        ],
-        |ui| {
-            for (name, scores) in rows {
-                ui.label(name);
-                score_cells_ui(ui, scores);
-                ui.label(scores.trials.to_string());
-                ui.end_row();
-            }
-        },
-    );
+    let others = [
+        ("Balanced", "The mean over classes"),
+        ("By trial", "With one decision for each whole trial"),
+        ("Trials", ""),
+    ];
+    let columns = [&[heading][..], &score_columns(Metric::Accuracy), &others].concat();
+    table(ui, heading.0, &columns, |ui| {
+        for (name, scores) in rows {
+            ui.label(name);
+            score_cells_ui(
+                ui,
+                Metric::Accuracy,
+                scores.accuracy,
+                scores.interval,
+                scores.chance,
+            );
+            ui.label(percent(scores.balanced_accuracy));
+            ui.label(percent(scores.trial_accuracy));
+            ui.label(scores.trials.to_string());
+            ui.end_row();
+        }
+    });
 }

@@ -94,6 +94,54 @@ pub fn choice<T: PartialEq, S: AsRef<str>>(
     changed
 }
 
+/// A [`choice`] for a row of controls, with no name beside it.
+pub fn compact_choice<T: PartialEq, S: AsRef<str>>(
+    ui: &mut Ui,
+    name: &str,
+    value: &mut T,
+    options: impl IntoIterator<Item = (T, S)>,
+) {
+    let options: Vec<(T, S)> = options.into_iter().collect();
+    let current = options.iter().find(|(option, _)| option == value);
+    let list = ComboBox::from_id_salt(name).selected_text(current.map_or("", |it| it.1.as_ref()));
+    let shown = list.height(360.0).show_ui(ui, |ui| {
+        for (option, text) in options {
+            ui.selectable_value(value, option, text.as_ref());
+        }
+    });
+    shown.response.accessible_name(name);
+}
+
+/// A [`field`] with a drop-down list of boxes to tick. `none` stands in it while none is.
+pub fn choices<'a>(
+    ui: &mut Ui,
+    name: &str,
+    none: &str,
+    ticked: &mut Vec<String>,
+    options: impl IntoIterator<Item = &'a str>,
+) {
+    let current = if ticked.is_empty() {
+        none.to_owned()
+    } else {
+        ticked.join(", ")
+    };
+    let list = ComboBox::from_id_salt(name)
+        .selected_text(current)
+        .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)
+        .height(360.0)
+        .truncate();
+    let items = |ui: &mut Ui| {
+        for option in options {
+            let mut is_ticked = ticked.iter().any(|it| it == option);
+            if ui.checkbox(&mut is_ticked, option).changed() {
+                ticked.retain(|it| it != option);
+                ticked.extend(is_ticked.then(|| option.to_owned()));
+            }
+        }
+    };
+    field(ui, name, "", |ui| list.show_ui(ui, items));
+}
+
 /// A row of buttons of which one is chosen. True if the choice changed.
 pub fn view_switch<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, views: &[(T, &str)]) -> bool {
     explained_switch(

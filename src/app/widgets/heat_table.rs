@@ -10,7 +10,7 @@ use eframe::egui::{WidgetInfo, accesskit::Role, text::LayoutJob, text::TextWrapp
 use super::short_name;
 use crate::app::{plot_export::room_in_print, theme};
 
-const LARGEST_CELL: Vec2 = vec2(96.0, 56.0);
+const LARGEST_CELL: Vec2 = vec2(130.0, 96.0);
 const LONGEST_NAME: f32 = 130.0;
 const GAP: f32 = 6.0;
 

@@ -1,6 +1,8 @@
 //! What the tabs share, and how one asks something of another.
 
 mod continuous;
+mod data_choice;
+mod data_list;
 mod driving;
 mod file_stamps;
 mod hand_settings;

@@ -26,12 +26,21 @@ impl Workbench {
 
     /// An unused file name among the models of `model`'s owner, or else of the library.
     pub fn model_path(&self, model: &Model, name: &str) -> PathBuf {
-        let owner = self.owner_in_library(model).unwrap_or_default();
+        self.model_path_of(model.training.owner(), name)
+    }
+
+    /// As [`Self::model_path`], for a model of either kind.
+    pub fn model_path_of(&self, owner: Option<&str>, name: &str) -> PathBuf {
+        let owner = self.in_library(owner).unwrap_or_default();
         library::new_model_path(&self.library_dir(), &owner, name)
     }
 
     fn owner_in_library(&self, model: &Model) -> Option<String> {
-        let owner = model.training.owner()?;
+        self.in_library(model.training.owner())
+    }
+
+    fn in_library(&self, owner: Option<&str>) -> Option<String> {
+        let owner = owner?;
         let is_known = owner == self.settings.subject
             || library::subject_dir(&self.library_dir(), owner).is_dir();
         is_known.then(|| owner.to_owned())

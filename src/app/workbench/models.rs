@@ -1,5 +1,6 @@
 //! The model in use, which only the user changes, and the one that was trained last.
 
+use std::any::Any;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Weak};
 
@@ -7,17 +8,19 @@ use eframe::egui::Ui;
 
 use super::{Request, Tab, Workbench};
 use crate::app::widgets;
-use gripwork_pipeline::{Dataset, Model};
+use gripwork_pipeline::{ContinuousModel, Dataset, Model};
 
 #[derive(Default)]
 pub struct Models {
     active: Option<Active>,
     /// The model of the selected row in Evaluate, and the trials that it was fitted on.
     trained: Option<(Arc<Model>, Weak<Dataset>)>,
+    /// The same, where Evaluate compared regressors.
+    trained_continuous: Option<Arc<ContinuousModel>>,
     /// A model that waits for the user's leave to replace an unsaved recalibration.
     proposed: Option<Arc<Model>>,
     /// The models that are in a file, because they were saved or opened.
-    files: Vec<(Weak<Model>, PathBuf)>,
+    files: Vec<(Weak<dyn Any>, PathBuf)>,
     /// A model that is not the current subject's, and waits for a deliberate yes.
     pub(super) foreign: Option<Arc<Model>>,
     /// The code of the current subject, whose a recalibrated model becomes.
@@ -49,21 +52,31 @@ impl Models {
         self.trained = Some((Arc::new(model), Arc::downgrade(dataset)));
     }
 
+    pub fn trained_continuous(&self) -> Option<&Arc<ContinuousModel>> {
+        self.trained_continuous.as_ref()
+    }
+
+    pub fn set_trained_continuous(&mut self, model: ContinuousModel) {
+        self.trained_continuous = Some(Arc::new(model));
+    }
+
     pub fn forget_trained(&mut self) {
-        self.trained = None;
+        (self.trained, self.trained_continuous) = (None, None);
     }
 
     /// The file that `model` was opened from or last saved to.
-    pub fn file_of(&self, model: &Arc<Model>) -> Option<&Path> {
+    pub fn file_of<M>(&self, model: &Arc<M>) -> Option<&Path> {
         let mut files = self.files.iter();
-        let (_, path) = files.rfind(|(filed, _)| filed.as_ptr() == Arc::as_ptr(model))?;
+        let (_, path) =
+            files.rfind(|(filed, _)| std::ptr::addr_eq(filed.as_ptr(), Arc::as_ptr(model)))?;
         Some(path)
     }
 
-    pub fn set_file(&mut self, model: &Arc<Model>, path: PathBuf) {
+    pub fn set_file<M: Any>(&mut self, model: &Arc<M>, path: PathBuf) {
         // A model that was in this file has been overwritten, or has just been opened again.
         (self.files).retain(|(filed, other)| filed.strong_count() > 0 && *other != path);
-        self.files.push((Arc::downgrade(model), path));
+        let model: Weak<M> = Arc::downgrade(model);
+        self.files.push((model, path));
     }
 
     /// Set while the model in use is a recalibrated one.
@@ -98,7 +111,7 @@ impl Models {
     pub fn reason_to_stay(&self) -> Option<&'static str> {
         if self.has_unsaved_recalibration() {
             Some("The recalibrated model is not saved. You can save it under Drive hand.")
-        } else if self.is_unsaved(self.trained()) {
+        } else if self.is_unsaved(self.trained()) || self.is_unsaved(self.trained_continuous()) {
             Some("The trained model is not saved. You can save it under Train.")
         } else {
             self.is_unsaved(self.active())
@@ -122,9 +135,10 @@ impl Models {
         let is_theirs = |model: &Model| model.training.owner() == Some(code);
         self.active.take_if(|active| is_theirs(&active.model));
         self.trained.take_if(|(model, _)| is_theirs(model));
+        (self.trained_continuous).take_if(|model| model.training.owner() == Some(code));
     }
 
-    fn is_unsaved(&self, model: Option<&Arc<Model>>) -> bool {
+    fn is_unsaved<M>(&self, model: Option<&Arc<M>>) -> bool {
         model.is_some_and(|model| self.file_of(model).is_none())
     }
 

@@ -1,32 +1,49 @@
-//! The trials that Explore and Train work on, and the list from which they are chosen.
+//! The trials that Explore and Train work on.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use eframe::egui::{self, Checkbox, ScrollArea, TextWrapMode, Ui};
+use eframe::egui::{self, Ui};
 
+use super::Workbench;
+use super::data_choice::{Choice, ChoiceForm, Offer};
 use super::file_stamps::FileStamps;
-use super::{Request, Tab, Workbench};
 use crate::app::{job::Job, widgets};
-use gripwork_files::store::Session;
-use gripwork_pipeline::{Dataset, LoadOptions};
+use gripwork_pipeline::{ContinuousRecipe, Dataset, Target};
 use gripwork_signal::base::{Progress, Result, wording};
+use gripwork_study::trials;
 
-const LIST_HEIGHT: f32 = 116.0;
 /// How often the files are looked at while their trials are on show.
 const CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub struct TrainingData {
     paths: Vec<PathBuf>,
+    choice: Choice,
+    /// It outlasts a choice that leaves no trials, so that the choice can be put right.
+    offer: Option<Offer>,
+    form: Option<ChoiceForm>,
     dataset: Option<Arc<Dataset>>,
+    continuous_recipe: Option<String>,
     /// The stamps come even with a failure, so that a corrected file is read again.
-    loading: Job<(FileStamps, Result<Dataset>)>,
+    loading: Job<Loaded>,
     stamps: Option<Arc<FileStamps>>,
     /// Gives the chosen paths that still exist, if any file has changed.
     checking: Job<Option<Vec<PathBuf>>>,
     checked_at: Option<Instant>,
+    /// The words that narrow the list of sessions.
+    pub(super) search: String,
+    /// Asks Train to start once the trials are read.
+    pub is_to_be_trained: bool,
+}
+
+struct Loaded {
+    stamps: FileStamps,
+    /// Set if any input has targets: whether all have.
+    has_only_targets: Option<bool>,
+    /// With the names of its channels, and the recipe for its targets.
+    dataset: Result<(Dataset, Vec<String>, Option<String>)>,
 }
 
 impl TrainingData {
@@ -39,13 +56,40 @@ impl TrainingData {
         &self.paths
     }
 
+    /// The built-in recipe that suits the data, if its targets are what is learned.
+    pub fn continuous_recipe(&self) -> Option<&str> {
+        self.continuous_recipe.as_deref()
+    }
+
+    pub fn choice(&self) -> &Choice {
+        &self.choice
+    }
+
+    /// The channels for a recipe: none, which means all, unless some are left out.
+    pub fn chosen_channels(&self) -> Vec<String> {
+        let left_out = &self.choice.left_out_channels;
+        let offered = self.offer.iter().flat_map(|offer| &offer.channels);
+        let kept = offered.filter(|name| !left_out.is_empty() && !left_out.contains(name));
+        kept.cloned().collect()
+    }
+
+    /// Uses all trials of `paths`.
     pub fn choose(&mut self, context: &egui::Context, paths: Vec<PathBuf>) {
         *self = Self {
-            paths: paths.clone(),
+            paths,
+            search: std::mem::take(&mut self.search),
             ..Self::default()
         };
+        self.choose_trials(context, Choice::default());
+    }
+
+    pub fn choose_trials(&mut self, context: &egui::Context, choice: Choice) {
+        (self.dataset, self.stamps, self.choice) = (None, None, choice.clone());
+        self.checking.cancel();
+        self.loading.cancel();
+        let paths = self.paths.clone();
         if !paths.is_empty() {
-            (self.loading).start(context, move |progress| Ok(load(&paths, progress)));
+            (self.loading).start(context, move |progress| Ok(load(&paths, &choice, progress)));
         }
     }
 
@@ -62,16 +106,20 @@ impl TrainingData {
         });
     }
 
+    pub fn is_loading(&self) -> bool {
+        self.loading.is_running()
+    }
+
     /// Whether the files are being checked or read, so that the trials may yet change.
     pub fn is_busy(&self) -> bool {
-        self.checking.is_running() || self.loading.is_running()
+        self.checking.is_running() || self.is_loading()
     }
 
     pub(super) fn check_files_when_shown(&mut self) {
         self.checked_at = None;
     }
 
-    fn check_files_when_due(&mut self, context: &egui::Context) {
+    pub(super) fn check_files_when_due(&mut self, context: &egui::Context) {
         let is_due = (self.checked_at).is_none_or(|at| at.elapsed() >= CHECK_INTERVAL);
         if is_due && !self.is_busy() {
             self.check_files(context);
@@ -80,165 +128,120 @@ impl TrainingData {
             context.request_repaint_after(CHECK_INTERVAL);
         }
     }
+
+    /// What is learned, which trials are used, and how their reading goes.
+    pub(super) fn choice_ui(&mut self, ui: &mut Ui) {
+        let mut choice = self.choice.clone();
+        if let Some(offer) = &self.offer {
+            if let Some(by_default) = offer.has_only_targets {
+                let mut is_continuous = choice.is_continuous.unwrap_or(by_default);
+                let kinds = [(false, "Gestures"), (true, "Force or movement")];
+                let help = "This data has targets, such as force or joint angles. A model can follow those, or tell its labels apart.";
+                if widgets::choice(ui, "Learn", help, &mut is_continuous, kinds) {
+                    choice = Choice {
+                        is_continuous: Some(is_continuous),
+                        ..Choice::default()
+                    };
+                }
+            }
+            ui.horizontal(|ui| {
+                let help = "Subjects, sessions, repetitions, classes and channels";
+                if ui.button("Choose trials…").on_hover_text(help).clicked() {
+                    self.form = Some(ChoiceForm::new(&choice, offer));
+                }
+                if choice.narrows() && ui.button("Use all again").clicked() {
+                    choice = Choice {
+                        is_continuous: choice.is_continuous,
+                        ..Choice::default()
+                    };
+                }
+            });
+        }
+        if choice.narrows() {
+            ui.weak(choice.in_words());
+        }
+        if let Some(answer) = self.form.as_mut().and_then(|form| form.ui(ui)) {
+            (choice, self.form) = (answer, None);
+        }
+        if choice != self.choice {
+            self.choose_trials(ui.ctx(), choice);
+        }
+        self.loading.ui(ui);
+    }
+
+    fn take_in(&mut self, loaded: Loaded) {
+        self.stamps = Some(Arc::new(loaded.stamps));
+        let has_only_targets = loaded.has_only_targets;
+        match loaded.dataset {
+            Ok((dataset, channels, continuous_recipe)) => {
+                self.continuous_recipe = continuous_recipe;
+                self.offer = Some(Offer {
+                    trials: self
+                        .offer
+                        .take()
+                        .filter(|_| !self.choice.selection.is_everything())
+                        .map_or_else(|| dataset.offered.clone(), |offer| offer.trials),
+                    has_classes: dataset.options.targets.is_empty()
+                        && dataset.likely_target() == Target::Label,
+                    channels,
+                    has_only_targets,
+                });
+                self.dataset = Some(Arc::new(dataset));
+            }
+            Err(error) => {
+                if has_only_targets.is_some() {
+                    self.offer.get_or_insert_default().has_only_targets = has_only_targets;
+                }
+                self.is_to_be_trained = false;
+                self.loading.fail(error);
+            }
+        }
+    }
 }
 
-fn load(paths: &[PathBuf], progress: &Progress) -> (FileStamps, Result<Dataset>) {
+fn load(paths: &[PathBuf], choice: &Choice, progress: &Progress) -> Loaded {
     // Stamped first, so that an edit during the reading counts as a change.
     let mut stamps = FileStamps::default();
     paths.iter().for_each(|path| stamps.add(path));
-    let dataset = gripwork_study::trials::load(paths, &LoadOptions::default(), progress);
-    if let Ok(dataset) = &dataset {
+    let has_only_targets = trials::has_only_targets(paths);
+    let options = choice.load_options(has_only_targets == Some(true));
+    let dataset = trials::load(paths, &options, progress).and_then(|dataset| {
         let listed = (0..dataset.trials.len()).filter_map(|trial| dataset.path(trial));
         listed.for_each(|path| stamps.add(path));
+        let signal = dataset.signal(0).ok();
+        let channels = signal.iter().flat_map(|signal| &signal.channels);
+        let names = channels.map(|channel| channel.name.clone()).collect();
+        let recipe = (!options.targets.is_empty()).then(|| ContinuousRecipe::default_for(&dataset));
+        Ok((
+            dataset,
+            names,
+            recipe.transpose()?.map(|recipe| recipe.name),
+        ))
+    });
+    Loaded {
+        stamps,
+        has_only_targets,
+        dataset,
     }
-    (stamps, dataset)
 }
 
 impl Workbench {
     pub(super) fn poll_data(&mut self) {
-        if let Some((stamps, dataset)) = self.data.loading.poll() {
-            self.data.stamps = Some(Arc::new(stamps));
-            match dataset {
-                Ok(dataset) => self.data.dataset = Some(Arc::new(dataset)),
-                Err(error) => self.data.loading.fail(error),
-            }
+        if let Some(loaded) = self.data.loading.poll() {
+            self.data.take_in(loaded);
         }
         if let Some(remaining) = self.data.checking.poll().flatten() {
             let gone = self.data.paths.iter().filter(|it| !remaining.contains(it));
             let gone = wording::list(gone.map(|path| widgets::short_path(path)));
-            if !gone.is_empty() {
+            if gone.is_empty() {
+                (self.data).choose_trials(&self.context, self.data.choice.clone());
+            } else {
                 self.notify(format!(
                     "Moved or deleted, and so no longer part of the training data: {gone}."
                 ));
+                self.data.choose(&self.context, remaining);
             }
-            self.data.choose(&self.context, remaining);
             self.library_changed();
         }
     }
-
-    /// The section of a side panel in which the training data is chosen.
-    pub fn data_chooser_ui(&mut self, ui: &mut Ui) {
-        widgets::section(ui, "Data");
-        let mut chosen = self.data.paths.clone();
-        // A chosen folder may hold the running recording, which changes all the time.
-        if !self.source.is_being_recorded() {
-            self.data.check_files_when_due(ui.ctx());
-        }
-        let listing = self.library.listing();
-        ScrollArea::vertical()
-            .id_salt("training data")
-            .max_height(LIST_HEIGHT)
-            .auto_shrink([false, true])
-            .show(ui, |ui| {
-                ui.style_mut().wrap_mode = Some(TextWrapMode::Truncate);
-                ui.spacing_mut().item_spacing.y = 1.0;
-                let is_in_library =
-                    |path: &&PathBuf| listing.sessions.iter().any(|session| session.dir == **path);
-                for path in self.data.paths.iter().filter(|path| !is_in_library(path)) {
-                    tick_ui(ui, &mut chosen, &[path], &widgets::short_path(path))
-                        .on_hover_text(path.display().to_string());
-                }
-                widgets::following_focus(ui, |ui| {
-                    for sessions in listing
-                        .sessions
-                        .chunk_by(|a, b| a.meta.subject == b.meta.subject)
-                    {
-                        subject_ui(ui, &mut chosen, sessions);
-                    }
-                });
-            });
-        if chosen != self.data.paths {
-            self.data.choose(ui.ctx(), chosen);
-        }
-        let others = [
-            (
-                "Open a table…",
-                "A trial list, or a table of features",
-                Request::AskToOpen,
-            ),
-            (
-                "Open a folder…",
-                "Sessions that are not in the library",
-                Request::AskToOpenFolder,
-            ),
-        ];
-        ui.horizontal(|ui| {
-            for (name, help, request) in others {
-                if ui.button(name).on_hover_text(help).clicked() {
-                    self.request(request);
-                }
-            }
-        });
-        self.data.loading.ui(ui);
-    }
-
-    /// The main area of Explore or Train while there is no training data.
-    pub fn no_data_ui(&mut self, ui: &mut Ui) {
-        if self.data.loading.is_running() {
-            return widgets::empty_state(ui, "Reading the trials", "", |ui| drop(ui.spinner()));
-        }
-        let advice = "Tick sessions on the left, record a new one, or open a trial list or a table of features.";
-        widgets::empty_state(ui, "Choose some data", advice, |ui| {
-            if widgets::primary_button(ui, "Record a session").clicked() {
-                self.request(Request::Show(Tab::Record));
-            }
-            if ui.button("Open a trial list…").clicked() {
-                self.request(Request::AskToOpen);
-            }
-            if ui.button("See the examples").clicked() {
-                self.request(Request::Show(Tab::Start));
-            }
-        });
-    }
-}
-
-fn subject_ui(ui: &mut Ui, chosen: &mut Vec<PathBuf>, sessions: &[Session]) {
-    let sessions: Vec<&Session> = sessions
-        .iter()
-        .filter(|session| session.trials().next().is_some())
-        .collect();
-    let Some(first) = sessions.first() else {
-        return;
-    };
-    let dirs: Vec<&Path> = sessions
-        .iter()
-        .map(|session| session.dir.as_path())
-        .collect();
-    let subject = if first.meta.subject.is_empty() {
-        "No subject code"
-    } else {
-        &first.meta.subject
-    };
-    tick_ui(ui, chosen, &dirs, subject).on_hover_text("All sessions of this subject");
-    ui.indent(subject, |ui| {
-        for session in sessions {
-            let mark = if session.meta.simulated {
-                " (simulated)"
-            } else {
-                ""
-            };
-            tick_ui(ui, chosen, &[&session.dir], &(session.name() + mark));
-        }
-    });
-}
-
-/// One box that ticks or clears all of `paths`.
-fn tick_ui(ui: &mut Ui, chosen: &mut Vec<PathBuf>, paths: &[&Path], name: &str) -> egui::Response {
-    let ticked = chosen
-        .iter()
-        .filter(|path| paths.contains(&path.as_path()))
-        .count();
-    let mut is_ticked = ticked == paths.len();
-    let response = ui
-        .add(Checkbox::new(&mut is_ticked, name).indeterminate(ticked > 0 && ticked < paths.len()));
-    if response.changed() {
-        chosen.retain(|path| !paths.contains(&path.as_path()));
-        chosen.extend(
-            paths
-                .iter()
-                .filter(|_| is_ticked)
-                .map(|path| path.to_path_buf()),
-        );
-    }
-    response
 }

@@ -53,6 +53,8 @@ impl Dataset {
             dataset.simulated |= first.simulated;
             dataset.is_envelope = dataset.modality != Some(Modality::Eeg)
                 && dataset.has_envelopes(&first.signal, progress);
+            let overlap = dataset.overlap_warning();
+            dataset.warnings.extend(overlap);
         }
         Ok(dataset)
     }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::{Target, TrialList};
 use crate::{Plan, Split};
 use gripwork_signal::Modality;
+use gripwork_signal::base::wording::count;
 
 impl TrialList {
     pub fn subject_count(&self) -> usize {
@@ -14,6 +15,32 @@ impl TrialList {
             .map(|trial| trial.subject.as_str())
             .collect();
         subjects.len()
+    }
+
+    /// Set if trials of different labels lie on the same samples, which no model can learn.
+    pub(super) fn overlap_warning(&self) -> Option<String> {
+        /// Rounding, or a label that was dragged a little far, does no harm.
+        const HARMLESS_S: f64 = 0.05;
+        let mut clashes = Vec::new();
+        for mut in_file in self.by_source(&self.all_trials()) {
+            in_file.sort_by(|&a, &b| self.trials[a].start_s.total_cmp(&self.trials[b].start_s));
+            let end_s = |trial: usize| self.trials[trial].end_s.unwrap_or(f64::INFINITY);
+            let mut longest = in_file[0];
+            for &trial in &in_file[1..] {
+                let shared_s = end_s(longest).min(end_s(trial)) - self.trials[trial].start_s;
+                if shared_s > HARMLESS_S && self.trials[longest].label != self.trials[trial].label {
+                    clashes.push([longest, trial]);
+                }
+                if end_s(trial) > end_s(longest) {
+                    longest = trial;
+                }
+            }
+        }
+        let [first, second] = clashes.first()?.map(|trial| self.describe(trial));
+        Some(format!(
+            "Trials of different labels share samples in {}, first {first} and {second}. Correct the labels, or the same signal is taught as two classes.",
+            count(clashes.len(), "place")
+        ))
     }
 
     /// The rate that a trial list or an option gave for the file of a trial.

@@ -57,7 +57,9 @@ pub struct Excerpt {
 /// The subjects that can be explored one at a time. Empty where they are what is told apart.
 pub fn people(dataset: &Dataset) -> Vec<String> {
     let subjects: BTreeSet<&String> = dataset.trials.iter().map(|trial| &trial.subject).collect();
-    let is_choice = subjects.len() > 1 && dataset.likely_target() == Target::Label;
+    let is_told_apart =
+        dataset.likely_target() == Target::Subject && dataset.options.targets.is_empty();
+    let is_choice = subjects.len() > 1 && !is_told_apart;
     subjects
         .into_iter()
         .filter(|_| is_choice)

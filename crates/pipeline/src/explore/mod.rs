@@ -13,6 +13,7 @@ mod response;
 mod rhythms;
 mod sample;
 mod summaries;
+mod targets;
 #[cfg(test)]
 mod tests;
 
@@ -29,6 +30,7 @@ pub use response::FilterResponse;
 pub use rhythms::{RHYTHMS, Rhythms};
 pub use sample::FeatureSample;
 pub use summaries::{ChannelMap, Correlations, Spread};
+pub use targets::TargetSample;
 
 use super::{Dataset, Recipe};
 use gripwork_signal::base::{Progress, Result};

@@ -1,7 +1,7 @@
 //! What an evaluation suggests doing next, in plain words.
 
 use super::late_starts::LateStarts;
-use super::{Evaluation, Metric, Split, Study};
+use super::{Evaluation, Metric, Plan, Split, Study};
 use crate::Target;
 use gripwork_signal::base::wording::list;
 
@@ -20,9 +20,18 @@ pub(super) fn of(evaluation: &Evaluation, study: &Study, late_starts: LateStarts
     }
     if advice.is_empty() {
         advice.extend(confusions(evaluation, plan.target));
-        advice.extend(too_few_repetitions(evaluation));
+        advice.extend(too_few_repetitions(&under_recorded(evaluation)));
     }
-    advice.extend(on_reading(evaluation));
+    advice.extend(caveats(evaluation, plan));
+    advice
+}
+
+/// How far the score can be trusted.
+pub(crate) fn caveats(evaluation: &Evaluation, plan: &Plan) -> Vec<String> {
+    let mut advice = on_reading(evaluation);
+    if plan.target == Target::Subject && plan.split != Split::Session {
+        advice.push("With one visit of each person, where the electrodes lay is part of what is recognised. This score does not show that anyone can be identified on another day.".into());
+    }
     if plan.split == Split::Repetition && plan.target == Target::Label {
         advice.push(
             "This score holds while the electrodes stay on. To know it for another day, record another session and split by session.".into(),
@@ -38,7 +47,12 @@ pub(super) fn on_saved_model(evaluation: &Evaluation, target: Target) -> Vec<Str
     }
 }
 
-fn no_better_than_chance(evaluation: &Evaluation) -> Option<String> {
+/// The advice on labels that start before their gestures, if there is any.
+pub(crate) fn on_late_starts(evaluation: &Evaluation) -> Option<&String> {
+    (evaluation.advice.iter()).find(|advice| advice.starts_with(LateStarts::OPENING))
+}
+
+pub(crate) fn no_better_than_chance(evaluation: &Evaluation) -> Option<String> {
     let scores = &evaluation.scores;
     // Where only one class was tested, always naming it is right, and chance means nothing.
     (scores.chance < 1.0 && evaluation.is_within_chance()).then(|| {
@@ -66,7 +80,8 @@ fn on_reading(evaluation: &Evaluation) -> Vec<String> {
     advice
 }
 
-fn confusions(evaluation: &Evaluation, target: Target) -> Vec<String> {
+/// The worst pairs of classes, each as the share of one's windows that went to the other, and the two.
+pub(crate) fn confused_pairs(evaluation: &Evaluation) -> Vec<(f64, usize, usize)> {
     let share = |truth: usize, decided: usize| {
         evaluation.confusion.counts[truth][decided] as f64
             / evaluation.per_class[truth].support.max(1) as f64
@@ -85,6 +100,11 @@ fn confusions(evaluation: &Evaluation, target: Target) -> Vec<String> {
         .filter(|&(share, ..)| share >= NOTABLE_CONFUSION)
         .collect();
     notable.sort_by(|a, b| b.0.total_cmp(&a.0));
+    notable.truncate(MAX_PAIRS);
+    notable
+}
+
+fn confusions(evaluation: &Evaluation, target: Target) -> Vec<String> {
     let remedy = match target {
         Target::Label => "Make them more distinct, move an electrode, or drop one of them.",
         Target::Subject => "Add trials of both, or more muscles.",
@@ -96,10 +116,11 @@ fn confusions(evaluation: &Evaluation, target: Target) -> Vec<String> {
             100.0 * share
         )
     };
-    notable.iter().take(MAX_PAIRS).map(sentence).collect()
+    confused_pairs(evaluation).iter().map(sentence).collect()
 }
 
-fn too_few_repetitions(evaluation: &Evaluation) -> Option<String> {
+/// The classes that are poorly recognised and have few repetitions.
+pub(crate) fn under_recorded(evaluation: &Evaluation) -> Vec<String> {
     let enough = ENOUGH_REPETITIONS * evaluation.subjects.len().max(1);
     let needs_more = |&class: &usize| {
         let repetitions = evaluation
@@ -110,7 +131,13 @@ fn too_few_repetitions(evaluation: &Evaluation) -> Option<String> {
         repetitions < enough && evaluation.per_class[class].sensitivity < GOOD_SENSITIVITY
     };
     let classes = (0..evaluation.classes.len()).filter(needs_more);
-    let names = list(classes.map(|class| format!("\"{}\"", evaluation.classes[class])));
+    classes
+        .map(|class| evaluation.classes[class].clone())
+        .collect()
+}
+
+pub(crate) fn too_few_repetitions(classes: &[String]) -> Option<String> {
+    let names = list(classes.iter().map(|class| format!("\"{class}\"")));
     (!names.is_empty()).then(|| {
         format!("Record more repetitions of {names}: {ENOUGH_REPETITIONS} or more of each.")
     })

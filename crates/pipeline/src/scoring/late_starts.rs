@@ -27,6 +27,8 @@ pub(super) struct LateStarts {
 }
 
 impl LateStarts {
+    pub const OPENING: &str = "The labels start before the gestures do";
+
     /// `levels` has each channel's level in the windows that do not overlap.
     pub fn of(class: usize, is_rest: bool, scores: &[Vec<f32>], levels: &[Vec<f32>]) -> Self {
         if scores.len() < MIN_WINDOWS {
@@ -74,9 +76,7 @@ impl LateStarts {
             Align::Onset => "Pause between gestures, or start the labels later.",
             _ => "Have trials start at the muscles' onset.",
         };
-        Some(format!(
-            "The labels start before the gestures do: {sign}. {remedy}"
-        ))
+        Some(format!("{}: {sign}. {remedy}", Self::OPENING))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Honest scores: folds of whole trials, with everything fitted inside the training part.
 
-mod advice;
+pub(crate) mod advice;
 pub(crate) mod comparison;
 mod control;
 mod copies;

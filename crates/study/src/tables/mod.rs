@@ -2,11 +2,13 @@
 
 mod comparison;
 mod figure;
+mod runs;
 
 use std::path::Path;
 
 pub use comparison::{nested_sentence, of_comparison, paths_of_comparison, save_comparison};
 pub use figure::figure_of_comparison;
+pub use runs::{Run, RunRow, figure_of_runs, of_runs, save_runs};
 
 use gripwork_signal::base::{Error, Result, escape};
 

@@ -18,7 +18,7 @@ use gripwork_pipeline::{
 use gripwork_signal::base::{Error, Progress, Result};
 pub use names::{channel_names, subject_files};
 use source::FileSource;
-pub use targets::{names_targets, target_channels};
+pub use targets::{has_only_targets, names_targets, target_channels};
 
 /// The label of movement in which no gesture is meant.
 const FREE_MOVEMENT: &str = "free-movement";

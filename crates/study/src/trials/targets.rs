@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use gripwork_files::formats::{self, FileKind, trial_list};
-use gripwork_files::store::Session;
+use gripwork_files::store::{Session, library};
 use gripwork_pipeline::Trial;
 use gripwork_signal::ChannelInfo;
 use gripwork_signal::gesture::is_rest;
@@ -30,6 +30,23 @@ pub fn names_targets(inputs: &[PathBuf]) -> bool {
             && trial_list::read(input)
                 .is_ok_and(|list| list.rows.iter().any(|row| !row.targets.is_empty()))
     })
+}
+
+/// Whether all of the sessions and trial lists among `inputs` have targets. `None` if none has.
+pub fn has_only_targets(inputs: &[PathBuf]) -> Option<bool> {
+    let of_input = |input: &PathBuf| {
+        if !input.is_dir() {
+            return vec![names_targets(std::slice::from_ref(input))];
+        }
+        let has_targets =
+            |dir: &PathBuf| Session::open(dir).is_ok_and(|it| !target_channels(&it).is_empty());
+        library::find_sessions(input)
+            .iter()
+            .map(has_targets)
+            .collect()
+    };
+    let each = Vec::from_iter(inputs.iter().flat_map(of_input));
+    each.contains(&true).then(|| !each.contains(&false))
 }
 
 /// Makes each rest part of the movement that it follows, or else of the one that it leads to.

@@ -148,10 +148,14 @@ impl Views {
 }
 
 fn origin_ui(ui: &mut Ui, excerpts: &Excerpts) {
+    const COUNT_WIDTH: f32 = 110.0;
     // Room for the spinner.
     ui.add_space(26.0);
     if excerpts.dataset.simulated {
         widgets::badge(ui, "Simulated", theme::tokens(ui).warning);
+    }
+    if ui.available_width() < COUNT_WIDTH {
+        return;
     }
     match (excerpts.trials.len(), excerpts.left_out) {
         (1, 0) => ui.weak("1 trial"),

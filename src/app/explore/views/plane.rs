@@ -6,7 +6,7 @@ use eframe::egui::{Color32, Mesh, Pos2, Rect, Shape, Stroke, Ui, vec2};
 use egui_plot::{PlotPoint, PlotTransform};
 
 use super::scatter::{axis_name, clicked_point, point_radius};
-use crate::app::plot_export::exportable;
+use crate::app::plot_export::{exportable, is_printing};
 use crate::app::theme::{self, Tokens};
 use crate::app::widgets;
 use gripwork_pipeline::explore::{Projection, Regions};
@@ -48,7 +48,8 @@ impl Plane {
                     )
                 })
                 .collect();
-            let shapes = self.shapes(theme::tokens(ui), &shown.transform, &places, chosen);
+            let marked = (!is_printing(ui)).then_some(chosen);
+            let shapes = self.shapes(theme::tokens(ui), &shown.transform, &places, marked);
             ui.painter_at(*shown.transform.frame()).extend(shapes);
             clicked_point(&shown.response, places.into_iter())
         })
@@ -59,7 +60,7 @@ impl Plane {
         tokens: &Tokens,
         transform: &PlotTransform,
         places: &[Pos2],
-        chosen: usize,
+        marked: Option<usize>,
     ) -> Vec<Shape> {
         let regions = self.regions.as_ref().ok().and_then(Option::as_ref);
         let radius = point_radius(places.len());
@@ -78,11 +79,9 @@ impl Plane {
                 Shape::circle_stroke(place, radius + 1.2, (0.8, tokens.text))
             });
         }
-        shapes.push(Shape::circle_stroke(
-            places[chosen],
-            radius + 6.0,
-            (2.5, tokens.text),
-        ));
+        let ring =
+            |window: usize| Shape::circle_stroke(places[window], radius + 6.0, (2.5, tokens.text));
+        shapes.extend(marked.map(ring));
         shapes
     }
 }
