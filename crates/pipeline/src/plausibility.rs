@@ -29,6 +29,8 @@ const RESTING_SHARES: [f32; 2] = [0.65, 0.45];
 const MAINS_ALONE_SHARE: f32 = 0.8;
 /// A bulging muscle can lift a dry electrode for a moment, so more is needed during a contraction.
 const MAINS_ALONE_SHARE_IN_EFFORT: f32 = 0.97;
+/// With no rest to compare with, a channel that is this pure a hum shows no muscle at any level.
+const PURE_HUM_SHARE: f32 = 0.99;
 /// Weak hum shows only in a long piece. New hum must show in a short one, before a vote is won.
 const HUM_TESTS: [HumTest; 2] = [
     HumTest {
@@ -99,6 +101,9 @@ pub struct LearnedLevels {
     resting_below: Vec<f32>,
     /// The same once hum is taken out.
     resting_under_hum_below: f32,
+    /// Where training had no rest, the most hum that each channel can have had in it. Absent for
+    /// one that followed no gesture, such as an unused input.
+    most_hum_without_rest: Vec<Option<f32>>,
 }
 
 impl LearnedLevels {
@@ -110,6 +115,7 @@ impl LearnedLevels {
             strongest,
             resting_below: Vec::new(),
             resting_under_hum_below: QUIET_FACTOR * mean(rest.iter().copied()),
+            most_hum_without_rest: Vec::new(),
         }
     }
 
@@ -154,7 +160,13 @@ impl LearnedLevels {
             }
         };
         let channel_count = classes.first().map_or(0, |class| class.channels.len());
+        let most_hum = |channel: usize| {
+            let ranges = || classes.iter().map(|class| class.channels[channel]);
+            let most = QUIET_FACTOR * least(ranges().map(|range| range[0]));
+            (!knows_quiet && ranges().any(|range| range[1] > most)).then_some(most)
+        };
         Self {
+            most_hum_without_rest: (0..channel_count).map(most_hum).collect(),
             quiet: (0..channel_count).map(quiet).collect(),
             strongest,
             resting_below,
@@ -306,8 +318,14 @@ impl PlausibilityCheck {
     }
 
     fn states(&self, pieces: &[Piece], mains_share: f32) -> Vec<ChannelState> {
-        let state = |(piece, &[lowest, highest]): (&Piece, &[f32; 2])| {
-            if piece.hum.share() >= mains_share && piece.hum_level() > 2.0 * highest {
+        let state = |(channel, piece): (usize, &Piece)| {
+            let [lowest, highest] = self.learned.quiet[channel];
+            let most_hum = self.learned.most_hum_without_rest.get(channel);
+            let is_unseen = match most_hum.copied().flatten() {
+                Some(most) => piece.hum_level() > most || piece.hum.share() >= PURE_HUM_SHARE,
+                None => piece.hum_level() > 2.0 * highest,
+            };
+            if piece.hum.share() >= mains_share && is_unseen {
                 ChannelState::Mains(piece.hum.mains_hz())
             } else if piece.level < lowest {
                 ChannelState::Faint
@@ -319,6 +337,6 @@ impl PlausibilityCheck {
                 ChannelState::Overloaded
             }
         };
-        pieces.iter().zip(&self.learned.quiet).map(state).collect()
+        pieces.iter().enumerate().map(state).collect()
     }
 }

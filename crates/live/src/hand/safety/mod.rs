@@ -4,6 +4,7 @@
 //! railed, flat or mains alone. **Doubt** only keeps the fingers from closing further. This file
 //! says which is which; [`super::Hand`] carries out a fault, and [`super::Controller`] a doubt.
 
+mod lead;
 #[cfg(test)]
 pub(super) mod tests;
 
@@ -12,6 +13,7 @@ use std::time::{Duration, Instant};
 use gripwork_pipeline::{ChannelState, Doubt, Plausibility};
 use gripwork_signal::dsp::{self, HumMeter};
 use gripwork_signal::{Block, StreamInfo};
+use lead::Lead;
 
 /// Longer than the pauses of a dongle that delivers in bursts, which reach half a second.
 const LOSS_LIMIT: Duration = Duration::from_millis(750);
@@ -32,16 +34,8 @@ pub const FROZEN: &str = "gripwork stood still for a while, as when it is suspen
     computer sleeps.";
 const FLAT: &str = "The signal is flat. Check that the leads are plugged in.";
 
-/// The raw signal is judged this often, on this much of its past.
+/// The raw signal is judged this often.
 const HOP_S: f64 = 0.02;
-const HISTORY_S: f64 = 0.4;
-/// A strong contraction can clip over half of a Myo's samples, but never this share of the history.
-const RAILED_SHARE: f64 = 0.8;
-/// Nor does a contraction stay at one rail for this long.
-const AT_ONE_RAIL_S: f64 = 0.08;
-const FLAT_S: f64 = 0.75;
-/// A channel that sticks this many converter steps above its lowest value is at its rail.
-const STUCK_STEPS: f32 = 100.0;
 const HUM_S: f64 = 0.2;
 /// Of a raw channel, hum may be nearly all: it is a fault only if the filters leave nothing usable.
 const RAW_MAINS_SHARE: f32 = 0.9;
@@ -55,7 +49,7 @@ const RECOVERY_S: f64 = 0.5;
 pub struct SafetyWatch {
     rate_hz: f64,
     step_s: f64,
-    channels: Vec<Watched>,
+    channels: Vec<Lead>,
     hum_meter: HumMeter,
     /// Samples since the raw signal was judged.
     unjudged_samples: usize,
@@ -73,22 +67,6 @@ pub struct SafetyWatch {
     is_starved: bool,
     mains: Lasting<(usize, u8)>,
     doubt: Lasting<Doubt>,
-}
-
-#[derive(Default)]
-struct Watched {
-    index: usize,
-    name: String,
-    full_scale: Option<f64>,
-    /// The latest raw samples, without gaps.
-    recent: Vec<f32>,
-    railed: Lasting<()>,
-    unchanged_samples: usize,
-    least_magnitude: f32,
-    peak_magnitude: f32,
-    converter_step: f32,
-    /// Unknown before the first decision, and where a reference mixes the channels.
-    state: Option<ChannelState>,
 }
 
 /// A condition that counts once it has lasted, and until it has been gone for [`RECOVERY_S`].
@@ -132,14 +110,7 @@ impl SafetyWatch {
         [window_s, step_s]: [f64; 2],
         now: Instant,
     ) -> Self {
-        let watched = |&index: &usize| Watched {
-            index,
-            name: info.channels[index].name.clone(),
-            full_scale: info.channels[index].full_scale,
-            least_magnitude: f32::INFINITY,
-            converter_step: f32::INFINITY,
-            ..Watched::default()
-        };
+        let watched = |&index: &usize| Lead::new(index, &info.channels[index], info.rate_hz);
         let hum_samples = samples(HUM_S, info.rate_hz);
         Self {
             rate_hz: info.rate_hz,
@@ -224,25 +195,20 @@ impl SafetyWatch {
             .map_or(self.started + START_LIMIT, |last| last + LOSS_LIMIT);
         let is_lost = now.is_some_and(|now| now > silent_from)
             || self.gap_samples >= samples(LOSS_LIMIT.as_secs_f64(), self.rate_hz);
-        let is_flat =
-            |channel: &Watched| channel.unchanged_samples >= samples(FLAT_S, self.rate_hz);
-        let is_railed = |channel: &&Watched| {
-            channel.railed.value.is_some() || is_flat(channel) && channel.is_at_its_peak()
-        };
         // An unused input, or an envelope at rest, was as flat in training.
-        let is_unusual = |channel: &&Watched| channel.state != Some(ChannelState::Quiet);
+        let is_unusual = |channel: &&Lead| channel.state != Some(ChannelState::Quiet);
         let mut unusual = self.channels.iter().filter(is_unusual);
 
         if is_lost {
             Some(LOST.to_owned())
-        } else if let Some(channel) = self.channels.iter().find(is_railed) {
+        } else if let Some(channel) = self.channels.iter().find(|one| one.is_railed()) {
             Some(format!(
                 "Channel {} is railed. Press its electrode and the reference on, or lower the gain.",
                 channel.name
             ))
-        } else if self.channels.iter().all(is_flat) && unusual.next().is_some() {
+        } else if self.channels.iter().all(Lead::is_flat) && unusual.next().is_some() {
             Some(FLAT.to_owned())
-        } else if let Some(channel) = unusual.find(|one| one.state.is_some() && is_flat(one)) {
+        } else if let Some(channel) = unusual.find(|one| one.state.is_some() && one.is_dead()) {
             Some(format!(
                 "Channel {} is flat. Check that its lead is plugged in and the channel is on.",
                 channel.name
@@ -306,7 +272,7 @@ impl SafetyWatch {
         if self.unjudged_samples as f64 >= HOP_S * self.rate_hz {
             let new_samples = std::mem::take(&mut self.unjudged_samples);
             for channel in &mut self.channels {
-                channel.judge(new_samples, self.rate_hz);
+                channel.judge(new_samples);
             }
         }
     }
@@ -316,35 +282,3 @@ fn samples(seconds: f64, rate_hz: f64) -> usize {
     ((seconds * rate_hz).ceil() as usize).max(2)
 }
 
-impl Watched {
-    fn judge(&mut self, new_samples: usize, rate_hz: f64) {
-        // With the sample before them, so that a change at the first of them shows.
-        let new = &self.recent[self.recent.len().saturating_sub(new_samples + 1)..];
-        let latest = new[new.len() - 1];
-        if new.iter().all(|&value| value == latest) {
-            self.unchanged_samples += new_samples;
-        } else {
-            self.unchanged_samples = 0;
-            self.converter_step = self.converter_step.min(dsp::converter_step(new));
-        }
-        self.least_magnitude = self.least_magnitude.min(latest.abs());
-        self.peak_magnitude = self.peak_magnitude.max(latest.abs());
-
-        let history = samples(HISTORY_S, rate_hz);
-        self.recent
-            .drain(..self.recent.len().saturating_sub(history));
-        let is_railed = |piece: &[f32], share| dsp::railed_share(piece, self.full_scale) >= share;
-        let is_one_sided = |piece: &[f32]| piece.iter().all(|value| value * latest > 0.0);
-        let last = |length| self.recent.rchunks_exact(length).next();
-        let is_railed = last(history).is_some_and(|piece| is_railed(piece, RAILED_SHARE))
-            || last(samples(AT_ONE_RAIL_S, rate_hz))
-                .is_some_and(|piece| is_one_sided(piece) && is_railed(piece, 1.0));
-        (self.railed).observe(is_railed.then_some(()), new_samples as f64 / rate_hz, 0.0);
-    }
-
-    /// The only sign of a single rail in a source that does not state its range.
-    fn is_at_its_peak(&self) -> bool {
-        self.peak_magnitude - self.least_magnitude >= STUCK_STEPS * self.converter_step
-            && self.recent.last().map(|value| value.abs()) == Some(self.peak_magnitude)
-    }
-}

@@ -232,6 +232,34 @@ fn a_flat_channel_is_a_fault_unless_training_had_it_flat() {
 }
 
 #[test]
+fn an_envelope_that_sinks_to_its_floor_is_no_fault_but_one_that_drops_there_is() {
+    // Counts that rise and fall, and then stand still at 4.5 s or at 4 s.
+    let envelope = |time_s: f64| (50.0 - 50.0 * (TAU * time_s.min(4.5) / 1.5).cos()).round() as f32;
+    let case = || Case::holding(&SLOW, 250.0);
+    let sinking = case().spoilt(&[5], 0.0, |time_s, _| envelope(time_s));
+    assert_eq!(sinking.run().trip, None);
+    let dropping = |time_s, _| envelope(time_s) * f32::from(time_s < 4.0);
+    (case().spoilt(&[5], 0.0, dropping).run()).let_go_saying("ch6 is flat");
+    let drifting = |time_s: f64, value: f32| {
+        let offset = 4000.0 * (1.0 - (time_s - 3.8) / 0.2).clamp(0.0, 1.0) as f32;
+        (offset + value * f32::from(offset > 0.0)).round().max(0.0)
+    };
+    (case().spoilt(&[5], 0.0, drifting).run()).let_go_saying("ch6 is flat");
+}
+
+#[test]
+fn hum_on_one_lead_is_a_fault_for_a_model_without_rest_too() {
+    let gestures = ["grasp", "open"];
+    let control = trained(training_signal(250.0, &gestures), &gestures);
+    for lines in [[(59.9, 300.0)], [(50.07, 1200.0)], [(50.02, 300.0)]] {
+        let case = Case::new(&control, 250.0, &[("rest", 8.0)]);
+        let trip = (case.spoilt(&[1], 4.0, |time_s, _| hum(time_s, &lines)).run()).trip;
+        let names_it = |(at, why): &(f64, String)| *at < 5.0 && why.contains("ch2 carries only");
+        assert!(trip.as_ref().is_some_and(names_it), "{lines:?}: {trip:?}");
+    }
+}
+
+#[test]
 fn mains_alone_is_a_fault_with_a_model_or_with_thresholds() {
     let thresholds = thresholds(training_signal(250.0, &GESTURES));
     for control in [&*SLOW, &thresholds] {
