@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::allowance::Allowance;
 use super::assemble::damaged;
 use super::bytes::read_whole;
-use super::markers::{BAD_PREFIX, take_gaps_and_joins};
+use super::markers::{BAD_PREFIX, GAP_ANNOTATION, take_gaps_and_joins};
 use super::sheet::Sheet;
 use super::{ReadOptions, kinds, text};
 use gripwork_signal::base::{Result, wording};
@@ -96,7 +96,7 @@ pub fn apply_sidecars(path: &Path, recording: &mut Recording, options: &ReadOpti
             events_in(&file, &mut recording.warnings).map_err(|error| error.at(named(&file)))?;
     }
     if is_ours {
-        drop_padding(recording, &listed);
+        drop_padding(recording, &mut listed);
     }
     if !listed.is_empty() {
         recording.events = listed;
@@ -216,26 +216,23 @@ fn events_in(file: &Path, warnings: &mut Vec<String>) -> Result<Vec<Event>> {
     Ok(events)
 }
 
-/// A gap at the very end that the BDF file has and `listed` does not is what fills the last record.
-fn drop_padding(recording: &mut Recording, listed: &[Event]) {
-    let last_s = listed
-        .iter()
-        .map(|event| event.onset_s + event.duration_s)
-        .fold(0.0, f64::max);
-    let Some((rate_hz, length)) = recording
-        .channels
-        .first()
-        .map(|first| (first.rate_hz, first.samples.len() as u64))
-    else {
+/// A gap at the very end of our own export is what fills the last record of its BDF file.
+fn drop_padding(recording: &mut Recording, listed: &mut Vec<Event>) {
+    let Some(first) = recording.channels.first() else {
         return;
     };
-    recording.gaps = merge_gaps(std::mem::take(&mut recording.gaps), length);
-    if let Some(padding) = recording.gaps.pop_if(|gap| gap.range().end == length) {
-        let kept = padding.start_sample.max((last_s * rate_hz).round() as u64);
-        recording
-            .channels
-            .iter_mut()
-            .for_each(|channel| channel.samples.truncate(kept as usize));
+    let (rate_hz, length) = (first.rate_hz, first.samples.len() as u64);
+    let sample = |seconds: f64| (seconds * rate_hz).round() as u64;
+    let end = |event: &Event| sample(event.onset_s + event.duration_s);
+    let is_padding = |event: &Event| event.label == GAP_ANNOTATION && end(event) == length;
+    let Some(padding) = listed.iter().rposition(is_padding) else {
+        return;
+    };
+    let padding_start = sample(listed.remove(padding).onset_s);
+    let kept = listed.iter().map(end).fold(padding_start, u64::max);
+    recording.gaps = merge_gaps(std::mem::take(&mut recording.gaps), kept);
+    for channel in &mut recording.channels {
+        channel.samples.truncate(kept as usize);
     }
 }
 

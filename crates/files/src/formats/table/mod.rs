@@ -10,7 +10,7 @@ mod survey;
 mod timing;
 
 pub use body::{Body, Column, ColumnUse, Layout};
-pub use dialect::Dialect;
+pub use dialect::{Dialect, Separator};
 pub use plain::{read, read_surveyed};
 pub use survey::{Content, Survey};
 pub use timing::{TimeUnit, Timing};
