@@ -56,7 +56,7 @@ enum Format {
     Csv,
     /// Sessions as a BIDS data set
     Bids,
-    /// A web page on a session's subject, or on a model
+    /// A report on a session's subject (PDF if PATH ends in .pdf, else HTML), or a web page on a model
     Report,
     /// A model's scaling and classifier for ONNX Runtime
     Onnx,
@@ -98,7 +98,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
             model_report::write(&Model::load(input)?, Some(input), out)?
         }
         Format::Report => with_session(input, |session, progress| {
-            subject_report::write(session, out, progress).map(|()| Vec::new())
+            subject_report::write(session, out, progress)
         })?,
         Format::Bdf => with_session(input, |session, progress| write_bdf(session, out, progress))?,
         Format::Csv => with_session(input, |session, progress| {

@@ -8,4 +8,5 @@ pub mod recording;
 pub mod subject_report;
 pub mod tables;
 pub mod thesis;
+pub mod trends;
 pub mod trials;

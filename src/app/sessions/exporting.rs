@@ -29,11 +29,9 @@ struct Format {
 const FORMATS: [Format; 6] = [
     Format {
         name: "Subject report…",
-        help: "For the clinician's file: signal quality, trials, activation, change across visits",
-        ending: "_report.html",
-        write: |session, out, progress| {
-            subject_report::write(session, out, progress).map(|()| Vec::new())
-        },
+        help: "For the clinician's file: progress across visits, and this session. PDF, or HTML if the name ends so.",
+        ending: "_report.pdf",
+        write: subject_report::write,
     },
     Format {
         name: "BDF+…",
@@ -196,7 +194,7 @@ impl Exporting {
             }
             let is_report = path
                 .extension()
-                .is_some_and(|extension| extension == "html");
+                .is_some_and(|extension| extension == "pdf" || extension == "html");
             let text = format!("Saved as {}", path.display());
             if widgets::saved_notice(ui, &text, is_report.then_some(path)) {
                 self.written = None;

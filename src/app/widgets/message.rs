@@ -36,25 +36,24 @@ pub fn dismissable(ui: &mut Ui, message: impl FnOnce(&mut Ui)) -> bool {
 /// Says what was written, with a button that opens `report` in the browser. True once dismissed.
 pub fn saved_notice(ui: &mut Ui, text: &str, report: Option<&Path>) -> bool {
     dismissable(ui, |ui| {
+        let failure = ui.id().with(("no viewer", report));
         if let Some(report) = report {
             let button = ui.button("Open to print");
             let help = "Opens the report in your web browser";
             if button.on_hover_text(help).clicked() {
                 give_up_the_keyboard(ui.ctx());
-                if !cfg!(test) {
-                    open_in_browser(report);
-                }
+                let file = std::path::absolute(report).unwrap_or_default();
+                let has_failed = cfg!(test) || webbrowser::open(&file.to_string_lossy()).is_err();
+                ui.data_mut(|data| data.insert_temp(failure, has_failed));
             }
         }
-        success(ui, text);
+        if ui.data(|data| data.get_temp(failure)) == Some(true) {
+            let remedy = "No browser could be started, so open it from your file manager.";
+            warning(ui, format!("{text}. {remedy}"));
+        } else {
+            success(ui, text);
+        }
     })
-}
-
-fn open_in_browser(file: &Path) {
-    let file = std::path::absolute(file).unwrap_or_default();
-    if let Err(cause) = webbrowser::open(&file.to_string_lossy()) {
-        log::warn!("cannot open a browser: {cause}");
-    }
 }
 
 fn callout(ui: &mut Ui, text: impl Display, colour: Color32) {

@@ -34,7 +34,8 @@ pub fn measure_bursts(
         .flat_map(|(channel, activity)| activity.bursts.iter().map(move |span| (channel, span)))
         .collect();
     found.sort_by_key(|(_, span)| span.start);
-    let maximum = analysis.amplitude.maximum_contraction(labels);
+    let peak = |channel, label: &Label| analysis.amplitude.peak(channel, &label.range());
+    let maximum = analysis.amplitude.maximum_contraction(labels, peak);
     progress.begin("Measuring bursts", found.len());
     let measure = |welch: &mut Welch, (channel, span): (usize, &Span)| {
         progress.advance(1)?;

@@ -114,15 +114,26 @@ impl Envelopes {
         self.rest_levels[channel]
     }
 
-    /// Each channel's 100% MVC: its peak in the labels of maximum contraction, if there are any.
-    pub fn maximum_contraction(&self, labels: &[Label]) -> Option<Vec<f32>> {
+    /// The highest mean over one second of `span`, or over all of a shorter one.
+    pub fn strongest_second(&self, channel: usize, span: &Span) -> f32 {
+        let values = self.values(channel, span);
+        let bins = (self.bin_rate_hz as usize).clamp(1, values.len().max(1));
+        let means = values.windows(bins).step_by(bins.div_ceil(20));
+        means.map(dsp::mean).fold(0.0, f64::max) as f32
+    }
+
+    /// Each channel's 100% MVC: its highest `level` in the labels of maximum contraction, if any.
+    pub fn maximum_contraction(
+        &self,
+        labels: &[Label],
+        level: impl Fn(usize, &Label) -> f32,
+    ) -> Option<Vec<f32>> {
         let is_maximum = |label: &&Label| label.status == Status::Calibration && !label.is_marker();
-        let spans: Vec<Span> = labels.iter().filter(is_maximum).map(Label::range).collect();
-        let peak = |channel| {
-            let peaks = spans.iter().map(|span| self.peak(channel, span));
-            peaks.reduce(f32::max)
+        let highest = |channel| {
+            let maximums = labels.iter().filter(is_maximum);
+            maximums.map(|it| level(channel, it)).reduce(f32::max)
         };
-        (0..self.channel_count()).map(peak).collect()
+        (0..self.channel_count()).map(highest).collect()
     }
 
     /// The bins that hold any recorded part of `span`.

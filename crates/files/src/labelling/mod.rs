@@ -15,6 +15,7 @@ mod muscle_onset;
 mod overlay;
 mod rectified;
 mod relabel;
+mod responses;
 mod spectrum;
 pub mod testing;
 mod traces;
@@ -30,9 +31,10 @@ pub use envelopes::Envelopes;
 pub use muscle_onset::{move_to_cues, move_to_onsets};
 pub use overlay::{Alignment, Overlay};
 pub use relabel::{BurstLabelling, flag_weak_trials, split_into_repetitions};
+pub use responses::{MuscleResponses, Release, Response, Responses, measure_responses};
 pub use spectrum::spectra;
 pub use traces::Traces;
-pub use trials::{TrialMeasures, measure_session, measure_trials};
+pub use trials::{TrialMeasures, measure_trials};
 
 /// A stretch of samples.
 pub type Span = std::ops::Range<u64>;

@@ -12,7 +12,7 @@ pub(super) const LATEST_S: f64 = 1.5;
 /// Anything shorter is a twitch.
 const MIN_CONTRACTION_S: f64 = 0.2;
 /// Some channel must reach this many times its level before the cue.
-const MIN_RISE: f32 = 1.5;
+pub(super) const MIN_RISE: f32 = 1.5;
 
 /// From muscle onset to offset for the gesture cued in `cue`. `None` if nothing starts.
 ///

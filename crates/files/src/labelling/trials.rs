@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 
 use super::muscle_onset::{cue_of, muscle_span};
+use super::responses::cue_span;
 use super::spectrum::{median_frequency_hz, welch};
-use super::{Analysis, AnalysisSettings, Envelopes, Span, Traces};
-use crate::store::{Label, Session, SetBy};
+use super::{Analysis, Envelopes, Span, Traces};
+use crate::store::{Label, SetBy};
 use gripwork_signal::base::{Progress, Result};
 use gripwork_signal::dsp::Welch;
 use gripwork_signal::gesture::is_rest;
@@ -15,24 +16,14 @@ use gripwork_signal::gesture::is_rest;
 pub struct TrialMeasures {
     /// The mean of the envelope, in the channel's unit.
     pub activation: Vec<f32>,
-    /// `activation` against the peak of the maximum contraction, if one was recorded.
+    /// The strongest second, or the mean of a rest, against the strongest second of the maximum
+    /// contraction, if one was recorded.
     pub percent_mvc: Option<Vec<f32>>,
     /// `activation` as a multiple of rest, in the channel where that is greatest.
     pub rise_over_rest: Option<f32>,
     /// From the cue to the muscles' onset.
     pub onset_delay_s: Option<f64>,
     pub median_frequency_hz: Vec<Option<f32>>,
-}
-
-/// Measures each of a session's labels with the default envelope.
-pub fn measure_session(session: &Session, progress: &Progress) -> Result<Vec<TrialMeasures>> {
-    if session.sample_count == 0 {
-        return Ok(vec![TrialMeasures::default(); session.labels.len()]);
-    }
-    let traces = Traces::new(session.read_recording()?)?;
-    let settings = AnalysisSettings::suited_to(&traces);
-    let analysis = Analysis::new(&traces, &session.labels, settings, None, progress)?;
-    measure_trials(&traces, &analysis, &session.labels, progress)
 }
 
 /// One entry for each of `labels`.
@@ -44,7 +35,11 @@ pub fn measure_trials(
 ) -> Result<Vec<TrialMeasures>> {
     let envelopes = &analysis.amplitude;
     let channels = || 0..envelopes.channel_count();
-    let maximum = envelopes.maximum_contraction(labels);
+    let strongest = |channel, label: &Label| {
+        let (span, cue) = (label.range(), cue_span(label));
+        envelopes.strongest_second(channel, &(span.start.min(cue.start)..span.end.max(cue.end)))
+    };
+    let maximum = envelopes.maximum_contraction(labels, strongest);
     progress.begin("Measuring trials", labels.len());
     let measure = |welch: &mut Welch, label: &Label| {
         progress.advance(1)?;
@@ -57,8 +52,12 @@ pub fn measure_trials(
             let samples = traces.samples(channel, span.clone());
             median_frequency_hz(welch, &analysis.settings, samples)
         };
+        let effort = match is_rest(&label.name) {
+            true => activation.clone(),
+            false => channels().map(|at| strongest(at, label)).collect(),
+        };
         Ok(TrialMeasures {
-            percent_mvc: maximum.as_ref().map(|levels| percent(&activation, levels)),
+            percent_mvc: maximum.as_ref().map(|levels| percent(&effort, levels)),
             rise_over_rest: rise_over_rest(envelopes, &span),
             onset_delay_s: onset_delay_s(traces, envelopes, label),
             median_frequency_hz: channels().map(median).collect(),
@@ -102,14 +101,26 @@ fn onset_delay_s(traces: &Traces, envelopes: &Envelopes, label: &Label) -> Optio
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::labelling::testing::{label, stored_session};
+    use crate::labelling::testing::{analyse, label, traces};
+
+    fn measures(labels: &[Label]) -> Vec<TrialMeasures> {
+        let traces = traces(1000.0, 10.0, &[&[(2.3, 4.3)], &[]]);
+        let analysis = analyse(&traces, labels);
+        measure_trials(&traces, &analysis, labels, &Progress::default()).unwrap()
+    }
+
+    #[test]
+    fn a_late_maximum_contraction_is_all_of_itself() {
+        let mut labels = [label("grasp", 1000..4000), label("rest", 4500..6000)];
+        labels[0].status = crate::store::Status::Calibration;
+        let measures = measures(&labels);
+        let [grasp, rest] = [0, 1].map(|at| measures[at].percent_mvc.as_ref().unwrap()[0]);
+        assert!((grasp - 100.0).abs() < 1e-3 && (3.0..7.0).contains(&rest));
+    }
 
     #[test]
     fn a_trial_has_its_delay_and_rise_and_rest_has_neither() {
-        let folder = tempfile::tempdir().unwrap();
-        let labels = vec![label("grasp", 2000..4000), label("rest", 4500..6000)];
-        let session = stored_session(&folder.path().join("one"), &[&[(2.3, 4.3)], &[]], labels);
-        let measures = measure_session(&session, &Progress::default()).unwrap();
+        let measures = measures(&[label("grasp", 2000..4000), label("rest", 4500..6000)]);
         let [grasp, rest] = &measures[..] else {
             panic!("{measures:?}")
         };

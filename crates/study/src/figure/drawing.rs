@@ -136,7 +136,42 @@ impl Area {
     }
 }
 
+impl Anchor {
+    /// The share of a text's width that lies before its place.
+    pub(super) fn share_before(self) -> f32 {
+        match self {
+            Self::Start => 0.0,
+            Self::Middle => 0.5,
+            Self::End => 1.0,
+        }
+    }
+}
+
 impl Mark {
+    pub fn moved(mut self, by: Point) -> Self {
+        self.shift(by);
+        self
+    }
+
+    fn shift(&mut self, [across, down]: Point) {
+        let point = |[x, y]: &mut Point| (*x, *y) = (*x + across, *y + down);
+        let area = |area: &mut Area| {
+            (area.left, area.right) = (area.left + across, area.right + across);
+            (area.top, area.bottom) = (area.top + down, area.bottom + down);
+        };
+        match self {
+            Self::Path { points, .. } => points.iter_mut().for_each(point),
+            Self::Tiles { polygons, .. } => polygons.iter_mut().flatten().for_each(point),
+            Self::Dot { centre, .. } => point(centre),
+            Self::Text(text) => point(&mut text.at),
+            Self::Image(place, _) => area(place),
+            Self::Clipped(clip, marks) => {
+                area(clip);
+                marks.iter_mut().for_each(|it| it.shift([across, down]));
+            }
+        }
+    }
+
     pub fn line(points: impl Into<Vec<Point>>, pen: Pen) -> Self {
         Self::Path {
             points: points.into(),
@@ -157,6 +192,11 @@ impl Mark {
 }
 
 impl Text {
+    /// The built-in font is light. An outline of this width gives it the weight of print.
+    pub(super) fn outline_width(&self) -> f32 {
+        self.size * if self.is_bold { 0.05 } else { 0.018 }
+    }
+
     /// Level, and in ink.
     pub fn plain(text: impl Into<String>, at: Point, size: f32, anchor: Anchor) -> Self {
         Self {

@@ -1,4 +1,4 @@
-//! Measures text, and turns it into outlines for a picture.
+//! Measures text, and turns it into glyphs and outlines.
 //!
 //! Layout uses only the built-in font, so that it is the same on every computer. A picture takes
 //! the letters which that font lacks from the system's fonts.
@@ -7,10 +7,11 @@ use std::sync::Arc;
 
 use epaint_default_fonts::UBUNTU_LIGHT;
 use fontique::{Blob, Collection, CollectionOptions};
-use harfrust::{ShapeOptions, ShaperData, UnicodeBuffer};
+use harfrust::{BufferClusterLevel, Direction, ShapeOptions, ShaperData, UnicodeBuffer};
 use skrifa::instance::{LocationRef, Size};
 use skrifa::outline::OutlinePen;
-use skrifa::{FontRef, GlyphId, MetadataProvider};
+use skrifa::{FontRef, MetadataProvider};
+use unicode_bidi::{Level, ParagraphBidiInfo};
 use vello_cpu::kurbo::{Affine, BezPath};
 
 /// A letter that the built-in font lacks counts as a square.
@@ -75,32 +76,109 @@ impl Default for Fonts {
     }
 }
 
+/// Lengths are for type of size 1, from the start of the text on its baseline, and up is positive.
+#[derive(Clone, Debug)]
+pub struct Glyph {
+    pub font: usize,
+    pub id: u16,
+    pub at: [f32; 2],
+    pub advance: f32,
+    /// The letters that it shows. Empty if an earlier glyph has them.
+    pub text: String,
+}
+
 impl Fonts {
-    /// The outline of `text`, which starts at the origin on its baseline, and its width.
-    pub fn outline(&mut self, text: &str, size: f32) -> (BezPath, f64) {
-        let mut runs: Vec<(usize, String)> = Vec::new();
-        for letter in text
-            .chars()
-            .map(|it| if it.is_control() { ' ' } else { it })
-        {
-            let font = self.font_for(letter);
-            match runs.last_mut() {
-                // A space stays with its words, so that Arabic ones keep their order.
-                Some((last, run)) if *last == font || letter == ' ' => run.push(letter),
-                _ => runs.push((font, letter.to_string())),
+    /// The glyphs of one line from left to right, whichever way its scripts run.
+    pub fn shape(&mut self, text: &str) -> Vec<Glyph> {
+        let text = text.replace(char::is_control, " ");
+        let directions = ParagraphBidiInfo::new(&text, Some(Level::ltr()));
+        let mut glyphs = Vec::new();
+        if text.is_empty() {
+            return glyphs;
+        }
+        let (levels, spans) = directions.visual_runs(0..text.len());
+        for span in spans {
+            let is_leftward = levels[span.start].is_rtl();
+            let mut runs: Vec<(usize, String)> = Vec::new();
+            for letter in text[span].chars() {
+                let font = self.font_for(letter);
+                match runs.last_mut() {
+                    Some((last, run)) if *last == font => run.push(letter),
+                    _ => runs.push((font, letter.to_string())),
+                }
+            }
+            if is_leftward {
+                runs.reverse();
+            }
+            for (font, run) in runs {
+                self.append_run(font, &run, is_leftward, &mut glyphs);
             }
         }
+        glyphs
+    }
+
+    /// The outline of `text`, which starts at the origin on its baseline, and its width.
+    pub fn outline(&mut self, text: &str, size: f32) -> (BezPath, f64) {
         let (mut path, mut width) = (BezPath::new(), 0.0);
-        for (font, run) in &runs {
-            let (file, index) = &self.files[*font];
-            let Ok(font) = FontRef::from_index(file.as_ref(), *index) else {
-                continue;
-            };
-            let words = run.trim_end();
-            append_run(&font, words, size, &mut path, &mut width);
-            width += f64::from(width_of(&run[words.len()..], size));
+        for glyph in self.shape(text) {
+            let mut pen = PathPen(BezPath::new());
+            let font = self.font(glyph.font);
+            if let Some(outline) = font.and_then(|it| it.outline_glyphs().get(glyph.id.into())) {
+                (outline.draw((Size::new(size), LocationRef::default()), &mut pen)).ok();
+            }
+            let [x, y] = glyph.at.map(|length| f64::from(size * length));
+            path.extend(Affine::FLIP_Y * Affine::translate((x, y)) * pen.0);
+            width += f64::from(size * glyph.advance);
         }
         (path, width)
+    }
+
+    /// The bytes of a font's file, and the font's number in it.
+    pub fn file(&self, font: usize) -> (&[u8], u32) {
+        let (file, index) = &self.files[font];
+        (file.as_ref(), *index)
+    }
+
+    pub fn font(&self, font: usize) -> Option<FontRef<'_>> {
+        let (bytes, index) = self.file(font);
+        FontRef::from_index(bytes, index).ok()
+    }
+
+    pub fn missing(&self) -> &[char] {
+        &self.missing
+    }
+
+    fn append_run(&self, font: usize, text: &str, is_leftward: bool, glyphs: &mut Vec<Glyph>) {
+        let Some(face) = self.font(font) else { return };
+        let data = ShaperData::new(&face);
+        let shaper = data.shaper(&face).build();
+        let mut buffer = UnicodeBuffer::new();
+        buffer.push_str(text);
+        buffer.set_direction(match is_leftward {
+            true => Direction::RightToLeft,
+            false => Direction::LeftToRight,
+        });
+        buffer.set_cluster_level(BufferClusterLevel::MonotoneCharacters);
+        buffer.guess_segment_properties();
+        let shaped = shaper.shape(buffer, ShapeOptions::new());
+        let starts = || shaped.glyph_infos().iter().map(|it| it.cluster as usize);
+        let length = |units: i32| units as f32 / shaper.units_per_em() as f32;
+        let mut x: f32 = glyphs.iter().map(|glyph| glyph.advance).sum();
+        let mut last_start = None;
+        for (glyph, place) in shaped.glyph_infos().iter().zip(shaped.glyph_positions()) {
+            let start = glyph.cluster as usize;
+            let end = starts().filter(|&other| other > start).min();
+            let is_first = last_start.replace(start) != Some(start);
+            let letters = is_first.then(|| &text[start..end.unwrap_or(text.len())]);
+            glyphs.push(Glyph {
+                font,
+                id: glyph.glyph_id as u16,
+                at: [x + length(place.x_offset), length(place.y_offset)],
+                advance: length(place.x_advance),
+                text: letters.unwrap_or_default().to_owned(),
+            });
+            x += length(place.x_advance);
+        }
     }
 
     fn font_for(&mut self, letter: char) -> usize {
@@ -137,29 +215,6 @@ fn system_font_with(letter: char) -> Option<(Blob<u8>, u32)> {
         let font = family.default_font()?;
         Some((font.load(None)?, font.index())).filter(|file| has_letter(file, letter))
     })
-}
-
-/// Adds text of one font and direction at `x`, and moves `x` past it.
-fn append_run(font: &FontRef, text: &str, size: f32, path: &mut BezPath, x: &mut f64) {
-    let data = ShaperData::new(font);
-    let shaper = data.shaper(font).build();
-    let mut buffer = UnicodeBuffer::new();
-    buffer.push_str(text);
-    buffer.guess_segment_properties();
-    let glyphs = shaper.shape(buffer, ShapeOptions::new());
-    let scale = f64::from(size) / f64::from(shaper.units_per_em());
-    for (glyph, place) in glyphs.glyph_infos().iter().zip(glyphs.glyph_positions()) {
-        let mut pen = PathPen(BezPath::new());
-        if let Some(outline) = font.outline_glyphs().get(GlyphId::new(glyph.glyph_id)) {
-            (outline.draw((Size::unscaled(), LocationRef::default()), &mut pen)).ok();
-        }
-        let origin = (
-            *x + scale * f64::from(place.x_offset),
-            -scale * f64::from(place.y_offset),
-        );
-        path.extend(Affine::translate(origin) * Affine::scale_non_uniform(scale, -scale) * pen.0);
-        *x += scale * f64::from(place.x_advance);
-    }
 }
 
 struct PathPen(BezPath);

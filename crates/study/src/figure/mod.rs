@@ -7,6 +7,7 @@ mod axis;
 mod chart;
 mod drawing;
 mod lettering;
+mod pdf;
 mod raster;
 mod sheet;
 mod svg;
@@ -15,6 +16,8 @@ mod tests;
 
 pub use axis::{Axis, round_step};
 pub use drawing::{Anchor, Area, Colour, Drawing, Mark, Pen, Pixels, Point, Text, check_path};
+pub(crate) use lettering::width_of;
+pub(crate) use pdf::pdf;
 pub use sheet::{Key, Sheet, Size};
 
 pub struct Figure {

@@ -7,7 +7,7 @@ use vello_cpu::kurbo::{Affine, BezPath, Cap, Circle, Rect, Shape, Stroke};
 use vello_cpu::{Image, ImageSource, Pixmap, RenderContext, Resources};
 
 use super::lettering::Fonts;
-use super::{Anchor, Area, Colour, Drawing, Mark, Pen, Pixels, Point, Text};
+use super::{Area, Colour, Drawing, Mark, Pen, Pixels, Point, Text};
 use gripwork_signal::base::{Error, Result};
 
 const MAX_SIDE_PIXELS: f32 = 8000.0;
@@ -121,20 +121,14 @@ impl Canvas {
 
     fn text(&mut self, text: &Text) {
         let (path, width) = self.fonts.outline(&text.text, text.size);
-        let before = match text.anchor {
-            Anchor::Start => 0.0,
-            Anchor::Middle => width / 2.0,
-            Anchor::End => width,
-        };
+        let before = f64::from(text.anchor.share_before()) * width;
         let [x, y] = text.at.map(f64::from);
         let place = Affine::translate((x, y)) * Affine::rotate(text.angle.into());
-        // The built-in font is light. An outline gives it the weight of print.
-        let weight = text.size * if text.is_bold { 0.05 } else { 0.018 };
         let path = place * Affine::translate((-before, 0.0)) * path;
         self.shape(
             &path,
             Some(text.colour),
-            Some(Pen::solid(text.colour, weight)),
+            Some(Pen::solid(text.colour, text.outline_width())),
         );
     }
 

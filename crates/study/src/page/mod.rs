@@ -1,12 +1,46 @@
-//! Builds a self-contained HTML page that prints well. All text given to it is escaped.
+//! A report, which is saved as a web page or as PDF. All text given to it stays text.
 
-use gripwork_signal::base::escape::html;
+mod html;
+mod paper;
 
-const STYLE: &str = include_str!("page.css");
+use std::path::Path;
+
+use crate::figure::{self, Drawing};
+use gripwork_signal::base::{Result, storage};
+
+/// A table with more columns is set in smaller type.
+const MAX_COLUMNS_AT_FULL_SIZE: usize = 9;
+const FOOTER: &str = concat!(
+    "Made by gripwork ",
+    env!("CARGO_PKG_VERSION"),
+    ", a research tool and not a medical device."
+);
 
 pub struct Page {
     title: String,
-    body: String,
+    blocks: Vec<Block>,
+}
+
+enum Block {
+    Text(Style, String),
+    Headline(Vec<(String, String)>),
+    Facts(Vec<(String, String)>),
+    Table(Vec<String>, Vec<Vec<Cell>>),
+    /// Two abreast.
+    Figures(Vec<Drawing>),
+    NewSheet,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    Title,
+    Subtitle,
+    Heading,
+    Subheading,
+    Paragraph,
+    Note,
+    Warning,
+    Code,
 }
 
 /// One cell of a table.
@@ -28,127 +62,95 @@ impl Cell {
     pub fn number(number: impl ToString) -> Self {
         Self::Number(number.to_string())
     }
+}
 
-    fn to_html(&self) -> String {
-        match self {
-            Self::Text(text) => format!("<td>{}</td>", html(text)),
-            Self::Number(text) => format!("<td class=\"number\">{}</td>", html(text)),
-            Self::Shaded(text, share) => {
-                let opacity = 0.6 * share.clamp(0.0, 1.0);
-                format!(
-                    "<td class=\"number\" style=\"background:rgba(30,130,215,{opacity:.2})\">{}</td>",
-                    html(text)
-                )
-            }
-            Self::Bar(text, share) => {
-                let percent = 100.0 * share.clamp(0.0, 1.0);
-                format!(
-                    "<td class=\"bar\"><span>{}</span><i><b style=\"width:{percent:.1}%\"></b></i></td>",
-                    html(text)
-                )
-            }
-        }
-    }
+/// Whether `column` is aligned to the right.
+fn holds_numbers(rows: &[Vec<Cell>], column: usize) -> bool {
+    let first = rows.first().and_then(|row| row.get(column));
+    matches!(first, Some(Cell::Number(_) | Cell::Shaded(..)))
 }
 
 impl Page {
+    /// The width at which two figures stand side by side on paper.
+    pub const FIGURE_WIDTH_MM: f32 = 88.0;
+
     pub fn new(title: &str, subtitle: &str) -> Self {
-        let body = format!(
-            "<h1>{}</h1>\n<p class=\"subtitle\">{}</p>\n",
-            html(title),
-            html(subtitle)
-        );
-        Self {
+        let mut page = Self {
             title: title.to_owned(),
-            body,
-        }
+            blocks: Vec::new(),
+        };
+        page.add(Style::Title, title);
+        page.add(Style::Subtitle, subtitle);
+        page
     }
 
     pub fn heading(&mut self, text: &str) {
-        self.element("h2", "", text);
+        self.add(Style::Heading, text);
     }
 
     pub fn subheading(&mut self, text: &str) {
-        self.element("h3", "", text);
+        self.add(Style::Subheading, text);
     }
 
     pub fn paragraph(&mut self, text: &str) {
-        self.element("p", "", text);
+        self.add(Style::Paragraph, text);
     }
 
     /// Small print that says how to read the table above.
     pub fn note(&mut self, text: &str) {
-        self.element("p", " class=\"note\"", text);
+        self.add(Style::Note, text);
     }
 
     pub fn warning(&mut self, text: &str) {
-        self.element("p", " class=\"warning\"", text);
+        self.add(Style::Warning, text);
     }
 
     pub fn code(&mut self, text: &str) {
-        self.element("pre", "", text);
+        self.add(Style::Code, text);
     }
 
     /// Large figures, each over its caption.
     pub fn headline(&mut self, figures: &[(String, String)]) {
-        self.body += "<div class=\"headline\">";
-        for (figure, caption) in figures {
-            self.body += &format!("<div><b>{}</b>{}</div>", html(figure), html(caption));
-        }
-        self.body += "</div>\n";
+        self.blocks.push(Block::Headline(figures.into()));
     }
 
     /// Names, each beside its value.
     pub fn facts(&mut self, facts: &[(&str, String)]) {
-        self.body += "<dl>";
-        for (name, value) in facts {
-            self.body += &format!("<dt>{}</dt><dd>{}</dd>", html(name), html(value));
-        }
-        self.body += "</dl>\n";
+        let owned = |(name, value): &(&str, String)| (name.to_string(), value.clone());
+        (self.blocks).push(Block::Facts(facts.iter().map(owned).collect()));
     }
 
     pub fn table(&mut self, header: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec<Cell>>) {
-        const MAX_COLUMNS_AT_FULL_SIZE: usize = 9;
-        let rows: Vec<Vec<Cell>> = rows.into_iter().collect();
-        let size = if header.len() > MAX_COLUMNS_AT_FULL_SIZE {
-            " class=\"wide\""
-        } else {
-            ""
-        };
-        self.body += &format!("<table{size}><thead><tr>");
-        for (column, name) in header.iter().enumerate() {
-            let first = rows.first().and_then(|row| row.get(column));
-            let is_number = matches!(first, Some(Cell::Number(_) | Cell::Shaded(..)));
-            self.element(
-                "th",
-                if is_number { " class=\"number\"" } else { "" },
-                name.as_ref(),
-            );
-        }
-        self.body += "</tr></thead><tbody>\n";
-        for row in rows {
-            self.body += &format!(
-                "<tr>{}</tr>\n",
-                row.iter().map(Cell::to_html).collect::<String>()
-            );
-        }
-        self.body += "</tbody></table>\n";
+        let header = header.iter().map(|name| name.as_ref().to_owned()).collect();
+        (self.blocks).push(Block::Table(header, rows.into_iter().collect()));
     }
 
+    pub fn figures(&mut self, drawings: Vec<Drawing>) {
+        self.blocks.push(Block::Figures(drawings));
+    }
+
+    /// What follows starts on a new sheet of paper.
+    pub fn new_sheet(&mut self) {
+        self.blocks.push(Block::NewSheet);
+    }
+
+    /// As one HTML file that needs no other.
     pub fn finish(self) -> String {
-        format!(
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width\">\n<title>{}</title>\n\
-             <style>\n{STYLE}</style>\n</head>\n<body>\n{}\
-             <footer>Made by gripwork {}, a research tool and not a medical device.</footer>\n</body>\n</html>\n",
-            html(&self.title),
-            self.body,
-            env!("CARGO_PKG_VERSION"),
-        )
+        html::document(&self)
     }
 
-    fn element(&mut self, tag: &str, attributes: &str, text: &str) {
-        self.body += &format!("<{tag}{attributes}>{}</{tag}>\n", html(text));
+    /// As PDF if the name ends so, and else as HTML. Returns warnings.
+    pub fn save(self, path: &Path) -> Result<Vec<String>> {
+        if !(path.extension()).is_some_and(|ending| ending.eq_ignore_ascii_case("pdf")) {
+            return storage::write_atomically(path, self.finish().as_bytes()).map(|()| Vec::new());
+        }
+        let (bytes, warning) = figure::pdf(&self.title, &paper::sheets(&self))?;
+        storage::write_atomically(path, &bytes)?;
+        Ok(warning.into_iter().collect())
+    }
+
+    fn add(&mut self, style: Style, text: &str) {
+        self.blocks.push(Block::Text(style, text.to_owned()));
     }
 }
 

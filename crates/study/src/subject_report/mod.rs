@@ -1,53 +1,71 @@
-//! The subject report: one page for the clinician's file, on one session and the visits around it.
+//! The subject report, for the clinician's file: progress across visits, then one recording.
 
 mod control_tests;
-mod history;
-mod muscles;
+mod progress;
 mod signal_quality;
 mod target_tests;
 #[cfg(test)]
 mod tests;
-mod visit;
 
 use std::path::Path;
 
 use chrono::{DateTime, FixedOffset};
 
-use super::page::{Cell, Page};
+use crate::page::{Cell, Page};
+use crate::trends::Trends;
 use gripwork_files::store::{Session, Tally};
-use gripwork_signal::base::{Progress, Result, storage, wording};
+use gripwork_signal::base::{Progress, Result, wording};
 use gripwork_signal::gesture::Side;
-use visit::Visit;
 
 const UNKNOWN: &str = "–";
 
-/// Writes the page to `out`. Other visits and test results are found by the subject's code.
-pub fn write(session: &Session, out: &Path, progress: &Progress) -> Result<()> {
-    let visit = Visit::measure(session.clone(), progress)?;
-    let mut page = introduction(session);
-    signal_quality::add(&mut page, session, progress)?;
-    add_trials(&mut page, session);
-    muscles::add(&mut page, &visit);
+/// Writes PDF if the name `out` ends so, and else HTML. Other visits and test results are found by
+/// the subject's code. Returns warnings.
+pub fn write(session: &Session, out: &Path, progress: &Progress) -> Result<Vec<String>> {
+    let trends = Trends::of(session, progress)?;
+    let mut page = title_page(session, &trends);
+    progress::add_graphs(&mut page, &trends);
+    progress::add_tables(&mut page, &trends);
     control_tests::add(&mut page, session);
     target_tests::add(&mut page, session);
-    history::add(&mut page, visit, progress)?;
-    storage::write_atomically(out, page.finish().as_bytes())
+    add_facts(&mut page, session);
+    signal_quality::add(&mut page, session, progress)?;
+    add_trials(&mut page, session);
+    progress::add_levels(&mut page, &trends, session);
+    page.save(out)
 }
 
-fn introduction(session: &Session) -> Page {
+fn title_page(session: &Session, trends: &Trends) -> Page {
     let meta = &session.meta;
     let title = match meta.subject.as_str() {
         "" => "Subject report".to_owned(),
         code => format!("Subject report: {code}"),
     };
-    let mut page = Page::new(&title, &format!("Session {}", session.name()));
+    let side = meta.side.map(|side| match side {
+        Side::Left => "Left side. ",
+        Side::Right => "Right side. ",
+    });
+    let visits = match &trends.visits[..] {
+        [] => format!("Session {}", session.name()),
+        [only] => format!("One visit, {}", only.date),
+        [first, .., last] => {
+            let count = trends.visits.len();
+            format!("{count} visits, from {} to {}", first.date, last.date)
+        }
+    };
+    let mut page = Page::new(&title, &format!("{}{visits}.", side.unwrap_or_default()));
     if meta.simulated {
         page.warning("Simulated data. No person was recorded.");
     }
-    session
-        .warnings
-        .iter()
-        .for_each(|warning| page.warning(warning));
+    page
+}
+
+fn add_facts(page: &mut Page, session: &Session) {
+    let meta = &session.meta;
+    page.heading(&format!("Session {}", session.name()));
+    for warning in &session.warnings {
+        page.warning(warning);
+    }
     let tally = Tally::of(&session.labels);
     let lost_share = meta.lost_samples() as f64 / session.sample_count.max(1) as f64;
     page.headline(&[
@@ -62,16 +80,12 @@ fn introduction(session: &Session) -> Page {
             "of samples lost".to_owned(),
         ),
     ]);
-    let side = meta
-        .side
-        .map(|side| if side == Side::Left { "Left" } else { "Right" });
     let channels = wording::count(meta.signal_channels().len(), "channel");
     let mut facts = vec![
         (
             "Recorded",
             meta.start_time.map(date_and_time).unwrap_or_default(),
         ),
-        ("Side", side.unwrap_or_default().to_owned()),
         ("Protocol", meta.protocol.clone().unwrap_or_default()),
         ("Source", meta.device.clone()),
         (
@@ -85,11 +99,10 @@ fn introduction(session: &Session) -> Page {
     ];
     facts.retain(|(_, value)| !value.is_empty());
     page.facts(&facts);
-    page
 }
 
 fn add_trials(page: &mut Page, session: &Session) {
-    page.heading("Trials");
+    page.subheading("Trials");
     let tallies = session.tallies();
     if tallies.is_empty() {
         return page
@@ -103,15 +116,11 @@ fn add_trials(page: &mut Page, session: &Session) {
         &["Gesture", "Kept", "Of them flagged", "Rejected"],
         tallies.into_iter().map(row),
     );
-    page.note("A flagged trial was weak, reached the amplifier's limit or lost samples. The figures below count every kept trial.");
+    page.note("A flagged trial was weak, reached the amplifier's limit or lost samples. The figures count every kept trial.");
 }
 
 fn date_and_time(time: DateTime<FixedOffset>) -> String {
     time.format("%Y-%m-%d %H:%M").to_string()
-}
-
-fn figure(value: Option<f64>) -> String {
-    value.map_or(UNKNOWN.to_owned(), wording::number)
 }
 
 fn milliseconds(seconds: Option<f64>) -> Cell {

@@ -1,51 +1,10 @@
 //! Reports on sessions whose right figures are known.
 
-use std::f64::consts::{FRAC_2_PI, TAU};
-
 use super::*;
+use crate::trends::tests::{ARM, Arm, CODE};
 use gripwork_files::control_tests::{Attempt, Figures, TestKind, TestResult};
-use gripwork_files::store::{self, Label, Meta, SetBy, Status, library};
-use gripwork_signal::{ChannelInfo, Gap, Signal, Unit};
-
-const CODE: &str = "<script>S1";
-
-/// A flat channel, and one with a 90 Hz burst from 0.3 s after each of two cues to their end.
-fn record(root: &Path, day: u32, mean_envelope_uv: f64) -> Session {
-    let value = |index: usize| {
-        let time_s = index as f64 / 1000.0;
-        let size = if time_s % 4.0 >= 2.3 {
-            mean_envelope_uv / FRAC_2_PI
-        } else {
-            0.1
-        };
-        (size * (TAU * 90.0 * time_s).sin()) as f32
-    };
-    let signal = Signal {
-        rate_hz: 1000.0,
-        channels: ["Flexor", "Loose"]
-            .map(|name| ChannelInfo::new(name, Unit::microvolts()))
-            .into(),
-        samples: vec![(0..10_000).map(value).collect(), vec![0.0; 10_000]],
-        gaps: Vec::new(),
-        joins: Vec::new(),
-    };
-    let mut labels =
-        [2000..4000, 6000..8000, 8000..9000].map(|span| Label::new("grasp", span, SetBy::Cue));
-    labels[2].status = Status::Rejected;
-    let meta = Meta {
-        subject: CODE.into(),
-        notes: "</dd><script>".into(),
-        start_time: format!("2026-03-{day}T09:00:00+07:00").parse().ok(),
-        ..Meta::default()
-    };
-    Session::create(
-        &library::new_session_dir(root, CODE, "test"),
-        meta,
-        &signal,
-        labels.into(),
-    )
-    .unwrap()
-}
+use gripwork_files::store;
+use gripwork_signal::Gap;
 
 fn report(session: &Session) -> String {
     let out = session.dir.join("report.html");
@@ -77,26 +36,26 @@ fn assert_near(text: &str, expected: f64, tolerance: f64) {
 #[test]
 fn the_figures_are_those_of_the_signal_and_users_text_stays_text() {
     let root = tempfile::tempdir().unwrap();
-    record(root.path(), 10, 100.0);
-    let page = report(&record(root.path(), 17, 150.0));
+    ARM.record(root.path(), 10);
+    let page = report(
+        &Arm {
+            effort_uv: 150.0,
+            ..ARM
+        }
+        .record(root.path(), 17),
+    );
     assert!(!page.contains("<script") && page.contains("&lt;script&gt;S1"));
     assert_eq!(
         row(&page, "Signal quality", "Loose"),
         ["Loose", "Flat", "0%"]
     );
-    assert_eq!(row(&page, "Trials", "grasp"), ["grasp", "2", "0", "1"]);
-    assert_near(
-        row(&page, "Activation", "Flexor")[2],
-        150.0 * 1.7 / 2.0,
-        4.0,
-    );
-    assert_near(row(&page, "Onset delay", "grasp")[1], 300.0, 40.0);
-    assert_near(row(&page, "Median frequency", "Flexor")[2], 90.0, 3.0);
-    assert_eq!(
-        row(&page, "Change across", "2 (this one)")[1],
-        "2026-03-17 09:00"
-    );
-    assert_eq!(row(&page, "Change across", "grasp")[3], "+50%");
+    assert_eq!(row(&page, "Trials", "open"), ["open", "3", "0", "0"]);
+    assert_near(row(&page, "Level of each", "Flexor")[2], 150.0, 3.0);
+    assert_eq!(row(&page, "Visits", "2")[1], "2026-03-17");
+    assert_eq!(row(&page, "Ordinary effort (µV)</h3", "Flexor")[4], "+50%");
+    let (first_sheet, _) = page.split_once("new-sheet\"").unwrap();
+    assert_eq!(first_sheet.matches("<svg").count(), 6);
+    assert!(first_sheet.contains("Ordinary effort: up in") && first_sheet.contains("no diagnosis"));
 }
 
 #[test]
@@ -118,7 +77,7 @@ fn stored_tests_of_the_subject_are_listed() {
         attempts: [Some(0.5), Some(0.7), None].map(attempt).into(),
     };
     result.store(root.path(), CODE).unwrap();
-    let page = report(&record(root.path(), 10, 100.0));
+    let page = report(&ARM.record(root.path(), 10));
     assert_eq!(
         row(&page, "Prompted commands", "open"),
         ["open", "2 of 3 (66.7%)", "600"]
@@ -128,7 +87,7 @@ fn stored_tests_of_the_subject_are_listed() {
 #[test]
 fn a_sample_lost_in_every_second_leaves_the_signal_to_be_judged() {
     let root = tempfile::tempdir().unwrap();
-    let mut session = record(root.path(), 10, 100.0);
+    let mut session = ARM.record(root.path(), 10);
     let gap = |second: u64| Gap {
         start_sample: 1000 * second + 500,
         samples: 1,
@@ -143,7 +102,7 @@ fn a_sample_lost_in_every_second_leaves_the_signal_to_be_judged() {
 #[test]
 fn a_session_with_no_samples_still_has_a_report() {
     let root = tempfile::tempdir().unwrap();
-    let dir = record(root.path(), 10, 100.0).dir;
+    let dir = ARM.record(root.path(), 10).dir;
     std::fs::write(dir.join("signal.eeg"), []).unwrap();
     assert!(report(&Session::open(&dir).unwrap()).contains("not a whole second"));
 }

@@ -16,12 +16,10 @@ use gripwork_pipeline::{
     ALL_TARGETS, Align, Dataset, LoadOptions, ReadyFeatures, Trial, TrialList,
 };
 use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_signal::gesture::FREE_MOVEMENT;
 pub use names::{channel_names, subject_files};
 use source::FileSource;
 pub use targets::{has_only_targets, names_targets, target_channels};
-
-/// The label of movement in which no gesture is meant.
-const FREE_MOVEMENT: &str = "free-movement";
 
 struct Loader<'a> {
     list: TrialList,

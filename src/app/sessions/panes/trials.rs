@@ -32,7 +32,7 @@ const HEADINGS: [Heading; 8] = [
     ),
     (
         "%MVC",
-        "The mean envelope as a share of the peak in the maximum voluntary contraction, in the channel where that is greatest",
+        "The strongest second as a share of that of the maximum voluntary contraction, in the channel where that is greatest",
     ),
 ];
 
