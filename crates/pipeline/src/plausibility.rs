@@ -132,6 +132,7 @@ impl LearnedLevels {
             strongest,
             resting_below: vec![rest.overall[1]],
             resting_under_hum_below: rest.overall[1],
+            most_hum_without_rest: Vec::new(),
         }
     }
 

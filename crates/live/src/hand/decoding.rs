@@ -83,14 +83,14 @@ impl DriverCore {
             }
             decoder.freeze_adaptation(settings.is_adaptation_frozen);
         }
-        for reading in self.reader.push_block(block, settings) {
-            let decision = &reading.decision;
-            let end_sample = first_sample + decision.end_sample;
+        for mut reading in self.reader.push_block(block, settings) {
+            let end_sample = first_sample + reading.decision.end_sample;
             self.watch.observe_arrival(fresh_at());
             self.watch.observe_samples(block, end_sample);
             // A fault that this very decision ends has still happened.
             self.check(clock());
-            self.watch.observe_decision(&decision.plausibility);
+            self.watch
+                .observe_decision(&mut reading.decision.plausibility);
             self.check(clock());
 
             self.controller.advance_to(end_sample as f64 / self.rate_hz);
@@ -106,7 +106,7 @@ impl DriverCore {
             };
             let intent = Intent {
                 command,
-                standing: standing.map(|class| (class, decision.scores[class])),
+                standing: standing.map(|class| (class, reading.decision.scores[class])),
                 end_sample,
             };
             let expires = fresh_at() + self.watch.decision_life();

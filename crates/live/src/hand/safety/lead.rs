@@ -9,6 +9,8 @@ const HISTORY_S: f64 = 0.4;
 const RAILED_SHARE: f64 = 0.8;
 /// Nor does a contraction stay at one rail for this long.
 const AT_ONE_RAIL_S: f64 = 0.08;
+/// A lead that has been railed or flat for this long jolts the filters, and may soon be a fault.
+const SUSPECT_S: f64 = 0.06;
 const FLAT_S: f64 = 0.75;
 /// A channel that sticks this many converter steps above its lowest value is at its rail.
 const STUCK_STEPS: f32 = 100.0;
@@ -28,6 +30,7 @@ pub(super) struct Lead {
     rate_hz: f64,
     full_scale: Option<f64>,
     railed: Lasting<()>,
+    suspect: Lasting<()>,
     unchanged_samples: usize,
     least_magnitude: f32,
     peak_magnitude: f32,
@@ -80,7 +83,16 @@ impl Lead {
         let is_railed = last(history).is_some_and(|piece| is_railed(piece, RAILED_SHARE))
             || last(samples(AT_ONE_RAIL_S, self.rate_hz))
                 .is_some_and(|piece| is_one_sided(piece) && is_railed(piece, 1.0));
+        let suspect_samples = samples(SUSPECT_S, self.rate_hz);
+        let is_jolted = matches!(
+            self.state,
+            Some(ChannelState::Active | ChannelState::Overloaded)
+        );
+        let is_suspect = last(suspect_samples)
+            .is_some_and(|piece| dsp::railed_share(piece, self.full_scale) >= 1.0)
+            || self.unchanged_samples >= suspect_samples / 2 && is_jolted && !self.is_envelope();
         let elapsed_s = new_samples as f64 / self.rate_hz;
+        (self.suspect).observe(is_suspect.then_some(()), elapsed_s, 0.0);
         (self.railed).observe(is_railed.then_some(()), elapsed_s, 0.0);
     }
 
@@ -94,11 +106,18 @@ impl Lead {
 
     /// Flat, and not as the envelope of a relaxed muscle is.
     pub fn is_dead(&self) -> bool {
+        let has_sunk = self.last_moving_peak <= FLOOR_STEPS * self.converter_step;
+        self.is_flat() && !(self.is_envelope() && has_sunk)
+    }
+
+    pub fn is_suspect(&self) -> bool {
+        self.suspect.value.is_some()
+    }
+
+    fn is_envelope(&self) -> bool {
         let [count, sum, squares] = self.moments;
         let (mean, variance) = (sum / count, squares / count - (sum / count).powi(2));
-        let is_envelope = !self.has_been_negative && mean < MAX_ENVELOPE_OFFSET * variance.sqrt();
-        let has_sunk = self.last_moving_peak <= FLOOR_STEPS * self.converter_step;
-        self.is_flat() && !(is_envelope && has_sunk)
+        !self.has_been_negative && mean < MAX_ENVELOPE_OFFSET * variance.sqrt()
     }
 
     /// The only sign of a single rail in a source that does not state its range.

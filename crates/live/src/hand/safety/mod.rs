@@ -39,6 +39,8 @@ const HOP_S: f64 = 0.02;
 const HUM_S: f64 = 0.2;
 /// Of a raw channel, hum may be nearly all: it is a fault only if the filters leave nothing usable.
 const RAW_MAINS_SHARE: f32 = 0.9;
+/// The same where the filters leave harmonics, which could be riding on a muscle.
+const RAW_MAINS_SHARE_UNDER_HARMONICS: f32 = 0.98;
 const MAINS_ALONE_S: f64 = 0.3;
 /// A doubt that passes sooner is not worth a message.
 const NAMED_DOUBT_S: f64 = 0.5;
@@ -55,6 +57,7 @@ pub struct SafetyWatch {
     unjudged_samples: usize,
     /// Lost samples in a row.
     gap_samples: usize,
+    samples_since_gap: usize,
     /// Absent before the first block.
     last_arrival: Option<Instant>,
     started: Instant,
@@ -119,6 +122,7 @@ impl SafetyWatch {
             hum_meter: HumMeter::new(info.rate_hz, hum_samples, hum_samples / 10),
             unjudged_samples: 0,
             gap_samples: 0,
+            samples_since_gap: 0,
             last_arrival: None,
             started: now,
             decided_sample: None,
@@ -155,6 +159,7 @@ impl SafetyWatch {
         let [from, until] = [from_sample, self.end_sample].map(|at| at - block.first_sample);
         if block.is_gap {
             self.gap_samples += (until - from) as usize;
+            self.samples_since_gap = 0;
         } else {
             for frame in block.frames().take(until as usize).skip(from as usize) {
                 self.observe_frame(frame);
@@ -164,8 +169,9 @@ impl SafetyWatch {
         self.is_starved |= overdue_s > self.decision_life().as_secs_f64();
     }
 
-    /// Takes the decision on the window that ends with the samples observed so far.
-    pub fn observe_decision(&mut self, plausibility: &Plausibility) {
+    /// Takes the decision on the window that ends with the samples observed so far, and adds
+    /// the doubt that only the raw samples show.
+    pub fn observe_decision(&mut self, plausibility: &mut Plausibility) {
         let elapsed_s = self.undecided_s().max(self.step_s);
         self.decided_sample = Some(self.end_sample);
         let arrears_s = self.arrears_s + elapsed_s - MAX_STEPS_PER_DECISION * self.step_s;
@@ -178,12 +184,23 @@ impl SafetyWatch {
                 channel.state = Some(state);
             }
         }
+        let hums = |index| matches!(plausibility.doubt, Some(Doubt::Hum { channel, .. }) if channel == index);
         let mains = (0..states.len()).find_map(|index| match states[index] {
             ChannelState::Mains(mains_hz) => Some((index, mains_hz)),
-            ChannelState::Faint | ChannelState::Overloaded => self.raw_mains(index),
+            ChannelState::Faint | ChannelState::Overloaded => {
+                self.raw_mains(index, RAW_MAINS_SHARE)
+            }
+            _ if hums(index) => self.raw_mains(index, RAW_MAINS_SHARE_UNDER_HARMONICS),
             ChannelState::Quiet | ChannelState::Active => None,
         });
-        self.mains.observe(mains, elapsed_s, MAINS_ALONE_S);
+        // A gap breaks the phase of a hum, so it is no sign that the hum has gone.
+        let is_hidden = self.samples_since_gap < samples(HUM_S, self.rate_hz);
+        if mains.is_some() || !is_hidden || self.mains.value.is_some() {
+            self.mains.observe(mains, elapsed_s, MAINS_ALONE_S);
+        }
+        if self.channels.iter().any(Lead::is_suspect) {
+            plausibility.doubt.get_or_insert(Doubt::Settling);
+        }
         let doubt = plausibility.doubt.filter(|&doubt| doubt != Doubt::Settling);
         self.doubt.observe(doubt, elapsed_s, NAMED_DOUBT_S);
     }
@@ -253,18 +270,19 @@ impl SafetyWatch {
         self.end_sample.saturating_sub(decided_sample) as f64 / self.rate_hz
     }
 
-    fn raw_mains(&self, index: usize) -> Option<(usize, u8)> {
+    fn raw_mains(&self, index: usize, least_share: f32) -> Option<(usize, u8)> {
         let channel = self.channels.get(index).filter(|one| one.state.is_some())?;
         let length = samples(HUM_S, self.rate_hz);
         let piece = channel.recent.rchunks_exact(length).next()?;
         let offset = dsp::mean(piece) as f32;
         let centred: Vec<f32> = piece.iter().map(|value| value - offset).collect();
         let hum = self.hum_meter.measure(&centred);
-        (hum.share() >= RAW_MAINS_SHARE).then_some((index, hum.mains_hz()))
+        (hum.share() >= least_share).then_some((index, hum.mains_hz()))
     }
 
     fn observe_frame(&mut self, frame: &[f32]) {
         self.gap_samples = 0;
+        self.samples_since_gap += 1;
         for channel in &mut self.channels {
             channel.recent.push(frame[channel.index]);
         }
@@ -281,4 +299,3 @@ impl SafetyWatch {
 fn samples(seconds: f64, rate_hz: f64) -> usize {
     ((seconds * rate_hz).ceil() as usize).max(2)
 }
-

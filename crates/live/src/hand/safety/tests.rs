@@ -253,9 +253,29 @@ fn hum_on_one_lead_is_a_fault_for_a_model_without_rest_too() {
     let control = trained(training_signal(250.0, &gestures), &gestures);
     for lines in [[(59.9, 300.0)], [(50.07, 1200.0)], [(50.02, 300.0)]] {
         let case = Case::new(&control, 250.0, &[("rest", 8.0)]);
-        let trip = (case.spoilt(&[1], 4.0, |time_s, _| hum(time_s, &lines)).run()).trip;
+        let trip = (case
+            .spoilt(&[1], 4.0, |time_s, _| hum(time_s, &lines))
+            .run())
+        .trip;
         let names_it = |(at, why): &(f64, String)| *at < 5.0 && why.contains("ch2 carries only");
         assert!(trip.as_ref().is_some_and(names_it), "{lines:?}: {trip:?}");
+    }
+}
+
+#[test]
+fn a_lead_that_comes_loose_closes_nothing_before_it_is_a_fault() {
+    let gestures = ["grasp", "point"];
+    let control = trained(training_signal(1000.0, &gestures), &gestures);
+    let swing = |time_s| 1023.0 * f32::from(hum(time_s, &[(50.0, 1.0)]) > 0.0);
+    let clipped = |time_s| hum(time_s, &[(49.92, 15_000.0)]).clamp(-9375.0, 9375.0);
+    let leads: [&dyn Fn(f64) -> f32; 3] = [&|_| 11_000.0, &swing, &clipped];
+    for (lead, from_s) in leads.into_iter().flat_map(|it| [(it, 2.0), (it, 2.03)]) {
+        let case = Case::new(&control, 1000.0, &[("rest", 3.0)]);
+        let outcome = case.spoilt(&[2], from_s, |time_s, _| lead(time_s)).run();
+        assert!(
+            outcome.bent_s.is_none() && outcome.trip.is_some(),
+            "{outcome:?}"
+        );
     }
 }
 

@@ -86,7 +86,14 @@ impl<'a> HandInvariant<'a> {
                             Trouble::BoardReset | Trouble::BoardUnplugged => LENGTH_S,
                             _ => other.end + FAULT_S,
                         };
-                        trouble.stops_samples() && other.start < time_s && end_s > span.start
+                        // So has a lead that goes from one way of being loose to another.
+                        let is_other_lead =
+                            matches!(trouble, Trouble::LooseLead(..)) && other != span;
+                        let changes = |at_s: f64| {
+                            (time_s - FAULT_S - scenario.burst_s..time_s).contains(&at_s)
+                        };
+                        is_other_lead && (changes(other.start) || changes(other.end))
+                            || trouble.stops_samples() && other.start < time_s && end_s > span.start
                     }) =>
                 {
                     false
