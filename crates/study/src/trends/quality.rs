@@ -6,6 +6,8 @@ use gripwork_signal::dsp::Quality;
 
 /// Of a longer session, this many seconds are examined, evenly spread.
 const MAX_PIECES: u64 = 200;
+/// Enough of a session to tell whether it is an envelope.
+const OPENING_S: u64 = 60;
 /// Some boards lose a sample in nearly every second, which does not change a verdict.
 const MAX_LOST_SHARE: f64 = 0.05;
 
@@ -47,6 +49,14 @@ pub fn judge_channels(session: &Session, progress: &Progress) -> Result<Vec<Verd
         for (verdicts, (raw, channel)) in verdicts.iter_mut().zip(channels) {
             let verdict = Quality::assess(raw, piece.rate_hz, channel.full_scale, None);
             verdicts.0.push(verdict);
+        }
+    }
+    let opening = session.read_range(0..session.sample_count.min(OPENING_S * second))?;
+    if opening.is_envelope() {
+        // The envelope of a relaxed muscle may lie still, so only one that never moves is flat.
+        for moving in verdicts.iter_mut().filter(|it| it.share(Quality::Flat) < 1.0) {
+            let still = moving.0.iter_mut().filter(|it| **it == Quality::Flat);
+            still.for_each(|it| *it = Quality::Good);
         }
     }
     Ok(verdicts)

@@ -13,10 +13,8 @@ use gripwork_signal::base::{ErrorKind, Progress, Result, wording};
 use gripwork_signal::dsp::Quality;
 use gripwork_signal::{Modality, Unit};
 
-/// A channel with this fault for this share of the time shows no muscle. An envelope at rest is
-/// flat too, so flatness must be nearly total.
-const USELESS_SHARES: [(Quality, f64); 2] = [(Quality::Flat, 0.9), (Quality::Railed, 0.5)];
-const HUMMING_SHARE: f64 = 0.5;
+/// A channel that has a fault for this share of the time is judged by it.
+const FAULTY_SHARE: f64 = 0.5;
 
 #[derive(Clone, Debug, Default)]
 pub struct Visit {
@@ -125,7 +123,7 @@ impl Visit {
         let [mut useless, mut foreign, mut humming] = [const { Vec::new() }; 3];
         for (mut recording, verdicts) in measured.muscles.into_iter().zip(verdicts) {
             let name = recording.channel.name.clone();
-            if (USELESS_SHARES.iter()).any(|&(fault, share)| verdicts.share(fault) >= share) {
+            if verdicts.share(Quality::Flat) + verdicts.share(Quality::Railed) >= FAULTY_SHARE {
                 useless.push(name);
                 continue;
             }
@@ -133,7 +131,7 @@ impl Visit {
                 foreign.push(name);
                 continue;
             };
-            if verdicts.share(Quality::MainsHum) >= HUMMING_SHARE {
+            if verdicts.share(Quality::MainsHum) >= FAULTY_SHARE {
                 humming.push(name.clone());
             }
             scale(&mut recording, factor);
