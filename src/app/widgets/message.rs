@@ -36,7 +36,7 @@ pub fn dismissable(ui: &mut Ui, message: impl FnOnce(&mut Ui)) -> bool {
 /// Says what was written, with a button that opens `report` in the browser. True once dismissed.
 pub fn saved_notice(ui: &mut Ui, text: &str, report: Option<&Path>) -> bool {
     dismissable(ui, |ui| {
-        let failure = ui.id().with(("no viewer", report));
+        let failure = ui.scope_id().with(("no viewer", report));
         if let Some(report) = report {
             let button = ui.button("Open to print");
             let help = "Opens the report in your web browser";

@@ -54,7 +54,10 @@ pub fn judge_channels(session: &Session, progress: &Progress) -> Result<Vec<Verd
     let opening = session.read_range(0..session.sample_count.min(OPENING_S * second))?;
     if opening.is_envelope() {
         // The envelope of a relaxed muscle may lie still, so only one that never moves is flat.
-        for moving in verdicts.iter_mut().filter(|it| it.share(Quality::Flat) < 1.0) {
+        for moving in verdicts
+            .iter_mut()
+            .filter(|it| it.share(Quality::Flat) < 1.0)
+        {
             let still = moving.0.iter_mut().filter(|it| **it == Quality::Flat);
             still.for_each(|it| *it = Quality::Good);
         }
