@@ -4,10 +4,11 @@ use eframe::egui::{Button, ComboBox, DragValue, Grid, ScrollArea, Ui};
 
 use crate::app::widgets;
 use crate::app::workbench::{ControlMode, Workbench};
-use gripwork_live::hand::{Command, Connection, HandSetup, Joint, Servo, ServoRules};
+use gripwork_live::hand::{Command, Connection, HandSetup, Servo, ServoRules, TravelLimits};
 use gripwork_signal::base::Error;
+use gripwork_signal::gesture::Joint;
 
-const WIDTH: f32 = 640.0;
+const WIDTH: f32 = 590.0;
 /// What the dialog needs beside its table.
 const OTHER_HEIGHT: f32 = 330.0;
 
@@ -114,7 +115,14 @@ impl SetupDialog {
         if *draft != before {
             self.error = hand.set_setup(draft).err();
         }
+        if workbench.driving.settings.limits != TravelLimits::default() {
+            ui.weak("The travel limits stop the fingers short of these end points, in tests too.");
+        }
         super::stage::safety_ui(ui, &workbench.driving, &status);
+        // The warning stays, so that Stop does not move at the moment of arming.
+        if let Some(warning) = kind.watchdog_warning().filter(|_| status.is_armed) {
+            widgets::warning(ui, warning);
+        }
         self.error
             .iter()
             .for_each(|error| widgets::error(ui, error));
@@ -204,21 +212,22 @@ fn row_ui(
         let list = ComboBox::from_id_salt(("joint", row))
             .width(160.0)
             .height(360.0);
-        let shown = list
-            .selected_text(servo.joint.words()[0])
-            .show_ui(ui, |ui| {
-                for joint in Joint::ALL {
-                    ui.selectable_value(&mut servo.joint, joint, joint.words()[0]);
-                }
-            });
+        let shown = list.selected_text(servo.joint.title()).show_ui(ui, |ui| {
+            for joint in Joint::ALL {
+                ui.selectable_value(&mut servo.joint, joint, joint.title());
+            }
+        });
         shown
             .response
             .accessible_name(format!("Joint of row {row}"));
     });
     if servo.joint != joint_before {
-        test = Some(Joint::Grip.test_move(false));
+        test = Some(Command {
+            pose: Command::OPEN.pose,
+            ..servo.test_move(false)
+        });
     }
-    let [_, open, closed] = servo.joint.words();
+    let ([open, closed], before) = (servo.end_words(), *servo);
     let range = (rules.range_deg)(servo.id);
     let ends = [
         (open, &mut servo.open_deg, false),
@@ -243,7 +252,7 @@ fn row_ui(
             )
             .accessible_name(format!("{word} angle of row {row}"));
         if button.clicked() || angle.changed() {
-            test = Some(servo.joint.test_move(is_closed));
+            test = Some(before.test_move(is_closed));
         }
     }
     test

@@ -45,7 +45,7 @@ const STACKED_HAND_HEIGHT: f32 = 200.0;
 pub struct DrivePanel {
     ports: PortFinder,
     hand_setup: hand_setup::SetupDialog,
-    outputs: outputs::Outputs,
+    pub outputs: outputs::Outputs,
     routines: Routines,
     history: History,
     target_results: target_tests::TargetResults,
@@ -156,7 +156,6 @@ impl Panel for DrivePanel {
         }
         self.history.poll();
         self.hand_setup.ui(ui, workbench);
-        self.outputs.follow(ui, workbench);
         self.target_results.poll();
         self.routines
             .poll(workbench, &mut self.history, &mut self.target_results);

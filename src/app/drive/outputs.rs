@@ -1,8 +1,9 @@
 //! Sending the decisions to other programs. Outputs go on whichever tab is shown.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
-use eframe::egui::{Checkbox, CollapsingHeader, TextEdit, Ui};
+use eframe::egui::{Align, Checkbox, CollapsingHeader, Context, Layout, TextEdit, Ui};
 use serde::{Deserialize, Serialize};
 
 use crate::app::{job::Job, widgets, workbench::Workbench};
@@ -10,6 +11,8 @@ use gripwork_live::output::{Key, KeyMap, OUTPUTS, Output, OutputKind, OutputSett
 use gripwork_signal::base::spawn_named;
 
 const SETTINGS_KEY: &str = "drive.outputs";
+/// A hidden window hears that it has lost the keyboard only if it asks to be run.
+const REFRESH: Duration = Duration::from_millis(250);
 
 /// Which outputs were on is not remembered, so that no socket opens and no key is pressed unasked.
 #[derive(Default, Serialize, Deserialize)]
@@ -49,29 +52,29 @@ impl Outputs {
                 let address = choices.addresses.entry(kind.name.to_owned()).or_default();
                 switch.ui(ui, kind, address, workbench);
                 if kind.presses_keys() && switch.output.is_some() {
-                    keys_ui(ui, &mut choices.keys, &classes(workbench));
+                    keys_ui(ui, &mut choices.keys, &for_control(workbench).classes);
                 }
             }
             workbench.settings.remember(SETTINGS_KEY, &*choices);
         });
     }
 
-    /// Keeps the outputs on the present classes and keys.
-    pub fn follow(&mut self, ui: &Ui, workbench: &Workbench) {
+    /// Keeps the outputs on the present control and keys. It must run while the window is hidden too.
+    pub fn follow(&mut self, context: &Context, workbench: &Workbench) {
         let Some(choices) = &self.choices else { return };
+        let has_keyboard = context.input(|input| {
+            let mut windows = input.raw.viewports.values();
+            input.raw.focused || windows.any(|window| window.focused == Some(true))
+        });
         for switch in self.switches.values_mut() {
             switch.output = switch.opening.poll().or(switch.output.take());
             if let Some(output) = &switch.output {
-                let has_keyboard = ui.input(|input| {
-                    let mut windows = input.raw.viewports.values();
-                    input.focused || windows.any(|window| window.focused == Some(true))
-                });
                 output.configure(OutputSettings {
-                    classes: classes(workbench),
                     keys: choices.keys.clone(),
                     are_keys_paused: has_keyboard,
-                    last_sample: None,
+                    ..for_control(workbench)
                 });
+                context.request_repaint_after(REFRESH);
             }
         }
     }
@@ -94,7 +97,7 @@ impl Switch {
         let row = ui.horizontal(|ui| {
             let tick = ui.add(Checkbox::new(&mut is_on, kind.title));
             if let Some(usual) = kind.usual_address {
-                let right = eframe::egui::Layout::right_to_left(eframe::egui::Align::Center);
+                let right = Layout::right_to_left(Align::Center);
                 let field = TextEdit::singleline(address)
                     .hint_text(usual)
                     .desired_width(118.0);
@@ -125,9 +128,11 @@ impl Switch {
     }
 }
 
-fn classes(workbench: &Workbench) -> Vec<String> {
+fn for_control(workbench: &Workbench) -> OutputSettings {
     let driver = workbench.driving.driver();
-    driver.map_or(Vec::new(), |driver| driver.decoding.gestures())
+    driver.map_or_else(OutputSettings::default, |driver| {
+        OutputSettings::for_control(&driver.decoding)
+    })
 }
 
 fn keys_ui(ui: &mut Ui, keys: &mut KeyMap, classes: &[String]) {

@@ -225,6 +225,7 @@ impl Shell {
 impl eframe::App for Shell {
     fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
         self.watch_for_quit(context);
+        self.panels.drive.outputs.follow(context, &self.workbench);
     }
 
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {

@@ -88,12 +88,11 @@ impl Outputs {
             terminal::tell(format_args!("Keys: {}.", keys.describe(&classes)));
         }
         let settings = OutputSettings {
-            classes,
             keys,
-            are_keys_paused: false,
             last_sample: Some(
                 from_sample.saturating_add((seconds * driver.source.info().rate_hz).round() as u64),
             ),
+            ..OutputSettings::for_control(&driver.decoding)
         };
         (self.open.iter()).for_each(|output| output.configure(settings.clone()));
         Ok(())

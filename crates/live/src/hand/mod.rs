@@ -33,7 +33,7 @@ pub use cue::CueBoard;
 pub use decoding::SIGNAL_ENDED;
 pub use driver::{Driver, Step};
 pub use joints::{GradedOutput, JointMap, JointMode, JointSetting, TwoSite};
-pub use link::{HandKind, HandSetup, HandSpec, Joint, Link, Servo, ServoRules};
+pub use link::{HandKind, HandSetup, HandSpec, Link, Servo, ServoRules};
 pub(crate) use pose_map::find_class;
 pub use pose_map::{Action, PoseMap};
 pub use prediction::{STANDING_SCORE, predict_as_told};

@@ -12,7 +12,7 @@ pub static UDP: OutputKind = OutputKind {
     title: "UDP text",
     description: "A line for each decision: the number of the class in the model, and a speed.",
     usual_address: Some("127.0.0.1:12346"),
-    open: |address| open(address, |message| vec![line(message, message.class().0)]),
+    open: |address| open(address, |message| lines(message, message.class().0)),
 };
 
 pub static LIBEMG: OutputKind = OutputKind {
@@ -22,7 +22,7 @@ pub static LIBEMG: OutputKind = OutputKind {
     usual_address: Some("127.0.0.1:12346"),
     open: |address| {
         open(address, |message| {
-            vec![line(message, Some(libemg_class(message)))]
+            lines(message, Some(libemg_class(message)))
         })
     },
 };
@@ -90,15 +90,18 @@ impl Sink for Datagrams {
     }
 }
 
-/// As LibEMG's classifiers write it, or with no classes as its regressors do.
-fn line(message: &Message, class: Option<usize>) -> Vec<u8> {
-    let text = if message.settings.classes.is_empty() {
+/// As LibEMG's classifiers write it, or for a graded control as its regressors do.
+fn lines(message: &Message, class: Option<usize>) -> Vec<Vec<u8>> {
+    let text = if message.settings.is_graded {
         let joints = message.joints().map(|value| format!("{value:.3}"));
         format!("{} {:.3}\n", joints.join(" "), message.stamp_s)
+    } else if message.settings.classes.is_empty() {
+        // A game would take either kind of line for the other, so it gets none.
+        return Vec::new();
     } else {
         format!("{} {:.2}\n", number(class), message.speed())
     };
-    text.into_bytes()
+    vec![text.into_bytes()]
 }
 
 fn number(class: Option<usize>) -> i32 {
@@ -148,7 +151,7 @@ mod tests {
     use crate::output::tests::message;
 
     fn text(message: &Message, class: Option<usize>) -> String {
-        String::from_utf8(line(message, class)).unwrap()
+        String::from_utf8(lines(message, class).concat()).unwrap()
     }
 
     #[test]
@@ -165,8 +168,11 @@ mod tests {
     }
 
     #[test]
-    fn without_classes_the_line_holds_the_pose_and_the_time() {
-        let line = text(&message(&[], None), None);
+    fn a_graded_control_sends_the_pose_and_the_time_and_no_control_sends_nothing() {
+        let mut message = message(&[], None);
+        assert_eq!(text(&message, None), "");
+        std::sync::Arc::make_mut(&mut message.settings).is_graded = true;
+        let line = text(&message, None);
         assert_eq!(
             line,
             "1.000 1.000 1.000 1.000 1.000 0.000 0.000 -0.500 7.000\n"

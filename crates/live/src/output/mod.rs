@@ -17,10 +17,10 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, TrySendError};
 use parking_lot::Mutex;
 
-use crate::hand::{Command, Hand, Intent};
+use crate::hand::{Command, Decoding, Hand, Intent};
 use crate::lsl;
 use gripwork_signal::base::{Progress, Result, spawn_named};
-use gripwork_signal::gesture::{self, Pose};
+use gripwork_signal::gesture::{self, Joint};
 pub use keys::{Key, KeyMap};
 pub use kinds::{OUTPUTS, OutputKind, OutputSpec};
 
@@ -32,13 +32,25 @@ const BACKLOG: usize = 4096;
 /// What outputs need to know of the control in use.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct OutputSettings {
-    /// Empty where the control gives poses only.
+    /// Empty where the control gives poses only, or there is none.
     pub classes: Vec<String>,
+    /// Whether the control moves joints by degrees.
+    pub is_graded: bool,
     pub keys: KeyMap,
     /// While gripwork's own window has the keyboard, a key would press its buttons.
     pub are_keys_paused: bool,
     /// Decisions from later in the source's stream count as a stop.
     pub last_sample: Option<u64>,
+}
+
+impl OutputSettings {
+    pub fn for_control(decoding: &Decoding) -> Self {
+        Self {
+            classes: decoding.gestures(),
+            is_graded: !decoding.outputs.is_empty(),
+            ..Self::default()
+        }
+    }
 }
 
 /// One thing to tell a receiver.
@@ -73,27 +85,25 @@ impl Message {
         }
     }
 
-    /// In the order of [`JOINT_NAMES`].
     fn joints(&self) -> [f32; 8] {
-        let Pose { fingers, wrist } = self.intent.command.pose;
-        let [thumb, index, middle, ring, little] = fingers;
-        let (flexion, deviation, rotation) = (wrist.flexion, wrist.deviation, wrist.rotation);
-        [
-            thumb, index, middle, ring, little, flexion, deviation, rotation,
-        ]
+        JOINTS.map(|joint| joint.level_in(self.intent.command.pose))
     }
 }
 
-const JOINT_NAMES: [&str; 8] = [
-    "thumb",
-    "index",
-    "middle",
-    "ring",
-    "little",
-    "wrist_flexion",
-    "wrist_deviation",
-    "wrist_rotation",
-];
+/// The order in which poses are sent.
+const JOINTS: [Joint; 8] = {
+    use Joint::*;
+    [
+        Thumb,
+        Index,
+        Middle,
+        Ring,
+        Little,
+        WristFlexion,
+        WristDeviation,
+        WristRotation,
+    ]
+};
 
 /// One kind of receiver. A failure is shown to the user, and the next message is tried all the same.
 trait Sink: Send {

@@ -1,6 +1,6 @@
 //! The outputs that publish LSL streams: our own, and those that MyoGestic's virtual hand reads.
 
-use super::{JOINT_NAMES, Message, OutputKind, Sink};
+use super::{JOINTS, Message, OutputKind, Sink};
 use crate::lsl::{ChannelLabel, DECISIONS_STREAM, Publisher};
 use gripwork_signal::base::Result;
 
@@ -41,7 +41,11 @@ impl OwnStreams {
     fn open() -> Result<Self> {
         Ok(Self {
             decisions: Publisher::markers(DECISIONS_STREAM)?,
-            pose: pose_stream("gripwork-pose", "Position", &JOINT_NAMES)?,
+            pose: pose_stream(
+                "gripwork-pose",
+                "Position",
+                &JOINTS.map(|joint| joint.name()),
+            )?,
             class: None,
         })
     }

@@ -20,9 +20,9 @@ use gripwork_signal::base::{Progress, Result, wording};
 
 pub static SOURCE: SourceKind = SourceKind {
     name: "lsl",
-    title: "Lab Streaming Layer (LSL)",
+    title: "LSL stream",
     short_title: "LSL",
-    wiring: "Start the LSL stream in the device's own program, on this computer or on its network. Marker streams are recorded with it.",
+    wiring: "Start Lab Streaming Layer in the device's own program, on this computer or on its network. Marker streams are recorded with it.",
     address: Address::LslStream,
     settings: &[Setting::Targets, Setting::Unit, Setting::Rate],
     hidden_settings: &[],

@@ -201,6 +201,13 @@ impl LslReader {
     }
 }
 
+/// Keeps the longest recent wait between two deliveries, which is part of the hand's delay.
+fn note_spacing(waited_s: f64, outlet: &Outlet) {
+    const MEMORY_S: f64 = 2.0;
+    let spacing_s = &mut outlet.shared.lock().status.arrival_spacing_s;
+    *spacing_s = waited_s.max(*spacing_s * (-waited_s / MEMORY_S).exp());
+}
+
 impl Producer for LslReader {
     fn step(&mut self, outlet: &mut Outlet) -> Option<Duration> {
         let now_s = lsl::clock_s();
@@ -212,7 +219,8 @@ impl Producer for LslReader {
             outlet.warn(&warning);
         }
         if let Some((count, stamp_s)) = self.receive(now_s) {
-            self.silent_s = 0.0;
+            let waited_s = std::mem::take(&mut self.silent_s).min(SILENT_AFTER_S);
+            note_spacing(waited_s, outlet);
             if let Some(why) = self.interruption.take() {
                 self.next = self.resume_at(why, count, stamp_s, outlet).max(self.next);
             }

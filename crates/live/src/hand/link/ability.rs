@@ -2,17 +2,17 @@
 
 use std::time::Duration;
 
-use super::Joint::{self, Index, Little, Middle, Ring, Thumb};
-use super::kinds::{HandModel, Transport};
+use super::kinds::{FINGERS, HandModel, Transport};
 use super::servo_hand::{Dialect, Goals, ServoHand};
 use super::setup::{Servo, ServoRules};
+use gripwork_signal::gesture::Joint::{Index, Little, Middle, Ring, Thumb};
 
 pub static MODEL: HandModel = HandModel {
     scheme: "ability",
     title: "Ability Hand",
     description: "PSYONIC's Ability Hand. First send it We16, We46 and We47 from the maker's app.",
     transport: Transport::Serial { baud: 460_800 },
-    joints: &Joint::FINGERS,
+    joints: FINGERS,
     watchdog: None,
     if_abandoned: "goes back to its own control after 300 ms, which may move it and need not open it",
     servos: Some(ServoRules {

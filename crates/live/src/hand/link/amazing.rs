@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::Joint::{Index, Middle, Ring, Thumb};
 use super::kinds::{HandModel, STAYS_AS_IT_IS, Transport};
 use super::servo_hand::{Dialect, Goals, ServoHand};
 use super::setup::{Servo, ServoRules};
 use gripwork_signal::base::wording;
+use gripwork_signal::gesture::Joint::{Index, Middle, Ring, Thumb};
 
 pub static MODEL: HandModel = HandModel {
     scheme: "amazing",

@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::Joint;
 use super::kinds::{HandModel, STAYS_AS_IT_IS, Transport};
 use super::protocol::{Heard, Protocol};
 use crate::hand::{Command, TravelLimits};
+use gripwork_signal::gesture::Joint;
 
 pub static MODEL: HandModel = HandModel {
     scheme: "binary",

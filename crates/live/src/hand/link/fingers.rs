@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use super::Joint;
-use super::kinds::{HandModel, Transport};
+use super::kinds::{FINGERS, HandModel, Transport};
 use super::protocol::{Heard, Protocol};
 use crate::hand::{Command, TravelLimits};
 
@@ -12,7 +11,7 @@ pub static MODEL: HandModel = HandModel {
     title: "Fingers",
     description: "Sends five positions and a speed, and needs one of gripwork's sketches on the Arduino.",
     transport: Transport::Serial { baud: 9600 },
-    joints: &Joint::FINGERS,
+    joints: FINGERS,
     watchdog: Some(Duration::from_millis(500)),
     if_abandoned: "opens after 500 ms",
     servos: None,

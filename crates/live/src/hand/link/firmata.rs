@@ -2,17 +2,17 @@
 
 use std::time::Duration;
 
-use super::Joint::{self, Index, Little, Middle, Ring, Thumb};
-use super::kinds::{HandModel, STAYS_AS_IT_IS, Transport};
+use super::kinds::{FINGERS, HandModel, STAYS_AS_IT_IS, Transport};
 use super::servo_hand::{Dialect, Goals, ServoHand};
 use super::setup::{Servo, ServoRules};
+use gripwork_signal::gesture::Joint::{Index, Little, Middle, Ring, Thumb};
 
 pub static MODEL: HandModel = HandModel {
     scheme: "firmata",
     title: "Servos on Firmata",
     description: "Any hand of hobby servos, on an Arduino with the StandardFirmata sketch.",
     transport: Transport::Serial { baud: 57_600 },
-    joints: &Joint::FINGERS,
+    joints: FINGERS,
     watchdog: None,
     if_abandoned: STAYS_AS_IT_IS,
     servos: Some(ServoRules {

@@ -6,9 +6,17 @@ use std::{fmt, ops::Deref, str::FromStr};
 use serde::{Deserialize, Serialize};
 
 use super::protocol::Protocol;
-use super::{Joint, ServoRules, ability, amazing, binary, fingers, firmata};
+use super::{ServoRules, ability, amazing, binary, fingers, firmata};
 use gripwork_signal::base::{Error, Result};
+use gripwork_signal::gesture::Joint;
 
+pub const FINGERS: &[Joint] = &[
+    Joint::Thumb,
+    Joint::Index,
+    Joint::Middle,
+    Joint::Ring,
+    Joint::Little,
+];
 pub const STAYS_AS_IT_IS: &str = "stays as it is";
 
 impl HandKind {
@@ -47,7 +55,10 @@ pub enum Transport {
 impl HandModel {
     /// The description, with the joints, the transport and the watchdog.
     pub fn summary(&self) -> String {
-        let name = |joint: &Joint| joint.words()[0].to_lowercase();
+        let name = |joint: &Joint| match joint {
+            Joint::Grip => "all fingers together",
+            finger => finger.name(),
+        };
         let joints: Vec<_> = self.joints.iter().map(name).collect();
         let Transport::Serial { baud } = self.transport;
         let others = self

@@ -155,7 +155,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::hand::{HandKind, Joint};
+    use crate::hand::HandKind;
+    use gripwork_signal::gesture::Joint;
 
     /// Sends the angle of each listed servo as a byte, and is always there.
     #[derive(Default)]
@@ -185,7 +186,8 @@ mod tests {
 
     #[test]
     fn a_test_move_is_slow_and_a_stop_is_not() {
-        let mut hand = ServoHand::<Plain>::boxed(&[Servo::new(9, Joint::Index, 10.0, 100.0)]);
+        let servo = Servo::new(9, Joint::Index, 10.0, 100.0);
+        let mut hand = ServoHand::<Plain>::boxed(&[servo]);
         let mut now = Duration::ZERO;
         let mut frames = |command: Command, count: usize| -> Vec<u8> {
             let frame = |_| {
@@ -196,7 +198,7 @@ mod tests {
             (0..count).flat_map(frame).collect()
         };
         assert_eq!(frames(Command::OPEN, 50), [10; 4]);
-        let closing = frames(Joint::Index.test_move(true), 50);
+        let closing = frames(servo.test_move(true), 50);
         assert_eq!((closing[0], closing[49]), (11, 40));
         assert_eq!(frames(Command::OPEN, 1), [10]);
     }

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{HandKind, Joint};
-use crate::hand::TravelLimits;
+use super::HandKind;
+use crate::hand::{Command, TravelLimits};
 use gripwork_signal::base::storage::JsonFormat;
 use gripwork_signal::base::{Error, Result};
-use gripwork_signal::gesture::Pose;
+use gripwork_signal::gesture::{Joint, Pose};
 
 const FORMAT: JsonFormat = JsonFormat {
     noun: "hand set-up",
@@ -54,24 +54,37 @@ impl Servo {
         }
     }
 
+    /// What to call the open and the closed end.
+    pub fn end_words(self) -> [&'static str; 2] {
+        match self.joint {
+            Joint::WristFlexion => ["Back", "In"],
+            Joint::WristDeviation => ["Ulnar", "Radial"],
+            Joint::WristRotation => ["Palm up", "Palm down"],
+            _ => ["Open", "Closed"],
+        }
+    }
+
+    /// Takes this servo's joint to one of its ends, and the others to rest, slowly enough to be
+    /// stopped before anything strains.
+    pub fn test_move(self, is_closed: bool) -> Command {
+        let level = self.joint.range()[usize::from(is_closed)];
+        Command {
+            pose: Pose::of_joints([(self.joint, level)]),
+            speed: 0.1,
+        }
+    }
+
     /// Always between the two end points, whatever the pose.
     pub(super) fn angle_deg(self, pose: Pose, limits: TravelLimits) -> f32 {
         let fingers = limits.positions(pose).map(|it| f32::from(it) / 100.0);
-        let of_wrist = |angle: f32| match angle.is_nan() {
-            true => 0.5,
-            false => angle.clamp(-1.0, 1.0).midpoint(1.0),
+        let level = self.joint.level_in(Pose { fingers, ..pose });
+        let [low, high] = self.joint.range();
+        let level = if level.is_nan() {
+            0.0
+        } else {
+            level.clamp(low, high)
         };
-        let share = match self.joint {
-            Joint::Grip => fingers.iter().sum::<f32>() / 5.0,
-            Joint::Thumb => fingers[0],
-            Joint::Index => fingers[1],
-            Joint::Middle => fingers[2],
-            Joint::Ring => fingers[3],
-            Joint::Little => fingers[4],
-            Joint::WristFlexion => of_wrist(pose.wrist.flexion),
-            Joint::WristDeviation => of_wrist(pose.wrist.deviation),
-            Joint::WristRotation => of_wrist(pose.wrist.rotation),
-        };
+        let share = (level - low) / (high - low);
         self.open_deg + (self.closed_deg - self.open_deg) * share
     }
 }
