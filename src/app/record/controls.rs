@@ -1,10 +1,11 @@
 //! The side panel during a recording, and its keys.
 
-use eframe::egui::{Button, Event, Key, Ui};
+use eframe::egui::{Button, Event, Key, ScrollArea, Ui};
 
+use super::clock;
 use super::running::Running;
 use crate::app::{Shortcuts, widgets};
-use gripwork_live::cueing::{Flag, Phase, RecorderCommand, Remote, Snapshot};
+use gripwork_live::cueing::{DoneTrial, Flag, Phase, RecorderCommand, Remote, Snapshot};
 
 pub const DEFAULT_MARKER: &str = "marker";
 
@@ -48,6 +49,7 @@ impl Running {
             ui.weak(format!("{} so far", now.markers));
         });
         offers_ui(ui, &remote, &now);
+        news_ui(ui, &now);
     }
 }
 
@@ -62,16 +64,52 @@ fn cue_buttons_ui(ui: &mut Ui, remote: &Remote, now: &Snapshot) {
     {
         remote.send(command);
     }
-    let button = Button::new("Redo the last trial").shortcut_text("R");
-    let mut response = ui.add_enabled(now.last_trial.is_some(), button);
-    if let Some(last) = &now.last_trial {
-        response = response.on_hover_text(format!(
-            "Rejects that trial of \"{}\", and asks for it again",
-            last.cue.gesture.name
-        ));
-    }
+    let words = match now.done.last() {
+        Some(last) => format!("Redo the last trial ({})", widgets::short_name(&last.name)),
+        None => "Redo the last trial".to_owned(),
+    };
+    let button = Button::new(words).shortcut_text("R").truncate();
+    let response = ui
+        .add_enabled(!now.done.is_empty(), button)
+        .accessible_name("Redo the last trial");
     if let Some(command) = redo(now).filter(|_| response.clicked()) {
         remote.send(command);
+    }
+    ui.add_enabled_ui(now.done.len() > 1, |ui| {
+        ui.menu_button("Redo an earlier trial", |ui| {
+            earlier_trials_ui(ui, remote, now)
+        });
+    });
+}
+
+/// Oldest first, so that a trial which ends meanwhile moves no row under the pointer.
+fn earlier_trials_ui(ui: &mut Ui, remote: &Remote, now: &Snapshot) {
+    ScrollArea::vertical().max_height(320.0).show(ui, |ui| {
+        for trial in &now.done {
+            if ui.button(describe(trial)).clicked() {
+                remote.send(RecorderCommand::Redo(trial.label));
+            }
+        }
+    });
+}
+
+fn describe(trial: &DoneTrial) -> String {
+    format!("{} at {}", trial.name, clock(trial.start_s))
+}
+
+/// Below the buttons, so that none of them ever moves.
+fn news_ui(ui: &mut Ui, now: &Snapshot) {
+    if now.is_waiting_for_signal {
+        widgets::warning(ui, "The cues wait for the signal, and go on by themselves.");
+    }
+    if let Some(trial) = &now.redone {
+        ui.label(format!(
+            "Rejected, and asked for again: {}.",
+            describe(trial)
+        ));
+    }
+    if now.phase == Phase::Reviewing && now.offers.is_empty() {
+        ui.label("That was the last trial. The recording ends in a moment, unless you redo one or pause.");
     }
 }
 
@@ -139,7 +177,7 @@ pub fn obey_keys(ui: &Ui, remote: &Remote, now: &Snapshot, marker_name: &str) {
 
 fn pause_or_resume(now: &Snapshot) -> (&'static str, RecorderCommand) {
     match now.phase {
-        Phase::Paused => ("Resume", RecorderCommand::Resume),
+        Phase::Paused if !now.is_waiting_for_signal => ("Resume", RecorderCommand::Resume),
         _ => ("Pause", RecorderCommand::Pause),
     }
 }

@@ -16,6 +16,9 @@ use gripwork_signal::gesture::{Language, Pose, Side};
 /// For the ring. A new cue does not wait for it: the recorder asks for a frame at once.
 pub const REFRESH: Duration = Duration::from_millis(40);
 
+/// Rest as a cue draws it. The pose of a resting robot hand is too like an open one to copy.
+const LIMP: Pose = Pose::of_fingers([0.3, 0.4, 0.44, 0.48, 0.52]).with_wrist(0.45, 0.0, 0.0);
+
 /// How cues are shown.
 pub struct Look {
     pub language: Language,
@@ -46,6 +49,9 @@ pub fn ui(ui: &mut Ui, area: Rect, name: &str, now: &Snapshot, look: &Look) {
         let words = match now.phase {
             Phase::Running if now.elapsed_s == 0.0 => look.say("Get ready", "Bersiap"),
             Phase::Running => look.say("Recording", "Sedang merekam"),
+            Phase::Paused if now.is_waiting_for_signal => {
+                look.say("Relax. One moment.", "Rileks. Sebentar.")
+            }
             Phase::Paused => look.say("Pause", "Jeda"),
             Phase::Reviewing => look.say("Relax", "Rileks"),
             Phase::Ended => look.say("Finished. Thank you.", "Selesai. Terima kasih."),
@@ -64,10 +70,7 @@ pub fn ui(ui: &mut Ui, area: Rect, name: &str, now: &Snapshot, look: &Look) {
         tokens.accent
     };
     paint_ring(ui, ring, (now.cue_left_s / cue.seconds) as f32, colour);
-    let pose = cue
-        .gesture
-        .shown_pose()
-        .map(|pose| hand_drawing::glide(ui, name, pose));
+    let pose = drawn_pose(&cue.gesture).map(|pose| hand_drawing::glide(ui, name, pose));
     paint_gesture(ui, inside(ring), &cue.gesture, pose, look);
     words_ui(ui, caption, &cue.words(look.language));
 
@@ -97,8 +100,12 @@ pub fn ui(ui: &mut Ui, area: Rect, name: &str, now: &Snapshot, look: &Look) {
 pub fn idle_ui(ui: &mut Ui, area: Rect, words: &str, look: &Look) {
     let (ring, caption) = layout(area);
     paint_ring(ui, ring, 0.0, theme::tokens(ui).line);
-    hand_drawing::paint_hand(ui, inside(ring), Pose::RELAXED, look.side);
+    hand_drawing::paint_hand(ui, inside(ring), LIMP, look.side);
     words_ui(ui, caption, words);
+}
+
+pub fn drawn_pose(gesture: &CuedGesture) -> Option<Pose> {
+    (gesture.shown_pose()).map(|pose| if pose == Pose::RELAXED { LIMP } else { pose })
 }
 
 /// The user's picture if there is one, else the hand in `pose`, else nothing.
@@ -151,7 +158,7 @@ fn paint_ring(ui: &Ui, ring: Rect, share_left: f32, colour: Color32) {
 }
 
 fn next_ui(ui: &mut Ui, square: Rect, next: &Cue, look: &Look) {
-    paint_gesture(ui, square, &next.gesture, next.gesture.shown_pose(), look);
+    paint_gesture(ui, square, &next.gesture, drawn_pose(&next.gesture), look);
     let size = (0.11 * square.height()).round().max(12.0);
     let words = format!(
         "{}: {}",

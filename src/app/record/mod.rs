@@ -4,6 +4,7 @@ mod controls;
 mod cue_view;
 mod cue_window;
 mod editor;
+mod electrode_drawings;
 mod electrode_guide;
 mod gesture_editor;
 mod outcome;
@@ -18,6 +19,7 @@ mod sound;
 mod tests;
 mod track_view;
 
+use std::path::Path;
 use std::sync::Arc;
 
 use eframe::egui::Ui;
@@ -28,7 +30,10 @@ use super::{Panel, Shortcuts, widgets};
 use cue_view::Look;
 use cue_window::CueWindow;
 use editor::Editor;
+use gripwork_files::store::Session;
+use gripwork_live::cueing::Protocol;
 use gripwork_live::hand::Hand;
+use gripwork_signal::base::Result;
 use outcome::Outcome;
 use pictures::Pictures;
 use running::Running;
@@ -86,6 +91,29 @@ impl RecordTab {
             self.setup.again = usual.map(|protocol| protocol.with_only(gestures));
             self.stage = Stage::Preparing;
         }
+    }
+
+    /// Offers what is left of an interrupted session's protocol, to that session's subject.
+    pub fn prepare_to_resume(&mut self, workbench: &mut Workbench, dir: &Path) -> Result<()> {
+        if workbench.is_subject_busy() || matches!(self.stage, Stage::Editing(_)) {
+            return Ok(());
+        }
+        let mut session = Session::open(dir)?;
+        if !session.meta.subject.trim().is_empty() {
+            workbench.choose_subject(session.meta.subject.trim());
+        }
+        self.setup.follow_subject(workbench);
+        self.setup.again = Protocol::left_of(&session);
+        self.stage = Stage::Preparing;
+        if workbench.source.acquisition().is_none() {
+            workbench.restore_set_up()?;
+        }
+        // Saving acknowledges the interruption.
+        if session.is_interrupted() {
+            session.save()?;
+            workbench.library_changed();
+        }
+        Ok(())
     }
 
     fn follow_source(&mut self, workbench: &Workbench) {

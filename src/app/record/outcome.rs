@@ -1,5 +1,6 @@
 //! What a recording gave, and where to go from it.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use eframe::egui::{Grid, ScrollArea, Ui};
@@ -8,6 +9,7 @@ use super::clock;
 use crate::app::widgets;
 use crate::app::workbench::{BrowseTarget, Request, Workbench};
 use gripwork_files::store::{Session, Tally};
+use gripwork_live::cueing::{Protocol, parts_of};
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::gesture::is_rest;
 
@@ -15,22 +17,20 @@ pub struct Outcome {
     pub error: Option<Error>,
     /// After a failure, as much as was written.
     session: Option<Session>,
+    can_resume: bool,
 }
 
 impl Outcome {
     pub fn new(dir: &Path, recorded: Result<Session>) -> Self {
-        match recorded {
-            Ok(session) => Self {
-                error: None,
-                session: Some(session),
-            },
-            Err(error) => {
-                log::error!("{error}");
-                Self {
-                    error: Some(error),
-                    session: Session::open(dir).ok(),
-                }
-            }
+        let error = recorded.as_ref().err().cloned();
+        if let Some(error) = &error {
+            log::error!("{error}");
+        }
+        let session = recorded.or_else(|_| Session::open(dir)).ok();
+        Self {
+            error,
+            can_resume: session.as_ref().and_then(Protocol::left_of).is_some(),
+            session,
         }
     }
 
@@ -55,6 +55,9 @@ impl Outcome {
                         widgets::warning(ui, tracked.lag_report())
                     }
                     _ => {}
+                }
+                if self.can_resume && ui.button("Record the rest").clicked() {
+                    workbench.request(Request::Resume(session.dir.clone()));
                 }
                 next_steps_ui(ui, session, workbench);
             }
@@ -90,14 +93,17 @@ fn summary(session: &Session) -> String {
 }
 
 fn next_steps_ui(ui: &mut Ui, session: &Session, workbench: &mut Workbench) {
-    let can_train = session
-        .tallies()
-        .values()
-        .filter(|tally| tally.kept > 0)
-        .count()
-        > 1;
-    if can_train && widgets::primary_button(ui, "Train on this recording").clicked() {
-        workbench.request(Request::TrainOn(vec![session.dir.clone()]));
+    let listing = workbench.library.listing();
+    let parts = parts_of(session, &listing.sessions);
+    let trials = parts.iter().flat_map(|part| part.trials());
+    let names: BTreeSet<&String> = trials.map(|trial| &trial.name).collect();
+    let words = match parts.len() {
+        1 => "Train on this recording".to_owned(),
+        count => format!("Train on its {count} parts"),
+    };
+    if names.len() > 1 && widgets::primary_button(ui, &words).clicked() {
+        let dirs = parts.iter().map(|part| part.dir.clone());
+        workbench.request(Request::TrainOn(dirs.collect()));
     }
     if ui.button("Check the signal and labels").clicked() {
         let path = session.dir.clone();

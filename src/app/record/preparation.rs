@@ -38,7 +38,7 @@ impl RecordTab {
             }
             ui.columns_const(|[left, right]| {
                 widgets::card(left, "Electrodes", |ui| {
-                    electrode_guide::ui(ui, protocol, monitor)
+                    electrode_guide::ui(ui, protocol, monitor, workbench.subject())
                 });
                 widgets::card(right, "Signal check", |ui| {
                     signals::check_ui(ui, monitor, workbench)
@@ -62,7 +62,13 @@ fn gestures_ui(ui: &mut Ui, protocol: &Protocol, look: &Look) {
                     ui.vertical_centered(|ui| {
                         let (rect, _) =
                             ui.allocate_exact_size(Vec2::splat(GESTURE_WIDTH), Sense::hover());
-                        cue_view::paint_gesture(ui, rect, gesture, gesture.shown_pose(), look);
+                        cue_view::paint_gesture(
+                            ui,
+                            rect,
+                            gesture,
+                            cue_view::drawn_pose(gesture),
+                            look,
+                        );
                         ui.add(Label::new(gesture.shown_words(look.language)).wrap());
                     });
                 });

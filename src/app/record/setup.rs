@@ -18,6 +18,7 @@ use gripwork_signal::base::wording;
 use gripwork_signal::gesture::Language;
 
 const SETTINGS_KEY: &str = "record";
+const REVIEW_S: f64 = 5.0;
 const FREE_RECORDING: &str = "Free recording";
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -45,7 +46,7 @@ pub struct Setup {
     notes: String,
     /// The code of the subject whom the notes and choices are for.
     subject: String,
-    /// Stands in for the chosen protocol, to record some gestures again.
+    /// Stands in for the chosen protocol, to add to an earlier recording.
     pub again: Option<Protocol>,
 }
 
@@ -109,7 +110,7 @@ impl Setup {
         widgets::section(ui, "Protocol");
         if let Some(again) = &self.again {
             ui.label(format!(
-                "{} {} min",
+                "{} It takes {} min.",
                 again.description,
                 clock(again.duration_s())
             ));
@@ -181,9 +182,12 @@ impl Setup {
             side: Some(filing.side),
             notes: self.notes.clone(),
             protocol: self.protocol().cloned(),
-            maximum_contraction: self.choices.maximum_contraction && self.again.is_none(),
+            maximum_contraction: self.choices.maximum_contraction
+                && self.again.is_none()
+                && !self.protocol().is_some_and(|protocol| protocol.maximum),
             seconds: None,
             on_flag: OnFlag::Ask,
+            review_s: REVIEW_S,
             checked_channels: None,
             // A subject must not learn the order from earlier visits.
             seed: rand::random(),

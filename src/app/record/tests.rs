@@ -114,6 +114,27 @@ fn a_weak_trial_is_offered_for_repeating() {
 }
 
 #[test]
+fn a_protocol_that_a_quit_cut_short_is_offered_and_resumed_for_its_subject() {
+    let mut window = with_own_protocol(600.0, &["grasp", "open"]);
+    window.use_subject("S01");
+    window.click("Start");
+    window.wait_until("the first trial", |window| {
+        window.says("trials done") && window.texts().contains(&"Grasp".to_owned())
+    });
+    let mut window = window.restart();
+    window.use_subject("S02");
+    window.click("Record the rest");
+    window.wait_for("The rest of own: 1 run.");
+    window.wait_for("Signal check");
+    let workbench = window.workbench();
+    assert_eq!(workbench.settings.subject, "S01");
+    assert_eq!(
+        workbench.source.acquisition().unwrap().info().rate_hz,
+        500.0
+    );
+}
+
+#[test]
 fn notes_do_not_pass_to_the_next_subject() {
     let mut window = connected(Window::new(), true);
     window.use_subject("S01");

@@ -1,6 +1,6 @@
 //! What the buttons and the keys of the timeline do.
 
-use eframe::egui::{Key, Modifiers, Ui};
+use eframe::egui::{Event, Key, Modifiers, Ui};
 
 use super::open_recording::OpenRecording;
 use super::timeline;
@@ -128,11 +128,24 @@ pub fn typed(ui: &Ui) -> Vec<Command> {
     let usable = KEYS
         .iter()
         .filter(|(_, key, _)| has_arrows || !is_arrow(*key));
-    let presses = usable.flat_map(|&(modifiers, key, command)| {
-        let count = ui.input_mut(|input| input.count_and_consume_key(modifiers, key));
-        std::iter::repeat_n(command, count)
-    });
-    presses.collect()
+    // In the order of typing, which matters when a slow frame brings several keys at once.
+    let mut commands = Vec::new();
+    let mut take = |event: &Event| {
+        let Event::Key {
+            key,
+            modifiers,
+            pressed: true,
+            ..
+        } = event
+        else {
+            return false;
+        };
+        let found = (usable.clone()).find(|it| it.1 == *key && modifiers.matches_logically(it.0));
+        commands.extend(found.map(|it| it.2));
+        found.is_some()
+    };
+    ui.input_mut(|input| input.events.retain(|event| !take(event)));
+    commands
 }
 
 impl Command {

@@ -4,7 +4,7 @@ use eframe::egui::{Label, RichText, Sides, Ui};
 
 use super::exporting::Exporting;
 use super::open_recording::OpenRecording;
-use super::parts::{ask, duration, menu_item, new_name_ui};
+use super::parts::{ask, duration, menu_item, new_name_ui, session_title};
 use crate::app::job::Job;
 use crate::app::workbench::{Request, Workbench};
 use crate::app::{theme, widgets};
@@ -220,14 +220,14 @@ impl Title {
             recording
                 .document
                 .session()
-                .map(|it| it.meta.subject.clone())
+                .map(|it| widgets::short_name(&it.meta.subject))
                 .filter(|code| !code.is_empty()),
             Some(duration(traces.seconds(traces.sample_count()))),
             Some(format!("{} Hz", (traces.rate_hz * 100.0).round() / 100.0)),
             (lost > 0).then(|| format!("{lost} samples lost")),
         ];
         Self {
-            name: recording.document.name(),
+            name: session_title(&recording.document.name()),
             facts: facts.into_iter().flatten().collect::<Vec<_>>().join(" · "),
             is_simulated: traces.simulated,
         }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{Button, CollapsingHeader, Label, RichText, ScrollArea, TextEdit, Ui, vec2};
 
-use super::parts::{duration, menu_item};
+use super::parts::{duration, menu_item, session_title};
 use crate::app::widgets;
 use crate::app::workbench::{Request, Workbench};
 use gripwork_files::store::Session;
@@ -136,7 +136,12 @@ fn subject_ui(
     } else {
         subject
     };
-    let header = CollapsingHeader::new(format!("{code} ({})", sessions.len())).id_salt(subject);
+    let header = CollapsingHeader::new(format!(
+        "{} ({})",
+        widgets::short_name(code),
+        sessions.len()
+    ))
+    .id_salt(subject);
     let mut clicked = None;
     header
         .default_open(true)
@@ -152,7 +157,7 @@ fn subject_ui(
 }
 
 fn session_row_ui(ui: &mut Ui, session: &Session, is_shown: bool) -> bool {
-    let name = session.name();
+    let name = session_title(&session.name());
     let trials = count(session.trials().count(), "trial");
     let mark = if session.meta.simulated {
         "simulated"

@@ -48,3 +48,11 @@ pub fn ask(ui: &Ui, title: &str, verb: &str, form: impl FnOnce(&mut Ui)) -> Opti
     });
     shown.inner.or(shown.should_close().then_some(false))
 }
+
+/// An import may name a session by a bare number, which says little in a list.
+pub fn session_title(name: &str) -> String {
+    match name.parse::<u32>() {
+        Ok(_) => format!("Session {name}"),
+        Err(_) => name.to_owned(),
+    }
+}

@@ -11,6 +11,10 @@ use super::toolbar::Toolbar;
 use crate::app::workbench::Workbench;
 
 const PANES_HEIGHT: f32 = 196.0;
+const LOW_PANES_HEIGHT: f32 = 110.0;
+const MIN_LANE_HEIGHT: f32 = 30.0;
+/// Labels, axis and overview.
+const TIMELINE_ROWS_HEIGHT: f32 = 90.0;
 /// At this height only the names of the panes show.
 const MIN_PANES_HEIGHT: f32 = 34.0;
 const MIN_TIMELINE_HEIGHT: f32 = 160.0;
@@ -50,6 +54,9 @@ impl Viewer {
         self.toolbar.ui(ui, recording);
 
         let tallest = (ui.available_height() - MIN_TIMELINE_HEIGHT).max(MIN_PANES_HEIGHT);
+        // In a low window the lanes come first.
+        let lanes = MIN_LANE_HEIGHT * recording.shown_channels.len() as f32;
+        let spare = ui.available_height() - lanes - TIMELINE_ROWS_HEIGHT;
         let margin = Margin {
             top: 6,
             ..Margin::ZERO
@@ -57,7 +64,7 @@ impl Viewer {
         Panel::bottom("session panes")
             .frame(Frame::new().inner_margin(margin))
             .resizable(true)
-            .default_size(PANES_HEIGHT)
+            .default_size(spare.clamp(LOW_PANES_HEIGHT, PANES_HEIGHT))
             .size_range(MIN_PANES_HEIGHT..=tallest)
             .show(ui, |ui| self.panes.ui(ui, recording, pane, exporting));
         CentralPanel::no_frame().show(ui, |ui| self.timeline.ui(ui, recording));

@@ -1,4 +1,4 @@
-//! The warnings under the tab bar, which concern every tab.
+//! The warnings above the status bar, which concern every tab.
 
 use eframe::egui::{Panel, Ui};
 
@@ -9,7 +9,8 @@ pub fn ui(ui: &mut Ui, workbench: &mut Workbench) {
     if alarm.is_none() && workbench.notices.is_empty() && !workbench.library.has_warning() {
         return;
     }
-    Panel::top("banners").show(ui, |ui| {
+    // At the foot, so that no button moves from under the pointer when one appears.
+    Panel::bottom("banners").show(ui, |ui| {
         if let Some(alarm) = alarm {
             widgets::error(ui, alarm);
         }

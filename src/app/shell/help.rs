@@ -1,8 +1,8 @@
-//! The list of shortcuts, and where the program keeps its files.
+//! The shortcuts, the guides, and where the program keeps its files.
 
 use eframe::egui::{Key, Label, ScrollArea, Ui, vec2};
 
-use super::{Shell, tab_bar};
+use super::{Shell, guides, tab_bar};
 use crate::app::{Shortcuts, widgets};
 
 const KEYS_WIDTH: f32 = 190.0;
@@ -12,14 +12,24 @@ impl Shell {
         if !self.is_help_open {
             return;
         }
-        let height = ui.ctx().content_rect().height() - 220.0;
+        let height = ui.ctx().content_rect().height() - 250.0;
         let shown = widgets::dialog(ui, "Help", 620.0, |ui| {
+            let pages = guides::GUIDES.map(|(title, text)| (Some(text), title));
+            widgets::view_switch(
+                ui,
+                &mut self.guide,
+                &[&[(None, "Keys")], &pages[..]].concat(),
+            );
             ScrollArea::vertical()
+                .id_salt(self.guide.map(str::len))
                 .max_height(height)
                 .min_scrolled_height(height)
                 .auto_shrink(false)
                 .show(ui, |ui| {
                     scroll_by_keys(ui, height);
+                    if let Some(text) = self.guide {
+                        return guides::ui(ui, text);
+                    }
                     shortcuts_ui(ui, "Everywhere", tab_bar::SHORTCUTS);
                     for (tab, panel) in self.panels.all() {
                         shortcuts_ui(ui, tab_bar::tab_name(tab), panel.shortcuts());

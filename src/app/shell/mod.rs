@@ -3,6 +3,7 @@
 mod banners;
 mod examples;
 mod graded_steering;
+mod guides;
 mod hand_status;
 mod help;
 mod opening;
@@ -41,6 +42,8 @@ pub struct Shell {
     quitting: quitting::Quitting,
     steering: steering::Steering,
     is_help_open: bool,
+    /// The text of the guide that Help shows in place of the keys.
+    guide: Option<&'static str>,
     saved_settings: Settings,
     settings_saved_at_s: f64,
 }
@@ -104,6 +107,7 @@ impl Shell {
             quitting: quitting::Quitting::default(),
             steering: steering::Steering::default(),
             is_help_open: false,
+            guide: None,
             saved_settings: settings,
             settings_saved_at_s: 0.0,
         }
@@ -174,6 +178,12 @@ impl Shell {
                 self.tab = Tab::Sessions;
             }
             Request::Refile(dir) => self.panels.subject.ask_to_move(workbench, &dir),
+            Request::Resume(dir) => {
+                if let Err(error) = self.panels.record.prepare_to_resume(workbench, &dir) {
+                    workbench.notify(error);
+                }
+                self.tab = Tab::Record;
+            }
             Request::RecordAgain(gestures) => {
                 self.panels.record.prepare_again(&gestures);
                 self.tab = Tab::Record;

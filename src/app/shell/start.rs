@@ -145,22 +145,28 @@ fn recent_ui(ui: &mut Ui, workbench: &mut Workbench) {
     }
 }
 
-/// Offers what a crash or a power cut left behind.
+/// Offers what a crash, a power cut or a quit left behind.
 fn interrupted_ui(ui: &mut Ui, workbench: &mut Workbench) {
-    if let Some(session) = workbench.library.interrupted() {
-        widgets::card(ui, "A recording was interrupted", |ui| {
-            ui.horizontal(|ui| {
-                if widgets::primary_button(ui, "Open the recording").clicked() {
-                    workbench.request(Request::Browse(BrowseTarget {
-                        path: session.dir.clone(),
-                        ..BrowseTarget::default()
-                    }));
-                }
-                ui.add(Label::new(describe(&session)).wrap());
-            });
+    let unfinished = workbench.library.unfinished().cloned();
+    let can_resume = unfinished.is_some();
+    let Some(session) = unfinished.or(workbench.library.interrupted()) else {
+        return;
+    };
+    widgets::card(ui, "A recording was interrupted", |ui| {
+        ui.horizontal(|ui| {
+            if can_resume && widgets::primary_button(ui, "Record the rest").clicked() {
+                workbench.request(Request::Resume(session.dir.clone()));
+            }
+            if ui.button("Open the recording").clicked() {
+                workbench.request(Request::Browse(BrowseTarget {
+                    path: session.dir.clone(),
+                    ..BrowseTarget::default()
+                }));
+            }
+            ui.add(Label::new(describe(&session)).wrap());
         });
-        ui.add_space(6.0);
-    }
+    });
+    ui.add_space(6.0);
 }
 
 fn describe(session: &Session) -> String {

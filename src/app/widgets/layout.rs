@@ -78,7 +78,7 @@ pub fn dialog<R>(
     Modal::new(Id::unique(("dialog", title)))
         .frame(frame)
         .show(ui.ctx(), |ui| {
-            ui.set_width(width);
+            ui.set_width(width.min(ui.ctx().content_rect().width() - 48.0));
             ui.heading(title);
             ui.add_space(6.0);
             contents(ui)

@@ -8,10 +8,11 @@ use eframe::egui::Ui;
 use super::{Request, Workbench};
 use crate::app::{job::Job, widgets};
 use gripwork_files::store::{
-    Session, Subject,
+    self, Session, Subject,
     library::{self, Listing},
     subject::split_shared_folders,
 };
+use gripwork_live::cueing::Protocol;
 use gripwork_signal::base::{Error, Result, wording};
 
 #[derive(Default)]
@@ -32,6 +33,7 @@ struct Contents {
     /// Why something is still in another subject's folder.
     unsplit: Option<Error>,
     interrupted: Option<Session>,
+    unfinished: Option<Session>,
     /// The library's folder, if it is there.
     found: Option<PathBuf>,
     is_missing: bool,
@@ -53,6 +55,11 @@ impl Library {
     /// The newest recording that a crash or a power cut ended, if any.
     pub fn interrupted(&self) -> Option<Session> {
         self.contents.interrupted.clone()
+    }
+
+    /// The newest recording of all, if it is of the last day and its protocol was not finished.
+    pub fn unfinished(&self) -> Option<&Session> {
+        self.contents.unfinished.as_ref()
     }
 
     /// Whether there may be sessions that the listing lacks.
@@ -77,6 +84,7 @@ impl Contents {
         Self {
             subjects: Subject::list(&dir, &listing.sessions),
             unsplit,
+            unfinished: unfinished(&listing).cloned(),
             interrupted: interrupted.max_by_key(|it| it.meta.start_time).cloned(),
             unreadable_folders: unreadable
                 .filter(|dir| exists && !Session::is_session(dir))
@@ -190,6 +198,17 @@ impl Workbench {
             }
         });
     }
+}
+
+fn unfinished(listing: &Listing) -> Option<&Session> {
+    let newest = listing
+        .sessions
+        .iter()
+        .max_by_key(|it| it.meta.start_time)?;
+    let is_recent = (store::now() - newest.meta.start_time?).num_hours() < 24;
+    // A recalibration is of use only whole.
+    let is_recording = newest.meta.protocol.as_deref() != Some("recalibration");
+    (is_recent && is_recording && Protocol::left_of(newest).is_some()).then_some(newest)
 }
 
 fn missing(dir: &Path) -> Error {

@@ -65,6 +65,8 @@ pub enum Request {
     TrainOn(Vec<PathBuf>),
     /// Prepares Record for only these gestures, and rest.
     RecordAgain(Vec<String>),
+    /// Prepares Record for what is left of this session's protocol.
+    Resume(PathBuf),
     /// Asks whose this session is, and moves it to that subject.
     Refile(PathBuf),
 }
@@ -90,7 +92,7 @@ pub struct Workbench {
     pub data: TrainingData,
     pub models: Models,
     pub driving: Driving,
-    /// Shown under the tab bar until dismissed.
+    /// Shown above the status bar until dismissed.
     pub notices: Vec<String>,
     requests: Vec<Request>,
     current: CurrentSubject,

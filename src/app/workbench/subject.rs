@@ -110,6 +110,14 @@ impl Workbench {
         }
     }
 
+    /// Connects the source that the subject last had, with its options and its channels' names.
+    pub fn restore_set_up(&mut self) -> Result<()> {
+        if let Some(SetUp { source, options }) = self.recall_for_subject(SET_UP_KEY) {
+            self.source.connect(&self.context, source.parse()?, options);
+        }
+        Ok(())
+    }
+
     /// For anything but the code, which takes [`Subject::rename`].
     pub fn edit_subject(&mut self, edit: impl FnOnce(&mut Subject)) {
         if let Some(subject) = &mut self.current.subject {

@@ -70,11 +70,38 @@ impl LabelEditor {
     }
 
     /// Moves or resizes. A trial cannot shrink to a marker.
+    ///
+    /// No samples get two labels by it: a neighbour gives way as far as its middle, and no further.
     pub fn set_span(&mut self, span: Span) {
-        let span = span.start..span.end.min(self.sample_count);
-        self.change_selected(|label| {
-            if span != label.range() && (label.is_marker() || !span.is_empty()) {
-                label.set_range(span);
+        let mut span = span.start..span.end.min(self.sample_count);
+        let Some(old) = self.selected().map(Label::range) else {
+            return;
+        };
+        let meets = |a: &Span, b: &Span| a.start.max(b.start) < a.end.min(b.end);
+        let others = self.labels().iter().map(Label::range);
+        let in_the_way: Vec<Span> = others
+            .filter(|it| meets(it, &span) && !meets(it, &old))
+            .collect();
+        for other in &in_the_way {
+            let middle = other.start.midpoint(other.end);
+            if other.start < old.start {
+                span.start = span.start.max(middle.max(other.start + 1));
+            } else {
+                span.end = span.end.min(middle);
+            }
+        }
+        if span == old || (span.is_empty() && !old.is_empty()) {
+            return;
+        }
+        self.change(|state| {
+            for (index, label) in state.labels.iter_mut().enumerate() {
+                let own = label.range();
+                label.set_range(match &own {
+                    _ if Some(index) == state.selected => span.clone(),
+                    own if !meets(own, &span) || meets(own, &old) => continue,
+                    own if own.start < old.start => own.start..span.start,
+                    own => span.end..own.end,
+                });
                 label.set_by = SetBy::Person;
             }
         });
@@ -217,6 +244,23 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+
+    #[test]
+    fn a_neighbour_gives_way_to_a_dragged_edge_as_far_as_its_middle() {
+        let spans =
+            |editor: &LabelEditor| editor.labels().iter().map(Label::range).collect::<Vec<_>>();
+        let labels = [0..10, 10..20, 20..30].map(|span| Label::new("a", span, SetBy::Cue));
+        let mut editor = LabelEditor::new(labels.to_vec(), 100);
+        editor.select(Some(1));
+        editor.set_span(10..23);
+        assert_eq!(spans(&editor), [0..10, 10..23, 23..30]);
+        editor.set_span(0..23);
+        assert_eq!(spans(&editor), [0..5, 5..23, 23..30]);
+        editor.set_span(50..68);
+        assert_eq!(spans(&editor), [0..5, 23..30, 50..68]);
+        (0..3).for_each(|_| editor.undo());
+        assert_eq!(editor.labels(), labels);
+    }
     use crate::labelling::testing::label;
     use gripwork_testing::seeded;
 

@@ -40,7 +40,7 @@ pub const DATA_FILE: &str = "signal.eeg";
 const HEADER_FILE: &str = "signal.vhdr";
 const MARKER_FILE: &str = "signal.vmrk";
 /// A copy of the protocol that cued the recording.
-const PROTOCOL_FILE: &str = "protocol.json";
+pub const PROTOCOL_FILE: &str = "protocol.json";
 
 /// Whether a file of this name in a session's folder is part of the session.
 pub fn is_session_file(name: &str) -> bool {

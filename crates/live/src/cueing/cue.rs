@@ -106,7 +106,11 @@ impl Protocol {
                 cues.push(Cue::settle(self.settle_s));
             }
             for &cued in &order {
-                cues.push(Cue::new(CueKind::Trial, cued.clone(), self.hold_s));
+                let kind = match self.maximum && !gesture::is_rest(&cued.name) {
+                    true => CueKind::Maximum,
+                    false => CueKind::Trial,
+                };
+                cues.push(Cue::new(kind, cued.clone(), self.hold_s));
                 cues.push(Cue::new(CueKind::Rest, rest.clone(), self.rest_s));
                 if !gesture::is_rest(&cued.name) {
                     cues.push(Cue::new(CueKind::Break, rest.clone(), self.break_s));
@@ -161,7 +165,9 @@ mod tests {
 
     #[test]
     fn the_built_in_protocols_last_as_long_as_the_manual_says() {
-        let expected = [86.0, 213.0, 468.0, 465.0, 242.0, 86.0, 194.0, 242.0];
+        let expected = [
+            86.0, 213.0, 468.0, 465.0, 242.0, 73.0, 147.0, 86.0, 194.0, 242.0,
+        ];
         for (protocol, seconds) in Protocol::built_in(Modality::Emg).iter().zip(expected) {
             let spelled_out: f64 = protocol.cues(0).iter().map(|cue| cue.seconds).sum();
             assert_eq!((protocol.duration_s(), spelled_out), (seconds, seconds));

@@ -2,6 +2,7 @@
 
 mod cue;
 mod electrode;
+mod follow_up;
 mod protocol;
 mod recorder;
 mod recorder_core;
@@ -20,11 +21,12 @@ mod trial_check;
 
 pub use cue::{Cue, CueKind};
 pub use electrode::{BodyView, Electrode, Mark};
+pub use follow_up::parts_of;
 pub use protocol::{CuedGesture, Order, Protocol};
 pub use recorder::{
     Notice, OnFlag, Phase, Recorder, RecorderCommand, RecordingPlan, Remote, Snapshot,
 };
 pub use rehearsal::Rehearsal;
 pub(crate) use sequencer::Sequencer;
-pub use sequencer::ShownCue;
+pub use sequencer::{DoneTrial, ShownCue};
 pub use trial_check::Flag;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Electrode;
 use gripwork_signal::Modality;
 use gripwork_signal::base::storage::JsonFormat;
-use gripwork_signal::base::{Error, Result, wording};
+use gripwork_signal::base::{Error, Result};
 use gripwork_signal::dsp::Strictness;
 use gripwork_signal::gesture::{self, Language, Pose, Tracking};
 
@@ -17,6 +17,8 @@ const FORMAT: JsonFormat = JsonFormat {
 };
 
 const QUICK: &str = include_str!("../../../../assets/protocols/quick.json");
+const TWO_SITE: &str = include_str!("../../../../assets/protocols/two-site.json");
+const MAXIMUM: &str = include_str!("../../../../assets/protocols/maximum.json");
 const GRASP_OPEN: &str = include_str!("../../../../assets/protocols/grasp-open.json");
 const GRASP_OPEN_EEG: &str = include_str!("../../../../assets/protocols/grasp-open-eeg.json");
 const FINGERS: &str = include_str!("../../../../assets/protocols/fingers.json");
@@ -49,6 +51,9 @@ pub struct Protocol {
     /// Time to relax after each gesture but rest, with no label.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub break_s: f64,
+    /// Whether each effort is a maximum contraction: the reference for %MVC, and not trained on.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub maximum: bool,
     /// The number of runs. A run has each gesture once.
     pub repetitions: usize,
     #[serde(default)]
@@ -131,11 +136,19 @@ impl Protocol {
             Modality::Emg => GRASP_OPEN,
             Modality::Eeg => GRASP_OPEN_EEG,
         };
-        [QUICK, grasp_open, FINGERS, HAND_GESTURES, EVERYDAY]
-            .iter()
-            .chain(&TRACKING)
-            .filter_map(|text| FORMAT.parse(text).ok())
-            .collect()
+        [
+            QUICK,
+            grasp_open,
+            FINGERS,
+            HAND_GESTURES,
+            EVERYDAY,
+            TWO_SITE,
+            MAXIMUM,
+        ]
+        .iter()
+        .chain(&TRACKING)
+        .filter_map(|text| FORMAT.parse(text).ok())
+        .collect()
     }
 
     /// A built-in protocol by its name, or else a file.
@@ -257,23 +270,6 @@ impl Protocol {
         Err(Error::input(problem))
     }
 
-    /// The same timing for rest and these gestures alone, whether or not it has them.
-    pub fn with_only(&self, names: &[String]) -> Self {
-        let own = |name: &str| self.gestures.iter().find(|cued| cued.name == name).cloned();
-        let cued = |name: &String| own(name).unwrap_or(CuedGesture::named(name));
-        let mut gestures: Vec<CuedGesture> = names.iter().map(cued).collect();
-        let is_rest = |cued: &&CuedGesture| gesture::is_rest(&cued.name);
-        if !gestures.iter().any(|cued| is_rest(&cued)) {
-            gestures.splice(..0, self.gestures.iter().find(is_rest).cloned());
-        }
-        Self {
-            name: format!("{}-again", self.name),
-            description: format!("Again: {}.", wording::list(names)),
-            gestures,
-            ..self.clone()
-        }
-    }
-
     /// The names of two gestures whose drawn hands a subject could not tell apart.
     pub fn look_alikes(&self) -> Option<(&str, &str)> {
         const PLAIN_DIFFERENCE: f32 = 0.25;
@@ -309,7 +305,7 @@ mod tests {
         let protocols = [Modality::Emg, Modality::Eeg]
             .map(Protocol::built_in)
             .concat();
-        assert_eq!(protocols.len(), 16);
+        assert_eq!(protocols.len(), 20);
         for protocol in protocols {
             protocol.check().unwrap();
             assert_eq!(protocol.look_alikes(), None);

@@ -7,7 +7,7 @@ use std::thread::JoinHandle;
 use crossbeam_channel::{Receiver, Sender};
 use parking_lot::Mutex;
 
-use super::{Cue, Flag, Protocol, ShownCue, threads};
+use super::{Cue, DoneTrial, Flag, Protocol, ShownCue, threads};
 use crate::device::{Acquisition, SourceSpec};
 use gripwork_files::store::Session;
 use gripwork_signal::base::{Error, Result};
@@ -31,6 +31,8 @@ pub struct RecordingPlan {
     /// The exact length. Without it a recording ends with its protocol, or when it is stopped.
     pub seconds: Option<f64>,
     pub on_flag: OnFlag,
+    /// How long an operator has after the last cue to ask for a trial again.
+    pub review_s: f64,
     /// The source's channels whose faults flag a trial. None for all body signals.
     pub checked_channels: Option<Vec<usize>>,
     /// Decides shuffled orders.
@@ -77,7 +79,7 @@ pub enum Phase {
     #[default]
     Running,
     Paused,
-    /// The cues are over, and flagged trials wait for an answer.
+    /// The cues are over, and a trial can still be redone.
     Reviewing,
     Ended,
 }
@@ -99,6 +101,12 @@ pub struct Snapshot {
     pub trials_in_all: usize,
     /// The latest trial that ran to its end, which [`RecorderCommand::Redo`] would take.
     pub last_trial: Option<ShownCue>,
+    /// Every trial that can be redone, oldest first.
+    pub done: Vec<DoneTrial>,
+    /// The trial that was last rejected to be redone.
+    pub redone: Option<DoneTrial>,
+    /// The cues are paused because no signal comes, and go on by themselves when it does.
+    pub is_waiting_for_signal: bool,
     /// Flagged trials that were neither redone nor kept, oldest first.
     pub offers: Vec<Flag>,
     pub markers: usize,

@@ -21,6 +21,8 @@ const STOP_PATIENCE: Duration = Duration::from_millis(600);
 const START_PATIENCE: Duration = Duration::from_secs(10);
 /// Between two steps, a longer time means that the program was suspended and showed no cues.
 const SUSPENSION: Duration = Duration::from_millis(1500);
+/// After this long with no signal, an operator's cues wait for it.
+const LONGEST_SILENCE_S: f64 = 1.0;
 const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(10);
 
 /// The time of a step.
@@ -62,6 +64,7 @@ pub struct RecorderCore<O> {
     lost: u64,
     /// Just after the last sample that was not lost.
     signal_end: u64,
+    is_waiting_for_signal: bool,
     last_frame: Vec<f32>,
     /// The last sample plus one, once that is known.
     end: Option<u64>,
@@ -123,6 +126,7 @@ impl<O: Outputs> RecorderCore<O> {
             received: 0,
             lost: 0,
             signal_end: 0,
+            is_waiting_for_signal: false,
             last_frame: vec![0.0; info.channels.len()],
             end: (plan.seconds).map(|seconds| (seconds * info.rate_hz).round() as u64),
             moment: Moment {
@@ -143,6 +147,7 @@ impl<O: Outputs> RecorderCore<O> {
             Some(block) => self.take_block(block)?,
             None => self.show_due_cues()?,
         }
+        self.wait_for_signal()?;
         if self.label_writer.is_behind() {
             self.store_labels()?;
         }
@@ -156,7 +161,10 @@ impl<O: Outputs> RecorderCore<O> {
     pub fn obey(&mut self, command: RecorderCommand) -> Result<()> {
         let now = self.now();
         match command {
-            RecorderCommand::Pause => self.pause(now),
+            RecorderCommand::Pause => {
+                self.is_waiting_for_signal = false;
+                self.pause(now);
+            }
             RecorderCommand::Resume => self.sequencer.resume(now),
             RecorderCommand::Redo(label) => {
                 self.sequencer.redo(label, now);
@@ -289,6 +297,23 @@ impl<O: Outputs> RecorderCore<O> {
         self.store_labels()
     }
 
+    /// Nobody should strain for a board that hears nothing. With no operator the wait might never end.
+    fn wait_for_signal(&mut self) -> Result<()> {
+        let now = self.now();
+        let silent_s = now.saturating_sub(self.signal_end) as f64 / self.rate_hz;
+        let is_cueing = self.received > 0 && self.sequencer.due().is_some();
+        if self.plan.on_flag == OnFlag::Ask && is_cueing && silent_s > LONGEST_SILENCE_S {
+            self.is_waiting_for_signal = true;
+            self.pause(now);
+            return self.store_labels();
+        }
+        if self.is_waiting_for_signal && silent_s < LONGEST_SILENCE_S / 2.0 {
+            self.is_waiting_for_signal = false;
+            self.sequencer.resume(now);
+        }
+        Ok(())
+    }
+
     fn pause(&mut self, at: u64) {
         if let Some(shown) = self.sequencer.showing() {
             self.check.forget(shown);
@@ -309,7 +334,7 @@ impl<O: Outputs> RecorderCore<O> {
         let flags = self.pass_on(start, frames, block.is_gap);
         shown?;
         flags.into_iter().try_for_each(|flag| self.raise(flag))?;
-        if self.has_given_all_cues() && self.check.is_idle() && self.offers.is_empty() {
+        if self.has_given_all_cues() && self.check.is_idle() && !self.is_reviewing() {
             self.end.get_or_insert(self.received);
         }
         Ok(())
@@ -336,6 +361,12 @@ impl<O: Outputs> RecorderCore<O> {
             }
             None => u64::MAX,
         }
+    }
+
+    fn is_reviewing(&self) -> bool {
+        let review = (self.plan.review_s * self.rate_hz) as u64;
+        let has_time_left = review > 0 && self.received < self.sequencer.free_from() + review;
+        self.has_given_all_cues() && (has_time_left || !self.offers.is_empty())
     }
 
     fn has_given_all_cues(&self) -> bool {
@@ -402,9 +433,8 @@ impl<O: Outputs> RecorderCore<O> {
         let now = self.now();
         let cues = self.sequencer.snapshot(now);
         let until_end_s = (self.end).map(|end| end.saturating_sub(now) as f64 / self.rate_hz);
-        let is_reviewing = self.has_given_all_cues() && !self.offers.is_empty();
         Snapshot {
-            phase: if is_reviewing {
+            phase: if self.is_reviewing() {
                 Phase::Reviewing
             } else {
                 cues.phase
@@ -412,6 +442,7 @@ impl<O: Outputs> RecorderCore<O> {
             left_s: until_end_s.or(cues.left_s.filter(|_| self.plan.protocol.is_some())),
             missing_s: self.missing_s(),
             offers: self.offers.clone(),
+            is_waiting_for_signal: self.is_waiting_for_signal,
             ..cues
         }
     }

@@ -18,6 +18,15 @@ pub struct ShownCue {
     pub label: Option<usize>,
 }
 
+/// A trial as an operator would name it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DoneTrial {
+    /// Its place among the labels.
+    pub label: usize,
+    pub name: String,
+    pub start_s: f64,
+}
+
 #[derive(Clone)]
 pub struct Sequencer {
     rate_hz: f64,
@@ -25,6 +34,7 @@ pub struct Sequencer {
     showing: Option<ShownCue>,
     /// Trials and maximum contractions that ran to their end and were not redone.
     completed: Vec<ShownCue>,
+    redone: Option<DoneTrial>,
     /// Where the next cue may begin, while none is showing.
     free_from: u64,
     is_paused: bool,
@@ -38,6 +48,7 @@ impl Sequencer {
             waiting: cues.into(),
             showing: None,
             completed: Vec::new(),
+            redone: None,
             free_from: 0,
             is_paused: false,
             labels: Vec::new(),
@@ -79,8 +90,20 @@ impl Sequencer {
             trials_done: self.completed.len(),
             trials_in_all: self.completed.len() + to_come.filter(|cue| cue.is_trial()).count(),
             last_trial: self.completed.last().cloned(),
+            done: (self.completed.iter().filter_map(|shown| shown.label))
+                .map(|label| self.done_trial(label))
+                .collect(),
+            redone: self.redone.clone(),
             markers: self.labels.iter().filter(|label| label.is_marker()).count(),
             ..Snapshot::default()
+        }
+    }
+
+    fn done_trial(&self, label: usize) -> DoneTrial {
+        DoneTrial {
+            label,
+            name: self.labels[label].name.clone(),
+            start_s: self.labels[label].start_sample as f64 / self.rate_hz,
         }
     }
 
@@ -166,6 +189,7 @@ impl Sequencer {
         };
         let cue = self.completed.remove(position).cue;
         self.labels[label].status = Status::Rejected;
+        self.redone = Some(self.done_trial(label));
         let place = self
             .waiting
             .iter()

@@ -37,17 +37,21 @@ impl Rig {
         }
     }
 
-    /// Grasp from sample 301 to 1001, and then open.
     fn cued(on_flag: OnFlag) -> Self {
+        Self::new(Self::plan(on_flag))
+    }
+
+    /// Grasp from sample 301 to 1001, and then open.
+    fn plan(on_flag: OnFlag) -> RecordingPlan {
         let protocol = Protocol {
             repetitions: 1,
             ..Protocol::find("grasp-open".as_ref(), Modality::Eeg).unwrap()
         };
-        Self::new(RecordingPlan {
+        RecordingPlan {
             protocol: Some(protocol),
             on_flag,
             ..RecordingPlan::default()
-        })
+        }
     }
 
     fn now(&self) -> Instant {
@@ -155,6 +159,51 @@ fn a_suspension_pauses_the_cues_and_the_cut_trial_comes_again() {
         assert_eq!(session.labels[0].range().end, 500);
         assert!(session.labels[1].start_sample >= 1700);
     }
+}
+
+#[test]
+fn an_operators_cues_wait_while_the_board_is_silent_or_unplugged() {
+    for is_unplugged in [false, true] {
+        let mut rig = Rig::cued(OnFlag::Ask);
+        rig.stream(500, |_| false);
+        match is_unplugged {
+            true => rig.stream(3000, |_| true),
+            false => rig.stay_silent(3000),
+        }
+        let snapshot = &rig.recorder.core.outputs.snapshot;
+        assert!(snapshot.is_waiting_for_signal && snapshot.cue.is_none());
+        rig.stream(2000, |index| index < 3500);
+        let session = rig.finish().1;
+        let (good, rejected) = (Status::Good, Status::Rejected);
+        assert_eq!(
+            trials(&session),
+            [("grasp", rejected), ("grasp", good), ("open", good)]
+        );
+        assert!(session.labels[1].start_sample > 3600);
+    }
+}
+
+#[test]
+fn any_trial_can_be_redone_for_a_while_after_the_last() {
+    let mut rig = Rig::new(RecordingPlan {
+        review_s: 5.0,
+        ..Rig::plan(OnFlag::Ask)
+    });
+    rig.stream(2100, |_| false);
+    let snapshot = rig.recorder.core.outputs.snapshot.clone();
+    assert_eq!((snapshot.phase, snapshot.done.len()), (Phase::Reviewing, 2));
+    rig.obey(RecorderCommand::Redo(snapshot.done[0].label));
+    assert_eq!(
+        rig.recorder.core.outputs.snapshot.redone.as_ref(),
+        snapshot.done.first()
+    );
+    rig.stream(1500, |_| false);
+    assert!(rig.recorder.is_over());
+    let (good, rejected) = (Status::Good, Status::Rejected);
+    assert_eq!(
+        trials(&rig.finish().1),
+        [("grasp", rejected), ("open", good), ("grasp", good)]
+    );
 }
 
 #[test]
