@@ -60,6 +60,10 @@ pub struct DrivePanel {
 }
 
 impl DrivePanel {
+    pub fn recalibrate(&mut self, workbench: &Workbench) {
+        self.routines.recalibrate(workbench);
+    }
+
     fn side_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         self.mode_ui(ui, workbench);
         connection::ui(ui, workbench, &mut self.ports, &mut self.hand_setup);

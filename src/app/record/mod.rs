@@ -31,7 +31,7 @@ use cue_view::Look;
 use cue_window::CueWindow;
 use editor::Editor;
 use gripwork_files::store::Session;
-use gripwork_live::cueing::Protocol;
+use gripwork_live::cueing::{Protocol, Snapshot};
 use gripwork_live::hand::Hand;
 use gripwork_signal::base::Result;
 use outcome::Outcome;
@@ -218,6 +218,13 @@ impl Panel for RecordTab {
     fn shortcuts(&self) -> Shortcuts {
         controls::SHORTCUTS
     }
+}
+
+/// Fills `ui` with the cue of the moment, as a recording shows it.
+pub fn cue_ui(ui: &mut Ui, now: &Snapshot, workbench: &Workbench) {
+    let look = Look::of(workbench, &Pictures::default());
+    cue_view::ui(ui, ui.available_rect_before_wrap(), "cue", now, &look);
+    ui.ctx().request_repaint_after(cue_view::REFRESH);
 }
 
 /// Minutes and seconds, such as "1:02".

@@ -33,7 +33,7 @@ use open_recording::OpenRecording;
 use viewer::Viewer;
 
 /// What the library leaves of the side panel for the envelope and the detector.
-const FORM_HEIGHT: f32 = 215.0;
+const FORM_HEIGHT: f32 = 270.0;
 
 #[derive(Default)]
 pub struct SessionsTab {
@@ -116,7 +116,10 @@ impl SessionsTab {
             self.open(workbench, browse(path));
         }
         if let Some(viewer) = &mut self.viewer {
-            detection_form::ui(ui, &mut viewer.recording);
+            let recording = &mut viewer.recording;
+            detection_form::ui(ui, recording);
+            let id = ui.scope_id().with(&recording.document.path);
+            widgets::undo_button(ui, id, &mut recording.settings);
         }
     }
 

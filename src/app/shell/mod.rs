@@ -28,7 +28,7 @@ use super::settings::{Folders, Settings, ThemeChoice};
 use super::subject::SubjectPage;
 use super::train::EvaluatePanel;
 use super::widgets::Wanted;
-use super::workbench::{Request, Tab, Workbench};
+use super::workbench::{ControlMode, Request, Tab, Workbench};
 use super::{Panel, plot_export, theme};
 
 /// The least time between two saves. Dragging a slider must not write the settings file in every frame.
@@ -183,6 +183,12 @@ impl Shell {
                     workbench.notify(error);
                 }
                 self.tab = Tab::Record;
+            }
+            Request::Recalibrate => {
+                workbench.driving.mode = ControlMode::Model;
+                workbench.follow_controls();
+                self.panels.drive.recalibrate(workbench);
+                self.tab = Tab::Drive;
             }
             Request::RecordAgain(gestures) => {
                 self.panels.record.prepare_again(&gestures);

@@ -2,7 +2,9 @@
 
 mod chooser;
 mod corrections;
+mod next_step;
 mod profile;
+mod progress;
 #[cfg(test)]
 mod tests;
 mod visits;
@@ -18,6 +20,11 @@ use chooser::Chooser;
 use corrections::{Correction, Corrections};
 use gripwork_files::store::Session;
 use gripwork_files::store::subject::{Belonging, Belongings};
+use next_step::NextStep;
+use progress::ProgressCard;
+
+/// From this width on, the cards stand in two columns.
+const TWO_COLUMNS_WIDTH: f32 = 700.0;
 
 #[derive(Default)]
 pub struct SubjectPage {
@@ -25,6 +32,8 @@ pub struct SubjectPage {
     /// For a code, and a generation of the library.
     belongings: Derived<(String, u64), Belongings>,
     corrections: Corrections,
+    /// These two start afresh with each subject, whose code comes first.
+    own: (String, NextStep, ProgressCard),
     was_shown: bool,
     is_shown: bool,
 }
@@ -48,6 +57,9 @@ impl SubjectPage {
                 }
             });
         };
+        if self.own.1.is_cueing() {
+            return self.own.1.cue_ui(ui, workbench);
+        }
         let inputs = (subject.code.clone(), workbench.library.generation());
         self.belongings.follow(ui.ctx(), inputs, |_| {
             let (library, listing) = (workbench.library_dir(), workbench.library.listing());
@@ -61,12 +73,30 @@ impl SubjectPage {
         let Some(belongings) = belongings else {
             return;
         };
+        let (_, next_step, progress) = &mut self.own;
+        let mut cards = |ui: &mut Ui, column: usize| {
+            if column == 0 {
+                widgets::card(ui, "Next step", |ui| {
+                    next_step.ui(ui, workbench, &subject, belongings)
+                });
+                widgets::card(ui, "Electrodes", |ui| {
+                    profile::electrodes_ui(ui, workbench, &subject)
+                });
+                widgets::card(ui, "Visits", |ui| {
+                    visits::ui(ui, workbench, &subject, belongings, &mut self.corrections);
+                });
+            } else {
+                widgets::card(ui, "Progress", |ui| {
+                    progress.ui(ui, workbench, &subject, belongings)
+                });
+            }
+        };
         let cards = |ui: &mut Ui| {
-            widgets::card(ui, "Electrodes", |ui| {
-                profile::electrodes_ui(ui, workbench, &subject)
-            });
-            widgets::card(ui, "Visits", |ui| {
-                visits::ui(ui, workbench, &subject, belongings, &mut self.corrections);
+            if ui.available_width() < TWO_COLUMNS_WIDTH {
+                return (0..2).for_each(|column| cards(ui, column));
+            }
+            ui.columns(2, |columns| {
+                (0..2).for_each(|column| cards(&mut columns[column], column))
             });
         };
         let area = ScrollArea::vertical().id_salt(&subject.code);
@@ -94,6 +124,16 @@ impl Panel for SubjectPage {
         self.was_shown = std::mem::take(&mut self.is_shown);
         self.chooser.dialog_ui(ui, workbench);
         self.corrections.ui(ui, workbench);
+        if self.own.0 != workbench.settings.subject {
+            self.own = Default::default();
+            self.own.0.clone_from(&workbench.settings.subject);
+        }
+        self.own.1.poll(workbench);
+        self.own.2.poll(ui, workbench);
+    }
+
+    fn is_cueing(&self) -> bool {
+        self.own.1.is_cueing()
     }
 
     fn reason_to_stay(&self) -> Option<&'static str> {

@@ -155,6 +155,48 @@ fn a_recording_is_moved_and_its_side_and_code_are_corrected() {
 }
 
 #[test]
+fn one_button_restores_the_last_visit_and_its_report_is_saved() {
+    let mut window = Window::new();
+    let session = recorded(&mut window, "A");
+    window.click("Train on this recording");
+    window.train_lda();
+    window.click("Drive the hand");
+    window.use_subject("B");
+    window.workbench().source.disconnect();
+    let mut window = window.restart();
+    window.show(Tab::Subject);
+    window.click("A");
+    window.click("Begin the visit");
+    window.wait_for("like that of the last visit");
+    let workbench = window.workbench();
+    assert_eq!(
+        workbench.source.acquisition().unwrap().options(),
+        &unpaced()
+    );
+    assert_eq!(
+        workbench.models.active().unwrap().training.owner(),
+        Some("A")
+    );
+
+    window.click("Save the report…");
+    window.click("Save");
+    window.wait_for("Saved as");
+    let files = session.dir.parent().unwrap().read_dir().unwrap().flatten();
+    assert_eq!(
+        files
+            .filter(|it| it.path().extension() == Some("pdf".as_ref()))
+            .count(),
+        1
+    );
+
+    window.click("Recalibrate");
+    window.wait_for("Recalibrated");
+    assert_eq!(belongings(&mut window, "A").sessions().count(), 2);
+    let model = window.workbench().models.active().unwrap().clone();
+    assert_eq!(model.training.recalibrated_with[0].subject, "A");
+}
+
+#[test]
 fn a_removed_subject_is_in_none_of_our_files() {
     let mut window = Window::new();
     let session = recorded(&mut window, "QX-17");

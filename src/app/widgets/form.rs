@@ -1,13 +1,16 @@
 //! Controls with their names and explanations.
 
 use eframe::egui::{
-    self, Button, Color32, ComboBox, Id, Label, Response, RichText, Ui, Vec2, vec2,
+    self, Button, Color32, ComboBox, Id, Label, Response, RichText, Ui, Vec2, WidgetRect,
+    util::undoer::Undoer, vec2,
 };
 
 use super::focus::{listing_controls, with_steady_ids};
 use crate::app::theme;
 
 const NAME_WIDTH: f32 = 92.0;
+/// In less room than this, a slider goes under its name.
+const SLIDER_ROW_WIDTH: f32 = 290.0;
 
 /// A heading within a side panel.
 pub fn section(ui: &mut Ui, title: &str) {
@@ -25,30 +28,54 @@ pub fn section(ui: &mut Ui, title: &str) {
 /// A row with `name` on the left. The controls in it take `name` as their accessible name.
 /// `help` is the tooltip, and may be empty where the name is an everyday word.
 pub fn field<R>(ui: &mut Ui, name: &str, help: &str, controls: impl FnOnce(&mut Ui) -> R) -> R {
-    let row = |ui: &mut Ui| {
-        let size = vec2(NAME_WIDTH, ui.spacing().interact_size.y);
-        let layout = egui::Layout::left_to_right(egui::Align::Center);
-        let label = ui.allocate_ui_with_layout(size, layout, |ui| {
-            ui.set_min_width(NAME_WIDTH);
-            ui.add(Label::new(name).wrap())
-        });
+    let id = ui.scope_id().with(("has a slider", name));
+    let is_narrow = ui.available_width() < SLIDER_ROW_WIDTH && ui.layout().is_vertical();
+    let is_stacked = is_narrow && ui.data(|data| data.get_temp(id)) == Some(true);
+    let controls_ui = |ui: &mut Ui, label: Response| {
         let width = ui.available_width().clamp(80.0, 260.0);
+        let slider_width = (width - 76.0).max(40.0);
         let spacing = ui.spacing_mut();
         spacing.combo_width = width;
         spacing.text_edit_width = width;
-        spacing.slider_width = (width - 76.0).max(40.0);
-        let result = label_controls(ui, label.inner.id, controls);
+        spacing.slider_width = slider_width;
+        let (result, added) = listing_controls(ui, |ui| ui.label_inputs_by(label.id, controls));
+        name_text_fields(ui, label.id, &added);
+        // Only a slider is dragged and about that wide. One with a tick box is a little shorter.
+        let widths = slider_width - 17.0..=slider_width + 1.0;
+        let is_slider =
+            |it: &WidgetRect| it.sense.senses_drag() && widths.contains(&it.rect.width());
+        if is_narrow && !is_stacked && added.iter().any(is_slider) {
+            ui.data_mut(|data| data.insert_temp(id, true));
+            ui.ctx().request_repaint();
+        }
         if !help.is_empty() {
-            label.inner.on_hover_text(help);
+            label.on_hover_text(help);
         }
         result
     };
-    with_steady_ids(ui, name, |ui| ui.horizontal(row).inner)
+    // Beside its name in a side panel, a slider would be too short to set.
+    let stacked_or_row = |ui: &mut Ui| {
+        if is_stacked {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            let label = ui.label(name);
+            return ui.horizontal(|ui| controls_ui(ui, label)).inner;
+        }
+        let row = |ui: &mut Ui| {
+            let size = vec2(NAME_WIDTH, ui.spacing().interact_size.y);
+            let layout = egui::Layout::left_to_right(egui::Align::Center);
+            let label = ui.allocate_ui_with_layout(size, layout, |ui| {
+                ui.set_min_width(NAME_WIDTH);
+                ui.add(Label::new(name).wrap())
+            });
+            controls_ui(ui, label.inner)
+        };
+        ui.horizontal(row).inner
+    };
+    with_steady_ids(ui, name, stacked_or_row)
 }
 
-/// As `Ui::label_inputs_by`, which takes a text field's hint, such as "1-8", for its name.
-fn label_controls<R>(ui: &mut Ui, label: Id, controls: impl FnOnce(&mut Ui) -> R) -> R {
-    let (result, added) = listing_controls(ui, |ui| ui.label_inputs_by(label, controls));
+/// `Ui::label_inputs_by` takes a text field's hint, such as "1-8", for its name.
+fn name_text_fields(ui: &Ui, label: Id, added: &[WidgetRect]) {
     for control in added {
         ui.ctx().accesskit_node_builder(control.id, |node| {
             let is_unnamed =
@@ -59,7 +86,23 @@ fn label_controls<R>(ui: &mut Ui, label: Id, controls: impl FnOnce(&mut Ui) -> R
             }
         });
     }
-    result
+}
+
+/// A button that takes back the last change to `value`, such as a slider that was moved by accident.
+pub fn undo_button<T: Clone + PartialEq + Send + Sync + 'static>(
+    ui: &mut Ui,
+    id: Id,
+    value: &mut T,
+) {
+    let mut undoer: Undoer<T> = ui.data(|data| data.get_temp(id)).unwrap_or_default();
+    undoer.feed_state(ui.input(|input| input.time), value);
+    let button = Button::new("Undo the last setting").small();
+    if ui.add_enabled(undoer.has_undo(value), button).clicked()
+        && let Some(earlier) = undoer.undo(value)
+    {
+        value.clone_from(earlier);
+    }
+    ui.data_mut(|data| data.insert_temp(id, undoer));
 }
 
 /// A [`field`] with a drop-down list of values and their names. True if the value changed.

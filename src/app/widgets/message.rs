@@ -7,6 +7,7 @@ use eframe::egui::{
 };
 
 use super::focus::{give_up_the_keyboard, with_steady_ids};
+use super::toast::toast_with;
 use crate::app::theme::{self, CORNER};
 
 pub fn error(ui: &mut Ui, text: impl Display) {
@@ -33,9 +34,9 @@ pub fn dismissable(ui: &mut Ui, message: impl FnOnce(&mut Ui)) -> bool {
     with_steady_ids(ui, "notice", |ui| ui.horizontal(row).inner)
 }
 
-/// Says what was written, with a button that opens `report` in the browser. True once dismissed.
-pub fn saved_notice(ui: &mut Ui, text: &str, report: Option<&Path>) -> bool {
-    dismissable(ui, |ui| {
+/// A toast that says what was written, with a button that opens `report` in the browser. True once dismissed.
+pub fn saved_notice(ui: &Ui, text: &str, report: Option<&Path>) -> bool {
+    toast_with(ui, text, |ui| {
         let failure = ui.scope_id().with(("no viewer", report));
         if let Some(report) = report {
             let button = ui.button("Open to print");

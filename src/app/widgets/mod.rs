@@ -21,7 +21,7 @@ pub use focus::{
 };
 pub use form::{
     advanced, choice, choices, compact_choice, danger_button, explained_switch, field,
-    primary_button, section, stop_button, view_switch,
+    primary_button, section, stop_button, undo_button, view_switch,
 };
 pub use heat_table::{HeatCell, HeatTable};
 pub use layout::{card, dialog, empty_state, main_area, side_panel};

@@ -4,16 +4,16 @@ use eframe::egui::{Align2, Area, Frame, Id, Order, Ui, vec2};
 
 use super::{dismissable, success};
 
-const SHOWN_S: f64 = 8.0;
+const SHOWN_S: f64 = 12.0;
 const WIDTH: f32 = 460.0;
 
 /// Call every frame until it returns true.
 pub fn toast(ui: &Ui, text: &str) -> bool {
-    floating(ui, text, |ui| dismissable(ui, |ui| success(ui, text)))
+    toast_with(ui, text, |ui| success(ui, text))
 }
 
-/// A [`toast`] whose `contents` return true to dismiss it. It stays while the pointer is on it.
-pub(super) fn floating(ui: &Ui, text: &str, contents: impl FnOnce(&mut Ui) -> bool) -> bool {
+/// A [`toast`] that draws its own message. It stays while the pointer is on it.
+pub(super) fn toast_with(ui: &Ui, text: &str, message: impl FnOnce(&mut Ui)) -> bool {
     let (context, id) = (ui.ctx(), Id::unique(("toast", text)));
     let width = WIDTH.min(context.content_rect().width() - 40.0);
     let area = Area::new(id).order(Order::Foreground);
@@ -21,7 +21,9 @@ pub(super) fn floating(ui: &Ui, text: &str, contents: impl FnOnce(&mut Ui) -> bo
         .anchor(Align2::RIGHT_BOTTOM, vec2(-12.0, -40.0))
         .show(context, |ui| {
             ui.set_max_width(width);
-            Frame::popup(ui.style()).show(ui, contents).inner
+            Frame::popup(ui.style())
+                .show(ui, |ui| dismissable(ui, message))
+                .inner
         });
     let now_s = ui.input(|input| input.time);
     let since_s = context.data_mut(|data| {

@@ -67,6 +67,8 @@ pub enum Request {
     RecordAgain(Vec<String>),
     /// Prepares Record for what is left of this session's protocol.
     Resume(PathBuf),
+    /// Shows Drive hand, and recalibrates the model in use.
+    Recalibrate,
     /// Asks whose this session is, and moves it to that subject.
     Refile(PathBuf),
 }

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use eframe::egui::Ui;
 
 use super::Workbench;
+use super::continuous::ContinuousInUse;
 use super::subject::is_stand_in;
 use crate::app::widgets;
 use gripwork_files::store::{Subject, library};
-use gripwork_pipeline::Model;
+use gripwork_pipeline::{AnyModel, Model};
 
 impl Workbench {
     /// Drives the hand with `model`, after a question if it is not the current subject's.
@@ -21,6 +22,27 @@ impl Workbench {
             self.use_model_of_anyone(model);
         } else {
             self.models.foreign = Some(model);
+        }
+    }
+
+    /// Takes up the current subject's saved model again, without leaving the tab that is shown.
+    pub fn restore_model(&mut self, model: AnyModel, path: PathBuf) {
+        match model {
+            AnyModel::Gestures(model)
+                if self.models.active().is_none() && self.suits_subject(&model) =>
+            {
+                let model = Arc::new(model);
+                self.models.set_file(&model, path);
+                self.models.set_active(model);
+                self.driving.continuous = None;
+            }
+            AnyModel::Gestures(_) => {}
+            AnyModel::Continuous(model) => {
+                self.driving.continuous = Some(ContinuousInUse {
+                    model: Arc::new(model),
+                    allowed_for: None,
+                });
+            }
         }
     }
 

@@ -208,6 +208,7 @@ impl Workbench {
         let words: Vec<String> = names.chain([code.to_owned()]).collect();
         crate::app::log_file::remove_lines_with(&self.folders.log_file(), &words);
         self.models.forget_those_of(code);
+        (self.driving.continuous).take_if(|it| it.model.training.owner() == Some(code));
         self.library_changed();
     }
 

@@ -8,6 +8,7 @@ mod recorder;
 mod recorder_core;
 mod rehearsal;
 mod sequencer;
+mod signal_comparison;
 #[cfg(test)]
 pub(crate) mod simulated;
 mod target_grid;
@@ -29,4 +30,5 @@ pub use recorder::{
 pub use rehearsal::Rehearsal;
 pub(crate) use sequencer::Sequencer;
 pub use sequencer::{DoneTrial, ShownCue};
+pub use signal_comparison::SignalComparison;
 pub use trial_check::Flag;

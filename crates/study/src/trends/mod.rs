@@ -163,7 +163,7 @@ impl Graph {
         }
     }
 
-    fn finding(&self) -> Option<String> {
+    pub fn finding(&self) -> Option<String> {
         let (Change::Percent(least) | Change::Difference(least)) = self.change else {
             return None;
         };
