@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::terminal;
 use gripwork_files::store::{Session, is_session_file, library};
-use gripwork_pipeline::Model;
+use gripwork_pipeline::AnyModel;
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_study::recording::{
     CsvContent, PowerOptions, parse_band, write_band_power, write_bdf, write_bids, write_csv,
@@ -58,7 +58,7 @@ enum Format {
     Bids,
     /// A report on a session's subject (PDF if PATH ends in .pdf, else HTML), or a web page on a model
     Report,
-    /// A model's scaling and classifier for ONNX Runtime
+    /// A model's scaling and classifier or regressor for ONNX Runtime
     Onnx,
     /// A model's whole path as C99, with an example sketch
     C,
@@ -86,17 +86,26 @@ pub fn run(arguments: Arguments) -> Result<()> {
     match format {
         Format::C => {
             let prefix = arguments.prefix.clone().unwrap_or_default();
-            let export = model::write_c_with_prefix(&Model::load(input)?, out, &prefix)?;
+            let export = match AnyModel::load(input)? {
+                AnyModel::Gestures(model) => model::write_c_with_prefix(&model, out, &prefix)?,
+                AnyModel::Continuous(model) => model::write_continuous_c(&model, out, &prefix)?,
+            };
             return if arguments.json {
                 terminal::print_json(&export)
             } else {
                 terminal::print(|output| writeln!(output, "{export}"))
             };
         }
-        Format::Onnx => model::write_onnx(&Model::load(input)?, out)?,
-        Format::Report if input.is_file() => {
-            model_report::write(&Model::load(input)?, Some(input), out)?
-        }
+        Format::Onnx => match AnyModel::load(input)? {
+            AnyModel::Gestures(model) => model::write_onnx(&model, out)?,
+            AnyModel::Continuous(model) => model::write_continuous_onnx(&model, out)?,
+        },
+        Format::Report if input.is_file() => match AnyModel::load(input)? {
+            AnyModel::Gestures(model) => model_report::write(&model, Some(input), out)?,
+            AnyModel::Continuous(model) => {
+                model_report::write_continuous(&model, Some(input), out)?
+            }
+        },
         Format::Report => with_session(input, |session, progress| {
             subject_report::write(session, out, progress)
         })?,

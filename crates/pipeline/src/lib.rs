@@ -44,7 +44,9 @@ pub use dataset::{Align, Dataset, LoadOptions, Loaded, Target, Trial, TrialList,
 pub use dataset::{Condition, Field, Merge, Offered, Selection};
 pub use decoder::{Decision, Decoder};
 pub use fitted::Fitted;
-pub use model::{Columns, Drift, Model, Predictions, Recalibration, RecalibrationScore, Replay};
+pub use model::{
+    Columns, Drift, Model, Predictions, Recalibration, RecalibrationScore, Replay, Training,
+};
 pub use plausibility::{ChannelState, Doubt, LearnedLevels, Plausibility, PlausibilityCheck};
 pub use provenance::Provenance;
 pub use recipe::{Armband, Axis, Mains, Recipe};

@@ -3,8 +3,8 @@
 mod c;
 mod onnx;
 
-pub use c::{Prefix, write_c, write_c_with_prefix};
-pub use onnx::write_onnx;
+pub use c::{Prefix, write_c, write_c_with_prefix, write_continuous_c};
+pub use onnx::{write_continuous_onnx, write_onnx};
 
 use gripwork_pipeline::Model;
 

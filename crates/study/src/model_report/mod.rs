@@ -1,15 +1,17 @@
 //! The report on a model: data, recipe, split, scores, and how to reproduce them.
 
+mod continuous;
 mod methods;
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
+pub use continuous::write_continuous;
 pub use methods::methods_paragraph;
 
 use super::page::{Cell, Page};
 use gripwork_learn::metrics::ClassMetrics;
-use gripwork_pipeline::{Evaluation, Model, Scores, Trial};
+use gripwork_pipeline::{Evaluation, Input, Model, Scores, Training, Trial};
 use gripwork_signal::base::wording::{interval, percent};
 use gripwork_signal::base::{Result, storage};
 
@@ -27,7 +29,7 @@ fn page(model: &Model, model_file: Option<&Path>) -> Result<String> {
         model.classes.len()
     );
     let mut page = Page::new("Model report", &subtitle);
-    cautions(&mut page, model);
+    cautions(&mut page, &model.training, model.evaluation.is_some());
     if let Some(evaluation) = &model.evaluation {
         headline(&mut page, &evaluation.scores);
         // Beside the figures that they cast doubt on. Those of training stand under "Data".
@@ -37,7 +39,8 @@ fn page(model: &Model, model_file: Option<&Path>) -> Result<String> {
             }
         }
     }
-    data(&mut page, model);
+    let learned = ("Classes (trials)", classes_with_counts(model));
+    data(&mut page, &model.training, learned, model.input.as_ref());
     page.heading("Methods");
     page.paragraph(&methods_paragraph(model));
     if let Some(evaluation) = &model.evaluation {
@@ -46,9 +49,25 @@ fn page(model: &Model, model_file: Option<&Path>) -> Result<String> {
         classes(&mut page, evaluation);
         advice(&mut page, evaluation);
     }
+    reproduction(
+        &mut page,
+        model_file,
+        |file| model.command(file),
+        &recipe.to_text()?,
+    );
+    Ok(page.finish())
+}
+
+/// `command` is given the file that holds the recipe.
+fn reproduction(
+    page: &mut Page,
+    model_file: Option<&Path>,
+    command: impl Fn(&Path) -> String,
+    recipe: &str,
+) {
     page.heading("To reproduce");
     let recipe_file = model_file.unwrap_or(Path::new("recipe.json"));
-    let command = model.command(recipe_file);
+    let command = command(recipe_file);
     page.code(&command);
     let is_recipe_needed = model_file.is_none() && command.contains("--recipe recipe.json");
     page.paragraph(if is_recipe_needed {
@@ -56,21 +75,20 @@ fn page(model: &Model, model_file: Option<&Path>) -> Result<String> {
     } else {
         "The whole recipe:"
     });
-    page.code(&one_field_per_line(&recipe.to_text()?));
-    Ok(page.finish())
+    page.code(&one_field_per_line(recipe));
 }
 
-fn cautions(page: &mut Page, model: &Model) {
-    if model.training.simulated {
+fn cautions(page: &mut Page, training: &Training, has_scores: bool) {
+    if training.simulated {
         page.warning(
             "This model was trained on simulated data. Its scores say nothing about a person.",
         );
     }
-    if model.evaluation.is_none() {
+    if !has_scores {
         page.warning("This model was fitted without cross-validation, so it has no scores.");
     }
-    if !model.training.recalibrated_with.is_empty() {
-        let count = model.training.recalibrated_with.len();
+    if !training.recalibrated_with.is_empty() {
+        let count = training.recalibrated_with.len();
         page.warning(&format!("This model has been recalibrated with {count} more trials. The scores and the command are from before that."));
     }
 }
@@ -108,8 +126,21 @@ fn headline(page: &mut Page, scores: &Scores) {
     ]);
 }
 
-fn data(page: &mut Page, model: &Model) {
+fn classes_with_counts(model: &Model) -> String {
     let training = &model.training;
+    let count_of = |class: &String| {
+        let count = training
+            .trials
+            .iter()
+            .filter(|trial| trial.class(training.plan.target) == class)
+            .count();
+        format!("{class} ({count})")
+    };
+    Vec::from_iter(model.classes.iter().map(count_of)).join(", ")
+}
+
+/// `learned` is the fact that lists the classes or the targets.
+fn data(page: &mut Page, training: &Training, learned: (&str, String), input: Option<&Input>) {
     let distinct = |text: fn(&Trial) -> &str| {
         let texts: BTreeSet<&str> = training
             .trials
@@ -119,29 +150,13 @@ fn data(page: &mut Page, model: &Model) {
             .collect();
         Vec::from_iter(texts).join(", ")
     };
-    let count_of = |class: &String| {
-        let count = training
-            .trials
-            .iter()
-            .filter(|trial| trial.class(training.plan.target) == class)
-            .count();
-        format!("{class} ({count})")
-    };
     let mut facts = vec![
         ("Inputs", training.inputs.join("\n")),
         ("Subjects", distinct(|trial| &trial.subject)),
         ("Sessions", distinct(|trial| &trial.session)),
-        (
-            "Classes (trials)",
-            model
-                .classes
-                .iter()
-                .map(count_of)
-                .collect::<Vec<_>>()
-                .join(", "),
-        ),
+        learned,
     ];
-    if let Some(input) = &model.input {
+    if let Some(input) = input {
         let channels: Vec<&str> = input
             .channels
             .iter()

@@ -35,7 +35,10 @@ pub fn add_classifier(program: &mut Program, model: &Model) {
         program.classify.push("project_features(x, work);".into());
     }
     match fitted.decider() {
-        Decider::Network(network) => add_network(program, network),
+        Decider::Network(network) => {
+            add_layers(program, network, "layer");
+            program.classify.push(SOFTMAX.into());
+        }
         Decider::Prototypes(lvq) => add_prototypes(program, lvq),
         Decider::SupportVectors(svm) => add_support_vectors(program, svm, outputs),
         Decider::Trees(trees) => add_trees(program, trees),
@@ -44,14 +47,14 @@ pub fn add_classifier(program: &mut Program, model: &Model) {
 }
 
 /// Each layer has its own part of `work`, the last layer first.
-fn add_network(program: &mut Program, network: &Network) {
+pub(super) fn add_layers(program: &mut Program, network: &Network, prefix: &str) {
     let mut end: usize = network.layers.iter().map(|layer| layer.biases.len()).sum();
     program.reserve_work(end);
     let mut source = "x".to_owned();
     for (layer, number) in network.layers.iter().zip(1..) {
         let (width, units) = (layer.weights.width(), layer.biases.len());
         let rows = layer.weights.rows().zip(&layer.biases);
-        let name = format!("layer_{number}");
+        let name = format!("{prefix}_{number}");
         program.constants.floats(
             &name,
             rows.flat_map(|(row, bias)| row.iter().chain([bias]).copied()),
@@ -66,7 +69,6 @@ fn add_network(program: &mut Program, network: &Network) {
         ));
         source = target;
     }
-    program.classify.push(SOFTMAX.into());
 }
 
 fn activation_function(activation: Activation) -> &'static str {
@@ -141,7 +143,7 @@ fn add_support_vectors(program: &mut Program, svm: &SupportVectors, outputs: usi
     ]);
 }
 
-fn add_trees(program: &mut Program, trees: &Trees) {
+pub(super) fn add_trees(program: &mut Program, trees: &Trees) {
     let constants = &mut program.constants;
     let splits = || trees.splits.iter();
     constants.integers(

@@ -8,8 +8,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::program::Program;
-use super::window_values;
-use gripwork_pipeline::{Chain, Grid, Model};
+use gripwork_pipeline::Chain;
 
 /// Machine code for each semicolon, with the maths library, on an AVR. Others need less.
 const CODE_BYTES_PER_STATEMENT: usize = 31;
@@ -33,23 +32,19 @@ pub struct Footprint {
 }
 
 impl Footprint {
+    /// `floats` counts those of the state, apart from the latest frame and the program's work.
     pub(super) fn estimate(
-        model: &Model,
         chain: &Chain,
-        grid: Grid,
+        floats: usize,
+        name_bytes: usize,
         program: &Program,
         code: &str,
     ) -> Self {
         let channels = chain.input.channels.len();
-        let name_bytes: usize = model.classes.iter().map(|name| name.len() + 3).sum();
         let code_bytes = CODE_BYTES_PER_STATEMENT * code.matches(';').count();
         let flash_bytes = code_bytes + program.constants.bytes + name_bytes;
 
-        let floats = model.classes.len()
-            + channels
-            + window_values(chain, grid)
-            + chain.extractor.width()
-            + program.work_values;
+        let floats = floats + channels + program.work_values;
         let ram_bytes = |double_bytes: usize| {
             STACK_BYTES + FIXED_STATE_BYTES + 4 * floats + double_bytes * program.filter_values
         };
@@ -72,7 +67,7 @@ impl fmt::Display for Footprint {
         let verdict = if self.fits_uno {
             "That fits in an Arduino Uno's memory. The sketch says so if the board cannot keep up."
         } else {
-            "That is too much for an Arduino Uno, which can take about four channels at 200 Hz with `htd` and `lda`."
+            "That is too much for an Arduino Uno, which can take about four channels at 200 Hz with a linear model, such as `htd` and `lda`."
         };
         write!(
             text,

@@ -1,12 +1,14 @@
 //! The C functions that models draw on. An export holds only those that it calls.
 
 /// In each file an empty line ends a function, and a function comes after those that it calls.
-const FILES: [&str; 5] = [
+const FILES: [&str; 7] = [
     include_str!("templates/common.c"),
+    include_str!("templates/filters.c"),
     include_str!("templates/time_features.c"),
     include_str!("templates/spectral_features.c"),
     include_str!("templates/spatial_features.c"),
     include_str!("templates/deciders.c"),
+    include_str!("templates/regressors.c"),
 ];
 
 /// Each function's name, and its text with its comment.

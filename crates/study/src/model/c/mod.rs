@@ -2,6 +2,7 @@
 
 mod classifier;
 mod constants;
+mod continuous;
 mod footprint;
 mod library;
 mod prefix;
@@ -17,18 +18,29 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+pub use self::continuous::write_continuous_c;
+
 use self::constants::{Constants, shortest};
 use self::footprint::Footprint;
 pub use self::prefix::Prefix;
 use self::program::Program;
 use gripwork_pipeline::Smoothing;
-use gripwork_pipeline::{Chain, Grid, Model};
+use gripwork_pipeline::{Chain, Grid, Input, Model};
 use gripwork_signal::base::storage::write_atomically;
 use gripwork_signal::base::{Error, Result};
 
 const HEADER: &str = include_str!("templates/model.h");
 const SOURCE: &str = include_str!("templates/model.c");
+const PRELUDE: &str = include_str!("templates/prelude.c");
 const SKETCH: &str = include_str!("templates/example.ino");
+const ACT: &str = "int lastDecision = GRIPWORK_NONE;
+
+void act() {
+  if (state.decision == lastDecision) return;
+  lastDecision = state.decision;
+  // Move the hand here.
+  Serial.println(gripwork_class_names[state.decision]);
+}";
 
 /// What [`write_c`] wrote, and what it needs to run.
 #[derive(Clone, Debug, Serialize)]
@@ -62,18 +74,30 @@ pub fn write_c_with_prefix(model: &Model, folder: &Path, prefix: &Prefix) -> Res
     let weak_levels = (0..model.classes.len()).map(|class| model.weak_level(class));
     program.constants.floats("weak_levels", weak_levels);
 
-    let code = code(&program);
-    let footprint = Footprint::estimate(model, &chain, grid, &program, &code);
+    let code = code(SOURCE, &program);
+    let floats = model.classes.len() + window_values(&chain, grid) + chain.extractor.width();
+    let name_bytes = model.classes.iter().map(|name| name.len() + 3).sum();
+    let footprint = Footprint::estimate(&chain, floats, name_bytes, &program, &code);
+    let header = header(model, &chain, grid, &program);
+    write_files(folder, prefix, [header, code], ACT, &program, footprint)
+}
+
+/// `act` is the part of the sketch that uses the model's result.
+fn write_files(
+    folder: &Path,
+    prefix: &Prefix,
+    [header, code]: [String; 2],
+    act: &str,
+    program: &Program,
+    footprint: Footprint,
+) -> Result<CExport> {
     let contents = [
-        (
-            format!("{prefix}_model.h"),
-            header(model, &chain, grid, &program),
-        ),
+        (format!("{prefix}_model.h"), header),
         (
             format!("{prefix}_model.c"),
             code.replace("@CONSTANTS@", &program.constants.text),
         ),
-        (sketch_name(folder), SKETCH.to_owned()),
+        (sketch_name(folder), SKETCH.replace("@ACT@", act)),
     ];
     let write = |(name, text): (String, String)| {
         let path = folder.join(name);
@@ -102,18 +126,19 @@ fn sketch_name(folder: &Path) -> String {
 }
 
 /// The source file, still without its constants.
-fn code(program: &Program) -> String {
+fn code(template: &str, program: &Program) -> String {
     let body = |statements: &[String]| format!("    {}", statements.join("\n    "));
-    let code = SOURCE
+    let code = template
+        .replace("@PRELUDE@\n", PRELUDE)
         .replace("@EXTRACT@", &body(&program.extract))
         .replace("@CLASSIFY@", &body(&program.classify));
     code.replace("@LIBRARY@", &library::needed_by(&code))
 }
 
-fn header(model: &Model, chain: &Chain, grid: Grid, program: &Program) -> String {
-    let channels = &chain.input.channels;
+fn input_facts(input: &Input, grid: Grid, features: usize) -> Constants {
+    let channels = &input.channels;
     let mut facts = Constants::default();
-    facts.define("GRIPWORK_RATE_HZ", shortest(chain.input.rate_hz));
+    facts.define("GRIPWORK_RATE_HZ", shortest(input.rate_hz));
     facts.define("GRIPWORK_CHANNELS", channels.len());
     facts.define_texts(
         "GRIPWORK_CHANNEL_NAMES",
@@ -125,7 +150,12 @@ fn header(model: &Model, chain: &Chain, grid: Grid, program: &Program) -> String
     );
     facts.define("GRIPWORK_WINDOW_SAMPLES", grid.length);
     facts.define("GRIPWORK_STEP_SAMPLES", grid.step);
-    facts.define("GRIPWORK_FEATURES", chain.extractor.width());
+    facts.define("GRIPWORK_FEATURES", features);
+    facts
+}
+
+fn header(model: &Model, chain: &Chain, grid: Grid, program: &Program) -> String {
+    let mut facts = input_facts(&chain.input, grid, chain.extractor.width());
     facts.define("GRIPWORK_CLASSES", model.classes.len());
     facts.define_texts("GRIPWORK_CLASS_NAMES", &model.classes);
 

@@ -37,7 +37,7 @@ pub fn confidences(
     Ok(graph.apply("Softmax", &[evidence]))
 }
 
-fn layer(graph: &mut Builder, x: Value, layer: &Layer) -> Value {
+pub(super) fn layer(graph: &mut Builder, x: Value, layer: &Layer) -> Value {
     let x = graph.dots(x, &layer.weights);
     let x = graph.with_row("Add", x, &layer.biases);
     match layer.activation {
@@ -137,7 +137,7 @@ fn support_vectors(
     Ok(graph.with_row("Mul", worst, &[svm.sharpness]))
 }
 
-fn kernel(graph: &mut Builder, x: Value, kernel: Kernel, vectors: &Matrix) -> Value {
+pub(super) fn kernel(graph: &mut Builder, x: Value, kernel: Kernel, vectors: &Matrix) -> Value {
     match kernel {
         Kernel::Linear => graph.dots(x, vectors),
         Kernel::Polynomial { gamma, degree } => {
@@ -202,7 +202,7 @@ fn list_nodes(forest: &Trees, tree: usize, root: NodeIndex) -> Vec<ListedNode> {
     nodes
 }
 
-fn trees(graph: &mut Builder, x: Value, forest: &Trees) -> Value {
+pub(super) fn trees(graph: &mut Builder, x: Value, forest: &Trees) -> Value {
     let roots = forest.roots.iter().enumerate();
     let nodes: Vec<_> = roots
         .flat_map(|(tree, &root)| list_nodes(forest, tree, root))
@@ -210,7 +210,7 @@ fn trees(graph: &mut Builder, x: Value, forest: &Trees) -> Value {
     let mut shares = Vec::new();
     for node in &nodes {
         let leaf = node.leaf.map_or(&[][..], |leaf| forest.leaves.row(leaf));
-        let held = leaf.iter().enumerate().filter(|(_, share)| **share > 0.0);
+        let held = leaf.iter().enumerate().filter(|(_, share)| **share != 0.0);
         shares.extend(held.map(|(output, &share)| (node, output, share)));
     }
     let mode = |node: &ListedNode| {

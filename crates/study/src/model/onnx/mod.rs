@@ -1,6 +1,7 @@
 //! A model as an ONNX graph, from a row of features to the scores of the classes.
 
 mod builder;
+mod continuous;
 mod deciders;
 mod messages;
 
@@ -8,6 +9,8 @@ use std::path::Path;
 
 use prost::Message;
 use serde_json::json;
+
+pub use self::continuous::write_continuous_onnx;
 
 use self::builder::{Builder, ML_DOMAIN};
 use self::messages::{Entry, Graph, OperatorSet};
@@ -23,7 +26,20 @@ const OPERATOR_SETS: [(&str, i64); 2] = [("", 13), (ML_DOMAIN, 2)];
 
 /// Replaces `path`.
 pub fn write_onnx(model: &Model, path: &Path) -> Result<()> {
-    let graph = graph(model)?;
+    let metadata = [
+        ("classes", json!(model.classes)),
+        ("features", json!(model.feature_names)),
+        ("recipe", json!(model.recipe)),
+        ("input", json!(model.input)),
+    ];
+    write_graph(graph(model)?, &metadata, path)
+}
+
+fn write_graph(graph: Graph, metadata: &[(&str, serde_json::Value)], path: &Path) -> Result<()> {
+    let entry = |(key, value): &(&str, serde_json::Value)| Entry {
+        key: (*key).into(),
+        value: value.to_string(),
+    };
     let is_used = |(domain, _): &(&str, i64)| graph.node.iter().any(|node| node.domain == *domain);
     let operator_set = |(domain, version): (&str, i64)| OperatorSet {
         domain: domain.into(),
@@ -38,7 +54,7 @@ pub fn write_onnx(model: &Model, path: &Path) -> Result<()> {
             .filter(is_used)
             .map(operator_set)
             .collect(),
-        metadata_props: metadata(model),
+        metadata_props: metadata.iter().map(entry).collect(),
         graph: Some(graph),
     };
     write_atomically(path, &message.encode_to_vec())
@@ -64,19 +80,4 @@ fn graph(model: &Model) -> Result<Graph> {
     let total = graph.sum_rows(x, classes);
     graph.apply("Div", &[x, total]);
     Ok(graph.finish("scores", classes))
-}
-
-/// Every value is JSON.
-fn metadata(model: &Model) -> Vec<Entry> {
-    let values = [
-        ("classes", json!(model.classes)),
-        ("features", json!(model.feature_names)),
-        ("recipe", json!(model.recipe)),
-        ("input", json!(model.input)),
-    ];
-    let entry = |(key, value): (&str, serde_json::Value)| Entry {
-        key: key.into(),
-        value: value.to_string(),
-    };
-    values.map(entry).to_vec()
 }

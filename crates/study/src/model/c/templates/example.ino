@@ -1,4 +1,4 @@
-// Decodes the analog inputs from A0 on, and prints each new decision at 115200 baud.
+// Decodes the analog inputs from A0 on, and prints what the model makes of them at 115200 baud.
 // A research tool, not a medical device. Run on batteries while electrodes are on a person.
 
 #include "gripwork_model.h"
@@ -7,7 +7,7 @@
 // It is 1 if that was recorded as counts from the same sensors and the same kind of board.
 const float UNITS_A_COUNT = 1.0f;
 
-// Frames wait here while a window is being classified.
+// Frames wait here while a window is being decoded.
 const uint8_t QUEUE_FRAMES = 16;
 volatile int16_t queue[QUEUE_FRAMES][GRIPWORK_CHANNELS];
 volatile uint8_t framesSampled = 0;
@@ -15,12 +15,8 @@ volatile uint8_t framesTaken = 0;
 volatile bool hasLostFrames = false;
 
 gripwork_state state;
-int lastDecision = GRIPWORK_NONE;
 
-void act(int decision) {
-  // Move the hand here.
-  Serial.println(gripwork_class_names[decision]);
-}
+@ACT@
 
 void sampleFrame() {
   if (uint8_t(framesSampled - framesTaken) == QUEUE_FRAMES) {
@@ -34,7 +30,7 @@ void sampleFrame() {
 }
 
 #ifdef __AVR__
-// An AVR takes longer than a sample to classify a window, so a timer keeps the sampling even.
+// An AVR takes longer than a sample to decode a window, so a timer keeps the sampling even.
 ISR(TIMER1_COMPA_vect) { sampleFrame(); }
 
 void startSampling() {
@@ -78,8 +74,5 @@ void loop() {
     frame[channel] = UNITS_A_COUNT * queue[framesTaken % QUEUE_FRAMES][channel];
   }
   framesTaken = framesTaken + 1;
-  if (gripwork_push(&state, frame) && state.decision != lastDecision) {
-    lastDecision = state.decision;
-    act(state.decision);
-  }
+  if (gripwork_push(&state, frame)) act();
 }

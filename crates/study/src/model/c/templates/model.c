@@ -1,21 +1,4 @@
-/* Written by gripwork. gripwork_model.h says how to use it. */
-#include "gripwork_model.h"
-
-#include <math.h>
-
-/* An AVR copies constants into its small RAM, unless told to leave them in flash. */
-#if defined(__AVR__) && defined(__FLASH) && !defined(__STRICT_ANSI__)
-#define ROM __flash
-/* avr-gcc 5 merges equal tables, and then takes one of them for uninitialised. */
-#pragma GCC diagnostic ignored "-Wuninitialized"
-#else
-#define ROM
-#endif
-
-#define COUNT(array) ((long)(sizeof(array) / sizeof((array)[0])))
-#define TAU 6.28318531f
-#define WINDOW GRIPWORK_WINDOW_SAMPLES
-#define STEP GRIPWORK_STEP_SAMPLES
+@PRELUDE@
 #define ROWS (BANDS * SITES)
 #define STEPS_IN(ms) ((int)ceil((ms) * GRIPWORK_RATE_HZ / (1000.0 * STEP) - 1e-4))
 
@@ -48,47 +31,6 @@ static void classify(gripwork_state *state) {
 @CLASSIFY@
     gather_scores(work, state->scores);
     state->window_class = highest(state->scores, GRIPWORK_CLASSES);
-}
-
-static void derive_sites(const float *frame, float *sites) {
-    for (int site = 0; site < SITES; site++) {
-#if HAS_REFERENCE
-        double sum = 0;
-        for (int i = 0; i < GRIPWORK_CHANNELS; i++) sum += reference[site * GRIPWORK_CHANNELS + i] * (double)frame[i];
-        sites[site] = (float)sum;
-#else
-        sites[site] = frame[site];
-#endif
-    }
-}
-
-/* A design is its numbers of sections and of taps and its gain at 0 Hz, then b0, b1, b2, a1 and a2
- * of each section, then the taps. Each site remembers its first sample, two values a section and one
- * a tap. Filtering the change from the first sample is the same as starting in the steady state. */
-static void run_filter(const ROM double **design, double **memory, int has_started, float *sites) {
-    const int sections = (int)(*design)[0], taps = (int)(*design)[1];
-    const ROM double *const first_tap = *design + 3 + 5 * sections;
-    double *past = *memory;
-    for (int site = 0; site < SITES; site++, past += taps) {
-        if (!has_started) *past = (double)sites[site];
-        const double offset = *past++;
-        double x = (double)sites[site] - offset;
-        for (const ROM double *c = *design + 3; c < first_tap; c += 5, past += 2) {
-            const double y = x * c[0] + past[0];
-            past[0] = x * c[1] + past[1] - y * c[3];
-            past[1] = x * c[2] - y * c[4];
-            x = y;
-        }
-        if (taps > 0) {
-            for (int i = taps - 1; i > 0; i--) past[i] = past[i - 1];
-            past[0] = x;
-            x = 0;
-            for (int i = 0; i < taps; i++) x += past[i] * first_tap[i];
-        }
-        sites[site] = (float)(x + offset * (*design)[2]);
-    }
-    *design = first_tap + taps;
-    *memory = past;
 }
 
 /* The first design is common to all rows. If there is a filter bank, each band's follows. */
@@ -161,10 +103,7 @@ void gripwork_reset(gripwork_state *state) {
 }
 
 int gripwork_push(gripwork_state *state, const float *frame) {
-    /* One NaN would stay in the filters for good, so the last value stands in for it. */
-    for (int i = 0; i < GRIPWORK_CHANNELS; i++) {
-        if (is_finite(frame[i])) state->latest[i] = frame[i];
-    }
+    hold_finite(frame, state->latest);
     filter_into_window(state);
     if (state->filled < WINDOW) return 0;
     extract_features(state);
