@@ -3,6 +3,7 @@
 mod adaptation;
 mod bad_input;
 mod commands;
+mod continuous;
 mod frozen;
 mod research;
 

@@ -204,6 +204,15 @@ impl Session {
 
     /// All channels and then those of the streams, with every label as an event.
     pub fn read_recording(&self) -> Result<Recording> {
+        let mut recording = self.read_with_lost_streams()?;
+        for channel in &mut recording.channels[self.meta.channels.len()..] {
+            fill_lost_samples(&mut channel.samples);
+        }
+        Ok(recording)
+    }
+
+    /// As [`Self::read_recording`], but a sample that a second stream lost is NaN.
+    pub fn read_with_lost_streams(&self) -> Result<Recording> {
         let mut order: Vec<usize> = (0..self.meta.channels.len()).collect();
         order.sort_by_key(|&index| self.meta.channels[index].is_auxiliary());
         let mut signal = self.read_channels(&order, 0..self.sample_count)?;

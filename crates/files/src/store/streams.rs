@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::signal_file;
 use gripwork_signal::base::Result;
-use gripwork_signal::{Channel, ChannelInfo, fill_lost_samples};
+use gripwork_signal::{Channel, ChannelInfo};
 
 /// Channels that share a file, which is laid out as `signal.eeg` is.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -74,6 +74,7 @@ fn is_whole(dir: &Path, index: usize, stream: &Stream) -> bool {
     signal_file::sample_count(&path, stream.channels.len()) == Ok(stream.sample_count)
 }
 
+/// A lost sample is NaN.
 pub fn read(dir: &Path, streams: &[Stream]) -> Result<Vec<Channel>> {
     let mut channels = Vec::new();
     for (index, stream) in streams.iter().enumerate() {
@@ -83,8 +84,7 @@ pub fn read(dir: &Path, streams: &[Stream]) -> Result<Vec<Channel>> {
         let all: Vec<usize> = (0..stream.channels.len()).collect();
         let path = dir.join(file_name(index));
         let rows = signal_file::read(&path, all.len(), &all, 0..stream.sample_count)?;
-        for (info, mut samples) in stream.channels.iter().zip(rows) {
-            fill_lost_samples(&mut samples);
+        for (info, samples) in stream.channels.iter().zip(rows) {
             channels.push(Channel {
                 start_s: stream.start_s,
                 ..Channel::new(info.clone(), stream.rate_hz, samples)

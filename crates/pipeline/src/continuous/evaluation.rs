@@ -1,14 +1,12 @@
 //! Honest scores of a continuous recipe: folds of whole trials, with everything fitted inside the training part.
 
-use std::collections::{BTreeSet, HashSet};
-use std::time::Instant;
+use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::table::Table;
+use super::folds::{Tested, test_group};
 use super::{ContinuousModel, ContinuousRecipe, ContinuousScores, Traces};
-use crate::model::Training;
 use crate::scoring::{Fold, Study, Timing};
 use crate::wording::add_new;
 use crate::{Dataset, Grouping, Input, Plan, Target};
@@ -47,12 +45,6 @@ pub struct PartScores {
     pub subject: String,
     #[serde(flatten)]
     pub scores: ContinuousScores,
-}
-
-/// What testing one fold showed.
-struct Tested {
-    traces: Traces,
-    timing: Timing,
 }
 
 /// Cross-validates `recipe`. The plan's split must not be [`crate::Split::None`].
@@ -137,88 +129,6 @@ pub(super) fn input_for(
     dataset.signals.keep_all();
     dataset.targets(trials.first().copied().unwrap_or(0))?;
     dataset.input(&recipe.signal_path()?, trials, training, progress)
-}
-
-/// `folds` divide one group of trials: all, or one subject's. Also gives the warnings.
-fn test_group(
-    dataset: &Dataset,
-    recipe: &ContinuousRecipe,
-    plan: &Plan,
-    folds: &[Fold],
-    progress: &Progress,
-) -> Result<(Vec<Tested>, Vec<String>)> {
-    let quiet = progress.silent();
-    let (mut tables, mut table_of, mut warnings) = (Vec::<Table>::new(), Vec::new(), Vec::new());
-    for fold in folds {
-        let input = input_for(dataset, recipe, &fold.group, &fold.training, &quiet)?;
-        let place = tables
-            .iter()
-            .position(|table| table.input == input)
-            .unwrap_or(tables.len());
-        if place == tables.len() {
-            tables.push(Table::for_training(
-                dataset,
-                recipe,
-                &input,
-                &fold.group,
-                &quiet,
-            )?);
-            add_new(&mut warnings, &tables[place].warnings);
-        }
-        warnings.extend(copy_warning(dataset, &tables[place], fold));
-        table_of.push(place);
-    }
-    let test = |(fold, &place): (&Fold, &usize)| {
-        let (table, training) = (&tables[place], Training::of(dataset, plan));
-        let started = Instant::now();
-        let model = ContinuousModel::fit_on(table, &fold.training, recipe, training, &quiet)
-            .map_err(|error| error.at(format_args!("Without fold {}", fold.name)))?;
-        let training_s = started.elapsed().as_secs_f64();
-        let (started, sample) = (Instant::now(), table.rows.iter().take(100));
-        let count = sample
-            .map(|row| std::hint::black_box(model.estimate(&row.features)))
-            .fold(0, |count, _| count + 1);
-        let decision_us = 1e6 * started.elapsed().as_secs_f64() / f64::from(count);
-        let traces = Traces::of(&model, table, &fold.test, &quiet)?;
-        progress.advance(1)?;
-        Ok(Tested {
-            traces,
-            timing: Timing {
-                training_s,
-                decision_us,
-            },
-        })
-    };
-    let outcomes: Vec<_> = folds
-        .par_iter()
-        .zip(&table_of)
-        .with_max_len(1)
-        .map(test)
-        .collect();
-    Ok((outcomes.into_iter().collect::<Result<_>>()?, warnings))
-}
-
-/// Notices a tested trial that has the very signal of the training data, as a copied file does.
-fn copy_warning(dataset: &Dataset, table: &Table, fold: &Fold) -> Option<String> {
-    /// Coarse envelopes repeat themselves at rest, so only the strongest window of a trial tells.
-    fn fingerprint(table: &Table, trial: usize) -> Option<Vec<u32>> {
-        let strength = |row: &&super::table::Row| row.levels.iter().sum::<f32>();
-        let rows = table.rows[table.rows_of[&trial].clone()].iter();
-        let strongest = rows.max_by(|a, b| strength(a).total_cmp(&strength(b)))?;
-        (strength(&strongest) > 0.0)
-            .then(|| strongest.features.iter().map(|it| it.to_bits()).collect())
-    }
-    let learned: HashSet<_> = fold
-        .training
-        .iter()
-        .filter_map(|&trial| fingerprint(table, trial))
-        .collect();
-    let is_copy =
-        |&&trial: &&usize| fingerprint(table, trial).is_some_and(|it| learned.contains(&it));
-    let copy = dataset.describe(*fold.test.iter().find(is_copy)?);
-    Some(format!(
-        "The training data held a copy of {copy}, so the score is too high. Leave the copies out."
-    ))
 }
 
 fn subjects<'a>(dataset: &'a Dataset, traces: &Traces) -> BTreeSet<&'a str> {

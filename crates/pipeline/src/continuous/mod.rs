@@ -7,6 +7,7 @@ mod comparison;
 mod decoder;
 mod evaluation;
 mod file;
+mod folds;
 mod history;
 mod model;
 mod one_euro;

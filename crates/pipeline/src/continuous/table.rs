@@ -252,7 +252,12 @@ impl Request<'_> {
         let spans: Vec<Range<usize>> = trials.iter().map(rows_in).collect::<Result<_>>()?;
         if let Some(targets) = targets {
             let mut own = Vec::new();
-            let tracks = Track::find_all(dataset, self.outputs, &targets, &mut own);
+            let tracks = Track::find_all(
+                dataset.lists_targets(trials[0]),
+                self.outputs,
+                &targets,
+                &mut own,
+            );
             tracks
                 .and_then(|tracks| self.add_targets(&tracks, &mut rows, &spans, &mut own))
                 .map_err(|error| error.at(file))?;

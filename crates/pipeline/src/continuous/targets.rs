@@ -1,7 +1,5 @@
 //! Finding the value of each target at the time of each window, and refusing targets that cannot be learned.
 
-use crate::Dataset;
-use crate::dataset::ALL_TARGETS;
 use gripwork_signal::base::wording::{list, percent};
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::{Channel, ChannelInfo, same_channel_name};
@@ -18,7 +16,7 @@ pub(super) struct Track<'a> {
 impl<'a> Track<'a> {
     /// The tracks among `offered` for `wanted`: by name or, if the user listed them, by position.
     pub fn find_all(
-        dataset: &Dataset,
+        are_listed: bool,
         wanted: &[ChannelInfo],
         offered: &'a [Channel],
         warnings: &mut Vec<String>,
@@ -31,10 +29,7 @@ impl<'a> Track<'a> {
         let missing_names = list(missing.iter().map(|info| &info.name));
         let channels: Vec<&Channel> = if missing.is_empty() {
             wanted.iter().filter_map(named).collect()
-        } else if missing.len() == wanted.len()
-            && offered.len() == wanted.len()
-            && dataset.options.targets != ALL_TARGETS
-        {
+        } else if missing.len() == wanted.len() && offered.len() == wanted.len() && are_listed {
             warnings.push(format!(
                 "The targets {} are taken for {missing_names}.",
                 names()

@@ -24,9 +24,9 @@ pub trait TrialSource: Send + Sync {
         false
     }
 
-    /// Whether channels to predict were named.
-    fn has_targets(&self) -> bool {
-        false
+    /// The list that names the channels to predict. Empty if there is none.
+    fn targets(&self) -> &str {
+        ""
     }
 }
 

@@ -17,7 +17,12 @@ const MIN_BLOCK_S: f64 = 4.0;
 impl TrialList {
     /// Whether an option or a trial list names targets.
     pub fn has_targets(&self) -> bool {
-        (self.source_of.iter()).any(|&source| self.sources[source].has_targets())
+        (self.source_of.iter()).any(|&source| !self.sources[source].targets().is_empty())
+    }
+
+    /// Whether the targets of a trial were listed one by one, and so have an order that was meant.
+    pub(crate) fn lists_targets(&self, trial: usize) -> bool {
+        self.sources[self.source_of[trial]].targets() != ALL_TARGETS
     }
 }
 
@@ -83,7 +88,7 @@ impl TrialSource for SignalWithTargets {
         })
     }
 
-    fn has_targets(&self) -> bool {
-        true
+    fn targets(&self) -> &str {
+        ALL_TARGETS
     }
 }

@@ -78,13 +78,15 @@ impl Loader<'_> {
             return self.add_session(input);
         }
         if input.is_dir() {
-            let dirs = library::find_sessions(input);
+            let mut dirs = library::find_sessions(input);
             if dirs.is_empty() {
                 return Err(Error::input(format!(
                     "There is no session in {}. Name a trial list, or make sessions with `gripwork import`.",
                     input.display()
                 )));
             }
+            let left_out = targets::leave_out_other_kind(&mut dirs, self.options);
+            self.list.warnings.extend(left_out);
             return dirs.iter().try_for_each(|dir| self.add(dir));
         }
         match formats::kind_of(input)? {

@@ -7,6 +7,7 @@ use gripwork_files::formats::{self, ReadOptions};
 use gripwork_files::store::Session;
 use gripwork_pipeline::{Loaded, TrialSource};
 use gripwork_signal::base::{Progress, Result};
+use gripwork_signal::fill_lost_samples;
 
 pub struct FileSource {
     pub path: PathBuf,
@@ -27,14 +28,24 @@ impl TrialSource for FileSource {
             ..ReadOptions::default()
         };
         let mut recording = match &self.session {
-            Some(session) => session.read_recording()?,
+            Some(session) => session.read_with_lost_streams()?,
             None => formats::read_file(&self.path, &options)?,
         };
         let place = self.path.display();
-        let targets = self.has_targets().then(|| {
+        let targets = (!self.targets.is_empty()).then(|| {
             let targets = formats::take_targets(&mut recording, &self.targets, &self.channels);
             targets.map(Arc::new).map_err(|error| error.at(&place))
         });
+        if self.session.is_some() {
+            // The targets have been copied out, and only they may hold NaN.
+            for channel in recording
+                .channels
+                .iter_mut()
+                .filter(|channel| channel.info.is_auxiliary())
+            {
+                fill_lost_samples(&mut channel.samples);
+            }
+        }
         let warnings = recording.warnings.drain(..);
         Ok(Loaded {
             warnings: warnings
@@ -58,8 +69,8 @@ impl TrialSource for FileSource {
         self.rate_hz.filter(|_| self.session.is_none())
     }
 
-    fn has_targets(&self) -> bool {
-        !self.targets.is_empty()
+    fn targets(&self) -> &str {
+        &self.targets
     }
 
     fn is_chosen_by_number(&self) -> bool {

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use gripwork_files::formats::{self, FileKind, trial_list};
 use gripwork_files::store::{Session, library};
-use gripwork_pipeline::Trial;
+use gripwork_pipeline::{ALL_TARGETS, LoadOptions, Trial};
 use gripwork_signal::ChannelInfo;
+use gripwork_signal::base::wording;
 use gripwork_signal::gesture::is_rest;
 
 /// The channels and streams of a session that [`gripwork_pipeline::ALL_TARGETS`] stands for.
@@ -22,11 +23,16 @@ pub fn target_channels(session: &Session) -> Vec<ChannelInfo> {
         .collect()
 }
 
-/// Whether the inputs are meant for a continuous model: each is a trial list with targets.
+/// Whether the inputs are meant for a continuous model: each is a trial list with targets, or holds
+/// only sessions that have targets and no gestures.
 pub fn names_targets(inputs: &[PathBuf]) -> bool {
     inputs.iter().all(|input| {
-        input.is_file()
-            && matches!(formats::kind_of(input), Ok(FileKind::TrialList))
+        if input.is_dir() {
+            let dirs = library::find_sessions(input);
+            let is_one = |dir: &PathBuf| Session::open(dir).is_ok_and(|it| lacks_gestures(&it));
+            return !dirs.is_empty() && dirs.iter().all(is_one);
+        }
+        matches!(formats::kind_of(input), Ok(FileKind::TrialList))
             && trial_list::read(input)
                 .is_ok_and(|list| list.rows.iter().any(|row| !row.targets.is_empty()))
     })
@@ -47,6 +53,36 @@ pub fn has_only_targets(inputs: &[PathBuf]) -> Option<bool> {
     };
     let each = Vec::from_iter(inputs.iter().flat_map(of_input));
     each.contains(&true).then(|| !each.contains(&false))
+}
+
+/// The labels of a moving cue name its movements, which are no gestures.
+fn lacks_gestures(session: &Session) -> bool {
+    session.meta.tracking.is_some()
+        || session.labels.is_empty() && !target_channels(session).is_empty()
+}
+
+/// A subject's folder holds sessions of both kinds. Takes out of `dirs` those that do not suit
+/// `options`, unless none does, and gives a warning that names them.
+pub(super) fn leave_out_other_kind(
+    dirs: &mut Vec<PathBuf>,
+    options: &LoadOptions,
+) -> Option<String> {
+    let (is_other, reason): (fn(&Session) -> bool, _) = match options.targets.as_str() {
+        ALL_TARGETS => (|it| target_channels(it).is_empty(), "no position or force"),
+        "" if !options.keeps_unlabelled => (
+            |it| it.meta.tracking.is_some(),
+            "a moving cue instead of gestures",
+        ),
+        _ => return None,
+    };
+    let is_other = |dir: &PathBuf| Session::open(dir).is_ok_and(|session| is_other(&session));
+    let (others, suited): (Vec<_>, Vec<_>) = dirs.iter().cloned().partition(is_other);
+    if others.is_empty() || suited.is_empty() {
+        return None;
+    }
+    *dirs = suited;
+    let names = wording::list(others.iter().map(|dir| dir.display()));
+    Some(format!("Left out for having {reason}: {names}."))
 }
 
 /// Makes each rest part of the movement that it follows, or else of the one that it leads to.
