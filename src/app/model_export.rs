@@ -9,7 +9,9 @@ use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::{job::Job, workbench::Workbench};
 use gripwork_pipeline::{ContinuousModel, Model};
 use gripwork_signal::base::{Result, escape};
-use gripwork_study::model::{write_c, write_onnx};
+use gripwork_study::model::{
+    Prefix, write_c, write_continuous_c, write_continuous_onnx, write_onnx,
+};
 use gripwork_study::model_report;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,7 +31,7 @@ const EXPORTS: [(Format, &str, &str); 3] = [
     (
         Format::Onnx,
         "ONNX…",
-        "The classifier, for Python, MATLAB and other programs",
+        "The classifier or regressor, for Python, MATLAB and other programs",
     ),
     (
         Format::C,
@@ -87,15 +89,13 @@ impl ModelExport {
     /// Laid out from right to left.
     pub fn buttons_ui(&mut self, ui: &mut Ui, workbench: &Workbench, model: Trained) {
         let mut asked = None;
-        if matches!(model, Trained::Gestures(_)) {
-            ui.menu_button("Export", |ui| {
-                for (format, name, help) in EXPORTS {
-                    if ui.button(name).on_hover_text(help).clicked() {
-                        asked = Some(format);
-                    }
+        ui.menu_button("Export", |ui| {
+            for (format, name, help) in EXPORTS {
+                if ui.button(name).on_hover_text(help).clicked() {
+                    asked = Some(format);
                 }
-            });
-        }
+            }
+        });
         if ui.button("Save the model…").clicked()
             || widgets::shortcut(ui, Modifiers::COMMAND, Key::S)
         {
@@ -184,7 +184,14 @@ fn write(model: &Trained, format: Format, path: &Path) -> Result<String> {
         (Trained::Gestures(model), Format::Onnx) => write_onnx(model, path)?,
         (Trained::Gestures(model), Format::Report) => model_report::write(model, None, path)?,
         (Trained::Gestures(model), Format::C) => return Ok(write_c(model, path)?.to_string()),
-        (Trained::Continuous(model), _) => model.save(path)?,
+        (Trained::Continuous(model), Format::Model) => model.save(path)?,
+        (Trained::Continuous(model), Format::Onnx) => write_continuous_onnx(model, path)?,
+        (Trained::Continuous(model), Format::Report) => {
+            model_report::write_continuous(model, None, path)?
+        }
+        (Trained::Continuous(model), Format::C) => {
+            return Ok(write_continuous_c(model, path, &Prefix::default())?.to_string());
+        }
     }
     Ok(format!("Saved as {}", path.display()))
 }

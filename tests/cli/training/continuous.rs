@@ -122,6 +122,16 @@ fn a_session_with_a_moving_cue_needs_no_option_and_a_mixed_folder_gives_the_kind
             "{warnings}"
         );
     }
+
+    let stream = study.0.path().join("both/track-grip/stream-1.f32");
+    let mut bytes = fs::read(&stream).unwrap();
+    let end = bytes.len() - 400;
+    // Every bit set is a NaN.
+    bytes[400..end].fill(0xff);
+    fs::write(stream, bytes).unwrap();
+    study
+        .run("train both/track-grip")
+        .fails_saying("grip is missing (NaN)");
 }
 
 #[test]
