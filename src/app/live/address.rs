@@ -1,11 +1,11 @@
 //! The field that says where a device is: a port, the computer's own radio, or a network address.
 
-use eframe::egui::{TextEdit, Ui};
+use eframe::egui::{Label, TextEdit, Ui};
 
 use crate::app::job::Job;
 use crate::app::widgets;
 use gripwork_live::device::ports::{self, PortInfo};
-use gripwork_live::device::{Address, RADIO, SourceKind};
+use gripwork_live::device::{Address, RADIO, SourceKind, own_addresses};
 
 #[derive(Default)]
 pub struct AddressField {
@@ -32,7 +32,7 @@ impl AddressField {
                     "Address",
                     help,
                     address,
-                    Vec::new,
+                    own_addresses,
                     "This computer is on no network.",
                 );
             }
@@ -65,7 +65,7 @@ impl AddressField {
                     {
                         *address = RADIO.to_owned();
                     } else {
-                        ui.add(eframe::egui::Label::new(wanted).truncate());
+                        ui.add(Label::new(wanted).truncate());
                     }
                 });
             }

@@ -4,7 +4,7 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use super::network::{self, TcpTransport};
-use super::{Address, SourceOptions, SourceSpec, ports::SerialTransport};
+use super::{Address, SourceOptions, SourceSpec, ports::SerialTransport, radio};
 use gripwork_signal::base::{Error, Result};
 
 /// Carries bytes to and from a board, whatever its protocol.
@@ -64,10 +64,8 @@ impl Host for Computer {
                 kind,
                 network::split(&address, default_port)?,
             )?),
-            Address::Bluetooth(_) => {
-                return Err(Error::usage(
-                    "This build of gripwork has no Bluetooth of its own. Name the port of a BLED112 dongle.",
-                ));
+            Address::Bluetooth(profile) => {
+                radio::open(profile, spec.wanted_by_radio().unwrap_or_default())?
             }
             _ => return Err(Error::usage(format!("{spec} is not a board."))),
         })

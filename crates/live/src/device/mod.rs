@@ -17,6 +17,11 @@ mod options;
 mod outlet;
 mod playback;
 pub mod ports;
+#[cfg(feature = "bluetooth")]
+mod radio;
+#[cfg(not(feature = "bluetooth"))]
+#[path = "radio/absent.rs"]
+mod radio;
 mod replay;
 mod search;
 mod simulated;
@@ -30,6 +35,7 @@ pub use aside::{Aside, TargetInfo};
 pub use board::bluetooth::RADIO;
 pub(crate) use host::{Host, Transport};
 pub use kinds::{Address, SOURCES, SourceKind, source_forms};
+pub use network::own_addresses;
 pub use options::{CYTON_DEFAULT_GAIN, CYTON_GAINS, Setting, SourceOptions};
 pub use search::{Findings, Found, find_devices};
 pub use spec::SourceSpec;

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::Receiver;
 
 use super::{SourceKind, Transport};
-use gripwork_signal::base::{Error, Result, spawn_named};
+use gripwork_signal::base::{Error, Result, spawn_named, wording};
 
 const CONNECT_PATIENCE: Duration = Duration::from_secs(4);
 /// For looking a name up and trying each of its addresses.
@@ -38,6 +38,19 @@ pub fn join(host: &str, port: u16) -> String {
         true => format!("[{host}]:{port}"),
         false => format!("{host}:{port}"),
     }
+}
+
+/// The addresses at which a device could reach this computer, each with a label for people.
+pub fn own_addresses() -> Vec<(String, String)> {
+    let interfaces = if_addrs::get_if_addrs().unwrap_or_default().into_iter();
+    interfaces
+        .filter(|interface| interface.ip().is_ipv4() && !interface.is_loopback())
+        .map(|interface| {
+            let ip = interface.ip().to_string();
+            let label = format!("{ip} ({})", interface.name);
+            (ip, label)
+        })
+        .collect()
 }
 
 pub struct TcpTransport {
@@ -72,8 +85,16 @@ impl TcpTransport {
     pub fn listen(kind: &'static SourceKind, (host, port): (String, u16)) -> Result<Self> {
         let address = join(&host, port);
         let not_ours = || {
+            let labels: Vec<_> = own_addresses()
+                .into_iter()
+                .map(|(_, label)| label)
+                .collect();
+            let choices = match labels.is_empty() {
+                true => "It is on no network now.".to_owned(),
+                false => format!("It has {}.", wording::list(labels)),
+            };
             Error::usage(format!(
-                "{host} is not an address of this computer. Give the address that this computer has on the {}'s network, not the device's own.",
+                "{host} is not an address of this computer. Give the address that this computer has on the {}'s network, not the device's own. {choices}",
                 kind.short_title
             ))
         };

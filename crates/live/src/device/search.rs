@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::board::trigno;
 use super::ports::{self, PortInfo};
-use super::{SourceKind, SourceSpec};
+use super::{Address, RADIO, SOURCES, SourceKind, SourceSpec, radio};
 use gripwork_signal::base::{Progress, Result};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +25,15 @@ pub struct Findings {
     pub notes: Vec<String>,
 }
 
+impl Findings {
+    fn add(&mut self, outcome: Result<Vec<Found>>) {
+        match outcome {
+            Ok(devices) => self.devices.extend(devices),
+            Err(error) => self.notes.push(error.to_string()),
+        }
+    }
+}
+
 impl Found {
     pub fn spec(&self) -> Option<SourceSpec> {
         self.kind.map(|kind| kind.at(&self.address))
@@ -39,6 +48,8 @@ pub fn find_devices(progress: &Progress) -> Result<Findings> {
         .devices
         .extend(ports::list().into_iter().flat_map(on_port));
     findings.devices.extend(local_trigno());
+    progress.begin("Listening for Bluetooth devices", 0);
+    findings.add(in_radio_range(progress));
     progress.check()?;
     Ok(findings)
 }
@@ -57,6 +68,23 @@ fn on_port(port: PortInfo) -> Vec<Found> {
         [] => Vec::from_iter(port.is_removable.then(|| found(None))),
         boards => boards.iter().map(|&kind| found(Some(kind))).collect(),
     }
+}
+
+fn in_radio_range(progress: &Progress) -> Result<Vec<Found>> {
+    let with_profile = |&kind: &&'static SourceKind| match kind.address {
+        Address::Bluetooth(profile) => Some((kind, profile)),
+        _ => None,
+    };
+    let (kinds, profiles): (Vec<_>, Vec<_>) = SOURCES.iter().filter_map(with_profile).unzip();
+    let mut found = Vec::new();
+    for (kind, names) in kinds.into_iter().zip(radio::search(&profiles, progress)?) {
+        found.extend(names.into_iter().map(|name| Found {
+            label: format!("{name} by Bluetooth"),
+            kind: Some(kind),
+            address: format!("{RADIO}:{name}"),
+        }));
+    }
+    Ok(found)
 }
 
 /// A Trigno Control Utility on this computer. Other computers are never tried.

@@ -58,7 +58,7 @@ pub fn write(connection: u8, handle: u16, bytes: &[u8]) -> Vec<u8> {
 }
 
 /// The event in which a dongle passes a notification on. Longer ones than any device's are cut.
-#[cfg(test)]
+#[cfg(any(test, feature = "bluetooth"))]
 pub fn value(handle: u16, bytes: &[u8]) -> Vec<u8> {
     const MAX_LENGTH: usize = 250;
     let ([low, high], length) = (handle.to_le_bytes(), bytes.len().min(MAX_LENGTH) as u8);
