@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import pylsl
 from common import table
+from devices.otb import Sessantaquattro
 from numpy.typing import NDArray
 
 CHANNELS, RATE_HZ = 64, 2000
@@ -46,8 +47,20 @@ def send_over_lsl(has_ended: threading.Event) -> tuple[str, Values]:
     return "lsl:long", values_of
 
 
+def send_over_tcp(has_ended: threading.Event) -> tuple[str, Values]:
+    """The emulated Sessantaquattro sends every 10 ms, and drops what is not taken in time."""
+
+    def send() -> None:
+        with device:
+            has_ended.wait()
+
+    device = Sessantaquattro(45_454)
+    threading.Thread(target=send).start()
+    return device.source, device.values_of
+
+
 #: Each starts a sender that runs until the event, and gives its source and its values.
-TRANSPORTS = {"lsl": send_over_lsl}
+TRANSPORTS = {"lsl": send_over_lsl, "tcp": send_over_tcp}
 
 
 def measure(program: str, transport: str, seconds: int, session: Path) -> list[str]:

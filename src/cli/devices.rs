@@ -9,7 +9,10 @@ pub fn run() -> Result<()> {
     let findings = terminal::with_progress_bar(find_devices)?;
     for device in &findings.devices {
         let source = (device.spec()).map_or(device.address.clone(), |spec| spec.to_string());
-        terminal::print(|output| writeln!(output, "{source}\t{}", device.label))?;
+        // A name is someone else's text, and must not break the line or reach the terminal as a code.
+        let [source, label] =
+            [&source, &device.label].map(|text| text.replace(char::is_control, " "));
+        terminal::print(|output| writeln!(output, "{source}\t{label}"))?;
     }
     findings.notes.iter().for_each(terminal::tell);
     if findings.devices.is_empty() {

@@ -5,6 +5,7 @@ import socket
 from functools import partial
 
 import numpy as np
+import pylsl
 from devices.base import HOLD_S, LOOPBACK
 from devices.myo import ACCELERATION_G, MyoDongle
 from devices.otb import Muovi, Sessantaquattro
@@ -132,7 +133,20 @@ def a_trigno_on_this_computer_is_found_and_left_alone(bench):
         assert_stored_exactly(bench.record(f"trigno:{LOOPBACK}", 0.5), device, "uV")
 
 
+def a_stream_is_found_and_a_marker_stream_is_not(bench):
+    outlets = [
+        pylsl.StreamOutlet(pylsl.StreamInfo("Arm", "EMG", 4, 1000, "float32", "arm")),
+        pylsl.StreamOutlet(pylsl.StreamInfo("Cues", "Markers", 1, 0, "string", "cues")),
+    ]
+    lines = bench.run("devices").stdout.splitlines()
+    assert [line.split("\t")[0] for line in lines if line.startswith("lsl:")] == [
+        "lsl:Arm"
+    ], lines
+    assert not any(outlet.have_consumers() for outlet in outlets)
+
+
 TRIALS = [
+    a_stream_is_found_and_a_marker_stream_is_not,
     a_trigno_on_this_computer_is_found_and_left_alone,
     a_probe_that_never_dials_is_given_up,
     a_wrong_or_silent_serial_port_is_explained,

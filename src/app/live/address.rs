@@ -1,6 +1,6 @@
 //! The field that says where a device is: a port, the computer's own radio, or a network address.
 
-use eframe::egui::{Label, TextEdit, Ui};
+use eframe::egui::{Button, TextEdit, Ui};
 
 use crate::app::job::Job;
 use crate::app::widgets;
@@ -46,8 +46,14 @@ impl AddressField {
 
     fn bluetooth_ui(&mut self, ui: &mut Ui, kind: &'static SourceKind, address: &mut String) {
         let mut by_radio = kind.at(address).wanted_by_radio().is_some();
-        let routes = [(false, "BLED112 dongle"), (true, "Computer's Bluetooth")];
-        if widgets::choice(ui, "Link", "", &mut by_radio, routes) {
+        let routes = [(false, "BLED112 dongle"), (true, "Own Bluetooth")];
+        if widgets::choice(
+            ui,
+            "Link",
+            "The device's USB dongle, or this computer's own Bluetooth",
+            &mut by_radio,
+            routes,
+        ) {
             *address = if by_radio { RADIO } else { "" }.to_owned();
             self.ports = None;
         }
@@ -58,14 +64,14 @@ impl AddressField {
                 widgets::field(ui, "Name", help, |ui| {
                     if wanted.is_empty() {
                         ui.label("The first one heard");
-                    } else if ui
-                        .button("Any")
-                        .on_hover_text("Take the first one heard")
-                        .clicked()
-                    {
+                        return;
+                    }
+                    let forget = Button::new(wanted).right_text("×").truncate();
+                    let forget = ui
+                        .add(forget)
+                        .on_hover_text("Forget it, and take the first one heard");
+                    if forget.clicked() {
                         *address = RADIO.to_owned();
-                    } else {
-                        ui.add(Label::new(wanted).truncate());
                     }
                 });
             }

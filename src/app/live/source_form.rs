@@ -10,7 +10,7 @@ use super::{address::AddressField, device_settings, finder::Finder};
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::workbench::Workbench;
 use gripwork_live::device::{
-    Acquisition, Address, Found, LinkState, SOURCES, SourceKind, SourceOptions,
+    Acquisition, Address, Found, LinkState, SOURCES, SourceKind, SourceOptions, SourceSpec,
 };
 use gripwork_signal::base::Error;
 
@@ -77,6 +77,9 @@ impl SourceForm {
         self.choices.kind = kind.name.to_owned();
         if kind.address == Address::None {
             self.choices.setup(kind).address = source.spec().traits().to_string();
+        }
+        if let SourceSpec::Board { address, .. } = source.spec() {
+            self.choices.setup(kind).address.clone_from(address);
         }
         self.choices.setup(kind).options = SourceOptions {
             impedance: false,

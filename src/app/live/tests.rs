@@ -58,10 +58,10 @@ fn each_device_asks_for_its_own_kind_of_address_and_says_how_to_connect() {
     let mut window = live_tab();
     choose(&mut window, "Device", "Myo armband");
     assert!(window.says("How to connect: Close Myo Connect"));
-    choose(&mut window, "Link", "Computer's Bluetooth");
+    choose(&mut window, "Link", "Own Bluetooth");
     assert!(window.says("The first one heard"));
 
-    choose(&mut window, "Device", "OTB Muovi");
+    choose(&mut window, "Device", "Muovi");
     window.click("Connect");
     window.wait_for("Choose the address first");
     window.type_into("Address", "127.0.0.1:port");

@@ -41,7 +41,8 @@ class Probe(Device):
             if self.was_stopped or not self.set_up(command):
                 return self.break_link()
             self.start_stream()
-        if samples := self.due_samples():
+        # Like a real probe, it drops what the computer is too slow to take.
+        if (samples := self.due_samples()) and select.select([], [self.link], [], 0)[1]:
             rows = np.full((len(samples), self.channel_count + self.other_columns), 77)
             rows[:, : self.channel_count] = self.counts_of(samples)
             rows[:, -1] = np.array(samples) - self.first + self.FIRST_COUNTER

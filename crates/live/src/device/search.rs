@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::board::trigno;
 use super::ports::{self, PortInfo};
-use super::{Address, RADIO, SOURCES, SourceKind, SourceSpec, radio};
+use super::{Address, RADIO, SOURCES, SourceKind, SourceSpec, lsl, radio};
 use gripwork_signal::base::{Progress, Result};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -50,6 +50,8 @@ pub fn find_devices(progress: &Progress) -> Result<Findings> {
     findings.devices.extend(local_trigno());
     progress.begin("Listening for Bluetooth devices", 0);
     findings.add(in_radio_range(progress));
+    progress.begin("Looking for LSL streams", 0);
+    findings.add(on_lsl(progress));
     progress.check()?;
     Ok(findings)
 }
@@ -85,6 +87,15 @@ fn in_radio_range(progress: &Progress) -> Result<Vec<Found>> {
         }));
     }
     Ok(found)
+}
+
+fn on_lsl(progress: &Progress) -> Result<Vec<Found>> {
+    let found = |(address, label)| Found {
+        label: format!("LSL: {label}"),
+        kind: Some(&lsl::SOURCE),
+        address,
+    };
+    Ok(lsl::search(progress)?.into_iter().map(found).collect())
 }
 
 /// A Trigno Control Utility on this computer. Other computers are never tried.

@@ -12,7 +12,7 @@ use gripwork_signal::base::Result;
 
 pub static SOURCE: SourceKind = SourceKind {
     name: "chords",
-    title: "Chords (BioAmp, NPG Lite)",
+    title: "Chords board",
     short_title: "Chords",
     wiring: "Load the Chords sketch for your board, and close Chords itself. While electrodes \
         are on a person, run the computer on its battery or use a USB isolator.",

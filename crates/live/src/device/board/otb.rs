@@ -12,7 +12,7 @@ use gripwork_signal::{ChannelInfo, Modality, Role, Unit};
 
 pub static MUOVI: SourceKind = SourceKind {
     name: "muovi",
-    title: "OTB Muovi",
+    title: "Muovi",
     short_title: "Muovi",
     wiring: "Close OT BioLab, and join the probe's Wi-Fi network. Choose this computer's address \
         on that network. The firewall must let port 54321 in.",
@@ -26,7 +26,7 @@ pub static MUOVI: SourceKind = SourceKind {
 
 pub static SESSANTAQUATTRO: SourceKind = SourceKind {
     name: "sessantaquattro",
-    title: "OTB Sessantaquattro",
+    title: "Sessantaquattro",
     short_title: "Sessantaquattro",
     wiring: "Close OT BioLab, and join the device's Wi-Fi network. Choose this computer's address \
         on that network. The firewall must let port 45454 in.",

@@ -30,7 +30,6 @@ pub static SOURCE: SourceKind = SourceKind {
 };
 
 /// The streams that could be a source: what follows `lsl:`, and a label for people.
-#[allow(dead_code)]
 pub(super) fn search(progress: &Progress) -> Result<Vec<(String, String)>> {
     progress.check()?;
     let found = choice::descriptions(&lsl::find_streams(Duration::from_secs(1))?);
