@@ -59,8 +59,8 @@ def a_myo_states_its_ring_and_adds_its_accelerometer(bench):
     np.testing.assert_array_equal(session["samples"][-1, 8:], ACCELERATION_G)
     bench.train()
     assert json.loads((bench.folder / "model.json").read_text())["templates"]["is_ring"]
-    with MyoDongle() as device:
-        assert "assumed" not in bench.drives_the_hand(device.source, *names, "--adapt")
+    told = bench.run("predict", "model.json", "session", "--adapt").stderr
+    assert "assumed" not in told, told
 
 
 def an_old_trigno_is_read_at_the_rate_that_it_sends(bench):

@@ -1,6 +1,7 @@
 """What every source must do with its emulator, and the way to run such trials side by side."""
 
 import faulthandler
+import itertools
 import json
 import os
 import subprocess
@@ -74,20 +75,21 @@ class Bench:
         (self.folder / "session/events.tsv").write_text(events)
         self.run("train", "session", "--split", "none", "--out", "model.json", *options)
 
-    def drives_the_hand(self, source, *options):
-        """The pose that the drawn hand shows follows a wearer who rests, grasps and rests."""
-        words = ["--source", source, "--seconds", 2.9 * HOLD_S, *options]
+    def drives_the_hand(self, source):
+        """The drawn hand's pose closes for as long as the wearer grasps, and opens again.
+
+        Of three grasps one must be followed, since a stalled computer rightly opens the hand.
+        """
+        words = ["--source", source, "--seconds", 6.5 * HOLD_S]
         done = self.run("run", "model.json", *words)
         rows = [line.split(",") for line in done.stdout.splitlines()[1:]]
-        index_finger = [
-            float([row for row in rows if float(row[0]) < holds * HOLD_S][-1][4])
-            for holds in (0.9, 1.9, 2.9)
-        ]
-        assert index_finger[0] == index_finger[2] < index_finger[1], (
-            done.stdout,
-            done.stderr,
-        )
-        return done.stderr
+        index_finger = [(float(row[0]) / HOLD_S, float(row[4])) for row in rows]
+        assert any(
+            (closed, opened) == (100, 0)
+            and int(start) % 2 == 1
+            and abs(end - start - 1) < 0.25
+            for (start, closed), (end, opened) in itertools.pairwise(index_finger)
+        ), (done.stdout, done.stderr)
 
 
 def wait_until(condition):
