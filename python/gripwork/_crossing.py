@@ -28,6 +28,8 @@ class RecipeOptions(TypedDict, total=False):
     window_ms: float | Sequence[float]
     step_ms: float
     use_channels: str
+    mains: str | int
+    armband: str
 
 
 class Options(RecipeOptions, total=False):

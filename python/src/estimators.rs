@@ -126,7 +126,7 @@ impl Learned {
         })
     }
 
-    /// `widths` are those of `x` and `y`.
+    /// `widths` are those of `x` and `y`. Each column of `x` counts as an electrode of its own.
     #[staticmethod]
     fn regressor(
         py: Python<'_>,
@@ -138,8 +138,13 @@ impl Learned {
     ) -> PyResult<Self> {
         run(py, |progress| {
             let (x, y) = (matrix(x, widths.0)?, matrix(y, widths.1)?);
-            let fitted =
-                from_json::<RegressorSpec>(spec)?.fit(x.into(), y.into(), seed, progress)?;
+            let fitted = from_json::<RegressorSpec>(spec)?.fit(
+                x.into(),
+                y.into(),
+                widths.0,
+                seed,
+                progress,
+            )?;
             Ok(Self(Learner::Regressor(Box::new(fitted))))
         })
     }

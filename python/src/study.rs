@@ -10,8 +10,8 @@ use crate::model::Model;
 use crate::running::{from_json, run, to_json};
 use gripwork_pipeline::features::FeatureSet;
 use gripwork_pipeline::{
-    self as pipeline, AnyModel, CompareOptions, ContinuousModel, ContinuousRecipe, Metric, Plan,
-    Recipe, RecipeGrid, Split, Target,
+    self as pipeline, AnyModel, Armband, CompareOptions, ContinuousModel, ContinuousRecipe, Mains,
+    Metric, Plan, Recipe, RecipeGrid, Split, Target,
 };
 use gripwork_signal::base::{Error, Result};
 use gripwork_study::figure::{self, Size};
@@ -27,6 +27,8 @@ pub struct Options {
     window_ms: Vec<f64>,
     step_ms: Option<f64>,
     use_channels: Option<String>,
+    mains: Option<Mains>,
+    armband: Option<Armband>,
     tune: Vec<String>,
     target: Target,
     split: Option<Split>,
@@ -73,6 +75,8 @@ impl Options {
         let mut recipes = self.named(Recipe::find, || Recipe::suited_to(dataset))?;
         for recipe in &mut recipes {
             recipe.window = recipe.window.with(None, self.step_ms);
+            recipe.mains = self.mains.unwrap_or(recipe.mains);
+            recipe.armband = self.armband.unwrap_or(recipe.armband);
             recipe.channels = self
                 .channels(dataset)?
                 .unwrap_or(recipe.channels.split_off(0));
@@ -92,15 +96,20 @@ impl Options {
 
     fn continuous_recipes(&self, dataset: &pipeline::Dataset) -> Result<Vec<ContinuousRecipe>> {
         let has_windows = !self.features.is_empty() || !self.window_ms.is_empty();
-        if has_windows || !self.tune.is_empty() || self.target != Target::Label {
+        if has_windows
+            || self.armband.is_some()
+            || !self.tune.is_empty()
+            || self.target != Target::Label
+        {
             return Err(Error::usage(
-                "`features`, `window_ms`, `tune` and `target` are for telling classes apart, and this data has targets. Leave them out, or load it with `targets=\"\"`.",
+                "`features`, `window_ms`, `armband`, `tune` and `target` are for telling classes apart, and this data has targets. Leave them out, or load it with `targets=\"\"`.",
             ));
         }
         let mut recipes = self.named(ContinuousRecipe::find, || {
             ContinuousRecipe::default_for(dataset)
         })?;
         for recipe in &mut recipes {
+            recipe.mains = self.mains.unwrap_or(recipe.mains);
             recipe.step_ms = self.step_ms.unwrap_or(recipe.step_ms);
             recipe.channels = self
                 .channels(dataset)?

@@ -33,5 +33,20 @@ pub fn figure_of_comparison<R, E>(comparison: &Comparison<R, E>) -> Figure {
         .first()
         .map(|entry| factor * entry.chance);
     let title = format!("{} over {parts}{data}", metric.title());
-    Figure::of_scores(&title, &format!("{}{unit}", metric.title()), &rows, chance)
+    let mut figure = Figure::of_scores(&title, &format!("{}{unit}", metric.title()), &rows, chance);
+    // The series are chance, the parts, the intervals and the means.
+    let names = [
+        if metric.is_share() {
+            "Chance"
+        } else {
+            "Baseline"
+        },
+        &format!("Each {}", comparison.interval_over.noun()),
+        "95% interval",
+        "Mean",
+    ];
+    for (series, name) in figure.series.iter_mut().zip(names) {
+        series.name = name.to_owned();
+    }
+    figure
 }

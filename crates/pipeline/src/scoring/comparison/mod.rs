@@ -14,8 +14,11 @@ pub use metric::Metric;
 
 use super::folds::Fold;
 use super::{Evaluation, Grouping, Plan, Scores, Study, TrialResult};
-use crate::{Dataset, Provenance, Recipe};
+use crate::chain::is_armband;
+use crate::{Armband, Dataset, Provenance, Recipe, channels};
 use contest::{Contender, Contest, Figures, Run};
+use gripwork_learn::ClassifierSpec;
+use gripwork_signal::base::wording::list;
 use gripwork_signal::base::{Error, Progress, Result};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -133,7 +136,31 @@ pub fn compare(
     let candidates = grid.candidates()?;
     let provenance = Provenance::of("compare", dataset, plan, grid.as_options());
     let study = Study::new(dataset, plan, progress)?;
-    Contest::new(&study, options)?.run(candidates, provenance)
+    let mut comparison = Contest::new(&study, options)?.run(candidates, provenance)?;
+    let warning = armband_warning(dataset, &comparison.summary);
+    comparison.warnings.extend(warning);
+    Ok(comparison)
+}
+
+/// [`Armband::Auto`] goes by the features, so a grid of features can vary more than it seems to.
+fn armband_warning(dataset: &Dataset, summary: &[Entry]) -> Option<String> {
+    let offered = &dataset.signal(0).ok()?.channels;
+    let is_automatic = |entry: &&Entry| {
+        entry.recipe.armband == Armband::Auto
+            && matches!(entry.recipe.classifier, ClassifierSpec::Lda(_))
+    };
+    let learns_turns = |entry: &&Entry| {
+        channels::choose(&entry.recipe.channels, offered)
+            .is_ok_and(|it| is_armband(&entry.recipe, &it))
+    };
+    let (turned, plain): (Vec<_>, Vec<_>) =
+        summary.iter().filter(is_automatic).partition(learns_turns);
+    (!turned.is_empty() && !plain.is_empty()).then(|| {
+        format!(
+            "Only {} also learned the channels as a turned armband, so more than the features differ. To compare the features alone, switch the armband setting on or off.",
+            list(turned.iter().map(|entry| &entry.name))
+        )
+    })
 }
 
 impl Contender for Recipe {
