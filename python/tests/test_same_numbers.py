@@ -56,14 +56,14 @@ class Manual(InFolder):
         turned = f"{SHIFT} --subjects subject0 --sessions turned"
         scored = json.loads(self.command(f"score same.json {turned} --json"))
         self.assertEqual(printed[0], f"{trained['accuracy']} {scored['accuracy']}")
-        svm = json.loads(self.command(f"{train} --classifier svm --json"))
+        svm = json.loads(self.command(f"{train} --classifier svm --mains off --json"))
         mean = np.mean([fold["accuracy"] for fold in svm["folds"]])
         self.assertAlmostEqual(float(printed[-1]), mean)
 
 
 class Arrays(InFolder):
     def test_a_file_reads_as_numpy_reads_it(self):
-        path = "myo-shift/subject1/training/R_0_C_1.csv"
+        path = "myo-shift/subject4/training/R_0_C_1.csv"
         recording = gripwork.read(Path(path), rate_hz=200, channels="2-4")
         assert_array_equal(recording.samples, np.loadtxt(path, delimiter=",")[:, 1:4])
         self.command("record --source sim:emg --protocol quick --fast --out made")
@@ -71,7 +71,7 @@ class Arrays(InFolder):
         self.assertEqual([event._asdict() for event in session.events], info["events"])
 
     def test_features_of_the_windows_are_the_features_of_the_command(self):
-        data = gripwork.load(SHIFT, subjects="subject1", repetitions=range(1, 3))
+        data = gripwork.load(SHIFT, subjects="subject4", repetitions=range(1, 3))
         windows = data.windows()
         self.assertEqual((windows.X.shape[1:], set(windows.groups)), ((8, 40), {1, 2}))
         for features in ["htd,mnf", "tangent"]:
@@ -93,7 +93,7 @@ class Arrays(InFolder):
 
     def test_a_stream_in_any_blocks_gives_the_predictions_of_the_command(self):
         self.command(f"train {SHIFT} --subjects subject0 --split none --out m.json")
-        path = "myo-shift/subject3/trial_1/R_0_C_3.csv"
+        path = "myo-shift/subject6/trial_1/R_0_C_3.csv"
         model = pickle.loads(pickle.dumps(gripwork.load_model("m.json")))
         for adapt in [False, True]:
             words = f"predict m.json {path} --rate 200 --json {'--adapt' * adapt}"
