@@ -62,7 +62,8 @@ def read(
     """Reads a session folder, or a recording of any format that gripwork knows.
 
     `channels` is a list such as "1-8", "C3 C4" or "glove:2 3". By default it is
-    every signal channel. `rate_hz` is for a file that states no rate.
+    every signal channel at the rate of the first, and a warning names any others.
+    `rate_hz` is for a file that states no rate.
     """
     options = {"rate_hz": rate_hz, "channels": channels}
     options |= {"label_column": label_column, "raw_layout": raw_layout}

@@ -15,7 +15,7 @@ use gripwork_pipeline::{
     WindowSamples, continuous_features,
 };
 use gripwork_signal::base::{Error, Result};
-use gripwork_signal::{ChannelInfo, Signal, Unit, limits};
+use gripwork_signal::{Channel, ChannelInfo, Recording, Signal, Unit, limits};
 use gripwork_study::trials;
 
 #[derive(Deserialize)]
@@ -44,10 +44,13 @@ pub fn read(py: Python<'_>, path: PathBuf, options: &str) -> PyResult<Packed> {
         } else {
             formats::read_file(&path, &options)?
         };
-        let (events, warnings) = (
+        let (events, mut warnings) = (
             recording.events.split_off(0),
             recording.warnings.split_off(0),
         );
+        if options.channels.trim().is_empty() {
+            warnings.extend(keep_first_rate(&mut recording));
+        }
         let signal = formats::select_channels(recording, &options.channels)?;
         let facts = json!({
             "rate_hz": signal.rate_hz,
@@ -58,6 +61,22 @@ pub fn read(py: Python<'_>, path: PathBuf, options: &str) -> PyResult<Packed> {
             "warnings": warnings,
         });
         Ok((to_json(&facts)?, bytes(signal.samples.iter().flatten())))
+    })
+}
+
+/// An array has one rate. The warning names the signals that are left out, so that they can be asked for.
+fn keep_first_rate(recording: &mut Recording) -> Option<String> {
+    let is_signal = |it: &Channel| !it.info.is_auxiliary() && !it.samples.is_empty();
+    let rate_hz = recording.channels.iter().find(|it| is_signal(it))?.rate_hz;
+    let others = recording
+        .channels
+        .extract_if(.., |it| is_signal(it) && it.rate_hz != rate_hz);
+    let others = Vec::from_iter(others.map(|it| format!("{} ({} Hz)", it.info.name, it.rate_hz)));
+    (!others.is_empty()).then(|| {
+        format!(
+            "Only the channels at {rate_hz} Hz were read. Name others in `channels`: {}.",
+            others.join(", ")
+        )
     })
 }
 

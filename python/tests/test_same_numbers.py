@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 
 import numpy as np
-from common import ROOT, InFolder
+from common import DATA, ROOT, InFolder
 from numpy.testing import assert_allclose, assert_array_equal
 
 import gripwork
@@ -69,6 +69,12 @@ class Arrays(InFolder):
         self.command("record --source sim:emg --protocol quick --fast --out made")
         info, session = json.loads(self.command("info made")), gripwork.read("made")
         self.assertEqual([event._asdict() for event in session.events], info["events"])
+
+    def test_channels_of_another_rate_are_named_and_can_be_read(self):
+        path = next(DATA.glob("formats/**/generator_mixed_rates.bdf"))
+        with self.assertWarnsRegex(gripwork.GripworkWarning, "square 13Hz .800 Hz"):
+            gripwork.read(path)
+        self.assertEqual(gripwork.read(path, channels="square 13Hz").rate_hz, 800)
 
     def test_features_of_the_windows_are_the_features_of_the_command(self):
         data = gripwork.load(SHIFT, subjects="subject4", repetitions=range(1, 3))

@@ -10,7 +10,9 @@ use super::train::continuous::{self, parse_targets};
 use super::train::options::InputArguments;
 use super::train::study_options::SelectionArguments;
 use super::train::tables;
-use gripwork_pipeline::{ALL_TARGETS, Align, AnyModel, ContinuousModel, DecoderOptions, Model};
+use gripwork_pipeline::{
+    ALL_TARGETS, Align, AnyModel, ContinuousModel, Dataset, DecoderOptions, Model,
+};
 use gripwork_signal::base::{Error, Result};
 
 #[derive(clap::Args)]
@@ -49,6 +51,23 @@ struct Outcome<'a, E, R> {
     recipe: &'a R,
 }
 
+impl Arguments {
+    fn print_json(
+        &self,
+        evaluation: &impl Serialize,
+        dataset: &Dataset,
+        recipe: &impl Serialize,
+    ) -> Result<()> {
+        terminal::print_json(&Outcome {
+            evaluation,
+            options: self.decoding.options(),
+            align: dataset.alignment(),
+            simulated: dataset.simulated,
+            recipe,
+        })
+    }
+}
+
 pub fn run(arguments: Arguments) -> Result<()> {
     match AnyModel::load(&arguments.model)? {
         AnyModel::Gestures(model) => score_classes(&model, &arguments),
@@ -73,13 +92,7 @@ fn score_classes(model: &Model, arguments: &Arguments) -> Result<()> {
     })?;
     terminal::warn(&evaluation.warnings);
     if arguments.json {
-        return terminal::print_json(&Outcome {
-            evaluation: &evaluation,
-            options,
-            align: dataset.alignment(),
-            simulated: dataset.simulated,
-            recipe: &model.recipe,
-        });
+        return arguments.print_json(&evaluation, &dataset, &model.recipe);
     }
     terminal::print(|output| {
         writeln!(
@@ -114,13 +127,7 @@ fn score_targets(model: &ContinuousModel, arguments: &Arguments) -> Result<()> {
     })?;
     terminal::warn(&evaluation.warnings);
     if arguments.json {
-        return terminal::print_json(&Outcome {
-            evaluation: &evaluation,
-            options,
-            align: dataset.alignment(),
-            simulated: dataset.simulated,
-            recipe: &model.recipe,
-        });
+        return arguments.print_json(&evaluation, &dataset, &model.recipe);
     }
     terminal::print(|output| {
         let data = tables::on_simulated(dataset.simulated);

@@ -1,12 +1,12 @@
 //! `train --out-per-subject`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::Arguments;
 use crate::cli::terminal;
 use gripwork_pipeline::{Dataset, Selection};
 use gripwork_signal::base::storage::write_atomically;
-use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_signal::base::{Progress, Result};
 
 impl Arguments {
     /// Each subject with their file, once it is known that all can be written.
@@ -35,9 +35,6 @@ impl Arguments {
             };
             let text = terminal::with_progress_bar(|progress| train(selection, progress))
                 .map_err(|error| error.at(format_args!("Subject {subject}")))?;
-            let folder = path.parent().unwrap_or(Path::new(""));
-            std::fs::create_dir_all(folder)
-                .map_err(|source| Error::io("create", folder, &source))?;
             text.iter()
                 .try_for_each(|text| write_atomically(path, text.as_bytes()))?;
             terminal::tell(format_args!(

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::evaluation::evaluate_on;
 use super::{ContinuousEvaluation, ContinuousRecipe, PartScores, Traces};
-use crate::scoring::comparison::contest::{Contender, Contest, Figures, Run};
+use crate::scoring::comparison::contender::{Contender, Figures, Run};
+use crate::scoring::comparison::contest::Contest;
 use crate::scoring::comparison::grid::{finish, recipe_options, start, vary};
 use crate::scoring::{Fold, Study};
 use crate::{CompareOptions, Comparison, Dataset, Grouping, Metric, Plan, Provenance};

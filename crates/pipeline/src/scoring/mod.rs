@@ -13,6 +13,7 @@ mod late_starts;
 mod saved;
 mod scores;
 mod search;
+mod split;
 mod study;
 
 use serde::{Deserialize, Serialize};
@@ -21,11 +22,11 @@ use comparison::Metric;
 pub use control::{ControlScores, score_control};
 pub use evaluation::{Evaluation, Timing};
 pub(crate) use folds::Fold;
-pub use folds::Split;
 pub use grouping::Grouping;
 pub use holds::SmoothingProposal;
 pub use scores::{Part, Scores, TrialResult};
 pub use search::{ChannelRanking, Sweep, rank_channels, sweep};
+pub use split::Split;
 pub(super) use study::Study;
 
 use super::{Dataset, Recipe, Target};

@@ -1,7 +1,6 @@
-//! Running the candidates of a comparison, whether they tell classes or follow targets.
+//! Running the candidates of a comparison on the same folds.
 
-use std::collections::BTreeMap;
-
+use super::contender::{Contender, Run, Trials, figures_on, score_on};
 use super::picking::Picking;
 use super::{Candidate, CompareOptions, Comparison, Entry, Metric, PairTest, PartScore};
 use crate::Provenance;
@@ -16,39 +15,6 @@ use gripwork_signal::base::{Error, Result};
 
 /// With fewer pairs, Wilcoxon's two-sided p cannot fall below 0.05.
 const FEWEST_TELLING_PAIRS: usize = 6;
-
-/// A kind of recipe that can be compared.
-pub(crate) trait Contender: Sized {
-    type Evaluation;
-    /// What testing one trial shows.
-    type Tested: Clone;
-
-    /// The figures that [`Self::figures`] knows, the usual one first.
-    const METRICS: &[Metric];
-
-    /// Fits and tests each fold. `warnings` are those of making the folds.
-    fn run(&self, study: &Study, folds: &[Fold], warnings: Vec<String>) -> Result<Run<Self>>;
-
-    /// `trials` is not empty.
-    fn figures(trials: &[Self::Tested], metric: Metric) -> Figures;
-}
-
-/// By the trial's place in the dataset. A trial with no room for a window is absent.
-pub(crate) type Trials<R> = BTreeMap<usize, <R as Contender>::Tested>;
-
-pub(crate) struct Run<R: Contender> {
-    pub evaluation: R::Evaluation,
-    pub trials: Trials<R>,
-    pub advised: Metric,
-    pub warnings: Vec<String>,
-}
-
-pub(crate) struct Figures {
-    pub score: f64,
-    /// Over trials.
-    pub interval: [f64; 2],
-    pub chance: f64,
-}
 
 /// A candidate that could be scored.
 pub(super) struct Finisher<R: Contender> {
@@ -280,20 +246,6 @@ impl<'a> Contest<'a> {
             _ => None,
         }
     }
-}
-
-fn figures_on<R: Contender>(tested: &Trials<R>, part: &[usize], metric: Metric) -> Option<Figures> {
-    let trials = Vec::from_iter(part.iter().filter_map(|it| tested.get(it).cloned()));
-    let figures = (!trials.is_empty()).then(|| R::figures(&trials, metric));
-    figures.filter(|figures| figures.score.is_finite())
-}
-
-pub(super) fn score_on<R: Contender>(
-    tested: &Trials<R>,
-    part: &[usize],
-    metric: Metric,
-) -> Option<f64> {
-    figures_on::<R>(tested, part, metric).map(|figures| figures.score)
 }
 
 fn pair_tests<R, E>(summary: &[Entry<R, E>]) -> Vec<PairTest> {

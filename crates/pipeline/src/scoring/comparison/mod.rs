@@ -1,5 +1,6 @@
 //! Comparing a grid of recipes on the same folds, person by person.
 
+pub(crate) mod contender;
 pub(crate) mod contest;
 pub(crate) mod grid;
 mod metric;
@@ -16,7 +17,8 @@ use super::folds::Fold;
 use super::{Evaluation, Grouping, Plan, Scores, Study, TrialResult};
 use crate::chain::is_armband;
 use crate::{Armband, Dataset, Provenance, Recipe, channels};
-use contest::{Contender, Contest, Figures, Run};
+use contender::{Contender, Figures, Run};
+use contest::Contest;
 use gripwork_learn::ClassifierSpec;
 use gripwork_signal::base::wording::list;
 use gripwork_signal::base::{Error, Progress, Result};

@@ -1,6 +1,7 @@
 //! The nested score of a comparison: each fold uses a candidate picked without its test trials.
 
-use super::contest::{Contender, Contest, Finisher, Trials, score_on};
+use super::contender::{Contender, Trials, score_on};
+use super::contest::{Contest, Finisher};
 use super::{Metric, Winner};
 use crate::scoring::folds::Fold;
 use crate::scoring::{Grouping, Study};
