@@ -160,6 +160,7 @@ impl Panel for DrivePanel {
         }
         self.history.poll();
         self.hand_setup.ui(ui, workbench);
+        self.outputs.follow(ui.ctx(), workbench);
         self.target_results.poll();
         self.routines
             .poll(workbench, &mut self.history, &mut self.target_results);
