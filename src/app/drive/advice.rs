@@ -5,15 +5,9 @@ use eframe::egui::Ui;
 use super::DrivePanel;
 use crate::app::widgets;
 use crate::app::workbench::{ControlMode, Request, Workbench};
-use gripwork_pipeline::Model;
 
 impl DrivePanel {
-    pub(super) fn model_advice_ui(
-        &mut self,
-        ui: &mut Ui,
-        workbench: &mut Workbench,
-        model: &Model,
-    ) {
+    pub(super) fn model_advice_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
         let drift = workbench
             .driving
             .driver()
@@ -26,20 +20,18 @@ impl DrivePanel {
                 self.routines.recalibrate(workbench);
             }
         }
-        let smoothing = &mut workbench.driving.settings.control.smoothing;
-        let proposal = model
-            .evaluation
-            .as_ref()
-            .and_then(|it| it.proposed_smoothing);
-        if let Some(proposal) = proposal.filter(|it| it.windows > smoothing.windows) {
+        let smoothing = workbench.driving.settings.control.smoothing;
+        if let Some(proposal) = workbench
+            .driving
+            .driver()
+            .and_then(|it| it.control.steadier_than(&smoothing))
+        {
             ui.weak(proposal.to_string());
-            if ui.button("Practise the gestures").clicked() {
-                return workbench.request(Request::PractisePatterns);
-            }
             if ui.button("Make the hand steadier").clicked() {
-                smoothing.windows = proposal
-                    .windows
-                    .min(gripwork_pipeline::Smoothing::MAX_WINDOWS);
+                workbench.driving.settings.control.smoothing.windows = proposal.windows;
+            }
+            if ui.button("Practise the gestures").clicked() {
+                workbench.request(Request::PractisePatterns);
             }
         }
     }

@@ -39,7 +39,7 @@ impl DrivePanel {
             }
         });
         self.routines.recalibration_error_ui(ui);
-        self.model_advice_ui(ui, workbench, &model);
+        self.model_advice_ui(ui, workbench);
         recalibration_ui(ui, workbench);
         if let Some(newer) = workbench.model_on_offer() {
             let button = ui.button("Use the newly trained model");

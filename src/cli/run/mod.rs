@@ -105,6 +105,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         return Err(Error::device(refusal));
     }
     terminal::warn(&driver.notices);
+    terminal::warn(driver.control.steadier_than(&settings.smoothing));
     driver.configure(settings);
     outputs.follow(&driver, from_sample, seconds)?;
     let mut changes =

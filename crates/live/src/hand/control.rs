@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::joints::{ModelOutputs, TwoSiteDecoder};
 use super::thresholds::ThresholdDecoder;
 use super::{Calibration, ControlSettings, Decoding, TwoSite};
-use gripwork_pipeline::{ContinuousModel, Decision, Decoder, Drift, Model};
+use gripwork_pipeline::{
+    ContinuousModel, Decision, Decoder, Drift, Model, Smoothing, SmoothingProposal,
+};
 use gripwork_signal::base::Result;
 use gripwork_signal::dsp::FilterSpec;
 use gripwork_signal::{Block, StreamInfo};
@@ -22,6 +24,16 @@ pub enum Control {
 }
 
 impl Control {
+    /// What the model's training proposed, if that smooths more than `smoothing`.
+    pub fn steadier_than(&self, smoothing: &Smoothing) -> Option<SmoothingProposal> {
+        let Self::Model(model) = self else {
+            return None;
+        };
+        let proposal = model.evaluation.as_ref()?.proposed_smoothing?;
+        (proposal.windows > smoothing.windows && proposal.windows <= Smoothing::MAX_WINDOWS)
+            .then_some(proposal)
+    }
+
     /// For a stored result.
     pub fn description(&self) -> String {
         match self {
