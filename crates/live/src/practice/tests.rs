@@ -243,6 +243,39 @@ fn an_exercise_waits_for_lost_samples_a_loose_lead_and_a_pause() {
 }
 
 #[test]
+fn the_effort_is_half_way_within_120_ms_of_a_step_either_way() {
+    let mut sitting = Sitting::measured("");
+    // A tone in place of the arm, so that the step is exact.
+    let mut course = |amplitude: f32| {
+        let mut efforts = Vec::new();
+        for (at, value) in
+            (sitting.position..).zip(gripwork_testing::signals::sine(110.0, RATE_HZ, 500))
+        {
+            let block = Block {
+                first_sample: at,
+                channel_count: 4,
+                values: vec![amplitude * value; 4],
+                is_gap: false,
+                arrived: Instant::now(),
+            };
+            sitting.trainer.take(&block, Pose::OPEN);
+            efforts.push(sitting.trainer.feedback().efforts[0]);
+        }
+        sitting.position += 500;
+        efforts
+    };
+    let [low, up, down] = [20.0, 120.0, 20.0].map(&mut course);
+    let half = low[499].midpoint(up[499]);
+    let samples = [
+        up.iter().position(|&it| it > half),
+        down.iter().position(|&it| it < half),
+    ];
+    let delays_ms = samples.map(|it| 1000.0 * it.unwrap() as f64 / RATE_HZ);
+    println!("Half way after {delays_ms:?} ms");
+    assert!(delays_ms.iter().all(|it| (90.0..120.0).contains(it)));
+}
+
+#[test]
 fn closing_midway_stores_the_finished_rounds_under_the_subject() {
     let library = tempfile::tempdir().unwrap();
     let options = SourceOptions {
