@@ -117,8 +117,8 @@ impl ModelExport {
         (self.prompt).ask(ui.ctx(), purpose, Wanted::NewFile, title, &suggestion);
     }
 
-    pub fn ask_to_save(&mut self, ui: &Ui, model: &Arc<Model>, suggestion: &Path) {
-        let purpose = (Format::Model, model.clone().into());
+    pub fn ask_to_save(&mut self, ui: &Ui, model: Trained, suggestion: &Path) {
+        let purpose = (Format::Model, model);
         (self.prompt).ask(
             ui.ctx(),
             purpose,

@@ -2,32 +2,39 @@
 
 use eframe::egui::Ui;
 
+use super::DrivePanel;
+use crate::app::model_export::Trained;
 use crate::app::widgets;
 use crate::app::workbench::{Request, Workbench};
 use gripwork_signal::base::wording;
 
-pub fn model_ui(ui: &mut Ui, workbench: &mut Workbench) {
-    let Some(model) = workbench
-        .driving
-        .continuous
-        .as_ref()
-        .map(|it| it.model.clone())
-    else {
-        return;
-    };
-    let names = wording::list(model.outputs.iter().map(|output| &output.name));
-    ui.label(format!(
-        "Follows {names}: {}",
-        model.recipe.regressor.title()
-    ));
-    ui.horizontal_wrapped(|ui| {
-        if ui.button("Open a model…").clicked() {
-            workbench.request(Request::AskToOpen);
-        }
-        if workbench.models.active().is_some() && ui.button("Back to gestures").clicked() {
-            workbench.driving.continuous = None;
-        }
-    });
+impl DrivePanel {
+    pub(super) fn continuous_model_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
+        let Some(model) = (workbench.driving.continuous.as_ref()).map(|it| it.model.clone()) else {
+            return;
+        };
+        let names = wording::list(model.outputs.iter().map(|output| &output.name));
+        ui.label(format!(
+            "Follows {names}: {}",
+            model.recipe.regressor.title()
+        ));
+        let (file, owner) = (workbench.models.file_of(&model), model.training.owner());
+        self.file_ui(
+            ui,
+            workbench,
+            Trained::Continuous(model.clone()),
+            file,
+            owner,
+        );
+        ui.horizontal_wrapped(|ui| {
+            if ui.button("Open a model…").clicked() {
+                workbench.request(Request::AskToOpen);
+            }
+            if workbench.models.active().is_some() && ui.button("Back to gestures").clicked() {
+                workbench.driving.continuous = None;
+            }
+        });
+    }
 }
 
 pub fn foreign_model_ui(ui: &mut Ui, workbench: &mut Workbench) {

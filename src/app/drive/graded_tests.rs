@@ -60,7 +60,7 @@ fn a_fitts_test_is_stored_with_the_subject_and_listed() {
 }
 
 #[test]
-fn an_opened_continuous_model_follows_the_force_once_it_is_allowed_for_this_subject() {
+fn an_opened_continuous_model_drives_once_it_is_allowed_for_this_subject() {
     let mut window = Window::new();
     let path = window.home.path().join("grip.json");
     let mut model = gripwork_pipeline::testing::grip_model();
@@ -75,11 +75,25 @@ fn an_opened_continuous_model_follows_the_force_once_it_is_allowed_for_this_subj
     assert!(window.workbench().driving.driver().is_none());
     window.click("Use it for S07");
     window.wait_for("Outputs and joints");
+}
+
+#[test]
+fn a_new_user_goes_from_the_simulated_arm_to_a_hand_that_follows_its_force() {
+    let mut window = Window::new();
+    window.connect(SourceSpec::SIMULATED_ARM, unpaced());
+    window.show(Tab::Drive);
+    window.click("Record a grip to follow");
+    window.click("Start");
+    window.wait_for("followed the cue with a lag");
+    window.click("Train on this recording");
+    window.click("Train and compare");
+    window.click("Drive the hand");
+    window.wait_for("Outputs and joints");
     let (hand, arm) = (
         window.hand(),
         window.workbench().source.acquisition().unwrap(),
     );
-    for (share, levels) in [(0.5, 0.25..0.75), (0.0, 0.0..0.01)] {
+    for (share, levels) in [(1.0, 0.7..1.1), (0.3, 0.15..0.45), (0.0, 0.0..0.01)] {
         arm.prompt(
             arm.status().samples,
             Prompt::Effort(Effort::held([("grasp", share)])),

@@ -1,13 +1,13 @@
 //! The model in use: what it is, and recalibrating, saving or replacing it.
 
-use std::sync::Arc;
+use std::path::Path;
 
 use eframe::egui::{Button, Label, RichText, Ui};
 
 use super::DrivePanel;
+use crate::app::model_export::Trained;
 use crate::app::workbench::{Request, Workbench};
 use crate::app::{theme, widgets};
-use gripwork_pipeline::Model;
 
 const RECALIBRATE_HELP: &str = "Cues each gesture and updates the model. Use it at each new \
     sitting, or when the electrodes have moved.";
@@ -24,7 +24,14 @@ impl DrivePanel {
             model.recipe.classifier.title(),
             model.recipe.name
         ));
-        self.file_ui(ui, workbench, &model);
+        let file = workbench.models.file_of(&model);
+        self.file_ui(
+            ui,
+            workbench,
+            model.clone().into(),
+            file,
+            model.training.owner(),
+        );
         let can_cue = workbench.driving.driver().is_some() && !workbench.source.is_being_recorded();
         ui.horizontal(|ui| {
             let recalibrate = ui
@@ -51,21 +58,28 @@ impl DrivePanel {
         }
     }
 
-    fn file_ui(&mut self, ui: &mut Ui, workbench: &Workbench, model: &Arc<Model>) {
+    pub(super) fn file_ui(
+        &mut self,
+        ui: &mut Ui,
+        workbench: &Workbench,
+        model: Trained,
+        file: Option<&Path>,
+        owner: Option<&str>,
+    ) {
         ui.horizontal(|ui| {
-            if let Some(path) = workbench.models.file_of(model) {
+            if let Some(path) = file {
                 let text = format!("Saved as {}", widgets::short_path(path));
                 ui.add(Label::new(RichText::new(text).weak()).truncate());
                 return;
             }
             ui.colored_label(theme::tokens(ui).warning, "Not saved");
             if ui.button("Save model…").clicked() {
-                let kind = match workbench.models.recalibration() {
-                    Some(_) => "recalibrated",
-                    None => "model",
+                let kind = match (&model, workbench.models.recalibration()) {
+                    (Trained::Gestures(_), Some(_)) => "recalibrated",
+                    _ => "model",
                 };
                 let name = format!("{kind}-{}", chrono::Local::now().format("%Y-%m-%d_%H%M"));
-                let path = workbench.model_path(model, &name);
+                let path = workbench.model_path_of(owner, &name);
                 self.export.ask_to_save(ui, model, &path);
             }
         });

@@ -44,7 +44,7 @@ impl DrivePanel {
             });
             match workbench.driving.mode {
                 ControlMode::Model if workbench.driving.continuous.is_some() => {
-                    continuous::model_ui(ui, workbench)
+                    self.continuous_model_ui(ui, workbench)
                 }
                 ControlMode::Model => self.model_ui(ui, workbench),
                 ControlMode::Thresholds => {
@@ -117,14 +117,21 @@ impl DrivePanel {
         if mode == ControlMode::Model && workbench.is_continuous_model_foreign() {
             continuous::foreign_model_ui(ui, workbench);
         } else if mode == ControlMode::Model && !has_model {
-            let advice = "A model turns gestures into poses, or follows the force of a grip if it was recorded with the track-grip protocol. Or do without one: a muscle or two can open and close the hand after a short calibration.";
+            let advice = "A model turns gestures into poses, or follows the force of a grip. Or do without one: a muscle or two can open and close the hand after a short calibration.";
             widgets::empty_state(ui, "Nothing drives the hand yet", advice, |ui| {
                 if let Some(model) = workbench.model_on_offer() {
                     if widgets::primary_button(ui, "Use the trained model").clicked() {
                         workbench.use_model(model);
                     }
+                } else if let Some(model) = workbench.models.trained_continuous().cloned() {
+                    if widgets::primary_button(ui, "Use the trained model").clicked() {
+                        workbench.use_continuous_model(model);
+                    }
                 } else if widgets::primary_button(ui, "Train a model").clicked() {
                     workbench.request(Request::Show(Tab::Evaluate));
+                }
+                if ui.button("Record a grip to follow").clicked() {
+                    workbench.request(Request::RecordWith("track-grip"));
                 }
                 if ui.button("Use thresholds").clicked() {
                     workbench.driving.mode = ControlMode::Thresholds;

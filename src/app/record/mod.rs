@@ -82,6 +82,13 @@ impl RecordTab {
         }
     }
 
+    pub fn prepare(&mut self, protocol: &str) {
+        if matches!(self.stage, Stage::Preparing | Stage::Ended(_)) {
+            (self.setup.again, self.stage) = (None, Stage::Preparing);
+            self.setup.choices.protocol = Some(protocol.to_owned());
+        }
+    }
+
     /// Offers the chosen protocol with only these gestures, and rest.
     pub fn prepare_again(&mut self, gestures: &[String]) {
         if matches!(self.stage, Stage::Preparing | Stage::Ended(_)) {

@@ -199,6 +199,10 @@ impl Shell {
                     .choose(gripwork_files::exercises::ExerciseKind::MatchThePattern);
                 self.tab = Tab::Practise;
             }
+            Request::RecordWith(protocol) => {
+                self.panels.record.prepare(protocol);
+                self.tab = Tab::Record;
+            }
             Request::TrainOn(paths) => {
                 workbench.data.choose(&workbench.context, paths);
                 // Someone who opens data while exploring wants to explore it.

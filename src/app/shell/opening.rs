@@ -85,7 +85,11 @@ impl Opener {
                     workbench.models.set_file(&model, path);
                     workbench.use_model(model);
                 }
-                Content::Continuous(model) => workbench.use_continuous_model(model.into()),
+                Content::Continuous(model) => {
+                    let model = Arc::from(model);
+                    workbench.models.set_file(&model, path);
+                    workbench.use_continuous_model(model);
+                }
                 Content::Other(request) => workbench.request(request),
             }
         }

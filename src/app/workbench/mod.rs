@@ -69,6 +69,8 @@ pub enum Request {
     Resume(PathBuf),
     /// Shows Drive hand, and recalibrates the model in use.
     Recalibrate,
+    /// Prepares Record with this built-in protocol.
+    RecordWith(&'static str),
     /// Asks whose this session is, and moves it to that subject.
     Refile(PathBuf),
 }

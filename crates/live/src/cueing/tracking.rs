@@ -132,6 +132,26 @@ mod tests {
     }
 
     #[test]
+    fn the_frozen_session_opens_with_its_protocol_and_its_target() {
+        let dir = gripwork_testing::in_project("tests/frozen/v1/tracking-session");
+        let session = Session::open(&dir).unwrap();
+        let stored = session.meta.tracking.clone().unwrap();
+        let planned = Protocol::load(&dir.join("protocol.json"))
+            .unwrap()
+            .tracked_cue();
+        assert_eq!(
+            planned,
+            Some(TrackedCue {
+                lag_s: None,
+                ..stored
+            })
+        );
+        let target = session.read_recording().unwrap().channels.pop().unwrap();
+        assert_eq!((target.info.name.as_str(), target.rate_hz), ("grip", 50.0));
+        assert_eq!(target.samples[235], 100.0);
+    }
+
+    #[test]
     fn a_protocol_that_could_not_give_targets_is_refused() {
         type Edit = fn(&mut Protocol);
         let edits: [(Edit, &str); 3] = [

@@ -112,7 +112,7 @@ impl Reader {
             Self::Model(decoder) => Decoding::of(decoder),
             Self::Thresholds(decoder) => decoder.decoding(),
             Self::TwoSite(decoder) => decoder.decoding(),
-            Self::Continuous(decoder) => decoder.decoding(),
+            Self::Continuous(outputs) => outputs.decoding(),
         }
     }
 
@@ -121,7 +121,7 @@ impl Reader {
             Self::Model(decoder) => decoder.source_channels(),
             Self::Thresholds(decoder) => decoder.source_channels(),
             Self::TwoSite(decoder) => decoder.muscles.source_channels(),
-            Self::Continuous(decoder) => decoder.0.source_channels(),
+            Self::Continuous(outputs) => outputs.decoder.source_channels(),
         }
     }
 
@@ -129,7 +129,7 @@ impl Reader {
         let decisions = match self {
             Self::Model(decoder) => decoder.push_block(block),
             Self::Thresholds(decoder) => decoder.push_block(block, settings.thresholds),
-            Self::Continuous(decoder) => return decoder.push_block(block),
+            Self::Continuous(outputs) => return outputs.push_block(block),
             Self::TwoSite(decoder) => return decoder.push_block(block, settings.thresholds),
         };
         let reading = |decision| Reading {
@@ -142,9 +142,10 @@ impl Reader {
     pub fn notices(&self, info: &StreamInfo) -> Vec<String> {
         let (mut notices, training) = match self {
             Self::Model(decoder) => (decoder.notices().to_vec(), &decoder.model().training),
-            Self::Continuous(decoder) => {
-                (decoder.0.notices().to_vec(), &decoder.0.model().training)
-            }
+            Self::Continuous(outputs) => (
+                outputs.decoder.notices().to_vec(),
+                &outputs.decoder.model().training,
+            ),
             _ => return Vec::new(),
         };
         if training
@@ -168,8 +169,8 @@ impl Reader {
                 let Model { recipe, input, .. } = &**decoder.model();
                 highest_learned_hz(&recipe.filters, &recipe.bank_hz, input.as_ref()?.rate_hz)
             }
-            Self::Continuous(decoder) => {
-                let model = decoder.0.model();
+            Self::Continuous(outputs) => {
+                let model = outputs.decoder.model();
                 highest_learned_hz(&model.recipe.filters, &[], model.input.rate_hz)
             }
             _ => return None,
@@ -195,7 +196,7 @@ impl Reader {
     pub fn drift(&self) -> Option<Drift> {
         match self {
             Self::Model(decoder) => decoder.drift(),
-            Self::Continuous(decoder) => decoder.0.drift(),
+            Self::Continuous(outputs) => outputs.decoder.drift(),
             _ => None,
         }
     }

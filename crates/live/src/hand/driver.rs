@@ -179,7 +179,7 @@ impl Driver {
             half_window_ms: self.decoding.window_s * 500.0,
             smoothing_ms: match self.control {
                 Control::TwoSite(_) => super::joints::START_STEPS as f64 * step_ms,
-                Control::Continuous(_) => 0.0,
+                Control::Continuous(_) => super::joints::ONSET_STEPS as f64 * step_ms,
                 _ => smoothing.delay_ms(step_ms),
             },
             computing_ms: self.shared.snapshot.lock().mean_computing_ms,

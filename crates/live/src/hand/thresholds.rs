@@ -44,11 +44,6 @@ impl Calibration {
         labels.map(String::from).collect()
     }
 
-    /// The effort that `muscle` seems to make while only `other` contracts firmly.
-    pub(super) fn crosstalk(&self, muscle: usize, other: usize) -> f32 {
-        self.effort(&self.muscles[muscle], &self.muscles[other].firm_levels)
-    }
-
     fn effort(&self, muscle: &Muscle, levels: &[f32]) -> f32 {
         let rest = self.rest_levels[muscle.channel];
         (levels[muscle.channel] - rest) / (muscle.firm_levels[muscle.channel] - rest)

@@ -44,3 +44,33 @@ fn add_kind(page: &mut Page, kind: TargetTestKind, results: &[TargetTestResult])
         meanings.join(" ")
     ));
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_stored_test_is_a_row_of_its_table() {
+        let root = tempfile::tempdir().unwrap();
+        let frozen = gripwork_testing::in_project("tests/frozen/v1");
+        let folder = library::subject_dir(root.path(), "S01");
+        std::fs::create_dir_all(&folder).unwrap();
+        let name = "target-tests.json";
+        std::fs::copy(frozen.join(name), folder.join(name)).unwrap();
+        let stored = Session::open(&frozen.join("tracking-session")).unwrap();
+        let (signal, Session { meta, labels, .. }) = (stored.read_signal().unwrap(), stored);
+        let session = Session::create(&folder.join("visit"), meta, &signal, labels).unwrap();
+
+        let out = root.path().join("report.html");
+        super::super::write(&session, &out, &Default::default()).unwrap();
+        let page = std::fs::read_to_string(out).unwrap();
+        for words in [
+            "Target Achievement Control",
+            "velocity, simulated",
+            "1 of 2",
+            "1.75 bit/s",
+        ] {
+            assert!(page.contains(words), "{words}");
+        }
+    }
+}

@@ -5,11 +5,14 @@ use std::sync::Arc;
 use super::{GradedOutput, JointSetting};
 use crate::hand::Decoding;
 use crate::hand::control::Reading;
-use gripwork_pipeline::{ContinuousDecoder, ContinuousModel, Decision, Estimate, Output};
+use gripwork_pipeline::{ContinuousDecoder, ContinuousModel, Decision, Doubt, Estimate, Output};
 use gripwork_signal::base::Result;
 use gripwork_signal::gesture::Joint;
 use gripwork_signal::{Block, Role, StreamInfo};
 
+/// A lead that comes loose looks like an effort until it fills enough of a window, so the first
+/// steps after rest are in doubt.
+pub const ONSET_STEPS: usize = 2;
 const FINGERS: [Joint; 5] = [
     Joint::Thumb,
     Joint::Index,
@@ -60,11 +63,18 @@ fn usual_joints(outputs: &[Output]) -> Vec<Option<Joint>> {
     }
 }
 
-pub struct ModelOutputs(pub ContinuousDecoder);
+pub struct ModelOutputs {
+    pub decoder: ContinuousDecoder,
+    /// Since the arm last rested.
+    active_steps: usize,
+}
 
 impl ModelOutputs {
     pub fn new(model: Arc<ContinuousModel>, info: &StreamInfo) -> Result<Self> {
-        ContinuousDecoder::new(model, &info.channels, info.rate_hz).map(Self)
+        Ok(Self {
+            decoder: ContinuousDecoder::new(model, &info.channels, info.rate_hz)?,
+            active_steps: 0,
+        })
     }
 
     /// No class ever stands.
@@ -73,25 +83,37 @@ impl ModelOutputs {
             classes: Vec::new(),
             weak_levels: Vec::new(),
             has_strength: false,
-            window_s: self.0.window_s(),
-            step_s: self.0.step_s(),
-            outputs: GradedOutput::all_of(self.0.model()),
+            window_s: self.decoder.window_s(),
+            step_s: self.decoder.step_s(),
+            outputs: GradedOutput::all_of(self.decoder.model()),
         }
     }
 
     pub fn push_block(&mut self, block: &Block) -> Vec<Reading> {
-        let estimates = self.0.push_block(block).into_iter();
-        let outputs = &self.0.model().outputs;
-        let read = |estimate: Estimate| Reading {
-            outputs: (outputs.iter().zip(estimate.values))
-                .map(|(output, value)| effort(output, value))
-                .collect(),
-            decision: Decision {
-                end_sample: estimate.end_sample,
-                level: estimate.level,
-                plausibility: estimate.plausibility,
-                ..Decision::default()
-            },
+        let estimates = self.decoder.push_block(block).into_iter();
+        let outputs = &self.decoder.model().outputs;
+        let read = |mut estimate: Estimate| {
+            let plausibility = &mut estimate.plausibility;
+            self.active_steps = if plausibility.is_resting {
+                0
+            } else {
+                self.active_steps + 1
+            };
+            if self.active_steps <= ONSET_STEPS {
+                plausibility.doubt.get_or_insert(Doubt::Settling);
+            }
+            let values = outputs.iter().zip(estimate.values);
+            Reading {
+                outputs: values
+                    .map(|(output, value)| effort(output, value))
+                    .collect(),
+                decision: Decision {
+                    end_sample: estimate.end_sample,
+                    level: estimate.level,
+                    plausibility: estimate.plausibility,
+                    ..Decision::default()
+                },
+            }
         };
         estimates.map(read).collect()
     }

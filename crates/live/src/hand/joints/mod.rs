@@ -4,7 +4,7 @@ mod continuous;
 mod map;
 mod two_site;
 
-pub(super) use continuous::ModelOutputs;
+pub(super) use continuous::{ModelOutputs, ONSET_STEPS};
 pub use map::{GradedOutput, JointMap, JointMode, JointSetting};
 pub use two_site::TwoSite;
 pub(super) use two_site::{START_STEPS, TwoSiteDecoder};

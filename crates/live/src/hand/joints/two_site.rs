@@ -15,8 +15,8 @@ pub const START_STEPS: usize = 2;
 const SWITCH_STEPS: usize = 4;
 /// In a co-contraction, the weaker muscle has at least this share of the stronger one's effort.
 const BALANCE: f32 = 0.4;
-/// With more crosstalk, taking it out would mostly amplify noise.
-const MAX_CROSSTALK: f32 = 0.7;
+/// For channels that are more alike, taking the crosstalk out would mostly amplify noise.
+const MIN_DETERMINANT: f32 = 0.4;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct TwoSite {
@@ -77,7 +77,7 @@ impl TwoSiteDecoder {
                 "Two-site control needs two muscles, each on a channel of its own. Calibrate two muscles.",
             ));
         }
-        let crosstalk = [0, 1].map(|muscle| calibration.crosstalk(muscle, 1 - muscle));
+        let crosstalk = calibration.leaks([0, 1].map(|muscle| calibration.muscles[muscle].channel));
         Ok(Self {
             outputs: TwoSite::outputs(&joints)?,
             switch: Switch::new(joints, crosstalk),
@@ -132,7 +132,7 @@ impl Switch {
     fn new(joints: Vec<Joint>, crosstalk: [f32; 2]) -> Self {
         Self {
             joints,
-            crosstalk: crosstalk.map(|share| share.clamp(0.0, MAX_CROSSTALK)),
+            crosstalk,
             efforts: [0.0; 2],
             selected: 0,
             active_steps: 0,
@@ -144,7 +144,7 @@ impl Switch {
     /// The speed of the selected joint, from -1 to 1. Hum raises both channels, so a window that is
     /// not believed cannot switch.
     fn step(&mut self, seen: [f32; 2], thresholds: [f32; 2], is_believed: bool) -> f32 {
-        let determinant = 1.0 - self.crosstalk[0] * self.crosstalk[1];
+        let determinant = (1.0 - self.crosstalk[0] * self.crosstalk[1]).max(MIN_DETERMINANT);
         self.efforts =
             [0, 1].map(|own| (seen[own] - self.crosstalk[own] * seen[1 - own]) / determinant);
         let [up, down] = [0, 1].map(|own| {

@@ -75,6 +75,11 @@ fn model(board: BoardKind, gestures: &[&str]) -> Control {
 }
 
 fn control(board: BoardKind, steering: Steering) -> Option<&'static Control> {
+    // One model serves as both.
+    let steering = match steering {
+        Steering::Velocity => Steering::Position,
+        other => other,
+    };
     type Trained = HashMap<(BoardKind, Steering), Option<&'static Control>>;
     static TRAINED: LazyLock<Mutex<Trained>> = LazyLock::new(Mutex::default);
     let train = || {

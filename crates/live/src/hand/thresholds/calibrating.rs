@@ -145,7 +145,7 @@ impl Calibration {
     }
 
     /// The effort that each channel of `pair` shows during the other muscle's gesture.
-    fn leaks(&self, pair: [usize; 2]) -> [f32; 2] {
+    pub(in crate::hand) fn leaks(&self, pair: [usize; 2]) -> [f32; 2] {
         [0, 1].map(|muscle| {
             let rise = |of: usize| {
                 self.muscles[of].firm_levels[pair[muscle]] - self.rest_levels[pair[muscle]]
