@@ -156,7 +156,9 @@ impl OpenRecording {
 
     /// The colour of each label: its class's, or grey if training does not use it.
     pub fn label_colours(&self, tokens: &Tokens) -> Vec<Color32> {
-        let classes = self.document.classes();
+        let mut classes = self.document.classes();
+        // It is no class in a model, and would shift the colours of those after it.
+        classes.retain(|class| *class != gripwork_signal::gesture::FREE_MOVEMENT);
         let colour = |label: &Label| match classes.binary_search(&label.name.as_str()) {
             Ok(class) if label.is_trial() => tokens.series(class),
             _ => tokens.weak_text,

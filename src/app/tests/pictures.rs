@@ -96,6 +96,7 @@ fn evaluate_with_the_gait_table() {
     window.click("Gait table");
     window.click("Train and compare");
     window.wait_for("Save the model");
+    window.wait_for("Beside the thesis");
     window.assert_picture("evaluate", |shape| {
         // Measured times, and a path with the system's separator.
         let endings = [" µs", " ms", " s", ".csv"];

@@ -16,6 +16,7 @@ mod saving;
 mod setup;
 mod sweep;
 mod tables;
+mod testing_form;
 #[cfg(test)]
 mod tests;
 mod thesis;

@@ -2,6 +2,7 @@
 
 mod continuous;
 mod data_choice;
+mod data_choice_form;
 mod data_list;
 mod driving;
 mod file_stamps;

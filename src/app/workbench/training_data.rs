@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use eframe::egui::{self, Ui};
 
 use super::Workbench;
-use super::data_choice::{Choice, ChoiceForm, Offer};
+use super::data_choice::{Choice, Offer};
+use super::data_choice_form::ChoiceForm;
 use super::file_stamps::FileStamps;
 use crate::app::{job::Job, widgets};
 use gripwork_pipeline::{ContinuousRecipe, Dataset, Target};

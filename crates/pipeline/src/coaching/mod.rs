@@ -72,6 +72,8 @@ pub fn coach(
     } else {
         findings.extend(on_weak(&weak, evaluation));
         findings.extend(on_errors(evaluation, &weak));
+        let smoothing = evaluation.proposed_smoothing;
+        findings.extend(smoothing.map(|it| Finding::new(it.to_string(), [])));
     }
     Ok(Coaching { findings, caveats })
 }
