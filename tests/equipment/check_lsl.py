@@ -8,7 +8,7 @@ import numpy as np
 import pylsl
 from devices.base import HOLD_S
 from lsl_peers import collect, in_background, inlet, outlet, running, send, when_read
-from source_trials import run_trials
+from source_trials import run_trials, wait_until
 
 RATE_HZ = 1000
 MUSCLES = [("flexor", "microvolts", "EMG"), ("<b>ü & co", "microvolts", "EMG")]
@@ -113,14 +113,14 @@ def rejoins_a_restarted_stream(bench):
         time.sleep(1)
         stream = outlet("restarted", "EMG", MUSCLES, RATE_HZ)
         first = int((when_read(stream) - start_s) * RATE_HZ)
-        send(stream, numbered, range(first, 15_000), start_s)
+        send(stream, numbered, range(first, 60_000), start_s)
 
     in_background(play)
-    session = bench.record("lsl:restarted", 14)
+    session = bench.record("lsl:restarted", 20)
     [gap] = session["gaps"]
     assert gap.start == 2500 and "came back" in session["told"], session["told"]
     numbers = session["samples"][gap.stop :, 0]
-    np.testing.assert_allclose(numbers, np.arange(gap.stop, 14_000), atol=2)
+    np.testing.assert_allclose(numbers, np.arange(gap.stop, 20_000), atol=2)
 
 
 def keeps_the_markers_of_a_late_and_taciturn_stream(bench):
@@ -190,8 +190,10 @@ def publishes_the_signal_and_the_cues(bench):
     assert (info.type(), info.nominal_srate()) == ("EMG", RATE_HZ)
     assert info.get_channel_units() == ["microvolts"] * 8
     stored = np.fromfile(bench.folder / "session/signal.eeg", "<f4").reshape(-1, 8)
-    stamps, values = map(np.array, zip(*signal, strict=True))
-    [first] = np.flatnonzero((stored == values[0]).all(axis=1))
+    [first] = np.flatnonzero((stored == signal[0][1]).all(axis=1))
+    # The last cue is the rest that ends the recording.
+    wait_until(lambda: len(signal) >= len(stored) - first and cues[-1][1] == ["rest"])
+    stamps, values = map(np.array, zip(*signal[:], strict=True))
     np.testing.assert_array_equal(values[: len(stored) - first], stored[first:])
     np.testing.assert_allclose(np.diff(stamps), 1 / RATE_HZ, atol=0.5 / RATE_HZ)
     heard = [(name, first + np.abs(stamps - at_s).argmin()) for at_s, [name] in cues]

@@ -110,6 +110,8 @@ def streams_follow_the_decisions(bench):
         "little",
         "wrist_flexion",
     ]
+    wait_until(lambda: markers[-1][1] == ["rest"])
+    wait_until(lambda: not any(any(it[-1][1]) for it in (poses, version_1, version_2)))
     heard = [name for _, [name] in markers]
     assert "grasp" in heard and heard == labels[-len(heard) :], (heard, labels)
     for rows, closed in [

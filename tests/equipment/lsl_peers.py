@@ -51,21 +51,20 @@ def in_background(work):
 
 def inlet(name):
     [info] = pylsl.resolve_byprop("name", name, timeout=PATIENCE_S)
-    reader = pylsl.StreamInlet(info, recover=False)
+    reader = pylsl.StreamInlet(info)
     reader.description = reader.info(PATIENCE_S)
     reader.open_stream(PATIENCE_S)
     return reader
 
 
 def collect(reader):
-    """A list that grows by a stamp and a sample, until the stream ends."""
+    """A list that grows by a stamp and a sample, for as long as any come."""
     rows = []
 
     def pull():
-        with contextlib.suppress(pylsl.util.LostError):
-            while True:
-                sample, stamp_s = reader.pull_sample()
-                rows.append((stamp_s, sample))
+        while True:
+            samples, stamps = reader.pull_chunk(timeout=0.1)
+            rows.extend(zip(stamps, samples, strict=True))
 
     in_background(pull)
     return rows
