@@ -17,7 +17,7 @@ use gripwork_signal::gesture::{Language, Pose, Side};
 pub const REFRESH: Duration = Duration::from_millis(40);
 
 /// Rest as a cue draws it. The pose of a resting robot hand is too like an open one to copy.
-const LIMP: Pose = Pose::of_fingers([0.3, 0.4, 0.44, 0.48, 0.52]).with_wrist(0.45, 0.0, 0.0);
+const LIMP: Pose = Pose::of_fingers([0.25, 0.26, 0.28, 0.3, 0.3]).with_wrist(0.4, 0.0, 0.0);
 
 /// How cues are shown.
 pub struct Look {

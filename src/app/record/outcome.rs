@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use eframe::egui::{Grid, ScrollArea, Ui};
+use eframe::egui::{Grid, ScrollArea, Ui, Vec2};
 
 use super::clock;
 use crate::app::widgets;
@@ -12,6 +12,8 @@ use gripwork_files::store::{Session, Tally};
 use gripwork_live::cueing::{Protocol, parts_of};
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::gesture::is_rest;
+
+const PAGE_SIZE: Vec2 = Vec2::new(520.0, 480.0);
 
 pub struct Outcome {
     pub error: Option<Error>,
@@ -75,7 +77,16 @@ impl Outcome {
         };
         ScrollArea::vertical()
             .auto_shrink(false)
-            .show(ui, |ui| widgets::empty_state(ui, title, &summary, contents))
+            .show(ui, |ui| {
+                let page = |ui: &mut Ui| {
+                    ui.add_space(((ui.clip_rect().height() - PAGE_SIZE.y) / 3.0).max(0.0));
+                    ui.set_max_width(ui.available_width().min(PAGE_SIZE.x));
+                    ui.heading(title);
+                    ui.weak(summary);
+                    contents(ui)
+                };
+                ui.vertical_centered(page).inner
+            })
             .inner
     }
 }

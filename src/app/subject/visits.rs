@@ -22,7 +22,8 @@ pub fn ui(
         ui.weak("Nothing is stored yet. Recordings, models and results will be listed here.");
     }
     for (index, visit) in visits.iter().enumerate().rev() {
-        let header = CollapsingHeader::new(heading(visit)).id_salt((&subject.code, visit.date));
+        let header =
+            CollapsingHeader::new(heading(index + 1, visit)).id_salt((&subject.code, index));
         header
             .default_open(index + 1 == visits.len())
             .show(ui, |ui| {
@@ -33,16 +34,11 @@ pub fn ui(
     }
 }
 
-fn heading(visit: &Visit) -> String {
+fn heading(number: usize, visit: &Visit) -> String {
     let date = (visit.date).map_or("No date".to_owned(), |date| {
-        date.format("%-d %B %Y").to_string()
+        date.format("%-d %b %Y").to_string()
     });
-    let counts = ["recording", "model", "result"].map(|kind| {
-        let number = visit.items.iter().filter(|item| noun(item) == kind).count();
-        (number > 0).then(|| count(number, kind))
-    });
-    let counts: Vec<String> = counts.into_iter().flatten().collect();
-    format!("{date}: {}", counts.join(", "))
+    format!("Visit {number}: {date}")
 }
 
 pub fn noun(item: &Belonging) -> &'static str {
@@ -62,8 +58,8 @@ pub fn title(item: &Belonging) -> String {
                 .clone()
                 .unwrap_or_else(|| session.name());
             match session.trials().count() {
-                0 => format!("Recording: {name}"),
-                trials => format!("Recording: {name}, {}", count(trials, "trial")),
+                0 => name,
+                trials => format!("{name}, {}", count(trials, "trial")),
             }
         }
         Belonging::Model(model) => {

@@ -5,9 +5,6 @@ use gripwork_files::store::{Label, PROTOCOL_FILE, Session, State, Status};
 use gripwork_signal::base::wording;
 use gripwork_signal::gesture::is_rest;
 
-const CONTINUED: &str = "-continued";
-const AGAIN: &str = "-again";
-
 impl Protocol {
     /// The same timing for rest and these gestures alone, whether or not it has them.
     pub fn with_only(&self, names: &[String]) -> Self {
@@ -19,7 +16,7 @@ impl Protocol {
             gestures.splice(..0, rest.cloned());
         }
         Self {
-            name: self.name_with(AGAIN),
+            name: self.name_with(Session::AGAIN),
             description: format!("Again: {}.", wording::list(names)),
             gestures,
             ..self.clone()
@@ -58,7 +55,7 @@ impl Protocol {
         }
         let repetitions = protocol.repetitions - runs(|label| label.status != Status::Rejected)?;
         Some(Self {
-            name: protocol.name_with(CONTINUED),
+            name: protocol.name_with(Session::CONTINUED),
             description: format!(
                 "The rest of {}: {}.",
                 protocol.name_with(""),
@@ -75,14 +72,14 @@ impl Protocol {
 }
 
 fn without_ending(name: &str) -> &str {
-    (name.strip_suffix(CONTINUED).or(name.strip_suffix(AGAIN))).unwrap_or(name)
+    (name
+        .strip_suffix(Session::CONTINUED)
+        .or(name.strip_suffix(Session::AGAIN)))
+    .unwrap_or(name)
 }
 
 /// `session` and the earlier ones of that day that it adds to, oldest first, to be trained on together.
 pub fn parts_of<'a>(session: &'a Session, library: &'a [Session]) -> Vec<&'a Session> {
-    let adds = |it: &Session| {
-        (it.meta.protocol.as_deref()).is_some_and(|name| without_ending(name) != name)
-    };
     let day = |it: &Session| it.meta.start_time.map(|time| time.date_naive());
     let goes_with = |other: &&Session| {
         let (one, two) = (&session.meta, &other.meta);
@@ -94,7 +91,7 @@ pub fn parts_of<'a>(session: &'a Session, library: &'a [Session]) -> Vec<&'a Ses
     let mut earlier: Vec<&Session> = library.iter().filter(goes_with).collect();
     earlier.sort_by_key(|it| it.meta.start_time);
     let mut parts = vec![session];
-    while adds(parts[0])
+    while parts[0].adds_to_earlier()
         && let Some(before) = earlier.pop()
     {
         let has_efforts = before.trials().any(|trial| !is_rest(&trial.name));

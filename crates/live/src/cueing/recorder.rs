@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 
 use super::{Cue, DoneTrial, Flag, Protocol, ShownCue, threads};
 use crate::device::{Acquisition, SourceSpec};
-use gripwork_files::store::Session;
+use gripwork_files::store::{Session, Subject};
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::gesture::Side;
 
@@ -163,6 +163,9 @@ impl Recorder {
     /// Returns once the session's headers are on the disk.
     pub fn start(source: Arc<Acquisition>, plan: RecordingPlan) -> Result<Self> {
         plan.check(source.spec(), source.is_fast())?;
+        if source.info().simulated {
+            Subject::check_place_of_simulated(&plan.dir)?;
+        }
         let (command_sender, commands) = crossbeam_channel::bounded(QUEUED_COMMANDS);
         let (notice_sender, notices) = crossbeam_channel::bounded(QUEUED_NOTICES);
         let snapshot = Arc::new(Mutex::default());

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::*;
 use crate::device::{Acquisition, SourceOptions, SourceSpec};
-use gripwork_files::store::{Session, SetBy, State, Status};
+use gripwork_files::store::{Session, SetBy, State, Status, Subject};
 use gripwork_signal::Modality;
 use gripwork_signal::dsp::standard_deviation;
 
@@ -153,6 +153,22 @@ fn maximum_contractions_are_kept_apart_from_trials() {
         session.labels.last().map(|label| label.range().end),
         Some(session.sample_count)
     );
+}
+
+#[test]
+fn a_simulated_arm_is_not_recorded_into_the_folder_of_a_real_person() {
+    let library = tempfile::tempdir().unwrap();
+    let person = Subject {
+        code: "S01".into(),
+        ..Subject::default()
+    };
+    person.save(library.path()).unwrap();
+    let plan = RecordingPlan {
+        dir: library.path().join("S01/visit"),
+        ..short_plan(&library, 1.0)
+    };
+    let error = Recorder::start(arm(true), plan.clone()).err().unwrap();
+    assert!(error.to_string().contains("real person") && !plan.dir.exists());
 }
 
 #[test]

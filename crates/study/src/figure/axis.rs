@@ -48,7 +48,7 @@ impl Axis {
             let ticks = (0..).map(f64::from).zip(self.names.iter().cloned());
             return Scale {
                 ends: [-0.5, self.names.len() as f64 - 0.5],
-                ticks: ticks.step_by(every).collect(),
+                ticks: ticks.step_by(every.max(1)).collect(),
             };
         }
         let [low, high] = extent(values.chain(self.included.iter().copied()));

@@ -62,7 +62,7 @@ pub(super) fn gather(sessions: Vec<Session>, scores: Vec<Score>) -> Vec<Visit> {
 
     let mut visits: Vec<Visit> = Vec::new();
     for (_, date, event) in events {
-        let repeats = |earlier: &Session| matches!(&event, Event::Recording(it) if it.meta.protocol == earlier.meta.protocol);
+        let repeats = |earlier: &Session| matches!(&event, Event::Recording(it) if it.begins_a_visit_after(earlier));
         let goes_on = |last: &mut Visit| last.date == date && !last.sessions.iter().any(repeats);
         let mut visit = visits.pop_if(goes_on).unwrap_or_default();
         visit.date = date;

@@ -22,7 +22,7 @@ pub enum Belonging {
 #[derive(Clone, Debug, Default)]
 pub struct Belongings(pub Vec<Belonging>);
 
-/// What was stored on one day. An imported session may have no date.
+/// What was stored on one day, until a protocol was recorded again. An imported session may have no date.
 #[derive(Clone, Copy, Debug)]
 pub struct Visit<'a> {
     pub date: Option<NaiveDate>,
@@ -49,12 +49,23 @@ impl Belongings {
 
     pub fn visits(&self) -> Vec<Visit<'_>> {
         let date = |item: &Belonging| item.time().map(|time| time.date_naive());
-        let days = self.0.chunk_by(|a, b| date(a) == date(b));
-        days.map(|items| Visit {
-            date: date(&items[0]),
-            items,
-        })
-        .collect()
+        let mut visits: Vec<Visit> = Vec::new();
+        for (index, item) in self.0.iter().enumerate() {
+            let is_repeated = |earlier: &Belonging| match (item, earlier) {
+                (Belonging::Session(it), Belonging::Session(earlier)) => {
+                    it.begins_a_visit_after(earlier)
+                }
+                _ => false,
+            };
+            let goes_on =
+                |last: &mut Visit| last.date == date(item) && !last.items.iter().any(is_repeated);
+            let earlier_items = visits.pop_if(goes_on).map_or(0, |last| last.items.len());
+            visits.push(Visit {
+                date: date(item),
+                items: &self.0[index - earlier_items..=index],
+            });
+        }
+        visits
     }
 
     pub fn sessions(&self) -> impl DoubleEndedIterator<Item = &Session> {
@@ -149,6 +160,26 @@ impl Belonging {
 }
 
 impl Session {
+    /// How the protocol's name ends in a session that adds to an earlier one.
+    pub const CONTINUED: &str = "-continued";
+    pub const AGAIN: &str = "-again";
+
+    pub fn adds_to_earlier(&self) -> bool {
+        let name = self.meta.protocol.as_deref().unwrap_or_default();
+        name.ends_with(Self::CONTINUED) || name.ends_with(Self::AGAIN)
+    }
+
+    /// Whether it takes the measures of `earlier` anew. Additions and recalibrations recur within a visit.
+    pub fn begins_a_visit_after(&self, earlier: &Self) -> bool {
+        let recurs =
+            self.adds_to_earlier() || self.meta.protocol.as_deref() == Some("recalibration");
+        let is_labelled = |it: &Self| it.labels.iter().any(|label| !label.is_marker());
+        self.meta.protocol == earlier.meta.protocol
+            && !recurs
+            && is_labelled(self)
+            && is_labelled(earlier)
+    }
+
     /// Corrects the side that was stored, whatever else has changed since this copy was read.
     pub fn correct_side(&self, side: Side) -> Result<()> {
         let mut session = Self::open(&self.dir)?;

@@ -126,6 +126,17 @@ impl Subject {
         Err(Error::input(objection))
     }
 
+    /// Fails if a simulated session in `dir` would lie in the folder of a real person.
+    pub fn check_place_of_simulated(dir: &Path) -> Result<()> {
+        let profile = dir
+            .parent()
+            .map(|parent| FORMAT.load::<Self>(&parent.join(PROFILE_FILE)));
+        match profile {
+            Some(Ok(subject)) => subject.check_takes(true),
+            _ => Ok(()),
+        }
+    }
+
     /// Fails if data of that kind must not be stored under this subject.
     pub fn check_takes(&self, is_simulated: bool) -> Result<()> {
         let code = &self.code;
