@@ -60,7 +60,9 @@ pub struct DrivePanel {
 }
 
 impl DrivePanel {
+    /// For another tab, which shows this one next. A routine of a hidden panel would be cancelled.
     pub fn recalibrate(&mut self, workbench: &Workbench) {
+        self.is_shown = true;
         self.routines.recalibrate(workbench);
     }
 

@@ -210,7 +210,7 @@ fn delay_ui(ui: &mut Ui, driver: &Driver, has_guard: bool) {
 }
 
 fn cued_hand_ui(ui: &mut Ui, cue: &Cue, workbench: &Workbench) {
-    let pose = cue.gesture.shown_pose().unwrap_or(Pose::RELAXED);
+    let pose = crate::app::record::drawn_pose(&cue.gesture).unwrap_or(Pose::RELAXED);
     let words = cue.words(workbench.settings.language);
     captioned_hand_ui(
         ui,

@@ -28,6 +28,7 @@ use super::job::Job;
 use super::workbench::{Request, Tab, Workbench};
 use super::{Panel, Shortcuts, widgets};
 use cue_view::Look;
+pub use cue_view::drawn_pose;
 use cue_window::CueWindow;
 use editor::Editor;
 use gripwork_files::store::Session;

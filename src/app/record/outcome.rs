@@ -44,7 +44,7 @@ impl Outcome {
             "The recording is saved"
         };
         let summary = self.session.as_ref().map(summary).unwrap_or_default();
-        let contents = |ui: &mut Ui| {
+        let mut contents = |ui: &mut Ui| {
             if let Some(error) = &self.error {
                 widgets::error(ui, error);
             }

@@ -120,7 +120,7 @@ impl NextStep {
         let is_connected = workbench.source.acquisition().is_some();
         if let Some(comparison) = &self.comparison {
             let strength = format!(
-                "Today's strongest activity is {:.0}% of last time's.",
+                "In this short try, the strongest muscle reached {:.0}% of last time's level.",
                 100.0 * comparison.strength_ratio
             );
             if comparison.differences.is_empty() {

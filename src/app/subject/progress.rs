@@ -65,13 +65,17 @@ impl ProgressCard {
             belongings.0.len(),
             contents.collect(),
         );
-        self.trends.follow(ui.ctx(), inputs, |_| {
-            let anchor = anchor.clone();
-            move |progress: &_| Trends::of(&anchor, progress)
-        });
+        self.trends
+            .follow(ui.ctx(), Fingerprint::clone(&inputs), |_| {
+                let anchor = anchor.clone();
+                move |progress: &_| Trends::of(&anchor, progress)
+            });
         self.trends.status_ui(ui);
         if let Some(trends) = self.trends.value() {
             trends_ui(ui, trends, &mut self.shown);
+            if self.trends.inputs() != Some(&inputs) {
+                ui.weak("Adding what is new…");
+            }
         }
         if ui.button("Save the report…").clicked() {
             let name = format!("{} report {}", subject.code, store::now().format("%F"));

@@ -63,10 +63,8 @@ pub fn title(item: &Belonging) -> String {
             }
         }
         Belonging::Model(model) => {
-            format!(
-                "Model: {}",
-                model.path.file_stem().unwrap_or_default().display()
-            )
+            let name = model.path.file_stem().unwrap_or_default().to_string_lossy();
+            format!("Model {}", name.trim_start_matches("model-"))
         }
         Belonging::Result(result) => result.title(),
     }
