@@ -2,16 +2,16 @@
 
 import argparse
 import json
+import os
 import subprocess
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
 
 from common import Trial, build, publish, read_trials, table, write_trials
 
 REGRESSORS = ["mlp", "svm", "rf", "elm", "ridge"]
-TIMED_RUNS = 3
+TIMED_RUNS = 2
 # The best regressor of LibEMG 2.0.3 on smoothed HTD features, which this script does not rerun.
 LIBEMG = ["0.663", "", "0.870"]
 
@@ -34,6 +34,11 @@ def train(gripwork: Path, trials: Path, *options: str | Path) -> dict[str, Any]:
     return result
 
 
+def processor_s() -> float:
+    """Used by finished children, on all cores. Unlike a clock, a busy machine hardly changes it."""
+    return os.times().children_user + os.times().children_system
+
+
 def one_person(gripwork: Path, trials: list[Trial], scratch: Path) -> list[str]:
     """The best of a few runs: seconds to a model, without and with scores, and a decision."""
     own = [trial for trial in trials if trial["subject"] == trials[0]["subject"]]
@@ -43,9 +48,9 @@ def one_person(gripwork: Path, trials: list[Trial], scratch: Path) -> list[str]:
     for split in ["none", "repetition"]:
         seconds = []
         for _ in range(TIMED_RUNS):
-            started = time.perf_counter()
+            started = processor_s()
             result = train(gripwork, path, "--split", split, *saving)
-            seconds.append(time.perf_counter() - started)
+            seconds.append(processor_s() - started)
             if "timing" in result:
                 decisions_us.append(result["timing"]["decision_us"])
         cells.append(f"{min(seconds):.1f} s")

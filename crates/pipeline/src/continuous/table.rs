@@ -302,17 +302,13 @@ pub(super) fn set_outputs_aside(
     input: &Input,
     outputs: &[ChannelInfo],
 ) {
-    if offered
-        .iter()
-        .filter(|channel| !channel.is_auxiliary())
-        .count()
-        <= input.channels.len()
-    {
-        return;
-    }
-    for channel in offered {
+    let is_output = |channel: &ChannelInfo| {
         let is_among = |channels| find_channel(channels, &channel.name).is_some();
-        if is_among(outputs) && !is_among(&input.channels) {
+        is_among(outputs) && !is_among(&input.channels)
+    };
+    let is_electrode = |channel: &&ChannelInfo| !channel.is_auxiliary() && !is_output(channel);
+    if offered.iter().filter(is_electrode).count() == input.channels.len() {
+        for channel in offered.iter_mut().filter(|channel| is_output(channel)) {
             *channel = channel.clone().into_auxiliary();
         }
     }

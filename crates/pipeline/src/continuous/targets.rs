@@ -114,6 +114,13 @@ impl<'a> Track<'a> {
         } else if lost_share > 0.02 {
             warnings.push(format!("{missing}, which were left out."));
         }
+        let mut known = values.iter().filter(|value| value.is_finite());
+        if known
+            .next()
+            .is_some_and(|first| known.all(|value| value == first))
+        {
+            warnings.push(format!("The target {name} does not move in this recording. Check its sensor, or leave the recording out."));
+        }
         Ok(())
     }
 }

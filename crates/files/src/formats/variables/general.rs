@@ -62,7 +62,8 @@ pub fn read(variables: &Variables, wanted: &[Wanted], options: &ReadOptions) -> 
         )));
     }
     labels::add_events(&mut recording, variables, &main, rates_hz[0], options);
-    let is_plainly_meant = recording.modality.is_some() && !options.channels.trim().is_empty();
+    let is_plainly_meant = recording.modality.is_some()
+        && !(options.channels.trim().is_empty() && options.targets.is_empty());
     if named.is_empty() && !is_plainly_meant {
         recording
             .warnings
