@@ -46,12 +46,10 @@ impl LiveTab {
     fn side_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench, source: Option<&Acquisition>) {
         self.form.ui(ui, workbench);
         if let (Some(display), Some(source)) = (&mut self.display, source) {
-            filters::ui(
-                ui,
-                &mut display.choices.view,
-                &source.info(),
-                display.picture.as_deref(),
-            );
+            let picture = display.picture.as_deref();
+            if !picture.is_some_and(|picture| picture.is_envelope) {
+                filters::ui(ui, &mut display.choices.view, &source.info(), picture);
+            }
             channels::ui(
                 ui,
                 workbench,

@@ -100,15 +100,17 @@ fn plan_ui(ui: &mut Ui, plan: &mut ExercisePlan) {
     );
     ui.checkbox(&mut plan.follows_success, "Difficulty follows success")
         .on_hover_text("It rises after a round of 80% or more, and falls after one under 50%");
-    widgets::field(ui, "Rounds", "", |ui| {
-        ui.add(Slider::new(&mut plan.rounds, ExercisePlan::ROUNDS))
-    });
-    widgets::field(ui, "Rest", "Between two rounds", |ui| {
-        ui.add(
-            Slider::new(&mut plan.rest_s, ExercisePlan::RESTS_S)
-                .integer()
-                .suffix(" s"),
-        )
+    widgets::advanced(ui, "Rounds and rests", |ui| {
+        widgets::field(ui, "Rounds", "", |ui| {
+            ui.add(Slider::new(&mut plan.rounds, ExercisePlan::ROUNDS))
+        });
+        widgets::field(ui, "Rest", "Between two rounds", |ui| {
+            ui.add(
+                Slider::new(&mut plan.rest_s, ExercisePlan::RESTS_S)
+                    .integer()
+                    .suffix(" s"),
+            )
+        });
     });
 }
 

@@ -22,11 +22,14 @@ use gripwork_pipeline::Model;
 use gripwork_signal::base::{Error, Result};
 use results::History;
 
-const PLAN_KEY: &str = "practise";
+const PLAN_KEY: &str = "exercise";
+const OTHER_PLANS_KEY: &str = "other_exercises";
 
 #[derive(Default)]
 pub struct PractiseTab {
     pub plan: ExercisePlan,
+    /// The plans of the other exercises, each with the difficulty that it has reached.
+    other_plans: Vec<ExercisePlan>,
     /// Made when the tab is first shown with a source. The day's maximum lives and ends with it.
     practice: Option<Result<Practice>>,
     /// The source and the subject that `practice` and `plan` are for.
@@ -48,7 +51,17 @@ impl PractiseTab {
     }
 
     pub fn choose(&mut self, kind: ExerciseKind) {
-        self.plan.kind = kind;
+        if kind != self.plan.kind {
+            let first_time = ExercisePlan {
+                kind,
+                difficulty: ExercisePlan::default().difficulty,
+                ..self.plan.clone()
+            };
+            let kept = self.other_plans.extract_if(.., |it| it.kind == kind).last();
+            let plan = kept.unwrap_or(first_time).bounded();
+            self.other_plans
+                .push(std::mem::replace(&mut self.plan, plan));
+        }
         (self.outcome, self.refusal) = (None, None);
     }
 
@@ -102,7 +115,8 @@ impl PractiseTab {
         if let Some(error) = &outcome.unstored {
             workbench.notify(format!("The result of the exercise is not stored. {error}"));
         }
-        if Some(&outcome.subject) == self.subject.as_ref() {
+        if Some(&outcome.subject) == self.subject.as_ref() && outcome.result.kind == self.plan.kind
+        {
             self.plan.difficulty = outcome.next_difficulty;
             self.outcome = Some(outcome);
         }
@@ -217,6 +231,7 @@ impl Panel for PractiseTab {
             (None, None) => self.no_signal_ui(ui, workbench),
         });
         workbench.remember_for_subject(PLAN_KEY, &self.plan);
+        workbench.remember_for_subject(OTHER_PLANS_KEY, &self.other_plans);
     }
 
     fn background_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
@@ -241,6 +256,7 @@ impl Panel for PractiseTab {
             self.plan = workbench
                 .recall_for_subject::<ExercisePlan>(PLAN_KEY)
                 .bounded();
+            self.other_plans = workbench.recall_for_subject(OTHER_PLANS_KEY);
             self.subject = subject;
         }
         if let Some(outcome) = outcome {

@@ -42,6 +42,17 @@ pub fn paint_band(ui: &Ui, canvas: Rect, exercise: &Exercise, now: &Feedback) {
         );
     }
 
+    let (corner, font) = (
+        canvas.min + vec2(12.0, 8.0),
+        FontId::proportional(0.42 * size),
+    );
+    let axis = format!(
+        "{}, in per cent of today's maximum",
+        exercise.muscle().title()
+    );
+    ui.painter()
+        .text(corner, Align2::LEFT_TOP, axis, font, tokens.weak_text);
+
     let painter = ui.painter_at(Rect::from_x_y_ranges(rect.x_range(), canvas.y_range()));
     let colour = if exercise.is_on_target {
         tokens.good

@@ -99,20 +99,27 @@ fn result_ui(ui: &mut Ui, result: &ExerciseResult) {
 pub fn outcome_ui(ui: &mut Ui, outcome: &Outcome, history: &History) {
     let (tokens, size, result) = (theme::tokens(ui), large_text(ui), &outcome.result);
     let (rect, _) = canvas(ui, "The score");
-    let (left, right) = rect.shrink(0.7 * size).split_left_right_at_fraction(0.42);
-    let radius = 0.4 * left.size().min_elem();
+    let (left, right) = rect.shrink(0.7 * size).split_left_right_at_fraction(0.46);
+    let radius = 0.36 * left.size().min_elem();
     let arc = |share: f32| {
         let point = |at: u8| {
             left.center() + radius * Vec2::angled(TAU * (share * f32::from(at) / 96.0 - 0.25))
         };
-        (0..=96).map(point).collect()
+        (0..if share > 0.995 { 96 } else { 97 })
+            .map(point)
+            .collect()
     };
     ui.painter().circle_stroke(
         left.center(),
         0.92 * radius,
         (0.16 * radius, tokens.control),
     );
-    ui.painter().add(Shape::line(
+    let line = if result.score() > 0.995 {
+        Shape::closed_line
+    } else {
+        Shape::line
+    };
+    ui.painter().add(line(
         arc(result.score() as f32),
         (0.16 * radius, tokens.good),
     ));

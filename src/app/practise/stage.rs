@@ -175,14 +175,18 @@ fn buttons_ui(ui: &mut Ui, practice: &Practice, now: &Feedback) {
         )
         .clicked()
     };
-    if button("Finish") {
+    // Pause lies where Start was, so that a double click ends nothing.
+    let pause = if now.is_paused { "Resume" } else { "Pause" };
+    let is_pause_pressed = now.exercise.is_some() && button(pause);
+    if button(if now.exercise.is_some() {
+        "Finish"
+    } else {
+        "Cancel"
+    }) {
         practice.trainer().stop();
     }
-    if now.exercise.is_some() {
-        let is_pressed = button(if now.is_paused { "Resume" } else { "Pause" });
-        if is_pressed || widgets::shortcut(ui, Modifiers::NONE, Key::P) {
-            practice.trainer().pause(!now.is_paused);
-        }
+    if is_pause_pressed || widgets::shortcut(ui, Modifiers::NONE, Key::P) {
+        practice.trainer().pause(!now.is_paused);
     }
 }
 

@@ -55,13 +55,17 @@ fn a_weak_arm_does_every_exercise_and_finds_its_results_after_a_restart() {
         ExerciseKind::BalloonFlight
     );
     assert!(window.says("Measure today's maximum"));
+    window.shell().panels.practise.plan.difficulty = 9;
+    window.click("Hold steady");
+    let reached = 3 + u8::from(results[0].score() >= 0.8);
+    assert_eq!(window.shell().panels.practise.plan.difficulty, reached);
 }
 
 #[test]
 fn leaving_the_tab_ends_the_cues() {
     let mut window = with_source("sim:emg", false);
     window.click("Measure today's maximum");
-    window.wait_for("Finish");
+    window.wait_for("Cancel");
     window.show(Tab::Live);
     window.show(Tab::Practise);
     assert!(window.says("Measure today's maximum") && stored(&mut window).is_empty());

@@ -46,7 +46,7 @@ impl Steering {
         };
         self.asked
             .take_if(|(asked, _)| !asked.ptr_eq(&Arc::downgrade(&simulator)));
-        if !matches!(tab, Tab::Live | Tab::Drive) {
+        if !matches!(tab, Tab::Live | Tab::Drive | Tab::Practise) {
             // Otherwise a recording would start with a clenched fist.
             if self.asked.take().is_some() {
                 simulator.cue(simulator.sample_at(Instant::now()), "rest");
@@ -54,7 +54,7 @@ impl Steering {
             return;
         }
         let mut labels: Vec<&str> = match workbench.models.active() {
-            Some(model) if tab == Tab::Drive => model.classes.iter().map(String::as_str).collect(),
+            Some(model) if tab != Tab::Live => model.classes.iter().map(String::as_str).collect(),
             _ => GESTURES_WITHOUT_MODEL.to_vec(),
         };
         labels.sort_by_key(|label| !gesture::is_rest(label));

@@ -19,7 +19,10 @@ pub const SHORTCUTS: Shortcuts = &[
     ("Arrows", "Move a slider, or go to the control on that side"),
     ("Ctrl+Plus, Ctrl+Minus", "Make everything larger or smaller"),
     ("Ctrl+0", "Go back to the usual size"),
-    ("1 to 9", "Move the simulated arm, in Live and Drive hand"),
+    (
+        "1 to 9",
+        "Move the simulated arm, in Live, Drive hand and Practise",
+    ),
     ("Ctrl+Q", "Quit"),
     ("F1", "Show this help"),
 ];

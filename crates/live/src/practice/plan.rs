@@ -9,7 +9,7 @@ use super::Muscle;
 use gripwork_files::exercises::ExerciseKind;
 
 /// No band reaches below this, so that a resting arm scores nothing.
-const MIN_ASKED_EFFORT: f32 = 0.07;
+const MIN_ASKED_EFFORT: f32 = 0.05;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -107,8 +107,11 @@ impl ExercisePlan {
     /// The lowest and highest effort that count. The band is wider at a greater effort, because a
     /// stronger signal also varies more.
     pub fn band(&self, time_s: f64) -> [f32; 2] {
-        let (target, reach) = (self.target(time_s), self.effort * self.graded(0.55, 0.13));
-        [(target - reach).max(MIN_ASKED_EFFORT), target + reach]
+        let (target, reach) = (self.target(time_s), self.graded(0.55, 0.13));
+        [
+            (target * (1.0 - reach)).max(MIN_ASKED_EFFORT),
+            target * (1.0 + reach),
+        ]
     }
 
     /// The effort under which the opposite muscle counts as quiet.
@@ -123,6 +126,6 @@ impl ExercisePlan {
 
     /// The effort at the top of the picture.
     pub fn top_effort(&self) -> f32 {
-        2.2 * self.effort
+        2.35 * self.effort
     }
 }

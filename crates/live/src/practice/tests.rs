@@ -386,6 +386,6 @@ fn stroke_survivors_get_a_maximum_on_which_effort_stands_out_from_rest() {
             "{file}: later closing {:.2}, later rest {:.2}",
             efforts[5], efforts[6]
         );
-        assert!(efforts[5] > 0.5 && efforts[6] < 0.2, "{file}: {efforts:?}");
+        assert!(efforts[5] > 0.25 && efforts[6] < 0.1, "{file}: {efforts:?}");
     }
 }
