@@ -174,7 +174,7 @@ fn notices_ui(ui: &mut Ui, driver: &Driver, status: &HandStatus) {
     if let Some(drift) = driver
         .snapshot()
         .drift
-        .filter(|it| !is_explained && !(it.is_weak_effort && driver.decoding.outputs.is_empty()))
+        .filter(|it| !(is_explained || it.is_weak_effort && driver.decoding.outputs.is_empty()))
     {
         widgets::warning(ui, drift);
     }

@@ -22,8 +22,8 @@ impl Trace {
     /// Takes the height that is left above `bottom`, if that is enough.
     pub fn ui(&mut self, ui: &mut Ui, driving: &Driving, bottom: f32) {
         let now_s = ui.input(|input| input.time);
-        self.0
-            .push_back((now_s, driving.hand().status().command.pose));
+        let pose = driving.hand().status().command.pose;
+        self.0.push_back((now_s, pose));
         self.0.retain(|(time_s, _)| now_s - time_s <= SHOWN_S);
         let height = bottom - ui.cursor().top() - FRAME_HEIGHT;
         if height < MIN_HEIGHT {
@@ -44,12 +44,17 @@ impl Trace {
             .flatten()
             .map(|joint| joint.range()[0])
             .fold(0.0, f32::min);
+        // The line spans the plot from the first frame on.
+        let start = self.0.front().map(|&(_, pose)| (now_s - SHOWN_S, pose));
         let line = |(index, joint): (usize, &Option<Joint>)| {
             let joint = (*joint)?;
             let point = |&(time_s, pose): &(f64, Pose)| {
                 [time_s - now_s, f64::from(100.0 * joint.level_in(pose))]
             };
-            let line = Line::new(joint.title(), self.0.iter().map(point).collect::<Vec<_>>());
+            let line = Line::new(
+                joint.title(),
+                start.iter().chain(&self.0).map(point).collect::<Vec<_>>(),
+            );
             Some(line.color(theme::tokens(ui).series(index)).width(2.0))
         };
         let lines: Vec<Line> = joints.iter().enumerate().filter_map(line).collect();

@@ -110,7 +110,6 @@ impl MuscleArguments {
             ));
         }
         terminal::warn(calibration.warnings(&repetitions.signal.channels));
-        terminal::warn(calibration.warnings(&repetitions.signal.channels));
         Ok(match self.is_two_site() {
             true => Control::TwoSite(TwoSite {
                 calibration,

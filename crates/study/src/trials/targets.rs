@@ -88,10 +88,12 @@ pub(super) fn leave_out_other_kind(
 /// Makes each rest part of the movement that it follows, or else of the one that it leads to.
 /// The return from a movement lies in that rest, so a fold must hold out both or neither.
 pub(super) fn join_rests<T>(trials: &mut Vec<(Trial, T)>) {
+    /// A busy computer shows a cue late, which leaves a little time between two labels.
+    const MAX_LATENESS_S: f64 = 0.5;
     trials.dedup_by(|(next, _), (last, _)| {
         let touches = last
             .end_s
-            .is_some_and(|end_s| (next.start_s - end_s).abs() < 1e-3);
+            .is_some_and(|end_s| (next.start_s - end_s).abs() < MAX_LATENESS_S);
         let joins = touches && (is_rest(&next.label) || is_rest(&last.label));
         if joins {
             last.end_s = next.end_s;
