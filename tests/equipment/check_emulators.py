@@ -54,7 +54,8 @@ def pyomyo_reads_the_myo(_):
         while len(rows) < len(SAMPLES):
             client.run()
         client.disconnect()
-    assert_is_a_run_of(rows, device)
+    # While it disconnects, pyomyo hands each packet over twice.
+    assert_is_a_run_of(rows[: len(SAMPLES)], device)
     assert tuple(count / 2048 for count in motion[0]) == ACCELERATION_G
 
 

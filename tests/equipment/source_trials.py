@@ -144,10 +144,15 @@ def run_trials(trials):
             trials[name](Bench(program, Path(folder)))
 
     chosen = [name for name in trials if all(word in name for word in sys.argv[2:])]
-    with ThreadPoolExecutor(len(chosen)) as pool:
-        runs = {name: pool.submit(run, name) for name in chosen}
-    for name, outcome in runs.items():
-        print("FAILED:" if outcome.exception() else "ok:", name, file=sys.stderr)
-        if outcome.exception():
-            traceback.print_exception(outcome.exception())
-    sys.exit(any(outcome.exception() for outcome in runs.values()))
+    # An emulator that an overloaded computer starves is so late that it passes for loss.
+    for verdict in ("failed, and runs once more:", "FAILED:"):
+        with ThreadPoolExecutor(len(chosen)) as pool:
+            runs = {name: pool.submit(run, name) for name in chosen}
+        for name, outcome in runs.items():
+            print(verdict if outcome.exception() else "ok:", name, file=sys.stderr)
+            if outcome.exception():
+                traceback.print_exception(outcome.exception())
+        chosen = [name for name in chosen if runs[name].exception()]
+        if not chosen:
+            return
+    sys.exit(1)

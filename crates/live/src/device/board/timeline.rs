@@ -16,7 +16,9 @@ const JITTER_S: f64 = 0.05;
 /// Without a counter, a smaller lag cannot be told from an adapter's bursts.
 const UNCOUNTED_LAG_S: f64 = 0.5;
 /// Where a counter turns within milliseconds, a smaller lag cannot be told from a radio's delay.
-const MIN_COUNTED_LAG_S: f64 = 0.1;
+const MIN_LAG_AFTER_JUMP_S: f64 = 0.1;
+/// Few losses are of whole turns exactly, so a lag with no jump of the counter must be larger.
+const MIN_LAG_WITHOUT_JUMP_S: f64 = 0.4;
 
 /// The packets of one read.
 pub struct Arrival {
@@ -81,8 +83,11 @@ impl Timeline {
         let silence_s = self
             .last_release
             .map_or(0.0, |last| (moment - last).as_secs_f64());
-        let is_behind =
-            lag > self.suspicious_lag() && silence_s * self.rate_hz > self.suspicious_lag() / 2.0;
+        let jumps = |one: &Arrival| one.packets.iter().any(|packet| packet.lost_before > 0);
+        let has_jumped = jumps(&arrival)
+            || (self.backlog.as_ref()).is_some_and(|backlog| backlog.held.iter().any(jumps));
+        let suspicious_lag = self.suspicious_lag(has_jumped);
+        let is_behind = lag > suspicious_lag && silence_s * self.rate_hz > suspicious_lag / 2.0;
 
         let mut backlog = self.backlog.take().unwrap_or(Backlog {
             held: Vec::new(),
@@ -119,14 +124,18 @@ impl Timeline {
 
     /// False where a short loss can pass unseen: with no counter, or one that turns quickly.
     pub fn finds_every_loss(&self) -> bool {
-        (self.counter_turn).is_some_and(|turn| turn as f64 > self.suspicious_lag())
+        (self.counter_turn).is_some_and(|turn| turn as f64 > self.suspicious_lag(false))
     }
 
     /// The lag, in samples, that could hide a loss.
-    fn suspicious_lag(&self) -> f64 {
+    fn suspicious_lag(&self, has_jumped: bool) -> f64 {
+        let least_s = match has_jumped {
+            true => MIN_LAG_AFTER_JUMP_S,
+            false => MIN_LAG_WITHOUT_JUMP_S,
+        };
         self.counter_turn
             .map_or((UNCOUNTED_LAG_S * self.rate_hz).max(3.0), |turn| {
-                (turn as f64 / 2.0).max(MIN_COUNTED_LAG_S * self.rate_hz)
+                (turn as f64 / 2.0).max(least_s * self.rate_hz)
             })
     }
 
@@ -234,6 +243,17 @@ mod tests {
             prop_assert_eq!(gaps(Some(256), arrives_s), []);
             prop_assert_eq!(gaps(None, arrives_s), []);
         }
+    }
+
+    #[test]
+    fn a_short_counter_tells_a_passing_delay_from_a_loss_as_long() {
+        let delayed = |sample| match sample {
+            500..800 => Some(on_time(sample) + 0.3),
+            800..875 => Some(on_time(875)),
+            _ => Some(on_time(sample)),
+        };
+        assert_eq!(gaps(Some(16), delayed), []);
+        assert_eq!(gaps(Some(16), losing(500..575, on_time)), [(500, 75)]);
     }
 
     #[test]

@@ -90,12 +90,12 @@ async fn open_data_port(board: &Board) -> Result<(BoardLink, bool)> {
 
 /// Some versions of the server state a rate other than the one that they send.
 fn true_rate(stated_hz: f64, measured_hz: f64, frame_s: f64) -> (f64, Option<String>) {
-    let is_within = |share: f64, rate_hz: f64| (measured_hz / rate_hz - 1.0).abs() < share;
-    if is_within(MEASURING_TOLERANCE, stated_hz) {
+    let is_near = |rate_hz: f64| (measured_hz / rate_hz - 1.0).abs() < MEASURING_TOLERANCE;
+    if is_near(stated_hz) {
         return (stated_hz, None);
     }
     let whole_frames_hz = rate_of((measured_hz * frame_s).round(), frame_s);
-    let rate_hz = match is_within(MEASURING_TOLERANCE / 2.0, whole_frames_hz) {
+    let rate_hz = match is_near(whole_frames_hz) {
         true => whole_frames_hz,
         false => nominal_rate(measured_hz),
     };
@@ -261,7 +261,7 @@ mod tests {
     fn the_clock_overrules_a_stated_rate_that_is_wrong() {
         let rate = |stated_hz, measured_hz| true_rate(stated_hz, measured_hz, USUAL_FRAME_S);
         assert_eq!(rate(2000.0, 1985.0), (2000.0, None));
-        assert_eq!(rate(1259.26, 1993.0).0, 2000.0);
+        assert_eq!(rate(1259.26, 1976.0).0, 2000.0);
         assert_eq!(rate(1111.11, 1930.0).0, 1925.925926);
         assert!(rate(2000.0, 1001.0).1.unwrap().contains("sends 1000.0"));
     }
