@@ -10,6 +10,8 @@ use gripwork_signal::base::wording;
 
 /// A muscle takes part in a gesture that raises it to this many times its resting tone.
 const MIN_RISE: f64 = 1.5;
+/// One effort differs from the next by at least this share.
+const MIN_SCATTER: f64 = 0.1;
 const MIN_FATIGUE_POINTS: usize = 6;
 const MIN_FATIGUE_S: f64 = 10.0;
 /// Putting electrodes on again changes a level by about this much.
@@ -33,11 +35,7 @@ pub const MEASURES: [Measure; 7] = [
         method: "The muscle's strongest second in the maximum contractions of the visit.",
         change: LEVEL_CHANGE,
         basis: |_| String::new(),
-        value: |muscle, _| {
-            let maximums = muscle.responses().filter(|it| it.is_maximum);
-            let strongest = maximums.map(|it| it.strongest_second).reduce(f64::max);
-            strongest.map(Value::from)
-        },
+        value: maximum,
     },
     Measure {
         title: "Ordinary effort",
@@ -48,7 +46,7 @@ pub const MEASURES: [Measure; 7] = [
         basis: MuscleRole::own_name,
         value: |muscle, role| {
             let ordinary = role.own_responses(muscle).filter(|it| !it.is_maximum);
-            held_level(ordinary).map(Value::from)
+            Value::median_of(ordinary.map(|it| it.held_level))
         },
     },
     Measure {
@@ -58,7 +56,7 @@ pub const MEASURES: [Measure; 7] = [
             amplifier's noise.",
         change: LEVEL_CHANGE,
         basis: |_| String::new(),
-        value: |muscle, _| resting_tone(muscle).map(Value::from),
+        value: |muscle, _| resting_tone(muscle),
     },
     Measure {
         title: "Co-contraction",
@@ -80,7 +78,7 @@ pub const MEASURES: [Measure; 7] = [
         change: TIME_CHANGE,
         basis: MuscleRole::own_name,
         value: |muscle, role| {
-            median(role.own_responses(muscle).filter_map(|it| it.contract_s)).map(Value::from)
+            Value::median_of(role.own_responses(muscle).filter_map(|it| it.contract_s))
         },
     },
     Measure {
@@ -108,26 +106,44 @@ pub struct Value {
     pub number: f64,
     /// The true value is greater.
     pub is_lower_bound: bool,
-    /// Twice the standard error.
-    pub margin: Option<f64>,
+    /// The standard error, from the scatter of the repetitions.
+    pub error: f64,
+    shows_error: bool,
 }
 
-impl From<f64> for Value {
-    fn from(number: f64) -> Self {
+impl Value {
+    fn new(number: f64, error: f64) -> Self {
         Self {
             number,
+            error,
             is_lower_bound: false,
-            margin: None,
+            shows_error: false,
         }
+    }
+
+    pub(super) fn median_of(values: impl Iterator<Item = f64>) -> Option<Self> {
+        /// How much less sure a median is than a mean.
+        const MEDIAN_FACTOR: f64 = 1.25;
+        let mut values: Vec<f64> = values.collect();
+        values.sort_by(f64::total_cmp);
+        let upper = values.get(values.len() / 2)?;
+        let median = upper.midpoint(values[(values.len() - 1) / 2]);
+        let error = MEDIAN_FACTOR * deviation(&values) / (values.len() as f64).sqrt();
+        Some(Self::new(median, error))
+    }
+
+    /// Whether the two differ by more than their scatter explains.
+    pub(super) fn differs_from(self, other: Self) -> bool {
+        (self.number - other.number).abs() > 2.0 * self.error.hypot(other.error)
     }
 }
 
 impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match self.margin {
-            Some(margin) => write!(out, "{:+.1} ± {margin:.1}", self.number),
-            None if self.is_lower_bound => write!(out, "over {}", wording::number(self.number)),
-            None => out.write_str(&wording::number(self.number)),
+        match (self.shows_error, self.is_lower_bound) {
+            (true, _) => write!(out, "{:+.1} ± {:.1}", self.number, 2.0 * self.error),
+            (false, true) => write!(out, "over {}", wording::number(self.number)),
+            (false, false) => out.write_str(&wording::number(self.number)),
         }
     }
 }
@@ -157,7 +173,8 @@ impl MuscleRole {
         let mut levels = BTreeMap::<&str, Vec<f64>>::new();
         for muscle in visits.iter().filter_map(|visit| visit.muscle(name)) {
             for gesture in BTreeSet::from_iter(compared(muscle).map(|it| &it.gesture)) {
-                (levels.entry(gesture).or_default()).extend(level_in(muscle, gesture));
+                (levels.entry(gesture).or_default())
+                    .extend(level_in(muscle, gesture).map(|it| it.number));
             }
         }
         // A gesture that was recorded at fewer visits would leave holes in the graph.
@@ -191,24 +208,32 @@ fn compared(muscle: &Muscle) -> impl Iterator<Item = &Response> {
     (muscle.responses()).filter(move |it| it.is_maximum == has_only_maximums)
 }
 
-pub fn level_in(muscle: &Muscle, gesture: &str) -> Option<f64> {
-    held_level(compared(muscle).filter(|it| it.gesture == gesture))
+pub fn level_in(muscle: &Muscle, gesture: &str) -> Option<Value> {
+    let responses = compared(muscle).filter(|it| it.gesture == gesture);
+    Value::median_of(responses.map(|it| it.held_level))
 }
 
-fn held_level<'a>(responses: impl Iterator<Item = &'a Response>) -> Option<f64> {
-    median(responses.map(|it| it.held_level))
+pub fn resting_tone(muscle: &Muscle) -> Option<Value> {
+    Value::median_of((muscle.recordings.iter()).flat_map(|it| it.rest_levels.iter().copied()))
 }
 
-pub fn resting_tone(muscle: &Muscle) -> Option<f64> {
-    median((muscle.recordings.iter()).flat_map(|it| it.rest_levels.iter().copied()))
+/// There may be one maximum contraction only, so the muscle's other efforts tell how sure it is.
+fn maximum(muscle: &Muscle, role: &MuscleRole) -> Option<Value> {
+    let maximums = muscle.responses().filter(|it| it.is_maximum);
+    let strongest = maximums.map(|it| it.strongest_second).reduce(f64::max)?;
+    let logarithms = Vec::from_iter(role.own_responses(muscle).map(|it| it.held_level.ln()));
+    let scatter = deviation(&logarithms).max(MIN_SCATTER);
+    Some(Value::new(strongest, scatter * strongest))
 }
 
 fn co_contraction(muscle: &Muscle, role: &MuscleRole) -> Option<Value> {
-    let tone = resting_tone(muscle)?;
-    let own = level_in(muscle, role.own.as_ref()?).filter(|&own| own > MIN_RISE * tone)?;
+    let tone = resting_tone(muscle)?.number;
+    let own = level_in(muscle, role.own.as_ref()?).filter(|own| own.number > MIN_RISE * tone)?;
     let opposite = level_in(muscle, role.opposite.as_ref()?)?;
-    let percent = 100.0 * (opposite - tone).max(0.0) / (own - tone);
-    Some(percent.round().into())
+    let rise = own.number - tone;
+    let share = (opposite.number - tone).max(0.0) / rise;
+    let error = opposite.error.hypot(share * own.error) / rise;
+    Some(Value::new((100.0 * share).round(), 100.0 * error))
 }
 
 fn release(muscle: &Muscle, role: &MuscleRole) -> Option<Value> {
@@ -216,13 +241,13 @@ fn release(muscle: &Muscle, role: &MuscleRole) -> Option<Value> {
     let unreleased = releases.iter().filter(|it| !it.has_released).count();
     Some(Value {
         is_lower_bound: 2 * unreleased >= releases.len(),
-        ..median(releases.iter().map(|it| it.seconds))?.into()
+        ..Value::median_of(releases.iter().map(|it| it.seconds))?
     })
 }
 
 /// In the recording with the most time in the hold, as a muscle recovers between recordings.
 fn fatigue(muscle: &Muscle, role: &MuscleRole) -> Option<Value> {
-    let tone = resting_tone(muscle).unwrap_or(0.0);
+    let tone = resting_tone(muscle).map_or(0.0, |it| it.number);
     let points_of = |recording: &MuscleResponses| -> Vec<[f64; 2]> {
         // The spectrum changes with effort too, so maximum and ordinary efforts are not mixed.
         let is_wanted = |it: &&Response| role.is_own(it) && it.held_level > MIN_RISE * tone;
@@ -239,8 +264,8 @@ fn fatigue(muscle: &Muscle, role: &MuscleRole) -> Option<Value> {
     let span_s = points.last()?[0] - points.first()?[0];
     let (per_s, error_per_s) = slope(&points);
     (points.len() >= MIN_FATIGUE_POINTS && span_s >= MIN_FATIGUE_S).then(|| Value {
-        margin: Some(2.0 * 60.0 * error_per_s),
-        ..(60.0 * per_s).into()
+        shows_error: true,
+        ..Value::new(60.0 * per_s, 60.0 * error_per_s)
     })
 }
 
@@ -256,9 +281,10 @@ fn slope(points: &[[f64; 2]]) -> (f64, f64) {
     (xy / xx, (residual / xx).sqrt())
 }
 
-pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    let upper = values.get(values.len() / 2)?;
-    Some(upper.midpoint(values[(values.len() - 1) / 2]))
+/// The sample's standard deviation, or 0 for a single value.
+fn deviation(values: &[f64]) -> f64 {
+    let count = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / count;
+    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+    (squares / (count - 1.0).max(1.0)).sqrt()
 }

@@ -127,6 +127,11 @@ fn graph(measure: &Measure, unit: &Unit, visits: &[Visit], roles: &[MuscleRole])
 }
 
 impl Line {
+    fn ends(&self) -> Option<[Value; 2]> {
+        let mut values = self.values.iter().flatten();
+        Some([*values.next()?, *values.next_back()?])
+    }
+
     fn new(index: usize, name: &str, basis: String, values: Vec<Option<Value>>) -> Self {
         let point =
             |(number, value): (u32, &Option<Value>)| Some([number.into(), (*value)?.number]);
@@ -143,8 +148,7 @@ impl Line {
 impl Graph {
     /// From the first value of `line` to its last, as [`Self::change`] counts it.
     pub fn change_of(&self, line: &Line) -> Option<f64> {
-        let mut values = line.values.iter().flatten();
-        let (first, last) = (values.next()?, values.next_back()?);
+        let [first, last] = line.ends()?;
         match self.change {
             _ if first.is_lower_bound && last.is_lower_bound => None,
             Change::Percent(_) if first.number > 0.0 => {
@@ -167,20 +171,24 @@ impl Graph {
         let (Change::Percent(least) | Change::Difference(least)) = self.change else {
             return None;
         };
-        let changes = self.lines.iter();
-        let changes = changes.filter_map(|line| Some((&line.name[..], self.change_of(line)?)));
-        let (mut moved, same): (Vec<_>, Vec<_>) = changes.partition(|it| it.1.abs() >= least);
+        let (mut moved, mut same) = (Vec::new(), Vec::new());
+        for line in &self.lines {
+            if let Some((change, [first, last])) = self.change_of(line).zip(line.ends()) {
+                let is_clear = change.abs() >= least && last.differs_from(first);
+                if is_clear { &mut moved } else { &mut same }.push((&line.name[..], change));
+            }
+        }
         moved.sort_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
         let (up, down): (Vec<_>, Vec<_>) = moved.into_iter().partition(|it| it.1 > 0.0);
         let mut parts = Vec::from_iter(self.moved("up", &up));
         parts.extend(self.moved("down", &down));
         if !same.is_empty() {
             parts.push(match (parts.is_empty(), same.len() > MAX_NAMED_MUSCLES) {
-                (true, _) => "about the same".to_owned(),
-                (false, true) => format!("about the same in {} others", same.len()),
+                (true, _) => "no clear change".to_owned(),
+                (false, true) => format!("no clear change in {} others", same.len()),
                 (false, false) => {
                     let names = wording::list(same.iter().map(|it| it.0));
-                    format!("about the same in {names}")
+                    format!("no clear change in {names}")
                 }
             });
         }

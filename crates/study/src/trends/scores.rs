@@ -2,7 +2,6 @@
 
 use chrono::{DateTime, FixedOffset};
 
-use super::measures::median;
 use super::{Change, Graph, Line, Value, Visit};
 use gripwork_files::control_tests::TestResult;
 use gripwork_files::exercises::ExerciseResult;
@@ -112,7 +111,7 @@ pub fn graphs(visits: &[Visit]) -> Vec<Graph> {
         let line = |(index, name): (usize, &String)| {
             let value = |visit: &Visit| {
                 let scores = (visit.scores.iter()).filter(|it| it.kind == kind && it.name == *name);
-                median(scores.map(|it| it.value)).map(Value::from)
+                Value::median_of(scores.map(|it| it.value))
             };
             Line::new(
                 index,

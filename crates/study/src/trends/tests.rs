@@ -146,9 +146,9 @@ fn a_stronger_arm_is_reported_as_stronger_whether_or_not_labels_were_moved() {
     for (finding, start) in findings.iter().zip([
         "Maximum contraction: up in",
         "Ordinary effort: up in",
-        "Resting tone: about the same.",
+        "Resting tone: no clear change.",
         "Co-contraction: down in",
-        "Time to contract: about the same.",
+        "Time to contract: no clear change.",
     ]) {
         assert!(finding.starts_with(start), "{findings:?}");
     }
@@ -161,6 +161,30 @@ fn a_stronger_arm_is_reported_as_stronger_whether_or_not_labels_were_moved() {
     let [moved, _] = move_to_onsets(&traces, &analysis.amplitude, &mut first.labels);
     assert!(moved >= 2 * REPETITIONS);
     assert_eq!(format!("{:?}", trends(&first).graphs), before);
+}
+
+#[test]
+fn a_change_within_the_scatter_of_the_repetitions_is_not_called_one() {
+    let finding = |scatter: f64| {
+        let value = |level: f64| {
+            Value::median_of([-scatter, 0.0, scatter].map(|it| level + it).into_iter())
+        };
+        let graph = Graph {
+            title: "Effort".into(),
+            unit: "µV".into(),
+            method: "",
+            change: Change::Percent(15.0),
+            lines: vec![Line::new(
+                0,
+                "A",
+                String::new(),
+                vec![value(100.0), value(130.0)],
+            )],
+        };
+        graph.finding().unwrap()
+    };
+    assert_eq!(finding(5.0), "Effort: up in A (+30%).");
+    assert_eq!(finding(30.0), "Effort: no clear change.");
 }
 
 #[test]

@@ -82,7 +82,8 @@ impl Visit {
         let gestures = BTreeSet::from_iter(responses.map(|it| &it.gesture[..]));
         let levels = |muscle: &Muscle| {
             let held = gestures.iter().map(|gesture| level_in(muscle, gesture));
-            [resting_tone(muscle)].into_iter().chain(held).collect()
+            let levels = [resting_tone(muscle)].into_iter().chain(held);
+            levels.map(|level| Some(level?.number)).collect()
         };
         let rows = self.muscles.iter().map(|it| (&it.name[..], levels(it)));
         let names = ["rest"].iter().chain(&gestures).copied();
