@@ -56,7 +56,7 @@ impl Model {
         run(py, |_| AnyModel::parse(text).map(Self::of))
     }
 
-    /// It is pickled as the text of its file.
+    /// A model is pickled as the text of its file.
     fn __getnewargs__(&self, py: Python<'_>) -> PyResult<(String,)> {
         let text = run(py, |_| match &self.0 {
             Kind::Gestures(model) => model.to_text(),

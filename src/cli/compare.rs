@@ -29,7 +29,7 @@ pub struct Arguments {
     /// Save a figure as .svg or .png. It may repeat
     #[arg(long, value_name = "FILE")]
     figure: Vec<PathBuf>,
-    /// Its width and height in millimetres [default: 160x100]
+    /// The figure's width and height in millimetres [default: 160x100]
     #[arg(long, value_name = "WIDTHxHEIGHT", requires = "figure")]
     figure_size: Option<Size>,
     /// Replace those files if they exist

@@ -4,7 +4,7 @@ use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Map, Value};
 
 /// `stored` as a `T`, and the names of the fields that it could not give, such as `hand.kind`.
-/// Those fields, and absent ones, keep their values in `default`.
+/// Damaged and absent fields keep their values in `default`.
 pub fn salvage<T: Serialize + DeserializeOwned>(stored: &Value, default: T) -> (T, Vec<String>) {
     if let Ok(whole) = T::deserialize(stored) {
         return (whole, Vec::new());

@@ -22,7 +22,7 @@ const CHECK_INTERVAL: Duration = Duration::from_secs(1);
 pub struct TrainingData {
     paths: Vec<PathBuf>,
     choice: Choice,
-    /// It outlasts a choice that leaves no trials, so that the choice can be put right.
+    /// This outlasts a choice that leaves no trials, so that the choice can be put right.
     offer: Option<Offer>,
     form: Option<ChoiceForm>,
     dataset: Option<Arc<Dataset>>,

@@ -57,7 +57,7 @@ impl ReceiverArguments {
         setup.map_or(Ok(()), |setup| hand.set_setup(&setup))
     }
 
-    /// They open before the source does, so that receivers have time to find them.
+    /// Outputs open before the source does, so that receivers have time to find them.
     pub fn open_outputs(&self, hand: &Hand) -> Result<Outputs> {
         let presses_keys = self.send.iter().any(|spec| spec.kind.presses_keys());
         if !self.keys.is_empty() && !presses_keys {

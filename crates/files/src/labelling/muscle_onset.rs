@@ -16,7 +16,7 @@ pub(super) const MIN_RISE: f32 = 1.5;
 
 /// From muscle onset to offset for the gesture cued in `cue`. `None` if nothing starts.
 ///
-/// It follows the channels that rise from before the cue, so it also finds a change from one
+/// The search follows the channels that rise from before the cue, so it also finds a change from one
 /// gesture straight to another.
 pub(super) fn muscle_span(traces: &Traces, envelopes: &Envelopes, cue: &Span) -> Option<Span> {
     let window = cue.start.saturating_sub(traces.samples_in(EARLIEST_S))

@@ -198,9 +198,9 @@ impl Muscle<'_> {
         let answer = cue.start..pause.end.min(cue.end + traces.samples_in(LATEST_S));
         let is_timed = label.cue.is_some() || cue_of(label).is_some();
         let raw = traces.samples(channel, cue.clone());
-        let known = gesture::find(&label.name);
+        let name = label.name.strip_prefix("maximum ").unwrap_or(&label.name);
         Response {
-            gesture: known.map_or(&label.name[..], |one| one.name).to_owned(),
+            gesture: gesture::find(name).map_or(name, |one| one.name).to_owned(),
             is_maximum: label.status == Status::Calibration,
             held_level: held.into(),
             strongest_second: self.envelopes().strongest_second(channel, &answer).into(),

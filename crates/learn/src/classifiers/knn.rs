@@ -9,7 +9,7 @@ use crate::recalibration::Memory;
 use crate::samples::{Samples, thin};
 use gripwork_signal::base::{Progress, Result};
 
-/// It bounds the model file and the time of a decision.
+/// This limit bounds the model file and the time of a decision.
 const MAX_ROWS_PER_CLASS: usize = 2000;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -16,7 +16,7 @@ pub struct FittedRegressor {
     pub feature_scaler: Scaler,
     /// From scaled features to scaled targets.
     pub predictor: Predictor,
-    /// Its offsets are the targets' means in training.
+    /// The scaling's offsets are the targets' means in training.
     pub target_scaler: Scaler,
 }
 

@@ -21,7 +21,7 @@ pub struct ShownCue {
 /// A trial as an operator would name it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct DoneTrial {
-    /// Its place among the labels.
+    /// The trial's place among the labels.
     pub label: usize,
     pub name: String,
     pub start_s: f64,

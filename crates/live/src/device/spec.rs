@@ -26,7 +26,7 @@ impl SourceSpec {
         Self::Simulator(simulated::Simulated { modality, traits })
     }
 
-    /// Those of a simulated arm. Any other source has none.
+    /// The traits of a simulated arm. Any other source has none.
     pub fn traits(&self) -> ArmTraits {
         match self {
             Self::Simulator(simulated) => simulated.traits,

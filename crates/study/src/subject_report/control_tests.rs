@@ -16,7 +16,7 @@ pub fn add(page: &mut Page, session: &Session) {
     match TestResult::load_all(&library::root_of(session), subject) {
         Err(error) => page.warning(&error.to_string()),
         Ok(results) if results.is_empty() => {
-            page.paragraph("No test is stored for this subject. Tests are run in the Train tab, under Drive hand.");
+            page.paragraph("No test is stored for this subject. Tests are run in Drive hand.");
         }
         Ok(results) => TestKind::ALL
             .into_iter()

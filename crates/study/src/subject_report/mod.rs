@@ -48,6 +48,9 @@ fn title_page(session: &Session, trends: &Trends) -> Page {
     let visits = match &trends.visits[..] {
         [] => format!("Session {}", session.name()),
         [only] => format!("One visit, {}", only.date),
+        [first, .., last] if first.date == last.date => {
+            format!("{} visits, all on {}", trends.visits.len(), last.date)
+        }
         [first, .., last] => {
             let count = trends.visits.len();
             format!("{count} visits, from {} to {}", first.date, last.date)

@@ -203,7 +203,7 @@ impl MuscleRole {
 }
 
 /// The ordinary efforts, or the maximum ones at a visit that had no others.
-fn compared(muscle: &Muscle) -> impl Iterator<Item = &Response> {
+pub fn compared(muscle: &Muscle) -> impl Iterator<Item = &Response> {
     let has_only_maximums = muscle.responses().all(|it| it.is_maximum);
     (muscle.responses()).filter(move |it| it.is_maximum == has_only_maximums)
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use chrono::{DateTime, FixedOffset};
 
 use super::judge_channels;
-use super::measures::{level_in, resting_tone};
+use super::measures::{compared, level_in, resting_tone};
 use super::scores::Score;
 use gripwork_files::labelling::{MuscleResponses, Response, Traces, measure_responses};
 use gripwork_files::store::Session;
@@ -78,7 +78,7 @@ pub(super) fn gather(sessions: Vec<Session>, scores: Vec<Score>) -> Vec<Visit> {
 impl Visit {
     /// `rest` and the gestures, and each muscle with its level in them.
     pub(crate) fn levels(&self) -> (Vec<&str>, Vec<MuscleLevels<'_>>) {
-        let responses = self.muscles.iter().flat_map(Muscle::responses);
+        let responses = self.muscles.iter().flat_map(compared);
         let gestures = BTreeSet::from_iter(responses.map(|it| &it.gesture[..]));
         let levels = |muscle: &Muscle| {
             let held = gestures.iter().map(|gesture| level_in(muscle, gesture));

@@ -61,7 +61,7 @@ impl ModelFile {
         })
     }
 
-    /// Those in a folder of the library and in its `models`.
+    /// The models in a folder of the library and in its `models`.
     pub(super) fn all_in(dir: &Path) -> impl Iterator<Item = Self> + use<> {
         let files = place::json_files(dir).chain(place::json_files(&dir.join(MODELS_FOLDER)));
         files.filter_map(Self::read)

@@ -15,7 +15,7 @@ const RESERVED: [&str; 4] = [MODELS_FOLDER, NO_CODE_FOLDER, "protocols", "exampl
 
 /// The folder of this subject and of no other. It need not exist.
 ///
-/// It is named after the code. Where another has that name, as with `P.1` and `P_1`, a suffix is added.
+/// The folder is named after the code. Where another has that name, as with `P.1` and `P_1`, a suffix is added.
 pub fn subject_dir(library: &Path, subject: &str) -> PathBuf {
     let code = subject.trim();
     let (plain, suffixed) = (plain_dir(library, code), suffixed_dir(library, code));

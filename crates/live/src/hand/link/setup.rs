@@ -18,7 +18,7 @@ const FORMAT: JsonFormat = JsonFormat {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Servo {
-    /// Its pin, or its number in the hand.
+    /// The servo's pin, or its number in the hand.
     pub id: u8,
     pub joint: Joint,
     /// Where a finger is straight, or a wrist is at -1.

@@ -17,7 +17,7 @@ pub enum BoardKind {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Counter {
     None,
-    /// It turns within milliseconds, and is sure to show a loss of up to so many samples.
+    /// The counter turns within milliseconds, and is sure to show a loss of up to so many samples.
     Short(u64),
     Long,
 }

@@ -42,7 +42,7 @@ impl Metric {
         }
     }
 
-    /// Its name in JSON.
+    /// The metric's name in JSON.
     pub fn key(self) -> &'static str {
         match self {
             Self::Accuracy => "accuracy",

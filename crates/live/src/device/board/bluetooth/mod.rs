@@ -50,7 +50,7 @@ pub enum Sign {
 /// How a dongle, which knows only handles, comes by those of the characteristics.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Handles {
-    /// They are looked up in the service with this UUID.
+    /// Characteristics are looked up in the service with this UUID.
     InService(u16),
     /// Each notification's switch is the handle after it.
     Fixed {
