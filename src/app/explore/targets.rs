@@ -122,8 +122,8 @@ impl TargetsView {
     fn course_ui(&mut self, ui: &mut Ui, dataset: &Dataset, sample: &TargetSample, feature: usize) {
         let (table, tokens) = (&sample.table, theme::tokens(ui));
         let legend = [
-            (&*table.outputs[self.target].name, tokens.weak_text),
-            ("Feature", tokens.accent),
+            (&*table.outputs[self.target].name, tokens.series(0)),
+            ("Feature", tokens.series(1)),
         ];
         let rows = ui.horizontal_wrapped(|ui| {
             let rows = self.stretch.ui(ui, dataset, &table.windows);

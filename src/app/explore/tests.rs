@@ -47,11 +47,7 @@ fn a_slider_changes_the_value_of_the_feature() {
     window
         .harness
         .get_by_role_and_label(Role::Slider, "High-pass")
-        .focus();
-    for _ in 0..30 {
-        window.harness.step();
-        window.harness.key_press(Key::ArrowRight);
-    }
+        .set_value_accesskit(150.0);
     window.wait_until("the value changes", |window| {
         feature_value(window).is_some_and(|value| value != before)
     });

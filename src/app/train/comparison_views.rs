@@ -85,7 +85,7 @@ pub fn repeat_ui<R, E>(ui: &mut Ui, ranking: &Ranking<R, E>, saving: &mut Saving
                 .clicked()
             {
                 let text = text.clone();
-                let write = move |path: &Path| {
+                let write = move |path: &Path, _: &_| {
                     write_atomically(path, text.as_bytes()).map(|()| vec![path.to_owned()])
                 };
                 saving.ask(ui, "Save the recipe", name, Box::new(write));

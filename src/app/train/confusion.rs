@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use eframe::egui::{Context, Label, RichText, ScrollArea, Ui, vec2};
 
-use super::{coaching, ranking::Ranking, thesis};
+use super::{coaching, ranking::Ranking, tables, thesis};
 use crate::app::plot_export::exportable;
 use crate::app::widgets::{self, HeatCell, HeatTable};
 use crate::app::workbench::{BrowseTarget, Request, Workbench};
@@ -14,6 +14,8 @@ use gripwork_pipeline::coaching::{Coaching, coach};
 use gripwork_study::thesis::{Reproduction, reproduce};
 
 const MATRIX_SHARE_OF_WIDTH: f32 = 0.5;
+/// With this much room beside the matrix, the scores of each class stand under the advice.
+const WIDTH_FOR_CLASSES: f32 = 700.0;
 
 #[derive(Default)]
 pub struct ConfusionView {
@@ -86,6 +88,10 @@ impl ConfusionView {
             widgets::warning(ui, warning);
         }
         ui.weak("Click a cell to list its trials.");
+        if ui.available_width() > WIDTH_FOR_CLASSES {
+            ui.add_space(12.0);
+            tables::classes_ui(ui, &ranking.selected().evaluation);
+        }
     }
 
     fn matrix_ui(&mut self, ui: &mut Ui, evaluation: &Evaluation) {

@@ -8,9 +8,11 @@ use super::tables::{self, Column};
 use super::traces::TracesView;
 use crate::app::{job::Job, widgets, workbench::Workbench};
 use gripwork_pipeline::{
-    ContinuousEvaluation, ContinuousModel, ContinuousRecipe, ContinuousScores, Metric,
+    ContinuousEvaluation, ContinuousModel, ContinuousRecipe, ContinuousScores, Dataset, Metric,
+    Plan,
 };
 use gripwork_signal::base::wording::{number, percent};
+use gripwork_signal::base::{Progress, Result};
 
 pub type ContinuousRanking = Ranking<ContinuousRecipe, ContinuousEvaluation>;
 
@@ -33,6 +35,10 @@ impl Method<ContinuousEvaluation> for ContinuousRecipe {
 
     fn learner(&self) -> (&'static str, &'static str) {
         (self.regressor.name(), self.regressor.title())
+    }
+
+    fn model_text(&self, dataset: &Dataset, plan: &Plan, progress: &Progress) -> Result<String> {
+        ContinuousModel::fit(dataset, self, plan, progress)?.to_text()
     }
 
     fn details(evaluation: &ContinuousEvaluation) -> Vec<String> {

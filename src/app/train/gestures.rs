@@ -9,8 +9,9 @@ use super::results::View;
 use super::tables::{self, Column};
 use super::{channels, confusion, model_view, sweep};
 use crate::app::{job::Job, workbench::Workbench};
-use gripwork_pipeline::{Evaluation, Model, Recipe};
+use gripwork_pipeline::{Dataset, Evaluation, Model, Plan, Recipe};
 use gripwork_signal::base::wording::percent;
+use gripwork_signal::base::{Progress, Result};
 
 pub struct GestureResults {
     pub ranking: Ranking,
@@ -34,6 +35,10 @@ impl Method<Evaluation> for Recipe {
 
     fn learner(&self) -> (&'static str, &'static str) {
         (self.classifier.name(), self.classifier.title())
+    }
+
+    fn model_text(&self, dataset: &Dataset, plan: &Plan, progress: &Progress) -> Result<String> {
+        Model::fit(dataset, self, plan, progress)?.to_text()
     }
 
     fn details(evaluation: &Evaluation) -> Vec<String> {

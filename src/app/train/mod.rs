@@ -5,6 +5,7 @@ mod coaching;
 mod comparison_views;
 mod confusion;
 mod continuous;
+mod each_subject;
 mod gestures;
 mod history;
 mod learner_form;

@@ -6,8 +6,9 @@ use eframe::egui::{ScrollArea, Ui};
 
 use super::tables::{self, Column};
 use crate::app::widgets;
-use gripwork_pipeline::{Comparison, Dataset, Entry, Evaluation, Recipe};
+use gripwork_pipeline::{Comparison, Dataset, Entry, Evaluation, Plan, Recipe};
 use gripwork_signal::base::wording::count;
+use gripwork_signal::base::{Progress, Result};
 
 /// The table scrolls rather than take more of the tab's height than this.
 const HEIGHT_SHARE: f32 = 0.3;
@@ -30,6 +31,9 @@ pub trait Method<E> {
 
     /// The classifier's or regressor's name as it is typed, and its title.
     fn learner(&self) -> (&'static str, &'static str);
+
+    /// The file of a model that is fitted on all of `dataset`.
+    fn model_text(&self, dataset: &Dataset, plan: &Plan, progress: &Progress) -> Result<String>;
 
     /// One for each of [`Self::DETAILS`].
     fn details(evaluation: &E) -> Vec<String>;

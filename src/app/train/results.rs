@@ -6,6 +6,7 @@ use eframe::egui::Ui;
 
 use super::comparison_views::{differences_ui, heading_ui, repeat_ui};
 use super::continuous::{ContinuousRanking, ContinuousResults};
+use super::each_subject;
 use super::gestures::GestureResults;
 use super::history::History;
 use super::ranking::Ranking;
@@ -215,6 +216,10 @@ impl Results {
                 differences_ui(ui, &it.ranking.comparison, &it.ranking.selected().evaluation.warnings);
             }
             View::Repeat => repeat_ui(ui, &it.ranking, saving),
+            View::Parts => {
+                each_subject::ui(ui, &it.ranking, saving);
+                it.view_ui(ui, view, workbench);
+            }
             view => it.view_ui(ui, view, workbench),
         });
     }

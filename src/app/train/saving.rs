@@ -7,10 +7,10 @@ use eframe::egui::Ui;
 use crate::app::job::Job;
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use gripwork_signal::base::wording::list;
-use gripwork_signal::base::{Error, Result};
+use gripwork_signal::base::{Error, Progress, Result};
 
 /// Writes to the path, once that is known, and returns the files.
-type Write = Box<dyn FnOnce(&Path) -> Result<Vec<PathBuf>> + Send>;
+type Write = Box<dyn FnOnce(&Path, &Progress) -> Result<Vec<PathBuf>> + Send>;
 
 #[derive(Default)]
 pub struct Saving {
@@ -36,7 +36,12 @@ impl Saving {
             pressed.into_iter().flatten().next()
         });
         if let Some(ending) = menu.inner.flatten() {
-            self.ask(ui, title, &format!("{stem}.{ending}"), Box::new(write));
+            self.ask(
+                ui,
+                title,
+                &format!("{stem}.{ending}"),
+                Box::new(|path, _| write(path)),
+            );
         }
     }
 
@@ -58,7 +63,8 @@ impl Saving {
     pub fn background_ui(&mut self, ui: &Ui) {
         if let Some((write, path)) = self.prompt.ui(ui) {
             (self.folder, self.written) = (path.parent().map(Path::to_owned), None);
-            self.writing.start(ui.ctx(), move |_| write(&path));
+            self.writing
+                .start(ui.ctx(), move |progress| write(&path, progress));
         }
         self.written = self.writing.poll().or(self.written.take());
     }
@@ -73,6 +79,8 @@ impl Saving {
             if widgets::saved_notice(ui, &text, None) {
                 self.written = None;
             }
+        } else {
+            self.writing.ui(ui);
         }
     }
 }

@@ -104,6 +104,17 @@ fn a_model_of_several_people_says_so_beside_scores_of_each() {
     window.request(Request::TrainOn(vec![table]));
     window.click("Train and compare");
     window.wait_for("one model of all 2 subjects");
+
+    window.click("By part");
+    window.click("Save a model for each subject…");
+    let folder = window.home.path().join("each");
+    window.answer_with_path(&folder);
+    window.wait_for("Saved as");
+    let model = Model::load(&folder.join("S1.json")).unwrap();
+    assert_eq!(
+        (model.training.owner(), model.training.trials.len()),
+        (Some("S1"), 12)
+    );
 }
 
 /// A table in which `pinch` and `point` are the same, and `rest` is far commoner than the others.
@@ -172,10 +183,12 @@ fn a_choice_of_trials_that_leaves_none_says_so_and_can_be_put_right() {
     window.click("point");
     window.type_into("Learn grasp as", "fist");
     window.click("Use these");
-    window.wait_for("12 trials");
+    window.wait_for("8 trials");
+    // Rest counts with the gesture that it lies beside, which here is the last.
+    assert!(window.says("leaves no trial of rest"));
     window.click("Train and compare");
     window.wait_until("it is trained", |it| {
-        trained_classes(it) == ["fist", "pinch", "rest"]
+        trained_classes(it) == ["fist", "pinch"]
     });
     window.click("Use all again");
     window.wait_for("90 trials");
@@ -196,7 +209,9 @@ fn a_grid_without_a_channel_is_ranked_with_the_command_that_repeats_it() {
     let channels = &model.input.as_ref().unwrap().channels;
     assert!(channels.len() == 7 && channels.iter().all(|it| it.name != "ch3"));
     window.click("Repeat");
-    assert!(window.says("--window-ms 150 --window-ms 300") && window.says("Save recipe.json…"));
+    assert!(
+        window.says("--window-ms 150 --window-ms 300") && window.says("--use-channels ch1,ch2,ch4")
+    );
     window.click("Save the figure…");
     window.click("Save as SVG…");
     let path = window.home.path().join("grid.svg");

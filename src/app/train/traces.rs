@@ -19,7 +19,7 @@ pub struct TracesView {
 impl TracesView {
     pub fn ui(&mut self, ui: &mut Ui, dataset: &Dataset, traces: &Traces) {
         let tokens = theme::tokens(ui);
-        let legend = [("True", tokens.weak_text), ("Predicted", tokens.accent)];
+        let legend = [("True", tokens.series(0)), ("Predicted", tokens.series(1))];
         let rows = ui.horizontal_wrapped(|ui| {
             if traces.outputs.len() > 1 {
                 let names = traces.outputs.iter().map(|output| &output.name).enumerate();

@@ -10,7 +10,7 @@ use eframe::egui::{WidgetInfo, accesskit::Role, text::LayoutJob, text::TextWrapp
 use super::short_name;
 use crate::app::{plot_export::room_in_print, theme};
 
-const LARGEST_CELL: Vec2 = vec2(130.0, 96.0);
+const LARGEST_CELL: Vec2 = vec2(230.0, 230.0);
 const LONGEST_NAME: f32 = 130.0;
 const GAP: f32 = 6.0;
 
@@ -109,7 +109,7 @@ impl HeatTable<'_> {
                     rect.center(),
                     Align2::CENTER_CENTER,
                     text,
-                    font.clone(),
+                    FontId::proportional(font.size.max((cell.min_elem() / 6.0).floor())),
                     tokens.text_on(fill),
                 );
             }
