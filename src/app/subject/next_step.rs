@@ -119,15 +119,8 @@ impl NextStep {
         }
         let is_connected = workbench.source.acquisition().is_some();
         if let Some(comparison) = &self.comparison {
-            let strength = format!(
-                "In this short try, the strongest muscle reached {:.0}% of last time's level.",
-                100.0 * comparison.strength_ratio
-            );
             if comparison.differences.is_empty() {
-                widgets::success(
-                    ui,
-                    format!("The signal is like that of the last visit. {strength}"),
-                );
+                widgets::success(ui, "The signal is like that of the last visit.");
             }
             for difference in &comparison.differences {
                 widgets::warning(ui, difference);

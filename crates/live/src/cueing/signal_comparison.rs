@@ -18,8 +18,6 @@ const LEAST_LIKENESS: f64 = 0.9;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct SignalComparison {
-    /// Today's strongest activity over that of the last visit.
-    pub strength_ratio: f64,
     /// Each says what differs and what to check. Empty if nothing does.
     pub differences: Vec<String>,
 }
@@ -34,7 +32,7 @@ impl SignalComparison {
         session.meta.modality != Some(Modality::Eeg) && has(true) && has(false)
     }
 
-    /// Cues rest and two gestures of `last`, which takes a quarter of a minute. Nothing is kept.
+    /// Cues rest and two gestures of `last` twice, which takes half a minute. Nothing is kept.
     pub fn run(
         last: &Session,
         source: Arc<Acquisition>,
@@ -61,7 +59,8 @@ impl SignalComparison {
                 settle_s: 2.0,
                 hold_s: 3.0,
                 break_s: 2.0,
-                repetitions: 1,
+                // One effort scatters too much to judge by.
+                repetitions: 2,
                 runs_per_order: 1,
                 ..Protocol::default()
             }),
@@ -91,11 +90,6 @@ impl SignalComparison {
     fn of(last: &Levels, today: &Levels, channels: &[&str]) -> Self {
         let strongest =
             |levels: &Levels, at: usize| levels[1..].iter().map(|it| it[at]).fold(0.0, f64::max);
-        let overall = |levels: &Levels| {
-            (0..channels.len())
-                .map(|at| strongest(levels, at))
-                .fold(0.0, f64::max)
-        };
         let was_active = |at: usize| strongest(last, at) > USUAL_FACTOR * last[0][at];
         let ratio = |at: usize| strongest(today, at) / strongest(last, at);
         let checks: [(&dyn Fn(usize) -> bool, _, _); 3] = [
@@ -132,10 +126,7 @@ impl SignalComparison {
         {
             differences.push("The gestures show on other channels than last time. The band may be turned, or two leads swapped.".to_owned());
         }
-        Self {
-            strength_ratio: overall(today) / overall(last).max(f64::MIN_POSITIVE),
-            differences,
-        }
+        Self { differences }
     }
 }
 
@@ -237,11 +228,10 @@ mod tests {
                 .contains(words)
         };
 
-        let same = compare(arm("sim:emg", 2, 0, 8)).unwrap();
-        assert!(
-            same.differences.is_empty() && (0.6..1.6).contains(&same.strength_ratio),
-            "{same:?}"
-        );
+        for seed in 2..6 {
+            let same = compare(arm("sim:emg", seed, 0, 8)).unwrap();
+            assert!(same.differences.is_empty(), "{seed}: {same:?}");
+        }
         assert!(says(arm("sim:emg", 2, 2, 8), "band may be turned"));
         assert!(says(arm("sim:emg:weak", 2, 0, 8), "Less than half"));
         assert_eq!(
