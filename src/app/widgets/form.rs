@@ -40,10 +40,8 @@ pub fn field<R>(ui: &mut Ui, name: &str, help: &str, controls: impl FnOnce(&mut 
         spacing.slider_width = slider_width;
         let (result, added) = listing_controls(ui, |ui| ui.label_inputs_by(label.id, controls));
         name_text_fields(ui, label.id, &added);
-        // Only a slider is dragged and about that wide. One with a tick box is a little shorter.
-        let widths = slider_width - 17.0..=slider_width + 1.0;
-        let is_slider =
-            |it: &WidgetRect| it.sense.senses_drag() && widths.contains(&it.rect.width());
+        // A number or a text field is dragged too, but also takes clicks.
+        let is_slider = |it: &WidgetRect| it.sense.senses_drag() && !it.sense.senses_click();
         if is_narrow && !is_stacked && added.iter().any(is_slider) {
             ui.data_mut(|data| data.insert_temp(id, true));
             ui.ctx().request_repaint();
