@@ -98,7 +98,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
 }
 
 impl GridArguments {
-    /// Those that are named, or else the usual one.
+    /// The recipes that are named, or else the usual one.
     fn recipes<R>(&self, find: impl Fn(Option<&Path>) -> Result<R>) -> Result<Vec<R>> {
         match &self.recipe[..] {
             [] => Ok(vec![find(None)?]),

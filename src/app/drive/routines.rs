@@ -177,21 +177,18 @@ impl Routines {
         let Some(driver) = workbench.driving.driver() else {
             return;
         };
-        let (library, subject) = (
-            workbench.writable_library(),
-            workbench.settings.subject.clone(),
-        );
+        let filing = workbench.filing();
         let options = workbench.driving.decoder_options();
         self.start(workbench, Routine::Test(kind), |board| {
             let test = Assessment::begin(kind, driver, &board, rand::random());
             move |progress| {
-                let library = library?;
+                let filing = filing?;
                 let mut result = test.finish(progress)?;
                 // Results with and without these options cannot be compared.
                 for (is_on, name) in [(options.adapt, ", adaptation"), (options.guard, ", guard")] {
                     result.control.extend(is_on.then_some(name));
                 }
-                let unstored = result.store(&library, &subject).err();
+                let unstored = result.store(&filing.library, &filing.code).err();
                 Ok(Outcome::Tested(result, unstored))
             }
         });

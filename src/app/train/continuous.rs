@@ -95,7 +95,7 @@ impl ContinuousResults {
         )
     }
 
-    /// Those of testing and of fitting, each once.
+    /// The warnings of testing and of fitting, each once.
     pub fn warnings_ui(&self, ui: &mut Ui, workbench: &Workbench) {
         let of_testing = &self.ranking.selected().evaluation.warnings;
         let model = workbench.models.trained_continuous();

@@ -26,7 +26,7 @@ pub struct Flight {
     pub burner: f32,
     /// How near in height a star must be.
     pub reach: f32,
-    /// Those of this round.
+    /// The stars of this round.
     pub stars: Vec<Star>,
     pub gathered_in_all: usize,
 }
