@@ -59,7 +59,8 @@ def expected_values(windows, rate):
     values = formulas.values_of(windows, rate)
     if rate < 260:
         del values["bandpower:7-10:10-130"]
-    if importlib.util.find_spec("libemg"):
+    # The equipment checks install LibEMG without what its features need.
+    if all(map(importlib.util.find_spec, ["libemg", "librosa"])):
         values |= importlib.import_module("features_reference").libemg_values(windows)
     return values
 
