@@ -193,4 +193,7 @@ TRIALS = [
     streams_follow_the_decisions,
     datagrams_follow_the_decisions,
 ]
+# Under nohup or in the background these are ignored, and gripwork would inherit that.
+for ending in (signal.SIGHUP, signal.SIGINT):
+    signal.signal(ending, signal.SIG_DFL)
 run_trials({trial.__name__: trial for trial in TRIALS})
