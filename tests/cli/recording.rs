@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStderr, Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -191,17 +191,17 @@ fn a_killed_recording_keeps_every_cue_and_all_but_its_last_second() {
 fn kill_and_open(delay: Duration) {
     let (folder, dir) = place();
     let mut running = Running::start(&folder, &dir);
-    running.next_cue_s().unwrap();
-    let first_cue = Instant::now();
+    let mut cues_s = vec![running.next_cue_s().unwrap()];
     std::thread::sleep(delay);
-    let ran_s = first_cue.elapsed().as_secs_f64();
     running.child.kill().unwrap();
     running.child.wait().unwrap();
-    let cues_shown = 1 + std::iter::from_fn(|| running.next_cue_s()).count();
+    cues_s.extend(std::iter::from_fn(|| running.next_cue_s()));
+    // By the recording's own clock, because a busy computer makes the source late.
+    let ran_s = cues_s[cues_s.len() - 1];
 
     let (length_s, info) = opened(&dir);
     assert!(length_s >= ran_s - 1.0, "{length_s} s of {ran_s} s");
-    assert!(info["events"].as_array().unwrap().len() >= cues_shown);
+    assert!(info["events"].as_array().unwrap().len() >= cues_s.len());
     assert!(info["warnings"].to_string().contains("interrupted"));
 }
 

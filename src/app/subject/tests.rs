@@ -178,6 +178,10 @@ fn one_button_restores_the_last_visit_and_its_report_is_saved() {
         Some("A")
     );
 
+    // The graph moves the button when it comes.
+    window.wait_for("Ordinary effort");
+    window.wait_until("the page is complete", |window| !window.has_running_jobs());
+    window.harness.run_steps(4);
     window.click("Save the report…");
     window.click("Save");
     window.wait_for("Saved as");

@@ -121,7 +121,7 @@ impl Window {
         output.commands.contains(command)
     }
 
-    fn has_running_jobs(&self) -> bool {
+    pub fn has_running_jobs(&self) -> bool {
         // One clone is the context's, and one is counting.
         Arc::strong_count(&job_counter(&self.harness.ctx)) > 2
     }
