@@ -131,11 +131,6 @@ impl Value {
         let error = MEDIAN_FACTOR * deviation(&values) / (values.len() as f64).sqrt();
         Some(Self::new(median, error))
     }
-
-    /// Whether the two differ by more than their scatter explains.
-    pub(super) fn differs_from(self, other: Self) -> bool {
-        (self.number - other.number).abs() > 2.0 * self.error.hypot(other.error)
-    }
 }
 
 impl fmt::Display for Value {

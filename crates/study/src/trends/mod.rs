@@ -173,8 +173,8 @@ impl Graph {
         };
         let (mut moved, mut same) = (Vec::new(), Vec::new());
         for line in &self.lines {
-            if let Some((change, [first, last])) = self.change_of(line).zip(line.ends()) {
-                let is_clear = change.abs() >= least && last.differs_from(first);
+            if let Some((change, ends)) = self.change_of(line).zip(line.ends()) {
+                let is_clear = change.abs() >= least && self.exceeds_scatter(ends);
                 if is_clear { &mut moved } else { &mut same }.push((&line.name[..], change));
             }
         }
@@ -192,7 +192,40 @@ impl Graph {
                 }
             });
         }
-        (!parts.is_empty()).then(|| format!("{}: {}.", self.title, parts.join("; ")))
+        let mut finding = format!("{}: {}.", self.title, parts.join("; "));
+        same.sort_by(|a, b| a.1.total_cmp(&b.1));
+        if let (Some(low), Some(high)) = (same.first(), same.last())
+            && low.1.abs().max(high.1.abs()) >= least
+        {
+            let mut ends = [low, high].map(|it| self.change_text(it.1)).to_vec();
+            ends.dedup();
+            finding += &format!(
+                " Repetitions vary too much to be sure of {}.",
+                ends.join(" to ")
+            );
+        }
+        (!parts.is_empty()).then_some(finding)
+    }
+
+    /// A few repetitions may agree by luck, so no value counts as surer than is usual in this
+    /// graph. The more lines it has, the more chances luck has, and the higher the bar.
+    fn exceeds_scatter(&self, ends: [Value; 2]) -> bool {
+        // Levels scatter in proportion to their size.
+        let on_scale = |value: Value| match self.change {
+            Change::Percent(_) => [value.number.ln(), value.error / value.number],
+            _ => [value.number, value.error],
+        };
+        let values = self
+            .lines
+            .iter()
+            .flat_map(|line| line.values.iter().flatten());
+        let errors = values.map(|&value| on_scale(value)[1]);
+        let errors = Vec::from_iter(errors.filter(|error| error.is_finite()));
+        let usual = (errors.iter().map(|it| it * it).sum::<f64>() / errors.len() as f64).sqrt();
+        let [[first, first_error], [last, last_error]] = ends.map(on_scale);
+        // Close to the normal quantile for 5% over all lines together.
+        let bar = 2.0 + 0.35 * (self.lines.len() as f64).ln();
+        (last - first).abs() > bar * first_error.max(usual).hypot(last_error.max(usual))
     }
 
     /// `changes` are in order of size.

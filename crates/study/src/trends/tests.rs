@@ -7,7 +7,8 @@ use super::*;
 use gripwork_files::labelling::{Analysis, AnalysisSettings, Traces, move_to_onsets};
 use gripwork_files::store::{Label, Meta, SetBy, Status};
 use gripwork_signal::gesture::Side;
-use gripwork_signal::{ChannelInfo, Signal};
+use gripwork_signal::simulator::{SimulatorOptions, simulate};
+use gripwork_signal::{ChannelInfo, Modality, Signal};
 
 pub const CODE: &str = "<script>S1";
 const CUE_S: f64 = 4.0;
@@ -184,7 +185,63 @@ fn a_change_within_the_scatter_of_the_repetitions_is_not_called_one() {
         graph.finding().unwrap()
     };
     assert_eq!(finding(5.0), "Effort: up in A (+30%).");
-    assert_eq!(finding(30.0), "Effort: no clear change.");
+    assert_eq!(
+        finding(30.0),
+        "Effort: no clear change. Repetitions vary too much to be sure of +30%."
+    );
+}
+
+/// The findings on a simulated arm at each of two strengths, in per cent.
+fn findings_between(strengths: [u16; 2], seed: u64) -> Vec<String> {
+    let root = tempfile::tempdir().unwrap();
+    let names = ["rest", "grasp", "rest", "open"].repeat(5);
+    let label = |(name, cue): (&&str, u64)| {
+        let mut label = Label::new(*name, 1500 * cue..1500 * (cue + 1), SetBy::Cue);
+        if cue == 1 || cue == 3 {
+            label.status = Status::Calibration;
+        }
+        label
+    };
+    let visit = |day: usize| {
+        let mut options = SimulatorOptions {
+            seed: 2 * seed + day as u64,
+            rate_hz: Some(500.0),
+            ..SimulatorOptions::default()
+        };
+        options.traits.strength_percent = strengths[day];
+        let cues = Vec::from_iter(names.iter().map(|&name| (name, 3.0)));
+        let meta = Meta {
+            subject: CODE.into(),
+            start_time: format!("2026-03-1{day}T09:00:00+07:00").parse().ok(),
+            ..Meta::default()
+        };
+        let dir = library::new_session_dir(root.path(), CODE, "test");
+        let signal = simulate(Modality::Emg, &options, &cues).unwrap();
+        Session::create(
+            &dir,
+            meta,
+            &signal,
+            names.iter().zip(0..).map(label).collect(),
+        )
+        .unwrap()
+    };
+    trends(&[0, 1].map(visit)[1]).findings
+}
+
+#[test]
+fn an_unchanged_arm_is_seldom_called_changed_and_a_much_stronger_one_is() {
+    let findings = Vec::from_iter((0..8).flat_map(|seed| findings_between([40, 40], seed)));
+    let changes = Vec::from_iter(
+        findings
+            .iter()
+            .filter(|it| !it.contains(": no clear change")),
+    );
+    assert!(findings.len() >= 40 && changes.len() <= 2, "{changes:?}");
+    let stronger = findings_between([30, 90], 0);
+    assert!(
+        stronger[1].starts_with("Ordinary effort: up in"),
+        "{stronger:?}"
+    );
 }
 
 #[test]

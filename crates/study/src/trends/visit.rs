@@ -117,7 +117,7 @@ impl Visit {
         if session.meta.modality == Some(Modality::Eeg) || session.sample_count == 0 {
             return Ok(Vec::new());
         }
-        let traces = Traces::new(session.read_recording()?)?;
+        let traces = Traces::of_session(session, progress)?;
         let measured = measure_responses(&traces, &session.labels, progress)?;
         self.no_spectrum = measured.no_spectrum;
         let verdicts = judge_channels(session, progress)?;
