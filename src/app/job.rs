@@ -54,7 +54,7 @@ impl<T: Send + 'static> Job<T> {
         let counted = super::testing::job_counter(&context);
         let spawned = spawn_named("job", move || {
             #[cfg(test)]
-            let _counted = counted;
+            let _counted = super::testing::after_any_delay(counted);
             let outcome = catch_unwind(AssertUnwindSafe(|| work(&progress))).unwrap_or_else(|_| {
                 Err(Error::input("This failed through a fault in gripwork. Please report it with the log file, which Help names."))
             });
@@ -102,13 +102,7 @@ impl<T: Send + 'static> Job<T> {
         }
         let Some(running) = &self.running else { return };
         let now = running.progress.snapshot();
-        let stage = if now.stage.is_empty() {
-            "Working"
-        } else {
-            &now.stage
-        };
-        let bar =
-            ProgressBar::new(now.done as f32 / now.total.max(1) as f32).text(format!("{stage}…"));
+        let bar = ProgressBar::new(now.share).text(now.in_words());
         let row = |ui: &mut Ui| {
             const CANCEL_WIDTH: f32 = 74.0;
             ui.add(bar.desired_width((ui.available_width() - CANCEL_WIDTH).clamp(60.0, 360.0)));

@@ -1,11 +1,12 @@
 //! `gripwork features`.
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use super::terminal;
 use super::train::options::{InputArguments, RecipeArguments};
-use gripwork_pipeline::{AnyModel, WindowFeatures};
-use gripwork_signal::base::Result;
+use gripwork_pipeline::{AnyModel, FeatureRows};
+use gripwork_signal::base::{Progress, Result};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,13 +31,20 @@ pub fn run(arguments: Arguments) -> Result<()> {
         let features = match &model {
             Some(AnyModel::Gestures(model)) => model.features(&dataset, progress),
             Some(AnyModel::Continuous(model)) => model.features(&dataset, progress),
-            None => WindowFeatures::of(&dataset, &arguments.recipe.recipe_for(&dataset)?, progress),
+            None => FeatureRows::of(&dataset, &arguments.recipe.recipe_for(&dataset)?, progress),
         };
         features.map(|features| (dataset, features))
     })?;
     terminal::warn(&features.warnings);
-    if arguments.json {
-        return terminal::print_json(&features.to_json(&dataset));
+    let write = |progress: &Progress| {
+        terminal::print(|output| match arguments.json {
+            true => features.write_json(&dataset, output, progress),
+            false => features.write_csv(&dataset, output, progress),
+        })
+    };
+    // On one screen, a bar and the rows would write over each other.
+    match io::stdout().is_terminal() {
+        true => write(&Progress::default()),
+        false => terminal::with_progress_bar(write),
     }
-    terminal::print(|output| features.write_csv(&dataset, output))
 }

@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 use super::{source_options::SignalKind, terminal};
 use gripwork_files::import::{ImportOptions, ImportPlan, Resampling, parse_mask, parse_renames};
 use gripwork_files::store::Session;
-use gripwork_signal::Unit;
 use gripwork_signal::base::{Result, wording};
+use gripwork_signal::{GridShape, Unit};
 
 #[derive(clap::Args)]
 #[command(after_help = format!("Formats: {formats}\n\nExamples:
@@ -67,6 +67,9 @@ pub struct Arguments {
     /// Bring all channels to this rate or, with none given, to the highest of theirs
     #[arg(long, value_name = "HZ")]
     resample: Option<Option<f64>>,
+    /// The channels are a grid of electrodes, row after row, such as 8x16
+    #[arg(long, value_name = "ROWSxCOLUMNS")]
+    grid: Option<GridShape>,
     /// Replace sessions that exist
     #[arg(long)]
     force: bool,
@@ -87,6 +90,7 @@ impl Arguments {
             epoch: self.epoch.as_deref().map(str::parse).transpose()?,
             repetitions: self.repetitions,
             raw_layout: self.raw_layout.as_deref().map(str::parse).transpose()?,
+            grid: self.grid,
             roles: Vec::new(),
             pattern: self.pattern.clone(),
             subject: self.subject.clone().unwrap_or_default(),

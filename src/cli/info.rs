@@ -36,15 +36,16 @@ pub fn run(
         json: _,
     }: Arguments,
 ) -> Result<()> {
-    let recording = if path.is_dir() {
-        Session::open(&path)?.read_recording()?
+    let summary = if path.is_dir() {
+        let session = Session::open(&path)?;
+        terminal::with_progress_bar(|progress| Summary::of_session(&session, progress))?
     } else if raw_layout.is_none() && formats::kind_of(&path) == Ok(FileKind::TrialList) {
         return Err(Error::input(format!(
             "{} is a trial list, not a recording. Name one of its files, or give the list to `gripwork import` or `gripwork train`.",
             path.display()
         )));
     } else {
-        formats::read_file(
+        Summary::of(&formats::read_file(
             &path,
             &ReadOptions {
                 rate_hz: rate,
@@ -53,8 +54,8 @@ pub fn run(
                 as_stored: true,
                 ..ReadOptions::default()
             },
-        )?
+        )?)
     };
-    terminal::warn(&recording.warnings);
-    terminal::print_json(&Summary::of(&recording))
+    terminal::warn(&summary.warnings);
+    terminal::print_json(&summary)
 }

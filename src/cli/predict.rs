@@ -90,7 +90,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         has_probabilities: arguments.probabilities,
     };
     if arguments.json {
-        return terminal::print_json(&predictions.to_json(&columns));
+        return terminal::print(|output| predictions.write_json(&columns, output));
     }
     terminal::print(|output| predictions.write_csv(&columns, output))
 }
@@ -102,7 +102,10 @@ fn estimate(mut model: ContinuousModel, arguments: Arguments) -> Result<()> {
         || arguments.details.is_given()
         || arguments.truth
         || arguments.probabilities
-        || matches!(arguments.smoothing, Some(Method::Vote | Method::Average));
+        || matches!(
+            arguments.smoothing,
+            Some(Method::Prompt | Method::Vote | Method::Average)
+        );
     if is_for_gestures {
         return Err(Error::input(format!(
             "{} is a continuous model, and --smooth, --min-confidence, --adapt, --guard, --truth, --probabilities and the control options need a gesture model. Leave them out; only --smoothing none applies.",

@@ -22,6 +22,8 @@ pub struct SmoothingArguments {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Method {
+    /// At once for a sure gesture that is still growing, and otherwise a vote and 100 ms more
+    Prompt,
     /// The class that most windows chose
     Vote,
     /// The class with the highest mean score
@@ -37,7 +39,11 @@ impl SmoothingArguments {
 
     pub fn smoothing(&self, method: Method, min_confidence: Option<f32>) -> Result<Smoothing> {
         let usual = match method {
-            Method::Vote => Smoothing::default(),
+            Method::Prompt => Smoothing::default(),
+            Method::Vote => Smoothing {
+                method: SmoothingMethod::Vote,
+                ..Smoothing::default()
+            },
             Method::Average => Smoothing {
                 method: SmoothingMethod::Average,
                 ..Smoothing::default()

@@ -6,8 +6,8 @@ use super::terminal;
 use gripwork_live::device::{
     Acquisition, SOURCES, Setting, SourceOptions, SourceSpec, source_forms,
 };
-use gripwork_signal::Modality;
 use gripwork_signal::base::{Progress, Result, wording};
+use gripwork_signal::{GridShape, Modality};
 
 #[derive(clap::Args)]
 pub struct SourceArguments {
@@ -22,6 +22,9 @@ pub struct SourceArguments {
     /// Use this many channels, from the first
     #[arg(long, value_name = "COUNT", help_heading = HEADING)]
     channels: Option<usize>,
+    /// The channels are a grid of electrodes, row after row, such as 8x16
+    #[arg(long, value_name = "ROWSxCOLUMNS", help_heading = HEADING)]
+    grid: Option<GridShape>,
     /// Switch these channels off and leave them out, as in 3,7,8
     #[arg(long, value_name = "NUMBERS", value_delimiter = ',', help_heading = HEADING)]
     off: Vec<usize>,
@@ -107,6 +110,7 @@ impl SourceArguments {
         SourceOptions {
             rate_hz: self.rate,
             channel_count: self.channels,
+            grid: self.grid,
             channels_off: self.off.clone(),
             names: self.names.clone(),
             modality: self.signal.map(SignalKind::modality).or(usual),

@@ -74,14 +74,14 @@ pub fn with_progress_bar<T>(work: impl FnOnce(&Progress) -> T) -> T {
     let (working, finished) = crossbeam_channel::bounded::<()>(0);
     std::thread::scope(|scope| {
         scope.spawn(move || {
-            let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len}");
-            let bar =
-                ProgressBar::no_length().with_style(style.unwrap_or(ProgressStyle::default_bar()));
+            const STEPS: f32 = 1000.0;
+            let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%");
+            let bar = ProgressBar::new(STEPS as u64)
+                .with_style(style.unwrap_or(ProgressStyle::default_bar()));
             while finished.recv_timeout(REDRAW) == Err(RecvTimeoutError::Timeout) {
                 let now = progress.snapshot();
-                bar.set_length(now.total as u64);
-                bar.set_position(now.done as u64);
-                bar.set_message(now.stage);
+                bar.set_position((STEPS * now.share) as u64);
+                bar.set_message(now.in_words());
             }
             bar.finish_and_clear();
         });

@@ -362,21 +362,11 @@ fn an_interrupted_export_leaves_nothing_behind() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn a_session_too_large_for_memory_is_refused_by_every_command() {
+fn a_session_larger_than_memory_is_read_in_blocks() {
     let (folder, dir) = long_session(2 << 30);
-    let mut train = gripwork("train --out model.json");
-    train.arg(gripwork_testing::in_project("sessions/simulated-emg"));
-    train.current_dir(folder.path()).succeeds();
-    for words in [
-        "info",
-        "train",
-        "features",
-        "predict model.json",
-        "export --format csv --out out",
-        "export --format bdf --out out",
-        "export --format bids --out out",
-    ] {
+    for words in ["info", "train"] {
         let mut capped = after("ulimit -v 2000000", gripwork(words).arg(&dir));
-        (capped.current_dir(folder.path())).fails_saying("MB of memory");
+        let printed = capped.current_dir(folder.path()).succeeds().stdout;
+        assert!(printed.contains("grasp"), "{printed}");
     }
 }

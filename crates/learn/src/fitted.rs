@@ -1,13 +1,17 @@
 //! Scaling, PCA and a classifier, fitted together and applied together.
 
+use std::collections::BTreeMap;
+
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::classifiers::Scatter;
 use super::deciders::Decider;
 use super::matrix::{require, validate_indices};
 use super::recalibration::Memory;
 use super::samples::Samples;
+use super::scaling::ColumnSummary;
 use super::{ClassifierSpec, Components, Matrix, Pca, Scaler, Scaling};
 use gripwork_signal::base::{Error, Progress, Result};
 
@@ -82,7 +86,64 @@ impl Method {
         }
         .unless_diverged()
     }
+
+    /// Whether [`Self::fit_in_blocks`] applies: all that is learned can be added up row by row.
+    pub fn accumulates(&self) -> bool {
+        self.pca.is_none() && matches!(self.classifier, ClassifierSpec::Lda(_))
+    }
+
+    /// As [`Self::fit`], for more rows than can be held. `blocks` is called twice, and each time
+    /// hands over the same rows of `width` features with their classes.
+    pub fn fit_in_blocks(
+        &self,
+        blocks: impl Fn(&mut TakeBlock) -> Result<()>,
+        width: usize,
+        class_count: usize,
+        progress: &Progress,
+    ) -> Result<Fitted> {
+        self.check()?;
+        let (ClassifierSpec::Lda(lda), None) = (&self.classifier, self.pca) else {
+            return Err(Error::input("Only LDA without PCA learns block by block."));
+        };
+        let (mut all, mut by_class) = (ColumnSummary::new(width), BTreeMap::new());
+        blocks(&mut |x, classes| {
+            check_rows(x.view(), classes)?;
+            all.add(x.view());
+            for (row, &class) in Matrix::from(x).rows().zip(classes) {
+                let (sums, count) =
+                    (by_class.entry(class)).or_insert_with(|| (vec![0.0; width], 0.0));
+                std::iter::zip(sums, row).for_each(|(sum, &x): (&mut f64, _)| *sum += f64::from(x));
+                *count += 1.0;
+            }
+            Ok(())
+        })?;
+        let output_classes = distinct(&Vec::from_iter(by_class.keys().copied()))?;
+        let (scaler, mut means) = (Scaler::of(&all, self.scaling), Matrix::with_width(width));
+        for (sums, count) in by_class.values() {
+            means.push(&Vec::from_iter(sums.iter().map(|sum| (sum / count) as f32)));
+        }
+        means.rows_mut().for_each(|row| scaler.apply(row));
+        let mut scatter = Scatter::around(means)?;
+        blocks(&mut |x, classes| {
+            let (mut inputs, classes) = (Matrix::from(x), outputs_of(classes, &output_classes)?);
+            inputs.rows_mut().for_each(|row| scaler.apply(row));
+            scatter.add(Samples { inputs, classes }, progress)
+        })?;
+        let (decider, recalibration) = lda.fit_statistics(scatter.statistics(), progress)?;
+        Fitted {
+            class_count,
+            output_classes,
+            scaler,
+            pca: None,
+            decider,
+            recalibration,
+        }
+        .unless_diverged()
+    }
 }
+
+/// Takes some rows of features, and the class of each.
+pub type TakeBlock<'a> = dyn FnMut(Array2<f32>, &[usize]) -> Result<()> + 'a;
 
 impl Fitted {
     pub fn feature_count(&self) -> usize {

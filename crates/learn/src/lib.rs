@@ -18,6 +18,7 @@ mod samples;
 mod scaling;
 mod settings;
 mod statistics;
+mod table;
 #[cfg(test)]
 mod tests;
 mod vector;
@@ -25,12 +26,12 @@ mod worker;
 
 pub use classifiers::ClassifierSpec;
 pub use eigen::SymmetricEigen;
-pub use fitted::{Fitted, Method};
+pub use fitted::{Fitted, Method, TakeBlock};
 pub use matrix::Matrix;
 pub use pca::{Components, Pca};
 pub use points::Points;
 pub use regressors::{FittedRegressor, KernelSum, Predictor, RegressorSpec};
 pub use scaling::{Scaler, Scaling};
 pub use settings::{Choice, Setting};
-pub use statistics::{correlations, separability};
+pub use statistics::{Products, correlations, separability};
 pub use vector::best;

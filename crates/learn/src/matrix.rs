@@ -130,7 +130,14 @@ impl From<ArrayView2<'_, f32>> for Matrix {
 
 impl From<Array2<f32>> for Matrix {
     fn from(array: Array2<f32>) -> Self {
-        array.view().into()
+        if !array.is_standard_layout() {
+            return array.view().into();
+        }
+        let (width, length) = (array.ncols(), array.len());
+        let (mut values, start) = array.into_raw_vec_and_offset();
+        values.drain(..start.unwrap_or(0));
+        values.truncate(length);
+        Self { width, values }
     }
 }
 

@@ -28,13 +28,14 @@ pub struct Scaler {
 
 impl Scaler {
     pub fn fit(x: ArrayView2<f32>, scaling: Scaling) -> Self {
-        let centres_and_spreads = match scaling {
-            Scaling::None => vec![(0.0, 1.0); x.ncols()],
-            Scaling::ZScore => means_and_deviations(x),
-            Scaling::Range => middles_and_half_ranges(x),
-        };
-        let (offsets, factors) = centres_and_spreads
-            .into_iter()
+        let mut summary = ColumnSummary::new(x.ncols());
+        summary.add(x);
+        Self::of(&summary, scaling)
+    }
+
+    pub(super) fn of(columns: &ColumnSummary, scaling: Scaling) -> Self {
+        let (offsets, factors) = (0..columns.sums.len())
+            .map(|column| columns.centre_and_spread(column, scaling))
             .map(|(centre, spread)| {
                 // A spread within the rounding of the values is no spread.
                 let factor = spread.recip() as f32;
@@ -71,32 +72,59 @@ impl Scaler {
     }
 }
 
-/// Folds each column into a value of its own, visiting the rows in the order of memory.
-fn fold_columns<T>(x: ArrayView2<f32>, mut states: Vec<T>, fold: impl Fn(&mut T, f64)) -> Vec<T> {
-    for row in x.as_standard_layout().rows() {
-        for (state, &value) in states.iter_mut().zip(row.as_slice().unwrap_or_default()) {
-            fold(state, f64::from(value));
+/// What scaling needs to know of each column, from rows that come a block at a time.
+pub(super) struct ColumnSummary {
+    count: usize,
+    /// The sums are taken about the first row, so that a large mean costs no precision.
+    first_row: Vec<f32>,
+    sums: Vec<f64>,
+    squares: Vec<f64>,
+    lowest: Vec<f32>,
+    highest: Vec<f32>,
+}
+
+impl ColumnSummary {
+    pub fn new(width: usize) -> Self {
+        Self {
+            count: 0,
+            first_row: vec![0.0; width],
+            sums: vec![0.0; width],
+            squares: vec![0.0; width],
+            lowest: vec![f32::MAX; width],
+            highest: vec![f32::MIN; width],
         }
     }
-    states
-}
 
-fn means_and_deviations(x: ArrayView2<f32>) -> Vec<(f64, f64)> {
-    let count = x.nrows().max(1) as f64;
-    let sums = fold_columns(x, vec![0.0; x.ncols()], |sum, x| *sum += x);
-    let means = sums.iter().map(|sum| (sum / count, 0.0)).collect();
-    let squares = fold_columns(x, means, |(mean, sum), x| *sum += (x - *mean).powi(2));
-    let finish = |(mean, sum): (f64, f64)| (mean, (sum / count).sqrt());
-    squares.into_iter().map(finish).collect()
-}
+    pub fn add(&mut self, x: ArrayView2<f32>) {
+        for row in x.as_standard_layout().rows() {
+            let row = row.as_slice().unwrap_or_default();
+            if self.count == 0 {
+                self.first_row.copy_from_slice(row);
+            }
+            self.count += 1;
+            let sums = self.sums.iter_mut().zip(&mut self.squares);
+            for ((sum, squares), (&x, &first)) in sums.zip(row.iter().zip(&self.first_row)) {
+                let offset = f64::from(x) - f64::from(first);
+                (*sum, *squares) = (*sum + offset, *squares + offset * offset);
+            }
+            for ((lowest, highest), &x) in self.lowest.iter_mut().zip(&mut self.highest).zip(row) {
+                *lowest = if x < *lowest { x } else { *lowest };
+                *highest = if x > *highest { x } else { *highest };
+            }
+        }
+    }
 
-fn middles_and_half_ranges(x: ArrayView2<f32>) -> Vec<(f64, f64)> {
-    let empty = vec![(f64::MAX, f64::MIN); x.ncols()];
-    let ranges = fold_columns(x, empty, |range, x| {
-        *range = (range.0.min(x), range.1.max(x))
-    });
-    let finish = |(low, high)| (f64::midpoint(low, high), (high - low) / 2.0);
-    ranges.into_iter().map(finish).collect()
+    fn centre_and_spread(&self, column: usize, scaling: Scaling) -> (f64, f64) {
+        let count = self.count.max(1) as f64;
+        let [low, high] = [self.lowest[column], self.highest[column]].map(f64::from);
+        let mean = self.sums[column] / count;
+        let variance = (self.squares[column] / count - mean * mean).max(0.0);
+        match scaling {
+            Scaling::None => (0.0, 1.0),
+            Scaling::ZScore => (f64::from(self.first_row[column]) + mean, variance.sqrt()),
+            Scaling::Range => (low.midpoint(high), (high - low) / 2.0),
+        }
+    }
 }
 
 #[cfg(test)]

@@ -46,36 +46,56 @@ pub(super) fn total_variance(x: &Matrix) -> f64 {
 
 /// The covariance, over `n`, of rows whose mean has been removed.
 pub(super) fn covariance(centred: ArrayView2<f32>, progress: &Progress) -> Result<Array2<f64>> {
-    let width = centred.ncols();
-    require(width <= MAX_COVARIANCE_WIDTH, || {
-        format!(
-            "There are {width} features, and LDA and PCA take at most {MAX_COVARIANCE_WIDTH}. Use fewer channels or a smaller feature set."
-        )
-    })?;
-    let mut sums = Array2::<f64>::zeros((width, width));
-    let bands: Vec<_> = sums.axis_chunks_iter_mut(Axis(0), BAND_COLUMNS).collect();
-    bands
-        .into_par_iter()
-        .enumerate()
-        .try_for_each(|(index, mut band)| {
-            // Only the lower triangle is computed.
+    let mut products = Products::new(centred.ncols())?;
+    products.add(centred, progress)?;
+    Ok(products.mean())
+}
+
+/// The sums of the products of each pair of columns, over rows that come a block at a time.
+pub struct Products {
+    /// Only the lower triangle is computed.
+    sums: Array2<f64>,
+    rows: usize,
+}
+
+impl Products {
+    pub fn new(width: usize) -> Result<Self> {
+        require(width <= MAX_COVARIANCE_WIDTH, || {
+            format!(
+                "There are {width} features, and LDA and PCA take at most {MAX_COVARIANCE_WIDTH}. Use fewer channels or a smaller feature set."
+            )
+        })?;
+        let sums = Array2::zeros((width, width));
+        Ok(Self { sums, rows: 0 })
+    }
+
+    pub fn add(&mut self, rows: ArrayView2<f32>, progress: &Progress) -> Result<()> {
+        self.rows += rows.nrows();
+        let bands = Vec::from_iter(self.sums.axis_chunks_iter_mut(Axis(0), BAND_COLUMNS));
+        let bands = bands.into_par_iter().enumerate().with_max_len(1);
+        bands.try_for_each(|(index, mut band)| {
             let start = index * BAND_COLUMNS;
             let end = start + band.nrows();
-            centred
-                .axis_chunks_iter(Axis(0), BLOCK_ROWS)
-                .try_for_each(|block| {
-                    let products = block
-                        .slice(s![.., start..end])
-                        .t()
-                        .dot(&block.slice(s![.., ..end]));
-                    let mut lower = band.slice_mut(s![.., ..end]);
-                    lower.zip_mut_with(&products, |sum, &product| *sum += f64::from(product));
-                    progress.check()
-                })
-        })?;
-    let count = centred.nrows().max(1) as f64;
-    let mirrored = |(i, j): (usize, usize)| sums[(i.max(j), i.min(j))] / count;
-    Ok(Array2::from_shape_fn((width, width), mirrored))
+            for block in rows.axis_chunks_iter(Axis(0), BLOCK_ROWS) {
+                let (own, earlier) = (block.slice(s![.., start..end]), block.slice(s![.., ..end]));
+                let products = own.t().dot(&earlier);
+                let mut lower = band.slice_mut(s![.., ..end]);
+                lower.zip_mut_with(&products, |sum, &product| *sum += f64::from(product));
+                progress.check()?;
+            }
+            Ok(())
+        })
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.rows
+    }
+
+    pub fn mean(&self) -> Array2<f64> {
+        let count = self.rows.max(1) as f64;
+        let mirrored = |(i, j): (usize, usize)| self.sums[(i.max(j), i.min(j))] / count;
+        Array2::from_shape_fn(self.sums.dim(), mirrored)
+    }
 }
 
 /// Pearson's correlation of each pair of columns. A constant column correlates with nothing.

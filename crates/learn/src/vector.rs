@@ -29,6 +29,18 @@ pub fn dots(matrix: &Matrix, x: &[f32]) -> Vec<f32> {
     dots
 }
 
+pub fn squared_length(row: &[f32]) -> f64 {
+    let (chunks, rest) = row.as_chunks::<LANES>();
+    let mut lanes = [0.0; LANES];
+    for chunk in chunks {
+        for lane in 0..LANES {
+            lanes[lane] += f64::from(chunk[lane]) * f64::from(chunk[lane]);
+        }
+    }
+    let rest = rest.iter().map(|&value| f64::from(value).powi(2));
+    lanes.iter().sum::<f64>() + rest.sum::<f64>()
+}
+
 #[inline]
 pub fn add_scaled<T: Copy + AddAssign + Mul<Output = T>>(sum: &mut [T], factor: T, addend: &[T]) {
     for (sum, &addend) in sum.iter_mut().zip(addend) {
@@ -75,7 +87,9 @@ pub fn softmax(values: &mut [f32]) {
 
 /// The position and the value of the highest score; the first, if several are equal.
 pub fn best(scores: &[f32]) -> (usize, f32) {
-    let higher = |best: (usize, f32), next: (usize, f32)| if next.1 > best.1 { next } else { best };
+    let higher = |best: (usize, f32), next: (usize, f32)| {
+        std::hint::select_unpredictable(next.1 > best.1, next, best)
+    };
     let scores = scores.iter().copied().enumerate();
     scores.fold((0, f32::NEG_INFINITY), higher)
 }

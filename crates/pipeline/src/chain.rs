@@ -4,15 +4,13 @@ use std::ops::Range;
 
 use super::recipe::SlowBoards;
 use super::{Armband, Grid, Input, Recipe};
-use crate::features::{Extractor, Layout};
+use crate::features::{Extractor, Layout, MAX_FEATURES, MAX_PATCHES, patches_of};
 use gripwork_signal::ChannelInfo;
 use gripwork_signal::base::{Error, Result};
 use gripwork_signal::dsp::{
     CausalFilter, EnvelopeSpec, FilterDesign, FilterSpec, Montage, Reference, highest_edge_hz,
 };
 
-/// LDA and PCA take no more. Saying so here spares the wait for the features.
-const MAX_FEATURES: usize = 4096;
 pub(crate) const MIN_ARMBAND_CHANNELS: usize = 6;
 
 /// Reference, filters, filter bank, windows and features, in that order.
@@ -33,7 +31,8 @@ pub struct Chain {
     envelope: Option<EnvelopeSpec>,
 }
 
-/// A whole signal, ready to be cut into windows.
+/// A stretch of signal, ready to be cut into windows.
+#[derive(Default)]
 pub struct Filtered {
     /// A row a channel; with a filter bank, band after band.
     pub rows: Vec<Vec<f32>>,
@@ -54,13 +53,14 @@ impl Chain {
             );
             FilterDesign::new(band.as_slice(), rate_hz)
         };
+        let is_dense = is_dense(recipe, &montage.channels, input.left_out.len(), rate_hz);
         Ok(Self {
             design: FilterDesign::new(&filters, rate_hz)?,
             bank: recipe.bank_hz.iter().map(band).collect::<Result<_>>()?,
             grid: recipe.window.grid(rate_hz)?,
-            extractor: extractor(recipe, &montage.channels, rate_hz)?,
+            extractor: extractor(recipe, &montage.channels, is_dense, rate_hz)?,
             is_subset: !recipe.channels.is_empty(),
-            is_armband: is_armband(recipe, &input.channels),
+            is_armband: !is_dense && is_armband(recipe, &input.channels),
             zero_phase: recipe.zero_phase,
             envelope: recipe.used_envelope(),
             input,
@@ -79,16 +79,34 @@ impl Chain {
 
     /// Filters whole channels. A causal chain gives the same bits as a [`ChainStream`].
     pub fn filter(&self, samples: Vec<Vec<f32>>) -> Result<Filtered> {
+        self.filter_by(samples, |at, rows| {
+            let design = at
+                .checked_sub(1)
+                .map_or(&self.design, |band| &self.bank[band]);
+            match self.zero_phase {
+                true => design.apply_zero_phase(rows),
+                false => design.apply_causal(rows),
+            }
+        })
+    }
+
+    /// Whether no filtered sample depends on later ones.
+    pub(crate) fn is_causal(&self) -> bool {
+        !self.zero_phase && self.envelope.is_none()
+    }
+
+    /// `run` applies a filter in place: 0 is the chain's own, and those of the bank follow.
+    pub(crate) fn filter_by(
+        &self,
+        samples: Vec<Vec<f32>>,
+        mut run: impl FnMut(usize, &mut [Vec<f32>]),
+    ) -> Result<Filtered> {
         let copies = self.bank.len() + usize::from(self.envelope.is_some());
         let scratch_rows = usize::from(self.zero_phase) * FilterDesign::ZERO_PHASE_SCRATCH_ROWS;
         let values = (copies * samples.len() + scratch_rows) * samples.first().map_or(0, Vec::len);
         gripwork_signal::limits::check_memory((values * size_of::<f32>()) as u64)?;
-        let apply = |design: &FilterDesign, mut rows: Vec<Vec<f32>>| {
-            if self.zero_phase {
-                design.apply_zero_phase(&mut rows);
-            } else {
-                design.apply_causal(&mut rows);
-            }
+        let mut apply = |filter: usize, mut rows: Vec<Vec<f32>>| {
+            run(filter, &mut rows);
             rows
         };
         let referenced = self.montage.apply(samples);
@@ -97,13 +115,10 @@ impl Chain {
             envelopes.clone_from(&referenced);
             envelope.apply(self.input.rate_hz, &mut envelopes)?;
         }
-        let mut rows = apply(&self.design, referenced);
+        let mut rows = apply(0, referenced);
         if !self.bank.is_empty() {
-            rows = self
-                .bank
-                .iter()
-                .flat_map(|band| apply(band, rows.clone()))
-                .collect();
+            let bands = 1..=self.bank.len();
+            rows = bands.flat_map(|band| apply(band, rows.clone())).collect();
         }
         Ok(Filtered { rows, envelopes })
     }
@@ -155,7 +170,25 @@ fn filters_at(recipe: &Recipe, input: &Input) -> Vec<FilterSpec> {
         .collect()
 }
 
-fn extractor(recipe: &Recipe, channels: &[ChannelInfo], rate_hz: f64) -> Result<Extractor> {
+/// Whether the channels are reduced in space. `left_out` more were there, and found to be bad.
+pub(crate) fn is_dense(
+    recipe: &Recipe,
+    channels: &[ChannelInfo],
+    left_out: usize,
+    rate_hz: f64,
+) -> bool {
+    let count = channels.len() + left_out;
+    count > MAX_PATCHES
+        && left_out < channels.len()
+        && (recipe.features).is_too_wide(count, recipe.bank_hz.len(), rate_hz)
+}
+
+fn extractor(
+    recipe: &Recipe,
+    channels: &[ChannelInfo],
+    is_dense: bool,
+    rate_hz: f64,
+) -> Result<Extractor> {
     let layout = Layout {
         rate_hz,
         channels: channels
@@ -167,6 +200,11 @@ fn extractor(recipe: &Recipe, channels: &[ChannelInfo], rate_hz: f64) -> Result<
             .iter()
             .map(|[low, high]| format!("{low}-{high}Hz"))
             .collect(),
+        patches: if is_dense {
+            patches_of(channels)
+        } else {
+            Vec::new()
+        },
     };
     let extractor = Extractor::new(&recipe.features, &layout)?;
     if extractor.width() > MAX_FEATURES {

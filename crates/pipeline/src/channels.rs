@@ -2,10 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use gripwork_signal::base::{Error, Result};
-use gripwork_signal::dsp::resample;
-use gripwork_signal::limits;
-use gripwork_signal::{ChannelInfo, Signal, find_channel};
+use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_signal::dsp::resampled;
+use gripwork_signal::{ChannelInfo, SignalReader, find_channel};
 
 /// Rates that differ by less than this share are one rate, read from rounded time stamps.
 const RATE_TOLERANCE: f64 = 1e-3;
@@ -18,6 +17,50 @@ pub struct Input {
     pub channels: Vec<ChannelInfo>,
     /// The mains frequency that is notched out.
     pub mains_hz: Option<f64>,
+    /// Electrodes of a dense array that were bad in training. They are not among `channels`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<LeftOut>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LeftOut {
+    pub name: String,
+    /// Its place among all electrodes, from 1.
+    pub number: usize,
+}
+
+impl Input {
+    pub(crate) fn new(rate_hz: f64, channels: Vec<ChannelInfo>) -> Self {
+        Self {
+            rate_hz,
+            channels,
+            mains_hz: None,
+            left_out: Vec::new(),
+        }
+    }
+
+    /// `places` must rise.
+    pub(crate) fn leave_out(&mut self, places: &[usize]) {
+        for &place in places.iter().rev() {
+            let (name, number) = (self.channels.remove(place).name, place + 1);
+            self.left_out.insert(0, LeftOut { name, number });
+        }
+    }
+
+    /// `offered`, with the electrodes that were left out set aside if it still has them.
+    fn without_left_out(&self, offered: &[ChannelInfo]) -> Vec<ChannelInfo> {
+        let mut offered = offered.to_vec();
+        let body = Vec::from_iter(offered.iter_mut().filter(|it| !it.is_auxiliary()));
+        if body.len() == self.channels.len() + self.left_out.len() {
+            for (channel, number) in body.into_iter().zip(1..) {
+                if self.left_out.iter().any(|it| it.number == number) {
+                    channel.role = gripwork_signal::Role::Other;
+                }
+            }
+        }
+        offered
+    }
 }
 
 /// How a particular signal becomes an [`Input`].
@@ -40,7 +83,7 @@ impl Adapter {
         rate_hz: f64,
     ) -> Result<Self> {
         let mut notices = Vec::new();
-        let mut picks = Vec::new();
+        let (mut picks, offered) = (Vec::new(), &input.without_left_out(offered));
         for (expected, position) in
             input
                 .channels
@@ -72,31 +115,9 @@ impl Adapter {
         })
     }
 
-    pub fn apply(&self, mut signal: Signal) -> Result<Signal> {
-        let convert = |&(position, factor): &(usize, f32)| {
-            let mut samples = std::mem::take(&mut signal.samples[position]);
-            if factor != 1.0 {
-                samples.iter_mut().for_each(|value| *value *= factor);
-            }
-            (signal.channels[position].clone(), samples)
-        };
-        (signal.channels, signal.samples) = self.picks.iter().map(convert).unzip();
-        match self.resample_to_hz {
-            Some(rate_hz) => {
-                limits::check_size(
-                    signal.samples.len(),
-                    (signal.duration_s() * rate_hz) as usize,
-                )
-                .map_err(|error| {
-                    error.at(format_args!(
-                        "Resampled from {} to {rate_hz} Hz",
-                        signal.rate_hz
-                    ))
-                })?;
-                resample(&signal, rate_hz)
-            }
-            None => Ok(signal),
-        }
+    pub fn apply(&self, signal: SignalReader, progress: &Progress) -> Result<SignalReader> {
+        let rate_hz = self.resample_to_hz.unwrap_or(signal.rate_hz);
+        resampled(signal.picked(self.picks.clone()), rate_hz, progress)
     }
 }
 
@@ -197,7 +218,7 @@ fn names<'a>(channels: impl IntoIterator<Item = &'a ChannelInfo>) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use gripwork_signal::Unit;
+    use gripwork_signal::{Signal, Unit};
 
     fn channels(names: &str, unit: &str) -> Vec<ChannelInfo> {
         names
@@ -246,11 +267,7 @@ mod tests {
 
     #[test]
     fn units_and_rate_are_converted() {
-        let input = Input {
-            rate_hz: 500.0,
-            channels: channels("C3", "uV"),
-            mains_hz: None,
-        };
+        let input = Input::new(500.0, channels("C3", "uV"));
         let signal = Signal {
             rate_hz: 250.0,
             channels: channels("Cz C3", "mV"),
@@ -260,6 +277,7 @@ mod tests {
         };
         let adapter = Adapter::new(&input, false, &signal.channels, signal.rate_hz).unwrap();
         assert!(adapter.notices[0].contains("resampled"));
-        assert_eq!(adapter.apply(signal).unwrap().samples, [vec![2000.0; 200]]);
+        let adapted = adapter.apply(signal.into(), &Progress::default()).unwrap();
+        assert_eq!(adapted.read_all().unwrap().samples, [vec![2000.0; 200]]);
     }
 }

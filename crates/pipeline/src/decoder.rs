@@ -11,7 +11,7 @@ use super::{
 use crate::features::{Windows, Workspace};
 use gripwork_learn::best;
 use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_signal::{Block, ChannelInfo, Signal};
+use gripwork_signal::{Block, ChannelInfo, SignalReader};
 
 /// What a model makes of one window, before any smoothing.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -174,7 +174,7 @@ impl Decoder {
     /// Takes a whole recording, which must have the stream's channels and the model's rate.
     pub(crate) fn push_signal(
         &mut self,
-        signal: &Signal,
+        signal: &SignalReader,
         progress: &Progress,
     ) -> Result<Vec<Decision>> {
         self.read_signal(signal, progress)

@@ -8,7 +8,7 @@ use crate::windows::Gaps;
 use crate::{Chain, Grid};
 use gripwork_signal::base::{Progress, Result};
 use gripwork_signal::dsp::Resampler;
-use gripwork_signal::{Block, ChannelInfo, Signal, parts_between};
+use gripwork_signal::{Block, ChannelInfo, SignalReader, gaps_within, parts_between};
 
 /// A long push is worked off in pieces of this many frames, which bounds the buffers.
 const PIECE_FRAMES: usize = 4096;
@@ -66,33 +66,45 @@ pub(crate) trait WindowReader {
     }
 
     /// Takes a whole recording, which must have the stream's channels and the model's rate.
-    fn read_signal(&mut self, signal: &Signal, progress: &Progress) -> Result<Vec<Self::Outcome>> {
-        let length = signal.sample_count();
-        let mut is_lost = vec![false; length];
-        for gap in signal.gaps.iter().map(|gap| gap.range()) {
-            is_lost[length.min(gap.start as usize)..length.min(gap.end as usize)].fill(true);
-        }
+    /// It begins a stage of `progress`.
+    fn read_signal(
+        &mut self,
+        signal: &SignalReader,
+        progress: &Progress,
+    ) -> Result<Vec<Self::Outcome>> {
+        progress.begin("Replaying", signal.sample_count);
         let mut outcomes = Vec::new();
-        for part in parts_between(&signal.joins, 0..length) {
-            let mut start = part.start;
-            if start > 0 {
+        for part in parts_between(&signal.joins, 0..signal.sample_count) {
+            if part.start > 0 {
                 // Filters and windows start afresh at a join, as in training.
                 let feed = self.feed();
                 feed.stream = ChainStream::new(&feed.chain);
-                (feed.held_from, feed.next_window, feed.part_start) = (start, start, start);
+                (feed.held_from, feed.next_window, feed.part_start) =
+                    (part.start, part.start, part.start);
             }
-            for piece in is_lost[part]
-                .chunk_by(|a, b| a == b)
-                .flat_map(|run| run.chunks(PIECE_FRAMES))
-            {
-                progress.check()?;
-                if piece[0] {
-                    self.feed().lose_next(piece.len() as u64);
+            for block in signal.blocks(part) {
+                let mut is_lost = vec![false; block.len()];
+                for gap in gaps_within(&signal.gaps, block.start as u64..block.end as u64) {
+                    is_lost[gap.start_sample as usize..][..gap.samples as usize].fill(true);
                 }
-                let frames = (start..start + piece.len())
-                    .flat_map(|at| signal.samples.iter().map(move |channel| channel[at]));
-                outcomes.extend(self.read_frames(&Vec::from_iter(frames)));
-                start += piece.len();
+                let (rows, mut start) = (signal.rows(block)?, 0);
+                let runs = is_lost.chunk_by(|a, b| a == b);
+                for piece in runs.flat_map(|run| run.chunks(PIECE_FRAMES)) {
+                    if piece[0] {
+                        self.feed().lose_next(piece.len() as u64);
+                    }
+                    let mut frames = vec![0.0; piece.len() * rows.len()];
+                    for (channel, row) in rows.iter().enumerate() {
+                        for (frame, &value) in
+                            frames.chunks_exact_mut(rows.len()).zip(&row[start..])
+                        {
+                            frame[channel] = value;
+                        }
+                    }
+                    outcomes.extend(self.read_frames(&frames));
+                    start += piece.len();
+                    progress.advance(piece.len())?;
+                }
             }
         }
         Ok(outcomes)

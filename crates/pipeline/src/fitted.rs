@@ -1,12 +1,12 @@
 //! Everything that is learned from training trials: feature references, scaling and classifier.
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::ArrayView2;
 use serde::{Deserialize, Serialize};
 
 use super::Recipe;
-use super::table::{FeatureTable, TURNS};
-use crate::features::FittedFeatures;
-use gripwork_learn::{ClassifierSpec, best};
+use super::table::{FeatureTable, Rows, TURNS};
+use crate::features::{ClassSums, FittedFeatures};
+use gripwork_learn::{ClassifierSpec, TakeBlock, best};
 use gripwork_signal::base::{Error, Progress, Result};
 
 /// The odds of an armband being turned one way, against its being worn as in training. They are
@@ -31,57 +31,113 @@ pub(super) struct Examples<'a> {
     pub class_count: usize,
 }
 
-impl Examples<'_> {
-    /// The unfitted rows of the first `placements` placements, and the classifier's class of each.
-    fn rows(&self, placements: usize) -> (Vec<&[f32]>, Vec<usize>) {
-        let (mut rows, mut classes) = (Vec::new(), Vec::new());
+impl<'a> Examples<'a> {
+    /// Every `every`-th window in the first `placements` placements, each with the classifier's
+    /// class. A turned placement has only windows that do not overlap.
+    fn rows(&self, placements: usize, every: usize) -> Rows<'a> {
+        let mut rows = self.table.rows(&[]);
         for placement in 0..placements {
+            let stride = if placement == 0 {
+                1
+            } else {
+                self.table.stride_without_overlap()
+            };
             for &(trial, class) in &self.trials {
-                rows.extend(self.table.rows(trial, placement));
-                classes.resize(rows.len(), placement * self.class_count + class);
+                rows.add(
+                    trial,
+                    placement,
+                    every * stride,
+                    placement * self.class_count + class,
+                );
             }
         }
-        (rows, classes)
+        rows
     }
 
-    pub fn fit_features(&self) -> Result<FittedFeatures> {
-        let (rows, classes) = self.rows(1);
-        self.table
-            .chain
-            .as_ref()
-            .map_or(Ok(FittedFeatures::default()), |chain| {
-                chain.extractor.fit(&rows, &classes)
-            })
+    pub fn fit_features(&self, progress: &Progress) -> Result<FittedFeatures> {
+        /// The mixes of a dense array are fitted on an even sample of the windows.
+        const SAMPLED_VALUES: usize = 12 << 20;
+        let chain = self.table.chain.as_ref();
+        let Some(extractor) = chain
+            .map(|it| &it.extractor)
+            .filter(|it| it.needs_fitting())
+        else {
+            return Ok(FittedFeatures::default());
+        };
+        if !extractor.is_reduced() {
+            let of_trial = |&(trial, class): &(usize, usize)| {
+                self.table.trials[&trial]
+                    .chunks
+                    .iter()
+                    .map(move |chunk| ClassSums {
+                        sums: &chunk.sums,
+                        rows: chunk.rows,
+                        class,
+                    })
+            };
+            return extractor.fit_sums(&Vec::from_iter(self.trials.iter().flat_map(of_trial)));
+        }
+        let (width, stride) = (
+            extractor.unfitted_width(),
+            self.table.stride_without_overlap(),
+        );
+        let sample = self.rows(1, stride).thinned_to(SAMPLED_VALUES / width);
+        let values = sample.unfitted()?;
+        extractor.fit(
+            &Vec::from_iter(values.chunks_exact(width)),
+            &sample.classes(),
+            progress,
+        )
     }
 }
 
 impl Fitted {
-    /// Also gives what the user should be told about the fit.
+    /// Also gives what the user should be told about the fit. It begins a stage of `progress`.
     pub(super) fn fit(
         examples: &Examples,
         recipe: &Recipe,
         seed: u64,
         progress: &Progress,
-    ) -> Result<(Self, Option<String>)> {
+    ) -> Result<(Self, Vec<String>)> {
+        let (table, method) = (examples.table, recipe.method());
         // LDA weighs its classes equally however few rows they have, and three times as many cost it little.
-        let turns =
-            examples.table.has_turns() && matches!(recipe.classifier, ClassifierSpec::Lda(_));
+        let turns = table.has_turns() && matches!(recipe.classifier, ClassifierSpec::Lda(_));
         let mut placement_weights = vec![1.0];
         placement_weights.extend(TURNS.iter().filter(|_| turns).map(|_| TURNED_WEIGHT));
-
-        let features = examples.fit_features()?;
-        let (rows, classes) = examples.rows(placement_weights.len());
-        let x = examples.table.finish(&features, &rows, progress)?;
-        let method = recipe.method();
         let class_count = examples.class_count * placement_weights.len();
-        let classifier = method.fit(x.view(), &classes, class_count, seed, progress)?;
+
+        let (rows, width) = (
+            examples.rows(placement_weights.len(), 1),
+            table.feature_names.len(),
+        );
+        let is_in_blocks = method.accumulates() && rows.len() * width > table.budget.values_at_once;
+        progress.begin(
+            "Fitting the model",
+            if is_in_blocks { 2 * rows.len() } else { 0 },
+        );
+        let (features, mut notices) = (examples.fit_features(progress)?, Vec::new());
+        let classifier = if is_in_blocks {
+            let blocks = |take: &mut TakeBlock| rows.for_each_block(&features, progress, take);
+            method.fit_in_blocks(blocks, width, class_count, progress)?
+        } else {
+            let (all, rows) = (
+                rows.len(),
+                rows.thinned_to(table.budget.values_unthinned / width),
+            );
+            if rows.len() < all {
+                notices.push("There were too many windows to hold, so they were thinned evenly. LDA without PCA learns from them all.".to_owned());
+            }
+            let (x, classes) = (rows.features(&features, progress)?, rows.classes());
+            notices.extend(method.notice(&classes));
+            method.fit(x.view(), &classes, class_count, seed, progress)?
+        };
         Ok((
             Self {
                 features,
                 classifier,
                 placement_weights,
             },
-            method.notice(&classes),
+            notices,
         ))
     }
 
@@ -93,8 +149,8 @@ impl Fitted {
         seed: u64,
         progress: &Progress,
     ) -> Result<Self> {
-        let (rows, mut classes) = examples.rows(1);
-        let x = examples.table.finish(&self.features, &rows, progress)?;
+        let rows = examples.rows(1, 1);
+        let (x, mut classes) = (rows.features(&self.features, progress)?, rows.classes());
         let worn = self.placement_of(x.view(), &classes, progress)?;
         classes
             .iter_mut()
@@ -145,18 +201,16 @@ impl Fitted {
         self.sum_placements(self.classifier.scores(features))
     }
 
-    /// [`Self::scores`] of each row.
-    pub(super) fn scores_of_rows(
-        &self,
-        x: ArrayView2<f32>,
-        progress: &Progress,
-    ) -> Result<Vec<Vec<f32>>> {
-        let scores: Array2<f32> = self.classifier.scores_of_rows(x, progress)?;
-        Ok(scores
-            .rows()
-            .into_iter()
-            .map(|row| self.sum_placements(row.to_vec()))
-            .collect())
+    /// [`Self::scores`] of each of `rows`, which count as steps of `progress`.
+    pub(super) fn scores_of(&self, rows: &Rows, progress: &Progress) -> Result<Vec<Vec<f32>>> {
+        let mut scores = Vec::with_capacity(rows.len());
+        rows.for_each_block(&self.features, progress, &mut |x, _| {
+            let outputs = self.classifier.scores_of_rows(x.view(), progress)?;
+            let outputs = outputs.rows().into_iter();
+            scores.extend(outputs.map(|row| self.sum_placements(row.to_vec())));
+            Ok(())
+        })?;
+        Ok(scores)
     }
 
     fn sum_placements(&self, outputs: Vec<f32>) -> Vec<f32> {

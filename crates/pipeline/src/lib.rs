@@ -33,7 +33,7 @@ mod wording;
 
 pub use adaptation::{AdaptationStatus, DecoderOptions, Placement};
 pub use chain::Chain;
-pub use channels::Input;
+pub use channels::{Input, LeftOut};
 pub use continuous::{
     AnyModel, ContinuousDecoder, ContinuousEvaluation, ContinuousGrid, ContinuousModel,
     ContinuousRecipe, ContinuousScores, Estimate, Estimates, FeaturesAndTargets, OneEuro, Output,
@@ -59,9 +59,9 @@ pub use scoring::{
     ChannelRanking, ControlScores, Evaluation, Grouping, Part, Plan, Scores, Split, Sweep,
     evaluate, rank_channels, score_control, sweep,
 };
-pub use smoothing::{Smoother, Smoothing, SmoothingMethod};
+pub use smoothing::{EffortLevels, Smoother, Smoothing, SmoothingMethod};
 pub use table::ReadyFeatures;
 pub use window_array::WindowArray;
-pub use window_features::{WindowFeatures, WindowPlace};
+pub use window_features::{FeatureRows, WindowFeatures, WindowPlace};
 pub use window_samples::WindowSamples;
 pub use windows::{Grid, Windowing};

@@ -24,6 +24,9 @@ pub struct Smoothing {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum SmoothingMethod {
+    /// A gesture that is sure and still growing counts at once. Any other must win the vote and
+    /// then last a little longer. Without a level of rest to go by, it is the vote alone.
+    Prompt,
     /// The class that more than half of the windows chose with enough confidence.
     Vote,
     /// The class with the highest mean score, if that is confident enough.
@@ -33,7 +36,7 @@ pub enum SmoothingMethod {
 impl Default for Smoothing {
     fn default() -> Self {
         Self {
-            method: SmoothingMethod::Vote,
+            method: SmoothingMethod::Prompt,
             windows: 3,
             min_confidence: 0.5,
             least_hold_ms: 300.0,
@@ -45,6 +48,16 @@ impl Default for Smoothing {
 impl Smoothing {
     pub const MAX_WINDOWS: usize = 50;
     pub const MAX_WAIT_MS: f64 = 5000.0;
+
+    /// What makes a gesture plain enough to count at once: its score, how many times the ceiling
+    /// of rest its level is, and how much that has grown in [`Self::ACTIVE_MS`].
+    pub const SURE_SCORE: f32 = 0.9;
+    pub const OVER_REST: f32 = 1.2;
+    pub const GROWTH: f32 = 1.1;
+    /// How long the arm must have been active before. A loose lead shows in this time.
+    pub const ACTIVE_MS: f64 = 50.0;
+    /// The further wait of a gesture that is not plain.
+    pub const UNSURE_WAIT_MS: f64 = 100.0;
 
     /// Every window decides alone and at once.
     pub const NONE: Self = Self {
@@ -69,50 +82,74 @@ impl Smoothing {
         Err(Error::usage(fault))
     }
 
-    /// How much later than the first window of a clear new gesture the decision follows it.
+    /// How much later than the first window of a clear new gesture a vote or a mean follows it.
     pub fn delay_ms(&self, step_ms: f64) -> f64 {
         let is_enough = |new: &usize| {
             let share = *new as f32 / self.windows as f32;
-            share > 0.5 && (self.method == SmoothingMethod::Vote || share >= self.min_confidence)
+            share > 0.5 && (self.method != SmoothingMethod::Average || share >= self.min_confidence)
         };
         let needed = (1..self.windows).find(is_enough).unwrap_or(self.windows);
         needed.saturating_sub(1) as f64 * step_ms
     }
 }
 
+/// The [`crate::Decision::level`]s that tell a firm gesture from a weak one, and from rest.
+#[derive(Clone, Debug, Default)]
+pub struct EffortLevels {
+    /// For each class, the level below which it is weak. One that is not listed never is.
+    pub weak: Vec<f32>,
+    /// The class that is rest, and the level under which it stayed in training.
+    pub rest: Option<(usize, f32)>,
+}
+
 #[derive(Clone, Debug)]
 pub struct Smoother {
     step_ms: f64,
+    levels: EffortLevels,
     /// The newest first. A rejected window has none.
     recent_scores: VecDeque<Vec<f32>>,
     decision: Option<usize>,
     held_ms: f64,
     /// A class that would replace the decision, and for how long it has been in that position.
     challenger: Option<(usize, f64)>,
+    /// The level of the last window, and for how long the windows have been above rest.
+    activity: (f32, f64),
+    /// The decision that the last window replaced at once, if it did.
+    replaced: Option<Option<usize>>,
 }
 
 impl Smoother {
-    pub fn new(step_ms: f64) -> Self {
+    pub fn new(step_ms: f64, levels: EffortLevels) -> Self {
         Self {
             step_ms,
+            levels,
             recent_scores: VecDeque::new(),
             decision: None,
             held_ms: f64::INFINITY,
             challenger: None,
+            activity: (0.0, 0.0),
+            replaced: None,
         }
     }
 
-    /// Takes the next window, and gives the decision that stands after it.
-    ///
-    /// `is_weak` tells whether the contraction is too weak for a class to be believed at once.
-    pub fn step(
-        &mut self,
-        smoothing: &Smoothing,
-        scores: &[f32],
-        is_weak: impl FnOnce(usize) -> bool,
-    ) -> Option<usize> {
+    /// Takes the scores and the level of the next window, and gives the decision that stands after it.
+    pub fn step(&mut self, smoothing: &Smoothing, scores: &[f32], level: f32) -> Option<usize> {
         self.remember(smoothing.windows, scores);
         self.held_ms += self.step_ms;
+        self.replaced = None;
+
+        let rest = (self.levels.rest).filter(|_| smoothing.method == SmoothingMethod::Prompt);
+        let (class, score) = best(scores);
+        if let Some((rest, ceiling)) = rest
+            && self.is_growing(level, ceiling)
+            && score >= Smoothing::SURE_SCORE.max(smoothing.min_confidence)
+            && ![Some(rest), self.decision].contains(&Some(class))
+        {
+            self.replaced = Some(self.decision.replace(class));
+            (self.held_ms, self.challenger) = (0.0, None);
+            self.recent_scores = vec![scores.to_vec(); smoothing.windows].into();
+            return self.decision;
+        }
 
         let winner = self.winner(smoothing, scores.len());
         self.challenger = match (winner, self.challenger) {
@@ -120,21 +157,50 @@ impl Smoother {
             (Some(class), Some((same, ms))) if class == same => Some((class, ms + self.step_ms)),
             _ => winner.map(|class| (class, 0.0)),
         };
-        if let Some((class, waited_ms)) = self.challenger
-            && self.held_ms >= smoothing.least_hold_ms
-            && (waited_ms >= smoothing.weak_wait_ms || !is_weak(class))
-        {
-            self.decision = Some(class);
-            self.held_ms = 0.0;
+        if let Some((class, waited_ms)) = self.challenger {
+            let is_weak = self
+                .levels
+                .weak
+                .get(class)
+                .is_some_and(|&weak| level < weak);
+            let is_unsure = rest.is_some_and(|(rest, _)| class != rest);
+            if self.held_ms >= smoothing.least_hold_ms
+                && (waited_ms >= smoothing.weak_wait_ms || !is_weak)
+                && (waited_ms >= Smoothing::UNSURE_WAIT_MS || !is_unsure)
+            {
+                self.decision = Some(class);
+                self.held_ms = 0.0;
+            }
         }
         self.decision
     }
 
-    /// Takes a window that must not count for any class. The decision stays as it was.
+    /// Takes the next level, and says whether the arm was active already and is becoming more so.
+    fn is_growing(&mut self, level: f32, ceiling: f32) -> bool {
+        let (last, active_ms) = self.activity;
+        self.activity = (
+            level,
+            if level >= ceiling {
+                active_ms + self.step_ms
+            } else {
+                0.0
+            },
+        );
+        let growth = Smoothing::GROWTH.powf((self.step_ms / Smoothing::ACTIVE_MS) as f32);
+        active_ms >= Smoothing::ACTIVE_MS
+            && level >= (growth * last).max(Smoothing::OVER_REST * ceiling)
+    }
+
+    /// Takes a window that must not count for any class. The decision stays as it was, unless it
+    /// rests on the last window alone.
     pub fn reject(&mut self, smoothing: &Smoothing) -> Option<usize> {
+        if let Some(earlier) = self.replaced.take() {
+            self.decision = earlier.or(self.levels.rest.map(|(rest, _)| rest));
+            self.recent_scores.clear();
+        }
         self.remember(smoothing.windows, &[]);
         self.held_ms += self.step_ms;
-        self.challenger = None;
+        (self.challenger, self.activity) = (None, (0.0, 0.0));
         self.decision
     }
 
@@ -186,15 +252,21 @@ impl Smoother {
 }
 
 impl crate::Model {
-    /// The [`crate::Decision::level`] below which a class is weak. Rest never is, nor any class of EEG.
-    pub fn weak_level(&self, class: usize) -> f32 {
+    /// Empty for EEG. Rest is never weak.
+    pub fn effort_levels(&self) -> EffortLevels {
         /// Below this share of its level in training, a gesture may be only the remains of another.
         const WEAK_SHARE: f32 = 0.6;
-        match self.typical_levels() {
-            Some(levels) if !gripwork_signal::gesture::is_rest(&self.classes[class]) => {
-                WEAK_SHARE * levels[class]
-            }
-            _ => 0.0,
+        let Some(typical) = self.typical_levels() else {
+            return EffortLevels::default();
+        };
+        let weak = |(level, class): (&f32, &String)| match gripwork_signal::gesture::is_rest(class)
+        {
+            true => 0.0,
+            false => WEAK_SHARE * level,
+        };
+        EffortLevels {
+            weak: typical.iter().zip(&self.classes).map(weak).collect(),
+            rest: (self.rest_class()).map(|rest| (rest, self.levels[rest].overall[1])),
         }
     }
 }
@@ -205,7 +277,8 @@ mod tests {
 
     /// A letter a window of 50 ms: `A` and `B` are sure, `a` and `b` unsure, and `w` is a weak `B`.
     fn decisions(smoothing: Smoothing, windows: &str) -> String {
-        let mut smoother = Smoother::new(50.0);
+        let weak = vec![0.0, 1.0];
+        let mut smoother = Smoother::new(50.0, EffortLevels { weak, rest: None });
         let decide = |window| {
             let first = match window {
                 'A' => 1.0,
@@ -213,7 +286,8 @@ mod tests {
                 'b' => 0.4,
                 _ => 0.0,
             };
-            let decision = smoother.step(&smoothing, &[first, 1.0 - first], |_| window == 'w');
+            let decision =
+                smoother.step(&smoothing, &[first, 1.0 - first], f32::from(window != 'w'));
             decision.map_or('-', |class| ['A', 'B'][class])
         };
         windows.chars().map(decide).collect()
@@ -253,6 +327,41 @@ mod tests {
     fn a_weak_gesture_must_last_and_a_firm_one_need_not() {
         let wary = only(|smoothing| smoothing.weak_wait_ms = 100.0);
         assert_eq!(decisions(wary, "AwwAwwwAwB"), "AAAAAABAAB");
+    }
+
+    /// Windows of a level each. They are surely class 1 but at level 1, and in doubt at level 0.
+    fn prompt_decisions(levels: &[u8]) -> String {
+        let rest = Some((0, 2.0));
+        let mut smoother = Smoother::new(
+            50.0,
+            EffortLevels {
+                weak: Vec::new(),
+                rest,
+            },
+        );
+        let smoothing = Smoothing {
+            least_hold_ms: 0.0,
+            ..Smoothing::default()
+        };
+        let decide = |&level: &u8| match level {
+            0 => smoother.reject(&smoothing),
+            1 => smoother.step(&smoothing, &[1.0, 0.0], 1.0),
+            _ => smoother.step(&smoothing, &[0.0, 1.0], level.into()),
+        };
+        let letter = |decision: Option<usize>| decision.map_or('-', |class| ['A', 'B'][class]);
+        levels.iter().map(decide).map(letter).collect()
+    }
+
+    #[test]
+    fn a_growing_gesture_counts_at_once_and_a_steady_one_waits() {
+        assert_eq!(prompt_decisions(&[1, 1, 2, 5, 5, 1, 1]), "-AABBBA");
+        assert_eq!(prompt_decisions(&[1, 1, 5, 5, 5, 5, 5]), "-AAAABB");
+    }
+
+    #[test]
+    fn a_jolt_out_of_rest_never_counts_and_a_doubt_takes_back_what_one_window_gave() {
+        assert_eq!(prompt_decisions(&[1, 1, 90, 0, 0]), "-AAAA");
+        assert_eq!(prompt_decisions(&[1, 1, 2, 90, 0, 0]), "-AABAA");
     }
 
     #[test]

@@ -38,7 +38,7 @@ impl WindowArray {
         let layout = Layout {
             rate_hz: rate_hz.unwrap_or(1.0),
             channels: (0..channel_count).map(name).collect(),
-            bands: Vec::new(),
+            ..Layout::default()
         };
         let extractor = Extractor::new(features, &layout)?;
         if length < extractor.min_samples() {
@@ -69,8 +69,11 @@ impl WindowArray {
         let unfitted = self.rows(width, progress, |windows, workspace, row| {
             self.extractor.extract(windows, workspace, row);
         })?;
-        self.extractor
-            .fit(&Vec::from_iter(unfitted.chunks_exact(width)), classes)
+        self.extractor.fit(
+            &Vec::from_iter(unfitted.chunks_exact(width)),
+            classes,
+            progress,
+        )
     }
 
     /// Row after row.

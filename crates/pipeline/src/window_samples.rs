@@ -1,7 +1,7 @@
 //! The filtered samples of every window, as a recipe's features get them.
 
-use crate::channels::Adapter;
-use crate::{Armband, Dataset, Recipe, WindowFeatures, WindowPlace};
+use crate::table::Filtering;
+use crate::{Armband, Dataset, FeatureRows, Recipe, WindowPlace};
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::limits;
 
@@ -27,12 +27,12 @@ impl WindowSamples {
             ..recipe.clone()
         };
         dataset.signals.keep_all();
-        let WindowFeatures {
+        let FeatureRows {
             windows,
             warnings,
             names,
             ..
-        } = WindowFeatures::of(dataset, &recipe, progress)?;
+        } = FeatureRows::of(dataset, &recipe, progress)?;
         let all = dataset.all_trials();
         let table = dataset.table(&recipe, &all, &all, progress)?;
         let Some((chain, grid)) = table.chain.as_ref().and_then(|it| Some((it, it.grid?))) else {
@@ -45,15 +45,11 @@ impl WindowSamples {
         let mut values = vec![0.0; windows.len() * size];
         let usual = dataset.signal(0)?.channels.clone();
         for trials in dataset.by_source(&all) {
-            let (signal, _) = dataset.take_signal(trials[0], &usual, progress)?;
-            let signal = Adapter::new(
-                &chain.input,
-                chain.is_subset,
-                &signal.channels,
-                signal.rate_hz,
-            )?
-            .apply(signal)?;
-            let rows = chain.filter_parts(signal.samples, &signal.joins)?.rows;
+            let expected = (&chain.input, chain.is_subset);
+            let (signal, _) = dataset.adapted_signal(trials[0], expected, &usual, progress)?;
+            let mut filtering = Filtering::new(chain, &signal);
+            filtering.hold(0..signal.sample_count, progress)?;
+            let rows = filtering.filtered.rows;
             for trial in trials {
                 let first = windows.partition_point(|window| window.trial < trial);
                 let own = windows[first..].iter().take_while(|it| it.trial == trial);

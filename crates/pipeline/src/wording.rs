@@ -23,3 +23,12 @@ pub(super) fn one_of<T: Copy + Display, const N: usize>(options: [T; N], word: &
         .copied()
         .ok_or_else(|| Error::usage(format!("`{word}` is not one of: {}", list(options))))
 }
+
+pub(crate) fn flat_channels_warning(names: &[String]) -> Option<String> {
+    (!names.is_empty()).then(|| {
+        format!(
+            "Flat throughout a recording: channel {}. Check the electrode, or leave the channel out.",
+            gripwork_signal::base::wording::list(names)
+        )
+    })
+}

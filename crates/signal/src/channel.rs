@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::Unit;
+use super::{GridPlace, Unit};
 
 /// Whether a recording is of muscles or of the brain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -75,6 +75,8 @@ pub struct ChannelInfo {
     pub full_scale: Option<f64>,
     /// Set where the device states that its electrodes form a ring.
     pub ring: Option<RingPlace>,
+    /// Set where the device or the user states that they form a grid.
+    pub grid: Option<GridPlace>,
 }
 
 /// Where an electrode is on an armband.
@@ -108,6 +110,8 @@ struct StoredChannel {
     full_scale: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     ring: Option<RingPlace>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    grid: Option<GridPlace>,
 }
 
 impl From<StoredChannel> for ChannelInfo {
@@ -123,6 +127,7 @@ impl From<StoredChannel> for ChannelInfo {
             role: stored.role.unwrap_or(implied),
             full_scale: stored.full_scale,
             ring: stored.ring,
+            grid: stored.grid,
         }
     }
 }
@@ -136,6 +141,7 @@ impl From<ChannelInfo> for StoredChannel {
             unit: info.unit,
             full_scale: info.full_scale,
             ring: info.ring,
+            grid: info.grid,
         }
     }
 }

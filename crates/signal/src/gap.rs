@@ -70,3 +70,16 @@ pub fn merge_gaps(mut gaps: Vec<Gap>, length: u64) -> Vec<Gap> {
     }
     merged
 }
+
+/// The parts of merged `gaps` inside `span`, counted from its start.
+pub fn gaps_within(gaps: &[Gap], span: Range<u64>) -> Vec<Gap> {
+    let later = &gaps[gaps.partition_point(|gap| gap.range().end <= span.start)..];
+    (later.iter())
+        .map(|gap| gap.start_sample.max(span.start)..gap.range().end.min(span.end))
+        .take_while(|part| !part.is_empty())
+        .map(|part| Gap {
+            start_sample: part.start - span.start,
+            samples: part.end - part.start,
+        })
+        .collect()
+}

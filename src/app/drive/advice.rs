@@ -5,6 +5,7 @@ use eframe::egui::Ui;
 use super::DrivePanel;
 use crate::app::widgets;
 use crate::app::workbench::{ControlMode, Request, Workbench};
+use gripwork_pipeline::SmoothingMethod;
 
 impl DrivePanel {
     pub(super) fn model_advice_ui(&mut self, ui: &mut Ui, workbench: &mut Workbench) {
@@ -28,7 +29,8 @@ impl DrivePanel {
         {
             ui.weak(proposal.to_string());
             if ui.button("Make the hand steadier").clicked() {
-                workbench.driving.settings.control.smoothing.windows = proposal.windows;
+                let smoothing = &mut workbench.driving.settings.control.smoothing;
+                (smoothing.method, smoothing.windows) = (SmoothingMethod::Vote, proposal.windows);
             }
             if ui.button("Practise the gestures").clicked() {
                 workbench.request(Request::PractisePatterns);

@@ -32,7 +32,7 @@ fn a_servo_is_added_tried_slowly_and_saved() {
     saved.save(&file).unwrap();
 
     let port = window.connect_hand();
-    assert!(window.says("no watchdog"));
+    window.wait_for("no watchdog");
     port.wait_until(|port| angles_of_pin_2(port).last() == Some(&85));
     window.click("Set up…");
     window.click("Arm for tests");

@@ -46,7 +46,7 @@ fn a_real_hand_moves_only_when_armed_and_esc_opens_it_from_another_tab() {
     window.click("Arm");
     port.wait_until(|port| port.text() == "01");
     window.show(Tab::Live);
-    assert!(window.says("Hand armed"));
+    window.wait_for("Hand armed");
     window.harness.key_press(Key::Escape);
     window.wait_for("not armed");
     port.wait_until(|port| port.text() == "010");
@@ -220,7 +220,7 @@ fn with_no_model_the_panel_leads_to_thresholds() {
     let mut window = Window::new();
     window.show(Tab::Drive);
     window.click("Use thresholds");
-    assert!(window.says("No source is connected"));
+    window.wait_for("No source is connected");
     window.connect(SourceSpec::SIMULATED_ARM, unpaced());
     window.click("Calibrate");
     window.wait_for("Effort and pose");
@@ -261,7 +261,7 @@ fn a_source_with_too_few_channels_and_a_wrong_port_are_explained() {
         channel_count: Some(1),
         ..SourceOptions::default()
     });
-    assert!(window.says("This source cannot be decoded"));
+    window.wait_for("This source cannot be decoded");
     window.type_into("Port", "no-such-port");
     window.click("Connect");
     window.wait_for("does not exist");

@@ -19,6 +19,7 @@ pub fn response_ui(ui: &mut Ui, settings: &mut ControlSettings) {
 
 fn smoothing_ui(ui: &mut Ui, smoothing: &mut Smoothing) {
     let methods = [
+        (SmoothingMethod::Prompt, "At once if sure"),
         (SmoothingMethod::Vote, "Majority vote"),
         (SmoothingMethod::Average, "Mean score"),
     ];
@@ -67,6 +68,7 @@ fn smoothing_ui(ui: &mut Ui, smoothing: &mut Smoothing) {
     if ui.button("Default smoothing").clicked() {
         *smoothing = Smoothing::default();
     }
+    widgets::undo_button(ui, ui.scope_id().with("smoothing"), smoothing);
 }
 
 pub fn limits_ui(ui: &mut Ui, driving: &mut Driving) {

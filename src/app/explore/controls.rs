@@ -69,6 +69,14 @@ impl Controls {
         self.filters_ui(ui, excerpts);
         envelope_ui(ui, &mut self.knobs.smoother, excerpts.rate_hz);
         widgets::advanced(ui, "More settings", |ui| self.advanced_ui(ui));
+        let features = self.knobs.rest.features.clone();
+        let id = ui
+            .scope_id()
+            .with((excerpts.rate_hz.to_bits(), excerpts.is_eeg()));
+        widgets::undo_button(ui, id, &mut self.knobs);
+        if self.knobs.rest.features != features {
+            self.typed_features = self.knobs.rest.features.to_string();
+        }
         if let Some(error) = &self.error {
             widgets::error(ui, error);
         }

@@ -9,7 +9,7 @@ use crate::app::job::Job;
 use crate::app::widgets::{self, FilePrompt, Wanted};
 use crate::app::workbench::Workbench;
 use gripwork_pipeline::explore::Knobs;
-use gripwork_pipeline::{Dataset, Recipe, WindowFeatures};
+use gripwork_pipeline::{Dataset, FeatureRows, Recipe};
 use gripwork_signal::base::{Error, Progress, Result, storage};
 
 #[derive(Clone, Copy)]
@@ -85,11 +85,9 @@ impl FeatureExport {
 }
 
 fn write_table(dataset: &Dataset, recipe: &Recipe, path: &Path, progress: &Progress) -> Result<()> {
-    let features = WindowFeatures::of(dataset, recipe, progress)?;
+    let features = FeatureRows::of(dataset, recipe, progress)?;
     storage::stream_atomically(path, |file| {
-        features
-            .write_csv(dataset, file)
-            .map_err(|cause| Error::io("write", path, &cause))?;
-        progress.check()
+        let written = features.write_csv(dataset, file, progress);
+        (progress.check()).and(written.map_err(|cause| Error::io("write", path, &cause)))
     })
 }

@@ -13,7 +13,7 @@ use gripwork_files::import::{
     Epoch, ImportOptions, Preview, Resampling, files_below, parse_mask, parse_renames,
     suggest_pattern, trial_list_in,
 };
-use gripwork_signal::{Modality, Role, Unit};
+use gripwork_signal::{GridShape, Modality, Role, Unit};
 
 const BROWSE_WIDTH: f32 = 38.0;
 
@@ -27,6 +27,7 @@ pub struct Form {
     rate: String,
     unit: &'static str,
     channels: String,
+    grid: String,
     label_column: String,
     /// A label column is filled in once at most, so that the user can empty it again.
     has_suggested_labels: bool,
@@ -135,6 +136,7 @@ impl Form {
             label_mask: parsed(&self.mask, parse_mask)?.filter(|_| !self.follows_trial_list),
             events_file: filled(&self.events_file).map(PathBuf::from),
             epoch: parsed(&self.epoch, str::parse)?.filter(|_| !self.follows_trial_list),
+            grid: parsed(&self.grid, str::parse)?,
             repetitions: None,
             raw_layout: parsed(&self.raw_layout, str::parse)?,
             roles: self.roles.clone(),
@@ -248,6 +250,10 @@ impl Form {
             "1-8, C3 Cz, or emg:1-10",
             &mut self.channels,
         );
+        let help =
+            "If the electrodes are a grid: its rows and columns. The channels go row after row.";
+        text_field(ui, "Grid", help, "if there is one: 8x16", &mut self.grid);
+        show_error(ui, &self.grid, str::parse::<GridShape>);
         let units = [
             ("", "As in the file"),
             ("uV", "µV"),

@@ -25,7 +25,8 @@ fn a_folder_needs_only_its_rate_to_become_labelled_sessions() {
     window.click("Choose a folder…");
     window.answer_with_path(&folder);
     window.wait_for("does not state its sample rate");
-    assert!(window.says("3 sessions from 3 files") && window.says("Subjects: a, b"));
+    window.wait_for("3 sessions from 3 files");
+    window.wait_for("Subjects: a, b");
 
     window.type_into("Rate (Hz)", "fast");
     window.wait_for("Type the samples a second");

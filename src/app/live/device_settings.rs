@@ -6,7 +6,7 @@ use crate::app::widgets;
 use gripwork_live::device::{
     Address, CYTON_DEFAULT_GAIN, CYTON_GAINS, Setting, SourceKind, SourceOptions,
 };
-use gripwork_signal::Modality;
+use gripwork_signal::{GridShape, Modality};
 
 const BAUDS: [u32; 9] = [
     9600, 19_200, 38_400, 57_600, 115_200, 222_222, 230_400, 500_000, 1_000_000,
@@ -36,10 +36,11 @@ pub fn ui(ui: &mut Ui, kind: &SourceKind, options: &mut SourceOptions) {
             channels_help,
             &mut options.channel_count,
             4,
-            |drag| drag.range(1..=64).speed(0.1),
+            |drag| drag.range(1..=512).speed(0.1),
         ) {
             options.channels_off.clear();
         }
+        grid_ui(ui, &mut options.grid);
         for &setting in kind.settings {
             setting_ui(ui, setting, kind, options);
         }
@@ -104,6 +105,31 @@ fn setting_ui(ui: &mut Ui, setting: Setting, kind: &SourceKind, options: &mut So
         // The first three have their controls elsewhere, and the window runs in real time.
         Setting::Signal | Setting::Impedance | Setting::BandTurn | Setting::Fast => {}
     }
+}
+
+fn grid_ui(ui: &mut Ui, grid: &mut Option<GridShape>) {
+    let help = "If the electrodes are a grid: its rows and columns. The channels go row after row.";
+    widgets::field(ui, "Grid", help, |ui| {
+        let mut has_none = grid.is_none();
+        ui.checkbox(&mut has_none, "None");
+        *grid = (!has_none).then(|| {
+            grid.unwrap_or(GridShape {
+                rows: 8,
+                columns: 8,
+            })
+        });
+        if let Some(GridShape { rows, columns }) = grid {
+            ui.add(DragValue::new(rows).range(1..=32).speed(0.1))
+                .accessible_name("Rows");
+            ui.add(
+                DragValue::new(columns)
+                    .range(1..=32)
+                    .speed(0.1)
+                    .prefix("× "),
+            )
+            .accessible_name("Columns");
+        }
+    });
 }
 
 fn gain_ui(ui: &mut Ui, gains: &mut Vec<u8>) {

@@ -14,7 +14,7 @@ use gripwork_live::device::Acquisition;
 use gripwork_live::device::monitor::{Monitor, Picture, PictureRequest, Trace, ViewSettings};
 use gripwork_signal::base::Result;
 use gripwork_signal::base::wording::number;
-use gripwork_signal::{Modality, StreamInfo, Unit};
+use gripwork_signal::{GridShape, Modality, StreamInfo, Unit};
 
 const SPANS_S: [f64; 6] = [1.0, 2.0, 5.0, 10.0, 20.0, ViewSettings::LONGEST_SPAN_S];
 const SCALES: [f64; 10] = [
@@ -49,6 +49,7 @@ pub struct DisplayChoices {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 enum Pane {
+    Grid,
     Scope,
     Spectrum,
     BandPower,
@@ -70,7 +71,12 @@ const TRACES: [(Trace, &str, &str); 3] = [
     ),
 ];
 
-const PANES: [(Pane, &str, &str); 5] = [
+const PANES: [(Pane, &str, &str); 6] = [
+    (
+        Pane::Grid,
+        "Grid",
+        "How strong each electrode of the grid is now",
+    ),
     (Pane::Scope, "Scope", "Each channel over time"),
     (
         Pane::Spectrum,
@@ -99,7 +105,10 @@ impl DisplayChoices {
         };
         Self {
             view: ViewSettings::suited_to(info),
-            panes: vec![Pane::Scope, Pane::Spectrum, Pane::BandPower, last_pane],
+            panes: match GridShape::around(&info.channels) {
+                Some(_) => vec![Pane::Grid, Pane::Spectrum, last_pane],
+                None => vec![Pane::Scope, Pane::Spectrum, Pane::BandPower, last_pane],
+            },
             fixed_scale: None,
             is_logarithmic: true,
             spectrogram_lane: 0,
@@ -113,7 +122,9 @@ impl DisplayChoices {
 impl Display {
     pub fn new(workbench: &Workbench, source: &Acquisition) -> Result<Self> {
         let (info, context) = (source.info(), workbench.context.clone());
-        let settings_key = format!("live.{:?}.{:.0}", info.modality, info.rate_hz).to_lowercase();
+        let grid = GridShape::around(&info.channels).map_or("", |_| ".grid");
+        let settings_key =
+            format!("live.{:?}.{:.0}{grid}", info.modality, info.rate_hz).to_lowercase();
         let suited = || DisplayChoices::suited_to(&info);
         let recalled = workbench.settings.recall_or(&settings_key, suited());
         Ok(Self {
@@ -185,6 +196,13 @@ impl Display {
     fn pane_ui(&mut self, ui: &mut Ui, pane: Pane, picture: &Picture, info: &StreamInfo) {
         let choices = &mut self.choices;
         match pane {
+            Pane::Grid => {
+                spectra::heading(ui, "Grid", |ui| drop(ui.weak("RMS of the last 200 ms")));
+                let lanes = picture.signal_lanes().iter();
+                let (channels, levels): (Vec<_>, Vec<_>) =
+                    lanes.map(|it| (it.info.clone(), it.level)).unzip();
+                widgets::grid_map(ui, &channels, &levels);
+            }
             Pane::Scope => scope::ui(ui, picture, choices.fixed_scale),
             Pane::Spectrum => spectra::spectrum_ui(ui, picture, choices, info.rate_hz),
             Pane::BandPower => band_power::ui(ui, picture, choices, info),
@@ -237,7 +255,11 @@ impl Display {
         }
         ui.separator();
         ui.spacing_mut().item_spacing.x = 2.0;
-        for (pane, name, help) in PANES {
+        let has_grid = GridShape::around(&info.channels).is_some();
+        for (pane, name, help) in PANES
+            .into_iter()
+            .filter(|it| has_grid || it.0 != Pane::Grid)
+        {
             let mut is_shown = panes.contains(&pane);
             if ui
                 .toggle_value(&mut is_shown, name)
@@ -278,13 +300,13 @@ pub fn small_choice<T: PartialEq>(
     shown.response.accessible_name(name).on_hover_text(name);
 }
 
-/// The scope across the top with the others in a row below it. Without the scope, two to a row.
+/// The grid or the scope across the top, with the others in a row below it. Without those, two to a row.
 fn arrange(panes: &[Pane], area: Rect) -> Vec<(Pane, Rect)> {
     let area = area
         .expand(SPACING / 2.0)
         .with_min_y(area.top() - SPACING / 4.0);
     let rows: Vec<(&[Pane], f32)> = match panes.split_at_checked(1) {
-        Some((scope @ [Pane::Scope], others @ [_, ..])) => vec![
+        Some((scope @ [Pane::Grid | Pane::Scope], others @ [_, ..])) => vec![
             (scope, SCOPE_SHARE_OF_HEIGHT),
             (others, 1.0 - SCOPE_SHARE_OF_HEIGHT),
         ],

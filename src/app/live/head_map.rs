@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use eframe::egui::{Align2, FontId, Mesh, Pos2, Sense, Stroke, Ui, Vec2, vec2};
 
 use super::display::{DisplayChoices, small_choice};
-use super::spectra::{colour_bar, heading};
+use super::spectra::heading;
 use crate::app::plot_export::exportable;
 use crate::app::theme;
 use crate::app::widgets;
@@ -52,7 +52,7 @@ pub fn ui(ui: &mut Ui, picture: &Picture, choices: &mut DisplayChoices, info: &S
         .map(|site| site.1)
         .fold(f32::MIN_POSITIVE, f32::max);
     exportable(ui, "Head map", |ui| {
-        colour_bar(
+        widgets::colour_bar(
             ui,
             "0",
             &format!(

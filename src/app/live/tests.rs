@@ -50,16 +50,16 @@ fn a_port_that_is_missing_is_explained_beside_the_button() {
     window.type_into("Port", port.to_str().unwrap());
     window.click("Connect");
     window.wait_for("does not exist");
-    assert!(window.says("No signal yet"));
+    window.wait_for("No signal yet");
 }
 
 #[test]
 fn each_device_asks_for_its_own_kind_of_address_and_says_how_to_connect() {
     let mut window = live_tab();
     choose(&mut window, "Device", "Myo armband");
-    assert!(window.says("How to connect: Close Myo Connect"));
+    window.wait_for("How to connect: Close Myo Connect");
     choose(&mut window, "Link", "Own Bluetooth");
-    assert!(window.says("The first one heard"));
+    window.wait_for("The first one heard");
 
     choose(&mut window, "Device", "Muovi");
     window.click("Connect");

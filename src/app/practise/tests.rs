@@ -54,7 +54,7 @@ fn a_weak_arm_does_every_exercise_and_finds_its_results_after_a_restart() {
         window.shell().panels.practise.plan.kind,
         ExerciseKind::BalloonFlight
     );
-    assert!(window.says("Measure today's maximum"));
+    window.wait_for("Measure today's maximum");
     window.shell().panels.practise.plan.difficulty = 9;
     window.click("Hold steady");
     let reached = 3 + u8::from(results[0].score() >= 0.8);

@@ -120,6 +120,16 @@ impl OpenRecording {
         self.selection.clone().filter(|span| !span.is_empty())
     }
 
+    /// The stretch that a pane describes, and what it is called.
+    pub fn focus(&self) -> (Span, &'static str) {
+        let label = self.document.editor().selected();
+        match (self.selected_stretch(), label.filter(|it| !it.is_marker())) {
+            (Some(span), _) => (span, "the selection"),
+            (None, Some(label)) => (label.range(), "the selected label"),
+            (None, None) => (self.view.span(), "what is in view"),
+        }
+    }
+
     /// An empty `span` makes a marker, which does not take the name of a class.
     pub fn add_label(&mut self, span: Span) {
         let name = match self.label_name.trim() {

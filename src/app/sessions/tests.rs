@@ -319,7 +319,8 @@ fn a_plain_file_asks_for_its_rate_and_opens_read_only_at_a_span() {
     window.type_into("Sample rate", "200 Hz");
     window.click("Show the recording");
     wait_for_analysis(&mut window);
-    assert!(window.says("Read-only") && window.says("Import to label"));
+    window.wait_for("Read-only");
+    window.wait_for("Import to label");
     assert_eq!(recording(&mut window).selection, Some(800..1000));
     assert_eq!(recording(&mut window).view.span(), 700..1100);
     press(&mut window, Modifiers::NONE, Key::N);

@@ -42,6 +42,13 @@ pub fn job_counter(context: &Context) -> Arc<()> {
     })
 }
 
+/// `GRIPWORK_SLOW_JOBS_MS` delays every job, to show the tests that only pass on a quick computer.
+pub fn after_any_delay<T>(value: T) -> T {
+    let delay_ms = std::env::var("GRIPWORK_SLOW_JOBS_MS").map_or(0, |ms| ms.parse().unwrap());
+    std::thread::sleep(Duration::from_millis(delay_ms));
+    value
+}
+
 impl Window {
     /// As on a first start.
     pub fn new() -> Self {

@@ -44,7 +44,7 @@ fn training_again_uses_the_labels_that_are_on_the_disk_now() {
 
     fs::rename(&dir, window.home.path().join("trash")).unwrap();
     window.wait_for("no longer part of the training data");
-    assert!(window.says("Choose some data"));
+    window.wait_for("Choose some data");
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn the_theme_and_recent_files_are_remembered() {
     window.wait_for("18 trials");
     let mut window = window.restart();
     assert_eq!(window.workbench().settings.theme, ThemeChoice::Light);
-    assert!(window.says("gait_graph_features.csv"));
+    window.wait_for("gait_graph_features.csv");
 }
 
 #[test]
@@ -49,10 +49,9 @@ fn a_damaged_settings_file_does_not_stop_the_start() {
     let home = tempfile::tempdir().unwrap();
     fs::create_dir(home.path().join("config")).unwrap();
     fs::write(home.path().join("config/settings.json"), b"\xff\x00{").unwrap();
-    let window = Window::in_home(home);
-    assert!(
-        window.says("The settings could not be read") && window.says("Try with a simulated arm")
-    );
+    let mut window = Window::in_home(home);
+    window.wait_for("The settings could not be read");
+    window.wait_for("Try with a simulated arm");
 }
 
 #[test]
@@ -153,5 +152,5 @@ fn help_lists_the_shortcuts_and_the_log() {
     let mut window = Window::new();
     window.harness.key_press(Key::F1);
     window.wait_for("Stop, and open the hand");
-    assert!(window.says("gripwork.log"));
+    window.wait_for("gripwork.log");
 }

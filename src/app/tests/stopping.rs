@@ -81,7 +81,7 @@ fn a_file_dialog_disarms_the_hand_before_it_takes_the_keys() {
     close_by_sliders(&mut window, &port);
     window.click("Open…");
     assert_opens(&mut window, &port);
-    assert!(window.says("Esc cannot stop it"));
+    window.wait_for("Esc cannot stop it");
     window.click("Cancel");
     window.click("Arm");
     window.click("Disarm");
@@ -99,7 +99,7 @@ fn under_sliders_a_change_of_source_disarms_the_hand() {
     close_by_sliders(&mut window, &port);
     window.workbench().source.disconnect();
     assert_opens(&mut window, &port);
-    assert!(window.says("The source was changed or disconnected"));
+    window.wait_for("The source was changed or disconnected");
 }
 
 #[test]
@@ -135,7 +135,7 @@ fn a_fault_opens_the_hand_and_is_named_on_every_tab() {
     assert_opens(&mut window, &port);
     let cause = window.hand().status().trouble.unwrap();
     window.show(Tab::Sessions);
-    assert!(window.says(&format!("Hand disarmed: {cause}")));
+    window.wait_for(&format!("Hand disarmed: {cause}"));
 }
 
 #[test]

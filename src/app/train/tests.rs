@@ -16,9 +16,11 @@ fn trained_on_the_gait_table() -> Window {
 #[test]
 fn the_gait_table_is_ranked_and_its_model_is_saved() {
     let mut window = trained_on_the_gait_table();
-    assert!(window.says("18 trials of 6 subjects") && window.says("16.7%"));
+    window.wait_for("18 trials of 6 subjects");
+    window.wait_for("16.7%");
     window.wait_for("Beside the thesis");
-    assert!(window.says("16 (88.9%)") && window.says("another day"));
+    window.wait_for("16 (88.9%)");
+    window.wait_for("another day");
     window.click("Random forest");
     window.click("Save the model…");
     let path = window.home.path().join("forest.json");
@@ -49,13 +51,13 @@ fn an_edited_recipe_is_checked_and_then_used() {
     window.click("Change the recipe");
     window.click("Edit, load or save…");
     window.type_into("Recipe text", "{");
-    assert!(window.says("not a usable recipe"));
+    window.wait_for("not a usable recipe");
     window.type_into(
         "Recipe text",
         &Recipe::built_in("gait-rf").unwrap().to_text().unwrap(),
     );
     window.click("Use this recipe");
-    assert!(window.says("have changed since these results"));
+    window.wait_for("have changed since these results");
 }
 
 #[test]
@@ -149,7 +151,8 @@ fn two_classes_that_look_alike_are_merged_by_one_press_and_both_runs_are_saved()
     let mut window = on_a_table_with_twins();
     window.click("Train and compare");
     window.wait_for("look alike");
-    assert!(window.says("Go by the balanced accuracy") && window.says("Balanced accuracy"));
+    window.wait_for("Go by the balanced accuracy");
+    window.wait_for("Balanced accuracy");
     assert!(!window.says("Record these again"), "the data is nobody's");
     window.click("Merge them");
     window.wait_until("three classes are learned", |it| {
@@ -174,7 +177,7 @@ fn a_choice_of_trials_that_leaves_none_says_so_and_can_be_put_right() {
     let mut window = on_a_table_with_twins();
     window.click("Choose trials…");
     window.type_into("Repetitions", "3-1");
-    assert!(window.says("by number from 1"));
+    window.wait_for("by number from 1");
     window.type_into("Repetitions", "999");
     window.click("Use these");
     window.wait_for("There is no repetition");
@@ -185,7 +188,7 @@ fn a_choice_of_trials_that_leaves_none_says_so_and_can_be_put_right() {
     window.click("Use these");
     window.wait_for("8 trials");
     // Rest counts with the gesture that it lies beside, which here is the last.
-    assert!(window.says("leaves no trial of rest"));
+    window.wait_for("leaves no trial of rest");
     window.click("Train and compare");
     window.wait_until("it is trained", |it| {
         trained_classes(it) == ["fist", "pinch"]
@@ -204,14 +207,14 @@ fn a_grid_without_a_channel_is_ranked_with_the_command_that_repeats_it() {
     window.click("Compare a grid");
     window.type_into("Windows (ms)", "150, 300");
     window.train_lda();
-    assert!(window.says("150 ms") && window.says("300 ms"));
+    window.wait_for("150 ms");
+    window.wait_for("300 ms");
     let model = window.workbench().models.trained().cloned().unwrap();
     let channels = &model.input.as_ref().unwrap().channels;
     assert!(channels.len() == 7 && channels.iter().all(|it| it.name != "ch3"));
     window.click("Repeat");
-    assert!(
-        window.says("--window-ms 150 --window-ms 300") && window.says("--use-channels ch1,ch2,ch4")
-    );
+    window.wait_for("--window-ms 150 --window-ms 300");
+    window.wait_for("--use-channels ch1,ch2,ch4");
     window.click("Save the figure…");
     window.click("Save as SVG…");
     let path = window.home.path().join("grid.svg");

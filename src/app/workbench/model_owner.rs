@@ -10,7 +10,7 @@ use super::continuous::ContinuousInUse;
 use super::subject::is_stand_in;
 use crate::app::widgets;
 use gripwork_files::store::{Subject, library};
-use gripwork_pipeline::{AnyModel, Model};
+use gripwork_pipeline::{AnyModel, Model, Training};
 
 impl Workbench {
     /// Drives the hand with `model`, after a question if it is not the current subject's.
@@ -105,21 +105,18 @@ impl Workbench {
 
     /// Goes on with `subject`, who had the code `old`. The model in use follows, and counts as unsaved.
     pub fn rename_subject(&mut self, old: &str, subject: Subject) {
-        if let Some(model) = self
-            .models
-            .active()
-            .filter(|it| it.training.owner() == Some(old))
-        {
+        let is_theirs = |training: &Training| training.owner() == Some(old);
+        if let Some(model) = self.models.active().filter(|it| is_theirs(&it.training)) {
             let mut model = Model::clone(model);
-            let training = &mut model.training;
-            let trials = training
-                .trials
-                .iter_mut()
-                .chain(&mut training.recalibrated_with);
-            for trial in trials.filter(|trial| trial.subject == old) {
-                trial.subject.clone_from(&subject.code);
-            }
+            model.training.rename_subject(old, &subject.code);
             self.models.set_active(Arc::new(model));
+        }
+        if let Some(in_use) =
+            (self.driving.continuous.as_mut()).filter(|it| is_theirs(&it.model.training))
+        {
+            Arc::make_mut(&mut in_use.model)
+                .training
+                .rename_subject(old, &subject.code);
         }
         self.adopt_subject(Some(subject));
     }

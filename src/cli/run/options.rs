@@ -31,9 +31,9 @@ pub struct ControlArguments {
     /// Always move at top speed, however gentle the contraction
     #[arg(long, help_heading = HEADING)]
     full_speed: bool,
-    /// How the latest windows make one decision
-    #[arg(long, value_name = "METHOD", default_value = "vote", help_heading = HEADING)]
-    smoothing: Method,
+    /// How the latest windows make one decision [default: prompt, or vote if one of its settings is given]
+    #[arg(long, value_name = "METHOD", help_heading = HEADING)]
+    smoothing: Option<Method>,
     /// Reject scores below this, from 0 to 1 [default: 0.5]
     #[arg(long, value_name = "SCORE", help_heading = HEADING)]
     min_confidence: Option<f32>,
@@ -45,9 +45,14 @@ pub struct ControlArguments {
 
 impl ControlArguments {
     pub fn settings(&self) -> Result<ControlSettings> {
-        let smoothing = self
-            .details
-            .smoothing(self.smoothing, self.min_confidence)?;
+        // Scripts that set these without naming a method mean the vote.
+        let is_adjusted = self.details.is_given() || self.min_confidence.is_some();
+        let method = (self.smoothing).unwrap_or(if is_adjusted {
+            Method::Vote
+        } else {
+            Method::Prompt
+        });
+        let smoothing = self.details.smoothing(method, self.min_confidence)?;
         Ok(ControlSettings {
             decoder: self.decoding.options(),
             smoothing,

@@ -3,7 +3,7 @@
 use super::Resampling;
 use super::plan::Part;
 use crate::formats::{self};
-use gripwork_signal::base::{Error, Result, wording};
+use gripwork_signal::base::{Error, Progress, Result, wording};
 use gripwork_signal::dsp;
 use gripwork_signal::limits;
 use gripwork_signal::{Channel, Gap, Recording, Signal, merge_gaps};
@@ -79,6 +79,7 @@ pub fn gather(
     chosen: &[usize],
     rate_hz: f64,
     keeps_auxiliary: bool,
+    progress: &Progress,
 ) -> Result<Signal> {
     let mut signal = Signal {
         rate_hz,
@@ -108,7 +109,7 @@ pub fn gather(
             joins,
         };
         if alone.rate_hz != rate_hz {
-            alone = dsp::resample(&alone, rate_hz)?;
+            alone = dsp::resample(alone, rate_hz, progress)?;
         }
         signal.channels.append(&mut alone.channels);
         signal.samples.append(&mut alone.samples);

@@ -78,6 +78,7 @@ pub fn convert(
     options: &ImportOptions,
     names: &mut LabelNames,
     keeps_auxiliary: bool,
+    progress: &Progress,
 ) -> Result<Converted> {
     let mut warnings = std::mem::take(&mut recording.warnings);
     if options.label_column.is_none()
@@ -108,7 +109,8 @@ pub fn convert(
             ..channel.clone()
         })
         .collect();
-    let mut signal = gather(recording, &chosen, rate_hz, keeps_auxiliary)?;
+    let mut signal = gather(recording, &chosen, rate_hz, keeps_auxiliary, progress)?;
+    (options.grid).map_or(Ok(()), |grid| grid.place(&mut signal.channels))?;
     if let Some(unit) = &options.unit {
         let signals = || {
             signal

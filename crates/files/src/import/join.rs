@@ -21,7 +21,7 @@ pub fn join(
     for part in &planned.parts {
         let place = part.file.display();
         let recording = read(part, options, progress)?;
-        let mut next = convert(recording, part, options, names, is_single)
+        let mut next = convert(recording, part, options, names, is_single, progress)
             .map_err(|error| error.at(&place))?;
         next.warnings
             .iter_mut()
@@ -36,7 +36,7 @@ pub fn join(
         };
         match &mut joined {
             Some(joined) => joined
-                .append(next, options)
+                .append(next, options, progress)
                 .map_err(|error| error.at(&place))?,
             None => joined = Some(next),
         }
@@ -51,7 +51,12 @@ pub fn join(
 }
 
 impl Converted {
-    fn append(&mut self, mut next: Self, options: &ImportOptions) -> Result<()> {
+    fn append(
+        &mut self,
+        mut next: Self,
+        options: &ImportOptions,
+        progress: &Progress,
+    ) -> Result<()> {
         let factors = self.factors_from(&next.signal)?;
         let ratio = self.signal.rate_hz / next.signal.rate_hz;
         // Rates that are worked out from time columns differ a little from file to file.
@@ -72,7 +77,7 @@ impl Converted {
             (offset as f64 + next.signal.sample_count() as f64 * ratio) as usize,
         )?;
         if ratio != 1.0 {
-            next.signal = dsp::resample(&next.signal, self.signal.rate_hz)?;
+            next.signal = dsp::resample(next.signal, self.signal.rate_hz, progress)?;
         }
         for ((samples, more), factor) in self
             .signal

@@ -24,7 +24,7 @@ pub use preview::{Preview, PreviewColumn};
 use super::formats::RawLayout;
 use super::store::Session;
 use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_signal::{Modality, Role, Unit};
+use gripwork_signal::{GridShape, Modality, Role, Unit};
 use labels::LabelNames;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -56,6 +56,8 @@ pub struct ImportOptions {
     /// Old and new names of labels. An empty new name leaves the label out.
     pub renames: Vec<(String, String)>,
     pub resampling: Resampling,
+    /// How the signal channels lie, row after row.
+    pub grid: Option<GridShape>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

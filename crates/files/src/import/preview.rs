@@ -77,7 +77,7 @@ impl Preview {
             labels,
             mut warnings,
             ..
-        } = convert::convert(recording, &part, options, &mut names, false)?;
+        } = convert::convert(recording, &part, options, &mut names, false, progress)?;
         warnings.extend(
             names
                 .unused_renames(options)

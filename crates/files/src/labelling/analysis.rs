@@ -42,9 +42,8 @@ impl AnalysisSettings {
     /// is an envelope already is only smoothed.
     pub fn suited_to(traces: &Traces) -> Self {
         let spec = usual_envelope(traces.modality);
-        let channels: Vec<&[f32]> = (0..traces.body_channel_count())
-            .map(|channel| traces.samples(channel, 0..traces.sample_count()))
-            .collect();
+        let body = traces.typical_body();
+        let channels = Vec::from_iter(body.iter().map(|channel| &channel[..]));
         let fits = |[low_hz, _]: &[f64; 2]| *low_hz < dsp::highest_edge_hz(traces.rate_hz);
         let is_raw = !traces.is_envelope();
         Self {

@@ -51,7 +51,7 @@ pub fn measure_bursts(
             percent_mvc: (maximum.as_ref().map(|levels| levels[channel]))
                 .filter(|&level| level > 0.0)
                 .map(|level| 100.0 * peak / level),
-            median_frequency_hz: median_frequency_hz(welch, &analysis.settings, samples),
+            median_frequency_hz: median_frequency_hz(welch, &analysis.settings, &samples),
         })
     };
     let measured = found.into_par_iter().map_init(|| welch(traces), measure);

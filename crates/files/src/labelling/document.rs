@@ -24,29 +24,26 @@ impl Document {
     pub fn open(path: &Path, rate_hz: Option<f64>, progress: &Progress) -> Result<Self> {
         progress.begin("Reading the recording", 0);
         let session = path.is_dir().then(|| Session::open(path)).transpose()?;
-        let mut recording = match &session {
-            Some(session) => session.read_recording()?,
+        let (traces, labels) = match &session {
+            Some(session) => (
+                Traces::of_session(session, progress)?,
+                session.labels.clone(),
+            ),
             None => {
                 let options = ReadOptions {
                     rate_hz,
                     progress: progress.clone(),
                     ..ReadOptions::default()
                 };
-                formats::read_file(path, &options)?
+                let mut recording = formats::read_file(path, &options)?;
+                let events = std::mem::take(&mut recording.events);
+                let mut traces = Traces::new(recording)?;
+                let (rate_hz, length) = (traces.rate_hz, traces.sample_count());
+                let labels = event_labels(&events, rate_hz, length, &mut traces.warnings);
+                (traces, labels)
             }
         };
         progress.check()?;
-        let events = std::mem::take(&mut recording.events);
-        let mut traces = Traces::new(recording)?;
-        let labels = match &session {
-            Some(session) => session.labels.clone(),
-            None => event_labels(
-                &events,
-                traces.rate_hz,
-                traces.sample_count(),
-                &mut traces.warnings,
-            ),
-        };
         Ok(Self {
             path: path.to_owned(),
             editor: LabelEditor::new(labels, traces.sample_count()),

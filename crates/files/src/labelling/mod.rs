@@ -17,6 +17,7 @@ mod rectified;
 mod relabel;
 mod responses;
 mod spectrum;
+mod stored;
 pub mod testing;
 mod traces;
 mod trials;

@@ -261,8 +261,9 @@ mod tests {
             move_to_onsets(&traces, &envelopes, &mut labels);
             // Judged on the raw samples, 0.3 s to either side.
             let level = |span: Span| -> f64 {
-                let spread =
-                    |at| gripwork_signal::dsp::standard_deviation(traces.samples(at, span.clone()));
+                let spread = |at| {
+                    gripwork_signal::dsp::standard_deviation(&traces.samples(at, span.clone()))
+                };
                 (0..8).map(spread).sum()
             };
             for fist in labels.iter().filter(|label| label.name != "rest") {

@@ -13,6 +13,9 @@ use gripwork_signal::dsp::{FilterDesign, FilterSpec, teager_kaiser};
 const VALUE_BUDGET: u64 = 4_000_000;
 /// Bins of 10 ms still resolve the shortest smoothing.
 const MIN_BIN_RATE_HZ: f64 = 100.0;
+/// For hours of signal the bins grow further, to keep to this many values or to this rate.
+const MAX_VALUES: u64 = 6_000_000;
+const LEAST_BIN_RATE_HZ: f64 = 20.0;
 /// Filtered at a time by one thread.
 const PIECE_SAMPLES: u64 = 1 << 15;
 /// Joined at a time, so that the result is never held twice.
@@ -36,8 +39,13 @@ pub struct Bins {
 impl Rectified {
     pub fn new(traces: &Traces, settings: &AnalysisSettings, progress: &Progress) -> Result<Self> {
         let values = traces.sample_count() * traces.body_channel_count() as u64;
-        let longest_bin = ((traces.rate_hz / MIN_BIN_RATE_HZ) as u64).max(1);
-        let samples_per_bin = values.div_ceil(VALUE_BUDGET).clamp(1, longest_bin);
+        let bin = |budget: u64, rate_hz: f64| {
+            values
+                .div_ceil(budget)
+                .clamp(1, ((traces.rate_hz / rate_hz) as u64).max(1))
+        };
+        let samples_per_bin =
+            bin(VALUE_BUDGET, MIN_BIN_RATE_HZ).max(bin(MAX_VALUES, LEAST_BIN_RATE_HZ));
         // Three measures as they grow, and the envelopes that are made from them.
         const BYTES_PER_BIN: u64 = 8 * size_of::<f32>() as u64;
         gripwork_signal::limits::check_memory(values / samples_per_bin * BYTES_PER_BIN)?;
@@ -66,7 +74,7 @@ impl Rectified {
         let piece = |index: u64| {
             progress.advance(1)?;
             let span = index * piece_samples..(index + 1) * piece_samples;
-            Ok(rectify(traces, &filter, span, margin, samples_per_bin))
+            rectify(traces, &filter, span, margin, samples_per_bin)
         };
         let mut channels = vec![Bins::default(); traces.body_channel_count()];
         for first in (0..piece_count).step_by(BATCH_PIECES as usize) {
@@ -92,11 +100,9 @@ fn rectify(
     span: Span,
     margin: u64,
     samples_per_bin: u64,
-) -> Vec<Bins> {
+) -> Result<Vec<Bins>> {
     let padded = span.start.saturating_sub(margin)..span.end.saturating_add(margin);
-    let mut channels: Vec<Vec<f32>> = (0..traces.body_channel_count())
-        .map(|channel| traces.samples(channel, padded.clone()).to_vec())
-        .collect();
+    let mut channels = traces.body_rows(padded.clone())?;
     filter.apply_zero_phase(&mut channels);
     let inner = [span.start, span.end.min(traces.sample_count())];
     let [start, end] = inner.map(|sample| (sample - padded.start) as usize);
@@ -111,7 +117,7 @@ fn rectify(
             f32::abs,
         )),
     };
-    channels.iter().map(bins_of).collect()
+    Ok(channels.iter().map(bins_of).collect())
 }
 
 fn bin_means(samples: &[f32], samples_per_bin: usize, of: impl Fn(f32) -> f32) -> Vec<f32> {

@@ -118,9 +118,9 @@ fn effort_track(traces: &Traces) -> EffortTrack {
         for (until, is_gap) in [(gap.start.min(end), false), (gap.end.min(end), true)] {
             while position < until {
                 let piece = position..until.min(position + PIECE_SAMPLES);
-                let rows: Vec<_> = (0..width)
-                    .map(|at| traces.samples(at, piece.clone()))
-                    .collect();
+                let Ok(rows) = traces.body_rows(piece.clone()) else {
+                    return track;
+                };
                 let frames = (0..rows[0].len()).flat_map(|at| rows.iter().map(move |row| row[at]));
                 track.push(&Vec::from_iter(frames), is_gap);
                 position = piece.end;

@@ -77,9 +77,6 @@ pub fn measure_responses(
     labels: &[Label],
     progress: &Progress,
 ) -> Result<Responses> {
-    let settings = AnalysisSettings::suited_to(traces);
-    let no_spectrum = why_no_spectrum(traces, &settings);
-    let analysis = Analysis::new(traces, labels, settings, None, progress)?;
     let efforts = efforts(labels, traces.sample_count());
     let first_cue = efforts.first().map_or(0, |effort| effort.cue.start);
     let pauses = efforts.iter().map(|effort| effort.pause.clone());
@@ -91,6 +88,12 @@ pub fn measure_responses(
     } else {
         &cued_rests
     };
+    let mut settings = AnalysisSettings::suited_to(traces);
+    if settings.band_hz.is_some() {
+        settings.notch_hz = settings.notch_hz.or_else(|| mains_at_rest(traces, rests));
+    }
+    let no_spectrum = why_no_spectrum(traces, &settings);
+    let analysis = Analysis::new(traces, labels, settings, None, progress)?;
     let is_usable = |effort: &&Effort| {
         effort.label.status != Status::Rejected
             && effort.label.name != FREE_MOVEMENT
@@ -121,6 +124,22 @@ pub fn measure_responses(
         muscles: muscles.collect::<Result<_>>()?,
         no_spectrum,
     })
+}
+
+/// Hum that a contraction hides can still be much of the resting tone.
+fn mains_at_rest(traces: &Traces, rests: &[Span]) -> Option<f64> {
+    const MAX_RESTS: usize = 8;
+    let rows = rests.iter().take(MAX_RESTS).flat_map(|rest| {
+        let end = rest
+            .end
+            .min(rest.start + traces.samples_in(dsp::MAINS_EXCERPT_S));
+        traces.body_rows(rest.start..end).unwrap_or_default()
+    });
+    let rows = Vec::from_iter(rows);
+    dsp::detect_mains(
+        traces.rate_hz,
+        &Vec::from_iter(rows.iter().map(Vec::as_slice)),
+    )
 }
 
 fn why_no_spectrum(traces: &Traces, settings: &AnalysisSettings) -> Option<String> {
@@ -204,7 +223,7 @@ impl Muscle<'_> {
             is_maximum: label.status == Status::Calibration,
             held_level: held.into(),
             strongest_second: self.envelopes().strongest_second(channel, &answer).into(),
-            is_clipped: dsp::railed_share(raw, traces.channels[channel].full_scale)
+            is_clipped: dsp::railed_share(&raw, traces.channels[channel].full_scale)
                 > MAX_CLIPPED_SHARE,
             contract_s: self.contract_s(cue, held).filter(|_| is_timed),
             release: self.release(pause, held).filter(|_| is_timed),
@@ -254,7 +273,7 @@ impl Muscle<'_> {
         let pieces = (0..(cue.end - start) / length).map(|index| start + index * length);
         let point = |start: u64| {
             let samples = traces.samples(self.channel, start..start + length);
-            let hz = median_frequency_hz(&mut welch, &self.analysis.settings, samples)?;
+            let hz = median_frequency_hz(&mut welch, &self.analysis.settings, &samples)?;
             Some([traces.seconds(start), hz.into()])
         };
         pieces.filter_map(point).collect()

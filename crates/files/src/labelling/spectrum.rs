@@ -27,7 +27,7 @@ pub fn spectra(
     progress.begin("Computing spectra", channels.len());
     let spectrum = |&channel| {
         progress.advance(1)?;
-        Ok(welch(traces).spectrum(traces.samples(channel, span.clone())))
+        Ok(welch(traces).spectrum(&traces.samples(channel, span.clone())))
     };
     channels.par_iter().map(spectrum).collect()
 }

@@ -1,12 +1,20 @@
 //! A recording's samples, held so that any stretch can be drawn at once.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::Span;
+use super::stored::StoredSamples;
 use crate::formats;
-use gripwork_signal::base::{Error, Result};
+use crate::store::Session;
+use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::dsp::{self, Extent, Pyramid};
-use gripwork_signal::{ChannelInfo, Gap, Modality, Recording};
+use gripwork_signal::{Channel, ChannelInfo, Gap, Modality, Recording, SignalReader};
+
+/// A session of more values stays on the disk. These take 64 MB.
+const MAX_HELD_VALUES: usize = 1 << 24;
 
 #[derive(Debug)]
 pub struct Traces {
@@ -17,10 +25,62 @@ pub struct Traces {
     pub modality: Option<Modality>,
     pub simulated: bool,
     pub warnings: Vec<String>,
-    pyramids: Vec<Pyramid>,
+    samples: Samples,
+}
+
+#[derive(Debug)]
+enum Samples {
+    Held(Vec<Pyramid>),
+    Stored(StoredSamples),
 }
 
 impl Traces {
+    pub fn of_session(session: &Session, progress: &Progress) -> Result<Self> {
+        if session.sample_count as usize * session.meta.channels.len() <= MAX_HELD_VALUES {
+            return Self::new(session.read_recording()?);
+        }
+        let reader = session.reader(progress)?;
+        let (mut stored, outline) = (StoredSamples::new(reader.signal), reader.outline);
+        stored.add_overview(progress)?;
+        let mut warnings = outline.warnings;
+        if outline.channels.len() > stored.signal.channels.len() {
+            warnings.push("The second streams of so long a session are not shown. They are stored, and a BIDS export has them.".to_owned());
+        }
+        Ok(Self {
+            modality: outline.modality,
+            simulated: outline.simulated,
+            warnings,
+            ..Self::of_stored(stored)
+        })
+    }
+
+    /// To be measured, but not drawn.
+    pub fn of_signal(signal: SignalReader) -> Result<Self> {
+        if signal.sample_count * signal.channels.len() > MAX_HELD_VALUES {
+            return Ok(Self::of_stored(StoredSamples::new(signal)));
+        }
+        let channels = signal.channels.iter().zip(signal.read_all()?.samples);
+        Self::new(Recording {
+            channels: channels
+                .map(|(info, row)| Channel::new(info.clone(), signal.rate_hz, row))
+                .collect(),
+            gaps: signal.gaps,
+            ..Recording::default()
+        })
+    }
+
+    fn of_stored(stored: StoredSamples) -> Self {
+        Self {
+            rate_hz: stored.signal.rate_hz,
+            channels: stored.signal.channels.clone(),
+            gaps: stored.signal.gaps.clone(),
+            modality: None,
+            simulated: false,
+            warnings: Vec::new(),
+            samples: Samples::Stored(stored),
+        }
+    }
+
     /// Keeps the channels that share the rate of the first that has samples. The samples are not copied.
     pub fn new(recording: Recording) -> Result<Self> {
         let mut channels = recording.channels.iter();
@@ -60,12 +120,15 @@ impl Traces {
             modality: recording.modality,
             simulated: recording.simulated,
             warnings,
-            pyramids,
+            samples: Samples::Held(pyramids),
         })
     }
 
     pub fn sample_count(&self) -> u64 {
-        self.pyramids[0].samples().len() as u64
+        match &self.samples {
+            Samples::Held(pyramids) => pyramids[0].samples().len() as u64,
+            Samples::Stored(stored) => stored.signal.sample_count as u64,
+        }
     }
 
     /// How many of the channels get an envelope. At least one does.
@@ -76,9 +139,41 @@ impl Traces {
 
     /// Whether the sensors sent the envelopes of muscles, not raw signals.
     pub fn is_envelope(&self) -> bool {
-        let body = &self.pyramids[..self.body_channel_count()];
-        let body: Vec<&[f32]> = body.iter().map(Pyramid::samples).collect();
-        self.modality != Some(Modality::Eeg) && dsp::is_envelope(self.rate_hz, &body)
+        self.modality != Some(Modality::Eeg) && dsp::is_envelope(self.rate_hz, &self.typical_body())
+    }
+
+    /// The body channels whole or, of a long recording, some minutes from the middle.
+    pub(super) fn typical_body(&self) -> Vec<Cow<'_, [f32]>> {
+        match &self.samples {
+            Samples::Held(pyramids) => (pyramids[..self.body_channel_count()].iter())
+                .map(|pyramid| pyramid.samples().into())
+                .collect(),
+            Samples::Stored(stored) => {
+                let (middle, reach) = (
+                    self.sample_count() / 2,
+                    4 * stored.signal.block_samples() as u64,
+                );
+                let rows = self.body_rows(middle.saturating_sub(reach)..middle + reach);
+                rows.into_iter().flatten().map(Cow::Owned).collect()
+            }
+        }
+    }
+
+    /// Each body channel over the part of `span` that was recorded.
+    pub(super) fn body_rows(&self, span: Span) -> Result<Vec<Vec<f32>>> {
+        let body = Vec::from_iter(0..self.body_channel_count());
+        match &self.samples {
+            Samples::Held(_) => Ok(body
+                .iter()
+                .map(|&at| self.samples(at, span.clone()).into())
+                .collect()),
+            Samples::Stored(stored) => stored.signal.rows_of(&body, self.recorded(&span)),
+        }
+    }
+
+    fn recorded(&self, span: &Span) -> Range<usize> {
+        let end = span.end.min(self.sample_count());
+        span.start.min(end) as usize..end as usize
     }
 
     pub fn seconds(&self, samples: u64) -> f64 {
@@ -89,15 +184,20 @@ impl Traces {
         (seconds * self.rate_hz).round() as u64
     }
 
-    /// The part of `span` that was recorded.
-    pub fn samples(&self, channel: usize, span: Span) -> &[f32] {
-        let end = span.end.min(self.sample_count());
-        &self.pyramids[channel].samples()[span.start.min(end) as usize..end as usize]
+    /// The part of `span` that was recorded. Nothing, if a long session can no longer be read.
+    pub fn samples(&self, channel: usize, span: Span) -> Cow<'_, [f32]> {
+        match &self.samples {
+            Samples::Held(pyramids) => pyramids[channel].samples()[self.recorded(&span)].into(),
+            Samples::Stored(stored) => stored.samples(channel, self.recorded(&span)),
+        }
     }
 
     /// What to draw for `span`. See [`Pyramid::rough_extent`].
     pub fn rough_extent(&self, channel: usize, span: &Span) -> Option<Extent> {
-        self.pyramids[channel].rough_extent(span.start as usize..span.end as usize)
+        match &self.samples {
+            Samples::Held(pyramids) => pyramids[channel].rough_extent(self.recorded(span)),
+            Samples::Stored(stored) => stored.rough_extent(channel, self.recorded(span)),
+        }
     }
 }
 

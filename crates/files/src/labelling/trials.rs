@@ -50,7 +50,7 @@ pub fn measure_trials(
         let activation: Vec<f32> = channels().map(|at| envelopes.mean(at, &span)).collect();
         let median = |channel| {
             let samples = traces.samples(channel, span.clone());
-            median_frequency_hz(welch, &analysis.settings, samples)
+            median_frequency_hz(welch, &analysis.settings, &samples)
         };
         let effort = match is_rest(&label.name) {
             true => activation.clone(),

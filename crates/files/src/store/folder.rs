@@ -14,7 +14,8 @@ use super::{events_file, gap_log, mirror, signal_file, streams};
 use gripwork_signal::base::storage::write_atomically;
 use gripwork_signal::base::{Error, ErrorKind, Result};
 use gripwork_signal::{
-    Channel, Event, Gap, Recording, Signal, fill_lost_samples, merge_gaps, number_repeated_names,
+    Channel, Event, Gap, Recording, Signal, fill_lost_samples, gaps_within, merge_gaps,
+    number_repeated_names,
 };
 
 #[derive(Clone, Debug)]
@@ -213,9 +214,31 @@ impl Session {
 
     /// As [`Self::read_recording`], but a sample that a second stream lost is NaN.
     pub fn read_with_lost_streams(&self) -> Result<Recording> {
+        self.read_opening(self.sample_count)
+    }
+
+    /// The places of the channels, with the auxiliary ones last.
+    pub(super) fn signals_first(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.meta.channels.len()).collect();
         order.sort_by_key(|&index| self.meta.channels[index].is_auxiliary());
-        let mut signal = self.read_channels(&order, 0..self.sample_count)?;
+        order
+    }
+
+    /// `gaps` are those that reading found.
+    pub(super) fn warnings_with_damage(&self, gaps: &[Gap]) -> Vec<String> {
+        let mut warnings = self.warnings.clone();
+        if gaps.iter().map(|gap| gap.samples).sum::<u64>() > self.meta.lost_samples() {
+            warnings.push(format!(
+                "{DATA_FILE} is damaged: some of its values are not numbers, and were taken as gaps. Use a backup if there is one."
+            ));
+        }
+        warnings
+    }
+
+    /// The first `samples` of the signal, and the streams whole.
+    pub(super) fn read_opening(&self, samples: u64) -> Result<Recording> {
+        let order = self.signals_first();
+        let mut signal = self.read_channels(&order, 0..samples)?;
         let mut others = streams::read(&self.dir, &self.meta.streams)?;
         others.extend(self.unstored_targets()?);
         let other_infos = others.iter().map(|channel| channel.info.clone());
@@ -227,12 +250,7 @@ impl Session {
         {
             channel.info = info;
         }
-        let mut warnings = self.warnings.clone();
-        if signal.gaps.iter().map(|gap| gap.samples).sum::<u64>() > self.meta.lost_samples() {
-            warnings.push(format!(
-                "{DATA_FILE} is damaged: some of its values are not numbers, and were taken as gaps. Use a backup if there is one."
-            ));
-        }
+        let warnings = self.warnings_with_damage(&signal.gaps);
         let rate_hz = signal.rate_hz;
         let channels = signal.channels.into_iter().zip(signal.samples);
         let events = self.labels.iter().map(|label| Event {
@@ -293,18 +311,6 @@ pub(super) fn descriptions(meta: &Meta, labels: &[Label]) -> Result<[(&'static s
 fn write_descriptions(dir: &Path, meta: &Meta, labels: &[Label]) -> Result<()> {
     let files = descriptions(meta, labels)?;
     (files.iter()).try_for_each(|(name, text)| write_atomically(&dir.join(name), text.as_bytes()))
-}
-
-/// The parts of `gaps` inside `span`, counted from its start.
-fn gaps_within(gaps: &[Gap], span: Range<u64>) -> Vec<Gap> {
-    gaps.iter()
-        .map(|gap| gap.start_sample.max(span.start)..gap.range().end.min(span.end))
-        .filter(|part| !part.is_empty())
-        .map(|part| Gap {
-            start_sample: part.start - span.start,
-            samples: part.end - part.start,
-        })
-        .collect()
 }
 
 fn fingerprint(dir: &Path) -> u64 {

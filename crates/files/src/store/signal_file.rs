@@ -7,8 +7,8 @@ use std::{ops::Range, path::Path, sync::Mutex};
 use rayon::prelude::*;
 
 use gripwork_signal::base::storage::stream_atomically;
-use gripwork_signal::base::{Error, Result};
-use gripwork_signal::limits;
+use gripwork_signal::base::{Error, Progress, Result};
+use gripwork_signal::{Gap, fill_lost_samples, limits};
 
 pub const VALUE_BYTES: usize = size_of::<f32>();
 
@@ -53,6 +53,46 @@ pub fn read(
         })
         .map_err(|source| Error::io("read", path, &source))?;
     Ok(samples)
+}
+
+/// The frames with a value that is not a number, which only a damaged file has.
+pub fn find_damage(
+    path: &Path,
+    channel_count: usize,
+    frames: u64,
+    progress: &Progress,
+) -> Result<Vec<Gap>> {
+    let failed = |source| Error::io("read", path, &source);
+    let (mut file, mut gaps) = (File::open(path).map_err(failed)?, Vec::new());
+    let (piece_frames, mut bytes) = (frames_per_piece(channel_count), Vec::new());
+    for first in (0..frames).step_by(piece_frames) {
+        progress.check()?;
+        bytes.resize(
+            piece_frames.min((frames - first) as usize) * channel_count,
+            [0; VALUE_BYTES],
+        );
+        file.read_exact(bytes.as_flattened_mut()).map_err(failed)?;
+        // Not `all`, whose early exit keeps the compiler from testing many values at once.
+        let is_sound = |values: &[[u8; VALUE_BYTES]]| {
+            (values.iter()).fold(true, |all, &value| {
+                all & f32::from_le_bytes(value).is_finite()
+            })
+        };
+        if !is_sound(&bytes) {
+            let marks = bytes
+                .chunks(channel_count)
+                .map(|frame| if is_sound(frame) { 0.0 } else { f32::NAN });
+            gaps.extend(
+                fill_lost_samples(&mut Vec::from_iter(marks))
+                    .iter()
+                    .map(|gap| Gap {
+                        start_sample: first + gap.start_sample,
+                        samples: gap.samples,
+                    }),
+            );
+        }
+    }
+    Ok(gaps)
 }
 
 /// Leaves room to work on the samples: a third as much again, and a few copies of one channel.

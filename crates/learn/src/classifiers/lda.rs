@@ -9,8 +9,8 @@ use crate::deciders::{Activation, Decider, Layer, Network};
 use crate::matrix::{require, validate_numbers, validate_positive};
 use crate::recalibration::Memory;
 use crate::samples::Samples;
-use crate::statistics::{covariance, subtract};
-use crate::vector::add_scaled;
+use crate::statistics::{Products, subtract};
+use crate::vector::{add_scaled, squared_length};
 use crate::worker::abandon_on_cancel;
 use crate::{Matrix, Setting};
 use gripwork_signal::base::{Progress, Result};
@@ -48,7 +48,16 @@ impl Classifier for Lda {
     }
 
     fn fit(&self, samples: Samples, _: Random, progress: &Progress) -> Result<(Decider, Memory)> {
-        let mut statistics = ClassStatistics::of(samples, progress)?;
+        self.fit_statistics(ClassStatistics::of(samples, progress)?, progress)
+    }
+}
+
+impl Lda {
+    pub(crate) fn fit_statistics(
+        &self,
+        mut statistics: ClassStatistics,
+        progress: &Progress,
+    ) -> Result<(Decider, Memory)> {
         statistics.shrinkage = statistics.shrinkage.max(self.least_shrinkage as f32);
         solve(statistics, progress)
     }
@@ -87,24 +96,51 @@ pub struct ClassStatistics {
     shrinkage: f32,
 }
 
-impl ClassStatistics {
-    fn of(mut samples: Samples, progress: &Progress) -> Result<Self> {
-        let counts = samples
-            .rows_by_class()
-            .iter()
-            .map(|rows| rows.len() as f32)
-            .collect();
-        let means = samples.class_means();
-        for (row, &class) in samples.inputs.rows_mut().zip(&samples.classes) {
-            subtract(row, means.row(class));
-        }
-        let covariance = covariance(samples.inputs.view(), progress)?;
+/// How rows lie around the means of their classes, added up a block at a time.
+pub struct Scatter {
+    means: Matrix,
+    counts: Vec<usize>,
+    products: Products,
+    /// Of the distances to the means.
+    fourth_powers: f64,
+}
+
+impl Scatter {
+    /// `means` has a row for each class.
+    pub fn around(means: Matrix) -> Result<Self> {
         Ok(Self {
-            counts,
+            counts: vec![0; means.row_count()],
+            products: Products::new(means.width())?,
+            fourth_powers: 0.0,
             means,
-            shrinkage: ledoit_wolf(&samples.inputs, &covariance) as f32,
-            covariance: covariance.mapv(|value| value as f32).into(),
         })
+    }
+
+    pub fn add(&mut self, mut samples: Samples, progress: &Progress) -> Result<()> {
+        for (row, &class) in samples.inputs.rows_mut().zip(&samples.classes) {
+            subtract(row, self.means.row(class));
+            self.counts[class] += 1;
+            self.fourth_powers += squared_length(row).powi(2);
+        }
+        self.products.add(samples.inputs.view(), progress)
+    }
+
+    pub fn statistics(self) -> ClassStatistics {
+        let (covariance, count) = (self.products.mean(), self.products.row_count() as f64);
+        ClassStatistics {
+            counts: self.counts.iter().map(|&count| count as f32).collect(),
+            means: self.means,
+            shrinkage: ledoit_wolf(&covariance, self.fourth_powers / count, count) as f32,
+            covariance: covariance.mapv(|value| value as f32).into(),
+        }
+    }
+}
+
+impl ClassStatistics {
+    fn of(samples: Samples, progress: &Progress) -> Result<Self> {
+        let mut scatter = Scatter::around(samples.class_means())?;
+        scatter.add(samples, progress)?;
+        Ok(scatter.statistics())
     }
 
     /// The statistics of both sets of rows together, each set having half the weight.
@@ -181,17 +217,10 @@ impl ClassStatistics {
 }
 
 /// The weight of a sphere that minimises the expected squared error (Ledoit and Wolf, 2004).
-fn ledoit_wolf(residuals: &Matrix, covariance: &Array2<f64>) -> f64 {
-    let count = residuals.row_count() as f64;
+fn ledoit_wolf(covariance: &Array2<f64>, fourth_moment: f64, count: f64) -> f64 {
     let squared_norm: f64 = covariance.iter().map(|value| value * value).sum();
     let distance_to_sphere =
-        squared_norm - covariance.diag().sum().powi(2) / residuals.width() as f64;
-    let squared_length = |row: &[f32]| row.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>();
-    let fourth_moment = residuals
-        .rows()
-        .map(|row| squared_length(row).powi(2))
-        .sum::<f64>()
-        / count;
+        squared_norm - covariance.diag().sum().powi(2) / covariance.ncols() as f64;
     let sampling_error = (fourth_moment - squared_norm) / count;
     if distance_to_sphere > 0.0 {
         (sampling_error / distance_to_sphere).clamp(0.0, 1.0)

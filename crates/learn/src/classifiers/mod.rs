@@ -14,14 +14,11 @@ mod sharpness;
 mod svm;
 mod tree;
 
-use std::str::FromStr;
-
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
-use serde::{Deserialize, Serialize};
 
 pub(crate) use elm::solve as solve_normal_equations;
-pub use lda::ClassStatistics;
+pub use lda::{ClassStatistics, Scatter};
 pub(crate) use mlp::{check_layer_count, layer_settings};
 
 use super::deciders::Decider;
@@ -71,31 +68,9 @@ trait Classifier {
     ) -> Result<(Decider, Memory)>;
 }
 
-macro_rules! classifiers {
-    ($($variant:ident($settings:ty),)*) => {
-        /// A classifier with its settings.
-        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-        #[serde(tag = "kind", rename_all = "lowercase")]
-        pub enum ClassifierSpec {
-            $($variant($settings),)*
-        }
-
-        impl ClassifierSpec {
-            /// Every classifier, with its default settings.
-            pub fn all() -> [Self; [$(stringify!($variant)),*].len()] {
-                [$(Self::$variant(Default::default()),)*]
-            }
-
-            fn classifier(&self) -> &dyn Classifier {
-                match self {
-                    $(Self::$variant(settings) => settings,)*
-                }
-            }
-        }
-    };
-}
-
-classifiers! {
+crate::table::learners! {
+    ClassifierSpec: Classifier, "classifier", "Choose one of";
+    default Lda;
     Lda(lda::Lda),
     Lvq(lvq::Lvq),
     Elm(elm::Elm),
@@ -108,34 +83,8 @@ classifiers! {
 }
 
 impl ClassifierSpec {
-    pub fn description(&self) -> Description {
-        self.classifier().description()
-    }
-
-    pub fn name(&self) -> &'static str {
-        self.description().name
-    }
-
-    pub fn title(&self) -> &'static str {
-        self.description().title
-    }
-
-    /// The numeric settings that matter with the present choices.
-    pub fn settings(&self) -> Vec<Setting> {
-        self.classifier().settings()
-    }
-
     pub fn choices(&self) -> &'static [Choice] {
-        self.classifier().choices()
-    }
-
-    pub fn get(&self, name: &str) -> Option<f64> {
-        settings::get(self, name)
-    }
-
-    pub fn set(&mut self, name: &str, value: f64) -> Result<()> {
-        *self = settings::with_number(self, self.name(), &self.settings(), name, value)?;
-        Ok(())
+        self.learner().choices()
     }
 
     /// The present option of one of [`ClassifierSpec::choices`].
@@ -152,13 +101,8 @@ impl ClassifierSpec {
         Ok(())
     }
 
-    pub(super) fn check(&self) -> Result<()> {
-        self.classifier().check()?;
-        settings::check_all(self, &self.settings())
-    }
-
     pub(super) fn notice(&self, classes: &[usize]) -> Option<String> {
-        self.classifier().notice(classes)
+        self.learner().notice(classes)
     }
 
     pub(super) fn fit(
@@ -168,7 +112,7 @@ impl ClassifierSpec {
         progress: &Progress,
     ) -> Result<(Decider, Memory)> {
         progress.check()?;
-        self.classifier()
+        self.learner()
             .fit(samples, Random::seed_from_u64(seed), progress)
     }
 
@@ -186,25 +130,5 @@ impl ClassifierSpec {
                 "This model was fitted as LDA, but its recipe names another classifier. Train it again.",
             )),
         }
-    }
-}
-
-impl Default for ClassifierSpec {
-    fn default() -> Self {
-        Self::Lda(Default::default())
-    }
-}
-
-impl FromStr for ClassifierSpec {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let is_named = |spec: &Self| spec.name().eq_ignore_ascii_case(name.trim());
-        Self::all().into_iter().find(is_named).ok_or_else(|| {
-            let names = Self::all().map(|spec| spec.name()).join(", ");
-            Error::usage(format!(
-                "There is no classifier `{name}`. Choose one of: {names}."
-            ))
-        })
     }
 }

@@ -50,6 +50,23 @@ pub struct PairwiseSvm {
     pub bias: f32,
 }
 
+impl PairwiseSvm {
+    /// In four running sums, so that an addition need not wait for the one before.
+    fn margin(&self, likeness: &[f32]) -> f32 {
+        let (rows, last_rows) = self.vectors.as_chunks::<4>();
+        let (weights, last_weights) = self.weights.as_chunks::<4>();
+        let mut sums = [0.0; 4];
+        let mut add = |rows: &[usize], weights: &[f32]| {
+            for ((sum, &row), weight) in sums.iter_mut().zip(rows).zip(weights) {
+                *sum += weight * likeness[row];
+            }
+        };
+        std::iter::zip(rows, weights).for_each(|(rows, weights)| add(rows, weights));
+        add(last_rows, last_weights);
+        (sums[0] + sums[1]) + (sums[2] + sums[3]) + self.bias
+    }
+}
+
 /// An output's evidence is `sharpness` times its worst margin.
 ///
 /// An output that wins every pairwise SVM comes first, as it would in a vote, and there are no tied votes.
@@ -74,9 +91,7 @@ impl SupportVectors {
         let likeness = self.kernel.apply(&self.vectors, inputs);
         let mut worst = vec![f32::INFINITY; outputs];
         for machine in &self.pairwise {
-            let terms = machine.vectors.iter().zip(&machine.weights);
-            let sum: f32 = terms.map(|(&row, weight)| weight * likeness[row]).sum();
-            let margin = self.sharpness * (sum + machine.bias);
+            let margin = self.sharpness * machine.margin(&likeness);
             let [first, second] = machine.outputs;
             worst[first] = worst[first].min(margin);
             worst[second] = worst[second].min(-margin);

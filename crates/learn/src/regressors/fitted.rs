@@ -82,7 +82,7 @@ impl RegressorSpec {
         };
         let random = Random::seed_from_u64(seed);
         let fitted = FittedRegressor {
-            predictor: self.regressor().fit(&examples, random, progress)?,
+            predictor: self.learner().fit(&examples, random, progress)?,
             feature_scaler,
             target_scaler,
         };

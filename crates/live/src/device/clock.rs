@@ -5,13 +5,15 @@ use std::time::{Duration, Instant};
 
 /// Longer than the pause between a dongle's bursts, and too short for two crystals to drift apart.
 const MEMORY: Duration = Duration::from_secs(2);
+/// A longer silence ages no arrival, or the backlog that ends it would pass for fresh.
+const LONGEST_PAUSE: Duration = Duration::from_millis(600);
 
 /// Samples can be late but never early, so the least delayed recent arrival tells the time best.
 #[derive(Clone, Debug)]
 pub struct SampleClock {
     rate_hz: f64,
-    /// Arrivals that no later one has bettered. The least delayed is in front.
-    arrivals: VecDeque<(Instant, u64)>,
+    /// Arrivals that no later one has bettered, each with its age. The least delayed is in front.
+    arrivals: VecDeque<((Instant, u64), Duration)>,
 }
 
 impl SampleClock {
@@ -25,18 +27,21 @@ impl SampleClock {
     /// Notes that everything before `position` had come by `arrived`.
     pub fn observe(&mut self, arrived: Instant, position: u64) {
         let rate_hz = self.rate_hz;
-        self.arrivals.retain(|&earlier| {
-            arrived.duration_since(earlier.0) < MEMORY
-                && project(earlier, arrived, rate_hz) > position as f64
+        let since_last = |&((last, _), _): &((Instant, u64), _)| arrived.duration_since(last);
+        let pause = self.arrivals.back().map_or(Duration::ZERO, since_last);
+        self.arrivals.retain_mut(|(earlier, age)| {
+            *age += pause.min(LONGEST_PAUSE);
+            *age < MEMORY && project(*earlier, arrived, rate_hz) > position as f64
         });
-        self.arrivals.push_back((arrived, position));
+        self.arrivals
+            .push_back(((arrived, position), Duration::ZERO));
     }
 
     /// The sample that is being taken at `moment`, once any has come.
     pub fn position_at(&self, moment: Instant) -> Option<f64> {
         self.arrivals
             .front()
-            .map(|&best| project(best, moment, self.rate_hz))
+            .map(|&(best, _)| project(best, moment, self.rate_hz))
     }
 }
 
@@ -64,6 +69,15 @@ mod tests {
     }
 
     #[test]
+    fn a_backlog_after_a_long_standstill_does_not_set_the_clock_back() {
+        let (start, mut clock) = (Instant::now(), SampleClock::new(100.0));
+        let at = |seconds| start + Duration::from_secs(seconds);
+        clock.observe(at(1), 100);
+        clock.observe(at(6), 300);
+        assert_eq!(clock.position_at(at(7)).unwrap().round(), 700.0);
+    }
+
+    #[test]
     fn a_slow_crystal_is_followed() {
         let start = Instant::now();
         let mut clock = SampleClock::new(1000.0);
@@ -73,6 +87,6 @@ mod tests {
         let position = clock
             .position_at(start + Duration::from_secs(3600))
             .unwrap();
-        assert!((position - 3600.0 * 999.0).abs() < 3.0);
+        assert!((position - 3600.0 * 999.0).abs() < 4.0);
     }
 }

@@ -3,14 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::SourceSpec;
-use gripwork_signal::Modality;
 use gripwork_signal::base::{Error, Result};
+use gripwork_signal::{GridShape, Modality};
 
 /// In the order of their codes on the wire.
 pub const CYTON_GAINS: [u8; 7] = [1, 2, 4, 6, 8, 12, 24];
 pub const CYTON_DEFAULT_GAIN: u8 = 24;
 
-pub(super) const MAX_CHANNELS: usize = 64;
+const MAX_CHANNELS: usize = 512;
 pub(super) const MAX_RATE_HZ: f64 = 100_000.0;
 
 /// The options that only some sources have.
@@ -37,6 +37,8 @@ pub struct SourceOptions {
     pub rate_hz: Option<f64>,
     /// How many signal channels to use, from the first.
     pub channel_count: Option<usize>,
+    /// How those channels lie, row after row.
+    pub grid: Option<GridShape>,
     /// Channels to switch off and leave out, counted from 1.
     pub channels_off: Vec<usize>,
     /// A muscle or a site for each channel of the source, switched off or not. Empty keeps the name.

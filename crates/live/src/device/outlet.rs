@@ -59,6 +59,10 @@ impl Outlet {
                 info.device, info.rate_hz
             ));
         }
+        if let Some(grid) = options.grid {
+            let used = options.channel_count.unwrap_or(source_width);
+            grid.place(&mut info.channels[..used.min(source_width)])?;
+        }
         info.channels = pick(&info.channels, &kept);
         let own_names = info.channels.iter().map(|it| it.name.clone()).collect();
         give_names(&mut info.channels, &pick(&options.names, &kept));

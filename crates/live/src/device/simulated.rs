@@ -41,6 +41,7 @@ pub fn subject(
 ) -> Result<Box<dyn Playable>> {
     let options = SimulatorOptions {
         channel_count: options.channel_count,
+        grid: options.grid,
         rate_hz: options.rate_hz,
         seed: options.seed,
         traits,

@@ -68,9 +68,7 @@ impl Decoding {
         Self {
             classes: model.classes.clone(),
             has_strength: model.typical_levels().is_some(),
-            weak_levels: (0..model.classes.len())
-                .map(|class| model.weak_level(class))
-                .collect(),
+            effort_levels: model.effort_levels(),
             window_s: decoder.window_s(),
             step_s: decoder.step_s(),
             outputs: Vec::new(),

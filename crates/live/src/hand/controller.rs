@@ -6,7 +6,7 @@ use super::control::Reading;
 use super::joints::JointController;
 use super::pose_map::with_rest;
 use super::{Action, Command, GradedOutput, JointMap, PoseMap};
-use gripwork_pipeline::{Decision, DecoderOptions, Smoother, Smoothing};
+use gripwork_pipeline::{Decision, DecoderOptions, EffortLevels, Smoother, Smoothing};
 use gripwork_signal::gesture::{self, Joint, Pose};
 
 /// Below this share of the level at which it was held, a grip has been let go.
@@ -63,8 +63,7 @@ impl ControlSettings {
 #[derive(Clone, Debug)]
 pub struct Decoding {
     pub classes: Vec<String>,
-    /// See [`gripwork_pipeline::Model::weak_level`].
-    pub weak_levels: Vec<f32>,
+    pub effort_levels: EffortLevels,
     pub has_strength: bool,
     pub window_s: f64,
     pub step_s: f64,
@@ -104,10 +103,9 @@ pub struct Controller {
 impl Controller {
     pub fn new(mut decoding: Decoding) -> Self {
         decoding.classes = with_rest(&decoding.classes);
-        decoding.weak_levels.resize(decoding.classes.len(), 0.0);
         let rest = (0..decoding.classes.len()).find(|&class| decoding.is_rest(class));
         Self {
-            smoother: Smoother::new(decoding.step_s * 1000.0),
+            smoother: Smoother::new(decoding.step_s * 1000.0, decoding.effort_levels.clone()),
             end_s: None,
             elapsed_s: decoding.step_s,
             joints: JointController::new(decoding.outputs.clone(), decoding.step_s),
@@ -164,8 +162,7 @@ impl Controller {
         let standing = if self.is_doubted(class, settings, now) {
             self.smoother.reject(&settings.smoothing)
         } else {
-            let is_weak = |class: usize| now.level < self.decoding.weak_levels[class];
-            self.smoother.step(&settings.smoothing, &scores, is_weak)
+            self.smoother.step(&settings.smoothing, &scores, now.level)
         };
         if let Some(class) = standing.filter(|&class| !self.is_doubted(class, settings, now)) {
             match self.action(class, settings) {
@@ -233,7 +230,10 @@ mod tests {
     fn commands(settings: &ControlSettings, windows: &[(usize, f32)]) -> Vec<Command> {
         let mut controller = Controller::new(Decoding {
             classes: ["rest", "fist", "pronation"].map(String::from).into(),
-            weak_levels: vec![0.0, 6.0, 2.0],
+            effort_levels: EffortLevels {
+                weak: vec![0.0, 6.0, 2.0],
+                rest: None,
+            },
             has_strength: true,
             window_s: 0.2,
             step_s: 0.05,

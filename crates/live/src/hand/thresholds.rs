@@ -119,7 +119,7 @@ impl ThresholdDecoder {
     pub fn decoding(&self) -> Decoding {
         let classes = Calibration::labels(self.calibration.muscles.len());
         Decoding {
-            weak_levels: vec![0.0; classes.len()],
+            effort_levels: Default::default(),
             classes,
             has_strength: true,
             window_s: WINDOW_MS / 1000.0,

@@ -27,6 +27,7 @@ struct Sitting {
 impl Sitting {
     fn new(traits: &str, channel_count: usize, rate_hz: f64) -> Self {
         let options = SimulatorOptions {
+            grid: None,
             traits: traits.parse().unwrap(),
             channel_count: Some(channel_count),
             rate_hz: Some(rate_hz),

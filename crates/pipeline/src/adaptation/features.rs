@@ -28,6 +28,11 @@ impl FeatureGeometry {
     /// The error is the reason why these features cannot be followed.
     pub fn new(chain: &Chain, is_ring: bool) -> Result<Self, String> {
         let (columns, size) = (chain.extractor.columns(), chain.montage.channels.len());
+        if chain.extractor.is_reduced() {
+            return Err(format!(
+                "its {size} electrodes are pooled into patches and mixes"
+            ));
+        }
         if columns.len() > MAX_FEATURES {
             return Err(format!("it has more than {MAX_FEATURES} features"));
         }

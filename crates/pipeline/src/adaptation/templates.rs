@@ -8,7 +8,7 @@ use super::features::FeatureGeometry;
 use super::space::whitener;
 use crate::fitted::Examples;
 use crate::{Chain, Dataset, Model};
-use gripwork_learn::{Matrix, best};
+use gripwork_learn::{Matrix, Products, best};
 use gripwork_signal::base::{Error, Progress, Result};
 
 /// A recalibration's share in the new templates.
@@ -100,23 +100,38 @@ impl Model {
         };
         let width = geometry.gain.len();
         let mut means = Array2::zeros((examples.class_count, width));
-        let (mut covariance, mut present, mut count) =
-            (Array2::zeros((width, width)), Vec::new(), 0);
+        let (mut products, mut present) = (Products::new(width)?, Vec::new());
+        let (mut excess, mut count) = (Array2::<f64>::zeros((width, width)), 0);
+        let all = Vec::from_iter(examples.trials.iter().map(|trial| trial.0));
+        progress.begin(
+            "Learning what adaptation needs",
+            examples.table.rows(&all).len(),
+        );
         for class in 0..examples.class_count {
             let trials = examples.trials.iter().filter(|trial| trial.1 == class);
-            let trials: Vec<usize> = trials.map(|trial| trial.0).collect();
-            let mut rows = examples
+            let rows = examples
                 .table
-                .features(&geometry.unreferenced, &trials, progress)?;
-            if let Some(mean) = rows.mean_axis(Axis(0)) {
-                rows -= &mean;
-                covariance += &rows.t().dot(&rows);
-                means.row_mut(class).assign(&mean);
+                .rows(&Vec::from_iter(trials.map(|trial| trial.0)));
+            // Products are taken about the first block's mean, and corrected to the true one.
+            let (mut centre, mut sum) = (None, Array1::<f64>::zeros(width));
+            rows.for_each_block(&geometry.unreferenced, progress, &mut |mut x, _| {
+                let mean = x.mean_axis(Axis(0)).unwrap_or_default();
+                let centre: &Array1<f32> = centre.get_or_insert_with(|| mean.clone());
+                sum += &((mean - centre).mapv(f64::from) * x.nrows() as f64);
+                x -= centre;
+                products.add(x.view(), progress)
+            })?;
+            if let Some(centre) = centre {
+                let shift = (sum / rows.len() as f64).insert_axis(Axis(0));
+                excess.scaled_add(rows.len() as f64, &shift.t().dot(&shift));
+                means
+                    .row_mut(class)
+                    .assign(&(centre + shift.row(0).mapv(|it| it as f32)));
                 present.push(class);
-                count += rows.nrows();
+                count += rows.len();
             }
         }
-        covariance /= count.max(1) as f32;
+        let covariance = (products.mean() - excess / count.max(1) as f64).mapv(|it| it as f32);
         let is_ring = geometry.ring_size.is_some();
         let Some(old) = &self.templates else {
             let none = Array2::zeros((0, width));
@@ -157,7 +172,8 @@ impl Model {
         let geometry =
             FeatureGeometry::new(&chain, templates.is_ring).map_err(super::unsupported)?;
         let table = self.table(movement, progress)?;
-        let rows = table.features(&geometry.unreferenced, &movement.all_trials(), progress)?;
+        let rows =
+            (table.rows(&movement.all_trials())).features(&geometry.unreferenced, progress)?;
         let step_s = chain.grid.map_or(0, |grid| grid.step) as f64 / chain.input.rate_hz;
         let count = (rows.nrows() as f64 * step_s / CLUSTER_S).ceil() as usize;
         let (means, covariance) = (templates.means(), templates.covariance());

@@ -156,7 +156,5 @@ impl Levels {
 
 /// 0 for no values.
 fn median(values: impl Iterator<Item = f32>) -> f32 {
-    let mut values = Vec::from_iter(values);
-    values.sort_by(f32::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or(0.0)
+    gripwork_signal::dsp::quantile(values, 0.5)
 }

@@ -75,7 +75,7 @@ fn a_dead_a_noisy_and_a_lost_electrode_are_each_named() {
 fn labels_on_the_same_samples_get_a_warning_and_neighbours_do_not() {
     let warnings = |second_start: u64| {
         let mut list = crate::TrialList::default();
-        let source = list.add_source(arm_signal(1, 1));
+        let source = list.add_source(gripwork_signal::SignalReader::from(arm_signal(1, 1)));
         for (label, span) in [("grasp", 0..1000), ("open", second_start..2000)] {
             let label = label.to_owned();
             list.push(

@@ -13,7 +13,7 @@ use crate::model::Training;
 use crate::scoring::{Fold, Timing};
 use crate::wording::add_new;
 use crate::{Dataset, Plan};
-use gripwork_signal::Signal;
+use gripwork_signal::SignalReader;
 use gripwork_signal::base::{Progress, Result};
 
 const TIMED_STEPS: usize = 40;
@@ -60,7 +60,7 @@ pub(super) fn test_group(
             .map_err(|error| error.at(format_args!("Without fold {}", fold.name)))?;
         let training_s = started.elapsed().as_secs_f64();
         let traces = Traces::of(&model, table, &fold.test, &quiet)?;
-        let decision_us = decision_us(model, &*dataset.signal(fold.group[0])?)?;
+        let decision_us = decision_us(model, &dataset.signal(fold.group[0])?)?;
         progress.advance(1)?;
         Ok(Tested {
             traces,
@@ -103,10 +103,11 @@ fn copy_warning(dataset: &Dataset, table: &Table, fold: &Fold) -> Option<String>
 }
 
 /// The median time from one step's raw samples to its estimate, on the start of `signal`.
-fn decision_us(model: ContinuousModel, signal: &Signal) -> Result<f64> {
+fn decision_us(model: ContinuousModel, signal: &SignalReader) -> Result<f64> {
     let mut decoder = ContinuousDecoder::new(Arc::new(model), &signal.channels, signal.rate_hz)?;
     let step = ((decoder.step_s() * signal.rate_hz).round() as usize).max(1);
-    let samples = 0..signal.sample_count().min(TIMED_STEPS * step);
+    let signal = signal.read(0..TIMED_STEPS * step)?;
+    let samples = 0..signal.sample_count();
     let frames = samples.flat_map(|at| signal.samples.iter().map(move |channel| channel[at]));
     let frames: Vec<f32> = frames.collect();
     let time = |block: &[f32]| {

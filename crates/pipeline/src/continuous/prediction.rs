@@ -11,7 +11,7 @@ use super::table::{Request, Table};
 use super::{ContinuousModel, ContinuousRecipe, Output};
 use crate::model::quantiles;
 use crate::window_features::to_microseconds;
-use crate::{Dataset, WindowFeatures, WindowPlace};
+use crate::{Dataset, FeatureRows, WindowFeatures, WindowPlace};
 use gripwork_learn::Matrix;
 use gripwork_signal::ChannelInfo;
 use gripwork_signal::base::{Progress, Result, escape, wording};
@@ -95,18 +95,18 @@ impl ContinuousModel {
     }
 
     /// What the regressor gets for each window of [`Self::predict`], before scaling.
-    pub fn features(&self, dataset: &Dataset, progress: &Progress) -> Result<WindowFeatures> {
+    pub fn features(&self, dataset: &Dataset, progress: &Progress) -> Result<FeatureRows> {
         let table = self.table(dataset, false, progress)?;
         let rows: Vec<usize> = table.rows_of.values().flat_map(Range::clone).collect();
         let shape = (rows.len(), self.feature_names.len());
-        Ok(WindowFeatures {
+        Ok(FeatureRows::from(WindowFeatures {
             names: self.feature_names.clone(),
             windows: table.windows(),
             values: Array2::from_shape_fn(shape, |(at, column)| {
                 table.rows[rows[at]].features[column]
             }),
             warnings: table.warnings,
-        })
+        }))
     }
 
     pub(super) fn table(

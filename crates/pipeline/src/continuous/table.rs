@@ -11,10 +11,10 @@ use super::history::History;
 use super::targets::{Track, constant_error};
 use crate::channels::Adapter;
 use crate::feed::{Feed, WindowReader};
-use crate::wording::add_new;
-use crate::{Dataset, Input, WindowPlace, table::flat_channels};
+use crate::wording::{add_new, flat_channels_warning};
+use crate::{Dataset, Input, WindowPlace};
 use gripwork_learn::Matrix;
-use gripwork_signal::base::wording::{count, list};
+use gripwork_signal::base::wording::count;
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::{ChannelInfo, find_channel, limits};
 
@@ -149,8 +149,9 @@ impl Table {
         };
         let files = dataset.by_source(trials);
         progress.begin("Reading and filtering", files.len());
-        let read =
-            |trials: &Vec<usize>| request.read_file(trials, table.feature_names.len(), progress);
+        let read = |trials: &Vec<usize>| {
+            progress.step(|step| request.read_file(trials, table.feature_names.len(), step))
+        };
         // Collected first, so that of several bad files the same one is always reported.
         let outcomes: Vec<_> = files.par_iter().with_max_len(1).map(read).collect();
         for (trials, outcome) in files.iter().zip(outcomes) {
@@ -227,18 +228,12 @@ impl Request<'_> {
         let (chain, grid) = recipe.chain(input)?;
         let adapter = Adapter::new(input, chain.is_subset, &signal.channels, signal.rate_hz)
             .map_err(|error| error.at(file))?;
-        let signal = adapter.apply(signal)?;
+        let signal = adapter.apply(signal, progress)?;
         warnings.extend(adapter.notices);
-        let flat = flat_channels(&signal);
-        if !flat.is_empty() {
-            warnings.push(format!(
-                "Flat throughout a recording: channel {}. Check the electrode, or leave the channel out.",
-                list(flat)
-            ));
-        }
+        warnings.extend(flat_channels_warning(&signal.flat_channels()?));
         // Twice, because fitting copies the features.
         limits::check_memory(
-            (2 * size_of::<f32>() * width * (signal.sample_count() / grid.step)) as u64,
+            (2 * size_of::<f32>() * width * (signal.sample_count / grid.step)) as u64,
         )?;
         let feed = Feed::new(chain, grid, &input.channels, input.rate_hz)?;
         let history = History::new(recipe, &feed);
@@ -263,7 +258,6 @@ impl Request<'_> {
                 .map_err(|error| error.at(file))?;
             warnings.extend(own.iter().map(|warning| format!("{file}: {warning}")));
         }
-        progress.advance(1)?;
         Ok((rows, spans, warnings))
     }
 

@@ -12,7 +12,7 @@ use super::{Offered, Selection, TrialSource};
 use crate::table::{FeatureTable, ReadyFeatures};
 use crate::wording::one_of;
 use gripwork_signal::base::{Error, Result};
-use gripwork_signal::{Modality, Signal};
+use gripwork_signal::{Modality, SignalReader};
 
 /// One repetition of a gesture, or one gait cycle. Text that the input does not give is empty.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -208,13 +208,13 @@ impl TrialList {
     pub(crate) fn span_in(
         &self,
         trial: usize,
-        signal: &Signal,
+        signal: &SignalReader,
         warnings: &mut Vec<String>,
     ) -> Result<Range<usize>> {
         /// Rounding alone can put the end this far out.
         const SLACK_SAMPLES: f64 = 2.0;
         let (span, duration_s) = (self.trials[trial].span(signal), signal.duration_s());
-        if span.start >= signal.sample_count() {
+        if span.start >= signal.sample_count {
             return Err(Error::input(format!(
                 "The signal lasts only {duration_s:.2} s, and ends before {}. Correct the trial's start or the rate.",
                 self.describe(trial)
@@ -251,13 +251,13 @@ impl Trial {
     }
 
     /// The trial's samples in its file's signal. Start and length are each rounded to the nearest sample.
-    pub fn span(&self, signal: &Signal) -> Range<usize> {
+    pub fn span(&self, signal: &SignalReader) -> Range<usize> {
         let samples = |seconds: f64| (seconds * signal.rate_hz).round() as usize;
-        let start = samples(self.start_s).min(signal.sample_count());
+        let start = samples(self.start_s).min(signal.sample_count);
         let length = self
             .end_s
             .map_or(usize::MAX, |end_s| samples(end_s - self.start_s));
-        start..start.saturating_add(length).min(signal.sample_count())
+        start..start.saturating_add(length).min(signal.sample_count)
     }
 }
 

@@ -4,13 +4,13 @@ mod choosing;
 mod feature_cache;
 mod list;
 mod overview;
+mod probing;
 mod selection;
 mod signal_cache;
 mod source;
 mod targets;
 
 use std::ops::{Deref, DerefMut, Range};
-use std::sync::Arc;
 
 pub use choosing::Offered;
 pub use list::{Align, LoadOptions, Target, Trial, TrialList};
@@ -19,11 +19,13 @@ pub use signal_cache::SignalCache;
 pub use source::{Loaded, TrialSource};
 pub use targets::{ALL_TARGETS, SignalWithTargets};
 
-use crate::channels::rename_by_position;
+use crate::Input;
+use crate::channels::{Adapter, rename_by_position};
+use crate::table::Budget;
 use feature_cache::FeatureCache;
 use gripwork_signal::base::wording::list;
 use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_signal::{ChannelInfo, Modality, Signal};
+use gripwork_signal::{ChannelInfo, Modality, Signal, SignalReader};
 
 /// A [`TrialList`] and its caches, so that trying another classifier or split reads no file.
 #[derive(Default)]
@@ -33,6 +35,7 @@ pub struct Dataset {
     pub free_movement: Option<Box<Dataset>>,
     pub signals: SignalCache,
     features: FeatureCache,
+    pub(crate) budget: Budget,
 }
 
 impl Dataset {
@@ -52,7 +55,7 @@ impl Dataset {
             dataset.modality = dataset.modality.or(first.modality);
             dataset.simulated |= first.simulated;
             dataset.is_envelope = dataset.modality != Some(Modality::Eeg)
-                && dataset.has_envelopes(&first.signal, progress);
+                && dataset.has_envelopes(&first.signal.opening()?, progress);
             let overlap = dataset.overlap_warning();
             dataset.warnings.extend(overlap);
         }
@@ -67,7 +70,8 @@ impl Dataset {
         let mut others = (1..count).rev().step_by(count.div_ceil(MAX_FILES));
         let shows_it = |source| {
             let loaded = self.signals.peek(&self.list, source, progress);
-            loaded.is_ok_and(|loaded| loaded.signal.is_envelope())
+            let opening = loaded.and_then(|loaded| loaded.signal.opening());
+            opening.is_ok_and(|opening| opening.is_envelope())
         };
         first.is_envelope() || is_one_sided() && others.any(shows_it)
     }
@@ -80,7 +84,7 @@ impl Dataset {
         let rate_hz = signal.rate_hz;
         let mut dataset = Self::default();
         dataset.list.is_envelope = signal.is_envelope();
-        let source = dataset.add_source(signal);
+        let source = dataset.add_source(SignalReader::from(signal));
         for (label, span) in spans {
             let file = "the live signal".into();
             dataset.push(
@@ -96,7 +100,7 @@ impl Dataset {
     }
 
     /// The raw signal of the whole file that a trial lies in. [`Trial::span`] finds it there.
-    pub fn signal(&self, trial: usize) -> Result<Arc<Signal>> {
+    pub fn signal(&self, trial: usize) -> Result<SignalReader> {
         let source = self.source_of.get(trial).ok_or_else(|| {
             Error::input("A table of features has no signal. Open a recording instead.")
         })?;
@@ -106,17 +110,33 @@ impl Dataset {
             .signal)
     }
 
-    /// The signal that a trial lies in, to be consumed, and the warnings of reading it. If its
+    /// The signal that a trial lies in, brought to `input`, and the warnings of that.
+    pub(crate) fn adapted_signal(
+        &self,
+        trial: usize,
+        (input, is_subset): (&Input, bool),
+        usual: &[ChannelInfo],
+        progress: &Progress,
+    ) -> Result<(SignalReader, Vec<String>)> {
+        let (signal, mut warnings) = self.take_signal(trial, usual, progress)?;
+        let adapter = Adapter::new(input, is_subset, &signal.channels, signal.rate_hz)
+            .map_err(|error| error.at(&self.trials[trial].file))?;
+        let signal = adapter.apply(signal, progress)?;
+        warnings.extend(adapter.notices);
+        Ok((signal, warnings))
+    }
+
+    /// The signal that a trial lies in, for its last use, and the warnings of reading it. If its
     /// channels were chosen by number, they stand for the `usual` ones whatever the file calls them.
     pub(crate) fn take_signal(
         &self,
         trial: usize,
         usual: &[ChannelInfo],
         progress: &Progress,
-    ) -> Result<(Signal, Vec<String>)> {
+    ) -> Result<(SignalReader, Vec<String>)> {
         let source = self.source_of[trial];
         let loaded = self.signals.take(&self.list, source, progress)?;
-        let (mut signal, mut warnings) = (Arc::unwrap_or_clone(loaded.signal), loaded.warnings);
+        let (mut signal, mut warnings) = (loaded.signal, loaded.warnings);
         if self.sources[source].is_chosen_by_number()
             && rename_by_position(&mut signal.channels, usual)
         {

@@ -29,7 +29,7 @@ impl Loaded {
             .flatten()
             .flat_map(|targets| targets.iter());
         let target_values: usize = targets.map(|target| target.samples.len()).sum();
-        (self.signal.samples.len() * self.signal.sample_count() + target_values) * size_of::<f32>()
+        self.signal.held_bytes + target_values * size_of::<f32>()
     }
 }
 
@@ -56,7 +56,7 @@ impl SignalCache {
         } else {
             PEEKED_BYTES
         };
-        let fits = store.kept.is_empty() || store.bytes + loaded.bytes() <= room;
+        let fits = store.bytes == 0 || store.bytes + loaded.bytes() <= room;
         if fits && store.kept.insert(source, loaded.clone()).is_none() {
             store.bytes += loaded.bytes();
         }
@@ -71,7 +71,11 @@ impl SignalCache {
         progress: &Progress,
     ) -> Result<Loaded> {
         let mut store = self.0.lock();
-        if store.keeps_all {
+        let costs_nothing = store
+            .kept
+            .get(&source)
+            .is_some_and(|kept| kept.bytes() == 0);
+        if store.keeps_all || costs_nothing {
             drop(store);
             return self.peek(list, source, progress);
         }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use gripwork_signal::base::{Progress, Result};
-use gripwork_signal::{Channel, Modality, Signal};
+use gripwork_signal::{Channel, Modality, SignalReader};
 
 /// Where the signal of some trials lies: a file, a session or memory.
 pub trait TrialSource: Send + Sync {
@@ -30,9 +30,9 @@ pub trait TrialSource: Send + Sync {
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Loaded {
-    pub signal: Arc<Signal>,
+    pub signal: SignalReader,
     /// If any were named. Only work that needs them fails when they cannot be read.
     pub targets: Option<Result<Arc<Vec<Channel>>>>,
     pub modality: Option<Modality>,
@@ -40,11 +40,14 @@ pub struct Loaded {
     pub warnings: Vec<String>,
 }
 
-impl TrialSource for Signal {
+impl TrialSource for SignalReader {
     fn read(&self, _: &Progress) -> Result<Loaded> {
         Ok(Loaded {
-            signal: Arc::new(self.clone()),
-            ..Loaded::default()
+            signal: self.clone(),
+            targets: None,
+            modality: None,
+            simulated: false,
+            warnings: Vec::new(),
         })
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Dataset, Loaded, Trial, TrialList, TrialSource};
 use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_signal::{Channel, Signal};
+use gripwork_signal::{Channel, Signal, SignalReader};
 
 /// As a list of targets: every channel whose role is position or force.
 pub const ALL_TARGETS: &str = "all";
@@ -52,7 +52,7 @@ impl Dataset {
         let (mut trials, mut source_of) = (Vec::new(), Vec::new());
         for (index, (trial, &source)) in self.trials.iter().zip(&self.source_of).enumerate() {
             match counts[trial.subject.as_str()] {
-                1 => trials.extend(blocks(trial, &*self.signal(index)?)),
+                1 => trials.extend(blocks(trial, &self.signal(index)?)),
                 _ => trials.push(trial.clone()),
             }
             source_of.resize(trials.len(), source);
@@ -62,7 +62,7 @@ impl Dataset {
     }
 }
 
-fn blocks(trial: &Trial, signal: &Signal) -> Vec<Trial> {
+fn blocks(trial: &Trial, signal: &SignalReader) -> Vec<Trial> {
     let span = trial.span(signal);
     let count = ((span.len() as f64 / signal.rate_hz / MIN_BLOCK_S) as usize).min(MAX_BLOCKS);
     if count < 2 {
@@ -84,7 +84,7 @@ impl TrialSource for SignalWithTargets {
     fn read(&self, progress: &Progress) -> Result<Loaded> {
         Ok(Loaded {
             targets: Some(Ok(Arc::new(self.1.clone()))),
-            ..self.0.read(progress)?
+            ..TrialSource::read(&SignalReader::from(self.0.clone()), progress)?
         })
     }
 

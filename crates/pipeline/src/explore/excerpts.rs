@@ -14,7 +14,7 @@ use crate::windows::Gaps;
 use crate::{Chain, Dataset, Input, Mains, Recipe, Target};
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::dsp::{EnvelopeSpec, detect_mains};
-use gripwork_signal::{ChannelInfo, Modality, Signal, find_channel, parts_between};
+use gripwork_signal::{ChannelInfo, Modality, SignalReader, find_channel, parts_between};
 
 /// Kept on each side of a trial, so that filters have settled. EEG also needs a baseline.
 const EMG_MARGIN_S: f64 = 1.0;
@@ -160,10 +160,10 @@ impl Excerpts {
     }
 
     /// Judges by the first trial, so that nothing has to be read only to be dropped.
-    fn leave_out_what_does_not_fit(&mut self, first: &Signal) {
+    fn leave_out_what_does_not_fit(&mut self, first: &SignalReader) {
         let length =
             self.dataset.trials[self.trials[0].trial].span(first).len() + 2 * self.margin();
-        let values = length.min(first.sample_count()) * self.channels.len();
+        let values = length.min(first.sample_count) * self.channels.len();
         let classes: Vec<usize> = self.trials.iter().map(|excerpt| excerpt.class).collect();
         let kept = thinned_by_class(&classes, (MAX_VALUES / values.max(1)).max(1));
         self.left_out = classes.len() - kept.len();
@@ -179,20 +179,16 @@ impl Excerpts {
             .dataset
             .take_signal(trials[0], &self.channels, progress)?;
         let file_rate_hz = signal.rate_hz;
-        let input = Input {
-            rate_hz: self.rate_hz,
-            channels: self.channels.clone(),
-            mains_hz: None,
-        };
+        let input = Input::new(self.rate_hz, self.channels.clone());
         let adapter = Adapter::new(&input, false, &signal.channels, signal.rate_hz);
         let signal = adapter
             .map_err(|error| error.at(&self.dataset.trials[trials[0]].file))?
-            .apply(signal)?;
+            .apply(signal, progress)?;
         let gaps = Gaps::of(&signal.gaps);
         let cut = |&trial: &usize| {
             let span = self.dataset.span_in(trial, &signal, &mut Vec::new())?;
             let kept = span.start.saturating_sub(self.margin())
-                ..(span.end + self.margin()).min(signal.sample_count());
+                ..(span.end + self.margin()).min(signal.sample_count);
             Ok(Excerpt {
                 trial,
                 class: self.trials[self.trials.partition_point(|excerpt| excerpt.trial < trial)]
@@ -200,11 +196,7 @@ impl Excerpts {
                 span: span.start - kept.start..span.end - kept.start,
                 file_rate_hz,
                 first_sample: kept.start,
-                samples: signal
-                    .samples
-                    .iter()
-                    .map(|channel| channel[kept.clone()].to_vec())
-                    .collect(),
+                samples: signal.rows(kept.clone())?,
                 gaps: gaps.clone(),
                 joins: (parts_between(&signal.joins, kept.clone()).skip(1))
                     .map(|part| (part.start - kept.start) as u64)
@@ -231,9 +223,8 @@ impl Excerpts {
         Chain::new(
             recipe,
             Input {
-                rate_hz: self.rate_hz,
-                channels,
                 mains_hz,
+                ..Input::new(self.rate_hz, channels)
             },
         )
     }

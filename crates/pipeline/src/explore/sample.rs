@@ -81,7 +81,7 @@ impl FeatureSample {
         let unfitted = extract(excerpts, &chain, &kept, progress)?;
         let extractor = &chain.extractor;
         let rows: Vec<&[f32]> = unfitted.chunks_exact(extractor.unfitted_width()).collect();
-        let fitted = extractor.fit(&rows, &classes)?;
+        let fitted = extractor.fit(&rows, &classes, progress)?;
         let mut values = Array2::zeros((rows.len(), extractor.width()));
         extractor.finish(
             &fitted,
@@ -219,7 +219,7 @@ fn columns_of(chain: &Chain) -> Vec<SampleColumn> {
         SampleColumn {
             name: column.name.clone(),
             part: column.part.clone(),
-            site: sites.join(" and "),
+            site: sites.join(if sites.len() > 2 { ", " } else { " and " }),
             is_of_one_channel: sites.len() == 1,
             unit: column.feature.unit.replace('u', channel.unit.symbol()),
             feature: Some(column.feature),

@@ -6,7 +6,9 @@
 
 use std::ops::Range;
 
-use super::spatial::{LogJob, Spatial, covariance, triangle_length};
+use super::columns::full_width;
+use super::patches::pool;
+use super::spatial::{Spatial, covariance, triangle_entries, triangle_length, triangle_place};
 use super::table::{Feature, Input, Method};
 use super::{Column, FeatureSet, Layout, Setting, Workspace, gait};
 use gripwork_signal::base::{Error, Result};
@@ -20,6 +22,9 @@ const OF_TWO_SAMPLES: [&str; 9] = [
 ];
 /// The columns of a covariance grow with the square of the channels.
 const MAX_COVARIANCE_CHANNELS: usize = 128;
+const MAX_REDUCED_CHANNELS: usize = 512;
+/// LDA and PCA take no more.
+pub const MAX_FEATURES: usize = 4096;
 
 /// Windows of a signal, borrowed where they lie.
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +55,22 @@ pub struct Extractor {
     min_samples: usize,
 }
 
+impl FeatureSet {
+    /// Whether so many channels give more features than can be learned, unless they are reduced.
+    pub fn is_too_wide(&self, channel_count: usize, band_count: usize, rate_hz: f64) -> bool {
+        let width = |(feature, setting): &(&Feature, Setting)| {
+            full_width(
+                feature,
+                &with_bands(feature, setting, rate_hz),
+                channel_count,
+            )
+        };
+        let has_covariance = self.features().any(Feature::needs_fitting);
+        band_count.max(1) * self.members.iter().map(width).sum::<usize>() > MAX_FEATURES
+            || has_covariance && channel_count > MAX_COVARIANCE_CHANNELS
+    }
+}
+
 impl Extractor {
     pub fn new(set: &FeatureSet, layout: &Layout) -> Result<Self> {
         if layout.channels.is_empty() {
@@ -76,9 +97,7 @@ impl Extractor {
         let columns = first_column..self.width();
         let triangles = self.layout.band_count() * triangle_length(self.layout.channels.len());
         let unfitted_width = match feature.method {
-            Method::Covariance(Spatial::Patterns) => triangles,
-            // Each covariance is followed by its logarithm, which every fold's mean needs.
-            Method::Covariance(_) => 2 * triangles,
+            Method::Covariance(_) => triangles,
             _ => columns.len(),
         };
         let unfitted = first_unfitted..first_unfitted + unfitted_width;
@@ -88,6 +107,11 @@ impl Extractor {
             columns,
             unfitted,
         });
+    }
+
+    /// See [`Layout::patches`].
+    pub fn is_reduced(&self) -> bool {
+        self.layout.is_reduced()
     }
 
     pub fn steps(&self) -> &[Step] {
@@ -119,17 +143,6 @@ impl Extractor {
 
     /// Writes one unfitted row a window. Every value is finite, and independent of the other windows.
     pub fn extract(&self, windows: &Windows, workspace: &mut Workspace, unfitted: &mut [f32]) {
-        self.measure(windows, workspace, unfitted);
-        self.add_logarithms(windows.spans.len(), workspace, unfitted);
-    }
-
-    /// Fills in all but the logarithms of covariances, which only fitting reads.
-    pub(super) fn measure(
-        &self,
-        windows: &Windows,
-        workspace: &mut Workspace,
-        unfitted: &mut [f32],
-    ) {
         debug_assert_eq!(
             windows.rows.len(),
             self.layout.band_count() * self.layout.channels.len()
@@ -147,8 +160,12 @@ impl Extractor {
             }
             for step in &self.steps {
                 let values = &mut row[step.unfitted.clone()];
-                if step.feature.needs_envelope() && windows.envelopes.is_empty() {
-                    self.measure_with_own_envelopes(step, windows.rows, span, workspace, values);
+                let is_pooled = matches!(
+                    step.feature.method,
+                    Method::Scalar(_) | Method::PerChannel(_)
+                );
+                if is_pooled && self.is_reduced() {
+                    self.measure_patches(step, windows, span, workspace, values);
                 } else {
                     self.measure_step(step, windows, span, workspace, values);
                 }
@@ -159,6 +176,28 @@ impl Extractor {
         }
     }
 
+    fn measure_patches(
+        &self,
+        step: &Step,
+        windows: &Windows,
+        span: &Range<usize>,
+        workspace: &mut Workspace,
+        values: &mut [f32],
+    ) {
+        let Layout {
+            channels, patches, ..
+        } = &self.layout;
+        let band_width = values.len() / self.layout.band_count();
+        let mut unpooled = std::mem::take(&mut workspace.unpooled);
+        unpooled.resize(values.len() / patches.len() * channels.len(), 0.0);
+        self.measure_step(step, windows, span, workspace, &mut unpooled);
+        let bands = unpooled.chunks_exact(band_width / patches.len() * channels.len());
+        for (band, values) in bands.zip(values.chunks_exact_mut(band_width)) {
+            pool(patches, band, values);
+        }
+        workspace.unpooled = unpooled;
+    }
+
     fn measure_step(
         &self,
         step: &Step,
@@ -167,6 +206,9 @@ impl Extractor {
         workspace: &mut Workspace,
         values: &mut [f32],
     ) {
+        if step.feature.needs_envelope() && windows.envelopes.is_empty() {
+            return self.measure_with_own_envelopes(step, windows.rows, span, workspace, values);
+        }
         let channel_count = self.layout.channels.len();
         let band_width = values.len() / self.layout.band_count();
         match step.feature.method {
@@ -216,7 +258,7 @@ impl Extractor {
                         spatial == Spatial::TangentOfDifferences,
                         step.setting.shrinkage,
                         &mut workspace.vectors,
-                        &mut values[..triangle_length(channel_count)],
+                        values,
                     );
                 }
             }
@@ -252,62 +294,62 @@ impl Extractor {
         self.measure_step(step, &window, &(0..span.len()), workspace, values);
     }
 
-    fn add_logarithms(&self, row_count: usize, workspace: &mut Workspace, unfitted: &mut [f32]) {
-        let length = triangle_length(self.layout.channels.len());
-        let is_tangent = |step: &&Step| matches!(step.feature.method, Method::Covariance(spatial) if spatial != Spatial::Patterns);
-        let Workspace {
-            series: [covariance, _],
-            logarithms,
-            ..
-        } = workspace;
-        for step in self.steps.iter().filter(is_tangent) {
-            logarithms.begin(self.layout.channels.len());
-            for row in 0..row_count {
-                for start in step.unfitted.clone().step_by(2 * length) {
-                    let start = row * self.unfitted_width() + start;
-                    covariance.clear();
-                    covariance.extend_from_slice(&unfitted[start..start + length]);
-                    logarithms.push(
-                        &LogJob {
-                            covariance,
-                            whitening: None,
-                            target: start + length,
-                        },
-                        unfitted,
-                    );
-                }
-            }
+    /// Where each value of an unfitted row comes from, if a ring is turned by `turn` electrodes.
+    pub fn turned_places(&self, turn: isize) -> Vec<usize> {
+        let size = self.layout.channels.len();
+        let source = |channel: usize| (channel as isize - turn).rem_euclid(size as isize) as usize;
+        let mut places = Vec::new();
+        for Step {
+            feature, unfitted, ..
+        } in &self.steps
+        {
+            let parts = unfitted.len() / size;
+            let within: Vec<usize> = match feature.method {
+                Method::CycleComponents => (0..unfitted.len()).collect(),
+                Method::Covariance(_) => triangle_entries(size)
+                    .map(|(row, column)| triangle_place(size, source(row), source(column)))
+                    .collect(),
+                _ => (0..unfitted.len())
+                    .map(|at| source(at / parts) * parts + at % parts)
+                    .collect(),
+            };
+            places.extend(within.iter().map(|at| unfitted.start + at));
         }
-        logarithms.flush(unfitted);
+        places
     }
 }
 
-/// Fills in the feature's own bands, and checks that it can be computed on this signal.
+/// With the feature's own bands, if it takes some and none are given.
+fn with_bands(feature: &Feature, setting: &Setting, rate_hz: f64) -> Setting {
+    let mut setting = setting.clone();
+    if let Method::PerChannel(method) = feature.method
+        && let Some(bands) = method.bands.filter(|_| setting.bands.is_empty())
+    {
+        setting.bands = (bands.default_at_rate)(rate_hz);
+    }
+    setting
+}
+
+/// The setting that is used, if the feature can be computed on this signal.
 fn resolve(feature: &Feature, setting: &Setting, layout: &Layout) -> Result<Setting> {
     let (name, rate_hz) = (feature.name, layout.rate_hz);
-    let mut setting = setting.clone();
-    if feature.needs_fitting() && layout.channels.len() > MAX_COVARIANCE_CHANNELS {
+    let setting = with_bands(feature, setting, rate_hz);
+    let max_channels = match layout.is_reduced() {
+        true => MAX_REDUCED_CHANNELS,
+        false => MAX_COVARIANCE_CHANNELS,
+    };
+    if feature.needs_fitting() && layout.channels.len() > max_channels {
         return Err(Error::input(format!(
-            "`{name}` takes {MAX_COVARIANCE_CHANNELS} channels at most. Choose fewer channels or other features."
+            "`{name}` takes {max_channels} channels at most. Choose fewer channels or other features."
         )));
     }
-    if let Method::PerChannel(method) = feature.method
-        && let Some(bands) = method.bands
-    {
-        if setting.bands.is_empty() {
-            setting.bands = (bands.default_at_rate)(rate_hz);
-        }
-        if setting.bands.is_empty()
-            || setting
-                .bands
-                .iter()
-                .any(|&[_, high_hz]| high_hz > rate_hz / 2.0)
-        {
-            return Err(Error::input(format!(
-                "A band of `{name}` is too high for a {rate_hz} Hz recording. Give bands up to {} Hz, as in `{name}:LOW-HIGH`.",
-                rate_hz / 2.0
-            )));
-        }
+    let takes_bands = matches!(feature.method, Method::PerChannel(it) if it.bands.is_some());
+    let is_too_high = |&[_, high_hz]: &[f64; 2]| high_hz > rate_hz / 2.0;
+    if takes_bands && (setting.bands.is_empty() || setting.bands.iter().any(is_too_high)) {
+        return Err(Error::input(format!(
+            "A band of `{name}` is too high for a {rate_hz} Hz recording. Give bands up to {} Hz, as in `{name}:LOW-HIGH`.",
+            rate_hz / 2.0
+        )));
     }
     Ok(setting)
 }

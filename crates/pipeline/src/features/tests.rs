@@ -15,6 +15,7 @@ fn extractor_for(text: &str, channel_count: usize, bands: &[&str]) -> Extractor 
             .map(|number| format!("ch{number}"))
             .collect(),
         bands: bands.iter().map(|&band| band.to_owned()).collect(),
+        patches: Vec::new(),
     };
     Extractor::new(&text.parse().unwrap(), &layout).unwrap()
 }
@@ -39,7 +40,9 @@ fn fit_and_finish(
     );
     let unfitted: Vec<&[f32]> = unfitted.chunks(extractor.unfitted_width()).collect();
     let classes: Vec<usize> = (0..spans.len()).map(|window| window % 2).collect();
-    let fitted = extractor.fit(&unfitted, &classes).unwrap();
+    let fitted = extractor
+        .fit(&unfitted, &classes, &Default::default())
+        .unwrap();
     extractor.check(&fitted).unwrap();
     let mut features = vec![f32::NAN; spans.len() * extractor.width()];
     extractor.finish(&fitted, &unfitted, &mut workspace, &mut features);
@@ -207,6 +210,7 @@ fn all_columns_have_different_names() {
 #[test]
 fn log_has_its_own_bands_on_slow_boards() {
     let layout = Layout {
+        patches: Vec::new(),
         rate_hz: 200.0,
         channels: vec!["a".into()],
         bands: Vec::new(),
@@ -228,7 +232,7 @@ fn log_has_its_own_bands_on_slow_boards() {
 fn csp_refuses_three_classes_and_a_damaged_fit_is_refused() {
     let extractor = extractor_for("csp", 2, &[]);
     let error = extractor
-        .fit(&[&[1.0, 0.0, 1.0][..]; 3], &[0, 1, 2])
+        .fit(&[&[1.0, 0.0, 1.0][..]; 3], &[0, 1, 2], &Default::default())
         .unwrap_err();
     assert!(error.to_string().contains("two classes"), "{error}");
     assert!(

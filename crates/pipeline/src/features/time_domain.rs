@@ -68,9 +68,15 @@ pub fn dasdv(x: &[f32]) -> f32 {
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub fn zero_crossings(input: &Input, _: &mut Workspace, value: &mut [f32]) {
     let (x, threshold) = (input.samples, input.setting.threshold);
-    value[0] = sum([x, &x[1..]], |[x, next]| {
-        count(x * next, |product| product < 0.0) * count(abs(next - x), |step| step >= threshold)
-    });
+    value[0] = sum(
+        [x, &x[1..]],
+        #[inline(always)]
+        |[x, next]| {
+            (x * next).zip(abs(next - x), |product, step| {
+                f32::from((product < 0.0) & (step >= threshold))
+            })
+        },
+    );
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]

@@ -12,4 +12,5 @@ pub struct Workspace {
     pub(super) spectral: SpectralScratch,
     pub(super) logarithms: LogBatch,
     pub(super) unfitted: Vec<f32>,
+    pub(super) unpooled: Vec<f32>,
 }

@@ -105,15 +105,8 @@ pub(crate) fn quantiles<const N: usize>(
     values: impl Iterator<Item = f32>,
     shares: [f32; N],
 ) -> [f32; N] {
-    let mut sorted: Vec<f32> = values.collect();
-    sorted.sort_by(f32::total_cmp);
-    let last = sorted.len().saturating_sub(1) as f32;
-    shares.map(|share| {
-        sorted
-            .get((share * last).round() as usize)
-            .copied()
-            .unwrap_or(0.0)
-    })
+    let values = Vec::from_iter(values);
+    shares.map(|share| gripwork_signal::dsp::quantile(values.iter().copied(), share))
 }
 
 /// A channel that no longer resembles the training data.

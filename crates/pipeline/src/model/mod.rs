@@ -120,7 +120,6 @@ impl Model {
         } = study;
         let table = study.table(&recipe, group, learned)?;
         let examples = study.examples(&table, learned);
-        progress.begin("Fitting the model", 0);
         let (fitted, notice) = Fitted::fit(&examples, &recipe, plan.seed, progress)?;
 
         let mut training = Training::of(dataset, plan);

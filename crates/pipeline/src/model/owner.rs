@@ -12,4 +12,9 @@ impl Training {
         let trial = later.rfind(|it| !it.subject.is_empty()).or(of_all)?;
         Some(trial.subject.as_str()).filter(|code| !code.is_empty())
     }
+
+    pub fn rename_subject(&mut self, old: &str, new: &str) {
+        let trials = self.trials.iter_mut().chain(&mut self.recalibrated_with);
+        (trials.filter(|trial| trial.subject == old)).for_each(|trial| trial.subject = new.into());
+    }
 }

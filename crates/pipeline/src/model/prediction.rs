@@ -2,12 +2,13 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use serde::Serializer;
+use serde_json::json;
 
 use super::Model;
 use crate::table::{Extraction, FeatureTable, ReadyFeatures, TrialRows};
 use crate::window_features::to_microseconds;
-use crate::{Dataset, Smoother, WindowFeatures, WindowPlace};
+use crate::{Dataset, FeatureRows, Smoother, WindowPlace};
 use gripwork_learn::best;
 use gripwork_signal::base::{Error, Progress, Result, escape};
 
@@ -22,23 +23,23 @@ pub struct Predictions {
 
 impl Model {
     /// What the classifier gets for each window, before scaling.
-    pub fn features(&self, dataset: &Dataset, progress: &Progress) -> Result<WindowFeatures> {
-        WindowFeatures::from_table(
+    pub fn features(&self, dataset: &Dataset, progress: &Progress) -> Result<FeatureRows> {
+        let table = self.table(dataset, progress)?.into();
+        Ok(FeatureRows::from_table(
             dataset,
-            &self.table(dataset, progress)?,
-            &self.fitted.features,
-            progress,
-        )
+            table,
+            self.fitted.features.clone(),
+        ))
     }
 
     pub fn predict(&self, dataset: &Dataset, progress: &Progress) -> Result<Predictions> {
-        let features = self.features(dataset, progress)?;
+        let table = self.table(dataset, progress)?;
+        let rows = table.rows(&dataset.all_trials());
+        progress.begin("Deciding", rows.len());
         Ok(Predictions {
-            scores: self
-                .fitted
-                .scores_of_rows(features.values.view(), progress)?,
-            windows: features.windows,
-            warnings: features.warnings,
+            scores: self.fitted.scores_of(&rows, progress)?,
+            windows: WindowPlace::all_in(&table),
+            warnings: [dataset.warnings.as_slice(), &table.warnings].concat(),
         })
     }
 
@@ -51,7 +52,7 @@ impl Model {
             usual_channels: &chain.input.channels.clone(),
             chain,
             trials: &dataset.all_trials(),
-            with_turns: false,
+            is_for_fitting: false,
         };
         let mut table = FeatureTable::extract(dataset, extraction, progress)?;
         let widen = |[low, high]: [f32; 2], [from, to]: [f32; 2]| [low.min(from), high.max(to)];
@@ -84,15 +85,13 @@ impl Model {
         let columns: Vec<usize> = self.feature_names.iter().map(find).collect::<Result<_>>()?;
         let mut table = ReadyFeatures::new(self.feature_names.clone()).0;
         for (&trial, rows) in &ready.trials {
-            let values = ready
-                .rows(trial, 0)
-                .flat_map(|row| columns.iter().map(|&column| row[column]));
-            let rows = TrialRows {
-                spans_s: rows.spans_s.clone(),
-                placements: vec![values.collect()],
-                ..TrialRows::default()
-            };
-            table.trials.insert(trial, rows);
+            let values = ready.rows(&[trial]).unfitted()?;
+            let values = values.chunks_exact(ready.unfitted_width());
+            let values = values.flat_map(|row| columns.iter().map(|&column| row[column]));
+            (table.trials).insert(
+                trial,
+                TrialRows::new(rows.spans_s.clone(), values.collect()),
+            );
         }
         Ok(table)
     }
@@ -103,7 +102,7 @@ impl Predictions {
     pub fn smooth(&mut self, count: usize) {
         let mut scores = self.scores.iter_mut();
         for trial in self.windows.chunk_by(|a, b| a.trial == b.trial) {
-            let mut smoother = Smoother::new(0.0);
+            let mut smoother = Smoother::new(0.0, Default::default());
             for scores in scores.by_ref().take(trial.len()) {
                 *scores = smoother.mean_scores(count, scores);
             }
@@ -111,7 +110,7 @@ impl Predictions {
     }
 
     /// The rows of the CSV, as objects. The label is null where the CSV leaves it empty.
-    pub fn to_json(&self, columns: &Columns) -> Value {
+    pub fn write_json(&self, columns: &Columns, output: &mut dyn Write) -> io::Result<()> {
         let row = |(window, scores): (&WindowPlace, &Vec<f32>)| {
             let (class, confidence) = best(scores);
             let mut row = json!({
@@ -129,7 +128,9 @@ impl Predictions {
             }
             row
         };
-        self.windows.iter().zip(&self.scores).map(row).collect()
+        let rows = self.windows.iter().zip(&self.scores).map(row);
+        serde_json::Serializer::pretty(&mut *output).collect_seq(rows)?;
+        writeln!(output)
     }
 
     /// `trial,start_s,end_s,label,confidence`, and then the optional columns.

@@ -7,7 +7,6 @@ use rayon::prelude::*;
 use super::Model;
 use super::prediction::Predictions;
 use crate::adaptation::Adaptation;
-use crate::channels::Adapter;
 use crate::{AdaptationStatus, Dataset, Decision, Decoder, DecoderOptions};
 use gripwork_signal::base::{Error, Progress, Result};
 
@@ -52,16 +51,17 @@ impl Model {
         let fresh = (!is_plain)
             .then(|| Adaptation::new(self, &chain))
             .transpose()?;
-        let replay_file = |trials: Vec<usize>| {
+        let replay_file = |trials: Vec<usize>, progress: &Progress| {
             let input = &chain.input;
-            let (signal, _) = dataset.take_signal(trials[0], &input.channels, progress)?;
-            let signal = Adapter::new(input, chain.is_subset, &signal.channels, signal.rate_hz)
-                .map_err(|error| error.at(&dataset.trials[trials[0]].file))?
-                .apply(signal)?;
+            let (signal, _) = dataset.adapted_signal(
+                trials[0],
+                (input, chain.is_subset),
+                &input.channels,
+                progress,
+            )?;
             let mut decoder = Decoder::new(model.clone(), &input.channels, input.rate_hz)?
                 .with_adaptation(options, fresh.clone());
             let decisions = decoder.push_signal(&signal, progress)?;
-            progress.advance(1)?;
             Ok(Replay {
                 trials,
                 decisions,
@@ -72,7 +72,10 @@ impl Model {
         let files = dataset.by_source(trials);
         progress.begin("Replaying", files.len());
         // Collected first, so that of several bad files the same one is always reported.
-        let replays: Vec<_> = files.into_par_iter().map(replay_file).collect();
+        let replays: Vec<_> = files
+            .into_par_iter()
+            .map(|trials| progress.step(|step| replay_file(trials, step)))
+            .collect();
         replays.into_iter().collect()
     }
 

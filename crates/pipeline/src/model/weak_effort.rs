@@ -108,7 +108,9 @@ mod tests {
             let cues = [(gesture, 3.0), ("rest", 3.0)].repeat(6);
             let signal = simulate(Modality::Emg, &options, &cues).unwrap();
             let mut decoder = Decoder::new(model.clone(), &signal.channels, 1000.0).unwrap();
-            decoder.push_signal(&signal, &Progress::default()).unwrap();
+            decoder
+                .push_signal(&signal.into(), &Progress::default())
+                .unwrap();
             decoder
                 .drift()
                 .is_some_and(|drift| drift.to_string().contains("far below"))

@@ -86,11 +86,10 @@ impl ControlCounts {
     fn add(&mut self, study: &Study, model: &Model, replay: &Replay) -> Result<()> {
         let step_s = model.chain()?.grid.map_or(0, |grid| grid.step) as f64 / replay.rate_hz;
         let (smoothing, rest) = (Smoothing::default(), model.rest_class());
-        let mut smoother = Smoother::new(1000.0 * step_s);
+        let mut smoother = Smoother::new(1000.0 * step_s, model.effort_levels());
         let smoothed = replay.decisions.iter().map(|decision| {
-            let is_weak = |class| decision.level < model.weak_level(class);
             smoother
-                .step(&smoothing, &decision.scores, is_weak)
+                .step(&smoothing, &decision.scores, decision.level)
                 .or(rest)
         });
         let given: Vec<Option<usize>> = smoothed.collect();

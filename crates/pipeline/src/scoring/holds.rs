@@ -37,10 +37,11 @@ impl Hold {
         }
         let held = &scores[..scores.len() - (RELEASE_MS / step_ms) as usize];
         let fails = VOTES.map(|windows| {
-            let (smoothing, mut smoother) = (vote(windows), Smoother::new(step_ms));
+            let (smoothing, mut smoother) =
+                (vote(windows), Smoother::new(step_ms, Default::default()));
             let given = held
                 .iter()
-                .map(|scores| smoother.step(&smoothing, scores, |_| false));
+                .map(|scores| smoother.step(&smoothing, scores, 0.0));
             let mut after_arrival = given.skip_while(|&given| given != Some(class));
             after_arrival.next().is_none() || after_arrival.any(|given| given != Some(class))
         });

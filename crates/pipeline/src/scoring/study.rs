@@ -185,7 +185,10 @@ impl<'a> Study<'a> {
         let tables: Vec<_> = jobs.iter().map(table).collect::<Result<_>>()?;
         self.progress.begin("Cross-validating", jobs.len());
         let outcomes: Vec<_> = (jobs.par_iter().zip(&tables).with_max_len(1))
-            .map(|((fold, recipe), table)| self.test(fold, recipe, table))
+            .map(|((fold, recipe), table)| {
+                self.progress
+                    .step(|step| self.test(fold, recipe, table, step))
+            })
             .collect();
         outcomes.into_iter().collect()
     }
@@ -229,19 +232,24 @@ impl<'a> Study<'a> {
         }
     }
 
-    fn test(&self, fold: &Fold, recipe: &Recipe, table: &FeatureTable) -> Result<FoldOutcome> {
+    fn test(
+        &self,
+        fold: &Fold,
+        recipe: &Recipe,
+        table: &FeatureTable,
+        progress: &Progress,
+    ) -> Result<FoldOutcome> {
         let started = Instant::now();
         let (fitted, notice) = Fitted::fit(
             &self.examples(table, &fold.training),
             recipe,
             self.plan.seed,
-            self.progress,
+            progress,
         )?;
         let training_time = started.elapsed();
         let decide = |&trial: &usize| {
             let started = Instant::now();
-            let features = table.features(&fitted.features, &[trial], self.progress)?;
-            let scores = fitted.scores_of_rows(features.view(), self.progress)?;
+            let scores = fitted.scores_of(&table.rows(&[trial]), progress)?;
             let time = started.elapsed() + table.trials[&trial].extraction_time;
             let class = self.class_of[trial];
             Ok((
@@ -266,7 +274,6 @@ impl<'a> Study<'a> {
                 .collect::<Result<Vec<_>>>()?
                 .into_iter()
                 .collect();
-        self.progress.advance(1)?;
         let of_envelope = (self.dataset.is_envelope).then(|| recipe.envelope_notice().to_owned());
         let notice = notice.into_iter().chain(of_envelope);
         Ok(FoldOutcome {

@@ -1,25 +1,24 @@
-//! Filling a feature table. Each thread reads, filters and drops one file at a time.
+//! Filling a feature table. Each thread takes one file at a time, and holds one block of it.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::{FeatureTable, TURNS, TrialRows, WINDOWS_PER_JOB};
-use crate::channels::Adapter;
+use super::store::Store;
+use super::{Chunk, FeatureTable, Filtering, TURNS, TrialRows};
 use crate::features::{MIN_WINDOW_SAMPLES, Windows, Workspace};
 use crate::windows::Gaps;
-use crate::wording::add_new;
+use crate::wording::{add_new, flat_channels_warning};
 use crate::{Chain, Dataset};
-use gripwork_signal::base::wording::{count, list};
+use gripwork_signal::ChannelInfo;
+use gripwork_signal::base::wording::count;
 use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_signal::{ChannelInfo, Signal};
 
-/// Four gigabytes.
-const MAX_VALUES: usize = 1 << 30;
-const VALUES_PER_MEMORY_CHECK: usize = 1 << 21;
+/// A chunk has at most this many rows, and values. That repays a thread's set-up, and Cancel is noticed.
+const CHUNK_ROWS: usize = 256;
+const CHUNK_VALUES: usize = 1 << 19;
 
 /// What to extract.
 pub(crate) struct Extraction<'a> {
@@ -27,8 +26,8 @@ pub(crate) struct Extraction<'a> {
     pub trials: &'a [usize],
     /// The channels that a recording is expected to have, before the recipe chooses among them.
     pub usual_channels: &'a [ChannelInfo],
-    /// Whether to add the [`TURNS`].
-    pub with_turns: bool,
+    /// If not, nothing but the classifier can be fitted on the table.
+    pub is_for_fitting: bool,
 }
 
 impl FeatureTable {
@@ -38,13 +37,12 @@ impl FeatureTable {
         let work = Work {
             dataset,
             extraction: &extraction,
-            values: AtomicUsize::new(0),
-            progress,
+            store: Store::new(&dataset.budget),
         };
         let outcomes: Vec<_> = files
             .par_iter()
             .with_max_len(1)
-            .map(|trials| work.file(trials))
+            .map(|trials| progress.step(|step| work.file(trials, step)))
             .collect();
 
         let (mut trials, mut warnings, mut flat) = (BTreeMap::new(), Vec::new(), Vec::new());
@@ -55,14 +53,16 @@ impl FeatureTable {
             add_new(&mut flat, &outcome.flat_channels);
         }
         let has_flat_channels = !flat.is_empty();
-        if has_flat_channels {
-            warnings.push(format!(
-                "Flat throughout a recording: channel {}. Check the electrode, or leave the channel out.",
-                list(flat)
-            ));
-        }
+        warnings.extend(flat_channels_warning(&flat));
         let chain = extraction.chain;
+        let turns = TURNS
+            .iter()
+            .filter(|_| chain.is_armband && extraction.is_for_fitting);
         let mut table = Self {
+            turns: turns
+                .map(|&turn| chain.extractor.turned_places(turn))
+                .collect(),
+            budget: dataset.budget.clone(),
             feature_names: chain.feature_names(),
             chain: Some(chain),
             trials,
@@ -70,7 +70,7 @@ impl FeatureTable {
         };
         table.report_empty_trials(dataset)?;
         if !has_flat_channels {
-            table.warnings.extend(table.constant_features_warning());
+            table.warnings.extend(table.constant_features_warning()?);
         }
         Ok(table)
     }
@@ -104,9 +104,7 @@ impl FeatureTable {
 struct Work<'a> {
     dataset: &'a Dataset,
     extraction: &'a Extraction<'a>,
-    /// How many values all threads have asked room for.
-    values: AtomicUsize,
-    progress: &'a Progress,
+    store: Store,
 }
 
 struct FileOutcome {
@@ -115,121 +113,128 @@ struct FileOutcome {
     flat_channels: Vec<String>,
 }
 
+/// The windows of one chunk.
+struct Job {
+    /// Its place among the file's trials.
+    trial: usize,
+    /// The number of windows before them in the trial.
+    first: usize,
+    spans: Vec<Range<usize>>,
+}
+
+impl Job {
+    fn extent(&self) -> Range<usize> {
+        self.spans[0].start..self.spans[self.spans.len() - 1].end
+    }
+}
+
 impl Work<'_> {
     /// `trials` all lie in one file.
-    fn file(&self, trials: &[usize]) -> Result<FileOutcome> {
-        self.progress.check()?;
-        let chain = &self.extraction.chain;
+    fn file(&self, trials: &[usize], progress: &Progress) -> Result<FileOutcome> {
+        let Extraction {
+            chain,
+            usual_channels,
+            ..
+        } = self.extraction;
+        let expected = (&chain.input, chain.is_subset);
         let (signal, mut warnings) =
-            self.dataset
-                .take_signal(trials[0], self.extraction.usual_channels, self.progress)?;
-        let adapter = Adapter::new(
-            &chain.input,
-            chain.is_subset,
-            &signal.channels,
-            signal.rate_hz,
-        )
-        .map_err(|error| error.at(&self.dataset.trials[trials[0]].file))?;
-        let signal = adapter.apply(signal)?;
-        warnings.extend(adapter.notices);
-        let spans = trials
-            .iter()
-            .map(|&trial| self.dataset.span_in(trial, &signal, &mut warnings));
-        let spans: Vec<Range<usize>> = spans.collect::<Result<_>>()?;
-        let (gaps, flat_channels) = (Gaps::of(&signal.gaps), flat_channels(&signal));
-
-        let filtered = chain.filter_parts(signal.samples, &signal.joins)?;
-        let [rows, envelopes] = [&filtered.rows, &filtered.envelopes]
-            .map(|rows| rows.iter().map(Vec::as_slice).collect::<Vec<_>>());
-        let of_trial = |span: Range<usize>| {
+            (self.dataset).adapted_signal(trials[0], expected, usual_channels, progress)?;
+        let (gaps, block) = (Gaps::of(&signal.gaps), signal.block_samples());
+        let step = chain.grid.map_or(1, |grid| grid.step);
+        let chunk_rows = (CHUNK_VALUES / chain.extractor.unfitted_width()).min(block / step);
+        let chunk_rows = chunk_rows.clamp(1, CHUNK_ROWS);
+        let mut jobs = Vec::new();
+        for (place, &trial) in trials.iter().enumerate() {
+            let span = self.dataset.span_in(trial, &signal, &mut warnings)?;
             let mut spans = chain.windows_in(span, &signal.joins);
             spans.retain(|window| window.len() >= MIN_WINDOW_SAMPLES && !gaps.spoil(window));
-            self.trial(
-                &Windows {
-                    rows: &rows,
-                    envelopes: &envelopes,
-                    spans: &spans,
-                },
-                signal.rate_hz,
-            )
-        };
-        let trials = spans.into_par_iter().map(of_trial).collect::<Result<_>>()?;
-        self.progress.advance(1)?;
+            jobs.extend(
+                spans
+                    .chunks(chunk_rows)
+                    .enumerate()
+                    .map(|(index, spans)| Job {
+                        trial: place,
+                        first: index * chunk_rows,
+                        spans: spans.to_vec(),
+                    }),
+            );
+        }
+        jobs.sort_by_key(|job| job.extent().start);
+
+        progress.begin("", jobs.len());
+        let mut rows = Vec::from_iter(trials.iter().map(|_| TrialRows::default()));
+        let (mut filtering, mut waiting) = (Filtering::new(chain, &signal), jobs.as_slice());
+        while let Some(start) = waiting.first().map(|job| job.extent().start) {
+            let batch;
+            (batch, waiting) = waiting
+                .split_at(waiting.partition_point(|job| job.extent().start < start + 2 * block));
+            let end = batch.iter().map(|job| job.extent().end).max();
+            filtering.hold(start..end.unwrap_or(start), progress)?;
+            let done = batch
+                .par_iter()
+                .map_init(Workspace::default, |workspace, job| {
+                    progress.advance(1)?;
+                    self.chunk(job, &filtering, signal.rate_hz, workspace)
+                });
+            for (job, mut more) in batch.iter().zip(done.collect::<Result<Vec<_>>>()?) {
+                let rows = &mut rows[job.trial];
+                rows.spans_s.append(&mut more.spans_s);
+                rows.chunks.append(&mut more.chunks);
+                rows.levels.append(&mut more.levels);
+                rows.extraction_time += more.extraction_time;
+            }
+        }
         Ok(FileOutcome {
-            trials,
+            trials: rows,
             warnings,
-            flat_channels,
+            flat_channels: signal.flat_channels()?,
         })
     }
 
-    fn trial(&self, windows: &Windows, rate_hz: f64) -> Result<TrialRows> {
-        let chain = &self.extraction.chain;
-        let started = Instant::now();
-        let mut placements = vec![self.extract(windows)?];
+    fn chunk(
+        &self,
+        job: &Job,
+        filtering: &Filtering,
+        rate_hz: f64,
+        workspace: &mut Workspace,
+    ) -> Result<TrialRows> {
+        let (chain, filtered) = (&self.extraction.chain, &filtering.filtered);
+        let [rows, envelopes] = [&filtered.rows, &filtered.envelopes]
+            .map(|rows| Vec::from_iter(rows.iter().map(Vec::as_slice)));
+        let held = |span: &Range<usize>| {
+            span.start - filtering.held.start..span.end - filtering.held.start
+        };
+        let spans = Vec::from_iter(job.spans.iter().map(held));
+        let windows = Windows {
+            rows: &rows,
+            envelopes: &envelopes,
+            spans: &spans,
+        };
+        let (started, width) = (Instant::now(), chain.extractor.unfitted_width());
+        let mut values = vec![0.0; spans.len() * width];
+        chain.extractor.extract(&windows, workspace, &mut values);
         let extraction_time = started.elapsed();
-
+        let sums = match self.extraction.is_for_fitting {
+            true => chain.extractor.sums(values.chunks_exact(width), workspace),
+            false => Vec::new(),
+        };
         let stride = chain.grid.map_or(1, |grid| grid.stride_without_overlap());
-        let apart: Vec<_> = windows.spans.iter().step_by(stride).cloned().collect();
-        for turn in TURNS.into_iter().filter(|_| self.extraction.with_turns) {
-            let [rows, envelopes] =
-                [windows.rows, windows.envelopes].map(|rows| turned(rows, turn));
-            placements.push(self.extract(&Windows {
-                rows: &rows,
-                envelopes: &envelopes,
-                spans: &apart,
-            })?);
-        }
+        let apart = spans
+            .iter()
+            .skip(job.first.next_multiple_of(stride) - job.first)
+            .step_by(stride);
+        let in_seconds = |span: &Range<usize>| [span.start, span.end].map(|at| at as f64 / rate_hz);
         Ok(TrialRows {
-            spans_s: windows
-                .spans
-                .iter()
-                .map(|span| [span.start, span.end].map(|sample| sample as f64 / rate_hz))
-                .collect(),
-            placements,
+            spans_s: job.spans.iter().map(in_seconds).collect(),
             levels: apart
-                .into_iter()
-                .map(|span| chain.levels(windows.rows, span))
+                .map(|span| chain.levels(&rows, span.clone()))
                 .collect(),
+            chunks: vec![Chunk {
+                rows: spans.len(),
+                sums,
+                values: self.store.keep(values)?,
+            }],
             extraction_time,
         })
     }
-
-    fn extract(&self, windows: &Windows) -> Result<Vec<f32>> {
-        let extractor = &self.extraction.chain.extractor;
-        let width = extractor.unfitted_width();
-        let wanted = windows.spans.len() * width;
-        let total = self.values.fetch_add(wanted, Relaxed) + wanted;
-        if total > MAX_VALUES {
-            return Err(Error::input(
-                "The features of all windows would fill more than 4 GB. Choose a longer step, fewer features or fewer trials.",
-            ));
-        }
-        // Asked now and then, and for as much again as there is, because fitting copies the features.
-        if (total - wanted) / VALUES_PER_MEMORY_CHECK != total / VALUES_PER_MEMORY_CHECK {
-            gripwork_signal::limits::check_memory((2 * total * size_of::<f32>()) as u64)?;
-        }
-        let mut values = vec![0.0; wanted];
-        let jobs = values
-            .par_chunks_mut(WINDOWS_PER_JOB * width)
-            .zip(windows.spans.par_chunks(WINDOWS_PER_JOB));
-        jobs.try_for_each_init(Workspace::default, |workspace, (out, spans)| {
-            extractor.extract(&Windows { spans, ..*windows }, workspace, out);
-            self.progress.check()
-        })?;
-        Ok(values)
-    }
-}
-
-/// What the electrodes of a ring would see if it were turned by `turn` places.
-fn turned<'a>(rows: &[&'a [f32]], turn: isize) -> Vec<&'a [f32]> {
-    let mut rows = rows.to_vec();
-    let places = turn.checked_rem_euclid(rows.len() as isize).unwrap_or(0);
-    rows.rotate_right(places as usize);
-    rows
-}
-
-pub(crate) fn flat_channels(signal: &Signal) -> Vec<String> {
-    let channels = signal.channels.iter().zip(&signal.samples);
-    let flat = channels.filter(|(_, samples)| samples.windows(2).all(|pair| pair[0] == pair[1]));
-    flat.map(|(channel, _)| channel.name.clone()).collect()
 }

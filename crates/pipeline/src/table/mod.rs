@@ -1,29 +1,30 @@
 //! The features of every window of some trials, computed once and shared by folds and classifiers.
 //!
 //! Rows are unfitted: what a fold must fit, such as a reference covariance, is applied by
-//! [`FeatureTable::finish`].
+//! [`Rows::features`].
 
 mod extraction;
-mod parts;
+mod filtering;
+mod rows;
+mod store;
 mod warnings;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use ndarray::Array2;
-use rayon::prelude::*;
-
-pub(super) use extraction::{Extraction, flat_channels};
+pub(super) use extraction::Extraction;
+pub(super) use filtering::Filtering;
+pub(super) use rows::Rows;
+pub(super) use store::Budget;
 
 use super::Chain;
-use crate::features::{FittedFeatures, MIN_WINDOW_SAMPLES, Workspace};
-use gripwork_signal::base::{Error, Progress, Result};
+use crate::features::MIN_WINDOW_SAMPLES;
+use store::Stored;
 
 /// By how many electrodes an armband may be turned, in placements 1 and 2.
 pub(super) const TURNS: [isize; 2] = [1, -1];
-/// Enough to repay a thread's set-up, and few enough to notice Cancel.
-const WINDOWS_PER_JOB: usize = 256;
 
+#[derive(Default)]
 pub(super) struct FeatureTable {
     /// `None` for features that came ready-made.
     pub chain: Option<Chain>,
@@ -31,17 +32,43 @@ pub(super) struct FeatureTable {
     /// By their place in the dataset.
     pub trials: BTreeMap<usize, TrialRows>,
     pub warnings: Vec<String>,
+    pub budget: Budget,
+    /// For each of [`TURNS`], where each value of a turned row lies in the row as it was worn.
+    turns: Vec<Vec<usize>>,
 }
 
 #[derive(Default)]
 pub(super) struct TrialRows {
     /// Start and end of each window, from the start of the file.
     pub spans_s: Vec<[f64; 2]>,
-    /// For each placement, row after row. Turned placements have only windows that do not overlap.
-    pub placements: Vec<Vec<f32>>,
+    pub chunks: Vec<Chunk>,
     /// Each channel's level in the windows that do not overlap.
     pub levels: Vec<Vec<f32>>,
     pub extraction_time: Duration,
+}
+
+/// Rows that are extracted, stored and read together.
+pub(super) struct Chunk {
+    pub rows: usize,
+    /// See [`crate::features::Extractor::sums`]. Empty in a table that nothing is fitted on.
+    pub sums: Vec<f32>,
+    values: Stored,
+}
+
+impl TrialRows {
+    /// `values` has a row for each span.
+    pub fn new(spans_s: Vec<[f64; 2]>, values: Vec<f32>) -> Self {
+        let chunk = Chunk {
+            rows: spans_s.len(),
+            sums: Vec::new(),
+            values: Stored::Held(values, None),
+        };
+        Self {
+            spans_s,
+            chunks: vec![chunk],
+            ..Self::default()
+        }
+    }
 }
 
 /// Features that are read from a file instead of being computed.
@@ -50,10 +77,8 @@ pub struct ReadyFeatures(pub(crate) FeatureTable);
 impl ReadyFeatures {
     pub fn new(feature_names: Vec<String>) -> Self {
         Self(FeatureTable {
-            chain: None,
             feature_names,
-            trials: BTreeMap::new(),
-            warnings: Vec::new(),
+            ..FeatureTable::default()
         })
     }
 
@@ -62,12 +87,10 @@ impl ReadyFeatures {
     }
 
     pub fn push_window(&mut self, trial: usize, start_s: f64, values: Vec<f32>) {
-        let rows = self.0.trials.entry(trial).or_insert_with(|| TrialRows {
-            placements: vec![Vec::new()],
-            ..TrialRows::default()
-        });
-        rows.spans_s.push([start_s; 2]);
-        rows.placements[0].extend(values);
+        let rows = self.0.trials.entry(trial).or_default();
+        let mut window = TrialRows::new(vec![[start_s; 2]], values);
+        rows.spans_s.append(&mut window.spans_s);
+        rows.chunks.append(&mut window.chunks);
     }
 }
 
@@ -88,73 +111,23 @@ impl FeatureTable {
     }
 
     pub fn has_turns(&self) -> bool {
-        self.trials.values().all(|rows| rows.placements.len() > 1)
+        !self.turns.is_empty()
     }
 
+    /// The number of steps from a window to the first later one that shares no sample with it.
+    pub fn stride_without_overlap(&self) -> usize {
+        let grid = self.chain.as_ref().and_then(|chain| chain.grid);
+        grid.map_or(1, |grid| grid.stride_without_overlap())
+    }
+
+    pub fn unfitted_width(&self) -> usize {
+        let extracted = |chain: &Chain| chain.extractor.unfitted_width();
+        (self.chain.as_ref()).map_or(self.feature_names.len(), extracted)
+    }
+
+    /// In memory and on the disk.
     pub fn bytes(&self) -> usize {
-        self.trials
-            .values()
-            .flat_map(|rows| &rows.placements)
-            .map(|values| size_of_val(values.as_slice()))
-            .sum()
-    }
-
-    /// The unfitted rows of a trial.
-    pub fn rows(&self, trial: usize, placement: usize) -> std::slice::ChunksExact<'_, f32> {
-        let width = self
-            .chain
-            .as_ref()
-            .map_or(self.feature_names.len(), |chain| {
-                chain.extractor.unfitted_width()
-            });
-        let values = self
-            .trials
-            .get(&trial)
-            .and_then(|rows| rows.placements.get(placement));
-        values.map_or(&[][..], Vec::as_slice).chunks_exact(width)
-    }
-
-    /// The features of the windows of `trials`, in their order.
-    pub fn features(
-        &self,
-        fitted: &FittedFeatures,
-        trials: &[usize],
-        progress: &Progress,
-    ) -> Result<Array2<f32>> {
-        let rows: Vec<&[f32]> = trials
-            .iter()
-            .flat_map(|&trial| self.rows(trial, 0))
-            .collect();
-        self.finish(fitted, &rows, progress)
-    }
-
-    /// Turns unfitted rows into features.
-    pub fn finish(
-        &self,
-        fitted: &FittedFeatures,
-        rows: &[&[f32]],
-        progress: &Progress,
-    ) -> Result<Array2<f32>> {
-        let width = self.feature_names.len();
-        let values = match self
-            .chain
-            .as_ref()
-            .filter(|chain| chain.extractor.needs_fitting())
-        {
-            None => rows.concat(),
-            Some(chain) => {
-                let mut values = vec![0.0; rows.len() * width];
-                let jobs = values
-                    .par_chunks_mut(WINDOWS_PER_JOB * width)
-                    .zip(rows.par_chunks(WINDOWS_PER_JOB));
-                jobs.try_for_each_init(Workspace::default, |workspace, (out, rows)| {
-                    chain.extractor.finish(fitted, rows, workspace, out);
-                    progress.check()
-                })?;
-                values
-            }
-        };
-        Array2::from_shape_vec((rows.len(), width), values)
-            .map_err(|cause| Error::input(cause.to_string()))
+        let rows: usize = self.trials.values().map(|rows| rows.spans_s.len()).sum();
+        rows * self.unfitted_width() * size_of::<f32>()
     }
 }

@@ -2,6 +2,7 @@
 
 use super::FeatureTable;
 use crate::Dataset;
+use gripwork_signal::base::Result;
 use gripwork_signal::base::wording::{count, list};
 
 /// Effort, a moved electrode or another person change the level by less. A wrong unit does by more.
@@ -11,24 +12,34 @@ const MIN_WINDOWS: usize = 20;
 
 impl FeatureTable {
     /// Names the features that have one value in every window, as a threshold in the wrong unit makes.
-    pub(super) fn constant_features_warning(&self) -> Option<String> {
-        let rows = || self.trials.keys().flat_map(|&trial| self.rows(trial, 0));
-        let first = rows()
-            .next()
-            .filter(|_| rows().nth(MIN_WINDOWS - 1).is_some())?;
-        let steps = self.chain.as_ref()?.extractor.steps().iter();
-        let unfitted = steps.filter(|step| !step.feature.needs_fitting());
+    pub(super) fn constant_features_warning(&self) -> Result<Option<String>> {
+        let chunks = || self.trials.values().flat_map(|rows| &rows.chunks);
+        let window_count: usize = chunks().map(|chunk| chunk.rows).sum();
+        let steps = self.chain.iter().flat_map(|chain| chain.extractor.steps());
+        let unfitted =
+            steps.filter(|step| window_count >= MIN_WINDOWS && !step.feature.needs_fitting());
         let columns = unfitted.flat_map(|step| step.columns.clone().zip(step.unfitted.clone()));
-        let constant = columns.filter(|&(_, at)| rows().all(|row| row[at] == first[at]));
-        let names: Vec<&String> = constant
-            .map(|(column, _)| &self.feature_names[column])
-            .collect();
-        (!names.is_empty()).then(|| {
+        let (mut constant, width, mut first) =
+            (Vec::from_iter(columns), self.unfitted_width(), None);
+        for chunk in chunks() {
+            if constant.is_empty() {
+                break;
+            }
+            let values = chunk.values.load()?;
+            let first: &Vec<f32> = first.get_or_insert_with(|| values[..width].to_vec());
+            constant.retain(|&(_, at)| values.chunks_exact(width).all(|row| row[at] == first[at]));
+        }
+        let names = Vec::from_iter(
+            constant
+                .iter()
+                .map(|&(column, _)| &self.feature_names[column]),
+        );
+        Ok((!names.is_empty()).then(|| {
             format!(
                 "These features are constant in all windows, and so tell nothing: {}. If they have a threshold, set it in the unit of the signal.",
                 list(names)
             )
-        })
+        }))
     }
 
     /// Compares each file with the levels of a model's training: `usual` is their range over all

@@ -150,7 +150,7 @@ fn rest_between_gestures_goes_with_the_repetition_after_it() {
     let dataset = table(rows, selection).unwrap();
     let features = dataset.ready_features().unwrap();
     let kept = dataset.trials.iter().enumerate().map(|(index, trial)| {
-        let value = features.rows(index, 0).next().unwrap()[0];
+        let value = features.rows(&[index]).unfitted().unwrap()[0];
         format!("{value} {} {}", trial.label, trial.fold)
     });
     let expected = "0 rest train, 1 grip train, 4 rest test, 5 grip test, 6 rest train, 7 grip train, 10 rest test, 11 grip test";

@@ -102,7 +102,7 @@ fn a_decision_does_not_depend_on_later_samples() {
 #[test]
 fn another_order_unit_and_rate_give_the_same_classes() {
     let signal = arm_signal(1, 2);
-    let mut other = resample(&signal, 1.6 * signal.rate_hz).unwrap();
+    let mut other = resample(signal.clone(), 1.6 * signal.rate_hz, &Progress::default()).unwrap();
     other.channels.reverse();
     other.samples.reverse();
     other
@@ -333,6 +333,7 @@ fn a_replay_and_a_prediction_both_start_afresh_at_a_join() {
     joined.joins = vec![333];
     let predicted = predicted_scores(&EMG_MODEL, &joined);
     assert!(predicted.ends_with(&predicted_scores(&EMG_MODEL, &part)));
-    let replayed = decoder_for(&EMG_MODEL, &joined).push_signal(&joined, &Progress::default());
+    let replayed =
+        decoder_for(&EMG_MODEL, &joined).push_signal(&joined.clone().into(), &Progress::default());
     assert_eq!(scores_of(&replayed.unwrap()), predicted);
 }

@@ -5,6 +5,7 @@ mod choosing;
 mod decoding;
 mod model_file;
 mod recalibration;
+mod scale;
 mod scoring;
 
 use std::sync::LazyLock;

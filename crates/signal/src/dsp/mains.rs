@@ -5,7 +5,8 @@ use super::{Spectrum, Welch};
 pub(super) const MAINS_HZ: [f64; 2] = [50.0, 60.0];
 /// More than this adds time but no certainty.
 const MAX_PIECES: usize = 200;
-const MAX_SECONDS_PER_PIECE: f64 = 4.0;
+/// How much of the middle of each piece is looked at.
+pub const MAINS_EXCERPT_S: f64 = 4.0;
 /// How many times its surroundings a line must be, given plenty of signal.
 const MIN_PROMINENCE: f64 = 3.0;
 
@@ -26,7 +27,7 @@ pub fn detect_mains(rate_hz: f64, pieces: &[&[f32]]) -> Option<f64> {
     let mut weighted = [0.0; 2];
     let mut total_s = 0.0;
     for piece in spread_sample(&usable) {
-        let length = piece.len().min((MAX_SECONDS_PER_PIECE * rate_hz) as usize);
+        let length = piece.len().min((MAINS_EXCERPT_S * rate_hz) as usize);
         let spectrum = welch.spectrum(&piece[(piece.len() - length) / 2..][..length]);
         let duration_s = length as f64 / rate_hz;
         for (sum, line_hz) in weighted.iter_mut().zip(MAINS_HZ) {

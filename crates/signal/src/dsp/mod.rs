@@ -23,15 +23,15 @@ mod tests;
 pub use effort::{EffortTrack, Strictness, muscle_band};
 pub use envelope::{EnvelopeFollower, EnvelopeSpec, Smoother};
 pub use envelope_detector::{EnvelopeDetector, is_envelope};
-pub use filter::{CausalFilter, FilterDesign, FilterSpec, highest_edge_hz};
+pub use filter::{CausalFilter, FilterDesign, FilterSpec, RowFilter, highest_edge_hz};
 pub use hum::{HumEnergy, HumMeter};
-pub use mains::detect_mains;
+pub use mains::{MAINS_EXCERPT_S, detect_mains};
 pub use onset::{Activity, PEAK_SHARE, RestDetector, is_weak, teager_kaiser};
 pub use pyramid::{Extent, Pyramid};
 pub use quality::Quality;
 pub use rail::{converter_step, railed_share};
 pub use reference::{Montage, Reference};
-pub use resample::{Resampler, resample};
+pub use resample::{Resampler, resample, resampled};
 pub use spectrum::{Band, EEG_BANDS, Spectrum, Welch, plan_fft};
 
 /// The mean of `samples`, or 0 if there are none.

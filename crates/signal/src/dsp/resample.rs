@@ -1,9 +1,10 @@
 //! Changing the sample rate by any ratio, with a windowed sinc.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
-use crate::base::{Error, Result};
-use crate::{Gap, Signal, parts_between};
+use crate::base::{Error, Progress, Result};
+use crate::{Gap, Signal, SignalReader, limits, parts_between};
 
 /// How far the kernel reaches to each side, in samples of the slower rate.
 const REACH: usize = 24;
@@ -122,40 +123,90 @@ fn kernel_at(distance: f64) -> f64 {
     }
 }
 
-/// The whole signal at another rate, with the values that [`Resampler`] gives. Gaps and joins keep
-/// their times, and nothing is interpolated across a join.
-pub fn resample(signal: &Signal, to_hz: f64) -> Result<Signal> {
+/// The signal at another rate, with the values that [`Resampler`] gives. Gaps and joins keep their
+/// times, and nothing is interpolated across a join. Reading it fails once `progress` is cancelled.
+pub fn resampled(signal: SignalReader, to_hz: f64, progress: &Progress) -> Result<SignalReader> {
     if signal.rate_hz == to_hz {
-        return Ok(signal.clone());
+        return Ok(signal);
     }
-    let unused = Resampler::new(signal.rate_hz, to_hz, 1)?;
-    let moved = |sample: u64| (sample as f64 / unused.ratio).round() as u64;
-    let convert = |channel: &Vec<f32>| {
-        let mut output = Vec::new();
-        for part in parts_between(&signal.joins, 0..channel.len()) {
-            let mut resampler = unused.clone();
-            resampler.push(&channel[part.clone()], &mut output);
-            resampler.finish(&mut output);
-            // Each part's length is rounded, and the errors must not add up.
-            let last = output.last().or(channel.first()).copied();
-            output.resize(moved(part.end as u64) as usize, last.unwrap_or(0.0));
-        }
-        output
-    };
+    let ratio = Resampler::new(signal.rate_hz, to_hz, 1)?.ratio;
+    let moved = move |sample: u64| (sample as f64 / ratio).round() as u64;
+    let sample_count = moved(signal.sample_count as u64);
     let mut joins: Vec<u64> = signal.joins.iter().map(|&join| moved(join)).collect();
-    joins.retain(|join| (1..moved(signal.sample_count() as u64)).contains(join));
+    joins.retain(|join| (1..sample_count).contains(join));
     joins.dedup();
     let move_gap = |gap: &Gap| Gap {
         start_sample: moved(gap.start_sample),
         samples: moved(gap.samples).max(1),
     };
-    Ok(Signal {
+    let outline = Signal {
         rate_hz: to_hz,
         channels: signal.channels.clone(),
-        samples: signal.samples.iter().map(convert).collect(),
+        samples: Vec::new(),
         gaps: signal.gaps.iter().map(move_gap).collect(),
         joins,
-    })
+    };
+    let progress = progress.clone();
+    let read_rows = move |channels: &[usize], span: Range<usize>| {
+        let mut rows = vec![Vec::with_capacity(span.len()); channels.len()];
+        let unused = Resampler::new(signal.rate_hz, to_hz, channels.len())?;
+        for part in parts_between(&signal.joins, 0..signal.sample_count) {
+            // Each part's length is rounded, and the errors must not add up.
+            let [start, end] = [part.start, part.end].map(|at| moved(at as u64) as usize);
+            let wanted = span.start.clamp(start, end) - start..span.end.clamp(start, end) - start;
+            if wanted.is_empty() || channels.is_empty() {
+                continue;
+            }
+            let read = |within: Range<usize>| {
+                signal.rows_of(channels, part.start + within.start..part.start + within.end)
+            };
+            (unused.clone()).append_stretch(read, part.len(), wanted, &mut rows, &progress)?;
+        }
+        Ok(rows)
+    };
+    Ok(SignalReader::new(outline, sample_count as usize, read_rows))
+}
+
+impl Resampler {
+    /// Appends the outputs in `wanted` to `rows`, for an input of `length` frames that `read` gives.
+    fn append_stretch(
+        mut self,
+        read: impl Fn(Range<usize>) -> Result<Vec<Vec<f32>>>,
+        length: usize,
+        wanted: Range<usize>,
+        rows: &mut [Vec<f32>],
+        progress: &Progress,
+    ) -> Result<()> {
+        /// Bounds the input that is held, however great the ratio.
+        const INPUT_FRAMES: f64 = 16_384.0;
+        let last = ((length as f64 / self.ratio).round() as usize).max(1) - 1;
+        let (step, mut frame) = ((INPUT_FRAMES / self.ratio) as usize, Vec::new());
+        for start in wanted.clone().step_by(step) {
+            let outputs = start..wanted.end.min(start + step);
+            let [from, to] =
+                [outputs.start, outputs.end].map(|at| at.min(last) as f64 * self.ratio);
+            let first = ((from - self.reach()) as usize).min(length - 1);
+            let input = read(first..((to + self.reach()) as usize + 1).min(length))?;
+            let frames = (0..input[0].len()).flat_map(|at| input.iter().map(move |row| row[at]));
+            (self.pending, self.dropped) = (frames.collect(), first as u64);
+            for output in outputs {
+                progress.check()?;
+                self.produced = output.min(last) as u64;
+                self.emit(&mut frame);
+                for (row, value) in rows.iter_mut().zip(frame.drain(..)) {
+                    row.push(value);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// All of [`resampled`].
+pub fn resample(signal: Signal, to_hz: f64, progress: &Progress) -> Result<Signal> {
+    let reader = resampled(signal.into(), to_hz, progress)?;
+    limits::check_size(reader.channels.len(), reader.sample_count)?;
+    reader.read_all()
 }
 
 #[cfg(test)]
@@ -167,12 +218,25 @@ mod tests {
     use gripwork_testing::signals::{interleave, mix, noise, sine};
 
     fn converted(samples: Vec<Vec<f32>>, rate_hz: f64, to_hz: f64) -> Vec<Vec<f32>> {
-        let signal = Signal {
+        let resampled = resample(signal_of(samples, rate_hz), to_hz, &Progress::default());
+        resampled.unwrap().samples
+    }
+
+    fn signal_of(samples: Vec<Vec<f32>>, rate_hz: f64) -> Signal {
+        Signal {
             rate_hz,
+            channels: vec![Default::default(); samples.len()],
             samples,
             ..Signal::default()
-        };
-        resample(&signal, to_hz).unwrap().samples
+        }
+    }
+
+    #[test]
+    fn cancelling_stops_it() {
+        let progress = Progress::default();
+        progress.cancel();
+        let outcome = resample(signal_of(vec![vec![0.0; 99]], 100.0), 50.0, &progress);
+        assert_eq!(outcome, Err(Error::cancelled()));
     }
 
     #[test]
@@ -190,12 +254,10 @@ mod tests {
     #[test]
     fn parts_on_either_side_of_a_join_do_not_mix() {
         let signal = Signal {
-            rate_hz: 300.0,
-            samples: vec![[[0.0; 100], [900.0; 100], [0.0; 100]].concat()],
             joins: vec![100, 200],
-            ..Signal::default()
+            ..signal_of(vec![[[0.0; 100], [900.0; 100], [0.0; 100]].concat()], 300.0)
         };
-        let slower = resample(&signal, 200.0).unwrap();
+        let slower = resample(signal, 200.0, &Progress::default()).unwrap();
         assert_eq!(
             (slower.sample_count(), &slower.joins),
             (200, &vec![67, 133])
@@ -212,6 +274,15 @@ mod tests {
 
     proptest! {
         #![proptest_config(seeded(16))]
+        #[test]
+        fn any_stretch_is_that_of_the_whole(to_hz in 20.0..900.0, join in 1..400u64, start in 0..500usize, length in 0..500usize) {
+            let signal = Signal { joins: vec![join], ..signal_of(vec![noise(1, 400)], 250.0) };
+            let reader = resampled(signal.into(), to_hz, &Progress::default()).unwrap();
+            let whole = &reader.read_all().unwrap().samples[0];
+            let expected = &whole[start.min(whole.len())..whole.len().min(start + length)];
+            prop_assert_eq!(&reader.rows(start..start + length).unwrap()[0], expected);
+        }
+
         #[test]
         fn blocks_of_any_size_give_the_offline_bits(to_hz in 20.0..900.0, block in 1..90usize, length in 0..400usize) {
             let channels = vec![noise(1, length), noise(2, length)];

@@ -1,10 +1,11 @@
-//! A forearm with a ring of electrodes around it.
+//! A forearm with a ring or a grid of electrodes around it.
 
 use rand::{Rng, SeedableRng};
 
 use super::{ArmTraits, Body, Generator, Random, variation};
+use crate::base::Result;
 use crate::gesture::{self, Pose};
-use crate::{ChannelInfo, Unit};
+use crate::{ChannelInfo, GridShape, Unit};
 
 /// Where each muscle lies, in degrees around the arm from the first electrode, and its RMS in
 /// microvolts under an electrode at full effort. In the order of `efforts`.
@@ -19,16 +20,36 @@ const MUSCLES: [(f32, f32); 16] = [
 ];
 /// How far around the arm a muscle's signal falls to half.
 const SPREAD_DEGREES: f32 = 28.0;
+/// The same along the arm, as a share of a grid's length.
+const SPREAD_ALONG: f32 = 0.4;
+/// From this many electrodes on they form a grid, if they can fill its rows.
+const MIN_GRID_CHANNELS: usize = 64;
+const GRID_ROWS: u16 = 8;
 const RESTING_TONE: f32 = 0.012;
 /// In a co-contracting arm, the share of a muscle's effort that its opposite makes too.
 const CO_CONTRACTION: f32 = 0.5;
 
-pub fn body(channel_count: usize) -> Body {
+/// A grid's rows go around the arm.
+pub fn body(channel_count: usize, grid: Option<GridShape>) -> Result<Body> {
+    let is_many =
+        channel_count >= MIN_GRID_CHANNELS && channel_count.is_multiple_of(GRID_ROWS.into());
+    let grid = grid.or(is_many.then_some(GridShape {
+        rows: GRID_ROWS,
+        columns: channel_count as u16 / GRID_ROWS,
+    }));
+    let numbered = |index| ChannelInfo::numbered(index, Unit::microvolts());
+    let mut channels = Vec::from_iter((0..channel_count).map(numbered));
+    grid.map_or(Ok(()), |grid| grid.place(&mut channels))?;
+    let around = grid.map_or(channel_count, |grid| grid.columns.into());
     let generator = |(index, &(degrees, rms_uv)): (usize, &(f32, f32))| {
-        let reach = |channel| {
-            let electrode_degrees = 360.0 * channel as f32 / channel_count as f32;
+        let reach = |channel: usize| {
+            let electrode_degrees = 360.0 * (channel % around) as f32 / around as f32;
             let apart = (electrode_degrees - degrees + 540.0) % 360.0 - 180.0;
-            rms_uv / (1.0 + (apart / SPREAD_DEGREES).powi(2))
+            // The muscles' bellies are spread along the arm.
+            let along = grid.map_or(0.0, |grid| {
+                (channel / around) as f32 / f32::from(grid.rows) - (index * 3 % 8) as f32 / 8.0
+            });
+            rms_uv / (1.0 + (apart / SPREAD_DEGREES).powi(2) + (along / SPREAD_ALONG).powi(2))
         };
         Generator {
             centre_hz: 70.0 + 10.0 * (index % 4) as f64,
@@ -36,16 +57,14 @@ pub fn body(channel_count: usize) -> Body {
             reach_uv: (0..channel_count).map(reach).collect(),
         }
     };
-    Body {
+    Ok(Body {
         device: "Simulated arm",
-        channels: (0..channel_count)
-            .map(|index| ChannelInfo::numbered(index, Unit::microvolts()))
-            .collect(),
+        channels,
         generators: MUSCLES.iter().enumerate().map(generator).collect(),
         strengths,
         electrode_noise_uv: 3.0,
         hum_uv: 5.0,
-    }
+    })
 }
 
 fn strengths(label: &str, random: &mut Random) -> Vec<f32> {

@@ -14,7 +14,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use crate::base::{Error, Result};
-use crate::{ChannelInfo, Modality, StreamInfo};
+use crate::{ChannelInfo, GridShape, Modality, StreamInfo};
 pub use following::{Effort, Prompt};
 use noise::{BandNoise, white};
 pub use traits::ArmTraits;
@@ -91,6 +91,7 @@ pub struct Simulator {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SimulatorOptions {
     pub channel_count: Option<usize>,
+    pub grid: Option<GridShape>,
     pub rate_hz: Option<f64>,
     pub seed: u64,
     /// A head has none.
@@ -130,9 +131,10 @@ pub fn simulate(
 
 impl Simulator {
     pub fn new(modality: Modality, options: &SimulatorOptions) -> Result<Self> {
-        let channel_count = options.channel_count.unwrap_or(8);
+        let channel_count =
+            (options.channel_count).unwrap_or(options.grid.map_or(8, GridShape::size));
         let (body, usual_rate_hz) = match modality {
-            Modality::Emg => (arm::body(channel_count), 1000.0),
+            Modality::Emg => (arm::body(channel_count, options.grid)?, 1000.0),
             Modality::Eeg => (head::body(channel_count)?, 250.0),
         };
         let rate_hz = options.rate_hz.unwrap_or(usual_rate_hz);

@@ -68,6 +68,12 @@ fn signal_sentences(model: &Model) -> Vec<String> {
     if recipe.mains == Mains::Auto {
         sentences.push("Mains hum was notched out only where the training data showed it.".into());
     }
+    if chain.extractor.is_reduced() {
+        sentences.push(format!(
+            "Electrodes far louder or quieter than their neighbours in the training data were left out ({} of them). Each channel's features were averaged over patches of neighbours, and covariances were those of 16 spatial filters fitted on the training data.",
+            chain.input.left_out.len()
+        ));
+    }
     if recipe.used_envelope().is_some() {
         sentences
             .push("Envelopes were made by rectifying and smoothing without phase shift.".into());

@@ -2,13 +2,12 @@
 
 use std::path::Path;
 
-use super::csv::{Table, with_unit, write_table};
-use super::split_off_streams;
+use super::csv::{Table, with_unit};
 use gripwork_files::formats::standard_spelling;
 use gripwork_files::store::Session;
 use gripwork_signal::base::{Error, Progress, Result};
 use gripwork_signal::dsp::{EEG_BANDS, Welch};
-use gripwork_signal::{Channel, Modality};
+use gripwork_signal::{ChannelInfo, Modality, SignalReader, parts_between};
 
 const EMG_BANDS_HZ: [[f64; 2]; 3] = [[20.0, 60.0], [60.0, 150.0], [150.0, 450.0]];
 
@@ -43,7 +42,7 @@ pub fn parse_band(text: &str) -> Result<[f64; 2], String> {
         .ok_or_else(|| "give the lower edge and then the upper one, such as 20-450".to_owned())
 }
 
-/// Each row stands at the middle of its window. Returns warnings.
+/// Each row stands at the middle of its window, and no window runs across a join. Returns warnings.
 pub fn write_band_power(
     session: &Session,
     options: &PowerOptions,
@@ -51,12 +50,49 @@ pub fn write_band_power(
     progress: &Progress,
 ) -> Result<Vec<String>> {
     progress.begin("Preparing the signal", 0);
-    let mut recording = session.read_recording()?;
-    split_off_streams(session, &mut recording);
-    (recording.channels).retain(|channel| !channel.info.is_auxiliary());
-    let rate_hz = session.meta.rate_hz;
-    let table = band_powers(&recording.channels, options, rate_hz, progress)?;
-    write_table(session, &recording.gaps, &table, out, progress)?;
+    let signal = session.reader(progress)?.body_signal();
+    let (bands_hz, [window, step_samples]) = resolve(options, &signal)?;
+    let headings = |channel: &ChannelInfo| {
+        let name = |[low_hz, high_hz]: &[f64; 2]| format!("{} {low_hz}-{high_hz} Hz", channel.name);
+        let unit = standard_spelling(&channel.unit);
+        Vec::from_iter(
+            bands_hz
+                .iter()
+                .map(|band| with_unit(&name(band), unit, "^2")),
+        )
+    };
+    let table = Table {
+        session,
+        gaps: &signal.gaps,
+        headings: signal.channels.iter().flat_map(headings).collect(),
+        step_samples,
+    };
+    let (mut welch, stride) = (
+        Welch::new(signal.rate_hz, window),
+        signal.block_samples().next_multiple_of(step_samples),
+    );
+    let parts = parts_between(&signal.joins, 0..signal.sample_count);
+    let starts = parts.flat_map(|part| {
+        part.clone()
+            .step_by(stride)
+            .map(move |start| (start, part.end))
+    });
+    let blocks = starts.map(|(start, part_end)| {
+        let mut columns = Vec::new();
+        for row in signal.rows(start..part_end.min(start + stride - step_samples + window))? {
+            let mut of_channel = vec![Vec::new(); bands_hz.len()];
+            for samples in row.windows(window).step_by(step_samples) {
+                progress.check()?;
+                let spectrum = welch.spectrum(samples);
+                for (column, &[low_hz, high_hz]) in of_channel.iter_mut().zip(&bands_hz) {
+                    column.push(spectrum.band_power(low_hz, high_hz) as f32);
+                }
+            }
+            columns.append(&mut of_channel);
+        }
+        Ok((start + window / 2, columns))
+    });
+    table.write(blocks, out, progress)?;
     let resolution_hz = 1000.0 / options.window_ms;
     let narrow = (options.bands_hz.iter()).filter(|[low, high]| high - low < resolution_hz);
     let warning = |[low, high]: &[f64; 2]| {
@@ -67,12 +103,9 @@ pub fn write_band_power(
     Ok(narrow.map(warning).collect())
 }
 
-fn band_powers(
-    channels: &[Channel],
-    options: &PowerOptions,
-    rate_hz: f64,
-    progress: &Progress,
-) -> Result<Table> {
+/// The bands that the signal holds, and the window and the step in samples.
+fn resolve(options: &PowerOptions, signal: &SignalReader) -> Result<(Vec<[f64; 2]>, [usize; 2])> {
+    let rate_hz = signal.rate_hz;
     let lengths_ms = [options.window_ms, options.step_ms];
     if !lengths_ms
         .iter()
@@ -91,47 +124,13 @@ fn band_powers(
     let bands_hz: Vec<[f64; 2]> = visible
         .map(|&[low_hz, high_hz]| [low_hz, high_hz.min(rate_hz / 2.0)])
         .collect();
-    if bands_hz.is_empty()
-        || channels
-            .iter()
-            .any(|channel| channel.samples.len() < window)
-    {
+    let mut parts = parts_between(&signal.joins, 0..signal.sample_count);
+    if bands_hz.is_empty() || parts.all(|part| part.len() < window) {
         return Err(Error::input(format!(
             "Band power needs {} s of signal, and a band below {} Hz. Choose a shorter window or a lower band, or export the raw samples instead.",
             options.window_ms / 1000.0,
             rate_hz / 2.0
         )));
     }
-    let mut table = Table {
-        headings: Vec::new(),
-        columns: Vec::new(),
-        first_sample: window / 2,
-        step_samples,
-    };
-    let mut welch = Welch::new(rate_hz, window);
-    progress.begin("Measuring band power", channels.len());
-    for channel in channels {
-        let mut columns = vec![Vec::new(); bands_hz.len()];
-        for samples in channel.samples.windows(window).step_by(step_samples) {
-            progress.check()?;
-            let spectrum = welch.spectrum(samples);
-            columns
-                .iter_mut()
-                .zip(&bands_hz)
-                .for_each(|(column, [low_hz, high_hz])| {
-                    column.push(spectrum.band_power(*low_hz, *high_hz) as f32)
-                });
-        }
-        table.columns.append(&mut columns);
-        let heading = |[low_hz, high_hz]: &[f64; 2]| {
-            with_unit(
-                &format!("{} {low_hz}-{high_hz} Hz", channel.info.name),
-                standard_spelling(&channel.info.unit),
-                "^2",
-            )
-        };
-        table.headings.extend(bands_hz.iter().map(heading));
-        progress.advance(1)?;
-    }
-    Ok(table)
+    Ok((bands_hz, [window, step_samples]))
 }

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use gripwork_files::labelling::{Analysis, AnalysisSettings, Traces, move_to_onsets};
 use gripwork_files::store::{Label, SetBy};
 use gripwork_pipeline::{Align, Dataset, Trial};
+use gripwork_signal::Modality;
 use gripwork_signal::base::{Progress, Result};
-use gripwork_signal::{Channel, Modality, Recording};
 
 /// `by_source` lists the trials of each file, and `movable` those whose borders are only cues.
 pub fn align(
@@ -23,10 +23,12 @@ pub fn align(
     }
     progress.begin("Finding onsets", by_source.len());
     for trials in by_source.values() {
-        if trials.iter().any(|trial| movable.contains(trial)) {
-            align_in_file(dataset, trials, movable, progress)?;
-        }
-        progress.advance(1)?;
+        progress.step(
+            |step| match trials.iter().any(|trial| movable.contains(trial)) {
+                true => align_in_file(dataset, trials, movable, step),
+                false => Ok(()),
+            },
+        )?;
     }
     dataset.is_at_onsets = true;
     Ok(())
@@ -50,16 +52,9 @@ fn align_in_file(
         Label::new(&trial.label, span.start as u64..span.end as u64, set_by)
     };
     let mut labels: Vec<Label> = trials.iter().map(label).collect();
-    let channels = signal.channels.iter().zip(&signal.samples);
-    let channels =
-        channels.map(|(info, samples)| Channel::new(info.clone(), signal.rate_hz, samples.clone()));
-    let traces = Traces::new(Recording {
-        channels: channels.collect(),
-        gaps: signal.gaps.clone(),
-        ..Recording::default()
-    })?;
+    let traces = Traces::of_signal(signal.clone())?;
     let settings = AnalysisSettings::suited_to(&traces);
-    let analysis = Analysis::new(&traces, &labels, settings, None, &progress.silent())?;
+    let analysis = Analysis::new(&traces, &labels, settings, None, progress)?;
     move_to_onsets(&traces, &analysis.amplitude, &mut labels);
     for (&index, label) in trials.iter().zip(&labels) {
         if label.set_by == SetBy::Detector {

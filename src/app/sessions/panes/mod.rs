@@ -13,7 +13,9 @@ use eframe::egui::{
 
 use super::exporting::Exporting;
 use super::open_recording::OpenRecording;
-use crate::app::{plot_export::exportable, widgets};
+use crate::app::{derived::Derived, plot_export::exportable, widgets};
+use gripwork_files::labelling::Span;
+use gripwork_signal::GridShape;
 
 /// Below this there is no room for a table or a plot.
 const MIN_HEIGHT: f32 = 40.0;
@@ -25,15 +27,17 @@ pub enum Pane {
     Bursts,
     Spectrum,
     Overlay,
+    Grid,
     Notes,
 }
 
 #[rustfmt::skip]
-const PANES: [(Pane, &str, &str); 5] = [
+const PANES: [(Pane, &str, &str); 6] = [
     (Pane::Trials, "Trials", "The labelled stretches, each one repetition of a gesture, and the markers"),
     (Pane::Bursts, "Bursts", "The stretches in which a muscle is on, from onset to offset"),
     (Pane::Spectrum, "Spectrum", "How the signal's power is spread over the frequencies"),
     (Pane::Overlay, "Overlay", "The trials of one class laid over each other, so that an odd one stands out"),
+    (Pane::Grid, "Grid", "How strong each electrode of the grid is"),
     (Pane::Notes, "Notes", "The subject's code, and your notes on this session"),
 ];
 
@@ -43,6 +47,8 @@ pub struct Panes {
     bursts: bursts::BurstsPane,
     spectrum: spectrum::SpectrumPane,
     overlay: overlay::OverlayPane,
+    /// Each electrode's level, for a span and a generation of the analysis.
+    grid: Derived<(Span, u64), Vec<f32>>,
 }
 
 impl Panes {
@@ -60,14 +66,22 @@ impl Panes {
                 .max_rect(rect)
                 .layout(Layout::top_down(Align::Min)),
         );
+        let has_grid = GridShape::around(&recording.traces().channels).is_some();
+        if *pane == Pane::Grid && !has_grid {
+            *pane = Pane::default();
+        }
         ui.horizontal(|ui| {
-            widgets::explained_switch(ui, pane, PANES);
+            let offered = PANES
+                .into_iter()
+                .filter(|it| has_grid || it.0 != Pane::Grid);
+            widgets::explained_switch(ui, pane, offered);
             ui.separator();
             match pane {
                 Pane::Trials => trials::summary_ui(ui, recording),
                 Pane::Bursts => self.bursts.summary_ui(ui, recording, exporting),
                 Pane::Spectrum => self.spectrum.controls_ui(ui, recording),
                 Pane::Overlay => self.overlay.controls_ui(ui, recording),
+                Pane::Grid => drop(ui.weak(format!("Mean envelope of {}", recording.focus().1))),
                 Pane::Notes => notes::summary_ui(ui, recording),
             }
         });
@@ -79,7 +93,28 @@ impl Panes {
             Pane::Bursts => self.bursts.ui(&mut ui, recording),
             Pane::Spectrum => self.spectrum.ui(&mut ui, recording),
             Pane::Overlay => self.overlay.ui(&mut ui, recording),
+            Pane::Grid => self.grid_ui(&mut ui, recording),
             Pane::Notes => notes::ui(&mut ui, recording),
+        }
+    }
+
+    fn grid_ui(&mut self, ui: &mut Ui, recording: &OpenRecording) {
+        let Some(analysis) = recording.analysis.value() else {
+            return;
+        };
+        let inputs = (recording.focus().0, recording.analysis.generation());
+        let levels = self.grid.for_picture(
+            ui,
+            &analysis.amplitude,
+            inputs,
+            |envelopes, (span, _), _| {
+                Ok((0..envelopes.channel_count())
+                    .map(|at| envelopes.mean(at, &span))
+                    .collect())
+            },
+        );
+        if let Some(levels) = levels {
+            widgets::grid_map(ui, &recording.traces().channels[..levels.len()], &levels);
         }
     }
 }

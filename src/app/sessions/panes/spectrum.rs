@@ -26,16 +26,7 @@ pub struct SpectrumPane {
 
 impl SpectrumPane {
     pub fn controls_ui(&mut self, ui: &mut Ui, recording: &OpenRecording) {
-        let label = recording
-            .document
-            .editor()
-            .selected()
-            .filter(|label| !label.is_marker());
-        let (span, source) = match (recording.selected_stretch(), label) {
-            (Some(span), _) => (span, "the selection"),
-            (None, Some(label)) => (label.range(), "the selected label"),
-            (None, None) => (recording.view.span(), "what is in view"),
-        };
+        let (span, source) = recording.focus();
         self.spectra.follow(
             ui.ctx(),
             (span.clone(), recording.shown_channels.clone()),

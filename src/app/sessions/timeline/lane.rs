@@ -133,10 +133,8 @@ impl Lane<'_> {
         };
         if self.shows_each_sample() {
             let shown = self.columns[0].start..self.columns[self.columns.len() - 1].end;
-            let samples = traces
-                .samples(self.channel, shown.clone())
-                .iter()
-                .zip(shown);
+            let samples = traces.samples(self.channel, shown.clone());
+            let samples = samples.iter().zip(shown);
             let points = samples.map(|(&value, at)| pos2(self.canvas.layout.scale.x(at), y(value)));
             self.canvas
                 .painter

@@ -27,6 +27,8 @@ pub struct Marks {
 pub struct Batch {
     marks: Marks,
     width: usize,
+    /// The columns whose cells need not be numbers. Their values are 0.
+    text_columns: Vec<usize>,
     /// Where each cell starts, and then where the next one would.
     starts: Vec<u32>,
     lengths: Vec<u32>,
@@ -36,10 +38,11 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub fn new(marks: Marks, width: usize) -> Self {
+    pub fn new(marks: Marks, width: usize, text_columns: Vec<usize>) -> Self {
         Self {
             marks,
             width: width.max(1),
+            text_columns,
             starts: vec![0; BATCH_BYTES + 1],
             lengths: Vec::new(),
             words: Vec::new(),
@@ -47,10 +50,13 @@ impl Batch {
         }
     }
 
-    /// Reads from the start of `bytes` as far as every line is a full row of numbers. Gives their
-    /// values, row after row, and how many bytes they took.
-    pub fn read(&mut self, bytes: &[u8], most_rows: usize) -> (&[f64], usize) {
-        let scanned = bytes.len().saturating_sub(WORD_BYTES).min(BATCH_BYTES);
+    /// Reads from the start of `bytes` as far as every line is a full row of numbers and unquoted
+    /// words. Gives how many bytes those rows took.
+    pub fn read(&mut self, bytes: &[u8], most_rows: usize) -> usize {
+        let mut scanned = bytes.len().saturating_sub(WORD_BYTES).min(BATCH_BYTES);
+        if !self.text_columns.is_empty() {
+            scanned = memchr::memchr(b'"', &bytes[..scanned]).unwrap_or(scanned);
+        }
         let cells = find_cells(&bytes[..scanned], self.marks, &mut self.starts);
         let rows = self.measure_rows(bytes, (cells / self.width).min(most_rows));
         let cells = rows * self.width;
@@ -64,17 +70,42 @@ impl Batch {
             Some(_) => convert_short::<true>,
             None => convert_short::<false>,
         };
-        let is_complete = convert(
+        let mut is_complete = convert(
             &self.words,
             &self.lengths,
             self.marks.decimal,
             &mut self.values,
         );
-        let cells = match is_complete {
-            true => cells,
-            false => self.convert_others(bytes) / self.width * self.width,
-        };
-        (&self.values[..cells], self.starts[cells] as usize)
+        if !self.text_columns.is_empty() {
+            for row in self.values.chunks_exact_mut(self.width) {
+                self.text_columns
+                    .iter()
+                    .for_each(|&column| row[column] = 0.0);
+            }
+            // Not `any`, whose early exit keeps the compiler from testing many values at once.
+            is_complete = !self
+                .values
+                .iter()
+                .fold(false, |any, value| any | value.is_nan());
+        }
+        if !is_complete {
+            let cells = self.convert_others(bytes) / self.width * self.width;
+            self.values.truncate(cells);
+        }
+        self.starts[self.values.len()] as usize
+    }
+
+    /// Of the rows that were last read, row after row.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Where each of those rows has its cell of `column`.
+    pub fn spans(&self, column: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+        let cells = (column..self.values.len()).step_by(self.width);
+        cells.map(|cell| {
+            self.starts[cell] as usize..(self.starts[cell] + self.lengths[cell]) as usize
+        })
     }
 
     /// Notes the length of each cell, and gives how many of `rows` have the right number of cells.
@@ -226,9 +257,23 @@ mod tests {
 
     fn read(text: &str, width: usize) -> (Vec<f64>, usize) {
         let padded = format!("{text}{}", "x".repeat(2 * BLOCK_BYTES));
-        let mut batch = Batch::new(MARKS, width);
-        let (values, length) = batch.read(padded.as_bytes(), usize::MAX);
-        (values.to_vec(), length)
+        let mut batch = Batch::new(MARKS, width, Vec::new());
+        let length = batch.read(padded.as_bytes(), usize::MAX);
+        (batch.values().to_vec(), length)
+    }
+
+    #[test]
+    fn a_column_of_words_is_passed_over_until_one_is_quoted() {
+        let text = format!(
+            "1;rest\r\n{}3;\"a\"\n{}",
+            "2;\n".repeat(40),
+            "4;b\n".repeat(40)
+        );
+        let mut batch = Batch::new(MARKS, 2, vec![1]);
+        let length = batch.read(text.as_bytes(), usize::MAX);
+        assert_eq!(batch.values()[..4], [1.0, 0.0, 2.0, 0.0]);
+        assert_eq!(Vec::from_iter(batch.spans(1).take(2)), [2..6, 10..10]);
+        assert!(!text[..length].contains('3'));
     }
 
     #[test]

@@ -175,7 +175,7 @@ struct Reader<'a> {
     damaged_lines: usize,
     /// `None` where the separator takes two bytes.
     marks: Option<Marks>,
-    /// `None` for a table with words.
+    /// `None` also for a table without numbers.
     batch: Option<Batch>,
     /// Batches are tried again from this row on. The wait grows while they come to little.
     next_batch_row: usize,
@@ -196,7 +196,9 @@ impl<'a> Reader<'a> {
                 decimal,
                 line_end: text.line_end,
             });
-        let has_words = layout.uses.contains(&ColumnUse::Words);
+        let is_text =
+            |&at: &usize| matches!(layout.uses[at], ColumnUse::Words | ColumnUse::Ignored);
+        let text_columns = Vec::from_iter((0..width).filter(is_text));
         let room =
             (estimated_rows + estimated_rows / 16).min(limits::MAX_VALUES / 8 / width.max(1));
         let column = |usage: &ColumnUse| Column {
@@ -220,8 +222,8 @@ impl<'a> Reader<'a> {
             damaged_lines: 0,
             marks,
             batch: marks
-                .filter(|_| !has_words)
-                .map(|marks| Batch::new(marks, width)),
+                .filter(|_| text_columns.len() < width)
+                .map(|marks| Batch::new(marks, width, text_columns)),
             next_batch_row: ROWS_THAT_SHOW_THE_STYLE,
             batch_wait_rows: 0,
             final_decimals: None,
@@ -241,14 +243,14 @@ impl<'a> Reader<'a> {
             .is_some()
     }
 
-    /// For many rows of bare numbers at the start of `bytes`. Gives their length.
+    /// For many rows of bare numbers and unquoted words at the start of `bytes`. Gives their length.
     #[inline]
     fn read_batch(&mut self, bytes: &[u8], most_rows: usize) -> Option<usize> {
         let batch = self
             .batch
             .as_mut()
             .filter(|_| self.rows >= self.next_batch_row)?;
-        let (values, length) = batch.read(bytes, most_rows);
+        let (length, values) = (batch.read(bytes, most_rows), batch.values());
         let width = self.columns.len().max(1);
         for (index, (column, usage)) in self.columns.iter_mut().zip(&self.layout.uses).enumerate() {
             let values = values.chunks_exact(width).map(|row| row[index]);
@@ -257,7 +259,17 @@ impl<'a> Reader<'a> {
                     column.samples.extend(values.map(|value| value as f32))
                 }
                 ColumnUse::Time => column.times.extend(values),
-                ColumnUse::Words | ColumnUse::Ignored => {}
+                ColumnUse::Words => {
+                    let mut last = None;
+                    for (row, word) in
+                        (self.rows..).zip(batch.spans(index).map(|span| &bytes[span]))
+                    {
+                        if last.replace(word) != Some(word) {
+                            note_word(column, row, &text::decode(word));
+                        }
+                    }
+                }
+                ColumnUse::Ignored => {}
             }
         }
         self.rows += values.len() / width;

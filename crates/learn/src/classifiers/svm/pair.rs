@@ -8,6 +8,7 @@ use std::cell::OnceCell;
 
 use linfa::Dataset;
 use linfa::traits::Fit;
+use multiversion::multiversion;
 use ndarray::Array1;
 
 use crate::deciders::Kernel;
@@ -106,9 +107,7 @@ impl Pair {
                 weights[row] += step;
                 headroom[row] -= step;
             }
-            for ((error, up), down) in errors.iter_mut().zip(up_row).zip(down_row) {
-                *error -= step * (up - down);
-            }
+            move_errors(&mut errors, step, up_row, down_row);
         }
         let weights = weights
             .into_iter()
@@ -178,19 +177,42 @@ impl Pair {
 }
 
 /// The highest error of a row whose weight can rise, and the lowest of one whose weight can fall.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn most_violating(errors: &[f32], headroom: &[f32], cost: f32) -> [(usize, f32); 2] {
-    let (mut up, mut down) = ((0, f32::MIN), (0, f32::MAX));
-    for (row, (&error, &headroom)) in errors.iter().zip(headroom).enumerate() {
-        if (error > up.1) & (headroom > 0.0) {
-            std::hint::cold_path();
-            up = (row, error);
-        }
-        if (error < down.1) & (headroom < cost) {
-            std::hint::cold_path();
-            down = (row, error);
-        }
+    // Whole numbers in the order of the errors, because their extremes vectorise.
+    let ordered = |error: f32| {
+        let bits = error.to_bits() as i32;
+        bits ^ ((bits >> 31) & i32::MAX)
+    };
+    let (mut highest, mut lowest) = (i32::MIN, i32::MAX);
+    for (&error, &headroom) in errors.iter().zip(headroom) {
+        highest = highest.max(if headroom > 0.0 {
+            ordered(error)
+        } else {
+            i32::MIN
+        });
+        lowest = lowest.min(if headroom < cost {
+            ordered(error)
+        } else {
+            i32::MAX
+        });
     }
-    [up, down]
+    let (mut up, mut down) = (u32::MAX, u32::MAX);
+    for (row, (&error, &headroom)) in (0..errors.len() as u32).zip(errors.iter().zip(headroom)) {
+        let is_up = (ordered(error) == highest) & (headroom > 0.0);
+        let is_down = (ordered(error) == lowest) & (headroom < cost);
+        up = up.min(if is_up { row } else { u32::MAX });
+        down = down.min(if is_down { row } else { u32::MAX });
+    }
+    [(up as usize, f32::MIN), (down as usize, f32::MAX)]
+        .map(|(row, none)| errors.get(row).map_or((0, none), |&error| (row, error)))
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn move_errors(errors: &mut [f32], step: f32, up_row: &[f32], down_row: &[f32]) {
+    for ((error, up), down) in errors.iter_mut().zip(up_row).zip(down_row) {
+        *error -= step * (up - down);
+    }
 }
 
 #[cfg(test)]

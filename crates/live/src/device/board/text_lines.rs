@@ -2,7 +2,7 @@
 
 use super::arduino::{self, ARDUINO_START, Rate, listen};
 use super::{Board, Connection, Decoded, Decoder, Packet};
-use crate::device::{Address, SourceKind, kinds::Origin, options::MAX_CHANNELS};
+use crate::device::{Address, SourceKind, kinds::Origin};
 use gripwork_signal::base::Result;
 use gripwork_signal::{ChannelInfo, Unit};
 
@@ -20,6 +20,7 @@ pub static SOURCE: SourceKind = SourceKind {
     origin: Origin::Board(|board| Box::pin(connect(board))),
 };
 
+const MAX_CHANNELS: usize = 64;
 const DEFAULT_BAUD: u32 = 115_200;
 const LONGEST_LINE: usize = 2048;
 /// So many lines in a row with one shape are the signal, not a greeting.

@@ -7,8 +7,9 @@ use super::traces::Traces;
 use super::{NamedBand, PictureRequest, Trace, ViewSettings};
 use gripwork_signal::ChannelInfo;
 use gripwork_signal::base::Error;
-use gripwork_signal::dsp::{Extent, Quality, Spectrum, Welch};
+use gripwork_signal::dsp::{Extent, Quality, Spectrum, Welch, standard_deviation};
 
+const LEVEL_S: f64 = 0.2;
 const SPECTROGRAM_COLUMNS: u64 = 150;
 /// What stands for no power at all, which has no logarithm.
 const MIN_DENSITY: f32 = 1e-30;
@@ -42,6 +43,8 @@ pub struct Lane {
     pub spectrum: Spectrum,
     /// One for each of the view's bands, in the channel's unit squared.
     pub band_powers: Vec<f64>,
+    /// The standard deviation of the last moment, before any envelope is taken.
+    pub level: f32,
 }
 
 pub struct Spectrogram {
@@ -93,6 +96,7 @@ impl Picture {
                 columns: column_starts.clone().map(extent).collect(),
                 spectrum: Spectrum::default(),
                 band_powers: Vec::new(),
+                level: 0.0,
             }
         };
         let raw_lane = |index: usize| lane(&traces.raw, index, index, &request.channels[index]);
@@ -167,6 +171,7 @@ fn add_spectra(lanes: &mut [Lane], history: &History, rate_hz: f64, view: &ViewS
     let segment = (rate_hz / bin_hz) as usize;
     let mut welch = Welch::new(rate_hz, segment);
     for (row, lane) in lanes.iter_mut().enumerate() {
+        lane.level = standard_deviation(history.latest(row, (LEVEL_S * rate_hz) as usize)) as f32;
         lane.spectrum = welch.spectrum(history.latest(row, 2 * segment));
         let power = |band: &NamedBand| lane.spectrum.band_power(band.low_hz, band.high_hz);
         lane.band_powers = view.bands.iter().map(power).collect();

@@ -123,7 +123,7 @@ mod tests {
     fn attempts(kind: TestKind, subject: impl Fn(usize, usize) -> usize) -> Vec<Attempt> {
         let decoding = Decoding {
             classes: CLASSES.map(String::from).into(),
-            weak_levels: Vec::new(),
+            effort_levels: Default::default(),
             has_strength: false,
             window_s: 0.25,
             step_s: STEP_S,

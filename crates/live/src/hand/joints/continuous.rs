@@ -81,7 +81,7 @@ impl ModelOutputs {
     pub fn decoding(&self) -> Decoding {
         Decoding {
             classes: Vec::new(),
-            weak_levels: Vec::new(),
+            effort_levels: Default::default(),
             has_strength: false,
             window_s: self.decoder.window_s(),
             step_s: self.decoder.step_s(),

@@ -93,7 +93,7 @@ impl TwoSiteDecoder {
                 .clone()
                 .map(|joint| joint.name().to_owned())
                 .collect(),
-            weak_levels: vec![0.0; joints.len()],
+            effort_levels: Default::default(),
             outputs: self.outputs.clone(),
             ..self.muscles.decoding()
         }

@@ -11,6 +11,8 @@ const RAILED_SHARE: f64 = 0.8;
 const AT_ONE_RAIL_S: f64 = 0.08;
 /// A lead that has been railed or flat for this long jolts the filters, and may soon be a fault.
 const SUSPECT_S: f64 = 0.06;
+/// At one rail it shows sooner, which is before a second window can win the vote.
+const SUSPECT_AT_ONE_RAIL_S: f64 = 0.03;
 const FLAT_S: f64 = 0.75;
 /// A channel that sticks this many converter steps above its lowest value is at its rail.
 const STUCK_STEPS: f32 = 100.0;
@@ -80,9 +82,12 @@ impl Lead {
         let is_railed = |piece: &[f32], share| dsp::railed_share(piece, self.full_scale) >= share;
         let is_one_sided = |piece: &[f32]| piece.iter().all(|value| value * latest > 0.0);
         let last = |length| self.recent.rchunks_exact(length).next();
+        let is_at_one_rail = |seconds| {
+            last(samples(seconds, self.rate_hz))
+                .is_some_and(|piece| is_one_sided(piece) && is_railed(piece, 1.0))
+        };
         let is_railed = last(history).is_some_and(|piece| is_railed(piece, RAILED_SHARE))
-            || last(samples(AT_ONE_RAIL_S, self.rate_hz))
-                .is_some_and(|piece| is_one_sided(piece) && is_railed(piece, 1.0));
+            || is_at_one_rail(AT_ONE_RAIL_S);
         let suspect_samples = samples(SUSPECT_S, self.rate_hz);
         let is_jolted = matches!(
             self.state,
@@ -90,6 +95,9 @@ impl Lead {
         );
         let is_suspect = last(suspect_samples)
             .is_some_and(|piece| dsp::railed_share(piece, self.full_scale) >= 1.0)
+            || is_at_one_rail(SUSPECT_AT_ONE_RAIL_S)
+            // Its return will jolt them too.
+            || self.is_dead() && self.state.is_some_and(|state| state != ChannelState::Quiet)
             || self.unchanged_samples >= suspect_samples / 2 && is_jolted && !self.is_envelope();
         let elapsed_s = new_samples as f64 / self.rate_hz;
         (self.suspect).observe(is_suspect.then_some(()), elapsed_s, 0.0);

@@ -73,8 +73,17 @@ impl<'a> HandInvariant<'a> {
         let scenario = self.scenario;
         let has_signal = scenario.steering != Steering::Sliders;
         let must_have_tripped = |(span, trouble): &&(std::ops::Range<f64>, Trouble)| {
+            // A program that stood still cannot have seen a trouble begin. Waking disarms the hand.
+            let freezes = scenario
+                .troubles
+                .iter()
+                .filter(|one| one.1 == Trouble::Freeze);
+            let wakings = freezes
+                .map(|(frozen, _)| frozen)
+                .filter(|frozen| frozen.contains(&span.start));
+            let seen_from_s = wakings.fold(span.start, |from_s, frozen| from_s.max(frozen.end));
             let has_lasted =
-                span.contains(&time_s) && time_s > span.start + FAULT_S + scenario.burst_s;
+                span.contains(&time_s) && time_s > seen_from_s + FAULT_S + scenario.burst_s;
             match *trouble {
                 Trouble::Outage | Trouble::Stall | Trouble::BoardUnplugged => {
                     has_signal && has_lasted

@@ -132,6 +132,9 @@ fn run(scenario: &Scenario, defect: Option<Defect>) -> Result<Outcome, String> {
     let open_port = Box::new(move || port.open_port());
     let mut link = LinkCore::open(scenario.hand, open_port, &hand, world.now()).unwrap();
     let mut settings = ControlSettings::default();
+    if scenario.seed % 4 == 3 {
+        settings.smoothing.method = gripwork_pipeline::SmoothingMethod::Vote;
+    }
     if scenario.holds_at_rest {
         settings.map.set("rest", Action::Hold);
     }

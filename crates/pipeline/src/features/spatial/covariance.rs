@@ -36,17 +36,36 @@ pub fn covariance(
             store_terms([x], |[x]| x - centre, centred);
         }
     }
-    let mut entry = 0;
+    let (mut entry, scale) = (0, (samples - 1) as f32);
+    let channel = |index: usize| &centred[index * stride..][..stride];
     for row in 0..size {
-        for column in row..size {
-            let mut sums = ZERO;
-            for (a, b) in centred[row * stride..][..stride]
-                .iter()
-                .zip(&centred[column * stride..])
-            {
-                sums += *a * *b;
+        let (own, mut column) = (channel(row), row);
+        // Four sums at a time, so that no addition waits for the one before.
+        while column + 4 <= size {
+            let others = [
+                channel(column),
+                channel(column + 1),
+                channel(column + 2),
+                channel(column + 3),
+            ];
+            let mut sums = [ZERO; 4];
+            for at in 0..stride {
+                for other in 0..4 {
+                    sums[other] += own[at] * others[other][at];
+                }
             }
-            triangle[entry] = total(sums) / (samples - 1) as f32;
+            for sum in sums {
+                triangle[entry] = total(sum) / scale;
+                entry += 1;
+            }
+            column += 4;
+        }
+        for column in column..size {
+            let mut sum = ZERO;
+            for (a, b) in own.iter().zip(channel(column)) {
+                sum += *a * *b;
+            }
+            triangle[entry] = total(sum) / scale;
             entry += 1;
         }
     }

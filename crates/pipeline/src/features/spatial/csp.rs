@@ -2,7 +2,7 @@
 
 use ndarray::aview1;
 
-use super::{decompose, map_eigenvalues, mean_matrix, triangle_entries};
+use super::{Sum, decompose, map_eigenvalues, mean_matrix, triangle_entries};
 use crate::features::vector::ln;
 
 /// Or as many as there are channels.
@@ -11,7 +11,7 @@ pub const CSP_FILTERS: usize = 4;
 /// The filters, one after another: in turn the strongest for the first class and for the second.
 pub fn fit_patterns<'a>(
     size: usize,
-    covariances_by_class: [impl Iterator<Item = &'a [f32]>; 2],
+    covariances_by_class: [impl Iterator<Item = Sum<'a>>; 2],
 ) -> Vec<f32> {
     let [first, second] = covariances_by_class.map(|covariances| mean_matrix(size, covariances));
     let whitening = map_eigenvalues(&(&first + &second), |variance| 1.0 / variance.sqrt());

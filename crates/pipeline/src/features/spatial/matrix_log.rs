@@ -308,8 +308,10 @@ mod tests {
             }
             batch.flush(&mut output);
             for (covariance, actual) in covariances.iter().zip(output.chunks(length)) {
-                let expected =
-                    map_eigenvalues(&mean_matrix(size, [&covariance[..]].into_iter()), f64::ln);
+                let expected = map_eigenvalues(
+                    &mean_matrix(size, [(&covariance[..], 1)].into_iter()),
+                    f64::ln,
+                );
                 for (entry, &actual) in triangle_entries(size).zip(actual) {
                     assert!(
                         (f64::from(actual) - expected[entry]).abs() < 1e-4,

@@ -5,12 +5,14 @@
 mod covariance;
 mod csp;
 mod matrix_log;
+mod reduction;
 
 use ndarray::Array2;
 
 pub use covariance::covariance;
 pub use csp::{CSP_FILTERS, fit_patterns, log_variances};
 pub use matrix_log::{LogBatch, LogJob};
+pub use reduction::{MIXES, fit_mixes, mixed_covariance};
 
 use gripwork_learn::SymmetricEigen;
 
@@ -22,7 +24,7 @@ pub enum Spatial {
     Patterns,
 }
 
-pub fn triangle_length(size: usize) -> usize {
+pub const fn triangle_length(size: usize) -> usize {
     size * (size + 1) / 2
 }
 
@@ -31,20 +33,29 @@ pub fn triangle_entries(size: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..size).flat_map(move |row| (row..size).map(move |column| (row, column)))
 }
 
+/// The place of an entry in its triangle.
+pub fn triangle_place(size: usize, row: usize, column: usize) -> usize {
+    let (row, column) = (row.min(column), row.max(column));
+    triangle_length(size) - triangle_length(size - row) + column - row
+}
+
+/// The sum of some triangles, and how many they were.
+pub type Sum<'a> = (&'a [f32], usize);
+
 /// M^-1/2, row after row, for the log-Euclidean mean M of matrices with these logarithms.
-pub fn fit_whitening<'a>(size: usize, logarithms: impl Iterator<Item = &'a [f32]>) -> Vec<f32> {
+pub fn fit_whitening<'a>(size: usize, logarithms: impl Iterator<Item = Sum<'a>>) -> Vec<f32> {
     let whitening = map_eigenvalues(&mean_matrix(size, logarithms), |value| (-value / 2.0).exp());
     whitening.iter().map(|&value| value as f32).collect()
 }
 
-fn mean_matrix<'a>(size: usize, triangles: impl Iterator<Item = &'a [f32]>) -> Array2<f64> {
+fn mean_matrix<'a>(size: usize, triangles: impl Iterator<Item = Sum<'a>>) -> Array2<f64> {
     let mut sums = vec![0.0; triangle_length(size)];
     let mut count = 0_usize;
-    for triangle in triangles {
+    for (triangle, more) in triangles {
         sums.iter_mut()
             .zip(triangle)
             .for_each(|(sum, &value)| *sum += f64::from(value));
-        count += 1;
+        count += more;
     }
     let mut mean = Array2::zeros((size, size));
     for ((row, column), sum) in triangle_entries(size).zip(sums) {

@@ -90,7 +90,7 @@ impl Model {
         }
         let mut held_out = HeldOut::Repetitions;
         if repeated_count < single.len().max(2) {
-            (held_out, parts, single) = (HeldOut::Halves, add_halves(table, trials), Vec::new());
+            (held_out, parts, single) = (HeldOut::Halves, add_halves(table, trials)?, Vec::new());
         }
         if parts[0].iter().all(|trial| trial.1 == parts[0][0].1) {
             return Ok(None);
@@ -106,8 +106,7 @@ impl Model {
             };
             let count = |fitted: &Fitted, confusion: &mut Confusion| -> Result<()> {
                 for &(trial, class) in tested {
-                    let features = table.features(&fitted.features, &[trial], progress)?;
-                    for scores in fitted.scores_of_rows(features.view(), progress)? {
+                    for scores in fitted.scores_of(&table.rows(&[trial]), progress)? {
                         confusion.add(class, best(&scores).0);
                     }
                 }
@@ -127,10 +126,13 @@ impl Model {
 }
 
 /// Adds the first and the last half of each trial to `table`. The halves share no sample.
-fn add_halves(table: &mut FeatureTable, trials: &[(usize, usize)]) -> [Vec<(usize, usize)>; 2] {
+fn add_halves(
+    table: &mut FeatureTable,
+    trials: &[(usize, usize)],
+) -> Result<[Vec<(usize, usize)>; 2]> {
     let mut parts = [Vec::new(), Vec::new()];
     let Some(grid) = table.chain.as_ref().and_then(|chain| chain.grid) else {
-        return parts;
+        return Ok(parts);
     };
     for &(trial, class) in trials {
         let count = table.window_count(trial);
@@ -138,17 +140,14 @@ fn add_halves(table: &mut FeatureTable, trials: &[(usize, usize)]) -> [Vec<(usiz
         if length == 0 {
             continue;
         }
+        let (values, width) = (table.rows(&[trial]).unfitted()?, table.unfitted_width());
         for (part, first) in parts.iter_mut().zip([0, count - length]) {
-            let rows = table.rows(trial, 0).skip(first).take(length);
-            let half = TrialRows {
-                spans_s: table.trials[&trial].spans_s[first..][..length].to_vec(),
-                placements: vec![rows.flatten().copied().collect()],
-                ..TrialRows::default()
-            };
+            let spans_s = table.trials[&trial].spans_s[first..][..length].to_vec();
+            let half = TrialRows::new(spans_s, values[first * width..][..length * width].to_vec());
             let number = table.trials.keys().last().map_or(0, |last| last + 1);
             table.trials.insert(number, half);
             part.push((number, class));
         }
     }
-    parts
+    Ok(parts)
 }

@@ -1,7 +1,5 @@
 //! Leaving out the repetitions that would make a recalibrated model worse.
 
-use std::ops::Range;
-
 use crate::table::FeatureTable;
 use crate::{Dataset, Model, Target};
 use gripwork_signal::base::wording::list;
@@ -35,7 +33,9 @@ impl Model {
         for in_file in dataset.by_source(&intact) {
             let signal = dataset.signal(in_file[0])?;
             for trial in in_file {
-                if let Some(reason) = self.damage(&signal, dataset.trials[trial].span(&signal)) {
+                if let Some(reason) =
+                    self.damage(&signal.read(dataset.trials[trial].span(&signal))?)
+                {
                     leave_out(trial, &reason);
                     intact.retain(|&other| other != trial);
                 }
@@ -82,19 +82,16 @@ impl Model {
     }
 
     /// Why the raw samples of a trial cannot be trusted, if they cannot.
-    fn damage(&self, signal: &Signal, span: Range<usize>) -> Option<String> {
-        let overlap = |gap: Range<u64>| {
-            (gap.end.min(span.end as u64)).saturating_sub(gap.start.max(span.start as u64))
-        };
-        let lost: u64 = signal.gaps.iter().map(|gap| overlap(gap.range())).sum();
-        if lost as f64 > MAX_LOST_SHARE * span.len() as f64 {
+    fn damage(&self, signal: &Signal) -> Option<String> {
+        let lost: u64 = signal.gaps.iter().map(|gap| gap.samples).sum();
+        if lost as f64 > MAX_LOST_SHARE * signal.sample_count() as f64 {
             let lost_s = lost as f64 / signal.rate_hz;
             return Some(format!("{lost_s:.2} s of it were lost"));
         }
         let expected = &self.input.as_ref()?.channels;
         expected.iter().enumerate().find_map(|(place, channel)| {
             let at = find_channel(&signal.channels, &channel.name).unwrap_or(place);
-            let (info, raw) = (signal.channels.get(at)?, &signal.samples[at][span.clone()]);
+            let (info, raw) = (signal.channels.get(at)?, &signal.samples[at]);
             // Some sensors sit at one value whenever their muscle is quiet.
             let was_never_flat = self.levels.iter().all(|levels| {
                 let range = levels.channels.get(place);

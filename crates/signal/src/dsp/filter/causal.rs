@@ -55,29 +55,57 @@ impl CausalFilter {
     }
 }
 
-impl FilterDesign {
-    /// Filters whole channels of one length in place, to the same bits as [`CausalFilter`].
-    pub fn apply_causal(&self, channels: &mut [Vec<f32>]) {
-        const HALF_GROUP: usize = GROUP_CHANNELS / 2;
-        for group in channels.chunks_mut(GROUP_CHANNELS) {
-            if group.len() <= HALF_GROUP {
-                self.apply_to_group::<HALF_GROUP>(group);
-            } else {
-                self.apply_to_group::<GROUP_CHANNELS>(group);
-            }
+/// A [`CausalFilter`] for stretches that have a row for each channel. It gives the same bits.
+#[derive(Clone, Debug)]
+pub struct RowFilter {
+    design: FilterDesign,
+    groups: Vec<GroupState>,
+    /// For a last group of so few channels, which takes half the work.
+    half_group: GroupState<{ GROUP_CHANNELS / 2 }>,
+}
+
+impl RowFilter {
+    pub fn new(design: &FilterDesign) -> Self {
+        Self {
+            design: design.clone(),
+            groups: Vec::new(),
+            half_group: GroupState::new(design),
         }
     }
 
-    fn apply_to_group<const N: usize>(&self, group: &mut [Vec<f32>]) {
-        let mut chunk = [Frame::<N>::splat(0.0); CHUNK_FRAMES];
-        let mut state = GroupState::new(self);
-        let length = group.iter().map(Vec::len).min().unwrap_or(0);
-        for start in (0..length).step_by(CHUNK_FRAMES) {
-            let chunk = &mut chunk[..CHUNK_FRAMES.min(length - start)];
-            gather(group, start, chunk);
-            advance(self, &mut state, chunk);
-            scatter(chunk, start, group);
+    /// Filters the next stretch in place.
+    pub fn process(&mut self, rows: &mut [Vec<f32>]) {
+        let count = rows.len().div_ceil(GROUP_CHANNELS);
+        (self.groups).resize_with(count, || GroupState::new(&self.design));
+        for (group, state) in rows.chunks_mut(GROUP_CHANNELS).zip(&mut self.groups) {
+            if group.len() <= GROUP_CHANNELS / 2 {
+                filter_group(&self.design, &mut self.half_group, group);
+            } else {
+                filter_group(&self.design, state, group);
+            }
         }
+    }
+}
+
+impl FilterDesign {
+    /// Filters whole channels of one length in place.
+    pub fn apply_causal(&self, channels: &mut [Vec<f32>]) {
+        RowFilter::new(self).process(channels);
+    }
+}
+
+fn filter_group<const N: usize>(
+    design: &FilterDesign,
+    state: &mut GroupState<N>,
+    group: &mut [Vec<f32>],
+) {
+    let mut chunk = [Frame::<N>::splat(0.0); CHUNK_FRAMES];
+    let length = group.iter().map(Vec::len).min().unwrap_or(0);
+    for start in (0..length).step_by(CHUNK_FRAMES) {
+        let chunk = &mut chunk[..CHUNK_FRAMES.min(length - start)];
+        gather(group, start, chunk);
+        advance(design, state, chunk);
+        scatter(chunk, start, group);
     }
 }
 

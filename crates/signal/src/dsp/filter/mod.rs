@@ -8,7 +8,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-pub use causal::CausalFilter;
+pub use causal::{CausalFilter, RowFilter};
 pub use design::FilterDesign;
 
 /// One filter, independent of the sample rate.

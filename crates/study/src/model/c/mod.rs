@@ -71,8 +71,11 @@ pub fn write_c_with_prefix(model: &Model, folder: &Path, prefix: &Prefix) -> Res
     signal::add_filters(&mut program, &chain);
     signal::add_features(&mut program, &chain, &model.fitted.features, grid.length)?;
     classifier::add_classifier(&mut program, model);
-    let weak_levels = (0..model.classes.len()).map(|class| model.weak_level(class));
-    program.constants.floats("weak_levels", weak_levels);
+    add_effort_levels(
+        &mut program.constants,
+        model,
+        grid.step as f64 / chain.input.rate_hz,
+    );
 
     let code = code(SOURCE, &program);
     let floats = model.classes.len() + window_values(&chain, grid) + chain.extractor.width();
@@ -80,6 +83,26 @@ pub fn write_c_with_prefix(model: &Model, folder: &Path, prefix: &Prefix) -> Res
     let footprint = Footprint::estimate(&chain, floats, name_bytes, &program, &code);
     let header = header(model, &chain, grid, &program);
     write_files(folder, prefix, [header, code], ACT, &program, footprint)
+}
+
+fn add_effort_levels(constants: &mut Constants, model: &Model, step_s: f64) {
+    let mut levels = model.effort_levels();
+    levels.weak.resize(model.classes.len(), 0.0);
+    constants.floats("weak_levels", levels.weak);
+    let (rest, ceiling) = levels.rest.unzip();
+    let (ceiling, steps) = (
+        ceiling.unwrap_or(0.0),
+        1000.0 * step_s / Smoothing::ACTIVE_MS,
+    );
+    constants.define(
+        "REST",
+        rest.map_or("GRIPWORK_NONE".to_owned(), |it| it.to_string()),
+    );
+    constants.floats("rest_ceiling", [ceiling, Smoothing::OVER_REST * ceiling]);
+    constants.floats("growth", [Smoothing::GROWTH.powf(steps as f32)]);
+    constants.define("SURE_SCORE", Smoothing::SURE_SCORE);
+    constants.define("ACTIVE_MS", Smoothing::ACTIVE_MS);
+    constants.define("UNSURE_WAIT_MS", Smoothing::UNSURE_WAIT_MS);
 }
 
 /// `act` is the part of the sketch that uses the model's result.
@@ -108,6 +131,12 @@ fn write_files(
 }
 
 fn live_grid(model: &Model, chain: &Chain) -> Result<Grid> {
+    if chain.extractor.is_reduced() {
+        return Err(Error::input(format!(
+            "A model of {} electrodes, pooled into patches and mixes, is too much for a microcontroller and has no C export. Export it to ONNX, or train on fewer channels.",
+            chain.input.channels.len()
+        )));
+    }
     match (chain.grid, model.recipe.why_not_live()) {
         (Some(grid), None) => Ok(grid),
         (_, reason) => Err(Error::input(format!(
@@ -161,6 +190,7 @@ fn header(model: &Model, chain: &Chain, grid: Grid, program: &Program) -> String
 
     let defaults = Smoothing::default();
     let mut smoothing = Constants::default();
+    smoothing.define_default("GRIPWORK_PROMPT", 1);
     smoothing.define_default("GRIPWORK_VOTES", defaults.windows);
     smoothing.define_default("GRIPWORK_LEAST_CONFIDENCE", defaults.min_confidence);
     smoothing.define_default("GRIPWORK_HOLD_MS", defaults.least_hold_ms);

@@ -50,12 +50,12 @@ fn the_export_smooths_as_the_hand_does_through_weak_and_missing_samples() {
     let mut decoder = Decoder::new(model.clone(), &signal.channels, signal.rate_hz).unwrap();
     let windows = decoder.push(&frames);
     let smoothed = |smoothing: Smoothing| {
-        let mut smoother = Smoother::new(1000.0 * decoder.step_s());
-        Vec::from_iter(windows.iter().map(|window| {
-            smoother.step(&smoothing, &window.scores, |class| {
-                window.level < model.weak_level(class)
-            })
-        }))
+        let mut smoother = Smoother::new(1000.0 * decoder.step_s(), model.effort_levels());
+        Vec::from_iter(
+            windows
+                .iter()
+                .map(|window| smoother.step(&smoothing, &window.scores, window.level)),
+        )
     };
     let expected = smoothed(Smoothing::default());
     let never_waiting = Smoothing {

@@ -8,31 +8,32 @@ use fields::{DIGITAL_HIGH, DIGITAL_LOW, PhysicalRange, ascii, number_text};
 pub(super) use fields::{Records, channel_names};
 
 use super::annotations::Annotation;
-use super::{left_out_warning, split_off_streams};
+use super::left_out_warning;
 use gripwork_files::formats::standard_spelling;
 use gripwork_files::store::{Meta, Session};
 use gripwork_signal::base::storage::stream_atomically;
 use gripwork_signal::base::{Error, Progress, Result, wording};
-use gripwork_signal::{Channel, Recording};
+use gripwork_signal::dsp::Extent;
+use gripwork_signal::{ChannelInfo, SignalReader};
 
 const SAMPLE_BYTES: usize = 3;
 
 pub fn write_bdf(session: &Session, out: &Path, progress: &Progress) -> Result<Vec<String>> {
-    let mut recording = session.read_recording()?;
-    let streams = split_off_streams(session, &mut recording);
-    let names = channel_names(recording.channels.iter().map(|channel| &channel.info.name));
-    write_recording(session, &recording, &names, out, progress)?;
-    let renamed = renaming_warning(&recording.channels, &names);
+    let reader = session.reader(progress)?;
+    let (signal, streams) = (&reader.signal, reader.streams());
+    let names = channel_names(signal.channels.iter().map(|channel| &channel.name));
+    write_recording(session, signal, &names, out, progress)?;
+    let renamed = renaming_warning(&signal.channels, &names);
     Ok(renamed
         .into_iter()
         .chain(left_out_warning(&streams))
         .collect())
 }
 
-pub(super) fn renaming_warning(channels: &[Channel], names: &[String]) -> Option<String> {
+pub(super) fn renaming_warning(channels: &[ChannelInfo], names: &[String]) -> Option<String> {
     let changed: Vec<String> = (channels.iter().zip(names))
-        .filter(|(channel, name)| channel.info.name.trim() != *name)
-        .map(|(channel, name)| format!("\"{}\" is \"{name}\"", channel.info.name))
+        .filter(|(channel, name)| channel.name.trim() != *name)
+        .map(|(channel, name)| format!("\"{}\" is \"{name}\"", channel.name))
         .collect();
     (!changed.is_empty()).then(|| {
         let changed = wording::list(&changed);
@@ -43,7 +44,7 @@ pub(super) fn renaming_warning(channels: &[Channel], names: &[String]) -> Option
 /// `names` come from [`channel_names`].
 pub(super) fn write_recording(
     session: &Session,
-    recording: &Recording,
+    signal: &SignalReader,
     names: &[String],
     out: &Path,
     progress: &Progress,
@@ -54,13 +55,10 @@ pub(super) fn write_recording(
             session.dir.display()
         )));
     }
-    let channels = &recording.channels;
+    let channels = &signal.channels;
     let records = Records::for_signal(session.meta.rate_hz, session.sample_count as usize);
-    let ranges: Vec<_> = channels
-        .iter()
-        .map(|channel| PhysicalRange::around(&channel.samples))
-        .collect();
-    let annotations = annotations(session, recording, records);
+    let ranges = ranges(signal, progress)?;
+    let annotations = annotations(session, signal, records);
     // An annotation carries its own time, so they can be spread evenly over the records.
     let shares: Vec<String> = annotations
         .chunks(annotations.len().div_ceil(records.count).max(1))
@@ -82,16 +80,20 @@ pub(super) fn write_recording(
             annotation_samples,
         ))
         .map_err(failed)?;
-        let mut record = Vec::new();
+        let (mut record, mut rows) = (Vec::new(), Vec::new());
+        let block_records = signal.block_samples().div_ceil(records.samples_each);
         for index in 0..records.count {
+            let (start, first) = (
+                index * records.samples_each,
+                index % block_records * records.samples_each,
+            );
+            if first == 0 {
+                rows = signal.rows(start..start + block_records * records.samples_each)?;
+            }
             record.clear();
-            for (channel, range) in channels.iter().zip(&ranges) {
-                for sample in index * records.samples_each..(index + 1) * records.samples_each {
-                    let value = channel
-                        .samples
-                        .get(sample)
-                        .or(channel.samples.last())
-                        .unwrap_or(&0.0);
+            for (row, range) in rows.iter().zip(&ranges) {
+                for sample in first..first + records.samples_each {
+                    let value = row.get(sample).or(row.last()).unwrap_or(&0.0);
                     record.extend(&range.count_of(*value).to_le_bytes()[..SAMPLE_BYTES]);
                 }
             }
@@ -112,6 +114,27 @@ pub(super) fn write_recording(
     })
 }
 
+fn ranges(signal: &SignalReader, progress: &Progress) -> Result<Vec<PhysicalRange>> {
+    // The extremes of each block, and a value with a fraction if it has one, stand for it.
+    let mut telling = vec![Vec::new(); signal.channels.len()];
+    progress.begin("Finding each channel's range", signal.sample_count);
+    for block in signal.blocks(0..signal.sample_count) {
+        for (telling, row) in telling.iter_mut().zip(signal.rows(block.clone())?) {
+            let Extent { min, max } = Extent::of(&row);
+            telling.extend(
+                [min, max]
+                    .into_iter()
+                    .chain(row.into_iter().find(|it| it.fract() != 0.0)),
+            );
+        }
+        progress.advance(block.len())?;
+    }
+    Ok(telling
+        .iter()
+        .map(|values| PhysicalRange::around(values))
+        .collect())
+}
+
 /// To 100 ns, which is the finest that strict readers keep.
 fn seconds(time_s: f64) -> String {
     format!("{time_s:.7}")
@@ -124,7 +147,7 @@ fn record_time(records: Records, index: usize) -> String {
     format!("+{}\x14\x14\0", seconds(index as f64 * records.duration_s))
 }
 
-fn annotations(session: &Session, recording: &Recording, records: Records) -> Vec<String> {
+fn annotations(session: &Session, signal: &SignalReader, records: Records) -> Vec<String> {
     let time = |samples: u64| seconds(samples as f64 / records.rate_hz());
     let entry = |Annotation { span, name, .. }| {
         let name = name.replace(char::is_control, " ");
@@ -135,13 +158,13 @@ fn annotations(session: &Session, recording: &Recording, records: Records) -> Ve
         };
         format!("+{}{duration}\x14{name}\x14\0", time(span.start))
     };
-    let all = Annotation::all(session, recording, records.padded_samples());
+    let all = Annotation::all(session, signal, records.padded_samples());
     all.into_iter().map(entry).collect()
 }
 
 fn header(
     meta: &Meta,
-    channels: &[Channel],
+    channels: &[ChannelInfo],
     names: &[String],
     ranges: &[PhysicalRange],
     records: Records,
@@ -189,7 +212,7 @@ fn header(
     put_all(80, &|_| String::new(), "");
     put_all(
         8,
-        &|index| standard_spelling(&channels[index].info.unit).to_owned(),
+        &|index| standard_spelling(&channels[index].unit).to_owned(),
         "",
     );
     put_all(8, &|index| number_text(ranges[index].low), "-1");

@@ -12,12 +12,11 @@ use super::table::{UNKNOWN, cell, write_json, write_table};
 use super::visits::{ID_KEY, NAME_KEY};
 use crate::recording::annotations::Annotation;
 use crate::recording::bdf::{self, Records};
-use crate::recording::{mains_hz, split_off_streams};
 use gripwork_files::formats::standard_spelling;
 use gripwork_files::store::{EVENT_COLUMNS, Session, Status};
 use gripwork_signal::base::storage::stream_atomically;
 use gripwork_signal::base::{Error, Progress, Result};
-use gripwork_signal::{Channel, ChannelInfo, Modality, Recording, Role};
+use gripwork_signal::{Channel, ChannelInfo, Modality, Role, SignalReader};
 
 /// Returns warnings.
 pub fn write(
@@ -35,24 +34,24 @@ pub fn write(
     let task = plain_label(protocol, "recording");
     let folder = root.join(PathBuf::from_iter(entities)).join(datatype);
     let path = |ending: &str| folder.join(format!("{}_task-{task}_{ending}", entities.join("_")));
-    let mut recording = session.read_recording()?;
-    let streams = split_off_streams(session, &mut recording);
-    let channels = &recording.channels;
+    let reader = session.reader(progress)?;
+    let (signal, streams) = (&reader.signal, reader.streams());
+    let channels = &signal.channels;
     let records = Records::for_signal(session.meta.rate_hz, session.sample_count as usize);
     // The `name` column must match the BDF file to the letter, so no apostrophe can guard it.
     let names = bdf::channel_names(channels.iter().map(|channel| {
-        let name = channel.info.name.trim().replace('"', "'");
+        let name = channel.name.trim().replace('"', "'");
         let rest = name.strip_prefix(['=', '+', '-', '@']);
         rest.map_or(name.clone(), |rest| format!("_{rest}"))
     }));
     let samples_path = path(&format!("{datatype}.bdf"));
-    bdf::write_recording(session, &recording, &names, &samples_path, progress)?;
+    bdf::write_recording(session, signal, &names, &samples_path, progress)?;
 
-    let mut sidecar = sidecar(session, channels, datatype, &task, records);
+    let mut sidecar = sidecar(session, signal, datatype, &task, records)?;
     (sidecar[ID_KEY], sidecar[NAME_KEY]) = (json!(id), json!(session.name()));
     write_json(&path(&format!("{datatype}.json")), &sidecar)?;
     write_channels(channels, &names, datatype, path)?;
-    write_events(session, &recording, records, path)?;
+    write_events(session, signal, records, path)?;
     let timing = |channel: &Channel| (channel.rate_hz, channel.start_s, channel.samples.len());
     for (number, stream) in (1..).zip(streams.chunk_by(|a, b| timing(a) == timing(b))) {
         let path = |ending: &str| path(&format!("recording-stream{number}_physio.{ending}"));
@@ -65,19 +64,19 @@ pub fn write(
 
 fn sidecar(
     session: &Session,
-    channels: &[Channel],
+    signal: &SignalReader,
     datatype: &str,
     task: &str,
     records: Records,
-) -> Value {
+) -> Result<Value> {
     let count = |kind: &str| {
-        let kinds = channels.iter().map(|it| channel_type(&it.info, datatype));
+        let kinds = signal.channels.iter().map(|it| channel_type(it, datatype));
         kinds.filter(|other| *other == kind).count()
     };
     let mut sidecar = json!({
         "TaskName": task,
         "SamplingFrequency": records.rate_hz(),
-        "PowerLineFrequency": mains_hz(channels).map_or(json!(UNKNOWN), |hz| json!(hz)),
+        "PowerLineFrequency": signal.mains_hz()?.map_or(json!(UNKNOWN), |hz| json!(hz)),
         "SoftwareFilters": UNKNOWN,
         "RecordingType": "continuous",
         "RecordingDuration": records.count as f64 * records.duration_s,
@@ -106,7 +105,7 @@ fn sidecar(
     if session.meta.simulated {
         sidecar["Simulated"] = json!(true);
     }
-    sidecar
+    Ok(sidecar)
 }
 
 fn channel_type(channel: &ChannelInfo, datatype: &str) -> &'static str {
@@ -124,12 +123,12 @@ fn units(channel: &ChannelInfo) -> String {
 }
 
 fn write_channels(
-    channels: &[Channel],
+    channels: &[ChannelInfo],
     names: &[String],
     datatype: &str,
     path: impl Fn(&str) -> PathBuf,
 ) -> Result<()> {
-    let row = |(Channel { info, .. }, name): (&Channel, &String)| {
+    let row = |(info, name): (&ChannelInfo, &String)| {
         let kind = channel_type(info, datatype).to_owned();
         let role = info.role.name().to_lowercase();
         vec![
@@ -150,11 +149,11 @@ fn write_channels(
 
 fn write_events(
     session: &Session,
-    recording: &Recording,
+    signal: &SignalReader,
     records: Records,
     path: impl Fn(&str) -> PathBuf,
 ) -> Result<()> {
-    let events = Annotation::all(session, recording, records.padded_samples());
+    let events = Annotation::all(session, signal, records.padded_samples());
     if events.is_empty() {
         return Ok(());
     }

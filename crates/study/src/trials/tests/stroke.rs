@@ -72,7 +72,7 @@ fn a_day_of_far_weaker_effort_is_noticed() {
         let model = Model::fit(&training, &recipe, &by_fold(), &Progress::default()).unwrap();
         let signal = days(|row| row.starts_with(day)).signal(0).unwrap();
         let mut decoder = Decoder::new(Arc::new(model), &signal.channels, signal.rate_hz).unwrap();
-        let frames = gripwork_testing::signals::interleave(&signal.samples);
+        let frames = gripwork_testing::signals::interleave(&signal.read_all().unwrap().samples);
         frames.chunks(8 * 200).position(|second| {
             decoder.push(second);
             decoder.drift().is_some_and(|drift| drift.is_weak_effort)

@@ -71,14 +71,37 @@ static int vote(gripwork_state *state) {
     return GRIPWORK_NONE;
 }
 
+/* Whether the gesture is sure, and the arm was active already and is becoming more so. */
+static int is_plain(gripwork_state *state) {
+    const int was_active = state->active_left == 0, best = state->window_class;
+    const float last = state->last_level, level = state->last_level = state->level;
+    if (level < rest_ceiling[0]) state->active_left = STEPS_IN(ACTIVE_MS);
+    else if (state->active_left > 0) state->active_left--;
+    return was_active && level >= growth[0] * last && level >= rest_ceiling[1] && best != REST &&
+           best != state->decision && state->scores[best] >= (float)SURE_SCORE &&
+           state->scores[best] >= (float)GRIPWORK_LEAST_CONFIDENCE;
+}
+
 static void smooth(gripwork_state *state) {
+    const int is_prompt = GRIPWORK_PROMPT && REST != GRIPWORK_NONE;
+    if (is_prompt && is_plain(state)) {
+        for (int i = 0; i < GRIPWORK_VOTES; i++) state->votes[i] = state->window_class;
+        state->decision = state->window_class;
+        state->challenger = GRIPWORK_NONE;
+        state->hold_left = STEPS_IN(GRIPWORK_HOLD_MS);
+        return;
+    }
     const int winner = vote(state);
     const int challenger = winner == state->decision ? GRIPWORK_NONE : winner;
     if (state->hold_left > 0) state->hold_left--;
     if (state->wait_left > 0) state->wait_left--;
-    if (challenger != state->challenger) state->wait_left = STEPS_IN(GRIPWORK_WEAK_WAIT_MS);
+    if (state->unsure_left > 0) state->unsure_left--;
+    if (challenger != state->challenger) {
+        state->wait_left = STEPS_IN(GRIPWORK_WEAK_WAIT_MS);
+        state->unsure_left = is_prompt && challenger != REST ? STEPS_IN(UNSURE_WAIT_MS) : 0;
+    }
     state->challenger = challenger;
-    if (challenger == GRIPWORK_NONE || state->hold_left > 0) return;
+    if (challenger == GRIPWORK_NONE || state->hold_left > 0 || state->unsure_left > 0) return;
     if (state->wait_left > 0 && state->level < weak_levels[challenger]) return;
     state->decision = challenger;
     state->hold_left = STEPS_IN(GRIPWORK_HOLD_MS);
@@ -95,7 +118,9 @@ static void slide_window(gripwork_state *state) {
 void gripwork_reset(gripwork_state *state) {
     state->decision = state->window_class = state->challenger = GRIPWORK_NONE;
     state->has_started = state->filled = state->hold_left = state->wait_left = 0;
-    state->level = 0.0f;
+    state->unsure_left = 0;
+    state->active_left = STEPS_IN(ACTIVE_MS);
+    state->level = state->last_level = 0.0f;
     fill(state->scores, GRIPWORK_CLASSES, 0.0f);
     fill(state->latest, GRIPWORK_CHANNELS, 0.0f);
     for (int i = 0; i < GRIPWORK_VOTES; i++) state->votes[i] = GRIPWORK_NONE;

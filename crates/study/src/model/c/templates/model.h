@@ -12,7 +12,8 @@
 @MODEL@
 /* Smoothing. A window votes for its best class if that has the least confidence. A class with more
  * than half of the latest votes becomes the decision, once the last decision has stood for the hold.
- * If it is made much more weakly than in training, it must also last for the wait. */
+ * If it is made much more weakly than in training, it must also last for the wait.
+ * With PROMPT, a sure gesture that is still growing counts at once, and any other 100 ms later. */
 @SMOOTHING@
 /* The decision until there is a first one. */
 #define GRIPWORK_NONE (-1)
@@ -27,7 +28,8 @@ typedef struct {
     float level;
 
     /* The rest is private. */
-    int has_started, filled, challenger, hold_left, wait_left;
+    int has_started, filled, challenger, hold_left, wait_left, unsure_left, active_left;
+    float last_level;
     int votes[GRIPWORK_VOTES];
     float latest[GRIPWORK_CHANNELS];
     float window[GRIPWORK_WINDOW_VALUES];
