@@ -2,10 +2,15 @@
 
 import csv
 import json
+import os
 import re
 import subprocess
+import tempfile
+import time
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
@@ -25,6 +30,43 @@ def build() -> tuple[Path, Path]:
         if item.get("executable")
     }
     return programs["gripwork"], programs["speed"]
+
+
+@dataclass
+class Run:
+    seconds: float
+    peak_mb: float
+    printed: dict[str, Any]
+
+    def accuracy(self) -> str:
+        return f"{100 * self.printed['accuracy']:.1f}"
+
+
+def run(*command: str | Path, quiet: bool = False) -> Run:
+    """Times a command, and keeps the JSON that it prints, unless it is to be `quiet`."""
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as said:
+        started = time.perf_counter()
+        kept = subprocess.DEVNULL if quiet else output
+        process = subprocess.Popen(command, stdout=kept, stderr=said)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode != 0:
+            said.seek(0)
+            raise SystemExit(f"{said.read()}This failed: {' '.join(map(str, command))}")
+        output.seek(0)
+        text = output.read()
+    # Importing LibEMG prints a greeting.
+    printed = json.loads(text[text.index("{") :]) if "{" in text else {}
+    return Run(seconds, usage.ru_maxrss / 1024, printed)
+
+
+def duration(seconds: float) -> str:
+    if seconds < 1e-3:
+        return f"{seconds * 1e6:.1f} µs"
+    if seconds < 1e-2:
+        return f"{seconds * 1e3:.1f} ms"
+    return f"{seconds * 1e3:.0f} ms" if seconds < 1 else f"{seconds:.2f} s"
 
 
 def read_trials(data_set: str, name: str = "trials.csv") -> list[Trial]:

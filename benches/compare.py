@@ -1,18 +1,27 @@
 """Time gripwork beside LibEMG on the same work, and rewrite docs/speed.md's tables. Linux only."""
 
 import argparse
-import json
 import os
 import platform
-import shutil
+import random
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from common import ROOT, Trial, build, publish, read_trials, table, write_trials
+from common import (
+    ROOT,
+    Run,
+    Trial,
+    build,
+    duration,
+    publish,
+    read_trials,
+    run,
+    table,
+    write_trials,
+)
 
 LIBEMG = "libemg==2.0.3"
 CORES = 2
@@ -22,40 +31,10 @@ JOBS = {
     "svm": ("`htd` and RBF SVM", ["--features=htd", "--classifier=svm"]),
     "emg": ("The `emg` recipe", []),
 }
+NOISE_COUNTS = 3
 FEATURE_SETS = ["htd", "ls4", "tdar"]
 # Each side keeps its fastest run. The long jobs vary little.
 REPEATS = {"lda": 5, "rf": 1, "svm": 1, "emg": 5}
-
-
-@dataclass
-class Run:
-    seconds: float
-    peak_mb: float
-    printed: dict[str, float]
-
-    def accuracy(self) -> str:
-        return f"{100 * self.printed['accuracy']:.1f}"
-
-
-def run(*command: str | Path) -> Run:
-    # Each of the peer's processes has a core to itself, so further threads only get in the way.
-    environment = os.environ | {
-        "OMP_NUM_THREADS": "1",
-        "OPENBLAS_NUM_THREADS": "1",
-        "MPLBACKEND": "agg",
-    }
-    with tempfile.TemporaryFile("w+") as output:
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, env=environment)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != 0:
-            raise SystemExit(f"This failed: {' '.join(map(str, command))}")
-        output.seek(0)
-        text = output.read()
-    # Importing LibEMG prints a greeting.
-    return Run(seconds, usage.ru_maxrss / 1024, json.loads(text[text.index("{") :]))
 
 
 @dataclass
@@ -90,6 +69,19 @@ class Contest:
         theirs = self.theirs(job, repeats=REPEATS[job])
         return self.ours(job, self.trial_list, REPEATS[job]), theirs
 
+    def continuous(self) -> list[str]:
+        trial_list = self.trial_list.with_name("grip.csv")
+        write_trials(trial_list, read_trials("myo-grip"))
+        peer = ROOT / "benches" / "peer.py"
+        theirs = run(self.python, peer, "continuous", trial_list, str(CORES), "3")
+        options = ["--per-subject", "--split=fold", "--json"]
+        runs = [run(self.gripwork, "train", trial_list, *options) for _ in range(3)]
+        ours = min(runs, key=lambda one: one.seconds)
+        return [
+            *times("The `continuous` recipe", ours.seconds, theirs.printed["seconds"]),
+            f"R² {ours.printed['r2']:.3f}, {theirs.printed['accuracy']:.3f}",
+        ]
+
     def comparison(self, runs: dict[str, tuple[Run, Run]]) -> str:
         rows = [
             [
@@ -98,8 +90,10 @@ class Contest:
             ]
             for job, (ours, theirs) in runs.items()
         ]
+        rows.append(self.continuous())
         parts = run(self.benchmarks, "pipeline", self.trial_list).printed
         peer = self.theirs("parts").printed
+        rows.append([*times("Only reading the files", parts["read"], peer["read"]), ""])
         rows += [
             [*times(f"`{name}` extraction alone", parts[name], peer[name]), ""]
             for name in FEATURE_SETS
@@ -157,22 +151,27 @@ class Contest:
         )
 
 
-def duration(seconds: float) -> str:
-    if seconds < 1e-3:
-        return f"{seconds * 1e6:.1f} µs"
-    return f"{seconds * 1e3:.0f} ms" if seconds < 1 else f"{seconds:.2f} s"
-
-
 def times(title: str, ours_s: float, theirs_s: float) -> list[str]:
     return [title, duration(ours_s), duration(theirs_s), f"{theirs_s / ours_s:.1f}"]
 
 
 def tenfold(trials: list[Trial], folder: Path) -> list[Trial]:
-    """Ten copies of each file. gripwork would read a file that is merely listed ten times once."""
-    return [
-        trial | {"file": str(shutil.copy(trial["file"], folder / f"{index}.txt"))}
-        for index, trial in enumerate(trials * 10)
-    ]
+    """Ten versions of each file, in which every channel has a gain and a noise of its own."""
+    noise = random.Random(1).choices(range(-NOISE_COUNTS, NOISE_COUNTS + 1), k=1 << 16)
+    chance, versions = random.Random(2), []
+    for trial in trials:
+        rows = (line.split(",") for line in Path(trial["file"]).read_text().split())
+        channels = [list(map(float, channel)) for channel in zip(*rows, strict=True)]
+        for _ in range(10):
+            changed = []
+            for channel in channels:
+                gain, start = chance.lognormvariate(0, 0.1), chance.randrange(1 << 15)
+                pairs = zip(channel, noise[start : start + len(channel)], strict=True)
+                changed.append([str(round(gain * value) + own) for value, own in pairs])
+            path = folder / f"{len(versions)}.txt"
+            path.write_text("\n".join(map(",".join, zip(*changed, strict=True))))
+            versions.append(trial | {"file": str(path)})
+    return versions
 
 
 def libemg_python(venv: Path) -> Path:
@@ -200,6 +199,8 @@ def main() -> None:
         default=ROOT / "target" / "libemg",
         help="where LibEMG is, or is to be installed",
     )
+    # Each of the peer's processes has a core to itself, so further threads only get in the way.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="agg")
     python = libemg_python(parser.parse_args().venv.absolute())
     gripwork, benchmarks = build()
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:CORES])

@@ -1,44 +1,42 @@
-"""What each choice of smoothing does to false activations, chatter and delay.
-
-Usage: python3 benches/hand_smoothing.py GRIPWORK MYO_WRIST_FOLDER
+"""What each smoothing does to false activations, chatter and delay. Rewrites the table in docs/hand.md.
 
 Each sitting of each person is replayed into `gripwork run`. The model is trained on
 their other two sittings, and recalibrated with one repetition of each gesture.
 """
 
-import csv
+import argparse
 import itertools
-import json
 import statistics
-import subprocess
-import sys
 import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from common import Trial, build, publish, read_trials, run, table, write_trials
+
+DATA_SETS = ["myo-wrist", "myo-sittings"]
 RATE_HZ = 200
 # A listed trial starts a second after its cue. The search for the onset starts earlier.
 LEAD_S = 2.5
 CHOICES = {
-    "None": "--smoothing none",
-    "Only rejection below 0.9": "--smoothing none --min-confidence 0.9",
-    "Only a least hold of 300 ms": "--smoothing none --least-hold-ms 300",
-    "Only a weak wait of 400 ms": "--smoothing none --weak-wait-ms 400",
-    "Only a vote of 3": "--smoothing none --smoothing-windows 3",
-    "**Default**": "",
-    "Default, but a vote of 5": "--smoothing-windows 5",
-    "Default, but a vote of 9": "--smoothing-windows 9",
-    "Default, but a mean of 3": "--smoothing average",
-    "Default, but a mean of 5": "--smoothing average --smoothing-windows 5",
+    "`none`": "--smoothing none",
+    "**`prompt`**": "",
+    "`vote` of 3": "--smoothing vote",
+    "`vote` of 5": "--smoothing vote --smoothing-windows 5",
+    "`average` of 3": "--smoothing average",
 }
-NOT_RECALIBRATED = "Default, not recalibrated"
-HEADER = """\
-| Smoothing | False closings a minute | False gestures a minute | Fists missed \
-| Extra closings | Onset to command: median | 90th percentile |
-| --- | --- | --- | --- | --- | --- | --- |"""
+NOT_RECALIBRATED = "`prompt`, not recalibrated"
+HEADINGS = [
+    "People",
+    "Smoothing",
+    "False closings a minute",
+    "False gestures a minute",
+    "Fists missed",
+    "Extra closings",
+    "Onset to command: median",
+    "90th percentile",
+]
 
-Trial = dict[str, str]
 Change = dict[str, Any]
 
 
@@ -71,7 +69,7 @@ class Tally:
         deciles = statistics.quantiles(self.delays_ms, n=10)
         return [
             f"{self.false_closings / self.rest_minutes:.2f}",
-            f"{self.false_gestures / self.rest_minutes:.1f}",
+            f"{self.false_gestures / self.rest_minutes:.2f}",
             f"{self.fists - len(self.delays_ms)} of {self.fists}",
             str(self.closings - len(self.delays_ms)),
             f"{deciles[4]:.0f} ms",
@@ -79,15 +77,10 @@ class Tally:
         ]
 
 
-def gripwork(*words: str | Path) -> str:
-    command = [sys.argv[1], *words]
-    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
-
-
-def replay(model: Path, recording: str, options: str) -> list[Change]:
+def replay(gripwork: Path, model: Path, recording: str, options: str) -> list[Change]:
     source = f"--rate {RATE_HZ} --channels 8 --fast --json {options}".split()
-    printed = gripwork("run", model, "--source", f"replay:{recording}", *source)
-    changes: list[Change] = json.loads(printed)["changes"]
+    done = run(gripwork, "run", model, "--source", f"replay:{recording}", *source)
+    changes: list[Change] = done.printed["changes"]
     return changes
 
 
@@ -116,23 +109,31 @@ def onset_s(levels: list[int], trial: Trial) -> float:
     return max((list(run) for is_above, run in runs if is_above), key=len)[0] / RATE_HZ
 
 
-def write_list(path: Path, trials: list[Trial]) -> Path:
-    with path.open("w", newline="") as file:
-        writer = csv.DictWriter(file, list(trials[0]))
-        writer.writeheader()
-        writer.writerows(trials)
-    return path
-
-
 def measure(
-    own: list[Trial], others: list[Trial], folder: Path, tallies: dict[str, Tally]
+    gripwork: Path,
+    own: list[Trial],
+    others: list[Trial],
+    folder: Path,
+    tallies: dict[str, Tally],
 ) -> None:
     old, new = folder / "old.json", folder / "new.json"
     firsts = [next(of) for _, of in itertools.groupby(own, lambda one: one["file"])]
-    gripwork(
-        "train", write_list(folder / "old.csv", others), "--split=none", "--out", old
+    run(
+        gripwork,
+        "train",
+        write_trials(folder / "old.csv", others),
+        "--split=none",
+        "--out",
+        old,
     )
-    gripwork("recalibrate", old, write_list(folder / "new.csv", firsts), "--out", new)
+    run(
+        gripwork,
+        "recalibrate",
+        old,
+        write_trials(folder / "new.csv", firsts),
+        "--out",
+        new,
+    )
 
     rest = next(trial["file"] for trial in own if trial["label"] == "rest")
     fists = [trial for trial in own if trial["label"] == "fist"]
@@ -141,16 +142,12 @@ def measure(
     spans = [(onset_s(levels, trial), float(trial["end_s"])) for trial in fists]
     for name, tally in tallies.items():
         model, options = (new, CHOICES[name]) if name in CHOICES else (old, "")
-        tally.add_rest(replay(model, rest, options), minutes)
-        tally.add_fists(replay(model, fists[0]["file"], options), spans)
+        tally.add_rest(replay(gripwork, model, rest, options), minutes)
+        tally.add_fists(replay(gripwork, model, fists[0]["file"], options), spans)
 
 
-def main() -> None:
-    data = Path(sys.argv[2]).resolve()
-    with (data / "trials.csv").open() as file:
-        trials = [
-            row | {"file": str(data / row["file"])} for row in csv.DictReader(file)
-        ]
+def rows_of(gripwork: Path, data_set: str) -> list[list[str]]:
+    trials = read_trials(data_set)
     tallies = {name: Tally() for name in [*CHOICES, NOT_RECALIBRATED]}
     for subject, sitting in sorted(
         {(row["subject"], row["session"]) for row in trials}
@@ -159,10 +156,18 @@ def main() -> None:
         own = [trial for trial in person if trial["session"] == sitting]
         others = [trial for trial in person if trial["session"] != sitting]
         with tempfile.TemporaryDirectory() as folder:
-            measure(own, others, Path(folder), tallies)
-    print(HEADER)
-    for name, tally in tallies.items():
-        print("|", " | ".join([name, *tally.cells()]), "|")
+            measure(gripwork, own, others, Path(folder), tallies)
+    return [[f"`{data_set}`", name, *tally.cells()] for name, tally in tallies.items()]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--gripwork", type=Path, help="a release build to use, instead of making one"
+    )
+    gripwork = parser.parse_args().gripwork or build()[0]
+    rows = [row for data_set in DATA_SETS for row in rows_of(gripwork, data_set)]
+    publish("hand.md", "smoothing", table(HEADINGS, rows))
 
 
 if __name__ == "__main__":

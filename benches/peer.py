@@ -1,6 +1,6 @@
 """The other side of compare.py: one job in LibEMG, NumPy and scikit-learn, printed as JSON.
 
-Usage: peer.py lda|rf|svm|emg|parts TRIAL_LIST PROCESSES REPEATS
+Usage: peer.py lda|rf|svm|emg|continuous|parts TRIAL_LIST PROCESSES REPEATS
 
 The clock starts after the imports. Where LibEMG offers a slow way and NumPy a quick one, as for
 reading text, it takes the quick one.
@@ -23,9 +23,11 @@ from libemg.feature_extractor import FeatureExtractor
 from libemg.filtering import Filter
 from libemg.utils import get_windows
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import signal
+from scipy import io, signal
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.ensemble import RandomForestClassifier
+from sklearn.metrics import r2_score
+from sklearn.neural_network import MLPRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
@@ -33,6 +35,8 @@ from sklearn.svm import SVC
 RATE_HZ, WINDOW, STEP = 1000, 200, 25
 BAND_EDGES_HZ = [20, 60, 100, 150, 220, 320, 450]
 TURNED_WEIGHT = 0.001
+GRIP_RATE_HZ, GRIP_STEP = 200, 10
+BLOCK_EDGES_STEPS = [0, 2, 4, 8, 16, 32]
 CLASSIFIERS: dict[str, Callable[[], Any]] = {
     "lda": LinearDiscriminantAnalysis,
     "rf": lambda: RandomForestClassifier(100, random_state=0),
@@ -192,7 +196,72 @@ def emg_accuracy(trials: Trials) -> float:
     return right / len(classes)
 
 
+def one_euro(values: Array) -> Array:
+    def share(cutoff_hz: float) -> float:
+        return 1 / (1 + GRIP_RATE_HZ / GRIP_STEP / (2 * np.pi * cutoff_hz))
+
+    smooth, speed = [float(values[0])], 0.0
+    for value in values[1:].tolist():
+        change = value - smooth[-1]
+        speed += share(1) * (change * GRIP_RATE_HZ / GRIP_STEP - speed)
+        smooth.append(smooth[-1] + share(0.5 + 2 * abs(speed)) * change)
+    return np.array(smooth)
+
+
+def continuous_r2(trials: Trials) -> float:
+    """gripwork's `continuous` recipe, less the noise that it adds in training, on `myo-grip`."""
+    variables = io.loadmat(trials[0]["file"], variable_names=["emg", "Force"])
+    raw, force = variables["emg"][:, :8].astype(float), variables["Force"][:, 0]
+    high_pass = signal.butter(4, 20, "high", fs=GRIP_RATE_HZ, output="sos")
+    filtered = signal.sosfilt(high_pass, raw - raw[0], axis=0)
+    both = np.hstack([filtered, np.diff(filtered, axis=0, prepend=0)])
+    sums = np.vstack([np.zeros(both.shape[1]), np.cumsum(both**2, 0)])[::GRIP_STEP]
+    steps, blocks = np.arange(4, len(sums)), list[Array]()
+    for near, far in pairwise(BLOCK_EDGES_STEPS):
+        first, last = np.maximum(steps - far, 0), np.maximum(steps - near, 0)
+        samples = (last - first)[:, None] * GRIP_STEP
+        block = ((sums[last] - sums[first]) / np.maximum(samples, 1)) ** 0.25
+        blocks.append(np.where(samples > 0, block, blocks[-1]) if blocks else block)
+    x, y = np.hstack(blocks), force[steps * GRIP_STEP - 1]
+    predicted = np.empty(len(y))
+    for trial in trials:
+        times_s = steps * GRIP_STEP / GRIP_RATE_HZ
+        test = (times_s > float(trial["start_s"])) & (
+            times_s <= float(trial["end_s"]) + 0.1
+        )
+        inputs = StandardScaler().fit(x[~test]).transform(x)
+        centre, spread = y[~test].mean(), y[~test].std()
+        wanted = (y[~test] - centre) / spread
+        epochs = max(40, round(150 / np.ceil(len(wanted) / 128)))
+        networks = [
+            MLPRegressor(
+                hidden_layer_sizes=(128, 64, 64),
+                batch_size=128,
+                learning_rate_init=0.003,
+                max_iter=epochs,
+                n_iter_no_change=epochs,
+                random_state=seed,
+            ).fit(inputs[~test].astype("f"), wanted.astype("f"))
+            for seed in range(2)
+        ]
+        outputs = np.mean(
+            [one.predict(inputs[test].astype("f")) for one in networks], 0
+        )
+        clipped = outputs.clip(wanted.min(), wanted.max())
+        predicted[test] = centre + spread * one_euro(clipped)
+    return float(r2_score(y, predicted))
+
+
+def reading_s(_: str, trials: Trials) -> float:
+    started = time.perf_counter()
+    for trial in trials:
+        np.loadtxt(trial["file"], delimiter=",")
+    return time.perf_counter() - started
+
+
 def accuracy(job: str, trials: Trials) -> float:
+    if job == "continuous":
+        return continuous_r2(trials)
     return emg_accuracy(trials) if job == "emg" else libemg_accuracy(job, trials)
 
 
@@ -222,6 +291,7 @@ def main() -> None:
             result[group.lower()] = max(
                 each_subject(extraction_s, group, trials, processes)
             )
+        result["read"] = max(each_subject(reading_s, job, trials, processes))
         result["live"] = decision_s(trials)
     else:
         times = []

@@ -1,11 +1,12 @@
-//! Feature extraction alone, and one live decision. `benches/compare.py` sets these beside LibEMG.
+//! Reading alone, feature extraction alone, and one live decision. `benches/compare.py` sets these beside LibEMG.
 
 use std::hint::black_box;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
+use gripwork_files::formats::{ReadOptions, read_file};
 use gripwork_pipeline::features::{Windows, Workspace};
 use gripwork_pipeline::{Chain, Dataset, Decoder, LoadOptions, Model, Plan, Recipe};
 use gripwork_signal::base::Progress;
@@ -29,6 +30,7 @@ pub fn run(arguments: &[String]) {
     dataset.signals.keep_all();
     let [htd, ls4, tdar] = ["htd", "ls4", "tdar"].map(|features| fit(&dataset, Some(features)));
     let seconds = json!({
+        "read": reading_s(list),
         "htd": extraction_s(&dataset, &htd.chain().unwrap()),
         "ls4": extraction_s(&dataset, &ls4.chain().unwrap()),
         "tdar": extraction_s(&dataset, &tdar.chain().unwrap()),
@@ -55,11 +57,25 @@ fn fastest_s(mut work: impl FnMut()) -> f64 {
     (0..REPEATS).map(once).fold(f64::INFINITY, f64::min)
 }
 
+/// From the text of each file to its samples, on all cores.
+fn reading_s(list: &str) -> f64 {
+    let text = std::fs::read_to_string(list).unwrap();
+    let folder = Path::new(list).parent().unwrap();
+    let first_cells = text.lines().skip(1).filter_map(|row| row.split(',').next());
+    let files = Vec::from_iter(first_cells.map(|file| folder.join(file)));
+    let options = ReadOptions {
+        rate_hz: Some(1000.0),
+        ..ReadOptions::default()
+    };
+    let read = |file: &PathBuf| drop(black_box(read_file(file, &options).unwrap()));
+    fastest_s(|| files.par_iter().for_each(read))
+}
+
 /// From filtered signals to the features of all their windows, on all cores.
 fn extraction_s(dataset: &Dataset, chain: &Chain) -> f64 {
     let filter = |trial| {
         chain
-            .filter(dataset.signal(trial).unwrap().samples.clone())
+            .filter(dataset.signal(trial).unwrap().read_all().unwrap().samples)
             .unwrap()
             .rows
     };
@@ -91,7 +107,7 @@ fn extraction_s(dataset: &Dataset, chain: &Chain) -> f64 {
 
 /// From one step's raw samples to a decision: filters, features, classifier and the drift watch.
 fn decision_s(dataset: &Dataset, model: Model) -> f64 {
-    let signal = dataset.signal(0).unwrap();
+    let signal = dataset.signal(0).unwrap().read_all().unwrap();
     let frame = |index: usize| signal.samples.iter().map(move |channel| channel[index]);
     let frames: Vec<f32> = (0..signal.sample_count()).flat_map(frame).collect();
     let step_values = model.chain().unwrap().grid.unwrap().step * signal.channels.len();

@@ -20,12 +20,19 @@ struct Style {
     cell: fn(f64) -> String,
 }
 
-const STYLES: [Style; 6] = [
+const STYLES: [Style; 7] = [
     Style {
         name: "short whole numbers",
         heading: "",
         separator: ",",
         first_cell: None,
+        cell: |value| format!("{value:.0}"),
+    },
+    Style {
+        name: "short whole numbers and a label",
+        heading: "label,a,b,c,d,e,f,g,h\n",
+        separator: ",",
+        first_cell: Some(|row| ["rest", "grasp"][row / 3000 % 2].to_owned()),
         cell: |value| format!("{value:.0}"),
     },
     Style {
