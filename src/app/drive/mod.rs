@@ -1,4 +1,4 @@
-//! The Drive hand half of the Train tab.
+//! The Drive hand tab.
 
 mod adaptation;
 mod advice;

@@ -73,7 +73,7 @@ impl DrivePanel {
                 return;
             }
             ui.colored_label(theme::tokens(ui).warning, "Not saved");
-            if ui.button("Save model…").clicked() {
+            if ui.button("Save the model…").clicked() {
                 let kind = match (&model, workbench.models.recalibration()) {
                     (Trained::Gestures(_), Some(_)) => "recalibrated",
                     _ => "model",

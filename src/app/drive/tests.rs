@@ -53,6 +53,15 @@ fn a_real_hand_moves_only_when_armed_and_esc_opens_it_from_another_tab() {
 }
 
 #[test]
+fn a_new_model_takes_over_from_thresholds() {
+    let mut window = driving(unpaced());
+    window.click("Thresholds");
+    window.wait_for("Calibrate the muscles");
+    (window.workbench()).use_model(Arc::new(arm_model(&quick_recipe())));
+    window.wait_for("Confidence and pose");
+}
+
+#[test]
 fn a_test_is_stored_with_the_subject_and_shown_at_the_next_visit() {
     let mut window = driving(unpaced());
     window.use_subject("S07");
@@ -91,7 +100,7 @@ fn recalibrating_replaces_the_model_and_can_be_saved_or_undone() {
     let before = window.workbench().models.active().cloned().unwrap();
     window.click("Recalibrate");
     window.wait_for("Undo the recalibration");
-    window.click("Save model…");
+    window.click("Save the model…");
     let path = window.home.path().join("new.json");
     window.answer_with_path(&path);
     window.wait_for("Saved as");

@@ -19,7 +19,7 @@ use gripwork_signal::base::{Result, wording};
 
 const WIDTH: f32 = 900.0;
 const FORM_WIDTH: f32 = 330.0;
-const HEIGHT: f32 = 480.0;
+const LEAST_HEIGHT: f32 = 480.0;
 
 #[derive(Default)]
 pub struct ImportDialog {
@@ -124,6 +124,23 @@ fn choice_ui(ui: &mut Ui, prompt: &mut FilePrompt) -> Option<Stage> {
     ui.horizontal(buttons).inner
 }
 
+/// Warnings start with their file's name. Those that differ in nothing else become one.
+fn once_each(warnings: &[String]) -> Vec<String> {
+    let mut counted: Vec<(&str, &str, usize)> = Vec::new();
+    for warning in warnings {
+        let text = warning.split_once(": ").map_or(&**warning, |parts| parts.1);
+        match counted.iter_mut().find(|earlier| earlier.1 == text) {
+            Some(earlier) => earlier.2 += 1,
+            None => counted.push((warning, text, 1)),
+        }
+    }
+    let worded = |(warning, text, files): (&str, &str, usize)| match files {
+        1 => warning.to_owned(),
+        _ => format!("In {files} files: {text}"),
+    };
+    counted.into_iter().map(worded).collect()
+}
+
 fn finished_ui(ui: &mut Ui, imported: &Imported, workbench: &mut Workbench) -> Option<Stage> {
     let trials: usize = imported
         .sessions
@@ -144,11 +161,8 @@ fn finished_ui(ui: &mut Ui, imported: &Imported, workbench: &mut Workbench) -> O
         },
     );
     ScrollArea::vertical().max_height(240.0).show(ui, |ui| {
-        imported
-            .warnings
-            .iter()
-            .take(50)
-            .for_each(|warning| widgets::warning(ui, warning))
+        let warnings = once_each(&imported.warnings).into_iter().take(50);
+        warnings.for_each(|warning| widgets::warning(ui, &warning))
     });
     ui.add_space(8.0);
     let mut dirs = imported.sessions.iter().map(|session| session.dir.clone());
@@ -233,10 +247,11 @@ impl Preparation {
             self.form.choose_events_file(&file);
         }
         let top_down = egui::Layout::top_down(egui::Align::Min);
+        let height = (0.7 * ui.ctx().content_rect().height()).max(LEAST_HEIGHT);
         ui.horizontal_top(|ui| {
-            ui.allocate_ui_with_layout(vec2(FORM_WIDTH, HEIGHT), top_down, |ui| self.form_ui(ui));
+            ui.allocate_ui_with_layout(vec2(FORM_WIDTH, height), top_down, |ui| self.form_ui(ui));
             ui.add_space(8.0);
-            ui.allocate_ui_with_layout(vec2(ui.available_width(), HEIGHT), top_down, |ui| {
+            ui.allocate_ui_with_layout(vec2(ui.available_width(), height), top_down, |ui| {
                 self.outlook_ui(ui)
             });
         });
@@ -248,7 +263,7 @@ impl Preparation {
     }
 
     fn form_ui(&mut self, ui: &mut Ui) {
-        ui.set_min_size(vec2(FORM_WIDTH, HEIGHT));
+        ui.set_min_size(vec2(FORM_WIDTH, LEAST_HEIGHT));
         if self.importing.is_running() || self.suggesting.is_running() {
             ui.disable();
         }

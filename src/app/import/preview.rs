@@ -71,7 +71,9 @@ fn class_names(preview: &Preview) -> Vec<&str> {
         .iter()
         .map(|label| label.name.as_str())
         .collect();
-    names.into_iter().collect()
+    let mut names = Vec::from_iter(names);
+    names.sort_by_key(|name| name.parse::<i64>().ok());
+    names
 }
 
 fn length(preview: &Preview) -> String {

@@ -92,3 +92,10 @@ fn a_role_an_events_file_and_an_epoch_are_chosen_in_the_dialog() {
         (2, 200..300)
     );
 }
+
+#[test]
+fn a_warning_that_many_files_share_is_shown_once() {
+    let warnings = ["a.mat: No rate.", "b.mat: Cut short.", "b.mat: No rate."].map(String::from);
+    let shown = super::once_each(&warnings);
+    assert_eq!(shown, ["In 2 files: No rate.", "b.mat: Cut short."]);
+}

@@ -31,9 +31,7 @@ pub fn ui(ui: &mut Ui, view: &mut ViewSettings, info: &StreamInfo, picture: Opti
     );
 
     let found = picture.and_then(|picture| picture.mains_hz);
-    let automatic = found.map_or("Auto (no hum seen)".to_owned(), |hz| {
-        format!("Auto ({hz} Hz)")
-    });
+    let automatic = found.map_or("Auto (no hum)".to_owned(), |hz| format!("Auto ({hz} Hz)"));
     let notches = [
         (Mains::Auto, automatic.as_str()),
         (Mains::Notch(50.0), "50 Hz"),

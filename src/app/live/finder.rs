@@ -46,7 +46,8 @@ fn findings_ui(ui: &mut Ui, findings: &Findings) -> Option<Found> {
         });
         for device in &findings.devices {
             let button = Button::new(&device.label).truncate();
-            if ui.add_sized([ui.available_width(), 24.0], button).clicked() {
+            let button = ui.add_sized([ui.available_width(), 24.0], button);
+            if button.on_hover_text(&device.label).clicked() {
                 chosen = Some(device.clone());
             }
         }

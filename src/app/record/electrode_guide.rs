@@ -8,7 +8,7 @@ use gripwork_files::store::Subject;
 use gripwork_live::cueing::{Electrode, Protocol};
 use gripwork_signal::Modality;
 
-const GENERAL_ADVICE: &str = "Clean the skin with alcohol first, and keep the leads still.";
+const LEADS_ADVICE: &str = "Clean the skin with alcohol first, and keep the leads still.";
 const PAIR_ADVICE: &str = "The two electrodes of a channel go along the muscle, 2 cm apart.";
 const RESIDUAL_ADVICE: &str = "On a residual limb, ask for the movement of the missing hand, and feel where the muscle swells. \
     Put the electrodes there, away from scars, grafts and the end of the bone. Note their distance from the elbow on the subject's page.";
@@ -21,7 +21,9 @@ pub fn ui(
 ) {
     let modality = monitor.source.info().modality;
     let all = protocol.iter().flat_map(|protocol| &protocol.electrodes);
-    let electrodes: Vec<&Electrode> = all.filter(|electrode| electrode.suits(modality)).collect();
+    let kind = monitor.source.spec().kind();
+    let is_needed = |electrode: &Electrode| kind.has_leads || electrode.site != "Reference";
+    let electrodes = Vec::from_iter(all.filter(|it| it.suits(modality) && is_needed(it)));
     let is_residual = modality == Modality::Emg && subject.is_some_and(|it| it.residual_limb);
     let numbers = (1..).filter(|number| monitor.source.options().is_on(number - 1));
     let channels: Vec<usize> = numbers.take(monitor.channels.len()).collect();
@@ -53,8 +55,8 @@ pub fn ui(
     if modality == Modality::Emg && electrodes.iter().any(|it| it.channel.is_some()) {
         ui.weak(PAIR_ADVICE);
     }
-    let wiring = monitor.source.spec().kind().wiring;
-    ui.weak(format!("{GENERAL_ADVICE} {wiring}").trim_end());
+    let advice = if kind.has_leads { LEADS_ADVICE } else { "" };
+    ui.weak(format!("{advice} {}", kind.wiring).trim());
     naming_ui(ui, &electrodes, monitor);
 }
 

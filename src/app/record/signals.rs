@@ -13,6 +13,8 @@ use gripwork_signal::ChannelInfo;
 use gripwork_signal::dsp::Quality;
 
 const CHECK_STRIP_HEIGHT: f32 = 180.0;
+/// A strip lower than this has room beside it for the unit only.
+const SHORT_STRIP: f32 = 160.0;
 const STRIP_SPAN_S: f64 = 10.0;
 const STRIP_POINTS: usize = 250;
 
@@ -121,7 +123,10 @@ pub fn strip_ui(ui: &mut Ui, check: &SignalCheck, height: f32) {
     let columns = lanes.iter().flat_map(|lane| &lane.columns);
     let top =
         widgets::round_step(columns.fold(least_top, |top, column| top.max(column.max.into())));
-    let y_label = format!("Envelope ({})", unit.symbol());
+    let y_label = match height < SHORT_STRIP {
+        true => unit.symbol().to_owned(),
+        false => format!("Envelope ({})", unit.symbol()),
+    };
     let plot = widgets::plot(ui, "envelopes", "Time (s)", &y_label).height(height);
     widgets::show_plot(ui, "Envelopes", plot, |plot| {
         plot.set_plot_bounds(PlotBounds::from_min_max(

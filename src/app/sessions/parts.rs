@@ -21,8 +21,10 @@ pub fn duration(seconds: f64) -> String {
     if seconds < 60.0 {
         format!("{seconds:.1} s")
     } else {
-        let whole = seconds.round() as u64;
-        format!("{} min {} s", whole / 60, whole % 60)
+        match seconds.round() as u64 {
+            whole @ ..3600 => format!("{} min {} s", whole / 60, whole % 60),
+            whole => format!("{} h {} min", whole / 3600, whole / 60 % 60),
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use eframe::egui::text::{LayoutJob, TextFormat};
 use eframe::egui::{FontId, RichText, Ui};
 
 use crate::app::theme;
+use crate::app::workbench::Tab;
 
 pub const GUIDES: [(&str, &str); 3] = [
     ("For clinicians", include_str!("../../../docs/clinician.md")),
@@ -13,6 +14,16 @@ pub const GUIDES: [(&str, &str); 3] = [
         include_str!("../../../docs/researcher.md"),
     ),
 ];
+
+/// The guide that spends most time in `tab`.
+pub fn of_tab(tab: Tab) -> &'static str {
+    let [clinician, student, researcher] = GUIDES.map(|(_, text)| text);
+    match tab {
+        Tab::Subject | Tab::Record | Tab::Drive | Tab::Practise => clinician,
+        Tab::Start | Tab::Live | Tab::Sessions | Tab::Explore => student,
+        Tab::Evaluate => researcher,
+    }
+}
 
 /// Draws as much of Markdown as the guides use, without their pictures.
 pub fn ui(ui: &mut Ui, markdown: &str) {

@@ -24,7 +24,7 @@ pub const SHORTCUTS: Shortcuts = &[
         "Move the simulated arm, in Live, Drive hand and Practise",
     ),
     ("Ctrl+Q", "Quit"),
-    ("F1", "Show this help"),
+    ("F1", "Show these keys"),
 ];
 
 const TABS: [(Tab, &str, Key); 7] = [
@@ -91,8 +91,10 @@ impl Shell {
     }
 
     fn menus_ui(&mut self, ui: &mut Ui) {
-        if ui.button("Help").clicked() || ui.input(|input| input.key_pressed(Key::F1)) {
-            self.is_help_open = true;
+        if ui.button("Help").clicked() {
+            (self.is_help_open, self.guide) = (true, Some(super::guides::of_tab(self.tab)));
+        } else if ui.input(|input| input.key_pressed(Key::F1)) {
+            (self.is_help_open, self.guide) = (true, None);
         }
         ui.menu_button("Theme", |ui| {
             let themes = [

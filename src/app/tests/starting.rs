@@ -154,3 +154,11 @@ fn help_lists_the_shortcuts_and_the_log() {
     window.wait_for("Stop, and open the hand");
     window.wait_for("gripwork.log");
 }
+
+#[test]
+fn help_opens_the_guide_that_suits_the_tab() {
+    let mut window = Window::new();
+    window.show(Tab::Practise);
+    window.click("Help");
+    window.wait_for("The first visit");
+}

@@ -85,8 +85,14 @@ pub fn findings_ui(
     let is_theirs = (workbench.subject()).is_some_and(|subject| Some(&*subject.code) == owner);
     let mut pressed = None;
     for (index, finding) in coaching.findings.iter().enumerate() {
+        if index > 0 {
+            ui.separator();
+        }
         ui.label(&finding.text);
         let offered = (finding.remedies.iter()).filter(|it| is_theirs || changes_the_data(it));
+        if offered.clone().next().is_none() {
+            continue;
+        }
         ui.push_id(index, |ui| {
             ui.horizontal_wrapped(|ui| {
                 for remedy in offered {
@@ -97,7 +103,6 @@ pub fn findings_ui(
                 }
             })
         });
-        ui.separator();
     }
     pressed
 }

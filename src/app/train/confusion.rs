@@ -79,6 +79,7 @@ impl ConfusionView {
             if let Some(remedy) = findings.inner {
                 coaching::apply(workbench, remedy);
             }
+            ui.separator();
             advice
                 .caveats
                 .iter()

@@ -162,6 +162,7 @@ impl Workbench {
         self.models.set_active(model);
         self.request(Request::Show(Tab::Drive));
         self.driving.continuous = None;
+        self.driving.mode = super::ControlMode::Model;
     }
 
     /// The trained model, if it could take over. One of other data may be another person's.

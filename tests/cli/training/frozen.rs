@@ -113,3 +113,18 @@ fn the_public_types_can_be_shared_between_threads() {
     fn is_shareable<T: Send + Sync + std::fmt::Debug + 'static>() {}
     is_shareable::<(Model, Decoder, gripwork::Decision, gripwork::Error)>();
 }
+
+#[test]
+fn the_frozen_model_of_a_grid_reduces_the_frozen_session_as_it_did() {
+    let folder = gripwork_testing::in_project("tests/frozen/v2/models");
+    let run = |words: &str| gripwork(words).current_dir(&folder).succeeds().stdout;
+    let printed = run("features ../../v1/grid-session --model grid.json");
+    let frozen = std::fs::read_to_string(folder.join("grid.csv")).unwrap();
+    let (printed, frozen) = (cells(&printed), cells(&frozen));
+    assert_eq!(printed[0], frozen[0]);
+    for (now, then) in printed[2][3..].iter().zip(&frozen[2][3..]) {
+        let [now, then] = [now, then].map(|cell| cell.parse::<f64>().unwrap());
+        assert!((now - then).abs() < 1e-3, "{now} was {then}");
+    }
+    assert!(run("predict grid.json ../../v1/grid-session").contains("0.2,rest,"));
+}

@@ -15,6 +15,10 @@ const MAX_GESTURES: usize = 2;
 const USUAL_FACTOR: f64 = 2.0;
 /// Two patterns with a lower cosine than this are not the same one.
 const LEAST_LIKENESS: f64 = 0.9;
+/// A gesture that is no more than this over rest has no pattern to compare.
+const LEAST_RISE: f64 = 1.5;
+const NO_EFFORT: &str = "No muscle rose over rest, so nothing can be compared. See that the \
+    subject follows the cues and that the electrodes touch the skin, and check again.";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct SignalComparison {
@@ -91,6 +95,11 @@ impl SignalComparison {
         let strongest =
             |levels: &Levels, at: usize| levels[1..].iter().map(|it| it[at]).fold(0.0, f64::max);
         let was_active = |at: usize| strongest(last, at) > USUAL_FACTOR * last[0][at];
+        let rises = |at: usize| strongest(today, at) > LEAST_RISE * today[0][at];
+        if (0..channels.len()).any(was_active) && !(0..channels.len()).any(rises) {
+            let differences = vec![NO_EFFORT.to_owned()];
+            return Self { differences };
+        }
         let ratio = |at: usize| strongest(today, at) / strongest(last, at);
         let checks: [(&dyn Fn(usize) -> bool, _, _); 3] = [
             (
@@ -204,6 +213,14 @@ mod tests {
             ..SourceOptions::default()
         };
         Arc::new(Acquisition::start(&spec.parse().unwrap(), &options).unwrap())
+    }
+
+    #[test]
+    fn an_arm_that_rests_throughout_is_not_taken_for_a_turned_band() {
+        let last = vec![vec![1.0, 1.0], vec![9.0, 1.0]];
+        let today = vec![vec![1.0, 1.0], vec![1.0, 1.2]];
+        let comparison = SignalComparison::of(&last, &today, &["ch1", "ch2"]);
+        assert_eq!(comparison.differences, [NO_EFFORT]);
     }
 
     #[test]

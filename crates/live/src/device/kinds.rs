@@ -34,6 +34,8 @@ pub struct SourceKind {
     pub short_title: &'static str,
     /// How to connect the board and its electrodes. Empty where there is nothing to connect.
     pub wiring: &'static str,
+    /// False for sensors that are worn whole, with their reference built in.
+    pub has_leads: bool,
     pub address: Address,
     /// The settings to offer.
     pub settings: &'static [Setting],

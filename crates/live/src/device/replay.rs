@@ -15,6 +15,7 @@ pub static SOURCE: SourceKind = SourceKind {
     title: "Replay a file",
     short_title: "Replay",
     wiring: "",
+    has_leads: true,
     address: Address::File,
     settings: &[Setting::Rate, Setting::Fast],
     hidden_settings: &[],

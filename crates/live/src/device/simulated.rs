@@ -20,6 +20,7 @@ const fn simulator(name: &'static str, title: &'static str, modality: Modality) 
         title,
         short_title: title,
         wiring: "",
+        has_leads: true,
         address: Address::None,
         settings: &[Setting::Rate, Setting::Fast],
         hidden_settings: &[],

@@ -199,6 +199,6 @@ impl Model {
 
 fn unsupported(reason: String) -> Error {
     Error::input(format!(
-        "This model cannot adapt or guard: {reason}. Both need LDA on logarithmic features of muscle signals, as in the `emg` recipe."
+        "This model cannot adapt or guard: {reason}. Both need LDA on logarithmic features of up to 32 muscle signals, as in the `emg` recipe."
     ))
 }

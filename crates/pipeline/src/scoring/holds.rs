@@ -101,7 +101,7 @@ impl fmt::Display for SmoothingProposal {
     fn fmt(&self, text: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             text,
-            "In this person's recordings, {} of {} holds drop midway or never arrive. With the smoothing windows at {}, that falls to {}, and the hand answers {:.0} ms later.",
+            "In this person's recordings, {} of {} holds drop midway or never arrive. With smoothing over {} windows that falls to {}, and the hand answers {:.0} ms later.",
             self.failed_by_default, self.holds, self.windows, self.failed, self.added_delay_ms
         )
     }

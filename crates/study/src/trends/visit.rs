@@ -171,7 +171,7 @@ fn sentence(muscles: &[String], words: &str) -> Option<String> {
 /// What holds for the visits together.
 pub(super) fn cautions(visits: &[Visit]) -> Vec<String> {
     let reasons = visits.iter().filter_map(|it| it.no_spectrum.as_ref());
-    let refusal = |reason| format!("Fatigue is not measured where {reason}.");
+    let refusal = |reason| format!("Fatigue is not measured: {reason}.");
     let mut cautions: Vec<_> = BTreeSet::from_iter(reasons).iter().map(refusal).collect();
     let sessions = visits.iter().flat_map(|visit| &visit.sessions);
     let rates_hz = BTreeSet::from_iter(sessions.map(|it| it.meta.rate_hz.round() as u64));

@@ -1,6 +1,7 @@
 //! Labels and markers: their rows on top, and their shading over the lanes.
 
-use eframe::egui::{Align2, Color32, FontId, Rect, Shape, Stroke, StrokeKind, pos2, vec2};
+use eframe::egui::text::{LayoutJob, TextWrapping};
+use eframe::egui::{Align2, Color32, FontId, Painter, Rect, Shape, Stroke, StrokeKind, pos2, vec2};
 
 use super::{Canvas, SMALL_FONT};
 use gripwork_files::labelling::Span;
@@ -87,13 +88,26 @@ fn paint_trial(canvas: &Canvas, label: &Label, span: &Span, colour: Color32) {
             Status::Good => label.name.clone(),
             status => format!("{} ({})", label.name, status.word()),
         };
-        let (at, font) = (
-            visible.left_center() + vec2(3.0, 0.0),
+        paint_name(
+            painter,
+            visible,
+            text,
             FontId::proportional(12.0),
+            tokens.text,
         );
-        let clipped = painter.with_clip_rect(visible.shrink2(vec2(1.0, 0.0)));
-        clipped.text(at, Align2::LEFT_CENTER, text, font, tokens.text);
     }
+}
+
+/// As many whole letters of `text` as `room` holds.
+fn paint_name(painter: &Painter, room: Rect, text: String, font: FontId, colour: Color32) {
+    let mut job = LayoutJob::simple_singleline(text, font, colour);
+    job.wrap = TextWrapping {
+        overflow_character: None,
+        ..TextWrapping::truncate_at_width(room.width() - 3.0)
+    };
+    let galley = painter.layout_job(job);
+    let at = room.left_center() + vec2(3.0, -galley.size().y / 2.0);
+    painter.with_clip_rect(room).galley(at, galley, colour);
 }
 
 /// An outline with a handle at each end, and dashed lines where the cue was.
@@ -141,14 +155,7 @@ fn paint_markers(canvas: &Canvas, markers: &[(f32, &Label, bool)]) {
         painter.vline(x, layout.markers.top() + 2.0..=layout.lanes.bottom(), line);
         let room = Rect::from_x_y_ranges(x..=next_x - 2.0, layout.markers.y_range());
         if room.width() >= MIN_NAMED_WIDTH {
-            let at = room.left_center() + vec2(3.0, 1.0);
-            (painter.with_clip_rect(room)).text(
-                at,
-                Align2::LEFT_CENTER,
-                &marker.name,
-                SMALL_FONT,
-                line.color,
-            );
+            paint_name(painter, room, marker.name.clone(), SMALL_FONT, line.color);
         }
     }
 }

@@ -14,6 +14,7 @@ pub static SOURCE: SourceKind = SourceKind {
     short_title: "BITalino",
     wiring: "Pair it in the computer's Bluetooth settings with the code 1234, and choose its port. \
         Close OpenSignals. Switch off the channels that have no EMG sensor.",
+    has_leads: true,
     address: Address::SerialPort {
         default_baud: 115_200,
         adapter: None,

@@ -16,6 +16,7 @@ pub static SOURCE: SourceKind = SourceKind {
     short_title: "Chords",
     wiring: "Load the Chords sketch for your board, and close Chords itself. While electrodes \
         are on a person, run the computer on its battery or use a USB isolator.",
+    has_leads: true,
     address: Address::SerialPort {
         default_baud: BAUDS[0],
         adapter: None,

@@ -13,6 +13,7 @@ pub static SOURCE: SourceKind = SourceKind {
     short_title: "Myo",
     wiring: "Close Myo Connect, and unplug the charging cable. Wear the band on the thickest part \
         of the forearm, and move it to wake it.",
+    has_leads: false,
     address: Address::Bluetooth(&PROFILE),
     settings: &[Setting::Accelerometer],
     hidden_settings: &[],

@@ -14,6 +14,7 @@ pub static SOURCE: SourceKind = SourceKind {
     title: "Olimex EKG-EMG",
     short_title: "Olimex",
     wiring: arduino::WIRING,
+    has_leads: true,
     address: Address::SerialPort {
         default_baud: 57_600,
         adapter: None,

@@ -16,6 +16,7 @@ pub static MUOVI: SourceKind = SourceKind {
     short_title: "Muovi",
     wiring: "Close OT BioLab, and join the probe's Wi-Fi network. Choose this computer's address \
         on that network. The firewall must let port 54321 in.",
+    has_leads: true,
     address: Address::Listen {
         default_port: 54_321,
     },
@@ -30,6 +31,7 @@ pub static SESSANTAQUATTRO: SourceKind = SourceKind {
     short_title: "Sessantaquattro",
     wiring: "Close OT BioLab, and join the device's Wi-Fi network. Choose this computer's address \
         on that network. The firewall must let port 45454 in.",
+    has_leads: true,
     address: Address::Listen {
         default_port: 45_454,
     },

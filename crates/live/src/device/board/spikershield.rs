@@ -17,6 +17,7 @@ pub static SOURCE: SourceKind = SourceKind {
     title: "SpikerShield",
     short_title: "SpikerShield",
     wiring: arduino::WIRING,
+    has_leads: true,
     address: Address::SerialPort {
         // Spike Recorder's speed, and what an Uno really makes of a sketch's 230400.
         default_baud: 222_222,

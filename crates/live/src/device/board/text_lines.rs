@@ -11,6 +11,7 @@ pub static SOURCE: SourceKind = SourceKind {
     title: "Arduino text lines",
     short_title: "Arduino",
     wiring: arduino::WIRING,
+    has_leads: true,
     address: Address::SerialPort {
         default_baud: DEFAULT_BAUD,
         adapter: None,

@@ -15,6 +15,7 @@ pub static SOURCE: SourceKind = SourceKind {
     short_title: "Trigno",
     wiring: "Close EMGworks. Start the Trigno Control Utility and pair the sensors in it. \
         If it runs on this computer, the address is 127.0.0.1.",
+    has_leads: false,
     address: Address::Host {
         default_port: COMMAND_PORT,
     },

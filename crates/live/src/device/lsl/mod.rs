@@ -23,6 +23,7 @@ pub static SOURCE: SourceKind = SourceKind {
     title: "LSL stream",
     short_title: "LSL",
     wiring: "Start Lab Streaming Layer in the device's own program, on this computer or on its network. Marker streams are recorded with it.",
+    has_leads: true,
     address: Address::LslStream,
     settings: &[Setting::Targets, Setting::Unit, Setting::Rate],
     hidden_settings: &[],

@@ -18,6 +18,7 @@ pub static SOURCE: SourceKind = SourceKind {
     short_title: "Cyton",
     wiring: "Set the dongle's switch to GPIO 6 and the board's to PC. Put one electrode on a bone, to BIAS. \
         Switch off the channels that have no electrodes.",
+    has_leads: true,
     address: Address::SerialPort {
         default_baud: 115_200,
         adapter: Some(UsbAdapter {

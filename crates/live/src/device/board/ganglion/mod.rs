@@ -19,6 +19,7 @@ pub static SOURCE: SourceKind = SourceKind {
     short_title: "Ganglion",
     wiring: "Switch the board on; its light blinks. Put one electrode on a bone, to D_G. \
         Switch off the channels that have no electrodes.",
+    has_leads: true,
     address: Address::Bluetooth(&PROFILE),
     settings: &[
         Setting::Signal,
