@@ -211,7 +211,7 @@ def one_euro(values: Array) -> Array:
 def continuous_r2(trials: Trials) -> float:
     """gripwork's `continuous` recipe, less the noise that it adds in training, on `myo-grip`."""
     variables = io.loadmat(trials[0]["file"], variable_names=["emg", "Force"])
-    raw, force = variables["emg"][:, :8].astype(float), variables["Force"][:, 0]
+    raw, force = variables["emg"][:, :8].astype(float), variables["Force"].ravel()
     high_pass = signal.butter(4, 20, "high", fs=GRIP_RATE_HZ, output="sos")
     filtered = signal.sosfilt(high_pass, raw - raw[0], axis=0)
     both = np.hstack([filtered, np.diff(filtered, axis=0, prepend=0)])

@@ -84,8 +84,8 @@ impl Evaluation {
         };
         let late_starts = outcomes.iter().map(|outcome| outcome.late_starts).sum();
         evaluation.advice = advice::of(&evaluation, study, late_starts);
-        evaluation.proposed_smoothing = SmoothingProposal::of(study, &outcomes)
-            .filter(|_| !evaluation.scores.is_within_chance());
+        evaluation.proposed_smoothing =
+            SmoothingProposal::of(&outcomes).filter(|_| !evaluation.scores.is_within_chance());
         (evaluation.advice).extend(evaluation.proposed_smoothing.map(|it| it.to_string()));
         Ok(evaluation)
     }

@@ -26,6 +26,15 @@ pub(super) struct Hold {
 }
 
 impl Hold {
+    /// Smoothing is proposed only for the gestures of one arm.
+    pub fn matters_in(study: &Study) -> bool {
+        let dataset = study.dataset;
+        study.plan.target == Target::Label
+            && dataset.has_signals()
+            && dataset.modality != Some(Modality::Eeg)
+            && dataset.subject_count() == 1
+    }
+
     /// `None` for a trial too short to be a hold, or a recipe that cannot drive a hand.
     pub fn of(class: usize, scores: &[Vec<f32>], recipe: &Recipe) -> Option<Self> {
         let (Windowing::Sliding { step_ms, .. }, None) = (recipe.window, recipe.why_not_live())
@@ -70,14 +79,9 @@ pub struct SmoothingProposal {
 
 impl SmoothingProposal {
     /// The shortest vote that saves four fifths of the holds that the best one saves.
-    pub(super) fn of(study: &Study, outcomes: &[FoldOutcome]) -> Option<Self> {
-        let dataset = study.dataset;
-        let is_one_arm = study.plan.target == Target::Label
-            && dataset.has_signals()
-            && dataset.modality != Some(Modality::Eeg)
-            && dataset.subject_count() == 1;
+    pub(super) fn of(outcomes: &[FoldOutcome]) -> Option<Self> {
         let holds = outcomes.iter().flat_map(|outcome| &outcome.holds);
-        Self::of_holds(&Vec::from_iter(holds)).filter(|_| is_one_arm)
+        Self::of_holds(&Vec::from_iter(holds))
     }
 
     fn of_holds(holds: &[&Hold]) -> Option<Self> {

@@ -247,6 +247,7 @@ impl<'a> Study<'a> {
             progress,
         )?;
         let training_time = started.elapsed();
+        let has_holds = Hold::matters_in(self);
         let decide = |&trial: &usize| {
             let started = Instant::now();
             let scores = fitted.scores_of(&table.rows(&[trial]), progress)?;
@@ -261,7 +262,9 @@ impl<'a> Study<'a> {
                     &scores,
                     &table.trials[&trial].levels,
                 ),
-                Hold::of(class, &scores, recipe).filter(|_| !is_rest(&self.classes[class])),
+                (has_holds && !is_rest(&self.classes[class]))
+                    .then(|| Hold::of(class, &scores, recipe))
+                    .flatten(),
             ))
         };
         let tested = fold

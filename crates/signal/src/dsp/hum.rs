@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use multiversion::multiversion;
+
 use super::mains::MAINS_HZ;
 
 /// Odd harmonics first, as they are usually the stronger.
@@ -105,15 +107,21 @@ fn add_if_independent(waves: &mut Vec<Vec<f64>>, mut wave: Vec<f64>) {
     }
 }
 
-/// In eight running sums, which the compiler keeps in one vector register.
+/// In sixteen running sums, which the compiler keeps in vector registers.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let ((a_eights, a_rest), (b_eights, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a_eights.iter().zip(b_eights) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    let ((a_parts, a_rest), (b_parts, b_rest)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    let mut sums = [0.0; 16];
+    for (a, b) in a_parts.iter().zip(b_parts) {
+        for lane in 0..16 {
+            sums[lane] += a[lane] * b[lane];
+        }
     }
-    let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b);
-    sums.into_iter().chain(rest).sum()
+    // Seeing through the additions below, the compiler would split the vectors above.
+    let sums = std::hint::black_box(sums);
+    let quarter = |lane: usize| (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12]);
+    let rest: f32 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    (quarter(0) + quarter(2)) + (quarter(1) + quarter(3)) + rest
 }
 
 #[cfg(test)]
