@@ -15,7 +15,7 @@ use gripwork_pipeline::{
     WindowSamples, continuous_features,
 };
 use gripwork_signal::base::{Error, Result};
-use gripwork_signal::{Channel, ChannelInfo, Recording, Signal, Unit, limits};
+use gripwork_signal::{Channel, ChannelInfo, Recording, Signal, SignalReader, Unit, limits};
 use gripwork_study::trials;
 
 #[derive(Deserialize)]
@@ -161,12 +161,12 @@ impl Dataset {
                         .copied()
                         .collect()
                 };
-                let source = list.add_source(Signal {
+                let source = list.add_source(SignalReader::from(Signal {
                     rate_hz,
                     channels: (0..channel_count).map(channel).collect(),
                     samples: (0..channel_count).map(row).collect(),
                     ..Signal::default()
-                });
+                }));
                 list.push(source, trial);
             }
             gripwork_pipeline::Dataset::new(list, progress).map(Self)
