@@ -158,7 +158,8 @@ def times(title: str, ours_s: float, theirs_s: float) -> list[str]:
 def tenfold(trials: list[Trial], folder: Path) -> list[Trial]:
     """Ten versions of each file, in which every channel has a gain and a noise of its own."""
     noise = random.Random(1).choices(range(-NOISE_COUNTS, NOISE_COUNTS + 1), k=1 << 16)
-    chance, versions = random.Random(2), []
+    chance = random.Random(2)
+    versions: list[Trial] = []
     for trial in trials:
         rows = (line.split(",") for line in Path(trial["file"]).read_text().split())
         channels = [list(map(float, channel)) for channel in zip(*rows, strict=True)]

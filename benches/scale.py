@@ -109,7 +109,11 @@ def eeg_cap(gripwork: Path, scratch: Path) -> str:
     eight, rows = read_trials("eegmmidb"), []
     lists = {"8": eight, "64": [trial | {"channels": ""} for trial in eight]}
     for name, trials in lists.items():
-        train = ["train", write_trials(scratch / "cap.csv", trials), "--recipe=eeg"]
+        train = [
+            "train",
+            str(write_trials(scratch / "cap.csv", trials)),
+            "--recipe=eeg",
+        ]
         splits = [["--split=fold", "--per-subject"], ["--split=subject"]]
         runs = [run(gripwork, *train, *split, "--json") for split in splits]
         rows.append([name, *(one.accuracy() for one in runs), cost(runs[0])])
