@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use crate::Model;
 use crate::model::Levels;
+use crate::{Input, Model};
 use gripwork_signal::dsp::{HumEnergy, HumMeter};
 use gripwork_signal::gesture::is_rest;
 
@@ -104,6 +104,8 @@ pub struct LearnedLevels {
     /// Where training had no rest, the most hum that each channel can have had in it. Absent for
     /// one that followed no gesture, such as an unused input.
     most_hum_without_rest: Vec<Option<f32>>,
+    /// Hum that leaks through a notch is no part of a quiet channel's level.
+    is_notched: bool,
 }
 
 impl LearnedLevels {
@@ -116,11 +118,12 @@ impl LearnedLevels {
             resting_below: Vec::new(),
             resting_under_hum_below: QUIET_FACTOR * mean(rest.iter().copied()),
             most_hum_without_rest: Vec::new(),
+            is_notched: false,
         }
     }
 
     /// For a continuous model, which has no classes: its levels at rest, and in all of training.
-    pub(crate) fn of_rest_and_all(rest: &Levels, all: &Levels) -> Self {
+    pub(crate) fn of_rest_and_all(rest: &Levels, all: &Levels, input: &Input) -> Self {
         let strongest = all
             .channels
             .iter()
@@ -133,6 +136,7 @@ impl LearnedLevels {
             resting_below: vec![rest.overall[1]],
             resting_under_hum_below: rest.overall[1],
             most_hum_without_rest: Vec::new(),
+            is_notched: input.mains_hz.is_some(),
         }
     }
 
@@ -172,6 +176,7 @@ impl LearnedLevels {
             strongest,
             resting_below,
             resting_under_hum_below,
+            is_notched: model.input.as_ref().is_some_and(|it| it.mains_hz.is_some()),
         }
     }
 }
@@ -258,6 +263,11 @@ impl PlausibilityCheck {
         if channels.contains(&ChannelState::Active) {
             channels = self.states(latest, MAINS_ALONE_SHARE_IN_EFFORT);
         }
+        let only_hums = |(channel, state): (usize, &ChannelState)| match *state {
+            ChannelState::Mains(mains_hz) => Some(Doubt::Hum { channel, mains_hz }),
+            _ => None,
+        };
+        let hum = hum.or_else(|| channels.iter().enumerate().find_map(only_hums));
         let overloaded = (channels.iter()).position(|&state| state == ChannelState::Overloaded);
         let doubt = hum.or(overloaded.map(|channel| Doubt::Overload { channel }));
 
@@ -328,7 +338,9 @@ impl PlausibilityCheck {
             };
             if piece.hum.share() >= mains_share && is_unseen {
                 ChannelState::Mains(piece.hum.mains_hz())
-            } else if piece.level < lowest {
+            } else if piece.level < lowest
+                || self.learned.is_notched && piece.level_without_hum() < lowest
+            {
                 ChannelState::Faint
             } else if piece.level <= highest {
                 ChannelState::Quiet

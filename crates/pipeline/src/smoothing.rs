@@ -54,6 +54,8 @@ impl Smoothing {
     pub const SURE_SCORE: f32 = 0.9;
     pub const OVER_REST: f32 = 1.2;
     pub const GROWTH: f32 = 1.1;
+    /// A muscle does not leap from the edge of rest to this many times its level. A loose lead does.
+    pub const LEAP: f32 = 2.5;
     /// How long the arm must have been active before. A loose lead shows in this time.
     pub const ACTIVE_MS: f64 = 50.0;
     /// The further wait of a gesture that is not plain.
@@ -187,8 +189,15 @@ impl Smoother {
             },
         );
         let growth = Smoothing::GROWTH.powf((self.step_ms / Smoothing::ACTIVE_MS) as f32);
+        let has_leapt = last < Smoothing::OVER_REST * ceiling && level > Smoothing::LEAP * last;
         active_ms >= Smoothing::ACTIVE_MS
+            && !has_leapt
             && level >= (growth * last).max(Smoothing::OVER_REST * ceiling)
+    }
+
+    /// Whether the decision rests on the last window alone.
+    pub fn is_provisional(&self) -> bool {
+        self.replaced.is_some()
     }
 
     /// Takes a window that must not count for any class. The decision stays as it was, unless it

@@ -122,10 +122,18 @@ impl Outlet {
         }
     }
 
+    /// How many samples were due by `moment`, and have not been sent.
+    pub fn samples_due(&self, moment: Instant) -> u64 {
+        let due = self.shared.lock().clock.position_at(moment).unwrap_or(0.0) as u64;
+        due.saturating_sub(self.position)
+    }
+
     /// Counts as lost whatever was due by `moment`, but for the last `samples_in_hand`.
     pub fn send_gap_until(&mut self, moment: Instant, samples_in_hand: u64) {
-        let due = self.shared.lock().clock.position_at(moment).unwrap_or(0.0) as u64;
-        self.send_gap(due.saturating_sub(self.position + samples_in_hand), moment);
+        self.send_gap(
+            self.samples_due(moment).saturating_sub(samples_in_hand),
+            moment,
+        );
     }
 
     /// Starts the stream's clock afresh: `position` is the sample being taken at `moment`.

@@ -159,7 +159,8 @@ impl Controller {
             scores.fill(0.0);
             scores[class] = 1.0;
         }
-        let standing = if self.is_doubted(class, settings, now) {
+        let is_belied = now.plausibility.doubt.is_some() && self.smoother.is_provisional();
+        let standing = if is_belied || self.is_doubted(class, settings, now) {
             self.smoother.reject(&settings.smoothing)
         } else {
             self.smoother.step(&settings.smoothing, &scores, now.level)

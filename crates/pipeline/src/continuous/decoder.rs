@@ -49,7 +49,7 @@ impl ContinuousDecoder {
         set_outputs_aside(&mut channels, &model.input, &model.output_infos());
         let feed = Feed::new(chain, grid, &channels, rate_hz)?;
         let [rest, all] = &model.levels;
-        let learned = LearnedLevels::of_rest_and_all(rest, all);
+        let learned = LearnedLevels::of_rest_and_all(rest, all, &model.input);
         Ok(Self {
             history: History::new(&model.recipe, &feed),
             smoother: model.smoother(feed.step_s()),

@@ -148,7 +148,10 @@ impl Producer for BoardReader {
         if let State::Connected(stream) = &mut self.state {
             stream.flush(outlet);
         }
-        if outlet.state() != LinkState::Streaming {
+        // After a standstill of this process, a silence may not have been noticed yet.
+        let is_behind =
+            outlet.samples_due(self.board.now()) as f64 > ALARM_AFTER.as_secs_f64() * self.pace_hz;
+        if is_behind || outlet.state() != LinkState::Streaming {
             outlet.send_gap_until(self.board.now(), 0);
         }
     }

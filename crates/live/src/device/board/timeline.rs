@@ -142,13 +142,24 @@ impl Timeline {
     fn count_as_lost(&mut self, mut backlog: Backlog) -> Vec<Arrival> {
         let turn = self.counter_turn.unwrap_or(1);
         let later = backlog.held.split_off(backlog.gaining.0 + 1);
-        // A buffer that overflowed gives its old packets first, so the loss is where the counter
-        // jumps most. If it never does, the loss is at the silence.
-        let packets = backlog
+        // The last burst before a silence is late by an adapter's wait, and has lost nothing.
+        let is_only_late = backlog.least_lag < (UNCOUNTED_LAG_S + JITTER_S) * self.rate_hz
+            && later.first().is_some_and(|next| {
+                let silence = next.moment - backlog.held[backlog.gaining.0].moment;
+                silence.as_secs_f64() > UNCOUNTED_LAG_S + JITTER_S
+            });
+        // The loss is at the silence, unless the counter runs on through that and jumps later:
+        // a buffer that overflowed gives its old packets first.
+        let mut packets = backlog
             .held
             .iter_mut()
-            .flat_map(|arrival| &mut arrival.packets);
-        if let Some(packet) = packets.rev().max_by_key(|packet| packet.lost_before) {
+            .flat_map(|arrival| &mut arrival.packets)
+            .peekable();
+        let place = match packets.next_if(|first| first.lost_before > 0) {
+            None => packets.rev().max_by_key(|packet| packet.lost_before),
+            first => first,
+        };
+        if let Some(packet) = place.filter(|packet| packet.lost_before > 0 || !is_only_late) {
             packet.lost_before += (backlog.least_lag / turn as f64).round() as u64 * turn;
         }
         let mut released = self.release(backlog.held);

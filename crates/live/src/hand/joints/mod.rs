@@ -57,6 +57,7 @@ impl JointController {
                 .all(|(setting, &value)| setting.joint.is_none() || setting.drive(value) == 0.0);
         self.rested_s = match is_resting {
             true => (self.rested_s + elapsed_s).min(VELOCITY_RESTS_S),
+            false if plausibility.doubt.is_some() => self.rested_s,
             false => (self.rested_s - EFFORT_WEIGHT * self.step_s).max(0.0),
         };
         let has_rested = |seconds| is_resting && self.rested_s >= seconds;

@@ -65,13 +65,15 @@ impl Lead {
         if new.iter().all(|&value| value == latest) {
             self.unchanged_samples += new_samples;
         } else {
-            self.unchanged_samples = 0;
+            // A jump to a rail, or back from one, must not make the signal look like an envelope.
+            if std::mem::take(&mut self.unchanged_samples) == 0 {
+                for (power, moment) in (0..).zip(&mut self.moments) {
+                    *moment += f64::from(new[0]).powi(power);
+                }
+            }
             self.converter_step = self.converter_step.min(dsp::converter_step(new));
             self.last_moving_peak = new.iter().copied().fold(latest, f32::max);
             self.has_been_negative |= new.iter().any(|&value| value < 0.0);
-            for (power, moment) in (0..).zip(&mut self.moments) {
-                *moment += f64::from(latest).powi(power);
-            }
         }
         self.least_magnitude = self.least_magnitude.min(latest.abs());
         self.peak_magnitude = self.peak_magnitude.max(latest.abs());
@@ -98,7 +100,8 @@ impl Lead {
             || is_at_one_rail(SUSPECT_AT_ONE_RAIL_S)
             // Its return will jolt them too.
             || self.is_dead() && self.state.is_some_and(|state| state != ChannelState::Quiet)
-            || self.unchanged_samples >= suspect_samples / 2 && is_jolted && !self.is_envelope();
+            || self.unchanged_samples >= suspect_samples / 2
+                && (is_jolted && !self.is_envelope() || self.is_at_its_peak());
         let elapsed_s = new_samples as f64 / self.rate_hz;
         (self.suspect).observe(is_suspect.then_some(()), elapsed_s, 0.0);
         (self.railed).observe(is_railed.then_some(()), elapsed_s, 0.0);

@@ -5,15 +5,16 @@
 //! says which is which; [`super::Hand`] carries out a fault, and [`super::Controller`] a doubt.
 
 mod lead;
+mod raw_hum;
 #[cfg(test)]
 pub(super) mod tests;
 
 use std::time::{Duration, Instant};
 
 use gripwork_pipeline::{ChannelState, Doubt, Plausibility};
-use gripwork_signal::dsp::{self, HumMeter};
 use gripwork_signal::{Block, StreamInfo};
 use lead::Lead;
+use raw_hum::RawHum;
 
 /// Longer than the pauses of a dongle that delivers in bursts, which reach half a second.
 const LOSS_LIMIT: Duration = Duration::from_millis(750);
@@ -36,7 +37,6 @@ const FLAT: &str = "The signal is flat. Check that the leads are plugged in.";
 
 /// The raw signal is judged this often.
 const HOP_S: f64 = 0.02;
-const HUM_S: f64 = 0.2;
 /// Of a raw channel, hum may be nearly all: it is a fault only if the filters leave nothing usable.
 const RAW_MAINS_SHARE: f32 = 0.9;
 /// The same where the filters leave harmonics, which could be riding on a muscle.
@@ -52,14 +52,15 @@ pub struct SafetyWatch {
     rate_hz: f64,
     step_s: f64,
     channels: Vec<Lead>,
-    hum_meter: HumMeter,
+    raw_hum: RawHum,
     /// Samples since the raw signal was judged.
     unjudged_samples: usize,
     /// Lost samples in a row.
     gap_samples: usize,
-    samples_since_gap: usize,
     /// Absent before the first block.
     last_arrival: Option<Instant>,
+    /// When samples came again after a loss. The first of them may be a stale backlog.
+    returned: Option<Instant>,
     started: Instant,
     /// The position in the stream at which the latest decision was made, or the first is due.
     decided_sample: Option<u64>,
@@ -114,16 +115,15 @@ impl SafetyWatch {
         now: Instant,
     ) -> Self {
         let watched = |&index: &usize| Lead::new(index, &info.channels[index], info.rate_hz);
-        let hum_samples = samples(HUM_S, info.rate_hz);
         Self {
             rate_hz: info.rate_hz,
             step_s,
             channels: channels.iter().map(watched).collect(),
-            hum_meter: HumMeter::new(info.rate_hz, hum_samples, hum_samples / 10),
+            raw_hum: RawHum::new(info.rate_hz),
             unjudged_samples: 0,
             gap_samples: 0,
-            samples_since_gap: 0,
             last_arrival: None,
+            returned: None,
             started: now,
             decided_sample: None,
             window_samples: samples(window_s, info.rate_hz) as u64,
@@ -147,7 +147,11 @@ impl SafetyWatch {
 
     /// Notes when the block that is observed next was fresh.
     pub fn observe_arrival(&mut self, arrived: Instant) {
-        self.last_arrival = Some(arrived);
+        let last = self.last_arrival.replace(arrived);
+        if last.is_some_and(|last| arrived > last + LOSS_LIMIT) {
+            self.returned = Some(arrived);
+        }
+        (self.returned).take_if(|returned| (arrived - *returned).as_secs_f64() >= RECOVERY_S);
     }
 
     /// Takes the frames of `block` that are new, up to the position `until_sample`.
@@ -157,9 +161,9 @@ impl SafetyWatch {
         let from_sample = self.end_sample.max(block.first_sample);
         self.end_sample = until_sample.clamp(from_sample, block.end_sample());
         let [from, until] = [from_sample, self.end_sample].map(|at| at - block.first_sample);
+        self.raw_hum.advance((until - from) as usize, !block.is_gap);
         if block.is_gap {
             self.gap_samples += (until - from) as usize;
-            self.samples_since_gap = 0;
         } else {
             for frame in block.frames().take(until as usize).skip(from as usize) {
                 self.observe_frame(frame);
@@ -191,14 +195,29 @@ impl SafetyWatch {
                 self.raw_mains(index, RAW_MAINS_SHARE)
             }
             _ if hums(index) => self.raw_mains(index, RAW_MAINS_SHARE_UNDER_HARMONICS),
+            // Each gap makes a notch ring, so the filters leave nothing usable.
+            ChannelState::Active if self.raw_hum.has_gap() => {
+                self.raw_mains(index, RAW_MAINS_SHARE_UNDER_HARMONICS)
+            }
             ChannelState::Quiet | ChannelState::Active => None,
         });
-        // A gap breaks the phase of a hum, so it is no sign that the hum has gone.
-        let is_hidden = self.samples_since_gap < samples(HUM_S, self.rate_hz);
-        if mains.is_some() || !is_hidden || self.mains.value.is_some() {
+        // Neither a notch that rings nor a gap is a sign that the hum has gone.
+        let rings = |index: usize| {
+            states[index] == ChannelState::Active
+                && self
+                    .raw_mains(index, RAW_MAINS_SHARE_UNDER_HARMONICS)
+                    .is_some()
+        };
+        let is_hidden = match self.mains.value {
+            Some((channel, _)) => rings(channel),
+            None if self.mains.present_s == 0.0 => false,
+            None => self.raw_hum.has_gap() || (0..states.len()).any(rings),
+        };
+        if mains.is_some() || !is_hidden {
             self.mains.observe(mains, elapsed_s, MAINS_ALONE_S);
         }
-        if self.channels.iter().any(Lead::is_suspect) {
+        let is_jolted = |lead: &Lead| lead.is_suspect() || self.raw_hum.is_jolted(&lead.recent);
+        if self.channels.iter().any(is_jolted) {
             plausibility.doubt.get_or_insert(Doubt::Settling);
         }
         let doubt = plausibility.doubt.filter(|&doubt| doubt != Doubt::Settling);
@@ -210,7 +229,7 @@ impl SafetyWatch {
         let silent_from = self
             .last_arrival
             .map_or(self.started + START_LIMIT, |last| last + LOSS_LIMIT);
-        let is_lost = now.is_some_and(|now| now > silent_from)
+        let is_lost = now.is_some_and(|now| now > silent_from || self.returned.is_some())
             || self.gap_samples >= samples(LOSS_LIMIT.as_secs_f64(), self.rate_hz);
         // An unused input, or an envelope at rest, was as flat in training.
         let is_unusual = |channel: &&Lead| channel.state != Some(ChannelState::Quiet);
@@ -272,17 +291,11 @@ impl SafetyWatch {
 
     fn raw_mains(&self, index: usize, least_share: f32) -> Option<(usize, u8)> {
         let channel = self.channels.get(index).filter(|one| one.state.is_some())?;
-        let length = samples(HUM_S, self.rate_hz);
-        let piece = channel.recent.rchunks_exact(length).next()?;
-        let offset = dsp::mean(piece) as f32;
-        let centred: Vec<f32> = piece.iter().map(|value| value - offset).collect();
-        let hum = self.hum_meter.measure(&centred);
-        (hum.share() >= least_share).then_some((index, hum.mains_hz()))
+        Some((index, self.raw_hum.steady_hz(&channel.recent, least_share)?))
     }
 
     fn observe_frame(&mut self, frame: &[f32]) {
         self.gap_samples = 0;
-        self.samples_since_gap += 1;
         for channel in &mut self.channels {
             channel.recent.push(frame[channel.index]);
         }

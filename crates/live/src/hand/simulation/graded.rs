@@ -17,6 +17,8 @@ use gripwork_signal::base::Progress;
 use gripwork_signal::{Channel, ChannelInfo, Role, Unit};
 
 const USUAL_SEEDS: Range<u64> = 0..150;
+/// Each shows a rare kind of fault that the usual seeds miss.
+const HARD_SEEDS: &[u64] = &[2477, 4328, 5197];
 
 pub fn two_site(board: BoardKind) -> Control {
     let sample = |seconds: f64| (seconds * board.rate_hz()) as usize;
@@ -73,7 +75,7 @@ pub fn joint_map(steering: Steering, control: Option<&Control>) -> JointMap {
 
 #[test]
 fn a_resting_arm_or_a_loose_lead_opens_a_hand_that_moves_by_degrees() {
-    check_scenarios(seeds(USUAL_SEEDS), |seed| Scenario {
+    check_scenarios(&seeds(USUAL_SEEDS, HARD_SEEDS), |seed| Scenario {
         steering: [Steering::TwoSite, Steering::Position, Steering::Velocity][seed as usize % 3],
         ..Scenario::of_seed(seed)
     });

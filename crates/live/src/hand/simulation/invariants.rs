@@ -165,9 +165,9 @@ pub fn check_stored_samples(
             || error.abs() <= slack && restarts(scenario, world, last_number, number)
             || world.time_of_sample_s(number) >= ambiguous_from_s;
         if number <= last_number || !is_placed {
-            let time_s = world.time_of_sample_s(number);
+            let [last_s, time_s] = [last_number, number].map(|one| world.time_of_sample_s(one));
             return Err(format!(
-                "The sample of {time_s:.2} s is stored at {index}, which is off by {error}."
+                "The sample of {time_s:.2} s is stored at {index}, after that of {last_s:.2} s, and is off by {error}."
             ));
         }
         (last_number, last_error) = (number, error);
@@ -218,7 +218,10 @@ fn restarts(scenario: &Scenario, world: &World, before: i64, after: i64) -> bool
     let [before_s, after_s] = [before, after].map(|number| world.time_of_sample_s(number));
     let interrupts = |(span, trouble): &(std::ops::Range<f64>, Trouble)| {
         let reconnects = matches!(trouble, Trouble::BoardReset | Trouble::BoardUnplugged);
-        reconnects && span.start < after_s && span.end > before_s
+        // After five seconds of silence gripwork connects again, even as the samples return.
+        let is_given_up = trouble.stops_samples() && span.end - span.start > 5.0 - CLOCK_S;
+        let end_s = span.end + if is_given_up { CLOCK_S } else { 0.0 };
+        (reconnects || is_given_up) && span.start < after_s && end_s > before_s
     };
     let count = |is_meant: fn(&Trouble) -> bool| {
         scenario
@@ -235,6 +238,5 @@ fn restarts(scenario: &Scenario, world: &World, before: i64, after: i64) -> bool
         }
         Counter::Long => false,
     };
-    // After five seconds of silence gripwork connects again.
     is_placed_by_clock || after_s - before_s > 5.0 || scenario.troubles.iter().any(interrupts)
 }

@@ -1,7 +1,7 @@
 //! The real acquisition, recorder, decoder and hand link, in simulated time, through the troubles
 //! that a seed chooses. `invariants` says what must hold whatever they are.
 //!
-//! `GRIPWORK_SEEDS=4711..4712` replays one seed, and a wider range searches further.
+//! `GRIPWORK_SEEDS=4711` replays one seed, and a range such as `0..1000` searches further.
 
 mod board;
 mod equipment;
@@ -42,6 +42,10 @@ const TICK: Duration = Duration::from_millis(20);
 /// The user keeps arming the hand again, so that later troubles have something to do.
 const ARM_EVERY_TICKS: u64 = 70;
 const USUAL_SEEDS: Range<u64> = 0..300;
+/// Each shows a rare kind of fault that the usual seeds miss.
+const HARD_SEEDS: &[u64] = &[
+    366, 596, 1556, 1739, 2219, 2509, 3574, 4989, 5484, 6107, 6538, 8599, 8859, 11247, 11329, 15164,
+];
 
 fn arm(board: BoardKind, seed: u64, cues: &[(&str, f64)]) -> Signal {
     let options = SimulatorOptions {
@@ -155,6 +159,7 @@ fn run(scenario: &Scenario, defect: Option<Defect>) -> Result<Outcome, String> {
 
     let mut invariant = HandInvariant::new(scenario, &settings, &driver_channels(control, &info));
     let (mut outcome, mut undropped_samples) = (Outcome::default(), 0);
+    let mut breaches = Vec::new();
     for tick in 1..=(LENGTH_S / TICK.as_secs_f64()) as u64 {
         world.sleep(TICK);
         let now = world.now();
@@ -205,7 +210,15 @@ fn run(scenario: &Scenario, defect: Option<Defect>) -> Result<Outcome, String> {
         if is_bent != (outcome.movements.len() % 2 == 1) {
             outcome.movements.push(tick);
         }
-        invariant.check(world.time_s(), is_bent, &robot, &hand)?;
+        breaches.extend(
+            invariant
+                .check(world.time_s(), is_bent, &robot, &hand)
+                .err(),
+        );
+    }
+    if let Some(first) = breaches.first() {
+        let length_s = TICK.as_secs_f64() * breaches.len() as f64;
+        return Err(format!("{first} It lasts {length_s:.2} s."));
     }
 
     // A source that is stopped sends out what it held back.
@@ -227,25 +240,26 @@ fn driver_channels(control: Option<&Control>, info: &gripwork_signal::StreamInfo
     reader.map_or(Vec::new(), |reader| reader.source_channels())
 }
 
-fn seeds(usual: Range<u64>) -> Range<u64> {
+fn seeds(usual: Range<u64>, hard: &[u64]) -> Vec<u64> {
     let Ok(text) = std::env::var("GRIPWORK_SEEDS") else {
-        return usual;
+        return usual.chain(hard.iter().copied()).collect();
     };
-    let ends = text
-        .split_once("..")
-        .and_then(|(first, end)| first.parse().ok().zip(end.parse().ok()));
-    let Some((first, end)) = ends else {
-        panic!("GRIPWORK_SEEDS must be a range such as 0..1000");
+    let number = |text: &str| -> u64 {
+        (text.parse()).expect("GRIPWORK_SEEDS must be a list such as 0..1000,4711")
     };
-    first..end
+    let range = |part: &str| match part.split_once("..") {
+        Some((first, end)) => number(first)..number(end),
+        None => number(part)..number(part) + 1,
+    };
+    text.split(',').flat_map(range).collect()
 }
 
 #[test]
 fn the_hand_opens_and_samples_keep_their_places_through_any_mix_of_troubles() {
-    check_scenarios(seeds(USUAL_SEEDS), Scenario::of_seed);
+    check_scenarios(&seeds(USUAL_SEEDS, HARD_SEEDS), Scenario::of_seed);
 }
 
-fn check_scenarios(seeds: Range<u64>, scenario_of: fn(u64) -> Scenario) {
+fn check_scenarios(seeds: &[u64], scenario_of: fn(u64) -> Scenario) {
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
     let run_share = |share: usize| -> Vec<Result<bool, String>> {
         let check = |seed| {
@@ -258,7 +272,8 @@ fn check_scenarios(seeds: Range<u64>, scenario_of: fn(u64) -> Scenario) {
             Ok(!outcome.movements.is_empty())
         };
         seeds
-            .clone()
+            .iter()
+            .copied()
             .skip(share)
             .step_by(threads)
             .map(check)
@@ -273,7 +288,7 @@ fn check_scenarios(seeds: Range<u64>, scenario_of: fn(u64) -> Scenario) {
             .collect()
     });
     let failures: Vec<_> = results.iter().filter_map(|one| one.clone().err()).collect();
-    let shown = failures[..failures.len().min(50)].join("\n\n");
+    let shown = failures[..failures.len().min(200)].join("\n\n");
     assert!(
         failures.is_empty(),
         "{} seeds failed.\n{shown}",
