@@ -24,6 +24,7 @@ pub(crate) struct Feed {
     /// The latest frame, in the model's channels and units.
     latest: Vec<f32>,
     resampler: Option<Resampler>,
+    unused_resampler: Option<Resampler>,
     stream: ChainStream,
     /// The position of the first sample that `stream` still holds. It and those below count at the model's rate.
     pub held_from: usize,
@@ -59,6 +60,9 @@ pub(crate) trait WindowReader {
     }
 
     fn read_block(&mut self, block: &Block) -> Vec<Self::Outcome> {
+        if block.follows_join {
+            self.feed().start_afresh();
+        }
         if block.is_gap {
             self.feed().lose_next(block.frames().len() as u64);
         }
@@ -76,11 +80,7 @@ pub(crate) trait WindowReader {
         let mut outcomes = Vec::new();
         for part in parts_between(&signal.joins, 0..signal.sample_count) {
             if part.start > 0 {
-                // Filters and windows start afresh at a join, as in training.
-                let feed = self.feed();
-                feed.stream = ChainStream::new(&feed.chain);
-                (feed.held_from, feed.next_window, feed.part_start) =
-                    (part.start, part.start, part.start);
+                self.feed().start_afresh();
             }
             for block in signal.blocks(part) {
                 let mut is_lost = vec![false; block.len()];
@@ -117,12 +117,14 @@ impl Feed {
         let input = &chain.input;
         let adapter = Adapter::new(input, chain.is_subset, channels, rate_hz)?;
         let resampler = |to_hz| Resampler::new(rate_hz, to_hz, input.channels.len());
+        let resampler = adapter.resample_to_hz.map(resampler).transpose()?;
         Ok(Self {
             source_width: channels.len(),
             rate_ratio: adapter.resample_to_hz.map_or(1.0, |to_hz| to_hz / rate_hz),
             frames_received: 0,
             latest: vec![0.0; input.channels.len()],
-            resampler: adapter.resample_to_hz.map(resampler).transpose()?,
+            unused_resampler: resampler.clone(),
+            resampler,
             stream: ChainStream::new(&chain),
             held_from: 0,
             part_start: 0,
@@ -162,6 +164,14 @@ impl Feed {
 
     fn at_model_rate(&self, frames: u64) -> usize {
         (frames as f64 * self.rate_ratio).round() as usize
+    }
+
+    /// Filters and windows start afresh at a join, as in training.
+    fn start_afresh(&mut self) {
+        let start = self.at_model_rate(self.frames_received);
+        self.stream = ChainStream::new(&self.chain);
+        self.resampler.clone_from(&self.unused_resampler);
+        (self.held_from, self.next_window, self.part_start) = (start, start, start);
     }
 
     fn lose_next(&mut self, frames: u64) {

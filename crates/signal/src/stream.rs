@@ -28,6 +28,8 @@ pub struct Block {
     pub values: Vec<f32>,
     /// The whole block stands in for lost samples, and repeats the last frame before them.
     pub is_gap: bool,
+    /// In a replay, another epoch or block of the file begins here.
+    pub follows_join: bool,
     /// When the last frame reached this computer.
     pub arrived: Instant,
 }

@@ -234,6 +234,18 @@ mod tests {
     }
 
     #[test]
+    fn a_jump_of_the_offset_at_a_join_is_no_burst() {
+        let peak_with = |joins: Vec<u64>| {
+            let mut joined = recording(1000.0, 4.0, &[&[]]);
+            (joined.channels[0].samples[2000..].iter_mut()).for_each(|value| *value += 1e4);
+            joined.joins = joins;
+            let analysis = analyse(&Traces::new(joined).unwrap(), &[]);
+            Extent::of(analysis.amplitude.whole(0)).max
+        };
+        assert!(peak_with(vec![2000]) < 10.0 && peak_with(Vec::new()) > 100.0);
+    }
+
+    #[test]
     fn pieces_join_to_the_envelope_of_the_whole() {
         assert!(error_with_bins_of(1, Smoother::LowPass { cutoff_hz: 6.0 }, false) < 1e-4);
     }

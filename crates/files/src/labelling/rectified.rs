@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::{AnalysisSettings, Span, Traces};
 use gripwork_signal::base::{Progress, Result};
 use gripwork_signal::dsp::{FilterDesign, FilterSpec, teager_kaiser};
+use gripwork_signal::parts_between;
 
 /// Up to this many values in all channels together, a bin is one sample.
 const VALUE_BUDGET: u64 = 4_000_000;
@@ -102,8 +103,13 @@ fn rectify(
     samples_per_bin: u64,
 ) -> Result<Vec<Bins>> {
     let padded = span.start.saturating_sub(margin)..span.end.saturating_add(margin);
-    let mut channels = traces.body_rows(padded.clone())?;
-    filter.apply_zero_phase(&mut channels);
+    let mut channels = vec![Vec::new(); traces.body_channel_count()];
+    let held = padded.start as usize..padded.end.min(traces.sample_count()) as usize;
+    for part in parts_between(&traces.joins, held) {
+        let mut rows = traces.body_rows(part.start as u64..part.end as u64)?;
+        filter.apply_zero_phase(&mut rows);
+        std::iter::zip(&mut channels, rows).for_each(|(channel, row)| channel.extend(row));
+    }
     let inner = [span.start, span.end.min(traces.sample_count())];
     let [start, end] = inner.map(|sample| (sample - padded.start) as usize);
     let bin = samples_per_bin as usize;

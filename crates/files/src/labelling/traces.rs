@@ -22,6 +22,7 @@ pub struct Traces {
     /// Body signals first, then auxiliary channels.
     pub channels: Vec<ChannelInfo>,
     pub gaps: Vec<Gap>,
+    pub joins: Vec<u64>,
     pub modality: Option<Modality>,
     pub simulated: bool,
     pub warnings: Vec<String>,
@@ -65,6 +66,7 @@ impl Traces {
                 .map(|(info, row)| Channel::new(info.clone(), signal.rate_hz, row))
                 .collect(),
             gaps: signal.gaps,
+            joins: signal.joins,
             ..Recording::default()
         })
     }
@@ -74,6 +76,7 @@ impl Traces {
             rate_hz: stored.signal.rate_hz,
             channels: stored.signal.channels.clone(),
             gaps: stored.signal.gaps.clone(),
+            joins: stored.signal.joins.clone(),
             modality: None,
             simulated: false,
             warnings: Vec::new(),
@@ -96,6 +99,7 @@ impl Traces {
             most.max(channel.samples.len())
         });
         let gaps = formats::gaps_at_rate(&recording, rate_hz, length);
+        let joins = formats::joins_at_rate(&recording, rate_hz, length);
         let (kept, left_out): (Vec<_>, Vec<_>) = (recording.channels.into_iter())
             .partition(|channel| channel.rate_hz == rate_hz && !channel.samples.is_empty());
         let mut warnings = recording.warnings;
@@ -117,6 +121,7 @@ impl Traces {
             rate_hz,
             channels,
             gaps,
+            joins,
             modality: recording.modality,
             simulated: recording.simulated,
             warnings,

@@ -67,6 +67,7 @@ impl Rig {
                     channel_count: 1,
                     values: vec![if is_lost(index) { -1.0 } else { index as f32 }],
                     is_gap: is_lost(index),
+                    follows_join: false,
                     arrived: self.now(),
                 };
                 self.recorder.step(self.now(), self.sample, Some(&block));

@@ -42,6 +42,8 @@ pub struct Outlet {
     source_width: usize,
     last_frame: Vec<f32>,
     position: u64,
+    /// See [`Block::follows_join`].
+    pub is_at_join: bool,
     is_paced: bool,
 }
 
@@ -92,6 +94,7 @@ impl Outlet {
             kept,
             source_width,
             position: 0,
+            is_at_join: false,
             is_paced: !options.fast,
         })
     }
@@ -190,6 +193,7 @@ impl Outlet {
             channel_count: self.kept.len(),
             values,
             is_gap,
+            follows_join: std::mem::take(&mut self.is_at_join),
             arrived,
         });
         self.position = block.end_sample();

@@ -29,6 +29,7 @@ pub trait Playable: Send {
 pub enum Piece {
     Frames(Vec<f32>),
     Gap(u64),
+    Join,
 }
 
 pub struct Player {
@@ -67,6 +68,7 @@ impl Player {
                 outlet.send(&values, self.host.now());
             }
             Piece::Gap(samples) => outlet.send_gap(samples, self.host.now()),
+            Piece::Join => outlet.is_at_join = true,
         }
         Some(())
     }

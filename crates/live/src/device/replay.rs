@@ -1,4 +1,4 @@
-//! Plays a recording back as if it were live, with its gaps.
+//! Plays a recording back as if it were live, with its gaps and joins.
 
 use std::path::Path;
 
@@ -25,8 +25,9 @@ pub static SOURCE: SourceKind = SourceKind {
 pub struct Replay {
     info: StreamInfo,
     channels: Vec<Channel>,
-    /// The gaps still to come, the next one last.
+    /// The gaps and joins still to come, the next one last.
     gaps: Vec<Gap>,
+    joins: Vec<u64>,
     position: usize,
     length: usize,
 }
@@ -60,7 +61,9 @@ impl Replay {
         let first = first.ok_or_else(|| Error::input("It holds no signal to replay."))?;
         let (rate_hz, length) = (first.rate_hz, first.samples.len());
         let mut gaps = formats::gaps_at_rate(&recording, rate_hz, length);
+        let mut joins = formats::joins_at_rate(&recording, rate_hz, length);
         gaps.reverse();
+        joins.reverse();
         let (channels, others): (Vec<_>, Vec<_>) = recording
             .channels
             .into_iter()
@@ -92,6 +95,7 @@ impl Replay {
                 info,
                 channels,
                 gaps,
+                joins,
                 position: 0,
                 length,
             },
@@ -110,13 +114,17 @@ impl Playable for Replay {
 
     fn next_piece(&mut self, frames: usize) -> Option<Piece> {
         let start = self.position;
+        if self.joins.pop_if(|join| *join <= start as u64).is_some() {
+            return Some(Piece::Join);
+        }
         self.gaps.pop_if(|gap| gap.range().end <= start as u64);
         let (is_gap, boundary) = match self.gaps.last() {
             Some(gap) if gap.start_sample <= start as u64 => (true, gap.range().end as usize),
             Some(gap) => (false, gap.start_sample as usize),
             None => (false, self.length),
         };
-        self.position = boundary.min(start + frames);
+        let next_join = self.joins.last().map_or(usize::MAX, |&join| join as usize);
+        self.position = boundary.min(next_join).min(start + frames);
         let frame = |index: usize| {
             self.channels
                 .iter()
@@ -135,7 +143,7 @@ mod tests {
     use gripwork_signal::{ChannelInfo, Unit};
 
     #[test]
-    fn gaps_stay_gaps_and_other_rates_are_left_out() {
+    fn gaps_and_joins_stay_and_other_rates_are_left_out() {
         let channel = |name: &str, rate_hz| {
             Channel::new(
                 ChannelInfo::new(name, Unit::microvolts()),
@@ -149,6 +157,7 @@ mod tests {
                 start_sample: 2,
                 samples: 4,
             }],
+            joins: vec![7],
             ..Recording::default()
         };
         let (mut replay, status) = Replay::new(recording, String::new()).unwrap();
@@ -160,7 +169,9 @@ mod tests {
                 Piece::Frames(vec![0.0, 1.0]),
                 Piece::Gap(3),
                 Piece::Gap(1),
-                Piece::Frames(vec![6.0, 7.0])
+                Piece::Frames(vec![6.0]),
+                Piece::Join,
+                Piece::Frames(vec![7.0])
             ]
         );
     }

@@ -260,6 +260,7 @@ mod tests {
             channel_count: 3,
             values: interleave(&signal.samples),
             is_gap: false,
+            follows_join: false,
             arrived: Instant::now(),
         };
         let decisions = decoder.push_block(&block, [0.3; 2]);

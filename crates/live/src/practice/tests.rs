@@ -66,6 +66,7 @@ impl Sitting {
             channel_count: values.len() / BLOCK_FRAMES,
             values,
             is_gap: false,
+            follows_join: false,
             arrived: Instant::now(),
         };
         self.position = block.end_sample();
@@ -257,6 +258,7 @@ fn the_effort_is_half_way_within_120_ms_of_a_step_either_way() {
                 channel_count: 4,
                 values: vec![amplitude * value; 4],
                 is_gap: false,
+                follows_join: false,
                 arrived: Instant::now(),
             };
             sitting.trainer.take(&block, Pose::OPEN);
@@ -374,6 +376,7 @@ fn stroke_survivors_get_a_maximum_on_which_effort_stands_out_from_rest() {
                     channel_count: 8,
                     values: frame.to_vec(),
                     is_gap: false,
+                    follows_join: false,
                     arrived: Instant::now(),
                 };
                 position += 1;

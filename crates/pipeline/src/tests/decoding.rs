@@ -155,6 +155,7 @@ fn windows_that_meet_a_long_gap_are_skipped_live_and_offline() {
         channel_count: width,
         values: frames[span.start * width..span.end * width].to_vec(),
         is_gap,
+        follows_join: false,
         arrived: Instant::now(),
     };
     let blocks = [
@@ -336,4 +337,19 @@ fn a_replay_and_a_prediction_both_start_afresh_at_a_join() {
     let replayed =
         decoder_for(&EMG_MODEL, &joined).push_signal(&joined.clone().into(), &Progress::default());
     assert_eq!(scores_of(&replayed.unwrap()), predicted);
+
+    let mut decoder = decoder_for(&EMG_MODEL, &joined);
+    let push = |span: std::ops::Range<usize>| {
+        let frame = |index: usize| joined.samples.iter().map(move |row| row[index]);
+        decoder.push_block(&Block {
+            first_sample: span.start as u64,
+            channel_count: joined.channels.len(),
+            follows_join: span.start > 0,
+            values: span.flat_map(frame).collect(),
+            is_gap: false,
+            arrived: std::time::Instant::now(),
+        })
+    };
+    let streamed = [0..333, 333..joined.sample_count()].map(push).concat();
+    assert_eq!(scores_of(&streamed), predicted);
 }

@@ -258,6 +258,7 @@ mod tests {
                 channel_count: 2,
                 values: values.to_vec(),
                 is_gap: false,
+                follows_join: false,
                 arrived: Instant::now(),
             });
         }

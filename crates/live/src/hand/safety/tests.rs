@@ -132,6 +132,7 @@ impl Case {
                 channel_count: values.len(),
                 values: values.clone(),
                 is_gap,
+                follows_join: false,
                 arrived,
             };
             core.take(&block, &self.settings, || arrived, drop);

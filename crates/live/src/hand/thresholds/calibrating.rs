@@ -285,6 +285,7 @@ mod tests {
             channel_count: 8,
             values: interleave(&signal.samples),
             is_gap: false,
+            follows_join: false,
             arrived: Instant::now(),
         };
         let decisions = ThresholdDecoder::new(calibration, &info)
