@@ -57,13 +57,23 @@ pub fn raw_recordings(folder: &Path, files: &[PathBuf]) -> Option<(Vec<PathBuf>,
 }
 
 /// The subject of a recording, and the rest of its name: `01` and `ses-2_task-grip` for
-/// `sub-01_ses-2_task-grip_emg.bdf`.
+/// `sub-01_ses-2_task-grip_emg.bdf`. A subject of our own export gets its whole code back.
 pub fn subject_and_session(path: &Path) -> Option<(String, String)> {
     let (subject, rest) = stem_and_type(path)?
         .0
         .strip_prefix("sub-")?
         .split_once('_')?;
-    Some((subject.to_owned(), rest.to_owned()))
+    let code = subject_code(path, subject).unwrap_or_else(|| subject.to_owned());
+    Some((code, rest.to_owned()))
+}
+
+fn subject_code(path: &Path, label: &str) -> Option<String> {
+    let file = root_of(path)?.join("participants.tsv");
+    let sheet = Sheet::read(&file, |name| name == "participant_id", "`participant_id`").ok()?;
+    let [id, code] = ["participant_id", "subject_code"].map(|name| sheet.column(name));
+    let label = format!("sub-{label}");
+    let row = sheet.rows.iter().find(|row| row.cell(id) == Some(&label))?;
+    (row.cell(code).filter(|code| *code != NO_VALUE)).map(str::to_owned)
 }
 
 /// Adds what the files beside a recording say of it. They count for more than its own header.
