@@ -24,11 +24,8 @@ pub struct GestureResults {
 
 impl Method<Evaluation> for Recipe {
     const DETAILS: &[Column<'static>] = &[
-        (
-            "Balanced",
-            "The mean over classes, so that a common class counts no more than a rare one",
-        ),
-        ("By trial", "With one decision for each whole trial"),
+        tables::BALANCED,
+        tables::BY_TRIAL,
         tables::TRAINING_TIME,
         tables::DECISION_TIME,
     ];

@@ -78,7 +78,10 @@ impl<R: Method<E>, E> Ranking<R, E> {
         let has_details = ui.available_width() > WIDTH_FOR_DETAILS;
         let mut columns = vec![("Method", "")];
         columns.extend(tables::score_columns(metric));
-        columns.extend(R::DETAILS.iter().filter(|_| has_details));
+        // The figure of the ranking, known by its help, is not shown twice.
+        let is_shown =
+            |detail: &Column| has_details && detail.1 != tables::score_columns(metric)[0].1;
+        columns.extend(R::DETAILS.iter().copied().filter(is_shown));
         let rows = |ui: &mut Ui| {
             for place in comparison.ranking() {
                 let entry = &comparison.summary[place];
@@ -86,7 +89,9 @@ impl<R: Method<E>, E> Ranking<R, E> {
                 let details = R::details(&entry.evaluation);
                 tables::score_cells_ui(ui, metric, entry.mean, entry.interval, entry.chance);
                 if has_details {
-                    details.iter().for_each(|cell| drop(ui.label(cell)));
+                    let cells = R::DETAILS.iter().zip(details);
+                    (cells.filter(|(detail, _)| is_shown(detail)))
+                        .for_each(|(_, cell)| drop(ui.label(cell)));
                 } else {
                     let lines = R::DETAILS.iter().zip(details);
                     let lines = lines.map(|((name, _), cell)| format!("{name}: {cell}"));

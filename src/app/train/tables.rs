@@ -10,6 +10,11 @@ use gripwork_signal::base::wording::percent;
 pub type Column<'a> = (&'a str, &'a str);
 
 pub const R2_HELP: &str = "The share of the target's variance that the model explains. 1 is perfect, and 0 is no better than its mean.";
+pub const BALANCED: Column = (
+    "Balanced",
+    "The mean over classes, so that a common class counts no more than a rare one",
+);
+pub const BY_TRIAL: Column = ("By trial", "With one decision for each whole trial");
 pub const TRAINING_TIME: Column = ("Training", "The time to fit one fold, given its features");
 pub const DECISION_TIME: Column = (
     "Computing",
@@ -20,10 +25,8 @@ pub const DECISION_TIME: Column = (
 pub fn score_columns(metric: Metric) -> [Column<'static>; 4] {
     let help = match metric {
         Metric::Accuracy => "The share of the tested windows that were decided rightly",
-        Metric::BalancedAccuracy => {
-            "The mean over classes, so that a common class counts no more than a rare one"
-        }
-        Metric::TrialAccuracy => "With one decision for each whole trial",
+        Metric::BalancedAccuracy => BALANCED.1,
+        Metric::TrialAccuracy => BY_TRIAL.1,
         Metric::R2 => R2_HELP,
     };
     let chance = if metric.is_share() {
@@ -214,11 +217,7 @@ pub fn scores_ui<'a>(
     heading: Column,
     rows: impl Iterator<Item = (String, &'a Scores)>,
 ) {
-    let others = [
-        ("Balanced", "The mean over classes"),
-        ("By trial", "With one decision for each whole trial"),
-        ("Trials", ""),
-    ];
+    let others = [BALANCED, BY_TRIAL, ("Trials", "")];
     let columns = [&[heading][..], &score_columns(Metric::Accuracy), &others].concat();
     table(ui, heading.0, &columns, |ui| {
         for (name, scores) in rows {

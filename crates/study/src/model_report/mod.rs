@@ -224,7 +224,7 @@ fn scores(page: &mut Page, evaluation: &Evaluation) {
             .chain(sessions)
             .chain(folds),
     );
-    page.note("Intervals count trials, because the windows of one trial are not independent. Chance is the accuracy of always naming the commonest class.");
+    page.note(&format!("The first interval counts {}, and the others count trials: the windows of one trial are not independent. Chance is the accuracy of always naming the commonest class.", evaluation.interval_basis()));
 }
 
 fn confusion(page: &mut Page, evaluation: &Evaluation) {
