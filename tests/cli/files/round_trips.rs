@@ -228,7 +228,7 @@ fn a_bids_export_is_imported_whole() {
     };
     let heading = "Flexor digitorum superficialis (mV),acc x (g),label\n".to_owned();
     fs::write(&file, heading + &(0..4001).map(row).collect::<String>()).unwrap();
-    gripwork("import --rate 1024 --subject P1 --out")
+    gripwork("import --rate 1024 --subject Ü-1.a --out")
         .args([&session, &file])
         .succeeds();
     gripwork("import --out")
@@ -249,6 +249,6 @@ fn a_bids_export_is_imported_whole() {
     assert!(
         fs::read_to_string(back.join("session.json"))
             .unwrap()
-            .contains("\"P1\"")
+            .contains("\"Ü-1.a\"")
     );
 }
