@@ -19,7 +19,7 @@ def gripwork(*words):
 
 
 def check(code, folder):
-    for visit, strength in enumerate([50, 71]):
+    for visit, strength in enumerate([30, 90]):
         session = folder / f"visit-{visit}"
         source = ["--source", f"sim:emg:strength={strength}", "--fast", "--mvc"]
         whose = ["--subject", code, "--out", session]
