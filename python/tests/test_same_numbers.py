@@ -80,10 +80,11 @@ class Arrays(InFolder):
         data = gripwork.load(SHIFT, subjects="subject4", repetitions=range(1, 3))
         windows = data.windows()
         self.assertEqual((windows.X.shape[1:], set(windows.groups)), ((8, 40), {1, 2}))
-        for features in ["htd,mnf", "tangent"]:
+        # The mean covariance is summed in another order, which rounds differently.
+        for features, tolerance in [("htd,mnf", 0), ("tangent", 1e-5)]:
             estimator = Features(features, rate_hz=windows.rate_hz)
             table = data.features(features=features)
-            assert_array_equal(estimator.fit_transform(windows.X), table.X)
+            assert_allclose(estimator.fit_transform(windows.X), table.X, 0, tolerance)
             self.assertEqual(list(estimator.get_feature_names_out()), table.names)
         first = f"features {data.trials[0]['file']} --rate 200 --features htd --json"
         rows = [it["values"] for it in json.loads(self.command(first))["windows"]]
