@@ -370,7 +370,8 @@ mod tests {
     #[test]
     fn a_jolt_out_of_rest_never_counts_and_a_doubt_takes_back_what_one_window_gave() {
         assert_eq!(prompt_decisions(&[1, 1, 90, 0, 0]), "-AAAA");
-        assert_eq!(prompt_decisions(&[1, 1, 2, 90, 0, 0]), "-AABAA");
+        assert_eq!(prompt_decisions(&[1, 1, 2, 90, 0, 0]), "-AAAAA");
+        assert_eq!(prompt_decisions(&[1, 1, 3, 90, 0, 0]), "-AABAA");
     }
 
     #[test]

@@ -100,6 +100,7 @@ fn add_effort_levels(constants: &mut Constants, model: &Model, step_s: f64) {
     );
     constants.floats("rest_ceiling", [ceiling, Smoothing::OVER_REST * ceiling]);
     constants.floats("growth", [Smoothing::GROWTH.powf(steps as f32)]);
+    constants.define("LEAP", Smoothing::LEAP);
     constants.define("SURE_SCORE", Smoothing::SURE_SCORE);
     constants.define("ACTIVE_MS", Smoothing::ACTIVE_MS);
     constants.define("UNSURE_WAIT_MS", Smoothing::UNSURE_WAIT_MS);

@@ -77,8 +77,9 @@ static int is_plain(gripwork_state *state) {
     const float last = state->last_level, level = state->last_level = state->level;
     if (level < rest_ceiling[0]) state->active_left = STEPS_IN(ACTIVE_MS);
     else if (state->active_left > 0) state->active_left--;
-    return was_active && level >= growth[0] * last && level >= rest_ceiling[1] && best != REST &&
-           best != state->decision && state->scores[best] >= (float)SURE_SCORE &&
+    const int has_leapt = last < rest_ceiling[1] && level > (float)LEAP * last;
+    return was_active && !has_leapt && level >= growth[0] * last && level >= rest_ceiling[1] &&
+           best != REST && best != state->decision && state->scores[best] >= (float)SURE_SCORE &&
            state->scores[best] >= (float)GRIPWORK_LEAST_CONFIDENCE;
 }
 
