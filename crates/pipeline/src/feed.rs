@@ -8,7 +8,7 @@ use crate::windows::Gaps;
 use crate::{Chain, Grid};
 use gripwork_signal::base::{Progress, Result};
 use gripwork_signal::dsp::Resampler;
-use gripwork_signal::{Block, ChannelInfo, SignalReader, gaps_within, parts_between};
+use gripwork_signal::{Block, ChannelInfo, SignalReader};
 
 /// A long push is worked off in pieces of this many frames, which bounds the buffers.
 const PIECE_FRAMES: usize = 4096;
@@ -78,35 +78,10 @@ pub(crate) trait WindowReader {
     ) -> Result<Vec<Self::Outcome>> {
         progress.begin("Replaying", signal.sample_count);
         let mut outcomes = Vec::new();
-        for part in parts_between(&signal.joins, 0..signal.sample_count) {
-            if part.start > 0 {
-                self.feed().start_afresh();
-            }
-            for block in signal.blocks(part) {
-                let mut is_lost = vec![false; block.len()];
-                for gap in gaps_within(&signal.gaps, block.start as u64..block.end as u64) {
-                    is_lost[gap.start_sample as usize..][..gap.samples as usize].fill(true);
-                }
-                let (rows, mut start) = (signal.rows(block)?, 0);
-                let runs = is_lost.chunk_by(|a, b| a == b);
-                for piece in runs.flat_map(|run| run.chunks(PIECE_FRAMES)) {
-                    if piece[0] {
-                        self.feed().lose_next(piece.len() as u64);
-                    }
-                    let mut frames = vec![0.0; piece.len() * rows.len()];
-                    for (channel, row) in rows.iter().enumerate() {
-                        for (frame, &value) in
-                            frames.chunks_exact_mut(rows.len()).zip(&row[start..])
-                        {
-                            frame[channel] = value;
-                        }
-                    }
-                    outcomes.extend(self.read_frames(&frames));
-                    start += piece.len();
-                    progress.advance(piece.len())?;
-                }
-            }
-        }
+        signal.stream(|block| {
+            outcomes.extend(self.read_block(block));
+            progress.advance(block.frames().len())
+        })?;
         Ok(outcomes)
     }
 }

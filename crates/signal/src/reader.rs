@@ -3,12 +3,14 @@
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::Instant;
 
 use crate::base::Result;
-use crate::{ChannelInfo, Gap, Signal, dsp, limits, merge_gaps};
+use crate::{Block, ChannelInfo, Gap, Signal, dsp, gaps_within, limits, merge_gaps, parts_between};
 
 /// The values of all channels in one block. Two megabytes stay in the processor's cache.
 const BLOCK_VALUES: usize = 1 << 19;
+const STREAMED_FRAMES: usize = 4096;
 
 /// Gives a row for each of the listed channels, over a span that lies within the signal.
 type ReadRows = dyn Fn(&[usize], Range<usize>) -> Result<Vec<Vec<f32>>> + Send + Sync;
@@ -68,7 +70,7 @@ impl SignalReader {
         Ok(Signal {
             rate_hz: self.rate_hz,
             channels: self.channels.clone(),
-            gaps: crate::gaps_within(&self.gaps, start..end),
+            gaps: gaps_within(&self.gaps, start..end),
             joins: inside.map(|join| join - start).collect(),
             samples: self.rows(span)?,
         })
@@ -90,11 +92,51 @@ impl SignalReader {
             .map(move |from| from..end.min(from + length))
     }
 
+    /// Hands all of it to `take` as a source would, with its gaps and joins.
+    pub fn stream(&self, mut take: impl FnMut(&Block) -> Result<()>) -> Result<()> {
+        for part in parts_between(&self.joins, 0..self.sample_count) {
+            for span in self.blocks(part.clone()) {
+                let mut is_lost = vec![false; span.len()];
+                for gap in gaps_within(&self.gaps, span.start as u64..span.end as u64) {
+                    is_lost[gap.start_sample as usize..][..gap.samples as usize].fill(true);
+                }
+                let (rows, mut start) = (self.rows(span.clone())?, 0);
+                let runs = is_lost.chunk_by(|a, b| a == b);
+                for piece in runs.flat_map(|run| run.chunks(STREAMED_FRAMES)) {
+                    let mut values = vec![0.0; piece.len() * rows.len()];
+                    for (channel, row) in rows.iter().enumerate() {
+                        let frames = values.chunks_exact_mut(rows.len());
+                        for (frame, &value) in frames.zip(&row[start..]) {
+                            frame[channel] = value;
+                        }
+                    }
+                    take(&Block {
+                        first_sample: (span.start + start) as u64,
+                        channel_count: rows.len(),
+                        values,
+                        is_gap: piece[0],
+                        follows_join: part.start > 0 && span.start + start == part.start,
+                        arrived: Instant::now(),
+                    })?;
+                    start += piece.len();
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// The channels at these places, each multiplied by its factor.
     pub fn picked(self, picks: Vec<(usize, f32)>) -> Self {
-        let (info, read_rows) = (|pick: &(usize, f32)| &self.channels[pick.0], self.read_rows);
+        let info = |&(place, factor): &(usize, f32)| {
+            let channel = self.channels[place].clone();
+            ChannelInfo {
+                full_scale: channel.full_scale.map(|most| most * f64::from(factor)),
+                ..channel
+            }
+        };
+        let read_rows = self.read_rows;
         Self {
-            channels: picks.iter().map(info).cloned().collect(),
+            channels: picks.iter().map(info).collect(),
             read_rows: Arc::new(move |wanted: &[usize], span| {
                 let places = Vec::from_iter(wanted.iter().map(|&channel| picks[channel].0));
                 let mut rows = read_rows(&places, span)?;
@@ -205,6 +247,27 @@ mod tests {
         assert_eq!(stretch.samples, [[40.0, 50.0]]);
         assert_eq!(stretch.channels[0].name, "ch2");
         assert_eq!((stretch.gaps[0].range(), stretch.joins), (0..1, vec![1]));
+    }
+
+    #[test]
+    fn a_stream_keeps_the_gaps_and_joins_and_a_picked_channel_its_rails() {
+        let mut whole = reader(vec![vec![0.0; 5], vec![1.0, 2.0, 2.0, 2.0, 5.0]]);
+        whole.channels[1].full_scale = Some(5.0);
+        let picked = whole.picked(vec![(1, 10.0)]);
+        assert_eq!(picked.channels[0].full_scale, Some(50.0));
+        let mut seen = Vec::new();
+        let note = |it: &Block| {
+            seen.push((it.first_sample, it.values[0], it.is_gap, it.follows_join));
+            Ok(())
+        };
+        picked.stream(note).unwrap();
+        let expected = [
+            (0, 10.0, false, false),
+            (2, 20.0, true, false),
+            (3, 20.0, true, true),
+            (4, 50.0, false, true),
+        ];
+        assert_eq!(seen, expected);
     }
 
     #[test]

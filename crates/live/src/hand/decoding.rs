@@ -43,10 +43,10 @@ impl DriverCore {
     ) -> Result<Self> {
         let reader = Reader::new(control, info)?;
         let decoding = reader.decoding();
-        let timing_s = [decoding.window_s, decoding.step_s];
+        let in_use = reader.source_channels();
         hand.set_refusal(reader.refusal(info));
         Ok(Self {
-            watch: SafetyWatch::new(info, &reader.source_channels(), timing_s, now),
+            watch: SafetyWatch::new(&info.channels, &in_use, info.rate_hz, &decoding, now),
             controller: Controller::new(decoding.clone()),
             reader,
             homing: Homing::default(),

@@ -8,6 +8,7 @@ use super::Model;
 use super::prediction::Predictions;
 use crate::adaptation::Adaptation;
 use crate::{AdaptationStatus, Dataset, Decision, Decoder, DecoderOptions};
+use gripwork_signal::SignalReader;
 use gripwork_signal::base::{Error, Progress, Result};
 
 /// What a fresh decoder makes of one whole file, labelled or not.
@@ -32,12 +33,14 @@ impl Replay {
 }
 
 impl Model {
-    /// Replays each file that holds one of `trials`.
+    /// Replays each file that holds one of `trials`. `revise` then gets its decisions, and the raw
+    /// signal of the model's input channels.
     pub fn replay(
         &self,
         dataset: &Dataset,
         trials: &[usize],
         options: DecoderOptions,
+        revise: impl Fn(&mut [Decision], &SignalReader) -> Result<()> + Sync,
         progress: &Progress,
     ) -> Result<Vec<Replay>> {
         self.check_options(options)?;
@@ -61,7 +64,8 @@ impl Model {
             )?;
             let mut decoder = Decoder::new(model.clone(), &input.channels, input.rate_hz)?
                 .with_adaptation(options, fresh.clone());
-            let decisions = decoder.push_signal(&signal, progress)?;
+            let mut decisions = decoder.push_signal(&signal, progress)?;
+            revise(&mut decisions, &signal)?;
             Ok(Replay {
                 trials,
                 decisions,
@@ -90,7 +94,7 @@ impl Model {
         if options == DecoderOptions::default() {
             return Ok((self.predict(dataset, progress)?, Vec::new()));
         }
-        self.predict_by_replay(dataset, options, |_| (), progress)
+        self.predict_by_replay(dataset, options, |_, _| Ok(()), progress)
     }
 
     /// As [`Self::predict_with`], after `revise` has been through the decisions of each file.
@@ -98,13 +102,12 @@ impl Model {
         &self,
         dataset: &Dataset,
         options: DecoderOptions,
-        revise: impl FnMut(&mut Replay),
+        revise: impl Fn(&mut [Decision], &SignalReader) -> Result<()> + Sync,
         progress: &Progress,
     ) -> Result<(Predictions, Vec<String>)> {
         /// A trial list can have thousands of files.
         const MAX_REPORTED_FILES: usize = 10;
-        let mut replays = self.replay(dataset, &dataset.all_trials(), options, progress)?;
-        replays.iter_mut().for_each(revise);
+        let replays = self.replay(dataset, &dataset.all_trials(), options, revise, progress)?;
         let mut predictions = self.predict(dataset, progress)?;
         let mut file_of = vec![0; dataset.trials.len()];
         for (file, replay) in replays.iter().enumerate() {

@@ -63,7 +63,7 @@ pub fn score_control(
             )));
         }
         let model = Model::fit_on(&study, recipe, &fold.group, &fold.training)?;
-        for replay in model.replay(dataset, &fold.test, options, &quiet)? {
+        for replay in model.replay(dataset, &fold.test, options, |_, _| Ok(()), &quiet)? {
             counts.add(&study, &model, &replay)?;
         }
         progress.advance(1)?;

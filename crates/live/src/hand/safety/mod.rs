@@ -11,8 +11,9 @@ pub(super) mod tests;
 
 use std::time::{Duration, Instant};
 
+use super::Decoding;
 use gripwork_pipeline::{ChannelState, Doubt, Plausibility};
-use gripwork_signal::{Block, StreamInfo};
+use gripwork_signal::{Block, ChannelInfo};
 use lead::Lead;
 use raw_hum::RawHum;
 
@@ -107,26 +108,29 @@ impl<T> Lasting<T> {
 }
 
 impl SafetyWatch {
-    /// Watches the given channels of the stream, which get a decision every `step_s`.
+    /// Watches a stream's `channels` at the places `in_use`, which get a decision every `step_s`.
     pub fn new(
-        info: &StreamInfo,
-        channels: &[usize],
-        [window_s, step_s]: [f64; 2],
+        channels: &[ChannelInfo],
+        in_use: &[usize],
+        rate_hz: f64,
+        &Decoding {
+            window_s, step_s, ..
+        }: &Decoding,
         now: Instant,
     ) -> Self {
-        let watched = |&index: &usize| Lead::new(index, &info.channels[index], info.rate_hz);
+        let watched = |&index: &usize| Lead::new(index, &channels[index], rate_hz);
         Self {
-            rate_hz: info.rate_hz,
+            rate_hz,
             step_s,
-            channels: channels.iter().map(watched).collect(),
-            raw_hum: RawHum::new(info.rate_hz),
+            channels: in_use.iter().map(watched).collect(),
+            raw_hum: RawHum::new(rate_hz),
             unjudged_samples: 0,
             gap_samples: 0,
             last_arrival: None,
             returned: None,
             started: now,
             decided_sample: None,
-            window_samples: samples(window_s, info.rate_hz) as u64,
+            window_samples: samples(window_s, rate_hz) as u64,
             end_sample: 0,
             arrears_s: 0.0,
             is_starved: false,
