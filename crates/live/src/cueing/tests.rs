@@ -90,7 +90,11 @@ fn a_pause_and_a_marker_are_stored() {
     let mut plan = short_plan(&folder, 60.0);
     plan.protocol.as_mut().unwrap().rest_s = 0.0;
     let recorder = Recorder::start(arm(false), plan).unwrap();
-    wait_for(&recorder, |now| now.cue.as_ref().is_some_and(Cue::is_trial));
+    // A trial that is paused at its very first sample leaves no label.
+    let has_begun = |now: &Snapshot| now.cue_left_s < 59.9;
+    wait_for(&recorder, |now| {
+        now.cue.as_ref().is_some_and(Cue::is_trial) && has_begun(now)
+    });
     recorder.remote.send(RecorderCommand::Mark("cough".into()));
     recorder.remote.send(RecorderCommand::Pause);
     let paused = wait_for(&recorder, |now| now.phase == Phase::Paused);
