@@ -144,7 +144,7 @@ impl Timeline {
         let later = backlog.held.split_off(backlog.gaining.0 + 1);
         // The last burst before a silence is late by an adapter's wait, and has lost nothing.
         let is_only_late = backlog.least_lag < (UNCOUNTED_LAG_S + JITTER_S) * self.rate_hz
-            && later.first().is_some_and(|next| {
+            && later.first().is_none_or(|next| {
                 let silence = next.moment - backlog.held[backlog.gaining.0].moment;
                 silence.as_secs_f64() > UNCOUNTED_LAG_S + JITTER_S
             });

@@ -13,7 +13,11 @@ const AT_ONE_RAIL_S: f64 = 0.08;
 const SUSPECT_S: f64 = 0.06;
 /// At one rail it shows sooner, which is before a second window can win the vote.
 const SUSPECT_AT_ONE_RAIL_S: f64 = 0.03;
+/// So it does at a high rate, where a clipped muscle has samples between the rails among this many.
+const SUSPECT_SAMPLES: usize = 12;
 const FLAT_S: f64 = 0.75;
+/// A flat stretch runs on through losses, up to this many samples for each that came.
+const MAX_LOST_PER_SAMPLE: usize = 2;
 /// A channel that sticks this many converter steps above its lowest value is at its rail.
 const STUCK_STEPS: f32 = 100.0;
 /// An envelope sinks to its floor: its last values are all within this many converter steps of zero.
@@ -57,13 +61,14 @@ impl Lead {
         }
     }
 
-    /// Takes the last `new_samples` of [`Self::recent`].
-    pub fn judge(&mut self, new_samples: usize) {
+    /// Takes the last `new_samples` of [`Self::recent`], among which `lost_samples` are missing.
+    pub fn judge(&mut self, new_samples: usize, lost_samples: usize) {
         // With the sample before them, so that a change at the first of them shows.
         let new = &self.recent[self.recent.len().saturating_sub(new_samples + 1)..];
         let latest = new[new.len() - 1];
         if new.iter().all(|&value| value == latest) {
-            self.unchanged_samples += new_samples;
+            self.unchanged_samples +=
+                new_samples + lost_samples.min(MAX_LOST_PER_SAMPLE * new_samples);
         } else {
             // A jump to a rail, or back from one, must not make the signal look like an envelope.
             if std::mem::take(&mut self.unchanged_samples) == 0 {
@@ -95,7 +100,8 @@ impl Lead {
             self.state,
             Some(ChannelState::Active | ChannelState::Overloaded)
         );
-        let is_suspect = last(suspect_samples)
+        let soonest = samples(SUSPECT_AT_ONE_RAIL_S, self.rate_hz);
+        let is_suspect = last(SUSPECT_SAMPLES.clamp(soonest, suspect_samples))
             .is_some_and(|piece| dsp::railed_share(piece, self.full_scale) >= 1.0)
             || is_at_one_rail(SUSPECT_AT_ONE_RAIL_S)
             // Its return will jolt them too.

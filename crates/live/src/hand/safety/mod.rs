@@ -54,8 +54,9 @@ pub struct SafetyWatch {
     step_s: f64,
     channels: Vec<Lead>,
     raw_hum: RawHum,
-    /// Samples since the raw signal was judged.
+    /// Samples that came, and that were lost, since the raw signal was judged.
     unjudged_samples: usize,
+    unjudged_losses: usize,
     /// Lost samples in a row.
     gap_samples: usize,
     /// Absent before the first block.
@@ -125,6 +126,7 @@ impl SafetyWatch {
             channels: in_use.iter().map(watched).collect(),
             raw_hum: RawHum::new(rate_hz),
             unjudged_samples: 0,
+            unjudged_losses: 0,
             gap_samples: 0,
             last_arrival: None,
             returned: None,
@@ -299,15 +301,16 @@ impl SafetyWatch {
     }
 
     fn observe_frame(&mut self, frame: &[f32]) {
-        self.gap_samples = 0;
+        self.unjudged_losses += std::mem::take(&mut self.gap_samples);
         for channel in &mut self.channels {
             channel.recent.push(frame[channel.index]);
         }
         self.unjudged_samples += 1;
         if self.unjudged_samples as f64 >= HOP_S * self.rate_hz {
             let new_samples = std::mem::take(&mut self.unjudged_samples);
+            let lost_samples = std::mem::take(&mut self.unjudged_losses);
             for channel in &mut self.channels {
-                channel.judge(new_samples);
+                channel.judge(new_samples, lost_samples);
             }
         }
     }

@@ -45,7 +45,7 @@ const USUAL_SEEDS: Range<u64> = 0..300;
 /// Each shows a rare kind of fault that the usual seeds miss.
 const HARD_SEEDS: &[u64] = &[
     366, 596, 1556, 1739, 2219, 2509, 3574, 4989, 5484, 6107, 6538, 8599, 10519, 19199, 8859,
-    11247, 11329, 15164,
+    11247, 11329, 15164, 54827, 64711, 74324,
 ];
 
 fn arm(board: BoardKind, seed: u64, cues: &[(&str, f64)]) -> Signal {
